@@ -1,0 +1,1187 @@
+openapi: 3.0.3
+info:
+  title: Ballast
+  version: 1.0.0
+  license: { name: MIT }
+  description: |
+    Test data of any exact size, streamed over HTTP or written to volumes. The same URL always gives the same bytes.
+
+    - **Sizes**: `104857600`, `18B`, `100K`, `1.5MB`, `10Gi`, `1e6`. KB is 1,024 bytes unless `units=si`.
+    - **Rates**: `10MB/s` in bytes, or `100Mbit` in decimal bits.
+    - **Durations**: `500ms`, `30s`, `10m`, `2h`, `1d`, or a number of seconds.
+    - **Errors** are RFC 9457 problems with a stable `code`.
+servers:
+  - url: /
+tags:
+  - { name: content, description: 'Content of an exact size. Open to all unless BALLAST_PRIVATE is set.' }
+  - { name: rigs, description: 'Uploads, checks and digests.' }
+  - {
+      name: jobs,
+      description: 'Writing files to volumes. Needs the token, or a loopback client when none is set.',
+    }
+  - { name: compatibility, description: "The routes of httpbin, Cloudflare's speed test and LibreSpeed." }
+  - { name: operations, description: 'Health, metrics and documentation.' }
+
+paths:
+  # The validator tries paths in order, so the busiest comes first.
+  /v1/content/{name}:
+    parameters: &spec
+      - {
+          name: name,
+          in: path,
+          required: true,
+          example: 1KB.txt,
+          schema: { type: string },
+          description: "A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.",
+        }
+      - {
+          name: seed,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Any text. By default it is the size in bytes. `random` draws a fresh one.',
+        }
+      - {
+          name: units,
+          in: query,
+          allowReserved: true,
+          schema: { type: string, enum: [binary, si] },
+          description: '`si` makes KB mean 1,000 bytes.',
+        }
+      - {
+          name: kind,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`.',
+        }
+      - {
+          name: compress,
+          in: query,
+          allowReserved: true,
+          schema: { type: number, minimum: 1, maximum: 100 },
+          description: 'random: the ratio that a compressor should reach.',
+        }
+      - {
+          name: dedupe,
+          in: query,
+          allowReserved: true,
+          schema: { type: number, minimum: 1, maximum: 1000 },
+          description: 'random: the ratio of all blocks to distinct blocks.',
+        }
+      - {
+          name: block,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'random: the dedupe unit, 4KB by default.',
+        }
+      - {
+          name: text,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'pattern: the text to repeat, `.` by default.',
+        }
+      - {
+          name: hex,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'pattern: the bytes to repeat, in hex.',
+        }
+      - {
+          name: alphabet,
+          in: query,
+          allowReserved: true,
+          schema: { type: string, enum: [ascii, alphanumeric, password, hex, base64] },
+          description: 'printable: the characters to draw from.',
+        }
+      - {
+          name: chars,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'printable: your own characters.',
+        }
+      - {
+          name: layout,
+          in: query,
+          allowReserved: true,
+          schema: { type: string, enum: [words, lines] },
+          description: 'guids: one word for each, or three to a line.',
+        }
+      - {
+          name: lineLength,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 20, maximum: 65536 },
+          description: 'depth-gauge: the bytes in a line, 64 by default.',
+        }
+      - {
+          name: eol,
+          in: query,
+          allowReserved: true,
+          schema: { type: string, enum: [lf, crlf] },
+          description: 'depth-gauge, words, csv, tsv: the line end.',
+        }
+      - {
+          name: dictionary,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: "Text, tables and documents: `english`, `lorem` or an asset's name.",
+        }
+      - {
+          name: needle,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'words and documents: a search term that is planted exactly once.',
+        }
+      - {
+          name: columns,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 1, maximum: 16383 },
+          description: 'Tables: the numeric columns, 10 by default.',
+        }
+      - {
+          name: delimiter,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name.',
+        }
+      - {
+          name: bom,
+          in: query,
+          allowReserved: true,
+          schema: { type: boolean },
+          description: 'csv, tsv: start with a byte-order mark.',
+        }
+      - {
+          name: template,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'xlsx, docx, pptx: the asset to add the content to.',
+        }
+      - {
+          name: title,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the title property.',
+        }
+      - {
+          name: author,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the author property.',
+        }
+      - {
+          name: modifiedBy,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the last-modified-by property.',
+        }
+      - {
+          name: created,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the created property, as an ISO 8601 date.',
+        }
+      - {
+          name: modified,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the modified property, as an ISO 8601 date.',
+        }
+      - {
+          name: authors,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the names to draw from, separated by commas or semicolons.',
+        }
+      - {
+          name: dateFrom,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the earliest date to draw.',
+        }
+      - {
+          name: dateTo,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'Documents: the latest date to draw.',
+        }
+      - {
+          name: entries,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 1, maximum: 100000 },
+          description: 'zip: the files in the archive.',
+        }
+    get:
+      operationId: getContent
+      tags: [content]
+      summary: Download content
+      description: 'Ranges and conditional requests follow RFC 9110. The parameters `_`, `r`, `t`, `n`, `cb` and `nocache` are ignored. Any other that the kind does not take is refused.'
+      # The handler refuses unknown parameters itself, because it can list what the kind takes.
+      x-eov-allow-unknown-query-parameters: true
+      parameters: &delivery
+        - {
+            name: filename,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'The name in Content-Disposition.',
+          }
+        - {
+            name: rate,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'Send at this rate.',
+          }
+        - {
+            name: delay,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'Wait this long before the headers, up to 1h.',
+          }
+        - {
+            name: chunked,
+            in: query,
+            allowReserved: true,
+            schema: { type: boolean },
+            description: 'Send without Content-Length.',
+          }
+        - {
+            name: fault,
+            in: query,
+            allowReserved: true,
+            schema: { type: string, enum: [reset, truncate, stall, corrupt] },
+            description: 'Break the response at `faultAt`.',
+          }
+        - {
+            name: faultAt,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'An offset in the content, as a size. By default it is the middle.',
+          }
+      responses: &contentResponses
+        '200':
+          description: The content, in its kind's media type.
+          headers:
+            ETag: { schema: { type: string }, description: A strong validator. }
+            X-Ballast-Seed: { schema: { type: string }, description: 'The seed, percent-encoded.' }
+            X-Ballast-Warning:
+              { schema: { type: string }, description: 'How the size cut into the content, if it did.' }
+            Content-Location:
+              {
+                schema: { type: string },
+                description: 'With `seed=random`, the URL that repeats this response.',
+              }
+          content: { '*/*': { schema: { type: string, format: binary } } }
+        '206': { $ref: '#/components/responses/Bytes' }
+        '304': { description: The content matches If-None-Match. }
+        '400': { $ref: '#/components/responses/Problem' }
+        '401': { $ref: '#/components/responses/Problem' }
+        '403': { $ref: '#/components/responses/Problem' }
+        '412': { $ref: '#/components/responses/Problem' }
+        '416': { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+    head:
+      operationId: headContent
+      tags: [content]
+      summary: The headers of a download
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *delivery
+      responses: *contentResponses
+
+  /v1/kinds:
+    get:
+      operationId: listKinds
+      tags: [content]
+      summary: The kinds, with their options and size limits
+      responses:
+        '200':
+          {
+            description: 'The kinds.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/KindList' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+
+  /v1/assets:
+    get:
+      operationId: listAssets
+      tags: [content]
+      summary: The operator's word lists and templates, and why any did not load
+      security: &token [{ token: [] }, {}]
+      responses:
+        '200':
+          {
+            description: 'The assets.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/AssetList' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+
+  /v1/checksum/{name}:
+    parameters: *spec
+    get:
+      operationId: getChecksum
+      tags: [rigs]
+      summary: The digest of some content, up to 100GB
+      x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - {
+            name: algorithm,
+            in: query,
+            allowReserved: true,
+            schema: { type: string, enum: [sha256, sha1, md5, crc32] },
+            description: '`sha256` by default.',
+          }
+      responses:
+        '200':
+          {
+            description: 'The digest.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/Checksum' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /v1/sink:
+    post: &sink
+      tags: [rigs]
+      summary: Discard a body of any length and type, and say how fast it came
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses:
+        '200':
+          {
+            description: 'Sent after the last byte.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/Received' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+    put: *sink
+
+  /v1/verify/{name}:
+    parameters: *spec
+    post: &verify
+      tags: [rigs]
+      summary: Compare a body with some content
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses:
+        '200':
+          {
+            description: 'The body is that content.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/Verified' } } },
+          }
+        '422':
+          description: The body differs. See `firstMismatch`, `mismatchedBytes`, `expectedBytes` and `receivedBytes`.
+          content: { application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } } }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+    put: *verify
+
+  /v1/volumes:
+    get:
+      operationId: listVolumes
+      tags: [jobs]
+      summary: The volumes and their capacity
+      security: *token
+      responses:
+        '200':
+          {
+            description: 'The volumes.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/VolumeList' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /v1/jobs:
+    post:
+      operationId: createJob
+      tags: [jobs]
+      summary: Start a job, if it fits
+      security: *token
+      parameters:
+        - {
+            name: Idempotency-Key,
+            in: header,
+            schema: { type: string, minLength: 1, maxLength: 255 },
+            description: 'A retry with the same key and body gives the same job.',
+          }
+        - {
+            name: dryRun,
+            in: query,
+            schema: { type: boolean },
+            description: 'The same as `dryRun` in the body.',
+          }
+      requestBody:
+        required: true
+        description: JSON of up to 256KB, whatever its Content-Type says.
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/JobSpec' }
+            example: { directory: fixtures, files: [{ size: 5KB, count: 10 }], ttl: 1h }
+      responses:
+        '200':
+          {
+            description: 'The plan of a dry run.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/DryRun' } } },
+          }
+        '202': &accepted
+          description: The job is accepted, and its space is promised.
+          headers: { Location: { schema: { type: string }, description: The job's URL. } }
+          content: { application/json: { schema: { $ref: '#/components/schemas/Job' } } }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+        '507': { $ref: '#/components/responses/Problem' }
+    get:
+      operationId: listJobs
+      tags: [jobs]
+      summary: The jobs, newest first
+      security: *token
+      parameters:
+        - { name: state, in: query, schema: { $ref: '#/components/schemas/JobState' } }
+        - {
+            name: limit,
+            in: query,
+            schema: { type: integer, minimum: 1, maximum: 1000 },
+            description: 100 by default.,
+          }
+        - {
+            name: cursor,
+            in: query,
+            schema: { type: string },
+            description: The `nextCursor` of the page before.,
+          }
+      responses:
+        '200':
+          {
+            description: 'A page of jobs.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/JobList' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /v1/jobs/{id}:
+    parameters: &jobId
+      - { name: id, in: path, required: true, schema: { type: string } }
+    get:
+      operationId: getJob
+      tags: [jobs]
+      summary: One job
+      security: *token
+      parameters:
+        - {
+            name: wait,
+            in: query,
+            schema: { type: string },
+            description: 'Answer when the job ends or after this long, up to 1h.',
+          }
+      responses: &job
+        '200':
+          {
+            description: 'The job.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/Job' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+    delete:
+      operationId: deleteJob
+      tags: [jobs]
+      summary: Stop a job, and remove its files and its record
+      security: *token
+      responses:
+        '204': { description: The files and the record are gone. }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /v1/jobs/{id}/cancel:
+    parameters: *jobId
+    post:
+      operationId: cancelJob
+      tags: [jobs]
+      summary: Stop a job, and keep its whole files
+      security: *token
+      responses: *job
+
+  /v1/jobs/{id}/manifest:
+    parameters: *jobId
+    get:
+      operationId: getManifest
+      tags: [jobs]
+      summary: A row for each file of a job
+      security: *token
+      parameters:
+        - {
+            name: format,
+            in: query,
+            schema: { type: string, enum: [ndjson, csv] },
+            description: 'By default Accept decides, and then `ndjson`.',
+          }
+      responses:
+        '200':
+          description: Each file's `path` from the volume's root, its `bytes`, and a `url` that reproduces it.
+          content:
+            application/x-ndjson: { schema: { type: string } }
+            text/csv: { schema: { type: string } }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /v1/jobs/{id}/verify:
+    parameters: *jobId
+    post:
+      operationId: verifyJob
+      tags: [jobs]
+      summary: Start a job that reads another job's files back
+      security: *token
+      responses:
+        '202': *accepted
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /__down:
+    get:
+      operationId: cloudflareDown
+      tags: [compatibility]
+      summary: Cloudflare's download
+      x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - { name: bytes, in: query, schema: { type: string }, description: 0 by default. }
+      responses: &bytes
+        '200': { $ref: '#/components/responses/Bytes' }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /__up:
+    post:
+      operationId: cloudflareUp
+      tags: [compatibility]
+      summary: Cloudflare's upload
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: &drained
+        '200': { description: 'An empty body, sent after the last byte of the request.' }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /bytes/{n}:
+    get:
+      operationId: httpbinBytes
+      tags: [compatibility]
+      summary: httpbin's random bytes
+      x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - &n { name: n, in: path, required: true, schema: { type: string }, description: The size. }
+        - &seed {
+            name: seed,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: A fresh one by default.,
+          }
+      responses: *bytes
+
+  /stream-bytes/{n}:
+    get:
+      operationId: httpbinStreamBytes
+      tags: [compatibility]
+      summary: httpbin's random bytes, chunked
+      x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - *n
+        - *seed
+        - &chunkSize {
+            name: chunk_size,
+            in: query,
+            schema: { type: integer },
+            description: 10240 by default.,
+          }
+      responses: *bytes
+
+  /range/{n}:
+    get:
+      operationId: httpbinRange
+      tags: [compatibility]
+      summary: httpbin's repeated alphabet, with ranges
+      x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - *n
+        - *chunkSize
+        - &duration {
+            name: duration,
+            in: query,
+            schema: { type: string },
+            description: 'The time for the whole content, up to 1d.',
+          }
+      responses:
+        '200': { $ref: '#/components/responses/Bytes' }
+        '206': { $ref: '#/components/responses/Bytes' }
+        '416': { description: The range is outside the content. }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /drip:
+    get:
+      operationId: httpbinDrip
+      tags: [compatibility]
+      summary: httpbin's asterisks, spread over a time
+      x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - { name: numbytes, in: query, schema: { type: string }, description: 10 by default. }
+        - *duration
+        - {
+            name: delay,
+            in: query,
+            schema: { type: string },
+            description: 'The wait before the headers, up to 1h.',
+          }
+        - {
+            name: code,
+            in: query,
+            schema: { type: integer, minimum: 200, maximum: 599 },
+            description: The status to answer with.,
+          }
+      responses:
+        '200': { $ref: '#/components/responses/Bytes' }
+        default: { $ref: '#/components/responses/Bytes' }
+
+  /garbage: &garbage
+    get:
+      tags: [compatibility]
+      summary: LibreSpeed's download
+      x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - {
+            name: ckSize,
+            in: query,
+            schema: { type: integer, minimum: 1, maximum: 1024 },
+            description: 'The size in MiB, 4 by default.',
+          }
+      responses: *bytes
+
+  /empty: &empty
+    get:
+      tags: [compatibility]
+      summary: LibreSpeed's ping
+      x-eov-allow-unknown-query-parameters: true
+      responses: *drained
+    post:
+      tags: [compatibility]
+      summary: LibreSpeed's upload
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *drained
+
+  /getIP: &getIP
+    get:
+      tags: [compatibility]
+      summary: LibreSpeed's client address
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200':
+          {
+            description: 'The address that the request came from.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/ClientAddress' } } },
+          }
+        4XX: { $ref: '#/components/responses/Problem' }
+
+  /garbage.php: *garbage
+  /backend/garbage: *garbage
+  /backend/garbage.php: *garbage
+  /empty.php: *empty
+  /backend/empty: *empty
+  /backend/empty.php: *empty
+  /getIP.php: *getIP
+  /backend/getIP: *getIP
+  /backend/getIP.php: *getIP
+
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [operations]
+      summary: Whether the process is alive
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200':
+          {
+            description: 'It is.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/Status' } } },
+          }
+
+  /readyz:
+    get:
+      operationId: getReadiness
+      tags: [operations]
+      summary: Whether the server takes new work
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200':
+          {
+            description: 'It does.',
+            content: { application/json: { schema: { $ref: '#/components/schemas/Status' } } },
+          }
+        '503': { $ref: '#/components/responses/Problem' }
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [operations]
+      summary: Prometheus metrics
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200': { description: The text format., content: { text/plain: { schema: { type: string } } } }
+
+  /openapi.yaml:
+    get:
+      operationId: getOpenApi
+      tags: [operations]
+      summary: This description
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200': { description: OpenAPI 3.0., content: { application/yaml: { schema: { type: string } } } }
+
+  /docs:
+    get:
+      operationId: getDocs
+      tags: [operations]
+      summary: This description as a page
+      x-eov-allow-unknown-query-parameters: true
+      responses: &page
+        '200': { description: A page., content: { text/html: { schema: { type: string } } } }
+
+  /:
+    get:
+      operationId: getPage
+      tags: [operations]
+      summary: The page for people
+      x-eov-allow-unknown-query-parameters: true
+      responses: *page
+
+components:
+  securitySchemes:
+    token: { type: http, scheme: bearer, description: The server's BALLAST_TOKEN. }
+
+  requestBodies:
+    Upload:
+      required: false
+      content: { '*/*': { schema: { type: string, format: binary } } }
+
+  responses:
+    Bytes:
+      description: The bytes.
+      content: { '*/*': { schema: { type: string, format: binary } } }
+    Problem:
+      description: The request is refused. `detail` names the cause and the way out.
+      content: { application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } } }
+
+  schemas:
+    Problem:
+      type: object
+      required: [type, title, status, code, detail]
+      properties:
+        type: { type: string }
+        title: { type: string }
+        status: { type: integer }
+        code: { type: string, description: 'A stable name for the cause, such as `insufficient_space`.' }
+        detail: { type: string }
+        nearestBytes: { type: integer, description: The nearest size that can be made. }
+        requiredBytes: { type: integer }
+        availableBytes: { type: integer }
+        reserveBytes: { type: integer }
+        requiredInodes: { type: integer }
+        availableInodes: { type: integer }
+        reserveInodes: { type: integer }
+        firstMismatch:
+          { type: integer, description: 'The offset of the first wrong, missing or surplus byte.' }
+        mismatchedBytes: { type: integer }
+        expectedBytes: { type: integer }
+        receivedBytes: { type: integer }
+
+    Status:
+      type: object
+      required: [status]
+      properties:
+        status: { type: string }
+
+    Option:
+      type: object
+      required: [name, type, description]
+      properties:
+        name: { type: string }
+        type: { type: string, enum: [number, integer, size, choice, boolean, text, date, list] }
+        description: { type: string }
+        default: { anyOf: [{ type: string }, { type: number }, { type: boolean }] }
+        choices: { type: array, items: { type: string } }
+        minimum: { type: number }
+        maximum: { type: number }
+        maxBytes: { type: integer }
+
+    Kind:
+      type: object
+      required: [name, description, mediaType, extensions, minBytes, maxBytes, takesRows, options]
+      properties:
+        name: { type: string }
+        description: { type: string }
+        mediaType: { type: string }
+        extensions: { type: array, items: { type: string } }
+        minBytes: { type: integer, description: With the default options. }
+        maxBytes: { type: integer }
+        takesRows: { type: boolean, description: Whether a row count may stand for the size. }
+        options: { type: array, items: { $ref: '#/components/schemas/Option' } }
+
+    KindList:
+      type: object
+      required: [kinds]
+      properties:
+        kinds: { type: array, items: { $ref: '#/components/schemas/Kind' } }
+
+    Asset:
+      type: object
+      required: [name, type, bytes]
+      properties:
+        name: { type: string }
+        type: { type: string, enum: [dictionary, docx, xlsx, pptx] }
+        bytes: { type: integer }
+        hash: { type: string, description: "The SHA-256 of a template's file, or of a list's sorted words." }
+        words: { type: integer }
+        encoding: { type: string, description: What a word list was read as. }
+        error: { type: string, description: Why it did not load. }
+
+    AssetList:
+      type: object
+      required: [assets]
+      properties:
+        assets: { type: array, items: { $ref: '#/components/schemas/Asset' } }
+
+    Checksum:
+      type: object
+      required: [algorithm, digest, bytes]
+      properties:
+        algorithm: { type: string }
+        digest: { type: string, description: In lower-case hex. }
+        bytes: { type: integer }
+
+    Received:
+      type: object
+      required: [bytes, seconds, bytesPerSecond]
+      properties:
+        bytes: { type: integer }
+        seconds: { type: number }
+        bytesPerSecond: { type: number }
+
+    Verified:
+      type: object
+      required: [bytes]
+      properties:
+        bytes: { type: integer }
+
+    ClientAddress:
+      type: object
+      required: [processedString, rawIspInfo]
+      properties:
+        processedString: { type: string }
+        rawIspInfo: { type: string }
+
+    Inodes:
+      type: object
+      required: [total, used, free, promised, available]
+      properties:
+        total: { type: integer }
+        used: { type: integer }
+        free: { type: integer }
+        promised: { type: integer }
+        available: { type: integer }
+
+    Volume:
+      type: object
+      required:
+        [
+          name,
+          path,
+          totalBytes,
+          usedBytes,
+          freeBytes,
+          reserveBytes,
+          promisedBytes,
+          availableBytes,
+          allocationUnitBytes,
+        ]
+      properties:
+        name: { type: string }
+        path: { type: string }
+        totalBytes: { type: integer }
+        usedBytes: { type: integer }
+        freeBytes: { type: integer, description: What an unprivileged writer may use. }
+        reserveBytes: { type: integer }
+        promisedBytes:
+          { type: integer, description: What accepted jobs on this filesystem have yet to write. }
+        availableBytes: { type: integer, description: What a new job may take. }
+        allocationUnitBytes: { type: integer }
+        quotaBytes: { type: integer }
+        heldBytes: { type: integer, description: "With a quota: what the volume's files take." }
+        inodes: { $ref: '#/components/schemas/Inodes' }
+        error: { type: string, description: Why the volume cannot be read. Its figures are then 0. }
+
+    VolumeList:
+      type: object
+      required: [volumes]
+      properties:
+        volumes: { type: array, items: { $ref: '#/components/schemas/Volume' } }
+
+    Quantity:
+      description: A size, a rate or a duration, as a number or with its unit.
+      anyOf: [{ type: string }, { type: number }]
+
+    Content:
+      type: object
+      description: A kind and its options, as in `GET /v1/content/{name}`.
+      additionalProperties: false
+      properties:
+        kind: { type: string }
+        compress: { type: number, minimum: 1, maximum: 100 }
+        dedupe: { type: number, minimum: 1, maximum: 1000 }
+        block: { anyOf: [{ type: string }, { type: number }] }
+        text: { anyOf: [{ type: string }, { type: number }] }
+        hex: { anyOf: [{ type: string }, { type: number }] }
+        alphabet: { type: string, enum: [ascii, alphanumeric, password, hex, base64] }
+        chars: { anyOf: [{ type: string }, { type: number }] }
+        layout: { type: string, enum: [words, lines] }
+        lineLength: { type: integer, minimum: 20, maximum: 65536 }
+        eol: { type: string, enum: [lf, crlf] }
+        dictionary: { type: string }
+        needle: { anyOf: [{ type: string }, { type: number }] }
+        columns: { type: integer, minimum: 1, maximum: 16383 }
+        delimiter: { type: string }
+        bom: { type: boolean }
+        template: { type: string }
+        title: { anyOf: [{ type: string }, { type: number }] }
+        author: { anyOf: [{ type: string }, { type: number }] }
+        modifiedBy: { anyOf: [{ type: string }, { type: number }] }
+        created: { type: string }
+        modified: { type: string }
+        authors: { anyOf: [{ type: string }, { type: array, items: { type: string } }] }
+        dateFrom: { type: string }
+        dateTo: { type: string }
+        entries: { type: integer, minimum: 1, maximum: 100000 }
+
+    SizeRange:
+      type: object
+      additionalProperties: false
+      required: [min, max]
+      properties:
+        min: { $ref: '#/components/schemas/Quantity' }
+        max: { $ref: '#/components/schemas/Quantity' }
+        distribution: { type: string, enum: [uniform, lognormal], description: '`uniform` by default.' }
+
+    FileGroup:
+      type: object
+      additionalProperties: false
+      required: [size]
+      properties:
+        size:
+          { anyOf: [{ $ref: '#/components/schemas/SizeRange' }, { $ref: '#/components/schemas/Quantity' }] }
+        count: { type: integer, minimum: 1, maximum: 2000000000, description: 1 by default. }
+        content: { $ref: '#/components/schemas/Content' }
+
+    Fill:
+      type: object
+      description: One target, and the size of the files that reach it.
+      additionalProperties: false
+      properties:
+        usedPercent: { type: number, minimum: 0, maximum: 100, description: As `df` counts it. }
+        leaveFree: { $ref: '#/components/schemas/Quantity' }
+        bytes: { $ref: '#/components/schemas/Quantity' }
+        inodesPercent: { type: number, minimum: 0, maximum: 100, description: As `df -i` counts it. }
+        fileSize: { $ref: '#/components/schemas/Quantity' }
+
+    JobSpec:
+      type: object
+      description: Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files.
+      additionalProperties: false
+      properties:
+        volume: { type: string, description: May be left out when there is only one. }
+        directory: { type: string, description: From the volume's root. By default it is the job's id. }
+        seed: { anyOf: [{ type: string }, { type: number }], description: A fresh one by default. }
+        units: { type: string, enum: [binary, si] }
+        content: { $ref: '#/components/schemas/Content' }
+        files: { type: array, minItems: 1, maxItems: 1000, items: { $ref: '#/components/schemas/FileGroup' } }
+        preset: { type: string, enum: [ladder], description: 17 sizes from 5KB to 1GB. }
+        count:
+          {
+            type: integer,
+            minimum: 1,
+            maximum: 2000000000,
+            description: 'With `preset`: the files of each size.',
+          }
+        maxSize: { $ref: '#/components/schemas/Quantity' }
+        fill: { $ref: '#/components/schemas/Fill' }
+        name:
+          {
+            type: string,
+            description: 'Takes {index}, {size}, {random}, {word} and {ext}. By default it is file-{index}.{ext}.',
+          }
+        prefix: { type: string }
+        folderPerSize: { type: boolean }
+        tree:
+          type: object
+          additionalProperties: false
+          required: [depth, fanout]
+          properties:
+            depth: { type: integer, minimum: 1, maximum: 32 }
+            fanout: { type: integer, minimum: 1, maximum: 100000 }
+        ifExists: { type: string, enum: [fail, skip, overwrite], description: '`fail` by default.' }
+        rate: { $ref: '#/components/schemas/Quantity' }
+        ttl: { $ref: '#/components/schemas/Quantity' }
+        sync:
+          { type: boolean, description: 'Succeed only once the data is on stable storage. True by default.' }
+        shard:
+          type: object
+          additionalProperties: false
+          required: [index, count]
+          properties:
+            index: { type: integer, minimum: 0, description: From 0. }
+            count: { type: integer, minimum: 1, maximum: 100000 }
+        dryRun: { type: boolean }
+
+    DryRun:
+      type: object
+      required:
+        [
+          volume,
+          directory,
+          seed,
+          filesTotal,
+          bytesTotal,
+          requiredBytes,
+          requiredInodes,
+          availableBytes,
+          reserveBytes,
+          sample,
+        ]
+      properties:
+        volume: { type: string }
+        directory: { type: string }
+        seed: { type: string }
+        filesTotal: { type: integer }
+        bytesTotal: { type: integer }
+        requiredBytes: { type: integer }
+        requiredInodes: { type: integer }
+        availableBytes: { type: integer }
+        reserveBytes: { type: integer }
+        sample:
+          type: array
+          description: The first ten files.
+          items:
+            type: object
+            required: [path, bytes]
+            properties:
+              path: { type: string }
+              bytes: { type: integer }
+
+    JobState:
+      type: string
+      enum: [queued, running, succeeded, failed, cancelled]
+
+    Finding:
+      type: object
+      required: [path, problem, expectedBytes]
+      properties:
+        path: { type: string }
+        problem: { type: string, enum: [missing, short, changed] }
+        expectedBytes: { type: integer }
+        actualBytes: { type: integer }
+        firstMismatch: { type: integer }
+
+    Verification:
+      type: object
+      required: [missing, short, changed, findings]
+      properties:
+        missing: { type: integer }
+        short: { type: integer }
+        changed: { type: integer }
+        findings:
+          {
+            type: array,
+            description: Up to 100 of the files.,
+            items: { $ref: '#/components/schemas/Finding' },
+          }
+
+    Job:
+      type: object
+      required:
+        [
+          id,
+          type,
+          state,
+          volume,
+          directory,
+          seed,
+          spec,
+          createdAt,
+          bytesTotal,
+          bytesWritten,
+          bytesOnDisk,
+          filesTotal,
+          filesWritten,
+          filesSkipped,
+          bytesSkipped,
+          bytesPerSecond,
+          etaSeconds,
+          error,
+        ]
+      properties:
+        id: { type: string }
+        type: { type: string, enum: [write, verify] }
+        state: { $ref: '#/components/schemas/JobState' }
+        volume: { type: string }
+        directory: { type: string }
+        seed: { type: string }
+        spec: { $ref: '#/components/schemas/JobSpec' }
+        createdAt: { type: string, format: date-time }
+        startedAt: { type: string, format: date-time }
+        finishedAt: { type: string, format: date-time }
+        expiresAt: { type: string, format: date-time, description: When `ttl` removes the files. }
+        filesRemovedAt: { type: string, format: date-time }
+        bytesTotal: { type: integer }
+        bytesWritten: { type: integer, description: 'For a verify job, the bytes checked.' }
+        bytesOnDisk: { type: integer, description: 'What its files take now, in whole allocation units.' }
+        filesTotal: { type: integer }
+        filesWritten: { type: integer, description: 'For a verify job, the files checked.' }
+        filesSkipped: { type: integer }
+        bytesSkipped: { type: integer }
+        bytesPerSecond:
+          { type: number, description: 'Over the last few seconds, or the whole run once it has ended.' }
+        etaSeconds: { type: number, nullable: true }
+        error:
+          type: object
+          nullable: true
+          required: [code, detail]
+          properties:
+            code: { type: string }
+            detail: { type: string }
+        verifies: { type: string, description: 'For a verify job, the id of the job that it checks.' }
+        verification: { $ref: '#/components/schemas/Verification' }
+
+    JobList:
+      type: object
+      required: [jobs]
+      properties:
+        jobs: { type: array, items: { $ref: '#/components/schemas/Job' } }
+        nextCursor: { type: string, description: Present when there are more. }

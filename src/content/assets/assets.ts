@@ -1,0 +1,57 @@
+import english from '@nkzw/safe-word-list';
+import type { components } from '../../api.generated.js';
+import { quote } from '../../errors.js';
+import type { OfficeKind, Template } from '../office/template.js';
+import { invalidOption } from '../options.js';
+import { type Dictionary, buildDictionary } from '../text/dictionary.js';
+import { LOREM } from '../text/lorem.js';
+
+export type AssetInfo = components['schemas']['Asset'];
+
+/** A file of the assets folder, loaded or not. It is plain data. */
+export interface Asset {
+  info: AssetInfo;
+  dictionary?: Dictionary;
+  template?: Template;
+}
+
+const BUILT_IN = new Map<string, readonly string[]>([
+  ['english', english],
+  ['lorem', LOREM],
+]);
+
+/** The word lists and templates that specs can name. They do not change while the process lives. */
+export class Assets {
+  private readonly builtIn = new Map<string, Dictionary>();
+
+  constructor(readonly all: Asset[]) {}
+
+  dictionary(name: string): Dictionary {
+    const words = BUILT_IN.get(name);
+    if (!words) return this.find(name, 'dictionary').dictionary!;
+    if (!this.builtIn.has(name)) this.builtIn.set(name, buildDictionary(name, words));
+    return this.builtIn.get(name)!;
+  }
+
+  template(name: string, kind: OfficeKind): Template {
+    return this.find(name, kind).template!;
+  }
+
+  /** Finds an asset by its file name, or by that name without its extension where only one fits. */
+  private find(name: string, type: AssetInfo['type']): Asset {
+    const ofType = this.all.filter(({ info }) => info.type === type);
+    const byStem = ofType.filter(({ info }) => info.name.replace(/\.[^.]*$/, '') === name);
+    const asset =
+      ofType.find(({ info }) => info.name === name) ?? (byStem.length === 1 ? byStem[0] : undefined);
+    // The other assets are not named here, because content routes need no token.
+    if (!asset) {
+      const what = type === 'dictionary' ? 'english, lorem or a word list' : `a ${type} template`;
+      throw invalidOption(
+        `${quote(name)} is not ${what} in BALLAST_ASSETS_DIR. GET /v1/assets lists the assets.`,
+      );
+    }
+    if (asset.info.error !== undefined)
+      throw invalidOption(`${quote(name)} did not load: ${asset.info.error}`);
+    return asset;
+  }
+}

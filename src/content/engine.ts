@@ -1,0 +1,157 @@
+import { hash } from 'node:crypto';
+import type { components } from '../api.generated.js';
+import { BallastError, quote, within } from '../errors.js';
+import { PB, type Units, sizeLabel } from '../units/size.js';
+import { Assets } from './assets/assets.js';
+import { Kernel } from './kernels/kernel.js';
+import type { Body, Kind, Maker } from './kind.js';
+import { type Amount, parseName } from './name.js';
+import { choiceOption, readText } from './options.js';
+import { KINDS, findKind } from './registry.js';
+
+export type KindInfo = components['schemas']['Kind'];
+
+/** A spec without its size: `kind`, `seed`, `units` and the kind's options, as a caller gave them. */
+export type Parameters = Record<string, unknown>;
+
+/** What a spec turns into. */
+export interface Content extends Body {
+  kind: string;
+  mediaType: string;
+  seed: string;
+  /** A digest of everything that decides the bytes. */
+  identity(): string;
+}
+
+/** A kind with checked options, from which content of any size and seed is made. */
+export interface Recipe {
+  kind: Kind;
+  /** The extension for a file of this kind. */
+  extension: string;
+  /** The word lists and templates that it uses: their hashes, by name. */
+  assets: Record<string, string>;
+  minBytes: number;
+  maxBytes: number;
+  takesRows: boolean;
+  checkSize(bytes: number): void;
+  make(amount: Amount, seed?: string): Content;
+}
+
+export const MAX_SEED_BYTES = 1024;
+const UNITS = choiceOption<Units>('What KB means.', { binary: 'binary', si: 'si' });
+
+function isAsset(value: unknown): value is { name: string; hash: string } {
+  return typeof value === 'object' && value !== null && 'hash' in value;
+}
+
+/** Turns specs into content. One engine serves a whole thread. */
+export class Engine {
+  private readonly kernel = new Kernel();
+
+  constructor(
+    readonly assets = new Assets([]),
+    readonly maxBytes = PB,
+  ) {}
+
+  /** The content that a name such as `100MB.bin` and its parameters stand for. */
+  open(name: string, { seed, ...parameters }: Parameters = {}): Content {
+    const { amount, extension } = parseName(name, this.unitsOf(parameters));
+    const text =
+      seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES));
+    return this.recipe(parameters, extension).make(amount, text);
+  }
+
+  recipe(parameters: Parameters, extension?: string): Recipe {
+    const kind = findKind(parameters.kind, extension);
+    const options = this.parseOptions(kind, parameters);
+    const maker = kind.prepare(options, this.kernel);
+    const minBytes = maker.minBytes ?? 0;
+    const maxBytes = Math.min(maker.maxBytes ?? Infinity, this.maxBytes);
+    const checkSize = (bytes: number): void => {
+      if (bytes >= minBytes && bytes <= maxBytes) return;
+      const nearestBytes = bytes < minBytes ? minBytes : maxBytes;
+      const limit =
+        nearestBytes === this.maxBytes
+          ? `this server's limit is ${sizeLabel(nearestBytes)} (BALLAST_MAX_SIZE)`
+          : `the nearest size that it can reach with these options is ${nearestBytes} bytes`;
+      throw new BallastError('size_out_of_range', `${kind.name} cannot be ${bytes} bytes: ${limit}.`, {
+        nearestBytes,
+      });
+    };
+    const assets = Object.values(options).filter(isAsset);
+    return {
+      kind,
+      extension: kind.extensions[0] ?? (kind.mediaType.startsWith('text/') ? 'txt' : 'bin'),
+      assets: Object.fromEntries(assets.map(({ name, hash }) => [name, hash])),
+      minBytes,
+      maxBytes,
+      takesRows: maker.makeRows !== undefined,
+      checkSize,
+      make(amount, seed = String('rows' in amount ? amount.rows : amount.bytes)) {
+        if ('bytes' in amount) checkSize(amount.bytes);
+        const body =
+          'rows' in amount ? makeRows(kind, maker, amount.rows, seed) : maker.make(amount.bytes, seed);
+        const { size, fill, warning } = body;
+        if (size > maxBytes) checkSize(size);
+        const identity = (): string => {
+          const values = Object.values(options).map((value) => (isAsset(value) ? value.hash : value));
+          return hash('sha256', JSON.stringify([kind.name, amount, seed, values])).slice(0, 32);
+        };
+        return { size, fill, warning, kind: kind.name, mediaType: kind.mediaType, seed, identity };
+      },
+    };
+  }
+
+  describeKinds(): KindInfo[] {
+    return KINDS.map(({ name, description, mediaType, extensions, options }) => {
+      const { minBytes, maxBytes, takesRows } = this.recipe({ kind: name });
+      return {
+        name,
+        description,
+        mediaType,
+        extensions,
+        minBytes,
+        maxBytes,
+        takesRows,
+        options: Object.entries(options).map(([name, { info }]) => ({ name, ...info })),
+      };
+    });
+  }
+
+  private unitsOf(parameters: Parameters): Units {
+    return within('units', () => UNITS.parse(parameters.units, { assets: this.assets, units: 'binary' }));
+  }
+
+  private parseOptions(kind: Kind, parameters: Parameters): Record<string, unknown> {
+    for (const name in parameters) {
+      if (name === 'kind' || name === 'units' || parameters[name] === undefined) continue;
+      if (Object.hasOwn(kind.options, name)) continue;
+      const taken = ['seed', 'units', ...Object.keys(kind.options)].join(', ');
+      throw new BallastError(
+        'unknown_option',
+        `${kind.name} has no option ${quote(name)}. It takes: ${taken}.`,
+      );
+    }
+    const context = { assets: this.assets, units: this.unitsOf(parameters) };
+    const options: Record<string, unknown> = {};
+    for (const name in kind.options) {
+      options[name] = within(name, () => kind.options[name]!.parse(parameters[name], context));
+    }
+    return options;
+  }
+}
+
+const MAX_ROWS = 1e12;
+
+function makeRows(kind: Kind, maker: Maker, rows: number, seed: string): Body {
+  if (!maker.makeRows) {
+    throw new BallastError(
+      'invalid_size',
+      `${kind.name} has no rows: give a size in bytes, or a table kind.`,
+    );
+  }
+  if (rows < 1 || rows > MAX_ROWS) {
+    throw new BallastError('size_out_of_range', `A table has 1 to ${MAX_ROWS} rows, not ${rows}.`);
+  }
+  return maker.makeRows(rows, seed);
+}

@@ -1,0 +1,17 @@
+// The WebAssembly module's exports. ../kernel.ts is their typed counterpart.
+export { ALPHABET, characters, gaugeLines } from './characters';
+export { crcRemainder } from './crc';
+export { guids } from './guids';
+export { mirror } from './mirror';
+export { KEY, begin, noise } from './noise';
+export { prose } from './prose';
+export { ROW_LAYOUT, rows } from './rows';
+export { useWords } from './words';
+
+import { CRC_WORK_BYTES } from './crc';
+
+/** Blocks are rendered here. Wide stores may run a little past a block's end, hence the margin. */
+export const SCRATCH: usize = memory.data(CRC_WORK_BYTES + 64, 64);
+
+/** The current word table lies here, at the end, where memory can grow. */
+export const WORD_TABLE: usize = __heap_base;

@@ -1,0 +1,69 @@
+// Sentences that fill an exact number of bytes. Words are drawn freely until the room is nearly used,
+// and the last one or two are drawn by their length. Spaces stand in only where no word fits.
+import { DRAWS, below, noise } from './noise';
+import { copyEntry, longestWithin, typicalLength, wordCount, wordEntries, wordText } from './words';
+
+const CAPITAL: u32 = 1;
+const FULL_STOP: u32 = 2;
+/** One sentence however long, as in a title. */
+const UNBROKEN: u32 = 4;
+
+/** Enough noise for the longest sentence and the closing words. */
+const SENTENCE_NOISE: u32 = 96;
+
+/** Only ASCII: the case of other letters depends on the Unicode version. */
+function capitalise(at: usize): void {
+  const letter = u32(load<u8>(at));
+  store<u8>(at, select<u32>(letter - 32, letter, letter - 97 < 26));
+}
+
+/** Fills exactly `length` bytes, and leaves the bytes after them as they were. */
+export function prose(to: usize, length: u32, style: u32): void {
+  const after = v128.load(to + length);
+  // The last word's space becomes the full stop, or else falls just outside.
+  const end = to + length + (style & FULL_STOP ? 0 : 1);
+  const typical = typicalLength;
+  const entries = wordEntries;
+  const text = wordText;
+  const count = wordCount;
+  const noiseBytes = ((min<u32>(length, 2048) >> 1) + SENTENCE_NOISE + 32) & ~31;
+  let draw = DRAWS + noiseBytes;
+  let at = to;
+  let sentence = to;
+  let capital = (style & CAPITAL) !== 0;
+  while (true) {
+    if (draw + SENTENCE_NOISE > DRAWS + noiseBytes) {
+      draw = DRAWS;
+      noise(draw, noiseBytes);
+    }
+    const bits = load<u32>(draw);
+    const last = draw + ((5 + (bits & 7) + ((bits >> 3) & 7)) << 2);
+    for (draw += 4; draw <= last; draw += 4) {
+      const entry = load<u32>(entries + (inline.always(below(draw, count)) << 2));
+      if (at + (entry & 255) + typical > end) break;
+      at = inline.always(copyEntry(at, text, entry));
+    }
+    if (draw <= last) break;
+    if (style & UNBROKEN || at + 2 * typical > end) continue;
+    if (capital) capitalise(sentence);
+    store<u16>(at - 1, 0x202e);
+    sentence = ++at;
+    capital = true;
+  }
+  while (at < end) {
+    draw += 4;
+    if (draw >= DRAWS + noiseBytes) {
+      draw = DRAWS;
+      noise(draw, noiseBytes);
+    }
+    const room = u32(end - at);
+    let entry = longestWithin(room <= typical + 2 ? room : min(typical, room >> 1), draw);
+    if (entry === 0) entry = longestWithin(room, draw);
+    if (entry === 0) break;
+    at = inline.always(copyEntry(at, text, entry));
+  }
+  if (at < end) memory.fill(at, 32, end - at);
+  if (capital) capitalise(sentence);
+  if (style & FULL_STOP && at > sentence) store<u8>(at - 1, 46);
+  v128.store(to + length, after);
+}

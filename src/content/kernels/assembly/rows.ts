@@ -1,0 +1,90 @@
+// Table rows that fill an exact number of bytes. Labels and numbers are drawn freely; then a few
+// numbers gain or lose a digit until the total is right. Where digits cannot make up the difference,
+// labels are first redrawn at the typical length.
+import { DRAWS, below, noise } from './noise';
+import { copyEntry, longestWithin, typicalLength, wordCount, wordEntries, wordText } from './words';
+
+/** Entries for what stands before the label, before each number and at the row's end; then their text. */
+export const ROW_LAYOUT: usize = memory.data(1280 * 1024, 16);
+
+/** The digits of 0 to 9,999, padded with zero bytes. */
+const DIGITS: usize = memory.data(40_000, 16);
+for (let value: u32 = 1; value < 10_000; value++) {
+  const rest = value / 10;
+  const shift = rest === 0 ? 0 : digitCount(load<u32>(DIGITS + (rest << 2))) << 3;
+  store<u32>(DIGITS + (value << 2), load<u32>(DIGITS + (rest << 2)) | ((48 + (value % 10)) << shift));
+}
+
+/** A prime above any count of cells, so that stepping by it visits every cell. */
+const STRIDE: u32 = 1_000_003;
+
+function digitCount(digits: u32): u32 {
+  return 4 - (clz(digits) >> 3);
+}
+
+/** Turns draws into word entries without their space, and returns how many bytes they take. */
+function drawLabels(labels: usize, count: u32, minBytes: i32, maxBytes: i32): i32 {
+  const spare = labels + (count << 2);
+  let total: i32 = 0;
+  for (let at = labels; at < spare; at += 4) {
+    const entry = load<u32>(wordEntries + (below(at, wordCount) << 2)) - 1;
+    store<u32>(at, entry);
+    total += entry & 255;
+  }
+  for (let at = labels; total < minBytes || total > maxBytes; at += 4) {
+    const entry = longestWithin(typicalLength, at + (count << 2)) - 1;
+    total += (entry & 255) - (load<u32>(at) & 255);
+    store<u32>(at, entry);
+  }
+  return total;
+}
+
+/** Turns draws into numbers that take exactly `bytes` digits in all. */
+function drawNumbers(numbers: usize, count: u32, bytes: i32): void {
+  let cell = below(numbers, count);
+  let excess = -bytes;
+  for (let at = numbers; at < numbers + (count << 2); at += 4) {
+    const digits = load<u32>(DIGITS + (below(at, 9999) << 2), 4);
+    store<u32>(at, digits);
+    excess += digitCount(digits);
+  }
+  const step = STRIDE % count;
+  while (excess !== 0) {
+    const at = numbers + (cell << 2);
+    const digits = load<u32>(at);
+    const length = digitCount(digits);
+    if (excess > 0 && length > 1) {
+      store<u32>(at, digits & ((1 << ((length - 1) << 3)) - 1));
+      excess--;
+    } else if (excess < 0 && length < 4) {
+      store<u32>(at, digits | ((48 + (cell % 10)) << (length << 3)));
+      excess++;
+    }
+    cell += step;
+    if (cell >= count) cell -= count;
+  }
+}
+
+/** Writes `count` rows whose labels and digits take `payloadBytes`, which must be within their reach. */
+export function rows(to: usize, count: u32, columns: u32, payloadBytes: i32): void {
+  const cells = count * columns;
+  noise(DRAWS, (cells + 2 * count) << 2);
+  let number = DRAWS;
+  let label = DRAWS + (cells << 2);
+  const labelBytes = drawLabels(label, count, payloadBytes - 4 * cells, payloadBytes - cells);
+  drawNumbers(number, cells, payloadBytes - labelBytes);
+
+  const rowEnd = ROW_LAYOUT + ((columns + 1) << 2);
+  const literals = rowEnd + 4;
+  for (; count > 0; count--, label += 4) {
+    to = inline.always(copyEntry(to, literals, load<u32>(ROW_LAYOUT)));
+    to = inline.always(copyEntry(to, wordText, load<u32>(label)));
+    for (let before = ROW_LAYOUT + 4; before < rowEnd; before += 4, number += 4) {
+      to = inline.always(copyEntry(to, literals, load<u32>(before)));
+      const digits = load<u32>(number);
+      store<u32>(to, digits);
+      to += digitCount(digits);
+    }
+    to = inline.always(copyEntry(to, literals, load<u32>(rowEnd)));
+  }
+}

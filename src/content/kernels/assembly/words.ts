@@ -1,0 +1,35 @@
+// The current word table (../../text/word-table.ts builds it). Words are sorted by length, and each is
+// stored with a space after it. An entry is the word's offset << 8 | its length with that space.
+import { below } from './noise';
+
+export let wordCount: u32 = 0;
+export let typicalLength: u32 = 0;
+export let wordEntries: usize = 0;
+export let wordText: usize = 0;
+/** For each length up to 256, the position of the first entry that is at least that long. */
+let starts: usize = 0;
+
+export function useWords(table: usize, count: u32, typical: u32): void {
+  wordCount = count;
+  typicalLength = typical;
+  starts = table;
+  wordEntries = starts + 257 * 4;
+  wordText = wordEntries + (count << 2);
+}
+
+/** One of the longest entries that take at most `length` bytes, or 0 when all are longer. */
+export function longestWithin(length: u32, draw: usize): u32 {
+  const end = load<u32>(starts + ((min<u32>(length, 255) + 1) << 2));
+  if (end === 0) return 0;
+  const first = load<u32>(starts + ((load<u32>(wordEntries + ((end - 1) << 2)) & 255) << 2));
+  return load<u32>(wordEntries + ((first + below(draw, end - first)) << 2));
+}
+
+/** Copies what an entry points to in `text`, with wide stores that run up to 15 bytes past it. */
+export function copyEntry(to: usize, text: usize, entry: u32): usize {
+  const from = text + (entry >> 8);
+  const length = entry & 255;
+  v128.store(to, v128.load(from));
+  for (let i: u32 = 16; i < length; i += 16) v128.store(to + i, v128.load(from + i));
+  return to + length;
+}

@@ -1,0 +1,22 @@
+import { hash } from 'node:crypto';
+
+/** A 256-bit key. The label keeps apart the streams that one seed feeds. */
+export function keyOf(label: string, seed: string): Buffer {
+  return hash('sha256', `${label}:${seed}`, 'buffer');
+}
+
+/** A bijection on 32 bits that spreads each input bit over the output (MurmurHash3's finaliser). */
+export function scramble(x: number): number {
+  x = Math.imul(x ^ (x >>> 16), 0x85ebca6b);
+  x = Math.imul(x ^ (x >>> 13), 0xc2b2ae35);
+  return (x ^ (x >>> 16)) >>> 0;
+}
+
+/** Seeded fractions in [0, 1), by index, for the few choices that are made outside the kernels. */
+export function fractions(key: Buffer): (index: number) => number {
+  const [a, b, c] = [key.readInt32LE(0), key.readInt32LE(4), key.readInt32LE(8)];
+  return (index) => {
+    const high = scramble(scramble((index | 0) ^ a) + b + Math.floor(index / 2 ** 32));
+    return (high + (scramble(high ^ c) >>> 12) / 2 ** 20) / 2 ** 32;
+  };
+}

@@ -1,0 +1,38 @@
+import type { Kernel } from './kernels/kernel.js';
+import type { Option } from './options.js';
+import type { Piece } from './piece.js';
+
+/** A piece, and what a caller should know about how the size cut into it. */
+export type Body = Piece & { warning?: string };
+
+/** A kind with its options applied. */
+export interface Maker {
+  /** Every size from `minBytes` to `maxBytes` can be made, whatever the seed. */
+  minBytes?: number;
+  maxBytes?: number;
+  make(size: number, seed: string): Body;
+  /** For tables: the content that has this many rows. */
+  makeRows?(rows: number, seed: string): Body;
+}
+
+export interface Kind<Options = Record<string, unknown>> {
+  name: string;
+  description: string;
+  mediaType: string;
+  /** The extensions that pick this kind. */
+  extensions: string[];
+  options: { [Name in keyof Options]: Option<Options[Name]> };
+  /** Refuses options that do not go together. All that does not depend on size and seed is done here. */
+  prepare(options: Options, kernel: Kernel): Maker;
+}
+
+/** Checks a kind against its own options, and hides their type from the registry. */
+export function defineKind<Options>(kind: Kind<Options>): Kind {
+  return kind as Kind;
+}
+
+export const BINARY = 'application/octet-stream';
+export const PLAIN_TEXT = 'text/plain; charset=utf-8';
+
+/** The largest Office file, PDF or picture: past it, an Office file would need ZIP64. */
+export const MAX_DOCUMENT_BYTES = 2 ** 32 - 1;

@@ -1,0 +1,102 @@
+import { MB } from '../../units/size.js';
+import { keyOf } from '../key.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
+import { BLANK_DOCUMENT } from '../office/blanks.js';
+import { coreProperties, officePackage, templateOption } from '../office/package.js';
+import { PICTURE_TYPE, fitDocument } from '../office/pictures.js';
+import { MEDIA_TYPES, NS, type Template, override, relationship } from '../office/template.js';
+import { type Piece, concat } from '../piece.js';
+import { escapeXml } from '../text/escapes.js';
+import { flow, paragraphs } from '../text/flow.js';
+import { propertyOptions } from '../text/properties.js';
+import { SENTENCES, type Segment, TITLE, hole } from '../text/stencil.js';
+import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+
+/** Word opens up to 32 MB of text. The main part stays below that, markup and all. */
+const MAX_MAIN_PART_BYTES = 31 * MB;
+const MIN_TEXT_BYTES = 40;
+const END = '</w:t></w:r></w:p>';
+
+function text(length: number): Segment[] {
+  return ['<w:p><w:r><w:t>', hole(length, SENTENCES), END];
+}
+
+function heading({ headingStyle }: Template): Segment[] {
+  const start =
+    headingStyle === undefined
+      ? '<w:r><w:rPr><w:b/><w:sz w:val="32"/></w:rPr>'
+      : `<w:pPr><w:pStyle w:val="${headingStyle}"/></w:pPr><w:r>`;
+  return [`<w:p>${start}<w:t>`, hole(30, TITLE), END];
+}
+
+function drawing(number: number): string {
+  const extent = 'cx="5486400" cy="4114800"';
+  const identity = `id="${number}" name="Picture ${number}"`;
+  return (
+    `<w:p><w:r><w:drawing><wp:inline xmlns:wp="${NS.wp}"><wp:extent ${extent}/><wp:docPr ${identity}/>` +
+    `<a:graphic xmlns:a="${NS.a}"><a:graphicData uri="${NS.pic}"><pic:pic xmlns:pic="${NS.pic}">` +
+    `<pic:nvPicPr><pic:cNvPr ${identity}/><pic:cNvPicPr/></pic:nvPicPr>` +
+    `<pic:blipFill><a:blip xmlns:r="${NS.r}" r:embed="rId${number}"/><a:stretch><a:fillRect/></a:stretch></pic:blipFill>` +
+    `<pic:spPr><a:xfrm><a:off x="0" y="0"/><a:ext ${extent}/></a:xfrm><a:prstGeom prst="rect"><a:avLst/></a:prstGeom></pic:spPr>` +
+    '</pic:pic></a:graphicData></a:graphic></wp:inline></w:drawing></w:r></w:p>'
+  );
+}
+
+function mainPartBytes({ parts }: Template): number {
+  const { segments } = parts.find((part) => part.segments.includes('main'))!;
+  return segments.reduce((sum, segment) => sum + (typeof segment === 'string' ? 0 : segment.bytes.length), 0);
+}
+
+export const docx = defineKind({
+  name: 'docx',
+  description: 'A Word document of searchable paragraphs. Past 31MB of text, pictures make up the size.',
+  mediaType: MEDIA_TYPES.docx,
+  extensions: ['docx'],
+  options: {
+    dictionary: dictionaryOption,
+    needle: needleOption,
+    template: templateOption('docx'),
+    ...propertyOptions,
+  },
+  prepare(options, kernel) {
+    const { dictionary, needle, template = BLANK_DOCUMENT } = options;
+    const words = vocabulary(dictionary, 'xml', needle);
+    const core = coreProperties(kernel, words, options);
+    const layout = paragraphs({
+      paragraph: (length, place) =>
+        place % 8 === 0 ? [...heading(template), ...text(length)] : text(length),
+      last: text,
+      sealed: true,
+    });
+    const planted = needle === undefined ? '' : `<w:p><w:r><w:t>${escapeXml(needle)}${END}`;
+
+    const builder = (seed: string): ((textBytes: number, pictures: Piece[]) => Piece) => {
+      const [properties, key] = [core(seed), keyOf('docx', seed)];
+      return (textBytes, pictures) => {
+        const numbers = pictures.map((_, i) => template.firstNumber + i);
+        const target = (number: number): string => `media/image${number}.bmp`;
+        const slots = {
+          properties,
+          types: numbers.map((n) => override(template.folder + target(n), PICTURE_TYPE)).join(''),
+          relationships: numbers.map((n) => relationship(`rId${n}`, 'image', target(n))).join(''),
+          main: concat([
+            flow(kernel, { key, words }, layout, textBytes),
+            planted + numbers.map(drawing).join(''),
+          ]),
+        };
+        return officePackage(
+          template,
+          slots,
+          pictures.map((body, i) => ({ name: template.folder + target(numbers[i]!), body })),
+        );
+      };
+    };
+    const textBytes = MAX_MAIN_PART_BYTES - mainPartBytes(template);
+    return {
+      minBytes: builder('')(layout.minBytes + MIN_TEXT_BYTES, []).size,
+      maxBytes: MAX_DOCUMENT_BYTES,
+      make: (size, seed) =>
+        fitDocument(kernel, 'docx', seed, size, { textBytes, maxPictures: 256, build: builder(seed) }),
+    };
+  },
+});

@@ -1,0 +1,91 @@
+import type { Inputs, Kernel } from '../../kernels/kernel.js';
+import type { Piece } from '../../piece.js';
+import {
+  CAPITAL,
+  FULL_STOP,
+  type Segment,
+  TITLE,
+  hole,
+  lengthOf,
+  stencil,
+  stencilled,
+} from '../../text/stencil.js';
+
+/** Object numbers have a fixed width, so that all pages have one size. */
+const NUMBER_DIGITS = 7;
+export const PAGES_PER_NODE = 1000;
+
+const LINE_BYTES = 88;
+export const PAGE_TEXT_BYTES = 40 * LINE_BYTES;
+export const MIN_PAGE_TEXT_BYTES = 40;
+/** The lines that end a paragraph. */
+const BREAKS = new Set([5, 13, 17, 26, 32]);
+
+export function objectNumber(number: number): string {
+  return String(number).padStart(NUMBER_DIGITS, '0');
+}
+
+const BLANK = objectNumber(0);
+const PAGE_OBJECT = `${BLANK} 0 obj\n<</Type/Page/Parent ${BLANK} 0 R/Contents ${BLANK} 0 R>>\nendobj\n`;
+/** Where a page's content stream starts, after its page object. */
+export const CONTENTS_OFFSET = PAGE_OBJECT.length;
+const PARENT_AT = PAGE_OBJECT.indexOf(BLANK, 1);
+const CONTENTS_AT = PAGE_OBJECT.lastIndexOf(BLANK);
+
+/** Lines of even length that take exactly `bytes` with their operators. */
+function lines(bytes: number): Segment[] {
+  const count = Math.ceil(bytes / LINE_BYTES);
+  return Array.from({ length: count }, (_, i) => {
+    const end = BREAKS.has(i) ? ")' T*\n" : ")'\n";
+    const style =
+      (i === 0 || BREAKS.has(i - 1) ? CAPITAL : 0) | (i === count - 1 || BREAKS.has(i) ? FULL_STOP : 0);
+    return ['(', hole(Math.floor((bytes + i) / count) - 1 - end.length, style), end];
+  }).flat();
+}
+
+/** A page object and its content stream: a heading, lines of text, and whatever `closing` draws. */
+export function page(fontSize: number, textBytes: number, closing: Uint8Array | string = ''): Segment[] {
+  const stream = [
+    'BT 54 736 Td .12 .31 .47 rg/F1 18 Tf(',
+    hole(30, TITLE),
+    `)Tj 0 g/F1 ${fontSize} Tf 14 TL 0 -12 Td\n`,
+    ...lines(textBytes),
+    closing,
+    'ET',
+  ];
+  const length = String(lengthOf(stream)).padStart(5, '0');
+  return [
+    `${PAGE_OBJECT}${BLANK} 0 obj\n<</Length ${length}>>\nstream\n`,
+    ...stream,
+    '\nendstream\nendobj\n',
+  ];
+}
+
+export interface Numbering {
+  firstNode: number;
+  /** Each page takes two numbers: its own, and its content stream's. */
+  firstPage: number;
+}
+
+/** `count` copies of a page, from page `firstIndex` on, each with its own words and object numbers. */
+export function pages(
+  kernel: Kernel,
+  inputs: Inputs,
+  numbering: Numbering,
+  segments: Segment[],
+  firstIndex: number,
+  count: number,
+): Piece {
+  const write = (at: number, number: number): void => {
+    for (at += NUMBER_DIGITS; number > 0; number = (number / 10) | 0)
+      kernel.memory[--at] = 48 + (number % 10);
+  };
+  const stamp = (to: number, index: number): void => {
+    const number = numbering.firstPage + 2 * index;
+    write(to, number);
+    write(to + PARENT_AT, numbering.firstNode + Math.floor(index / PAGES_PER_NODE));
+    write(to + CONTENTS_AT, number + 1);
+    write(to + CONTENTS_OFFSET, number + 1);
+  };
+  return stencilled(kernel, inputs, stencil(segments), { count, firstIndex, stamp });
+}

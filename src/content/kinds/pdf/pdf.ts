@@ -1,0 +1,108 @@
+import { keyOf } from '../../key.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
+import { type Piece, bytesOf, concat } from '../../piece.js';
+import { escapePdf, extraCharacters } from '../../text/escapes.js';
+import { DRAWN_TITLE_BYTES, propertyOptions, propertyWriter } from '../../text/properties.js';
+import { TITLE, hole, lengthOf, stencil, stencilled } from '../../text/stencil.js';
+import { dictionaryOption, needleOption, vocabulary } from '../../text/vocabulary.js';
+import { wordAt } from '../../text/word-table.js';
+import { checkDirection, fontObjects, utf16Hex } from './fonts.js';
+import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, page, pages } from './pages.js';
+import { FIRST_FONT, type Outline, PAGE_INDEX_BYTES, assemble } from './structure.js';
+
+function textString(text: string): string {
+  return `<feff${utf16Hex(text)}>`;
+}
+
+function dateString(date: string): string {
+  return `(D:${date.replace(/[-:T]/g, '')})`;
+}
+
+/** The needle has a font of its own, so it may be in another script than the words. */
+function plant(
+  needle: string | undefined,
+  fonts: Outline['fonts'],
+): { fonts: Outline['fonts']; line: Buffer | string } {
+  if (needle === undefined) return { fonts, line: '' };
+  const extras = extraCharacters(needle);
+  checkDirection('needle', extras);
+  const number = FIRST_FONT + fonts.objects.length;
+  return {
+    fonts: {
+      objects: [...fonts.objects, ...fontObjects(number, 'Courier', extras)],
+      names: `${fonts.names}/F2 ${number} 0 R`,
+    },
+    line: Buffer.from(`/F2 ${needle.length > 84 ? 6 : 10} Tf(${escapePdf(needle, extras)})'\n`, 'latin1'),
+  };
+}
+
+export const pdf = defineKind({
+  name: 'pdf',
+  description: 'A PDF of searchable pages.',
+  mediaType: 'application/pdf',
+  extensions: ['pdf'],
+  options: { dictionary: dictionaryOption, needle: needleOption, ...propertyOptions },
+  prepare(options, kernel) {
+    const { dictionary, needle } = options;
+    checkDirection('dictionary', dictionary.pdfExtras);
+    const [words, titleWords] = [
+      vocabulary(dictionary, 'pdf', needle),
+      vocabulary(dictionary, 'plain', needle),
+    ];
+    // Lines of capitals would run off the page in Helvetica.
+    const proportional =
+      dictionary.pdfExtras.length === 0 && !/[A-Z]{2}/.test(wordAt(words, words.count >> 1));
+    const fontSize = proportional ? 12 : 10;
+    const objects = fontObjects(FIRST_FONT, proportional ? 'Helvetica' : 'Courier', dictionary.pdfExtras);
+    const { fonts, line } = plant(needle, { objects, names: `/F1 ${FIRST_FONT} 0 R` });
+
+    const writeProperties = propertyWriter(
+      options,
+      ({ author, modifiedBy, created, modified }) =>
+        `/Author${textString(author)}/LastModifiedBy${textString(modifiedBy)}/CreationDate${dateString(created)}/ModDate${dateString(modified)}`,
+    );
+    const writeTitle = (seed: string): string => {
+      if (options.title !== undefined) return textString(options.title);
+      const drawn = stencilled(
+        kernel,
+        { key: keyOf('title', seed), words: titleWords },
+        stencil([hole(DRAWN_TITLE_BYTES, TITLE)]),
+      );
+      return textString(bytesOf(drawn).toString()).padEnd(textString(' '.repeat(DRAWN_TITLE_BYTES)).length);
+    };
+
+    const fullPage = page(fontSize, PAGE_TEXT_BYTES);
+    const pageBytes = lengthOf(fullPage);
+    const builder = (seed: string): ((pageCount: number, lastTextBytes: number) => Piece) => {
+      const inputs = { key: keyOf('pdf', seed), words };
+      const info = `<</Title${writeTitle(seed)}${writeProperties(seed)}/Producer(Ballast)>>`;
+      return (pageCount, lastTextBytes) =>
+        assemble({
+          info,
+          fonts,
+          pageCount,
+          pageBytes,
+          pages: (numbering) =>
+            concat([
+              pages(kernel, inputs, numbering, fullPage, 0, pageCount - 1),
+              pages(kernel, inputs, numbering, page(fontSize, lastTextBytes, line), pageCount - 1, 1),
+            ]),
+        });
+    };
+    const minBytes = builder('')(1, MIN_PAGE_TEXT_BYTES).size;
+    return {
+      minBytes,
+      maxBytes: MAX_DOCUMENT_BYTES,
+      make(size, seed) {
+        const build = builder(seed);
+        const pageCost = pageBytes + PAGE_INDEX_BYTES;
+        // The first guess leaves out the page tree's nodes, so it can only be too high.
+        for (let pageCount = 1 + Math.floor((size - minBytes) / pageCost); ;) {
+          const room = size - build(pageCount, MIN_PAGE_TEXT_BYTES).size;
+          if (room >= 0) return build(pageCount, MIN_PAGE_TEXT_BYTES + room);
+          pageCount += Math.floor(room / pageCost);
+        }
+      },
+    };
+  },
+});

@@ -1,0 +1,73 @@
+// The file structure of ISO 32000-1, 7.5: the objects, a two-level page tree, and the cross-reference table.
+// Every number has a fixed width, so each offset is plain arithmetic.
+import { type Piece, concat, records, series } from '../../piece.js';
+import { CONTENTS_OFFSET, type Numbering, PAGES_PER_NODE, objectNumber } from './pages.js';
+
+const HEADER = Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n', 'latin1');
+const REFERENCE_BYTES = reference(0).length;
+const XREF_ENTRY_BYTES = 20;
+/** What each page adds besides itself: a place in its node, and two cross-reference entries. */
+export const PAGE_INDEX_BYTES = REFERENCE_BYTES + 2 * XREF_ENTRY_BYTES;
+/** Objects 1 to 3 are the catalog, the root of the page tree and the information dictionary. */
+export const FIRST_FONT = 4;
+
+export interface Outline {
+  info: string;
+  /** The font objects, and the entries that name them in the pages' resources. */
+  fonts: { objects: string[]; names: string };
+  pageCount: number;
+  /** The size of each page but the last. */
+  pageBytes: number;
+  pages(numbering: Numbering): Piece;
+}
+
+function reference(number: number): string {
+  return `${objectNumber(number)} 0 R\n`;
+}
+
+function xrefEntry(offset: number): string {
+  return `${String(offset).padStart(10, '0')} 00000 n \n`;
+}
+
+function node({ firstNode, firstPage }: Numbering, index: number, count: number): Piece {
+  return concat([
+    `${objectNumber(firstNode + index)} 0 obj\n<</Type/Pages/Parent 2 0 R/Count ${String(count).padEnd(4)}/Kids[`,
+    records(count, REFERENCE_BYTES, (i) => reference(firstPage + 2 * (index * PAGES_PER_NODE + i))),
+    ']>>\nendobj\n',
+  ]);
+}
+
+export function assemble({ info, fonts, pageCount, pageBytes, pages }: Outline): Piece {
+  const nodeCount = Math.ceil(pageCount / PAGES_PER_NODE);
+  const firstNode = FIRST_FONT + fonts.objects.length;
+  const numbering = { firstNode, firstPage: firstNode + nodeCount };
+  const objectCount = numbering.firstPage + 2 * pageCount;
+
+  const root = concat([
+    `<</Type/Pages/MediaBox[0 0 612 792]/Resources<</Font<<${fonts.names}>>>>/Count ${objectNumber(pageCount)}/Kids[`,
+    records(nodeCount, REFERENCE_BYTES, (i) => reference(firstNode + i)),
+    ']>>',
+  ]);
+  const opening = ['<</Type/Catalog/Pages 2 0 R>>', root, info, ...fonts.objects].map((body, i) =>
+    concat([`${i + 1} 0 obj\n`, body, '\nendobj\n']),
+  );
+  let nodesAt = HEADER.length;
+  const openingEntries = opening.map(({ size }) => xrefEntry((nodesAt += size) - size));
+
+  const nodeBytes = node(numbering, 0, PAGES_PER_NODE).size;
+  const nodes = concat([
+    series(nodeCount - 1, nodeBytes, (i) => node(numbering, i, PAGES_PER_NODE)),
+    node(numbering, nodeCount - 1, pageCount - (nodeCount - 1) * PAGES_PER_NODE),
+  ]);
+  const pagesAt = nodesAt + nodes.size;
+  const body = concat([HEADER, ...opening, nodes, pages(numbering)]);
+  return concat([
+    body,
+    `xref\n0 ${objectNumber(objectCount)}\n0000000000 65535 f \n${openingEntries.join('')}`,
+    records(nodeCount, XREF_ENTRY_BYTES, (i) => xrefEntry(nodesAt + i * nodeBytes)),
+    records(2 * pageCount, XREF_ENTRY_BYTES, (i) =>
+      xrefEntry(pagesAt + (i >> 1) * pageBytes + (i & 1) * CONTENTS_OFFSET),
+    ),
+    `trailer\n<</Size ${objectNumber(objectCount)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${String(body.size).padStart(10, '0')}\n%%EOF\n`,
+  ]);
+}

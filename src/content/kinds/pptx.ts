@@ -1,0 +1,160 @@
+import type { Inputs, Kernel } from '../kernels/kernel.js';
+import { keyOf } from '../key.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
+import { BLANK_DECK } from '../office/blanks.js';
+import { coreProperties, officePackage, templateOption } from '../office/package.js';
+import { PICTURE_TYPE, fitDocument } from '../office/pictures.js';
+import { SHAPE_END, SLIDE_NAMESPACES, TREE_END, TREE_START, frame, shapeStart } from '../office/shapes.js';
+import {
+  MEDIA_TYPES,
+  OFFICE_TYPE,
+  type SlideLayout,
+  type Template,
+  XML_DECLARATION,
+  override,
+  relationship,
+  relationshipsOf,
+  relationshipsXml,
+} from '../office/template.js';
+import { type Piece, lazy, literal } from '../piece.js';
+import { escapeXml } from '../text/escapes.js';
+import { propertyOptions } from '../text/properties.js';
+import { SENTENCES, type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../text/stencil.js';
+import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import type { Entry } from '../zip/archive.js';
+
+/** Apache POI opens up to 1,000 entries. A slide takes two of them, and its picture a third. */
+const MAX_ENTRIES = 1000;
+const MAX_PICTURES = 64;
+const BULLETS = 5;
+const MIN_SLIDE_TEXT_BYTES = 100;
+const USUAL_SLIDE_TEXT_BYTES = 600;
+const SLIDE_TYPE = `${OFFICE_TYPE}.presentationml.slide+xml`;
+
+/** The XML of the slides for one layout. */
+interface Slides {
+  text(textBytes: number, needle?: string): Segment[];
+  picture: Segment[];
+}
+
+function slidesFor(layout: SlideLayout): Slides {
+  const start = (name: 'Title' | 'Body', placeholder?: string): string =>
+    shapeStart(name, placeholder, placeholder === undefined ? frame(name, layout) : '');
+  const titled = [
+    `${XML_DECLARATION}<p:sld ${SLIDE_NAMESPACES}>${TREE_START}${start('Title', layout.title)}<a:p><a:r><a:t>`,
+    hole(28, TITLE),
+    `</a:t></a:r></a:p>${SHAPE_END}`,
+  ];
+  const [bodyStart, end] = [start('Body', layout.body), `${TREE_END}</p:sld>`];
+  return {
+    text(textBytes, needle) {
+      const fontSize = textBytes <= 750 ? 1800 : textBytes <= 1400 ? 1400 : 1000;
+      const bullet = (text: Segment): Segment[] => [
+        `<a:p><a:r><a:rPr sz="${fontSize}"/><a:t>`,
+        text,
+        '</a:t></a:r></a:p>',
+      ];
+      const segments: Segment[] = [...titled, bodyStart];
+      for (let i = 0; i < BULLETS; i++)
+        segments.push(...bullet(hole(Math.floor((textBytes + i) / BULLETS), SENTENCES)));
+      return [...segments, ...(needle === undefined ? [] : bullet(escapeXml(needle))), SHAPE_END + end];
+    },
+    picture: [
+      ...titled,
+      '<p:pic><p:nvPicPr><p:cNvPr id="3" name="Picture"/><p:cNvPicPr/><p:nvPr/></p:nvPicPr><p:blipFill><a:blip r:embed="picture"/>',
+      `<a:stretch><a:fillRect/></a:stretch></p:blipFill><p:spPr>${frame('Picture', layout)}</p:spPr></p:pic>${end}`,
+    ],
+  };
+}
+
+interface Deck {
+  template: Template;
+  slides: Slides;
+  needle: string | undefined;
+  inputs: Inputs;
+  properties: Piece;
+}
+
+/** `count` slides that share `textBytes`, and then a slide for each picture. */
+function buildDeck(kernel: Kernel, deck: Deck, count: number, textBytes: number, pictures: Piece[]): Piece {
+  const { template, slides, needle, inputs, properties } = deck;
+  const { folder, firstNumber } = template;
+  const { part, firstSlideId } = template.layout!;
+  const toLayout = relationship('layout', 'slideLayout', `/${part}`);
+  const textRelationships = literal(relationshipsXml(toLayout));
+  const [plainBytes, pictureBytes] = [lengthOf(slides.text(0)), lengthOf(slides.picture)];
+  const slots = { properties, types: '', relationships: '', main: '', section: '' };
+  const added: Entry[] = [];
+  for (let i = 0; i < count + pictures.length; i++) {
+    const [number, picture] = [firstNumber + i, i < count ? undefined : pictures[i - count]];
+    const [target, image] = [`slides/slide${number}.xml`, `media/image${number}.bmp`];
+    const share = Math.floor((textBytes + i) / count);
+    const segments = (): Segment[] =>
+      picture ? slides.picture : slides.text(share, i === count - 1 ? needle : undefined);
+    const size = picture ? pictureBytes : i === count - 1 ? lengthOf(segments()) : plainBytes + share;
+    const relationships = picture
+      ? literal(relationshipsXml(toLayout, relationship('picture', 'image', `../${image}`)))
+      : textRelationships;
+    added.push(
+      {
+        name: folder + target,
+        body: lazy(size, () => stencilled(kernel, inputs, stencil(segments()), { firstIndex: i })),
+      },
+      { name: relationshipsOf(folder + target), body: relationships },
+    );
+    if (picture) added.push({ name: folder + image, body: picture });
+    slots.types +=
+      override(folder + target, SLIDE_TYPE) + (picture ? override(folder + image, PICTURE_TYPE) : '');
+    slots.relationships += relationship(`rId${number}`, 'slide', target);
+    slots.main += `<p:sldId id="${firstSlideId + i}" r:id="rId${number}"/>`;
+    slots.section += `<p14:sldId id="${firstSlideId + i}"/>`;
+  }
+  return officePackage(template, slots, added);
+}
+
+export const pptx = defineKind({
+  name: 'pptx',
+  description: 'A PowerPoint deck of searchable slides. Past about 400 slides, pictures make up the size.',
+  mediaType: MEDIA_TYPES.pptx,
+  extensions: ['pptx'],
+  options: {
+    dictionary: dictionaryOption,
+    needle: needleOption,
+    template: templateOption('pptx'),
+    ...propertyOptions,
+  },
+  prepare(options, kernel) {
+    const { dictionary, needle, template = BLANK_DECK } = options;
+    const words = vocabulary(dictionary, 'xml', needle);
+    const core = coreProperties(kernel, words, options);
+    const slides = slidesFor(template.layout!);
+    const deckFor = (seed: string): Deck => ({
+      template,
+      slides,
+      needle,
+      inputs: { key: keyOf('pptx', seed), words },
+      properties: core(seed),
+    });
+
+    const sample = deckFor('');
+    const [oneSlideBytes, twoSlidesBytes] = [1, 2].map(
+      (count) => buildDeck(kernel, sample, count, 0, []).size,
+    ) as [number, number];
+    const slideBytes = twoSlidesBytes - oneSlideBytes + USUAL_SLIDE_TEXT_BYTES;
+    const maxSlides = Math.floor((MAX_ENTRIES - 1 - template.parts.length - 3 * MAX_PICTURES) / 2);
+    return {
+      minBytes: oneSlideBytes + MIN_SLIDE_TEXT_BYTES,
+      maxBytes: MAX_DOCUMENT_BYTES,
+      make(size, seed) {
+        const further = Math.floor((size - oneSlideBytes - USUAL_SLIDE_TEXT_BYTES / 2) / slideBytes);
+        const count = Math.max(1, Math.min(maxSlides, 1 + further));
+        const deck = deckFor(seed);
+        return fitDocument(kernel, 'pptx', seed, size, {
+          textBytes: count * USUAL_SLIDE_TEXT_BYTES,
+          maxPictures: MAX_PICTURES,
+          build: (textBytes, pictures) => buildDeck(kernel, deck, count, textBytes, pictures),
+        });
+      },
+    };
+  },
+});

@@ -1,0 +1,100 @@
+import { crc32 } from 'node:zlib';
+import { joinCrcs } from './crc.js';
+
+/** Bytes that can be read from any offset, at a cost that does not depend on the offset. */
+export interface Piece {
+  readonly size: number;
+  /** Fills all of `target` with the bytes from `offset` on. The range must lie within the piece. */
+  fill(target: Uint8Array, offset: number): void;
+  /** Its CRC-32, where that is known without reading it. */
+  crc?(): number;
+}
+
+/** All the bytes of a small piece. */
+export function bytesOf(piece: Piece): Buffer {
+  const bytes = Buffer.allocUnsafe(piece.size);
+  piece.fill(bytes, 0);
+  return bytes;
+}
+
+export function crcOf(piece: Piece): number {
+  return piece.crc ? piece.crc() : crc32(bytesOf(piece));
+}
+
+export function literal(value: string | Uint8Array): Piece {
+  const bytes = typeof value === 'string' ? Buffer.from(value) : value;
+  return {
+    size: bytes.length,
+    fill: (target, offset) => target.set(bytes.subarray(offset, offset + target.length)),
+    crc: () => crc32(bytes),
+  };
+}
+
+/** A piece of a known size that is built only if it is read. */
+export function lazy(size: number, build: () => Piece): Piece {
+  let built: Piece | undefined;
+  return {
+    size,
+    fill: (target, offset) => (built ??= build()).fill(target, offset),
+    crc: () => crcOf((built ??= build())),
+  };
+}
+
+export function slice(piece: Piece, start: number, size: number): Piece {
+  return { size, fill: (target, offset) => piece.fill(target, start + offset) };
+}
+
+export function concat(parts: (Piece | string | Uint8Array)[]): Piece {
+  const pieces = parts.map((part) =>
+    typeof part === 'string' || part instanceof Uint8Array ? literal(part) : part,
+  );
+  let size = 0;
+  const ends = pieces.map((piece) => (size += piece.size));
+  return {
+    size,
+    fill(target, offset) {
+      for (let i = 0, done = 0; done < target.length; i++) {
+        const [piece, left] = [pieces[i]!, ends[i]! - offset - done];
+        if (left <= 0) continue;
+        const length = Math.min(left, target.length - done);
+        piece.fill(
+          length === target.length ? target : target.subarray(done, done + length),
+          piece.size - left,
+        );
+        done += length;
+      }
+    },
+    crc: () => pieces.reduce((crc, piece) => joinCrcs(crc, crcOf(piece), piece.size), 0),
+  };
+}
+
+/** `count` pieces of `itemBytes` each, built as they are read. */
+export function series(count: number, itemBytes: number, item: (index: number) => Piece): Piece {
+  let last: { index: number; piece: Piece } | undefined;
+  return {
+    size: count * itemBytes,
+    fill(target, offset) {
+      for (let done = 0; done < target.length;) {
+        const within = (offset + done) % itemBytes;
+        const index = (offset + done - within) / itemBytes;
+        const length = Math.min(itemBytes - within, target.length - done);
+        if (last?.index !== index) last = { index, piece: item(index) };
+        last.piece.fill(target.subarray(done, done + length), within);
+        done += length;
+      }
+    },
+  };
+}
+
+/** `count` pieces of `itemBytes` each, written as ASCII text. */
+export function records(count: number, itemBytes: number, item: (index: number) => string): Piece {
+  return {
+    size: count * itemBytes,
+    fill(target, offset) {
+      let text = '';
+      const skip = offset % itemBytes;
+      for (let i = (offset - skip) / itemBytes; text.length < skip + target.length; i++) text += item(i);
+      target.set(Buffer.from(text, 'latin1').subarray(skip, skip + target.length));
+    },
+  };
+}

@@ -1,0 +1,42 @@
+export function escapeXml(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
+/** Excel reads `_x0041_` in a cell as "A" (ECMA-376, ST_Xstring), unless its first underscore is escaped. */
+export function escapeCell(text: string): string {
+  return escapeXml(text).replace(/_(?=x[0-9a-f]{4}_)/gi, '_x005F_');
+}
+
+/** The characters that may separate fields. A field is quoted for any of them, whichever is in use. */
+export const DELIMITERS = ',;|:\t ';
+const NEEDS_QUOTES = new RegExp(`["\r\n${DELIMITERS}]`);
+
+/** A field as in RFC 4180. An apostrophe goes before what a spreadsheet would take for a formula. */
+export function escapeField(text: string): string {
+  const inert = /^[=+\-@]/.test(text) ? `'${text}` : text;
+  return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+/** The inside of a JSON string, for text that has no control characters. */
+export function escapeJson(text: string): string {
+  return text.replace(/["\\]/g, '\\$&');
+}
+
+/** A PDF font here has one byte a character: ASCII, and up to this many others from code 128 on. */
+export const MAX_PDF_EXTRAS = 128;
+
+/** The characters past ASCII in the text, in order of appearance. It stops once there are too many. */
+export function extraCharacters(text: string): string[] {
+  const extras = new Set<string>();
+  for (const [character] of text.matchAll(/\P{ASCII}/gu)) {
+    if (extras.add(character).size > MAX_PDF_EXTRAS) break;
+  }
+  return [...extras];
+}
+
+/** The inside of a PDF string, one character a byte, for a font that has these extra characters. */
+export function escapePdf(text: string, extras: string[]): string {
+  return text
+    .replace(/[()\\]/g, '\\$&')
+    .replace(/\P{ASCII}/gu, (character) => String.fromCharCode(128 + extras.indexOf(character)));
+}

@@ -1,0 +1,78 @@
+import { type Blocks, blocks } from '../blocks.js';
+import type { Inputs, Kernel } from '../kernels/kernel.js';
+import type { Piece } from '../piece.js';
+
+// The styles of kernels/assembly/prose.ts.
+export const CAPITAL = 1;
+export const FULL_STOP = 2;
+export const SENTENCES = CAPITAL | FULL_STOP;
+export const TITLE = CAPITAL | 4;
+
+interface Hole {
+  length: number;
+  style: number;
+}
+
+/** Fixed text, or a hole that words fill exactly. */
+export type Segment = string | Uint8Array | Hole;
+
+export function hole(length: number, style: number): Hole {
+  return { length, style };
+}
+
+/** A block of fixed text with holes in it. */
+export interface Stencil {
+  bytes: Buffer;
+  holes: (Hole & { at: number })[];
+}
+
+export function lengthOf(segments: Segment[]): number {
+  return segments.reduce<number>(
+    (sum, segment) => sum + (typeof segment === 'string' ? Buffer.byteLength(segment) : segment.length),
+    0,
+  );
+}
+
+export function stencil(segments: Segment[]): Stencil {
+  const bytes = Buffer.allocUnsafe(lengthOf(segments)).fill(' ');
+  const holes: Stencil['holes'] = [];
+  let at = 0;
+  for (const segment of segments) {
+    if (typeof segment === 'string') {
+      at += bytes.write(segment, at);
+      continue;
+    }
+    if (segment instanceof Uint8Array) bytes.set(segment, at);
+    else holes.push({ at, length: segment.length, style: segment.style });
+    at += segment.length;
+  }
+  return { bytes, holes };
+}
+
+interface Copies extends Pick<Blocks, 'firstIndex' | 'seal'> {
+  count?: number;
+  /** Writes whatever else differs from block to block. */
+  stamp?: Blocks['render'];
+}
+
+/** Copies of a stencil, each with words of its own. */
+export function stencilled(
+  kernel: Kernel,
+  inputs: Inputs,
+  { bytes, holes }: Stencil,
+  copies: Copies = {},
+): Piece {
+  const { count = 1, firstIndex, seal, stamp } = copies;
+  const render = (to: number, index: number): void => {
+    kernel.memory.set(bytes, to);
+    for (const { at, length, style } of holes) kernel.run.prose(to + at, length, style);
+    stamp?.(to, index);
+  };
+  return blocks(kernel, inputs, {
+    size: count * bytes.length,
+    blockBytes: bytes.length,
+    firstIndex,
+    seal,
+    render,
+  });
+}

@@ -1,0 +1,69 @@
+import { type Piece, concat, crcOf, lazy, literal, series } from '../piece.js';
+import {
+  type Header,
+  ZIP64_FROM,
+  centralBytes,
+  centralRecord,
+  endRecords,
+  localBytes,
+  localRecord,
+} from './records.js';
+
+export interface Entry {
+  name: string;
+  body: Piece;
+  /** For a body that is already deflated: what it inflates to. */
+  inflated?: { bytes: number; crc: number };
+}
+
+/** Entries whose names have one length and whose bodies have one size, so that none needs to be listed. */
+export interface Run {
+  count: number;
+  entry(index: number): Entry;
+}
+
+export function single(entry: Entry): Run {
+  return { count: 1, entry: () => entry };
+}
+
+function headerOf({ name, body, inflated }: Entry): Header {
+  return { name, nameBytes: Buffer.byteLength(name), storedBytes: body.size, inflatedBytes: inflated?.bytes };
+}
+
+function entryCrc(entry: Entry): number {
+  return entry.inflated?.crc ?? crcOf(entry.body);
+}
+
+function localEntry(entry: Entry): Piece {
+  const header = headerOf(entry);
+  return concat([lazy(localBytes(header), () => literal(localRecord(header, entryCrc(entry)))), entry.body]);
+}
+
+/** A ZIP file. Each header holds its entry's CRC, so there are no data descriptors. ZIP64 is used only where needed. */
+export function archive(runs: Run[], commentBytes = 0): Piece {
+  const locals: Piece[] = [];
+  const centrals: Piece[] = [];
+  let [offset, total] = [0, 0];
+  for (const { count, entry } of runs.filter((run) => run.count > 0)) {
+    const header = headerOf(entry(0));
+    const [start, entryBytes] = [offset, localBytes(header) + header.storedBytes];
+    const central = (first: number, end: number): Piece =>
+      series(end - first, centralBytes(header, start + first * entryBytes), (i) => {
+        const item = entry(first + i);
+        return literal(centralRecord(headerOf(item), entryCrc(item), start + (first + i) * entryBytes));
+      });
+    // Central records grow from the first entry that starts past 4 GiB.
+    const near = Math.max(0, Math.min(count, Math.ceil((ZIP64_FROM - start) / entryBytes)));
+    if (near > 0) centrals.push(central(0, near));
+    if (near < count) centrals.push(central(near, count));
+    locals.push(series(count, entryBytes, (i) => localEntry(entry(i))));
+    offset += count * entryBytes;
+    total += count;
+  }
+  const directory = concat(centrals);
+  return concat([
+    concat(locals),
+    directory,
+    endRecords({ count: total, offset, bytes: directory.size }, commentBytes),
+  ]);
+}

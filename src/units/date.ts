@@ -1,0 +1,28 @@
+import { BallastError, quote } from '../errors.js';
+
+const DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.\d+)?\s*(?:Z|([+ -])(\d\d):?(\d\d))?)?$/i;
+const YEARS = { min: 1900, max: 2999 };
+
+/** Writes seconds since 1970 as `2024-05-17T09:30:00Z`. */
+export function formatDate(seconds: number): string {
+  return `${new Date(seconds * 1000).toISOString().slice(0, 19)}Z`;
+}
+
+/**
+ * Reads an ISO 8601 date as seconds since 1970. No zone means UTC, and no time means `timeOfDay`.
+ * A space may stand for the zone's plus sign, which is what a query string makes of it.
+ */
+export function parseDate(input: string, timeOfDay = '00:00:00'): number {
+  const [, day = '', time, second = ':00', sign, hours = '0', minutes = '0'] = DATE.exec(input.trim()) ?? [];
+  const local = `${day}T${time ? time + second : timeOfDay}Z`;
+  const seconds = Date.parse(local) / 1000;
+  const year = Number(day.slice(0, 4));
+  // Date.parse rolls 30 February over into March; the round trip catches that.
+  if (Number.isNaN(seconds) || formatDate(seconds) !== local || year < YEARS.min || year > YEARS.max) {
+    throw new BallastError(
+      'invalid_option',
+      `${quote(input)} is not a date from ${YEARS.min} to ${YEARS.max}: write 2024-05-17 or 2024-05-17T09:30:00Z.`,
+    );
+  }
+  return seconds - (sign === '-' ? -60 : 60) * (Number(hours) * 60 + Number(minutes));
+}

@@ -1,0 +1,16 @@
+// The page loads this module too, so it imports nothing.
+
+/** A size rounded for people to read. */
+export function formatBytes(bytes: number): string {
+  const units = ['B', 'KB', 'MB', 'GB', 'TB', 'PB'];
+  let [amount, step] = [bytes, 0];
+  for (; amount >= 1024 && step < units.length - 1; step++) amount /= 1024;
+  return `${Number(amount.toFixed(step === 0 || amount >= 100 ? 0 : 1))} ${units[step]}`;
+}
+
+export function formatSeconds(seconds: number): string {
+  const whole = Math.ceil(seconds);
+  if (whole < 60) return `${whole}s`;
+  if (whole < 3600) return `${Math.floor(whole / 60)}m ${whole % 60}s`;
+  return `${Math.floor(whole / 3600)}h ${Math.floor((whole % 3600) / 60)}m`;
+}
