@@ -14,7 +14,7 @@ const layers = [
 ];
 
 export default [
-  { ignores: ['dist/', 'src/api.generated.ts'] },
+  { ignores: ['dist/', '.tools/', 'src/api.generated.ts'] },
   js.configs.recommended,
   ...ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

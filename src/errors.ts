@@ -24,6 +24,7 @@ const CATALOGUE = {
   too_many_streams: [503, 'Too many streams'],
   too_many_jobs: [503, 'Too many jobs'],
   shutting_down: [503, 'Shutting down'],
+  server_unavailable: [503, 'Server unavailable'],
   state_unavailable: [503, 'State folder unavailable'],
   volume_unavailable: [503, 'Volume unavailable'],
   asset_changed: [409, 'Asset changed'],
@@ -35,6 +36,11 @@ const CATALOGUE = {
 } as const;
 
 export type ErrorCode = keyof typeof CATALOGUE;
+
+/** The HTTP status of a code. One that a later release of the server sends counts as 500. */
+export function statusOf(code: string): number {
+  return Object.hasOwn(CATALOGUE, code) ? CATALOGUE[code as ErrorCode][0] : 500;
+}
 
 /** An RFC 9457 problem. It is plain data, so it also crosses threads and processes. */
 export interface Problem {
@@ -58,7 +64,7 @@ export class BallastError extends Error {
   }
 
   get status(): number {
-    return CATALOGUE[this.code][0];
+    return statusOf(this.code);
   }
 }
 
@@ -74,7 +80,7 @@ export function errnoOf(error: unknown): string | undefined {
 export function toProblem(error: unknown): Problem {
   const { code, message, figures } =
     error instanceof BallastError ? error : new BallastError('internal_error', messageOf(error));
-  const [status, title] = CATALOGUE[code];
+  const [status, title] = CATALOGUE[code] ?? CATALOGUE.internal_error;
   return { ...figures, type: `urn:ballast:problem:${code}`, title, status, code, detail: message };
 }
 
@@ -96,4 +102,8 @@ export function within<T>(where: string, work: () => T): T {
 export function quote(value: unknown): string {
   const text = typeof value === 'object' ? JSON.stringify(value) : String(value);
   return JSON.stringify(text.length > 80 ? `${text.slice(0, 77)}...` : text);
+}
+
+export function shuttingDown(): BallastError {
+  return new BallastError('shutting_down', 'The server is shutting down. Try again when it is back.');
 }

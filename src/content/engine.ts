@@ -1,5 +1,5 @@
-import { hash } from 'node:crypto';
-import type { components } from '../api.generated.js';
+import { hash, randomUUID } from 'node:crypto';
+import type { Schemas } from '../api.js';
 import { BallastError, quote, within } from '../errors.js';
 import { PB, type Units, sizeLabel } from '../units/size.js';
 import { Assets } from './assets/assets.js';
@@ -9,7 +9,7 @@ import { type Amount, parseName } from './name.js';
 import { choiceOption, readText } from './options.js';
 import { KINDS, findKind } from './registry.js';
 
-export type KindInfo = components['schemas']['Kind'];
+export type KindInfo = Schemas['Kind'];
 
 /** A spec without its size: `kind`, `seed`, `units` and the kind's options, as a caller gave them. */
 export type Parameters = Record<string, unknown>;
@@ -26,8 +26,6 @@ export interface Content extends Body {
 /** A kind with checked options, from which content of any size and seed is made. */
 export interface Recipe {
   kind: Kind;
-  /** The extension for a file of this kind. */
-  extension: string;
   /** The word lists and templates that it uses: their hashes, by name. */
   assets: Record<string, string>;
   minBytes: number;
@@ -39,6 +37,13 @@ export interface Recipe {
 
 export const MAX_SEED_BYTES = 1024;
 const UNITS = choiceOption<Units>('What KB means.', { binary: 'binary', si: 'si' });
+
+/** The seed that stands for one which is drawn anew. */
+export const FRESH_SEED = 'random';
+
+export function withFreshSeed<T extends Parameters>(parameters: T): T {
+  return parameters.seed === FRESH_SEED ? { ...parameters, seed: randomUUID() } : parameters;
+}
 
 function isAsset(value: unknown): value is { name: string; hash: string } {
   return typeof value === 'object' && value !== null && 'hash' in value;
@@ -81,7 +86,6 @@ export class Engine {
     const assets = Object.values(options).filter(isAsset);
     return {
       kind,
-      extension: kind.extensions[0] ?? (kind.mediaType.startsWith('text/') ? 'txt' : 'bin'),
       assets: Object.fromEntries(assets.map(({ name, hash }) => [name, hash])),
       minBytes,
       maxBytes,

@@ -1,10 +1,10 @@
-import type { components } from '../api.generated.js';
+import type { Schemas } from '../api.js';
 import { BallastError, quote } from '../errors.js';
 import { parseDate } from '../units/date.js';
 import { type Units, parseSize } from '../units/size.js';
 import type { Assets } from './assets/assets.js';
 
-export type OptionInfo = components['schemas']['Option'];
+export type OptionInfo = Schemas['Option'];
 
 export interface OptionContext {
   assets: Assets;

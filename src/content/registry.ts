@@ -38,3 +38,8 @@ export function findKind(name: unknown, extension?: string): Kind {
     `No kind makes ${quote(`.${extension}`)} files. Use one of .${known}, or name a kind, as in kind=random.`,
   );
 }
+
+/** The extension for a file of this kind. */
+export function extensionOf(kind: Kind): string {
+  return kind.extensions[0] ?? (kind.mediaType.startsWith('text/') ? 'txt' : 'bin');
+}

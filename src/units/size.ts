@@ -88,9 +88,10 @@ export function parseRate(input: string | number, units: Units = 'binary'): numb
 }
 
 /** The shortest exact spelling of a size: 5120 is `5KB`, and 5121 is `5121B`. */
-export function sizeLabel(bytes: number): string {
+export function sizeLabel(bytes: number, units: Units = 'binary'): string {
+  const base = units === 'si' ? 1000 : KB;
   let [amount, step] = [bytes, 0];
-  for (; amount > 0 && amount % KB === 0 && step < PREFIXES.length; step++) amount /= KB;
+  for (; amount > 0 && amount % base === 0 && step < PREFIXES.length; step++) amount /= base;
   return `${amount}${PREFIXES[step - 1]?.toUpperCase() ?? ''}B`;
 }
 

@@ -1,12 +1,12 @@
 import english from '@nkzw/safe-word-list';
-import type { components } from '../../api.generated.js';
+import type { Schemas } from '../../api.js';
 import { quote } from '../../errors.js';
 import type { OfficeKind, Template } from '../office/template.js';
 import { invalidOption } from '../options.js';
 import { type Dictionary, buildDictionary } from '../text/dictionary.js';
 import { LOREM } from '../text/lorem.js';
 
-export type AssetInfo = components['schemas']['Asset'];
+export type AssetInfo = Schemas['Asset'];
 
 /** A file of the assets folder, loaded or not. It is plain data. */
 export interface Asset {
@@ -31,6 +31,10 @@ export class Assets {
     if (!words) return this.find(name, 'dictionary').dictionary!;
     if (!this.builtIn.has(name)) this.builtIn.set(name, buildDictionary(name, words));
     return this.builtIn.get(name)!;
+  }
+
+  isBuiltIn(name: string): boolean {
+    return BUILT_IN.has(name);
   }
 
   template(name: string, kind: OfficeKind): Template {

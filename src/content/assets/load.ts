@@ -4,6 +4,7 @@ import { messageOf } from '../../errors.js';
 import { decodeText, unicodeEncodingOf } from '../../text-file.js';
 import { MB, sizeLabel } from '../../units/size.js';
 import type { OfficeKind } from '../office/template.js';
+import { invalidOption } from '../options.js';
 import { buildDictionary } from '../text/dictionary.js';
 import { type Asset, type AssetInfo, Assets } from './assets.js';
 import { readTemplate } from './template-reader.js';
@@ -63,7 +64,8 @@ async function loadAsset(folder: string, name: string): Promise<Asset | undefine
 export async function loadAssets(folder: string | undefined): Promise<Assets> {
   if (folder === undefined) return new Assets([]);
   const names = (await readdir(folder)).filter((name) => !NOT_AN_ASSET.test(name)).sort();
-  if (names.length > MAX_ASSETS) throw new Error(`${folder} holds more than ${MAX_ASSETS} assets.`);
+  if (names.length > MAX_ASSETS)
+    throw invalidOption(`BALLAST_ASSETS_DIR: ${folder} holds more than ${MAX_ASSETS} assets.`);
   const assets: Asset[] = [];
   for (const name of names) {
     const asset = await loadAsset(folder, name);

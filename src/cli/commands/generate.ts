@@ -1,0 +1,123 @@
+import { randomBytes } from 'node:crypto';
+import { createWriteStream } from 'node:fs';
+import { realpath, stat } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import type { Writable } from 'node:stream';
+import { existingFolder, readReserve } from '../../config.js';
+import type { Content } from '../../content/engine.js';
+import { BallastError, errnoOf } from '../../errors.js';
+import { KB } from '../../units/size.js';
+import { volumeFailure } from '../../volumes/failures.js';
+import { fileFootprint } from '../../volumes/footprint.js';
+import { Guard, checkFits } from '../../volumes/guard.js';
+import { PartFile, fileExistsError, syncFolder } from '../../volumes/part-file.js';
+import { partName } from '../../volumes/paths.js';
+import { Volume } from '../../volumes/volume.js';
+import { Watch } from '../../volumes/watch.js';
+import { contentOf } from '../flags.js';
+import { withSteps } from '../progress.js';
+import { type Flags, type Terminal, report, textOf } from '../terminal.js';
+
+const CHUNK_BYTES = 256 * KB;
+const FORCE_HINT = 'Add --force to replace it.';
+
+function pour(
+  terminal: Terminal,
+  content: Content,
+  write: (chunk: Buffer, offset: number) => Promise<void>,
+): Promise<void> {
+  const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  return withSteps(terminal, content.size, async (step) => {
+    for (let offset = 0; offset < content.size; offset += CHUNK_BYTES) {
+      const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, content.size - offset));
+      content.fill(chunk, offset);
+      await write(chunk, offset);
+      await step(chunk.length);
+    }
+  });
+}
+
+/** Returns false if the reader closed the pipe. */
+async function toStream(terminal: Terminal, content: Content, stream: Writable): Promise<boolean> {
+  try {
+    await pour(
+      terminal,
+      content,
+      (chunk) => new Promise((done, fail) => stream.write(chunk, (error) => (error ? fail(error) : done()))),
+    );
+    return true;
+  } catch (error) {
+    if (errnoOf(error) === 'EPIPE' || errnoOf(error) === 'ECONNRESET') return false;
+    throw error;
+  }
+}
+
+async function toFile(terminal: Terminal, content: Content, path: string, force: boolean): Promise<void> {
+  const folder = existingFolder(dirname(path));
+  const volume = new Volume({ name: folder, path: folder, reserve: readReserve(terminal.env) });
+  const mount = await volume.mount();
+  const offer = await new Guard().offer(volume, mount, () => Promise.resolve(0));
+  const footprint = (bytes: number): number => fileFootprint(mount.filesystem, bytes);
+  checkFits(offer, { bytes: footprint(content.size), inodes: 1 });
+
+  const watch = new Watch(mount, offer.reserveBytes);
+  const part = new PartFile(join(folder, partName(randomBytes(6).toString('hex'), 0)));
+  try {
+    await pour(terminal, content, async (chunk, offset) => {
+      await watch.allow(footprint(offset + chunk.length) - footprint(offset), () =>
+        part.write(chunk, offset),
+      );
+      await part.keepFlushing();
+    });
+    await part.finish(true);
+    terminal.signal.throwIfAborted();
+    if (!part.publish(join(folder, basename(path)), force)) throw fileExistsError(path, FORCE_HINT);
+    await syncFolder(folder);
+  } finally {
+    await part.discard();
+  }
+}
+
+/** A folder stands for the content's name in it, and a link for what it leads to. */
+async function targetOf(output: string, name: string): Promise<string> {
+  const isFolder = output.endsWith('/') || (await stat(output).catch(() => undefined))?.isDirectory();
+  const path = isFolder ? join(output, name) : output;
+  return realpath(path).catch(() => resolve(path));
+}
+
+/** Returns the path that was written, or nothing if the reader closed the pipe. */
+async function deliver(
+  terminal: Terminal,
+  content: Content,
+  name: string,
+  flags: Flags,
+): Promise<string | undefined> {
+  const output = textOf(flags, 'output') ?? '.';
+  if (output === '-') return (await toStream(terminal, content, terminal.stdout)) ? output : undefined;
+  const path = await targetOf(output, name);
+  const existing = await stat(path).catch(() => undefined);
+  if (existing?.isDirectory()) throw new BallastError('file_exists', `${path} is a folder.`);
+  if ((existing?.isFile() || existing?.isBlockDevice()) && !flags.force)
+    throw fileExistsError(path, FORCE_HINT);
+  if (!existing || existing.isFile())
+    return toFile(terminal, content, path, flags.force === true).then(() => path);
+  // A device or a named pipe is written to, and never replaced.
+  const stream = createWriteStream(path).on('error', () => undefined);
+  return (await toStream(terminal, content, stream).finally(() => stream.end())) ? path : undefined;
+}
+
+export async function generate(terminal: Terminal, flags: Flags, name: string): Promise<number> {
+  const content = await contentOf(name, flags, terminal.env);
+  const { size: bytes, kind, seed, warning } = content;
+  const path = await deliver(terminal, content, name, flags).catch((error: unknown) => {
+    throw volumeFailure(error);
+  });
+  if (path === undefined) return 0;
+  if (warning && !flags.json) terminal.stderr.write(`ballast: ${warning}\n`);
+  // Standard output may be the content itself. A fresh seed is told, or it would be lost.
+  const isContentOut = path === '-' || /^\/dev\/(stdout|fd\/1)$/.test(textOf(flags, 'output') ?? '');
+  if (isContentOut && !flags.json && seed === (flags.seed ?? seed)) return 0;
+  const line = `Wrote ${bytes} bytes of ${kind} to ${path} (seed ${seed}).`;
+  report(isContentOut ? terminal.stderr : terminal.stdout, flags, { path, bytes, kind, seed, warning }, line);
+  return 0;
+}

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Schemas } from '../../api.js';
+import { readToken } from '../../config.js';
+import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
+import { createSpecChecker } from '../../jobs/spec.js';
+import { readJobFile } from '../job-file.js';
+import { follow, reportPlan } from '../job-report.js';
+import { type Flags, type Terminal, report, textOf } from '../terminal.js';
+
+/** While it waits, the command sits out a restart of the server, which resumes the job. */
+const OUTAGE_MS = 120_000;
+
+type Job = Schemas['Job'];
+
+function jobsUrlOf(input: string): string {
+  const text = input.includes('://') ? input : `http://${input}`;
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !/^https?:$/.test(url.protocol) || url.username) {
+    throw new BallastError(
+      'invalid_option',
+      `--url: ${quote(input)} is not a server's address, such as http://localhost:8080.`,
+    );
+  }
+  return `${url.origin}${url.pathname.replace(/(\/v1\/jobs)?\/*$/, '')}/v1/jobs`;
+}
+
+async function call<T>(url: string, init: RequestInit): Promise<T> {
+  let status: number, body: unknown;
+  try {
+    const response = await fetch(url, init);
+    [status, body] = [response.status, await response.json().catch(() => undefined)];
+  } catch (error) {
+    init.signal?.throwIfAborted();
+    throw new BallastError(
+      'server_unavailable',
+      `${url} cannot be reached (${messageOf((error as Error).cause ?? error)}).`,
+    );
+  }
+  if (body instanceof Object && status < 300 && 'filesTotal' in body) return body as T;
+  if (body instanceof Object && 'code' in body && 'detail' in body) throw fromProblem(body as Problem);
+  throw new BallastError('server_unavailable', `${url} answered ${status}, and not as Ballast does.`);
+}
+
+export async function submit(terminal: Terminal, flags: Flags, path: string): Promise<number> {
+  const { env, signal, stdout } = terminal;
+  const url = jobsUrlOf(textOf(flags, 'url') ?? (env.BALLAST_URL || 'http://127.0.0.1:8080'));
+  const spec = createSpecChecker()({
+    ...(await readJobFile(path, terminal)),
+    ...(flags.dryRun && { dryRun: true }),
+  });
+  const [token, key] = [readToken(env), textOf(flags, 'idempotencyKey')];
+  if (key !== undefined && !/^[ -~]{1,255}$/.test(key)) {
+    throw new BallastError('invalid_option', '--idempotency-key takes 1 to 255 ASCII characters.');
+  }
+  const headers: Record<string, string> = token ? { Authorization: `Bearer ${token}` } : {};
+  const post = {
+    method: 'POST',
+    headers: { ...headers, 'Content-Type': 'application/json', ...(key && { 'Idempotency-Key': key }) },
+    body: JSON.stringify(spec),
+    signal,
+  };
+  if (spec.dryRun) return reportPlan(terminal, flags, await call(url, post));
+  const job = await call<Job>(url, post);
+  if (!flags.wait) {
+    report(stdout, flags, job, `Job ${job.id} is accepted: ${url}/${job.id}`);
+    return 0;
+  }
+  return follow(terminal, flags, job, async (waitMs) => {
+    for (const endMs = performance.now() + OUTAGE_MS; ; await sleep(500, undefined, { signal })) {
+      try {
+        return await call<Job>(`${url}/${job.id}?wait=${terminal.stderr.isTTY ? waitMs : 5000}ms`, {
+          headers,
+          signal,
+        });
+      } catch (error) {
+        if (!(error instanceof BallastError) || error.status !== 503 || performance.now() > endMs)
+          throw error;
+      }
+    }
+  });
+}

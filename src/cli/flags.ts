@@ -1,0 +1,89 @@
+import { type Command, Option } from 'commander';
+import { loadAssets } from '../content/assets/load.js';
+import type { Assets } from '../content/assets/assets.js';
+import { type Content, Engine, withFreshSeed } from '../content/engine.js';
+import type { OptionInfo } from '../content/options.js';
+import { KINDS } from '../content/registry.js';
+import { existingFolder, readSetting } from '../config.js';
+import { type Environment, SETTINGS, type Setting } from '../settings.js';
+import { type Flags, textOf } from './terminal.js';
+
+type SettingName = keyof typeof SETTINGS;
+
+function kebab(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+}
+
+function optionOf(name: SettingName): Option {
+  const { value, help, default: fallback }: Setting = SETTINGS[name];
+  const flag = name
+    .replace(/^BALLAST_/, '')
+    .toLowerCase()
+    .replaceAll('_', '-');
+  const argument = value === 'true|false' ? `[${value}]` : `<${value}>`;
+  return new Option(`--${flag} ${argument}`, `${help}${fallback ? ` (default: ${fallback})` : ''} [${name}]`);
+}
+
+/** Gives a command a flag for each of these settings. */
+export function addSettings(command: Command, names: SettingName[]): void {
+  for (const name of names) command.addOption(optionOf(name));
+}
+
+/** The environment, with the settings that flags give in place of its own. */
+export function environmentOf(env: Environment, flags: Flags): Environment {
+  const names = Object.keys(SETTINGS) as SettingName[];
+  return {
+    ...env,
+    ...Object.fromEntries(
+      names.map((name) => [name, textOf(flags, optionOf(name).attributeName()) ?? env[name]]),
+    ),
+  };
+}
+
+/** Each option that any kind has, and the kinds that have it. */
+function contentOptions(): Map<string, { info: Omit<OptionInfo, 'name'>; kinds: string[] }> {
+  const options = new Map<string, { info: Omit<OptionInfo, 'name'>; kinds: string[] }>();
+  for (const kind of KINDS) {
+    for (const [name, { info }] of Object.entries(kind.options)) {
+      options.set(name, { info, kinds: [...(options.get(name)?.kinds ?? []), kind.name] });
+    }
+  }
+  return options;
+}
+
+export function addContentFlags(command: Command): void {
+  command.optionsGroup('Content:');
+  command.option('--kind <kind>', KINDS.map(({ name }) => name).join(', '));
+  command.option('--seed <text>', 'the same seed gives the same bytes; "random" draws a fresh one');
+  command.option('--units <binary|si>', 'with si, KB means 1,000 bytes');
+  addSettings(command, ['BALLAST_ASSETS_DIR']);
+  for (const [name, { info, kinds }] of contentOptions()) {
+    const argument = info.type === 'boolean' ? '' : ` <${info.choices?.join('|') ?? info.type}>`;
+    command.option(`--${kebab(name)}${argument}`, `${kinds.join(', ')}: ${info.description}`);
+  }
+}
+
+/** The kind and the options that flags give, typed as a job's `content` wants them. */
+export function contentFlagsOf(flags: Flags): Record<string, unknown> {
+  const given = [...contentOptions()].filter(([name]) => flags[name] !== undefined);
+  const options = given.map(([name, { info }]) => [
+    name,
+    info.minimum === undefined ? flags[name] : numberOf(flags[name]),
+  ]);
+  return { ...(flags.kind !== undefined && { kind: flags.kind }), ...Object.fromEntries(options) };
+}
+
+/** A flag's number. What is not one stays as it is, for the check that follows to name. */
+export function numberOf(value: unknown): unknown {
+  const digits = String(value).replace(/(?<=\d)[_,](?=\d{3}\b)|_|%$/g, '');
+  return digits.trim() !== '' && Number.isFinite(Number(digits)) ? Number(digits) : value;
+}
+
+export function assetsOf(env: Environment): Promise<Assets> {
+  return loadAssets(readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder));
+}
+
+export async function contentOf(name: string, flags: Flags, env: Environment): Promise<Content> {
+  const parameters = { ...contentFlagsOf(flags), seed: flags.seed, units: flags.units };
+  return new Engine(await assetsOf(env)).open(name, withFreshSeed(parameters));
+}

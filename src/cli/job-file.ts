@@ -1,0 +1,58 @@
+import { isScalar, parseAllDocuments, visit } from 'yaml';
+import { BallastError, messageOf, within } from '../errors.js';
+import { MAX_SPEC_BYTES } from '../jobs/spec.js';
+import { decodeText } from '../text-file.js';
+import { sizeLabel } from '../units/size.js';
+import { chunksOf } from './input.js';
+import type { Terminal } from './terminal.js';
+
+/** The fields that hold text. YAML would read `seed: 007` as 7 and `hex: 0011` as 11. */
+const TEXT_FIELDS = new Set(
+  'volume directory seed name prefix text hex chars needle title author modifiedBy dictionary template'.split(
+    ' ',
+  ),
+);
+
+/** Reads a job in YAML or JSON. It is not checked yet. */
+export function parseJobFile(bytes: Buffer): Record<string, unknown> {
+  const text = decodeText(bytes);
+  const documents = parseAllDocuments(text, { merge: true, logLevel: 'silent' }).filter(
+    ({ contents }) => contents && !(isScalar(contents) && contents.value === null),
+  );
+  const [document] = documents;
+  if (!document || documents.length > 1) {
+    throw new BallastError('invalid_request', `it holds ${documents.length} jobs, and must hold one.`);
+  }
+  visit(document, {
+    Pair(_, { key, value }) {
+      const isText = isScalar(key) && TEXT_FIELDS.has(String(key.value));
+      if (isText && isScalar(value) && ['number', 'boolean'].includes(typeof value.value))
+        value.value = value.source;
+    },
+  });
+  try {
+    if (document.errors[0]) throw document.errors[0];
+    const job: unknown = document.toJS();
+    if (job instanceof Object && !Array.isArray(job)) return job as Record<string, unknown>;
+    throw new Error('a job is a set of fields, such as "files:"');
+  } catch (error) {
+    throw new BallastError(
+      'invalid_request',
+      `it is not a job in YAML or JSON: ${messageOf(error).split(/:?\n/)[0]}.`,
+    );
+  }
+}
+
+export async function readJobFile(path: string, terminal: Terminal): Promise<Record<string, unknown>> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of chunksOf(path, terminal)) {
+    chunks.push(chunk);
+    if ((bytes += chunk.length) <= MAX_SPEC_BYTES) continue;
+    throw new BallastError(
+      'body_too_large',
+      `${path}: a job file may take up to ${sizeLabel(MAX_SPEC_BYTES)}.`,
+    );
+  }
+  return within(path, () => parseJobFile(Buffer.concat(chunks)));
+}

@@ -1,0 +1,110 @@
+import { constants } from 'node:os';
+import { Command, CommanderError } from 'commander';
+import { toProblem } from '../errors.js';
+import { packageVersion } from '../package-files.js';
+import { SETTINGS } from '../settings.js';
+import { EXIT, EXIT_HELP, exitCodeOf } from './exit-codes.js';
+import { addContentFlags, addSettings, environmentOf } from './flags.js';
+import { addJobFlags } from './job-flags.js';
+import type { Flags, Terminal } from './terminal.js';
+
+type Action = (terminal: Terminal, flags: Flags, argument: string) => Promise<number>;
+
+/** Each command is loaded when it runs, so that none pays for the others' libraries. */
+function defineCommands(
+  add: (usage: string, summary: string, examples: string[], load: () => Promise<Action>) => Command,
+): void {
+  const serve = add(
+    'serve',
+    'run the HTTP server',
+    ['--port 9000 --volumes scratch=/mnt/scratch'],
+    async () => (await import('./commands/serve.js')).serve,
+  );
+  addSettings(serve, Object.keys(SETTINGS) as (keyof typeof SETTINGS)[]);
+
+  const generate = add(
+    'generate <name>',
+    'write content of an exact size, such as 100MB.bin, to a file or a pipe',
+    ['100MB.bin', '5MB.docx --needle zebra42 -o report.docx', '1GB --kind words -o - | gzip | wc -c'],
+    async () => (await import('./commands/generate.js')).generate,
+  )
+    .option('-o, --output <file>', 'a file, a folder, or - for standard output (default: the name)')
+    .option('-f, --force', 'replace a file that exists');
+  addSettings(generate, ['BALLAST_RESERVE']);
+  addContentFlags(generate);
+
+  const fill = add(
+    'fill [job-file]',
+    'run one job on a folder with no server; run it again to finish an interrupted one',
+    ['--volume /mnt/scratch --used-percent 80', 'job.yaml --volume /mnt/shared --shard 0/4'],
+    async () => (await import('./commands/fill.js')).fill,
+  )
+    .option('--volume <path>', "the folder to write to (default: the job's volume in BALLAST_VOLUMES)")
+    .option('--quota <size>', 'the most that the folder may hold')
+    .option('--dry-run', 'say whether the job fits, and write nothing');
+  addSettings(fill, ['BALLAST_RESERVE']);
+  addJobFlags(fill);
+  addContentFlags(fill);
+
+  const submit = add(
+    'submit <job-file>',
+    'send a job, in YAML or JSON, to a server',
+    ['job.yaml --url http://localhost:8080 --wait'],
+    async () => (await import('./commands/submit.js')).submit,
+  )
+    .option('--url <url>', 'the server (default: http://127.0.0.1:8080) [BALLAST_URL]')
+    .option('--wait', 'wait for the job to end, and fail if it fails')
+    .option('--dry-run', 'say whether the job fits, and write nothing')
+    .option('--idempotency-key <key>', 'sending the same key again gives the same job');
+  addSettings(submit, ['BALLAST_TOKEN', 'BALLAST_TOKEN_FILE']);
+
+  const verify = add(
+    'verify <file>',
+    'check a file, or - for standard input, against the content that it should be',
+    ['download.bin --as 100MB.bin'],
+    async () => (await import('./commands/verify.js')).verify,
+  ).option('--as <name>', "the content, such as 100MB.bin (default: the file's name)");
+  addContentFlags(verify);
+}
+
+function fail({ stdout, stderr, signal }: Terminal, flags: Flags, error: unknown): number {
+  if (signal.aborted) return 128 + constants.signals[signal.reason as NodeJS.Signals];
+  const problem = toProblem(error);
+  if (flags.json && flags.output !== '-') stdout.write(`${JSON.stringify(problem)}\n`);
+  stderr.write(`ballast: ${problem.detail}\n`);
+  return exitCodeOf(problem.code);
+}
+
+/** Runs the `ballast` command, and gives its exit code. */
+export async function run(args: string[], terminal: Terminal): Promise<number> {
+  let exitCode = 0;
+  const program = new Command('ballast')
+    .description('Test data of any exact size: over HTTP, in a file, or all over a volume.')
+    .version(packageVersion())
+    .addHelpText('after', EXIT_HELP)
+    .configureOutput({
+      writeOut: (text) => terminal.stdout.write(text),
+      writeErr: (text) => terminal.stderr.write(text),
+    })
+    .exitOverride();
+  defineCommands((usage, summary, examples, load) => {
+    const command = program.command(usage).description(summary);
+    const lines = examples.map((example) => `  ballast ${command.name()} ${example}`);
+    if (usage !== 'serve') command.option('--json', 'print the result, or the problem, as JSON');
+    return command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`).action(async () => {
+      const flags = command.opts<Flags>();
+      const action = await load();
+      const withFlags = { ...terminal, env: environmentOf(terminal.env, flags) };
+      exitCode = await action(withFlags, flags, command.args[0]!).catch((error: unknown) =>
+        fail(terminal, flags, error),
+      );
+    });
+  });
+  try {
+    await program.parseAsync(args, { from: 'user' });
+    return exitCode;
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    return error.exitCode === 0 ? 0 : EXIT.usage;
+  }
+}

@@ -1,0 +1,64 @@
+import type { Config } from '../config.js';
+import { BallastError } from '../errors.js';
+import { JOB_CALLS, type Owner } from '../http/context.js';
+import type { JobService } from '../jobs/service.js';
+import { type Metrics, type Snapshot, renderSnapshots } from '../metrics.js';
+
+/** A scrape does not wait longer than this for a volume that hangs. */
+const VOLUME_PATIENCE_MS = 2000;
+
+/** What an instance has only one of: its jobs, its stream slots and the sum of its metrics. */
+export class Instance {
+  /** The metrics of the instance's other processes. */
+  otherSnapshots: () => Promise<Snapshot[]> = () => Promise.resolve([]);
+  private streams = 0;
+  private volumes: Awaited<ReturnType<JobService['volumes']>> = [];
+  private reading: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly config: Config,
+    private readonly jobs: JobService,
+    private readonly metrics: Metrics,
+  ) {}
+
+  /** An owner for one HTTP server, and a way to free that server's slots when it is gone. */
+  serve(): { owner: Owner; forget(): void } {
+    let held = 0;
+    const add = (count: number): void => {
+      held += count;
+      this.streams += count;
+    };
+    const jobCalls = JOB_CALLS.map((name) => [
+      name,
+      async (...args: unknown[]) => Reflect.apply(this.jobs[name], this.jobs, args),
+    ]);
+    const owner: Owner = {
+      ...(Object.fromEntries(jobCalls) as Pick<Owner, (typeof JOB_CALLS)[number]>),
+      enterStream: async () => {
+        const { maxStreams } = this.config;
+        if (this.streams < maxStreams) return add(1);
+        throw new BallastError(
+          'too_many_streams',
+          `${maxStreams} transfers are open, which is the limit (BALLAST_MAX_STREAMS). Try again shortly.`,
+        );
+      },
+      leaveStream: async () => add(-Math.min(1, held)),
+      renderMetrics: () => this.renderMetrics(),
+    };
+    return { owner, forget: () => add(-held) };
+  }
+
+  private async renderMetrics(): Promise<string> {
+    this.reading ??= this.jobs
+      .volumes(true)
+      .then((volumes) => ([this.volumes, this.reading] = [volumes, undefined]));
+    await Promise.race([
+      this.reading,
+      new Promise((resolve) => setTimeout(resolve, VOLUME_PATIENCE_MS).unref()),
+    ]);
+    const others = await this.otherSnapshots();
+    this.jobs.sample();
+    this.metrics.setStanding(this.streams, this.jobs.countByState(), this.volumes);
+    return renderSnapshots([await this.metrics.snapshot(), ...others]);
+  }
+}

@@ -1,0 +1,37 @@
+// The entry point of a process that serves HTTP for a primary.
+import type { Config } from '../config.js';
+import { type Asset, Assets } from '../content/assets/assets.js';
+import { Engine } from '../content/engine.js';
+import type { Owner } from '../http/context.js';
+import { type HttpServer, listen } from '../http/server.js';
+import { createLog } from '../log.js';
+import { Metrics, type Snapshot } from '../metrics.js';
+import { type Remote, connect } from '../rpc.js';
+
+export type WorkerCalls = typeof calls;
+/** A message that comes before a process listens is lost, so the primary waits to be greeted. */
+type Primary = Owner & { greet(): void };
+
+const metrics = new Metrics();
+let server: HttpServer | undefined;
+
+const calls = {
+  async start(config: Config, assets: Asset[]): Promise<void> {
+    const engine = new Engine(new Assets(assets), config.maxBytes);
+    server = await listen({ config, engine, owner, metrics, log: createLog(config.logLevel) });
+  },
+  snapshot: (): Promise<Snapshot> => metrics.snapshot(),
+  stop: async (): Promise<void> => server?.stop(),
+};
+
+const owner: Remote<Primary> = connect<Primary>(
+  {
+    send: (message) => process.send!(message, () => undefined),
+    listen: (receive) => process.on('message', receive),
+  },
+  calls,
+).remote;
+
+// A terminal sends these to every process of the group. The primary decides when a worker stops.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
+void owner.greet();

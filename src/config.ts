@@ -1,0 +1,181 @@
+import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { BlockList, isIP } from 'node:net';
+import { availableParallelism } from 'node:os';
+import { resolve } from 'node:path';
+import { createSecureContext } from 'node:tls';
+import { BallastError, messageOf, quote } from './errors.js';
+import { LOG_LEVELS } from './log.js';
+import { type Environment, SETTINGS, type Setting } from './settings.js';
+import { decodeText } from './text-file.js';
+import { parseDuration } from './units/duration.js';
+import { DEFAULT_RESERVE, type Reserve, parseReserve } from './units/reserve.js';
+import { parseSize } from './units/size.js';
+
+export interface VolumeConfig {
+  name: string;
+  path: string;
+  reserve: Reserve;
+  quotaBytes?: number;
+  /** The folder is made on first use. Any other must exist, because a missing mount must not fill the root disk. */
+  onDemand?: boolean;
+}
+
+export interface Config {
+  host: string;
+  port: number;
+  volumes: VolumeConfig[];
+  state: { path: string; onDemand: boolean };
+  assetsDir?: string;
+  token?: string;
+  isPrivate: boolean;
+  maxBytes: number;
+  maxStreams: number;
+  workers: number;
+  tls?: { cert: string; key: string };
+  stallTimeoutMs: number;
+  drainDelayMs: number;
+  drainTimeoutMs: number;
+  logLevel: string;
+  /** For tests: answer 500 in place of any JSON that openapi.yaml does not describe. */
+  validateResponses?: boolean;
+}
+
+const DATA_FOLDER = 'ballast-data';
+
+const LOOPBACK = new BlockList();
+LOOPBACK.addSubnet('127.0.0.0', 8);
+LOOPBACK.addAddress('::1', 'ipv6');
+
+export function isLoopback(host: string): boolean {
+  const family = isIP(host);
+  return family === 0
+    ? /^(.+\.)?localhost\.?$/i.test(host)
+    : LOOPBACK.check(host, family === 6 ? 'ipv6' : 'ipv4');
+}
+
+function badSetting(name: string, why: string): BallastError {
+  return new BallastError('invalid_option', `${name}: ${why}`);
+}
+
+/** Reads one setting, and names it in any error. An empty value counts as none. */
+export function readSetting<T>(env: Environment, name: string, parse: (text: string) => T): T | undefined {
+  const text = env[name]?.trim() || (SETTINGS as Record<string, Setting>)[name]?.default;
+  try {
+    return text === undefined ? undefined : parse(text);
+  } catch (error) {
+    throw badSetting(name, messageOf(error));
+  }
+}
+
+function integer(min: number, max: number): (text: string) => number {
+  return (text) => {
+    const value = /^\d[\d_,]*$/.test(text) ? parseSize(text) : NaN;
+    if (value >= min && value <= max && !/,\d{1,2}$/.test(text)) return value;
+    throw new Error(`${quote(text)} is not a whole number from ${min} to ${max}.`);
+  };
+}
+
+function oneOf(choices: string[]): (text: string) => string {
+  return (text) => {
+    if (choices.includes(text.toLowerCase())) return text.toLowerCase();
+    throw new Error(`${quote(text)} is not one of ${choices.join(', ')}.`);
+  };
+}
+
+export function existingFolder(path: string): string {
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(path);
+  throw new BallastError('invalid_path', `${quote(path)} is not an existing folder.`);
+}
+
+function parseVolumes(text: string): { name: string; path: string }[] {
+  const entries = text.split(',').filter((entry) => entry.trim() !== '');
+  return entries.map((entry) => {
+    const [, name, path] = /^\s*([a-z0-9][\w-]{0,62})\s*=\s*(.*\S)\s*$/i.exec(entry) ?? [];
+    if (name && path) return { name, path: existingFolder(path) };
+    throw new Error(`${quote(entry)} is not name=path, with a name of letters, digits, - and _.`);
+  });
+}
+
+export function readReserve(env: Environment): Reserve {
+  return readSetting(env, 'BALLAST_RESERVE', parseReserve) ?? DEFAULT_RESERVE;
+}
+
+export function readVolumes(env: Environment): VolumeConfig[] {
+  const reserve = readReserve(env);
+  const volumes = readSetting(env, 'BALLAST_VOLUMES', parseVolumes) ?? [
+    { name: 'default', path: resolve(DATA_FOLDER, 'default'), onDemand: true },
+  ];
+  const prefixes = volumes.map(({ name }) => `BALLAST_VOLUME_${name.toUpperCase().replaceAll('-', '_')}`);
+  if (volumes.length === 0 || new Set(prefixes).size < volumes.length) {
+    throw badSetting('BALLAST_VOLUMES', 'give one or more volumes, each with a name of its own.');
+  }
+  // A limit that is misspelt must not be dropped without a word.
+  for (const name in env) {
+    const prefix = /^(BALLAST_VOLUME_.+)_(RESERVE|QUOTA)$/.exec(name)?.[1];
+    if (prefix && env[name] && !prefixes.includes(prefix)) throw badSetting(name, 'there is no such volume.');
+  }
+  return volumes.map((volume, i) => ({
+    ...volume,
+    reserve: readSetting(env, `${prefixes[i]}_RESERVE`, parseReserve) ?? reserve,
+    quotaBytes: readSetting(env, `${prefixes[i]}_QUOTA`, parseSize),
+  }));
+}
+
+/** The message never shows the token. */
+function checkToken(token: string): string {
+  if (/^[\x21-\x7e]{1,4096}$/.test(token)) return token;
+  throw new Error('a token is 1 to 4096 visible ASCII characters, with no space.');
+}
+
+export function readToken(env: Environment): string | undefined {
+  const direct = readSetting(env, 'BALLAST_TOKEN', checkToken);
+  const filed = readSetting(env, 'BALLAST_TOKEN_FILE', (path) =>
+    checkToken(decodeText(readFileSync(path)).trim()),
+  );
+  if (direct && filed) throw badSetting('BALLAST_TOKEN_FILE', 'set it or BALLAST_TOKEN, not both.');
+  return direct ?? filed;
+}
+
+function readTls(env: Environment): Config['tls'] {
+  const names = ['BALLAST_TLS_CERT', 'BALLAST_TLS_KEY'];
+  const [cert, key] = names.map((name) => readSetting(env, name, (path) => readFileSync(path, 'utf8')));
+  if (cert === undefined && key === undefined) return undefined;
+  try {
+    if (!cert || !key) throw new Error('set both, each to a PEM file.');
+    createSecureContext({ cert, key });
+    return { cert, key };
+  } catch (error) {
+    throw badSetting(names.join(' and '), messageOf(error));
+  }
+}
+
+export function readConfig(env: Environment): Config {
+  const read = <T>(name: keyof typeof SETTINGS, parse: (text: string) => T): T =>
+    readSetting(env, name, parse)!;
+  const duration = (text: string): number => parseDuration(text, '1d');
+  const stateDir = readSetting(env, 'BALLAST_STATE_DIR', resolve);
+  const config: Config = {
+    host: read('HOST', (text) => text.replace(/^\[(.*)\]$/, '$1')),
+    port: read('PORT', integer(0, 65_535)),
+    volumes: readVolumes(env),
+    state: { path: stateDir ?? resolve(DATA_FOLDER, 'state'), onDemand: stateDir === undefined },
+    assetsDir: readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder),
+    token: readToken(env),
+    isPrivate: ['true', '1'].includes(read('BALLAST_PRIVATE', oneOf(['true', 'false', '1', '0']))),
+    maxBytes: read('BALLAST_MAX_SIZE', parseSize),
+    maxStreams: read('BALLAST_MAX_STREAMS', integer(1, 1_000_000)),
+    workers: read('BALLAST_WORKERS', (text) =>
+      /^auto$/i.test(text) ? availableParallelism() : integer(1, 256)(text),
+    ),
+    tls: readTls(env),
+    stallTimeoutMs: read('BALLAST_STALL_TIMEOUT', duration),
+    drainDelayMs: read('BALLAST_DRAIN_DELAY', duration),
+    drainTimeoutMs: read('BALLAST_DRAIN_TIMEOUT', duration),
+    logLevel: read('BALLAST_LOG_LEVEL', oneOf(LOG_LEVELS)),
+  };
+  if (config.stallTimeoutMs < 100) throw badSetting('BALLAST_STALL_TIMEOUT', 'the least is 100ms.');
+  if (config.isPrivate && !config.token && !isLoopback(config.host)) {
+    throw badSetting('BALLAST_PRIVATE', 'it needs BALLAST_TOKEN, unless HOST is a loopback address.');
+  }
+  return config;
+}

@@ -1,0 +1,70 @@
+import express, { type Express, type RequestHandler } from 'express';
+import helmet from 'helmet';
+import type { Schemas } from '../api.js';
+import { addCloudflare } from './compat/cloudflare.js';
+import { addHttpbin } from './compat/httpbin.js';
+import { addLibreSpeed } from './compat/librespeed.js';
+import type { Context } from './context.js';
+import { access } from './middleware/access.js';
+import { readJobBody } from './middleware/job-body.js';
+import { observe } from './middleware/observe.js';
+import { problems } from './middleware/problems.js';
+import { readQuery } from './middleware/query.js';
+import { dropStalled } from './middleware/stalls.js';
+import { validate } from './middleware/validate.js';
+import { getChecksum } from './routes/checksum.js';
+import { getContent } from './routes/content.js';
+import { jobRoutes } from './routes/jobs.js';
+import { operationRoutes } from './routes/operations.js';
+import { pageRoutes, staticFiles } from './routes/pages.js';
+import { sink, verify } from './routes/uploads.js';
+import { Transfers } from './transfer/transfers.js';
+
+/** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
+function secureHeaders({ config }: Context): RequestHandler {
+  return helmet({
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: {
+        'default-src': "'self'",
+        'img-src': ["'self'", 'data:', 'blob:'],
+        'base-uri': "'none'",
+        'frame-ancestors': "'none'",
+      },
+    },
+    crossOriginResourcePolicy: { policy: config.isPrivate ? 'same-origin' : 'cross-origin' },
+    // Browsers ignore these two over plain HTTP, and complain. HSTS would bind every port of a rig's host name.
+    crossOriginOpenerPolicy: false,
+    originAgentCluster: false,
+    strictTransportSecurity: false,
+  });
+}
+
+export function createApp(context: Context): Express {
+  const { config, engine, owner } = context;
+  const transfers = new Transfers(context);
+  const kinds: Schemas['KindList'] = { kinds: engine.describeKinds() };
+  const assets: Schemas['AssetList'] = { assets: engine.assets.all.map(({ info }) => info) };
+  const app = express().disable('x-powered-by').disable('etag').disable('query parser');
+
+  app.use(observe(context), dropStalled(config.stallTimeoutMs, transfers.queues));
+  app.use(secureHeaders(context), access(config), readQuery);
+  app.use('/static', staticFiles());
+  app.post('/v1/jobs', readJobBody());
+  app.use(validate(config.validateResponses ?? false));
+
+  app.get('/v1/content/:name', getContent(context, transfers));
+  app.get('/v1/checksum/:name', getChecksum(context, transfers));
+  app.all('/v1/verify/:name', verify(context, transfers));
+  app.all('/v1/sink', sink(transfers));
+  app.get('/v1/kinds', (_req, res) => void res.json(kinds));
+  app.get('/v1/assets', (_req, res) => void res.json(assets));
+  app.get('/v1/volumes', async (_req, res) => void res.json({ volumes: await owner.volumes() }));
+  app.use('/v1/jobs', jobRoutes(context, transfers));
+  for (const add of [addHttpbin, addCloudflare, addLibreSpeed]) add(app, engine, transfers);
+  app.use(operationRoutes(context), pageRoutes(context));
+
+  app.use((_req, _res, next) => next({ status: 404 }));
+  app.use(problems(context));
+  return app;
+}

@@ -1,0 +1,56 @@
+import type { Request, Response } from 'express';
+import type { Config } from '../config.js';
+import type { Engine } from '../content/engine.js';
+import type { JobService } from '../jobs/service.js';
+import type { Log } from '../log.js';
+import type { Metrics } from '../metrics.js';
+import type { Remote } from '../rpc.js';
+import type { Lifetime } from './transfer/lifetime.js';
+
+export const JOB_CALLS = [
+  'create',
+  'dryRun',
+  'list',
+  'get',
+  'cancel',
+  'remove',
+  'verify',
+  'manifest',
+  'volumes',
+] as const;
+
+/** What an instance has only one of. The routes do not know whether it is in their own process. */
+export type Owner = Remote<
+  Pick<JobService, (typeof JOB_CALLS)[number]> & {
+    /** Takes one of the instance's stream slots, or refuses. */
+    enterStream(): void;
+    leaveStream(): void;
+    renderMetrics(): string;
+  }
+>;
+
+/** What the routes work with. */
+export interface Context {
+  config: Config;
+  engine: Engine;
+  owner: Owner;
+  metrics: Metrics;
+  log: Log;
+  /** `leaving` fails readiness, and `draining` also refuses new streams. */
+  phase: 'serving' | 'leaving' | 'draining';
+}
+
+export type Query = Record<string, string | undefined>;
+
+/** What the middleware leaves for the handlers. */
+export interface Locals {
+  lifetime: Lifetime;
+  /** The query as the caller wrote it. The validator's copy has its types coerced. */
+  query: Query;
+  /** The method and the path template, once they are known. */
+  operation?: string;
+}
+
+export type Req = Request<Record<string, string>>;
+export type Res = Response<unknown, Locals>;
+export type Handler = (req: Req, res: Res, next: (error?: unknown) => void) => void | Promise<void>;

@@ -1,0 +1,39 @@
+import { BallastError, messageOf } from '../../errors.js';
+import { MAX_SPEC_BYTES, createSpecChecker } from '../../jobs/spec.js';
+import { decodeText } from '../../text-file.js';
+import { sizeLabel } from '../../units/size.js';
+import type { Handler } from '../context.js';
+import { readBody } from '../transfer/read-body.js';
+
+function checkLength(bytes: number): void {
+  if (bytes <= MAX_SPEC_BYTES) return;
+  throw new BallastError('body_too_large', `A job may take up to ${sizeLabel(MAX_SPEC_BYTES)} of JSON.`);
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new BallastError(
+      'invalid_request',
+      `The body is not JSON: ${text.trim() ? messageOf(error) : 'it is empty'}.`,
+    );
+  }
+}
+
+/** Reads a job as JSON, whatever its Content-Type says: `curl -d` calls every body a form. */
+export function readJobBody(): Handler {
+  const checkSpec = createSpecChecker();
+  return async (req, res, next) => {
+    checkLength(Number(req.headers['content-length'] ?? 0));
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    const length = await readBody(res, (chunk) => {
+      checkLength((bytes += chunk.length));
+      chunks.push(chunk);
+    });
+    if (length === undefined) return;
+    req.body = checkSpec(parseJson(decodeText(Buffer.concat(chunks))));
+    next();
+  };
+}

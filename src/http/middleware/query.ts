@@ -1,0 +1,40 @@
+import { BallastError, quote } from '../../errors.js';
+import type { Handler, Query } from '../context.js';
+
+const CACHE_BUSTERS = new Set(['_', 'r', 't', 'n', 'cb', 'nocache']);
+const MAX_PARAMETERS = 100;
+
+function decode(text: string): string {
+  try {
+    return text.includes('%') ? decodeURIComponent(text) : text;
+  } catch {
+    throw new BallastError(
+      'invalid_request',
+      `${quote(text)} has broken percent-encoding: encode UTF-8, and write % as %25.`,
+    );
+  }
+}
+
+/** Reads a query strictly. A lenient reading would turn a typing mistake into other bytes, without a word. */
+export function parseQuery(text: string): Query {
+  const query = new Map<string, string>();
+  for (const pair of text.replaceAll('+', ' ').split('&')) {
+    const at = pair.includes('=') ? pair.indexOf('=') : pair.length;
+    const name = decode(pair.slice(0, at));
+    if (pair === '' || CACHE_BUSTERS.has(name)) continue;
+    if (query.has(name))
+      throw new BallastError('invalid_request', `The parameter ${quote(name)} is given twice.`);
+    if (query.size === MAX_PARAMETERS || name === '__proto__') {
+      throw new BallastError('invalid_request', `The query cannot take the parameter ${quote(name)}.`);
+    }
+    query.set(name, decode(pair.slice(at + 1)));
+  }
+  return Object.fromEntries(query);
+}
+
+export const readQuery: Handler = (req, res, next) => {
+  const at = req.url.indexOf('?');
+  decode(req.path);
+  res.locals.query = at < 0 ? {} : parseQuery(req.url.slice(at + 1));
+  next();
+};

@@ -1,0 +1,51 @@
+import { createHash } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+import type { Schemas } from '../../api.js';
+import { BallastError } from '../../errors.js';
+import { GB, KB, sizeLabel } from '../../units/size.js';
+import type { Context, Handler } from '../context.js';
+import type { Transfers } from '../transfer/transfers.js';
+import { fixedContentOf } from './spec.js';
+
+const MAX_BYTES = 100 * GB;
+const CHUNK_BYTES = 128 * KB;
+
+interface Digest {
+  update(chunk: Buffer): unknown;
+  digest(encoding: 'hex'): string;
+}
+
+function createDigest(algorithm: string): Digest {
+  if (algorithm !== 'crc32') return createHash(algorithm);
+  let crc = 0;
+  return { update: (chunk) => (crc = crc32(chunk, crc)), digest: () => crc.toString(16).padStart(8, '0') };
+}
+
+export function getChecksum({ engine }: Context, transfers: Transfers): Handler {
+  // Each chunk is made and hashed in one go, so all requests can share it.
+  const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
+  return async (req, res) => {
+    const { lifetime } = res.locals;
+    const { algorithm = 'sha256', ...query } = res.locals.query;
+    const content = fixedContentOf(engine, req.params.name!, query);
+    if (content.size > MAX_BYTES) {
+      throw new BallastError(
+        'size_out_of_range',
+        `A checksum covers up to ${sizeLabel(MAX_BYTES)}, not ${content.size} bytes.`,
+        {
+          nearestBytes: MAX_BYTES,
+        },
+      );
+    }
+    await transfers.enter(res);
+    const digest = createDigest(algorithm);
+    for (let offset = 0; offset < content.size; offset += CHUNK_BYTES) {
+      await lifetime.giveWay();
+      if (lifetime.isOver) return;
+      const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, content.size - offset));
+      content.fill(chunk, offset);
+      digest.update(chunk);
+    }
+    res.json({ algorithm, digest: digest.digest('hex'), bytes: content.size } satisfies Schemas['Checksum']);
+  };
+}

@@ -1,0 +1,80 @@
+import { Router } from 'express';
+import type { Schemas } from '../../api.js';
+import { within } from '../../errors.js';
+import type { JobSpec } from '../../jobs/spec.js';
+import type { ManifestRequest } from '../../jobs/tasks/manifest.js';
+import { parseDuration } from '../../units/duration.js';
+import type { Context, Req, Res } from '../context.js';
+import type { Transfers } from '../transfer/transfers.js';
+
+const MAX_WAIT = '1h';
+/** A long wait is made of short ones, so that nothing is left waiting for a client that has gone. */
+const WAIT_SLICE_MS = 1000;
+
+const MANIFEST_TYPES = { ndjson: 'application/x-ndjson', csv: 'text/csv; charset=utf-8' };
+
+function accepted(res: Res, job: Schemas['Job']): void {
+  res.status(202).location(`/v1/jobs/${job.id}`).json(job);
+}
+
+/** The server's address as the caller knows it. */
+function originOf(req: Req): string {
+  const scheme = req.headers['x-forwarded-proto'] === 'https' ? 'https' : req.protocol;
+  const url = `${scheme}://${req.headers.host}`;
+  return req.headers.host && URL.canParse(url) ? new URL(url).origin : '';
+}
+
+export function jobRoutes(context: Context, transfers: Transfers): Router {
+  const { owner } = context;
+  const router = Router();
+
+  router.post('/', async (req: Req, res: Res) => {
+    const { dryRun, ...spec } = req.body as JobSpec;
+    if (dryRun || res.locals.query.dryRun === 'true') res.json(await owner.dryRun(spec));
+    else accepted(res, await owner.create(spec, req.get('Idempotency-Key')));
+  });
+
+  router.get('/', async (_req: Req, res: Res) => {
+    const { state, limit, cursor } = res.locals.query;
+    res.json(
+      await owner.list({ state: state as Schemas['JobState'], limit: Number(limit) || undefined, cursor }),
+    );
+  });
+
+  router.get('/:id', async (req: Req, res: Res) => {
+    const { query, lifetime } = res.locals;
+    const endMs = performance.now() + within('wait', () => parseDuration(query.wait ?? 0, MAX_WAIT));
+    for (;;) {
+      const job = await owner.get(req.params.id!, Math.min(WAIT_SLICE_MS, endMs - performance.now()));
+      const isWaiting = !job.finishedAt && performance.now() < endMs && context.phase === 'serving';
+      if (!isWaiting || lifetime.isOver) return void res.json(job);
+      await lifetime.giveWay();
+    }
+  });
+
+  router.delete('/:id', async (req: Req, res: Res) => {
+    await owner.remove(req.params.id!);
+    res.status(204).end();
+  });
+
+  router.post('/:id/cancel', async (req: Req, res: Res) => void res.json(await owner.cancel(req.params.id!)));
+
+  router.post('/:id/verify', async (req: Req, res: Res) => accepted(res, await owner.verify(req.params.id!)));
+
+  router.get('/:id/manifest', async (req: Req, res: Res) => {
+    const { query, lifetime } = res.locals;
+    const prefersCsv = req.accepts(MANIFEST_TYPES.ndjson, 'text/csv') === 'text/csv';
+    const format = (query.format ?? (prefersCsv ? 'csv' : 'ndjson')) as ManifestRequest['format'];
+    await transfers.enter(res);
+    for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {
+      const { text, next } = await owner.manifest(req.params.id!, { format, origin: originOf(req), from });
+      if (!res.headersSent) res.vary('Accept').setHeader('Content-Type', MANIFEST_TYPES[format]);
+      if (req.method === 'HEAD') break;
+      await lifetime.until((done) => res.write(text, done));
+      from = next as number | undefined;
+    }
+    res.end();
+  });
+
+  return router;
+}

@@ -1,0 +1,38 @@
+import { readFileSync } from 'node:fs';
+import express, { Router } from 'express';
+import { packageFile } from '../../package-files.js';
+import type { Context, Req, Res } from '../context.js';
+import { whyNotLocal } from '../middleware/access.js';
+
+function read(path: string): string {
+  return readFileSync(packageFile(path), 'utf8');
+}
+
+/** The pages' scripts and styles, and the one module that they share with the server. */
+export function staticFiles(): Router {
+  const options = { index: false, redirect: false, acceptRanges: false };
+  return Router()
+    .use('/web', express.static(packageFile('dist/web'), options))
+    .get('/units/format.js', (_req, res) => void res.type('js').send(read('dist/units/format.js')));
+}
+
+export function pageRoutes({ config }: Context): Router {
+  const [page, docs, description] = [
+    read('dist/web/index.html'),
+    read('dist/web/docs.html'),
+    read('openapi.yaml'),
+  ];
+  const router = Router({ strict: true });
+  // The page is told what it may use, so that it need not find out by being refused.
+  router.get('/', (req: Req, res: Res) => {
+    const guarded = config.token ? 'token' : whyNotLocal(req, config.host) ? 'off' : 'open';
+    res
+      .type('html')
+      .send(page.replace('{jobs}', guarded).replace('{content}', config.isPrivate ? guarded : 'open'));
+  });
+  router.get('/docs', (_req, res) => void res.type('html').send(docs));
+  // Links are relative, so that the pages also work under a proxy's prefix.
+  router.get('/docs/', (_req, res) => res.redirect('../docs'));
+  router.get('/openapi.yaml', (_req, res) => void res.type('application/yaml').send(description));
+  return router;
+}

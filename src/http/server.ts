@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import * as http from 'node:http';
+import * as https from 'node:https';
+import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BallastError, messageOf } from '../errors.js';
+import { KB } from '../units/size.js';
+import { createApp } from './app.js';
+import type { Context } from './context.js';
+
+const DRAIN_POLL_MS = 20;
+
+export interface HttpServer {
+  port: number;
+  /** Fails readiness, lets open requests end within the drain times, and closes. */
+  stop(): Promise<void>;
+}
+
+export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer> {
+  const context: Context = { ...parts, phase: 'serving' };
+  const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = context.config;
+  const app = createApp(context);
+  const options: http.ServerOptions = {
+    // An upload may take any time while it moves. Turning that limit off also clears the one on headers.
+    requestTimeout: 0,
+    headersTimeout: 60_000,
+    // Longer than the 60 seconds for which load balancers keep a connection.
+    keepAliveTimeout: 75_000,
+    // A URL can carry a list of authors.
+    maxHeaderSize: 64 * KB,
+  };
+  let open = 0;
+  const ended = (): void => void open--;
+  const handle = (req: http.IncomingMessage, res: http.ServerResponse): void => {
+    // A response that waits behind a pipelined one has no socket yet, and may never close.
+    if (res.socket) {
+      open++;
+      res.once('close', ended);
+    }
+    app(req, res);
+  };
+  const server = tls
+    ? https.createServer({ ...options, ...tls }, handle)
+    : http.createServer(options, handle);
+  server.on('checkContinue', handle).setTimeout(stallTimeoutMs);
+  await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
+    throw new BallastError(
+      'invalid_option',
+      `HOST and PORT: cannot listen on ${host} port ${port} (${messageOf(error)}).`,
+    );
+  });
+  // Running out of descriptors fails one accept, and must not end the process.
+  server.on('error', (error) =>
+    context.log.error({ cause: messageOf(error) }, 'a connection was not accepted'),
+  );
+
+  return {
+    port: (server.address() as AddressInfo).port,
+    async stop() {
+      context.phase = 'leaving';
+      await sleep(drainDelayMs);
+      // The port stays open meanwhile, so that probes and scrapes get an answer.
+      context.phase = 'draining';
+      for (const endMs = performance.now() + drainTimeoutMs; open > 0 && performance.now() < endMs;) {
+        await sleep(DRAIN_POLL_MS);
+      }
+      server.close();
+      server.closeAllConnections();
+    },
+  };
+}

@@ -1,0 +1,30 @@
+import { KB, MB } from '../../units/size.js';
+
+const SIZES = [8 * KB, 32 * KB, 256 * KB] as const;
+/** Once this much is out on loan, most of it to slow readers, chunks are kept small. */
+const PLENTY_BYTES = 16 * MB;
+const IDLE_BYTES_PER_SIZE = 4 * MB;
+
+/** Lends the buffers that chunks are written from. */
+export class BufferPool {
+  private readonly idle = new Map<number, Buffer[]>(SIZES.map((size) => [size, []]));
+  private lentBytes = 0;
+
+  /** The most that a chunk should hold now. */
+  get chunkBytes(): number {
+    return SIZES[this.lentBytes < PLENTY_BYTES ? 2 : 1];
+  }
+
+  take(bytes: number): Buffer {
+    const size = SIZES.find((size) => size >= bytes)!;
+    this.lentBytes += size;
+    return this.idle.get(size)!.pop() ?? Buffer.allocUnsafeSlow(size);
+  }
+
+  /** A buffer whose write did not complete may still be in the socket's hands, so it is not lent again. */
+  give(buffer: Buffer, isFree: boolean): void {
+    const idle = this.idle.get(buffer.length)!;
+    this.lentBytes -= buffer.length;
+    if (isFree && idle.length * buffer.length < IDLE_BYTES_PER_SIZE) idle.push(buffer);
+  }
+}

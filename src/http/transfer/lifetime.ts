@@ -1,0 +1,53 @@
+import type { ServerResponse } from 'node:http';
+
+/** The time from a request until its response has gone, or its client has. Every wait in it ends when it does. */
+export class Lifetime {
+  isOver = false;
+  private readonly startMs = performance.now();
+  private readonly endings: (() => void)[] = [];
+  private wake: (() => void) | undefined;
+
+  constructor(res: ServerResponse) {
+    const end = (): void => {
+      if (this.isOver) return;
+      this.isOver = true;
+      this.wake?.();
+      for (const ending of this.endings) ending();
+    };
+    res.once('close', end);
+    // A pipelined response that waits for its turn is not told when the connection closes.
+    if (res.socket) return;
+    const { socket } = res.req;
+    socket.setMaxListeners(0).once('close', end);
+    this.endings.push(() => socket.off('close', end));
+  }
+
+  get ageMs(): number {
+    return performance.now() - this.startMs;
+  }
+
+  onEnd(ending: () => void): void {
+    if (this.isOver) ending();
+    else this.endings.push(ending);
+  }
+
+  /** Waits for a callback. There may be only one wait at a time. */
+  until(start: (done: () => void) => void): Promise<void> {
+    return new Promise((resolve) => {
+      if (this.isOver) return resolve();
+      this.wake = resolve;
+      start(resolve as () => void);
+    });
+  }
+
+  async sleep(ms: number): Promise<void> {
+    let timer: NodeJS.Timeout | undefined;
+    await this.until((done) => (timer = setTimeout(done, ms)));
+    clearTimeout(timer);
+  }
+
+  /** Lets other requests run. A socket that takes every write at once would otherwise starve them. */
+  giveWay(): Promise<void> {
+    return this.until(setImmediate);
+  }
+}

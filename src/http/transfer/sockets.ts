@@ -1,0 +1,40 @@
+import { readFile } from 'node:fs/promises';
+import type { Socket } from 'node:net';
+
+/** Ends a connection with a TCP reset, which also frees what the kernel still holds for it. */
+export function reset(socket: Socket): void {
+  // Node cannot reset a TLS socket, only the TCP socket under it.
+  const tcp = (socket as Socket & { _parent?: Socket | null })._parent ?? socket;
+  if (!tcp.destroyed) tcp.resetAndDestroy();
+  socket.destroy();
+}
+
+const TABLE_ROW = /^ *\d+: \w+:(\w+) \w+:(\w+) 0[18] (\w+):/gm;
+const TABLE_AGE_MS = 20;
+
+/** Tells how many bytes a peer has yet to acknowledge. Only Linux says; elsewhere it is always undefined. */
+export class SendQueues {
+  private table: { rows: Promise<Map<string, number>>; freshUntilMs: number } | undefined;
+
+  async of({ localPort, remotePort }: Socket): Promise<number | undefined> {
+    if (!this.table || this.table.freshUntilMs < performance.now()) {
+      const table = { rows: readTable(), freshUntilMs: Infinity };
+      void table.rows.then(() => (table.freshUntilMs = performance.now() + TABLE_AGE_MS));
+      this.table = table;
+    }
+    return (await this.table.rows).get(`${localPort} ${remotePort}`);
+  }
+}
+
+async function readTable(): Promise<Map<string, number>> {
+  const texts = await Promise.all(
+    ['tcp', 'tcp6'].map((name) => readFile(`/proc/net/${name}`, 'latin1').catch(() => '')),
+  );
+  const rows = new Map<string, number>();
+  for (const [, ...fields] of texts.join('').matchAll(TABLE_ROW)) {
+    const [local, remote, queued] = fields.map((field) => parseInt(field, 16));
+    const key = `${local} ${remote}`;
+    rows.set(key, (rows.get(key) ?? 0) + queued!);
+  }
+  return rows;
+}

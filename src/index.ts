@@ -1,0 +1,61 @@
+// The package's API: content as a stream or a buffer, for people's own tests.
+import type { Readable } from 'node:stream';
+import type { Schemas } from './api.js';
+import { Engine, withFreshSeed } from './content/engine.js';
+import { type Piece, bytesOf, slice } from './content/piece.js';
+import { pieceStream } from './content/stream.js';
+import { BallastError } from './errors.js';
+
+export { BallastError } from './errors.js';
+export { parseSize } from './units/size.js';
+
+/** The parameters of `GET /v1/content/{name}`, without those for delivery. */
+export type ContentOptions = Omit<Schemas['Content'], 'authors'> & {
+  seed?: string | number;
+  units?: 'binary' | 'si';
+  authors?: string;
+};
+
+/** Offsets as in `fs.createReadStream`: `end` is that of the last byte. */
+export interface ByteRange {
+  start?: number;
+  end?: number;
+}
+
+export interface Content {
+  size: number;
+  kind: string;
+  mediaType: string;
+  seed: string;
+  stream(range?: ByteRange): Readable;
+  buffer(range?: ByteRange): Buffer;
+}
+
+let engine: Engine | undefined;
+
+/** The content that a name such as `100MB.bin` stands for. The bytes are those that a server sends for it. */
+export function createContent(name: string | number, options: ContentOptions = {}): Content {
+  // Starting the kernels takes a few milliseconds, and they keep nothing that changes any output.
+  engine ??= new Engine();
+  const content = engine.open(String(name), withFreshSeed(options));
+  const { size, kind, mediaType, seed } = content;
+  const part = ({ start = 0, end = Infinity }: ByteRange = {}): Piece => {
+    if (
+      !Number.isInteger(start) ||
+      start < 0 ||
+      start > size ||
+      !(end >= start - 1 && Math.floor(end) === end)
+    ) {
+      throw new BallastError('range_not_satisfiable', `${start} to ${end} is no range of ${size} bytes.`);
+    }
+    return slice(content, start, Math.min(end + 1, size) - start);
+  };
+  return {
+    size,
+    kind,
+    mediaType,
+    seed,
+    stream: (range) => pieceStream(part(range)),
+    buffer: (range) => bytesOf(part(range)),
+  };
+}

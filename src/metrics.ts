@@ -1,0 +1,137 @@
+import { AggregatorRegistry, Counter, Gauge, Histogram, Registry, collectDefaultMetrics } from 'prom-client';
+import type { Schemas } from './api.js';
+import { Speedometer } from './speedometer.js';
+
+export const METRICS_MEDIA_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
+
+/** One process's metrics as plain data. */
+export type Snapshot = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
+
+type Destination = 'http' | 'volume';
+
+const VOLUME_FIGURES: Record<
+  string,
+  [help: string, read: (volume: Schemas['Volume']) => number | undefined]
+> = {
+  size_bytes: ["The size of the volume's filesystem.", (volume) => volume.totalBytes],
+  used_bytes: ['What is in use on it.', (volume) => volume.usedBytes],
+  free_bytes: ['What an unprivileged writer may use.', (volume) => volume.freeBytes],
+  reserve_bytes: ['What jobs leave free.', (volume) => volume.reserveBytes],
+  promised_bytes: ['What accepted jobs have yet to write.', (volume) => volume.promisedBytes],
+  available_bytes: ['What a new job may take.', (volume) => volume.availableBytes],
+  quota_bytes: ['The quota, where one is set.', (volume) => volume.quotaBytes],
+  held_bytes: ["With a quota, what the volume's files take.", (volume) => volume.heldBytes],
+  inodes: ['The inodes of the filesystem.', (volume) => volume.inodes?.total],
+  available_inodes: ['The inodes that a new job may take.', (volume) => volume.inodes?.available],
+  up: ['1 if the volume can be read.', (volume) => (volume.error === undefined ? 1 : 0)],
+};
+
+/** The metrics of one process. This is the only module that knows prom-client. No label takes a caller's text. */
+export class Metrics {
+  private readonly registry = new Registry();
+  private readonly meters = { http: new Speedometer(), volume: new Speedometer() };
+  private readonly bytes = this.counter(
+    'bytes_total',
+    'Bytes of content sent or written.',
+    'destination',
+    'kind',
+  );
+  private readonly speed = this.gauge(
+    'bytes_per_second',
+    'Bytes a second over the last 3 seconds.',
+    'destination',
+  );
+  private readonly received = this.counter('received_bytes_total', 'Bytes of uploads received.');
+  private readonly refusals = this.counter('refusals_total', 'Requests refused, by problem code.', 'reason');
+  private readonly requests = this.counter(
+    'requests_total',
+    'Requests that have ended.',
+    'operation',
+    'status',
+  );
+  private readonly streams = this.gauge('open_streams', 'Transfers in progress.');
+  private readonly jobs = this.gauge('jobs', 'Jobs on record, by state.', 'state');
+  private readonly endedJobs = this.counter('jobs_ended_total', 'Jobs that have ended, by state.', 'state');
+  private readonly volumes = Object.entries(VOLUME_FIGURES).map(([name, [help, read]]) => ({
+    gauge: this.gauge(`volume_${name}`, help, 'volume'),
+    read,
+  }));
+  private readonly durations = new Histogram({
+    name: 'ballast_request_duration_seconds',
+    help: 'The time from a request to the end of its response.',
+    labelNames: ['operation'],
+    buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300],
+    registers: [this.registry],
+  });
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry });
+    // These gauges have the names of counters, which promtool refuses. Each has a twin without the suffix.
+    for (const name of ['handles', 'requests', 'resources']) {
+      this.registry.removeSingleMetric(`nodejs_active_${name}_total`);
+    }
+    // A series that starts at 0 lets rate() see its first rise.
+    for (const destination of ['http', 'volume'] as const) this.countBytes(destination, 'random', 0);
+    for (const state of ['succeeded', 'failed', 'cancelled']) this.endedJobs.inc({ state }, 0);
+  }
+
+  countBytes(destination: Destination, kind: string, bytes: number): void {
+    this.bytes.inc({ destination, kind }, bytes);
+    this.meters[destination].add(bytes);
+  }
+
+  countReceived(bytes: number): void {
+    this.received.inc(bytes);
+  }
+
+  countRefusal(reason: string): void {
+    this.refusals.inc({ reason });
+  }
+
+  countRequest(operation: string, status: number, seconds: number): void {
+    this.requests.inc({ operation, status });
+    this.durations.observe({ operation }, seconds);
+  }
+
+  countEndedJob(state: string): void {
+    this.endedJobs.inc({ state });
+  }
+
+  /** Sets the figures that only the owner of jobs and streams knows. */
+  setStanding(streams: number, jobs: Record<string, number>, volumes: Schemas['Volume'][]): void {
+    this.streams.set(streams);
+    for (const [state, count] of Object.entries(jobs)) this.jobs.set({ state }, count);
+    for (const { gauge, read } of this.volumes) {
+      gauge.reset();
+      for (const volume of volumes) {
+        const value = read(volume);
+        if (value !== undefined) gauge.set({ volume: volume.name }, value);
+      }
+    }
+  }
+
+  snapshot(): Promise<Snapshot> {
+    for (const [destination, meter] of Object.entries(this.meters))
+      this.speed.set({ destination }, meter.read());
+    return this.registry.getMetricsAsJSON();
+  }
+
+  private counter(name: string, help: string, ...labelNames: string[]): Counter {
+    return new Counter({ name: `ballast_${name}`, help, labelNames, registers: [this.registry] });
+  }
+
+  private gauge(name: string, help: string, ...labelNames: string[]): Gauge {
+    return new Gauge({ name: `ballast_${name}`, help, labelNames, registers: [this.registry] });
+  }
+}
+
+/** The sum of some processes' metrics, in Prometheus's text format. */
+export function renderSnapshots(snapshots: Snapshot[]): Promise<string> {
+  return AggregatorRegistry.aggregate(snapshots).metrics();
+}
+
+/** The sum of what must outlive processes that have ended: their counts, but not their gauges. */
+export function lastingPart(snapshots: Snapshot[]): Promise<Snapshot> {
+  const counts = snapshots.map((snapshot) => snapshot.filter(({ type }) => String(type) !== 'gauge'));
+  return AggregatorRegistry.aggregate(counts).getMetricsAsJSON();
+}

@@ -1,0 +1,52 @@
+import { Instance } from './cluster/instance.js';
+import { Workers } from './cluster/primary.js';
+import type { Config } from './config.js';
+import { loadAssets } from './content/assets/load.js';
+import { Engine } from './content/engine.js';
+import { type HttpServer, listen } from './http/server.js';
+import { JobService } from './jobs/service.js';
+import type { Log } from './log.js';
+import { Metrics } from './metrics.js';
+
+export interface Service {
+  url: string;
+  /** Pauses jobs where the next start resumes them, drains requests, and lets go of everything. */
+  stop(): Promise<void>;
+}
+
+/** Wires the whole service from its configuration. */
+export async function startService(config: Config, log: Log): Promise<Service> {
+  const assets = await loadAssets(config.assetsDir);
+  for (const { info } of assets.all)
+    if (info.error) log.warn({ asset: info.name, cause: info.error }, 'an asset did not load');
+  const metrics = new Metrics();
+  const jobs = await JobService.open(config, assets, metrics, log);
+  const instance = new Instance(config, jobs, metrics);
+  let server: HttpServer;
+  try {
+    server = await (config.workers > 1
+      ? Workers.start(config, assets, instance, log)
+      : listen({
+          config,
+          engine: new Engine(assets, config.maxBytes),
+          owner: instance.serve().owner,
+          metrics,
+          log,
+        }));
+  } catch (error) {
+    await jobs.close();
+    throw error;
+  }
+  const host = config.host.includes(':') ? `[${config.host}]` : config.host;
+  const url = `${config.tls ? 'https' : 'http'}://${host}:${server.port}`;
+  log.info({ url, workers: config.workers }, 'listening');
+  return {
+    url,
+    async stop() {
+      log.info('stopping');
+      await Promise.all([jobs.pause(), server.stop()]);
+      await jobs.close();
+      log.info('stopped');
+    },
+  };
+}
