@@ -10,6 +10,7 @@ export default defineConfig({
           name: 'unit',
           include: ['test/**/*.test.ts'],
           exclude: [system],
+          setupFiles: ['test/support/seed.js'],
           testTimeout: 120_000,
           hookTimeout: 60_000,
         },
@@ -18,6 +19,7 @@ export default defineConfig({
         test: {
           name: 'system',
           include: [system],
+          setupFiles: ['test/support/seed.js'],
           testTimeout: 900_000,
           hookTimeout: 600_000,
           fileParallelism: false,

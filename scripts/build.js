@@ -1,6 +1,7 @@
-// Builds dist/: the SIMD kernels, the TypeScript, and the files that browsers load.
+// Builds dist/: the SIMD kernels, the TypeScript, the API description as JSON, and the files that browsers load.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { parse } from 'yaml';
 
 const run = (script, ...args) => execFileSync(process.execPath, [script, ...args], { stdio: 'inherit' });
 
@@ -12,6 +13,8 @@ run(
 );
 run('node_modules/typescript/bin/tsc');
 chmodSync('dist/cli/main.js', 0o755);
+// Reading the YAML would slow the start of every process.
+writeFileSync('dist/openapi.json', JSON.stringify(parse(readFileSync('openapi.yaml', 'utf8'))));
 
 cpSync('src/web', 'dist/web', { recursive: true, filter: (path) => !path.endsWith('.ts') });
 const vendored = {

@@ -1,14 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { parse } from 'yaml';
 import type { components } from './api.generated.js';
 import { packageFile } from './package-files.js';
 
 export type Schemas = components['schemas'];
 
-/** openapi.yaml as plain data, in which no two places share an object. */
+/** openapi.yaml as plain data. Each caller gets a copy of its own. */
 export function readApiDescription(): Record<string, unknown> {
-  const description: unknown = parse(readFileSync(packageFile('openapi.yaml'), 'utf8'), {
-    maxAliasCount: -1,
-  });
-  return JSON.parse(JSON.stringify(description)) as Record<string, unknown>;
+  return JSON.parse(readFileSync(packageFile('dist/openapi.json'), 'utf8')) as Record<string, unknown>;
 }

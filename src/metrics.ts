@@ -7,7 +7,8 @@ export const METRICS_MEDIA_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
 /** One process's metrics as plain data. */
 export type Snapshot = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 
-type Destination = 'http' | 'volume';
+const DESTINATIONS = ['http', 'volume'] as const;
+type Destination = (typeof DESTINATIONS)[number];
 
 const VOLUME_FIGURES: Record<
   string,
@@ -29,6 +30,8 @@ const VOLUME_FIGURES: Record<
 /** The metrics of one process. This is the only module that knows prom-client. No label takes a caller's text. */
 export class Metrics {
   private readonly registry = new Registry();
+  /** Bytes by kind since the last snapshot. A labelled counter is too slow to touch for every chunk. */
+  private readonly tallies = { http: new Map<string, number>(), volume: new Map<string, number>() };
   private readonly meters = { http: new Speedometer(), volume: new Speedometer() };
   private readonly bytes = this.counter(
     'bytes_total',
@@ -71,12 +74,13 @@ export class Metrics {
       this.registry.removeSingleMetric(`nodejs_active_${name}_total`);
     }
     // A series that starts at 0 lets rate() see its first rise.
-    for (const destination of ['http', 'volume'] as const) this.countBytes(destination, 'random', 0);
+    for (const destination of DESTINATIONS) this.countBytes(destination, 'random', 0);
     for (const state of ['succeeded', 'failed', 'cancelled']) this.endedJobs.inc({ state }, 0);
   }
 
   countBytes(destination: Destination, kind: string, bytes: number): void {
-    this.bytes.inc({ destination, kind }, bytes);
+    const tally = this.tallies[destination];
+    tally.set(kind, (tally.get(kind) ?? 0) + bytes);
     this.meters[destination].add(bytes);
   }
 
@@ -111,8 +115,11 @@ export class Metrics {
   }
 
   snapshot(): Promise<Snapshot> {
-    for (const [destination, meter] of Object.entries(this.meters))
-      this.speed.set({ destination }, meter.read());
+    for (const destination of DESTINATIONS) {
+      this.speed.set({ destination }, this.meters[destination].read());
+      for (const [kind, bytes] of this.tallies[destination]) this.bytes.inc({ destination, kind }, bytes);
+      this.tallies[destination].clear();
+    }
     return this.registry.getMetricsAsJSON();
   }
 

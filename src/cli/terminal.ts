@@ -9,6 +9,8 @@ export interface Terminal {
   stderr: NodeJS.WriteStream;
   /** Aborted, with the signal's name, by Ctrl-C or SIGTERM. */
   signal: AbortSignal;
+  /** From now on a signal ends the process at once, even in a system call that blocks. */
+  stopCatchingSignals(): void;
 }
 
 /** The values of a command's flags. */

@@ -3,6 +3,7 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Express } from 'express';
 import { BallastError, messageOf } from '../errors.js';
 import { KB } from '../units/size.js';
 import { createApp } from './app.js';
@@ -16,11 +17,24 @@ export interface HttpServer {
   stop(): Promise<void>;
 }
 
+/**
+ * Express gives each request and response a new prototype, which throws V8 off its fast paths. Objects that are
+ * born with those prototypes are left alone.
+ */
+function messageClassesFor(app: Express): http.ServerOptions {
+  class Request extends http.IncomingMessage {}
+  class Response extends http.ServerResponse {}
+  app.request = Object.setPrototypeOf(Request.prototype, app.request) as Express['request'];
+  app.response = Object.setPrototypeOf(Response.prototype, app.response) as Express['response'];
+  return { IncomingMessage: Request, ServerResponse: Response as typeof http.ServerResponse };
+}
+
 export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer> {
   const context: Context = { ...parts, phase: 'serving' };
   const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = context.config;
   const app = createApp(context);
   const options: http.ServerOptions = {
+    ...messageClassesFor(app),
     // An upload may take any time while it moves. Turning that limit off also clears the one on headers.
     requestTimeout: 0,
     headersTimeout: 60_000,

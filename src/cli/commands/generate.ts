@@ -39,6 +39,8 @@ function pour(
 
 /** Returns false if the reader closed the pipe. */
 async function toStream(terminal: Terminal, content: Content, stream: Writable): Promise<boolean> {
+  // There is nothing to clean up, and a write to a full pipe cannot be interrupted otherwise.
+  terminal.stopCatchingSignals();
   try {
     await pour(
       terminal,

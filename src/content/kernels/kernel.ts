@@ -10,7 +10,15 @@ interface Functions {
   guids(to: number, count: number, asLines: boolean): void;
   mirror(to: number, quarterBytes: number): void;
   prose(to: number, length: number, style: number): void;
-  rows(to: number, count: number, columns: number, payloadBytes: number): void;
+  rows(
+    to: number,
+    count: number,
+    columns: number,
+    payloadBytes: number,
+    rowNumber: number,
+    firstAt: number,
+    secondAt: number,
+  ): void;
   crcRemainder(from: number, length: number): number;
   useWords(table: number, count: number, typicalLength: number): void;
 }

@@ -6,6 +6,7 @@ import { coreProperties, officePackage, templateOption } from '../office/package
 import { PICTURE_TYPE, fitDocument } from '../office/pictures.js';
 import { MEDIA_TYPES, NS, type Template, override, relationship } from '../office/template.js';
 import { type Piece, concat } from '../piece.js';
+import { saltOf } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { propertyOptions } from '../text/properties.js';
@@ -71,21 +72,21 @@ export const docx = defineKind({
     const planted = needle === undefined ? '' : `<w:p><w:r><w:t>${escapeXml(needle)}${END}`;
 
     const builder = (seed: string): ((textBytes: number, pictures: Piece[]) => Piece) => {
-      const [properties, key] = [core(seed), keyOf('docx', seed)];
+      const [properties, key, salt] = [core(seed), keyOf('docx', seed), saltOf(seed)];
       return (textBytes, pictures) => {
         const numbers = pictures.map((_, i) => template.firstNumber + i);
         const target = (number: number): string => `media/image${number}.bmp`;
+        const list = (item: (number: number) => string): string =>
+          numbers.map((n) => item(n) + salt.blanks(n)).join('');
         const slots = {
           properties,
-          types: numbers.map((n) => override(template.folder + target(n), PICTURE_TYPE)).join(''),
-          relationships: numbers.map((n) => relationship(`rId${n}`, 'image', target(n))).join(''),
-          main: concat([
-            flow(kernel, { key, words }, layout, textBytes),
-            planted + numbers.map(drawing).join(''),
-          ]),
+          types: list((n) => override(template.folder + target(n), PICTURE_TYPE)),
+          relationships: list((n) => relationship(`rId${n}`, 'image', target(n))),
+          main: concat([flow(kernel, { key, words }, layout, textBytes), planted + list(drawing)]),
         };
         return officePackage(
           template,
+          salt,
           slots,
           pictures.map((body, i) => ({ name: template.folder + target(numbers[i]!), body })),
         );

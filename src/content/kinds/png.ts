@@ -6,9 +6,11 @@ import { crcOfZeros } from '../crc.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
-import { type Piece, concat } from '../piece.js';
+import { type Piece, bytesOf, concat } from '../piece.js';
+import { asciiRange, narrow } from './printable.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
+const LETTERS = asciiRange(97, 122);
 const MAX_WIDTH = 16_384;
 /** Before a row's pixels: the chunk's length and type, the deflate block's header, and the filter type. */
 const ROW_HEAD_BYTES = 4 + 4 + 5 + 1;
@@ -39,10 +41,10 @@ function head(width: number, height: number): Buffer {
   return Buffer.concat([SIGNATURE, header, chunk('IDAT', Buffer.of(0x78, 0x01))]);
 }
 
-function foot(adler: number, paddingBytes: number): Buffer {
+function foot(adler: number, comment: Buffer): Buffer {
   return Buffer.concat([
     chunk('IDAT', Buffer.of(1, 0, 0, 0xff, 0xff), uint32(adler)),
-    chunk('tEXt', Buffer.from(`Software\0Ballast${' '.repeat(paddingBytes)}`)),
+    chunk('tEXt', Buffer.from('Comment\0Ballast '), comment),
     chunk('IEND'),
   ]);
 }
@@ -64,7 +66,7 @@ function rows(kernel: Kernel, key: Buffer, pixelBytes: number, height: number): 
   return blocks(kernel, { key }, { size: height * blockBytes, blockBytes, render });
 }
 
-const FRAME_BYTES = head(0, 0).length + foot(0, 0).length;
+const FRAME_BYTES = head(0, 0).length + foot(0, Buffer.alloc(0)).length;
 
 export const png = defineKind({
   name: 'png',
@@ -80,7 +82,9 @@ export const png = defineKind({
       const width = Math.min(MAX_WIDTH, Math.max(4, 4 * Math.floor(Math.sqrt(room / 3) / 4)));
       const height = Math.floor(room / (3 * width + ROW_OVERHEAD_BYTES));
       const pixels = rows(kernel, keyOf('png', seed), 3 * width, height);
-      return concat([head(width, height), pixels, foot(adlerOfRows(3 * width, height), room - pixels.size)]);
+      // What is too little for another row becomes a comment of random letters.
+      const comment = bytesOf(narrow(kernel, keyOf('png comment', seed), LETTERS, room - pixels.size));
+      return concat([head(width, height), pixels, foot(adlerOfRows(3 * width, height), comment)]);
     },
   }),
 });

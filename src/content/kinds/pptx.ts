@@ -17,6 +17,7 @@ import {
   relationshipsXml,
 } from '../office/template.js';
 import { type Piece, lazy, literal } from '../piece.js';
+import { type Salt, saltOf } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { propertyOptions } from '../text/properties.js';
 import { SENTENCES, type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../text/stencil.js';
@@ -73,11 +74,12 @@ interface Deck {
   needle: string | undefined;
   inputs: Inputs;
   properties: Piece;
+  salt: Salt;
 }
 
 /** `count` slides that share `textBytes`, and then a slide for each picture. */
 function buildDeck(kernel: Kernel, deck: Deck, count: number, textBytes: number, pictures: Piece[]): Piece {
-  const { template, slides, needle, inputs, properties } = deck;
+  const { template, slides, needle, inputs, properties, salt } = deck;
   const { folder, firstNumber } = template;
   const { part, firstSlideId } = template.layout!;
   const toLayout = relationship('layout', 'slideLayout', `/${part}`);
@@ -103,13 +105,16 @@ function buildDeck(kernel: Kernel, deck: Deck, count: number, textBytes: number,
       { name: relationshipsOf(folder + target), body: relationships },
     );
     if (picture) added.push({ name: folder + image, body: picture });
+    const blanks = salt.blanks(i);
     slots.types +=
-      override(folder + target, SLIDE_TYPE) + (picture ? override(folder + image, PICTURE_TYPE) : '');
-    slots.relationships += relationship(`rId${number}`, 'slide', target);
-    slots.main += `<p:sldId id="${firstSlideId + i}" r:id="rId${number}"/>`;
-    slots.section += `<p14:sldId id="${firstSlideId + i}"/>`;
+      override(folder + target, SLIDE_TYPE) +
+      blanks +
+      (picture ? override(folder + image, PICTURE_TYPE) : '');
+    slots.relationships += relationship(`rId${number}`, 'slide', target) + blanks;
+    slots.main += `<p:sldId id="${firstSlideId + i}" r:id="rId${number}"/>${blanks}`;
+    slots.section += `<p14:sldId id="${firstSlideId + i}"/>${blanks}`;
   }
-  return officePackage(template, slots, added);
+  return officePackage(template, salt, slots, added);
 }
 
 export const pptx = defineKind({
@@ -134,6 +139,7 @@ export const pptx = defineKind({
       needle,
       inputs: { key: keyOf('pptx', seed), words },
       properties: core(seed),
+      salt: saltOf(seed),
     });
 
     const sample = deckFor('');

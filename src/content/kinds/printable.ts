@@ -24,7 +24,8 @@ const ALPHABETS = {
   base64: `+/${ALPHANUMERIC}`,
 };
 
-function narrow(kernel: Kernel, key: Buffer, alphabet: Buffer, size: number): Piece {
+/** Characters of one byte, from an ascending alphabet. */
+export function narrow(kernel: Kernel, key: Buffer, alphabet: Buffer, size: number): Piece {
   const render = (to: number): void => kernel.run.characters(to, BLOCK_BYTES, alphabet.length);
   return blocks(kernel, { key, alphabet }, { size, blockBytes: BLOCK_BYTES, render });
 }

@@ -1,21 +1,13 @@
 import { BallastError, quote } from '../../errors.js';
-import { fractions, keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { BLANK_WORKBOOK } from '../office/blanks.js';
 import { coreProperties, officePackage, templateOption } from '../office/package.js';
-import {
-  MEDIA_TYPES,
-  NS,
-  OFFICE_TYPE,
-  type Template,
-  XML_DECLARATION,
-  override,
-  relationship,
-} from '../office/template.js';
+import { MEDIA_TYPES, OFFICE_TYPE, type Template, override, relationship } from '../office/template.js';
+import { MIN_ROW_DIGITS, markupOf, needleRow, sheet } from '../office/worksheet.js';
 import { invalidOption } from '../options.js';
 import { type Piece, concat, literal } from '../piece.js';
-import { type Markup, type Rows, Table, columnsOption, measureTable } from '../table/table.js';
-import { escapeCell } from '../text/escapes.js';
+import { type Salt, saltOf } from '../salt.js';
+import { type Rows, Table, columnsOption, measureTable } from '../table/table.js';
 import { propertyOptions } from '../text/properties.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
 
@@ -23,64 +15,30 @@ import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.j
 // The margins are for the last sheet, which takes up what is too little for a sheet of its own.
 const SHEET_ROWS = 1_000_000;
 const SHEET_BYTES = 90_000_000;
+const MAX_PART_BYTES = 100_000_000;
 /** This many full sheets stay below 4 GiB, with their headers and a template. */
 const MAX_FULL_SHEETS = 46;
 
 const SHEET_TYPE = `${OFFICE_TYPE}.spreadsheetml.worksheet+xml`;
-const [TEXT_START, TEXT_END] = ['<c t="inlineStr"><is><t>', '</t></is></c>'];
 const NO_ROWS: Rows = { piece: literal(''), count: 0 };
 
-const MARKUP: Markup = {
-  header: (headers) => `<row>${TEXT_START}${headers.join(TEXT_END + TEXT_START)}${TEXT_END}</row>`,
-  literals: (headers) => [
-    `<row>${TEXT_START}`,
-    `${TEXT_END}<c><v>`,
-    ...Array<string>(headers.length - 2).fill('</v></c><c><v>'),
-    '</v></c></row>',
-  ],
-  paddable: true,
-  sealed: true,
-};
-
-function columnName(index: number): string {
-  return (index >= 26 ? columnName(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
-}
-
-/** The sheet's size does not depend on its row count, since spaces make up for a shorter dimension. */
-function sheet(header: string, columns: number, { piece, count }: Rows): Piece {
-  const dimension = `<dimension ref="A1:${columnName(columns)}${count + 1}"/>`.padEnd(32);
-  const start = `${XML_DECLARATION}<worksheet xmlns="${NS.x}">${dimension}<sheetFormatPr baseColWidth="12" defaultRowHeight="15"/><sheetData>`;
-  return concat([start + header, piece, '</sheetData></worksheet>']);
-}
-
-function workbook(template: Template, properties: Piece, sheets: Piece[]): Piece {
+function workbook(template: Template, salt: Salt, properties: Piece, sheets: Piece[]): Piece {
   const numbers = sheets.map((_, i) => template.firstNumber + i);
   const target = (number: number): string => `worksheets/sheet${number}.xml`;
+  const list = (item: (number: number) => string): string =>
+    numbers.map((n) => item(n) + salt.blanks(n)).join('');
   const slots = {
     properties,
-    types: numbers.map((n) => override(template.folder + target(n), SHEET_TYPE)).join(''),
-    relationships: numbers.map((n) => relationship(`rId${n}`, 'worksheet', target(n))).join(''),
+    types: list((n) => override(template.folder + target(n), SHEET_TYPE)),
+    relationships: list((n) => relationship(`rId${n}`, 'worksheet', target(n))),
     main: numbers.map((n) => `<sheet name="Sheet${n}" sheetId="${n}" r:id="rId${n}"/>`).join(''),
   };
   return officePackage(
     template,
+    salt,
     slots,
     sheets.map((body, i) => ({ name: template.folder + target(numbers[i]!), body })),
   );
-}
-
-/** The row that has the needle as its label. Its numbers have four digits, so that its size is fixed. */
-function needleRow(needle: string | undefined, columns: number, seed: string): Rows {
-  if (needle === undefined) return NO_ROWS;
-  const draw = fractions(keyOf('needle row', seed));
-  const cells = Array.from(
-    { length: columns },
-    (_, i) => `<c><v>${1000 + Math.floor(draw(i) * 9000)}</v></c>`,
-  );
-  return {
-    piece: literal(`<row>${TEXT_START}${escapeCell(needle)}${TEXT_END}${cells.join('')}</row>`),
-    count: 1,
-  };
 }
 
 /** One seed's workbook, before its length is known. */
@@ -131,25 +89,33 @@ export const xlsx = defineKind({
       words: vocabulary(dictionary, 'cell', needle),
       dictionaryName: dictionary.name,
       columns,
-      markup: MARKUP,
+      markup: markupOf(columns, MIN_ROW_DIGITS),
     };
-    const { headerBytes, minRowsBytes } = measureTable(shape);
+    const { headerBytes, minRowBytes, minRowsBytes } = measureTable(shape);
     const core = coreProperties(kernel, shape.words, options);
-    const emptySheet = sheet(' '.repeat(headerBytes), columns, needleRow(needle, columns, ''));
+    const emptySheet = sheet(
+      ' '.repeat(headerBytes),
+      columns,
+      needleRow(needle, columns, '', MIN_ROW_DIGITS, 2),
+    );
 
-    const open = (seed: string): Book => {
-      const table = new Table(kernel, shape, seed);
+    /** `maxRows` is at least what the longest sheet will have. */
+    const open = (seed: string, maxRows: number): Book => {
+      const digits = Math.max(MIN_ROW_DIGITS, String(Math.ceil(Math.min(maxRows, SHEET_ROWS)) + 2).length);
+      const table = new Table(kernel, { ...shape, markup: markupOf(columns, digits) }, seed);
       const sheetBlocks = Math.floor(
         Math.min(SHEET_ROWS / table.rowsPerBlock, SHEET_BYTES / table.blockBytes),
       );
-      const [properties, planted] = [core(seed), needleRow(needle, columns, seed)];
+      const [properties, salt] = [core(seed), saltOf(seed)];
       const build = (fullSheets: number, last: Rows): Piece => {
         const rows = Array.from({ length: fullSheets }, (_, i) =>
           table.counted(sheetBlocks * table.rowsPerBlock, i * sheetBlocks),
         );
+        const planted = needleRow(needle, columns, seed, digits, last.count + 2);
         rows.push({ piece: concat([last.piece, planted.piece]), count: last.count + planted.count });
         return workbook(
           template,
+          salt,
           properties,
           rows.map((each) => sheet(table.header, columns, each)),
         );
@@ -157,10 +123,12 @@ export const xlsx = defineKind({
       return { table, sheetBlocks, build };
     };
     return {
-      minBytes: workbook(template, core(''), [emptySheet]).size + minRowsBytes,
+      minBytes: workbook(template, saltOf(''), core(''), [emptySheet]).size + minRowsBytes,
       maxBytes: MAX_DOCUMENT_BYTES,
-      make: (size, seed) => ofSize(open(seed), size, minRowsBytes),
-      makeRows: (rows, seed) => ofRows(open(seed), rows, needle === undefined ? 0 : 1),
+      make: (size, seed) =>
+        ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size, minRowsBytes),
+      makeRows: (rows, seed) =>
+        ofRows(open(seed, Math.min(rows, MAX_PART_BYTES / minRowBytes)), rows, needle === undefined ? 0 : 1),
     };
   },
 });

@@ -2,6 +2,7 @@ import { sealedNoise } from '../blocks.js';
 import { keyOf } from '../key.js';
 import { defineKind } from '../kind.js';
 import { optional, readNumber } from '../options.js';
+import { saltOf } from '../salt.js';
 import { type Run, archive } from '../zip/archive.js';
 
 const ENTRIES = { type: 'integer', minimum: 1, maximum: 100_000 } as const;
@@ -32,14 +33,14 @@ export const zip = defineKind({
       return [run(0, longer, each + 1), run(longer, count, each)];
     };
     return {
-      minBytes: archive(files(entries ?? 1, 0, '')).size,
+      minBytes: archive(files(entries ?? 1, 0, ''), 0).size,
       make(size, seed) {
         const count = entries ?? Math.max(1, Math.min(10, Math.floor(size / 1024)));
-        const overhead = (bytes: number): number => archive(files(count, bytes, seed)).size - bytes;
+        const overhead = (bytes: number): number => archive(files(count, bytes, seed), 0).size - bytes;
         // ZIP64 makes the overhead jump. It is taken at a payload that is no smaller than the final one,
         // and the few bytes that this may leave over become the archive's comment.
         const bytes = size - overhead(size - overhead(0));
-        return archive(files(count, bytes, seed), size - bytes - overhead(bytes));
+        return archive(files(count, bytes, seed), saltOf(seed).dosTime, size - bytes - overhead(bytes));
       },
     };
   },

@@ -2,6 +2,7 @@ import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { type Option, optional } from '../options.js';
 import { type Piece, concat, literal } from '../piece.js';
+import type { Salt } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { DRAWN_TITLE_BYTES, type PropertyOptions, propertyWriter } from '../text/properties.js';
 import { TITLE, hole, stencil, stencilled } from '../text/stencil.js';
@@ -43,6 +44,7 @@ export function coreProperties(
 /** The template with its slots filled and new parts added, as a ZIP file. */
 export function officePackage(
   template: Template,
+  { dosTime }: Salt,
   slots: Partial<Record<Slot, Piece | string>>,
   added: Entry[],
 ): Piece {
@@ -54,5 +56,5 @@ export function officePackage(
     );
     return { name, body: concat(pieces), inflated };
   });
-  return archive([...parts, ...added].map(single));
+  return archive([...parts, ...added].map(single), dosTime);
 }

@@ -31,6 +31,8 @@ export interface Markup {
   paddable?: boolean;
   /** Whether blocks end in whitespace that cancels their CRC. */
   sealed?: boolean;
+  /** The two offsets in a row that take its number and a quote. The header is row 1. */
+  numberAt?: [number, number];
 }
 
 export interface Shape {
@@ -81,7 +83,11 @@ function rowRange(
 }
 
 /** Checks a shape, and returns what its header and its rows need at the least, whatever the seed. */
-export function measureTable(shape: Shape): { headerBytes: number; minRowsBytes: number } {
+export function measureTable(shape: Shape): {
+  headerBytes: number;
+  minRowBytes: number;
+  minRowsBytes: number;
+} {
   const { words, columns, markup } = shape;
   if (columns >= words.count) {
     throw invalidOption(
@@ -93,6 +99,7 @@ export function measureTable(shape: Shape): { headerBytes: number; minRowsBytes:
   if (row.max > MAX_ROW_BYTES) throw invalidOption(`columns: a row of ${columns} columns would pass 1MB.`);
   return {
     headerBytes: Buffer.byteLength(markup.header(longest)),
+    minRowBytes: row.min,
     minRowsBytes: markup.paddable && row.max <= MAX_PADDED_ROW_BYTES ? row.min : row.gaplessBytes,
   };
 }
@@ -147,33 +154,37 @@ export class Table {
 
   /** Whole blocks, and then a tail of rows that share `tailBytes` evenly. */
   private joined(blockCount: number, tailRows: number, tailBytes: number, firstBlock: number): Rows {
-    const { rowsPerBlock } = this;
+    const { rowsPerBlock, kernel } = this;
+    const { columns, markup } = this.shape;
+    const [firstAt = 0, secondAt = 0] = markup.numberAt ?? [];
+    const numberOf = (index: number): number =>
+      markup.numberAt ? 2 + (index - firstBlock) * rowsPerBlock : 0;
+    const run = (
+      count: number,
+      rows: number,
+      rowsBytes: number,
+      firstIndex: number,
+      sealed = false,
+    ): Piece => {
+      const payloadBytes = rowsBytes - rows * this.literalBytes;
+      const blockBytes = rowsBytes + (sealed ? WHITESPACE_SEAL_BYTES : 0);
+      return blocks(kernel, this.inputs, {
+        size: count * blockBytes,
+        blockBytes,
+        firstIndex,
+        seal: sealed ? 'whitespace' : undefined,
+        render: (to, index) =>
+          kernel.run.rows(to, rows, columns, payloadBytes, numberOf(index), firstAt, secondAt),
+      });
+    };
     const pieces = [
-      this.run(
-        blockCount,
-        rowsPerBlock,
-        this.nominalBytes(rowsPerBlock),
-        firstBlock,
-        this.shape.markup.sealed,
-      ),
+      run(blockCount, rowsPerBlock, this.nominalBytes(rowsPerBlock), firstBlock, markup.sealed),
     ];
     const bytesBefore = (row: number): number => Math.floor((tailBytes * row) / tailRows);
     for (let row = 0, index = firstBlock + blockCount; row < tailRows; row += rowsPerBlock, index++) {
       const end = Math.min(tailRows, row + rowsPerBlock);
-      pieces.push(this.run(1, end - row, bytesBefore(end) - bytesBefore(row), index));
+      pieces.push(run(1, end - row, bytesBefore(end) - bytesBefore(row), index));
     }
     return { piece: concat(pieces), count: blockCount * rowsPerBlock + tailRows };
-  }
-
-  private run(count: number, rows: number, rowsBytes: number, firstIndex: number, sealed = false): Piece {
-    const payloadBytes = rowsBytes - rows * this.literalBytes;
-    const blockBytes = rowsBytes + (sealed ? WHITESPACE_SEAL_BYTES : 0);
-    return blocks(this.kernel, this.inputs, {
-      size: count * blockBytes,
-      blockBytes,
-      firstIndex,
-      seal: sealed ? 'whitespace' : undefined,
-      render: (to) => this.kernel.run.rows(to, rows, this.shape.columns, payloadBytes),
-    });
   }
 }

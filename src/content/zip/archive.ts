@@ -26,37 +26,45 @@ export function single(entry: Entry): Run {
   return { count: 1, entry: () => entry };
 }
 
-function headerOf({ name, body, inflated }: Entry): Header {
-  return { name, nameBytes: Buffer.byteLength(name), storedBytes: body.size, inflatedBytes: inflated?.bytes };
+function headerOf({ name, body, inflated }: Entry, dosTime: number): Header {
+  return {
+    name,
+    dosTime,
+    nameBytes: Buffer.byteLength(name),
+    storedBytes: body.size,
+    inflatedBytes: inflated?.bytes,
+  };
 }
 
 function entryCrc(entry: Entry): number {
   return entry.inflated?.crc ?? crcOf(entry.body);
 }
 
-function localEntry(entry: Entry): Piece {
-  const header = headerOf(entry);
+function localEntry(entry: Entry, dosTime: number): Piece {
+  const header = headerOf(entry, dosTime);
   return concat([lazy(localBytes(header), () => literal(localRecord(header, entryCrc(entry)))), entry.body]);
 }
 
 /** A ZIP file. Each header holds its entry's CRC, so there are no data descriptors. ZIP64 is used only where needed. */
-export function archive(runs: Run[], commentBytes = 0): Piece {
+export function archive(runs: Run[], dosTime: number, commentBytes = 0): Piece {
   const locals: Piece[] = [];
   const centrals: Piece[] = [];
   let [offset, total] = [0, 0];
   for (const { count, entry } of runs.filter((run) => run.count > 0)) {
-    const header = headerOf(entry(0));
+    const header = headerOf(entry(0), dosTime);
     const [start, entryBytes] = [offset, localBytes(header) + header.storedBytes];
     const central = (first: number, end: number): Piece =>
       series(end - first, centralBytes(header, start + first * entryBytes), (i) => {
         const item = entry(first + i);
-        return literal(centralRecord(headerOf(item), entryCrc(item), start + (first + i) * entryBytes));
+        return literal(
+          centralRecord(headerOf(item, dosTime), entryCrc(item), start + (first + i) * entryBytes),
+        );
       });
     // Central records grow from the first entry that starts past 4 GiB.
     const near = Math.max(0, Math.min(count, Math.ceil((ZIP64_FROM - start) / entryBytes)));
     if (near > 0) centrals.push(central(0, near));
     if (near < count) centrals.push(central(near, count));
-    locals.push(series(count, entryBytes, (i) => localEntry(entry(i))));
+    locals.push(series(count, entryBytes, (i) => localEntry(entry(i), dosTime)));
     offset += count * entryBytes;
     total += count;
   }

@@ -3,14 +3,13 @@
 /** A 32-bit field with this value or more moves to a ZIP64 record (4.5.3). */
 export const ZIP64_FROM = 0xffffffff;
 const ZIP64_COUNT_FROM = 0xffff;
-/** 1 January 2020, 00:00, as an MS-DOS time and date. */
-const TIMESTAMP = (((2020 - 1980) << 9) | (1 << 5) | 1) * 2 ** 16;
 const UTF8_NAME = 0x0800;
 
 export interface Header {
   name: string;
   nameBytes: number;
   storedBytes: number;
+  dosTime: number;
   /** The size once inflated, for an entry that is deflated. */
   inflatedBytes?: number;
 }
@@ -42,7 +41,7 @@ function entryRecord(header: Header, crc: number, extra: number[], at: number, n
   record.writeUInt16LE(extra.length > 0 ? 45 : 20, at);
   record.writeUInt16LE(nameBytes > name.length ? UTF8_NAME : 0, at + 2);
   record.writeUInt16LE(inflatedBytes === undefined ? 0 : 8, at + 4);
-  record.writeUInt32LE(TIMESTAMP, at + 6);
+  record.writeUInt32LE(header.dosTime, at + 6);
   record.writeUInt32LE(crc, at + 10);
   record.writeUInt32LE(Math.min(storedBytes, ZIP64_FROM), at + 14);
   record.writeUInt32LE(Math.min(inflatedBytes ?? storedBytes, ZIP64_FROM), at + 18);

@@ -31,7 +31,7 @@ function translate(error: unknown, req: Req, res: Res): unknown {
         headers?.Allow?.split(/, */).flatMap((method) => (method === 'GET' ? [method, 'HEAD'] : method)),
       ),
     ];
-    res.setHeader('Allow', allowed.join(', '));
+    res.setHeader('Allow', allowed.sort().join(', '));
     return new BallastError(
       'method_not_allowed',
       `${quote(req.path)} takes ${allowed.join(', ')}, not ${req.method}.`,

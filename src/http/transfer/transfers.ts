@@ -20,6 +20,9 @@ export interface Delivery {
 const TICK_MS = 10;
 const MAX_TICKS_PER_SECOND = 8000;
 
+/** A stream that is never made to wait lets others run after this many chunks. */
+const CHUNKS_PER_TURN = 4;
+
 /** Moves bodies out and in, each in one of the instance's stream slots. */
 export class Transfers {
   readonly queues = new SendQueues();
@@ -72,7 +75,7 @@ export class Transfers {
   private async pump(res: Res, piece: Piece, end: number, kind: string, delivery: Delivery): Promise<void> {
     const { lifetime } = res.locals;
     const pacer = delivery.bytesPerSecond ? new Pacer(delivery.bytesPerSecond) : undefined;
-    for (let offset = 0; offset < end && !lifetime.isOver;) {
+    for (let offset = 0, chunks = 0; offset < end && !lifetime.isOver;) {
       let length = Math.min(end - offset, this.buffers.chunkBytes, delivery.chunkBytes ?? Infinity);
       if (pacer)
         length = Math.min(
@@ -81,7 +84,7 @@ export class Transfers {
         );
       const waitMs = pacer?.waitMs(length);
       if (waitMs) await lifetime.sleep(waitMs);
-      else if (offset > 0) await lifetime.giveWay();
+      else if (++chunks % CHUNKS_PER_TURN === 0) await lifetime.giveWay();
 
       const buffer = this.buffers.take(length);
       let isSent = false;

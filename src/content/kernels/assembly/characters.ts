@@ -1,25 +1,34 @@
-// Characters spread evenly over an ASCII alphabet. The low 24 bits of each 32 bits of noise are a
-// fraction, and its first two digits in base `size` pick two characters.
-import { DRAWS, noise } from './noise';
+// Characters spread evenly over an ASCII alphabet, from one byte of noise each. A character is the first
+// digit, in base `size`, of a 16-bit fraction. Its high byte is the character's own. Its low byte is the XOR of
+// the bytes 16 and 32 places before, which keeps every pair of characters independent. 65,536 does not divide
+// evenly, so each call also turns the alphabet by a random step, and no character is favoured overall.
+import { DRAWS, below, noise } from './noise';
 
 export const ALPHABET: usize = memory.data(128, 16);
 
+/** For the low byte of each 16-bit lane: (high x 256 + low) x base / 256, whose high byte is the digit. */
+function scaled(high: v128, low: v128, base: v128): v128 {
+  return i16x8.add(i16x8.mul(high, base), i16x8.shr_u(i16x8.mul(low, base), 8));
+}
+
 /** Writes `length` characters, rounded up to 16, from the `size` ascending ones at ALPHABET. */
 export function characters(to: usize, length: u32, size: u32): void {
-  noise(DRAWS, length * 2);
+  noise(DRAWS, length + 64);
   const end = to + length;
-  const base = i32x4.splat(size);
-  const fraction = i32x4.splat(0xffffff);
+  const base = i16x8.splat(i16(size));
+  const count = i8x16.splat(i8(size));
+  const step = i8x16.splat(i8(below(DRAWS, size)));
+  // Derived, because V8 rebuilds a constant vector at each use.
+  const lowBytes = i16x8.shr_u(i16x8.eq(base, base), 8);
   const contiguous = load<u8>(ALPHABET + size - 1) - load<u8>(ALPHABET) === size - 1;
   const first = contiguous ? v128.load8_splat(ALPHABET) : i8x16.splat(0);
-  for (let at = to, from = DRAWS; at < end; at += 16, from += 32) {
-    const p = i32x4.mul(v128.and(v128.load(from), fraction), base);
-    const q = i32x4.mul(v128.and(p, fraction), base);
-    const r = i32x4.mul(v128.and(v128.load(from, 16), fraction), base);
-    const s = i32x4.mul(v128.and(r, fraction), base);
-    const low = v128.or(i32x4.shr_u(p, 24), i32x4.shr_u(v128.andnot(q, fraction), 16));
-    const high = v128.or(i32x4.shr_u(v128.andnot(r, fraction), 8), v128.andnot(s, fraction));
-    v128.store(at, i8x16.add(v128.or(low, high), first));
+  for (let at = to, from = DRAWS + 16; at < end; at += 16, from += 16) {
+    const low = v128.xor(v128.load(from), v128.load(from, 16));
+    const high = v128.load(from, 32);
+    const even = inline.always(scaled(v128.and(high, lowBytes), v128.and(low, lowBytes), base));
+    const odd = inline.always(scaled(i16x8.shr_u(high, 8), i16x8.shr_u(low, 8), base));
+    const turned = i8x16.add(v128.or(i16x8.shr_u(even, 8), v128.andnot(odd, lowBytes)), step);
+    v128.store(at, i8x16.add(i8x16.min_u(turned, i8x16.sub(turned, count)), first));
   }
   if (!contiguous) spell(to, end, size);
 }

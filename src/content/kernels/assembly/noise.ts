@@ -31,7 +31,7 @@ function rotateLeft24(x: v128): v128 {
   return i8x16.shuffle(x, x, 5, 6, 7, 0, 1, 2, 3, 4, 13, 14, 15, 8, 9, 10, 11, 12);
 }
 
-/** Writes the stream's next `length` bytes, rounded up to 32. */
+/** Writes the stream's next `length` bytes, rounded up to 64. */
 export function noise(to: usize, length: u32): void {
   let a0 = v128.load(STATE);
   let a1 = v128.load(STATE, 16);
@@ -41,7 +41,10 @@ export function noise(to: usize, length: u32): void {
   let c1 = v128.load(STATE, 80);
   let counter = v128.load(STATE, 96);
   const one = i64x2.splat(1);
-  for (const end = to + length; to < end; to += 32) {
+  for (const end = to + length; to < end; to += 64) {
+    // The generators' output is the first half of a step. The second crosses the states of lanes two apart.
+    v128.store(to, v128.xor(a0, c1), 32);
+    v128.store(to, v128.xor(a1, c0), 48);
     const out0 = i64x2.add(i64x2.add(a0, counter), b0);
     const out1 = i64x2.add(i64x2.add(a1, counter), b1);
     counter = i64x2.add(counter, one);

@@ -26,7 +26,7 @@ export function prose(to: usize, length: u32, style: u32): void {
   const entries = wordEntries;
   const text = wordText;
   const count = wordCount;
-  const noiseBytes = ((min<u32>(length, 2048) >> 1) + SENTENCE_NOISE + 32) & ~31;
+  const noiseBytes = ((min<u32>(length, 2048) >> 1) + SENTENCE_NOISE + 32) & ~63;
   let draw = DRAWS + noiseBytes;
   let at = to;
   let sentence = to;

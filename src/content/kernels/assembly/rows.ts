@@ -65,8 +65,29 @@ function drawNumbers(numbers: usize, count: u32, bytes: i32): void {
   }
 }
 
-/** Writes `count` rows whose labels and digits take `payloadBytes`, which must be within their reach. */
-export function rows(to: usize, count: u32, columns: u32, payloadBytes: i32): void {
+/** Writes a row's number and a closing quote at two places. */
+function writeNumber(first: usize, second: usize, number: u32): void {
+  let length: u32 = 1;
+  let text: u64 = 34;
+  for (; number > 0; number /= 10, length++) text = (text << 8) | (48 + (number % 10));
+  const kept: u64 = length === 8 ? 0 : ~u64(0) << (length << 3);
+  store<u64>(first, (load<u64>(first) & kept) | text);
+  store<u64>(second, (load<u64>(second) & kept) | text);
+}
+
+/**
+ * Writes `count` rows whose labels and digits take `payloadBytes`, which must be within their reach. Unless
+ * `rowNumber` is 0, rows are numbered from it, at the offsets `firstAt` and `secondAt` in each.
+ */
+export function rows(
+  to: usize,
+  count: u32,
+  columns: u32,
+  payloadBytes: i32,
+  rowNumber: u32,
+  firstAt: u32,
+  secondAt: u32,
+): void {
   const cells = count * columns;
   noise(DRAWS, (cells + 2 * count) << 2);
   let number = DRAWS;
@@ -77,7 +98,9 @@ export function rows(to: usize, count: u32, columns: u32, payloadBytes: i32): vo
   const rowEnd = ROW_LAYOUT + ((columns + 1) << 2);
   const literals = rowEnd + 4;
   for (; count > 0; count--, label += 4) {
+    const start = to;
     to = inline.always(copyEntry(to, literals, load<u32>(ROW_LAYOUT)));
+    if (rowNumber !== 0) inline.always(writeNumber(start + firstAt, start + secondAt, rowNumber++));
     to = inline.always(copyEntry(to, wordText, load<u32>(label)));
     for (let before = ROW_LAYOUT + 4; before < rowEnd; before += 4, number += 4) {
       to = inline.always(copyEntry(to, literals, load<u32>(before)));

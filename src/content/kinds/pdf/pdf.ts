@@ -1,6 +1,7 @@
 import { keyOf } from '../../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
 import { type Piece, bytesOf, concat } from '../../piece.js';
+import { saltOf } from '../../salt.js';
 import { escapePdf, extraCharacters } from '../../text/escapes.js';
 import { DRAWN_TITLE_BYTES, propertyOptions, propertyWriter } from '../../text/properties.js';
 import { TITLE, hole, lengthOf, stencil, stencilled } from '../../text/stencil.js';
@@ -75,10 +76,12 @@ export const pdf = defineKind({
     const pageBytes = lengthOf(fullPage);
     const builder = (seed: string): ((pageCount: number, lastTextBytes: number) => Piece) => {
       const inputs = { key: keyOf('pdf', seed), words };
+      const salt = saltOf(seed);
       const info = `<</Title${writeTitle(seed)}${writeProperties(seed)}/Producer(Ballast)>>`;
       return (pageCount, lastTextBytes) =>
         assemble({
           info,
+          salt,
           fonts,
           pageCount,
           pageBytes,

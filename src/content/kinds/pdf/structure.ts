@@ -1,6 +1,7 @@
 // The file structure of ISO 32000-1, 7.5: the objects, a two-level page tree, and the cross-reference table.
 // Every number has a fixed width, so each offset is plain arithmetic.
 import { type Piece, concat, records, series } from '../../piece.js';
+import type { Salt } from '../../salt.js';
 import { CONTENTS_OFFSET, type Numbering, PAGES_PER_NODE, objectNumber } from './pages.js';
 
 const HEADER = Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n', 'latin1');
@@ -19,25 +20,26 @@ export interface Outline {
   /** The size of each page but the last. */
   pageBytes: number;
   pages(numbering: Numbering): Piece;
+  salt: Salt;
 }
 
-function reference(number: number): string {
-  return `${objectNumber(number)} 0 R\n`;
+function reference(number: number, end = '\n'): string {
+  return `${objectNumber(number)} 0 R${end}`;
 }
 
-function xrefEntry(offset: number): string {
-  return `${String(offset).padStart(10, '0')} 00000 n \n`;
-}
-
-function node({ firstNode, firstPage }: Numbering, index: number, count: number): Piece {
+function node({ firstNode, firstPage }: Numbering, index: number, count: number, salt: Salt): Piece {
+  const kid = (page: number): string => reference(firstPage + 2 * page, salt.pick(page, '\n', ' '));
   return concat([
     `${objectNumber(firstNode + index)} 0 obj\n<</Type/Pages/Parent 2 0 R/Count ${String(count).padEnd(4)}/Kids[`,
-    records(count, REFERENCE_BYTES, (i) => reference(firstPage + 2 * (index * PAGES_PER_NODE + i))),
+    records(count, REFERENCE_BYTES, (i) => kid(index * PAGES_PER_NODE + i)),
     ']>>\nendobj\n',
   ]);
 }
 
-export function assemble({ info, fonts, pageCount, pageBytes, pages }: Outline): Piece {
+export function assemble({ info, fonts, pageCount, pageBytes, pages, salt }: Outline): Piece {
+  // 7.5.4 allows either line end.
+  const xrefEntry = (offset: number): string =>
+    `${String(offset).padStart(10, '0')} 00000 n${salt.pick(offset, ' \n', '\r\n')}`;
   const nodeCount = Math.ceil(pageCount / PAGES_PER_NODE);
   const firstNode = FIRST_FONT + fonts.objects.length;
   const numbering = { firstNode, firstPage: firstNode + nodeCount };
@@ -45,7 +47,7 @@ export function assemble({ info, fonts, pageCount, pageBytes, pages }: Outline):
 
   const root = concat([
     `<</Type/Pages/MediaBox[0 0 612 792]/Resources<</Font<<${fonts.names}>>>>/Count ${objectNumber(pageCount)}/Kids[`,
-    records(nodeCount, REFERENCE_BYTES, (i) => reference(firstNode + i)),
+    records(nodeCount, REFERENCE_BYTES, (i) => reference(firstNode + i, salt.pick(i, '\n', ' '))),
     ']>>',
   ]);
   const opening = ['<</Type/Catalog/Pages 2 0 R>>', root, info, ...fonts.objects].map((body, i) =>
@@ -54,10 +56,10 @@ export function assemble({ info, fonts, pageCount, pageBytes, pages }: Outline):
   let nodesAt = HEADER.length;
   const openingEntries = opening.map(({ size }) => xrefEntry((nodesAt += size) - size));
 
-  const nodeBytes = node(numbering, 0, PAGES_PER_NODE).size;
+  const nodeBytes = node(numbering, 0, PAGES_PER_NODE, salt).size;
   const nodes = concat([
-    series(nodeCount - 1, nodeBytes, (i) => node(numbering, i, PAGES_PER_NODE)),
-    node(numbering, nodeCount - 1, pageCount - (nodeCount - 1) * PAGES_PER_NODE),
+    series(nodeCount - 1, nodeBytes, (i) => node(numbering, i, PAGES_PER_NODE, salt)),
+    node(numbering, nodeCount - 1, pageCount - (nodeCount - 1) * PAGES_PER_NODE, salt),
   ]);
   const pagesAt = nodesAt + nodes.size;
   const body = concat([HEADER, ...opening, nodes, pages(numbering)]);

@@ -1,0 +1,90 @@
+import { serve } from '../test/support/ballast.js';
+import { run } from '../test/support/programs.js';
+
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
+export const GIB = 2 ** 30;
+
+export function percentile(values, share) {
+  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * share)];
+}
+
+export async function seconds(work) {
+  const startMs = performance.now();
+  await work();
+  return (performance.now() - startMs) / 1000;
+}
+
+/** curl's time for a transfer. It fails unless exactly `bytes` moved. */
+export async function curlSeconds(url, bytes, ...args) {
+  const output = await run('curl', [
+    '-sSf',
+    '-o',
+    '/dev/null',
+    '-w',
+    '%{size_download} %{size_upload} %{time_total}',
+    ...args,
+    url,
+  ]);
+  const [down, up, time] = output.split(' ').map(Number);
+  if (down !== bytes && up !== bytes) throw new Error(`${url} moved ${down} and ${up} bytes, not ${bytes}.`);
+  return time;
+}
+
+/** Calls `measure` on each subject in turn, round after round, and gives each subject's results. */
+export async function inTurns(subjects, measure, rounds = ROUNDS) {
+  const results = subjects.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [i, subject] of subjects.entries()) results[i].push(await measure(subject, round));
+  }
+  return results;
+}
+
+/** Times a peer and each subject in turn, after one round to warm up. It gives how many times as fast each subject was. */
+export async function speedRatios(peer, subjects, time, rounds = ROUNDS) {
+  const runs = [peer, ...subjects.map((subject) => () => time(subject))];
+  const [peerTimes, ...times] = (await inTurns(runs, (timed) => timed(), rounds + 1)).map((results) =>
+    results.slice(1),
+  );
+  const ratios = times.map((own) => own.map((time, round) => peerTimes[round] / time));
+  return Object.assign(ratios, { peerSeconds: percentile(peerTimes, 0.5) });
+}
+
+/** Runs `work` with a fresh server for each Node. */
+export async function withServers(nodes, work, envOf = () => ({})) {
+  const servers = [];
+  try {
+    for (const [i, node] of nodes.entries())
+      servers.push(await serve({ BALLAST_DRAIN_TIMEOUT: '0', ...envOf(i) }, { node }));
+    return await work(servers);
+  } finally {
+    await Promise.all(servers.map((server) => server.stop()));
+  }
+}
+
+export class Table {
+  misses = 0;
+
+  constructor(columns) {
+    this.rows = [
+      ['Measure', 'Target', ...columns],
+      ['---', '---', ...columns.map(() => '---')],
+    ];
+  }
+
+  /** `results` has a list of samples for each column. */
+  add(name, { min, max }, results) {
+    const shown = (value) => String(Number(value.toPrecision(value < 1 ? 2 : 3)));
+    const cells = results.map((samples) => {
+      const [low, median, high] = [0, 0.5, 1].map((share) => percentile(samples, share));
+      const isMissed = median < min || median > max;
+      this.misses += isMissed;
+      return `${shown(median)}${samples.length > 1 ? ` (${shown(low)} to ${shown(high)})` : ''}${isMissed ? ' MISSED' : ''}`;
+    });
+    this.rows.push([name, min !== undefined ? `≥ ${min}` : max !== undefined ? `≤ ${max}` : '', ...cells]);
+    console.error(this.rows.at(-1).join(' | '));
+  }
+
+  toString() {
+    return this.rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+  }
+}

@@ -1,0 +1,22 @@
+{{- /* Renders nothing. It refuses values that would not work. */ -}}
+{{- $server := .Values.server -}}
+{{- $hasJobs := and $server.enabled $server.jobs -}}
+{{- if and $hasJobs (or .Values.autoscaling.enabled (gt (int $server.replicas) 1)) -}}
+{{- fail "Several pods would split one job API between them. Set server.jobs=false for streaming replicas, and install a second release for jobs." -}}
+{{- end -}}
+{{- if and .Values.schedules (not $hasJobs) -}}
+{{- fail "schedules need a server with jobs: set server.enabled and server.jobs." -}}
+{{- end -}}
+{{- if $hasJobs -}}
+{{- if not (get (.Values.volumes | default dict) .Values.stateVolume) -}}
+{{- fail (printf "stateVolume is %q, which is not one of volumes." .Values.stateVolume) -}}
+{{- end -}}
+{{- range $name, $volume := .Values.volumes -}}
+{{- if and $volume (not (or $volume.size $volume.existingClaim)) -}}
+{{- fail (printf "volumes.%s needs a size or an existingClaim." $name) -}}
+{{- end -}}
+{{- end -}}
+{{- end -}}
+{{- if and .Values.shards.enabled (not (and .Values.shards.claim (hasKey .Values.shards.job "seed") .Values.shards.job.directory)) -}}
+{{- fail "shards need a claim, and a job with a seed and a directory." -}}
+{{- end -}}

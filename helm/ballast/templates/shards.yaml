@@ -1,0 +1,63 @@
+{{- with .Values.shards }}
+{{- if .enabled }}
+{{- /* A Job's pods cannot be changed, so other values make another Job. It finishes what is missing. */}}
+{{- $hash := list . (include "ballast.pod" $) (include "ballast.container" $) $.Values.assets $.Chart.AppVersion | toJson | sha256sum | trunc 8 }}
+{{- $name := printf "%s-shards-%s" (include "ballast.name" $) $hash }}
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  name: {{ $name }}
+  labels: {{- include "ballast.labels" (list $ "shards") | nindent 4 }}
+data:
+  job.json: {{ toJson .job | quote }}
+---
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: {{ $name }}
+  labels: {{- include "ballast.labels" (list $ "shards") | nindent 4 }}
+spec:
+  completionMode: Indexed
+  completions: {{ .count }}
+  parallelism: {{ .parallelism | default .count }}
+  backoffLimit: {{ add 6 .count }}
+  podFailurePolicy:
+    rules:
+      - action: Ignore
+        onPodConditions: [{ type: DisruptionTarget, status: "True" }]
+      # Bad input, no room, or a file in the way: another try would end the same.
+      - action: FailJob
+        onExitCodes: { operator: In, values: [2, 3, 5] }
+  template:
+    metadata:
+      labels: {{- include "ballast.labels" (list $ "shards") | nindent 8 }}
+    spec:
+      {{- include "ballast.pod" $ | nindent 6 }}
+      restartPolicy: Never
+      containers:
+        - {{- include "ballast.container" $ | nindent 10 }}
+          args: [fill, /job/job.json, --volume, /data, --shard, "$(SHARD)/{{ .count }}"]
+          env:
+            - name: SHARD
+              valueFrom:
+                fieldRef: { fieldPath: "metadata.annotations['batch.kubernetes.io/job-completion-index']" }
+            {{- if hasKey . "reserve" }}
+            - { name: BALLAST_RESERVE, value: {{ include "ballast.text" .reserve }} }
+            {{- end }}
+            {{- if $.Values.assets.configMap }}
+            - { name: BALLAST_ASSETS_DIR, value: /assets }
+            {{- end }}
+          volumeMounts:
+            - { name: job, mountPath: /job, readOnly: true }
+            - { name: data, mountPath: /data }
+            {{- if $.Values.assets.configMap }}
+            - { name: assets, mountPath: /assets, readOnly: true }
+            {{- end }}
+      volumes:
+        - { name: job, configMap: { name: {{ $name }} } }
+        - { name: data, persistentVolumeClaim: { claimName: {{ quote .claim }} } }
+        {{- with $.Values.assets.configMap }}
+        - { name: assets, configMap: { name: {{ quote . }} } }
+        {{- end }}
+{{- end }}
+{{- end }}

@@ -1,0 +1,27 @@
+{{- if .Values.server.enabled }}
+apiVersion: v1
+kind: Pod
+metadata:
+  name: {{ include "ballast.name" . }}-test
+  labels: {{- include "ballast.labels" (list . "test") | nindent 4 }}
+  annotations:
+    helm.sh/hook: test
+    helm.sh/hook-delete-policy: before-hook-creation,hook-succeeded
+spec:
+  {{- include "ballast.pod" . | nindent 2 }}
+  restartPolicy: Never
+  containers:
+    - {{- include "ballast.container" . | nindent 6 }}
+      command: [node, --input-type=module, --eval]
+      args:
+        - |
+          const { BALLAST_URL: url, BALLAST_TOKEN: token } = process.env;
+          const headers = { Authorization: `Bearer ${token}` };
+          const body = await (await fetch(`${url}/v1/content/1MB.bin`, { headers })).arrayBuffer();
+          const answer = await fetch(`${url}/v1/verify/1MB.bin`, { method: 'PUT', headers, body });
+          console.log(await answer.text());
+          process.exitCode = answer.ok ? 0 : 1;
+      env:
+        - { name: BALLAST_URL, value: {{ include "ballast.url" . | quote }} }
+        {{- include "ballast.tokenEnv" . | nindent 8 }}
+{{- end }}

@@ -1,0 +1,186 @@
+import { readFileSync, readdirSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { parseJobFile } from '../../src/cli/job-file.js';
+import { COMMAND, ballast } from '../support/ballast.js';
+import { MB, make } from '../support/content.js';
+import { filesIn } from '../support/folders.js';
+import { placesIn, scratch, server, service } from '../support/fixtures.js';
+import { freePort, launch, until } from '../support/programs.js';
+
+const YAML =
+  '# A job\ndirectory: 2024\nseed: 007\ncontent: { kind: pattern, hex: 0011 }\nfiles:\n  - size: 1KB\n    count: 2\n';
+const JOB = {
+  directory: '2024',
+  seed: '007',
+  content: { kind: 'pattern', hex: '0011' },
+  files: [{ size: '1KB', count: 2 }],
+};
+
+const dataIn = (root) => filesIn(root).filter((path) => !path.startsWith('.ballast/'));
+
+function jobFile(job) {
+  const path = join(scratch(), 'job.yaml');
+  writeFileSync(path, typeof job === 'string' ? job : JSON.stringify(job));
+  return path;
+}
+
+test('a job file reads the same however it was saved', () => {
+  const texts = [YAML, `---\n${YAML}---\n`, YAML.replaceAll('\n', '\r\n'), JSON.stringify(JOB, null, '\t')];
+  for (const text of texts) {
+    for (const bytes of [
+      Buffer.from(text),
+      Buffer.from(`\ufeff${text}`),
+      Buffer.from(`\ufeff${text}`, 'utf16le'),
+    ])
+      expect(parseJobFile(bytes)).toEqual(JOB);
+  }
+});
+
+test('any file is a set of fields, or gets a clear error', () => {
+  const pieces = fc.constantFrom(
+    'a',
+    ': ',
+    '\n',
+    '  ',
+    '- ',
+    '{',
+    '}',
+    '[',
+    '"',
+    '&x ',
+    '*x',
+    '<<',
+    '---',
+    '\t',
+    '!!',
+    '1',
+  );
+  fc.assert(
+    fc.property(fc.oneof(fc.string({ unit: pieces }), fc.uint8Array()), (input) => {
+      try {
+        return parseJobFile(Buffer.from(input)) instanceof Object;
+      } catch (error) {
+        return error.code === 'invalid_request';
+      }
+    }),
+    { numRuns: 2000 },
+  );
+});
+
+test('fill runs a job file with no server, and a second run writes only what is missing', async () => {
+  const root = scratch();
+  const args = ['fill', jobFile(YAML), '--volume', root, '--reserve', '0', '--json'];
+  expect(JSON.parse((await ballast(args)).stdout)).toMatchObject({ state: 'succeeded', filesWritten: 2 });
+  const { ino } = statSync(join(root, '2024/file-1.bin'));
+  unlinkSync(join(root, '2024/file-2.bin'));
+  expect((await ballast(args)).code).toBe(0);
+  expect([dataIn(root), statSync(join(root, '2024/file-1.bin')).ino]).toEqual([
+    ['2024/file-1.bin', '2024/file-2.bin'],
+    ino,
+  ]);
+});
+
+test.each([
+  ['SIGINT', 130],
+  ['SIGKILL', 'SIGKILL'],
+])(
+  'after %s, fill leaves no partial file under a final name, and finishes when run again',
+  async (signal, exit) => {
+    const root = scratch();
+    const args = [
+      'fill',
+      '--volume',
+      root,
+      '--reserve',
+      '0',
+      '--size',
+      '3MB',
+      '--seed',
+      's',
+      '--rate',
+      '2MB',
+    ];
+    const first = launch(process.execPath, [COMMAND, ...args]);
+    await until(() => dataIn(root).some((path) => statSync(join(root, path)).size > MB));
+    expect(await first.stop(signal)).toBe(exit);
+    expect(dataIn(root)).toEqual([expect.stringMatching(/\.part$/)]);
+    expect((await ballast(args)).code).toBe(0);
+    expect(
+      dataIn(root).map((path) => readFileSync(join(root, path)).equals(make('3MB', { seed: 's/1' }))),
+    ).toEqual([true]);
+  },
+);
+
+test('fill says why it does not start, and leaves nothing', async () => {
+  const root = scratch();
+  const cases = [
+    [['--bytes', '2MB', '--quota', '1MB'], 3, /quota is 1 MB/],
+    [[], 2, /Say what to write/],
+    [[jobFile('files: [{ sise: 1 }]')], 2, /files\[0\].*size/],
+    [[jobFile('a: [')], 2, /job.yaml.*line 1/],
+    [[jobFile({ ...JOB, ttl: '1h' })], 2, /ttl/],
+    [['--used-percent', '120'], 2, /usedPercent must be <= 100/],
+  ];
+  for (const [args, code, cause] of cases) {
+    expect(await ballast(['fill', '--volume', root, '--reserve', '0', ...args])).toMatchObject({
+      code,
+      stderr: expect.stringMatching(cause),
+    });
+  }
+  expect(
+    (
+      await ballast([
+        'fill',
+        '--volume',
+        root,
+        '--reserve',
+        '0',
+        '--size',
+        '1KB',
+        '--count',
+        '1,000',
+        '--dry-run',
+      ])
+    ).stdout,
+  ).toMatch(/fits: 1000 files/);
+  expect((await ballast(['fill', '--volume', join(root, 'unmounted'), '--size', '1'])).code).toBe(2);
+  expect(readdirSync(root)).toEqual([]);
+});
+
+test('submit sends a job, waits for it, and has an exit code for each way to fail', async () => {
+  const api = await service({ BALLAST_TOKEN: 'secret', BALLAST_VOLUME_DEFAULT_QUOTA: '1MB' });
+  const submit = (job, ...args) =>
+    ballast(['submit', jobFile(job), '--url', `${api.url}/`, ...args], { env: { BALLAST_TOKEN: 'secret' } });
+  expect(JSON.parse((await submit(YAML, '--wait', '--json')).stdout)).toMatchObject({
+    state: 'succeeded',
+    seed: '007',
+  });
+  expect((await submit(YAML)).code).toBe(5);
+  expect((await submit({ files: [{ size: '2MB' }] })).code).toBe(3);
+  expect((await submit(YAML, '--token', 'wrong')).code).toBe(6);
+  expect((await submit(YAML, '--url', `127.0.0.1:${await freePort()}`)).stderr).toMatch(
+    /cannot be reached.*ECONNREFUSED/,
+  );
+
+  const waiting = submit({ files: [{ size: '1KB' }], rate: 10 }, '--wait');
+  await api.cancel(await until(async () => (await api.call('/v1/jobs?state=running')).json.jobs[0]?.id));
+  expect(await waiting).toMatchObject({ code: 1, stdout: expect.stringContaining('cancelled') });
+});
+
+test('submit --wait sits out a restart of the server', async () => {
+  const env = { ...placesIn(scratch()).env, PORT: String(await freePort()) };
+  const first = await server(env);
+  const waiting = ballast([
+    'submit',
+    jobFile({ files: [{ size: '2MB' }], rate: '1MB' }),
+    '--url',
+    first.url,
+    '--wait',
+  ]);
+  await until(async () => (await first.metric('ballast_bytes_total')) > MB / 2);
+  await first.stop('SIGKILL');
+  await server(env);
+  expect(await waiting).toMatchObject({ code: 0, stdout: expect.stringContaining('succeeded') });
+});

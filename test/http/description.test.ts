@@ -1,0 +1,208 @@
+// Requests are generated from openapi.yaml, and the answers are held against it.
+import { Ajv } from 'ajv';
+import fc from 'fast-check';
+import { afterAll, expect, test } from 'vitest';
+import { readApiDescription } from '../../src/api.js';
+import { parseQuery } from '../../src/http/middleware/query.js';
+import { engine } from '../support/content.js';
+import { openService, server } from '../support/fixtures.js';
+
+const description = readApiDescription();
+// The quota keeps whatever job is drawn small.
+const api = await openService({ BALLAST_MAX_SIZE: '4MB', BALLAST_VOLUME_DEFAULT_QUOTA: '8MB' });
+afterAll(api.stop);
+
+const resolved = (node) =>
+  node?.$ref
+    ? node.$ref
+        .split('/')
+        .slice(1)
+        .reduce((parent, key) => parent[key], description)
+    : node;
+const JUNK = fc.oneof(
+  fc.string({ unit: 'binary', maxLength: 9 }),
+  fc.constantFrom('', '-1', '1e99', 'NaN', '..', '\n', '%', 'constructor', 'x'.repeat(5000)),
+);
+const TEXTS = [
+  '0',
+  '1',
+  '512',
+  '20KB',
+  '1e3',
+  'a b',
+  'lorem',
+  '2020-01-01',
+  'ff',
+  ',',
+  'random',
+  'default',
+  '{index}',
+  ...engine.describeKinds().map(({ name }) => name),
+];
+const NAMES = fc
+  .tuple(
+    fc.constantFrom('0', '1', '20KB', '3rows', '1.5K'),
+    fc.constantFrom('', '.txt', '.csv', '.xlsx', '.docx', '.pdf', '.zip'),
+  )
+  .map((parts) => parts.join(''));
+/** Values that would make a response last are left to other tests. */
+const QUICK = {
+  rate: ['1GB', '0', 'x'],
+  delay: ['0', '2h', 'x'],
+  duration: ['0', '2d', '-1'],
+  wait: ['0', '2h', 'x'],
+  fault: ['corrupt', 'x'],
+};
+
+function valuesOf(node) {
+  const schema = resolved(node);
+  if (schema.anyOf) return fc.oneof(...schema.anyOf.map(valuesOf));
+  if (schema.enum) return fc.constantFrom(...schema.enum);
+  if (schema.type === 'boolean') return fc.boolean();
+  if (schema.type === 'array') return fc.array(valuesOf(schema.items), { minLength: 1, maxLength: 2 });
+  if (schema.type === 'object')
+    return someOf(
+      Object.entries(schema.properties).map(([name, field]) => [name, valuesOf(field)]),
+      schema.required,
+    );
+  if (schema.type === 'string') return fc.constantFrom(...TEXTS);
+  const { minimum = 0, maximum = 20_000 } = schema;
+  return fc.constantFrom(minimum, minimum + 1, minimum + 2, maximum);
+}
+
+/** The required fields and a few others, each now and then with junk for a value. */
+function someOf(fields, required = []) {
+  const model = Object.fromEntries(
+    fields.map(([name, values]) => [
+      name,
+      fc.oneof({ arbitrary: values, weight: 12 }, { arbitrary: JUNK, weight: 1 }),
+    ]),
+  );
+  const names = Object.keys(model);
+  return fc
+    .subarray(names, { maxLength: Math.min(3, names.length) })
+    .chain((chosen) =>
+      fc.record(Object.fromEntries([...required, ...chosen].map((name) => [name, model[name]]))),
+    );
+}
+
+const job = await api.finish({ files: [{ size: 1 }] });
+const IN_PATH = { name: NAMES, n: fc.constantFrom('0', '1', '999'), id: fc.constant(job.id) };
+const operations = Object.entries(description.paths).flatMap(([path, { parameters = [], ...methods }]) =>
+  Object.entries(methods).map(([method, operation]) => [
+    method.toUpperCase(),
+    path,
+    { ...operation, parameters: [...parameters, ...(operation.parameters ?? [])] },
+  ]),
+);
+const ajv = new Ajv({ strict: false, validateFormats: false }).addSchema(
+  { components: description.components },
+  'api',
+);
+
+function requestsOf(path, { parameters, operationId }) {
+  const inQuery = parameters.filter((parameter) => parameter.in === 'query');
+  const query = someOf(
+    inQuery.filter(({ name }) => !QUICK[name]).map(({ name, schema }) => [name, valuesOf(schema)]),
+  );
+  const quick = fc.record(
+    Object.fromEntries(
+      inQuery
+        .filter(({ name }) => QUICK[name])
+        .map(({ name }) => [
+          name,
+          fc.oneof({ arbitrary: fc.constant(QUICK[name][0]), weight: 20 }, fc.constantFrom(...QUICK[name])),
+        ]),
+    ),
+  );
+  const segment = fc.oneof({ arbitrary: IN_PATH[/\{(\w+)\}/.exec(path)?.[1] ?? 'n'], weight: 6 }, JUNK);
+  const spec = description.components.schemas.JobSpec;
+  const plans = fc.oneof(
+    ...['files', 'fill', 'preset'].map((name) => valuesOf({ ...spec, required: [name] })),
+  );
+  const body =
+    operationId === 'createJob'
+      ? fc.oneof({ arbitrary: plans, weight: 9 }, fc.jsonValue()).map((value) => JSON.stringify(value))
+      : fc.constant(undefined);
+  return fc.tuple(segment, query, quick, body).map(([segment, query, quick, body]) => ({
+    target: `${path.replace(/\{\w+\}/, encodeURIComponent(segment || '0'))}?${new URLSearchParams({ ...query, ...quick })}`,
+    body,
+  }));
+}
+
+test.each(operations.toSorted(([a], [b]) => (a === 'DELETE') - (b === 'DELETE')))(
+  '%s %s answers only as described',
+  async (method, path, operation) => {
+    let successes = 0;
+    const numRuns =
+      operation.operationId === 'createJob'
+        ? 600
+        : operation.parameters.length > 9
+          ? 300
+          : operation.parameters.length > 0
+            ? 40
+            : 2;
+    await fc.assert(
+      fc.asyncProperty(requestsOf(path, operation), async ({ target, body }) => {
+        const { status, headers, json } = await api.call(target, { method, body });
+        if (status === 202 && json) await api.remove(json.id);
+        if (status < 300) successes++;
+        expect(json?.code).not.toBe('internal_error');
+        const { responses } = operation;
+        const described = resolved(
+          responses[status] ?? responses[`${String(status)[0]}XX`] ?? responses.default,
+        );
+        expect(described, `${status} ${json?.detail}`).toBeDefined();
+        if (!described.content || '*/*' in described.content) return;
+        const { schema } = described.content[headers['content-type'].split(';')[0]];
+        if (json) expect(ajv.validate(`api${schema.$ref}`, json), ajv.errorsText()).toBe(true);
+      }),
+      { numRuns },
+    );
+    expect(successes).toBeGreaterThan(0);
+  },
+);
+
+test('the description has every option of every kind, with the same bounds and choices', () => {
+  const inQuery = Object.fromEntries(
+    description.paths['/v1/content/{name}'].parameters.map(({ name, schema }) => [name, schema]),
+  );
+  for (const { name, minimum, maximum, choices } of engine
+    .describeKinds()
+    .flatMap(({ options }) => options)) {
+    for (const schema of [inQuery[name], description.components.schemas.Content.properties[name]]) {
+      expect([name, schema.minimum, schema.maximum, schema.enum?.toSorted()]).toEqual([
+        name,
+        minimum,
+        maximum,
+        choices?.toSorted(),
+      ]);
+    }
+  }
+});
+
+test('a request that has passed does not let a bad one of the same shape through', async () => {
+  const { call } = await server();
+  const statuses = [];
+  for (const query of [
+    'seed=a&chunked=true',
+    'seed=b&chunked=true',
+    'seed=b&chunked=maybe',
+    'seed=&chunked=true',
+  ])
+    statuses.push((await call(`/v1/content/1?${query}`)).status);
+  expect(statuses).toEqual([200, 200, 400, 400]);
+});
+
+test('a query reads as the platform writes it', () => {
+  const queries = fc.dictionary(
+    fc.string({ unit: 'binary', minLength: 10, maxLength: 12 }),
+    fc.string({ unit: 'binary' }),
+  );
+  fc.assert(
+    fc.property(
+      queries,
+      (query) => void expect(parseQuery(String(new URLSearchParams(query)))).toEqual(query),
+    ),
+  );
+});

@@ -1,0 +1,38 @@
+// Runs the built `ballast` command as a process of its own.
+import { readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { clientOf } from './client.js';
+import { ROOT, attempt, launch, until } from './programs.js';
+
+export const COMMAND = join(ROOT, 'dist/cli/main.js');
+
+export function ballast(args, options) {
+  return attempt(process.execPath, [COMMAND, ...args], options);
+}
+
+/** Waits for a launched server's first log line, and gives it a client. */
+export async function listening(server, token) {
+  const url = await until(() => {
+    if (server.hasEnded) throw new Error(`The server ended: ${server.output}`);
+    return /"url":"([^"]+)"/.exec(server.output)?.[1];
+  });
+  return Object.assign(server, clientOf(url.replace('0.0.0.0', '127.0.0.1'), token));
+}
+
+export function serve(env = {}, { node = process.execPath, flags = [], cwd } = {}) {
+  return listening(
+    launch(node, [...flags, COMMAND, 'serve'], { env: { PORT: '0', ...env }, cwd }),
+    env.BALLAST_TOKEN,
+  );
+}
+
+/** A process's memory in MB: `VmHWM` is its peak, and `VmRSS` what it has now. */
+export function memoryOf(pid, field = 'VmHWM') {
+  return (
+    Number(new RegExp(`${field}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024
+  );
+}
+
+export function descriptorsOf(pid) {
+  return readdirSync(`/proc/${pid}/fd`).length;
+}

@@ -1,0 +1,63 @@
+// A small client of the API.
+import { request as send } from 'node:http';
+
+/** One request on a connection of its own. Unlike fetch, it sends the path and the headers exactly as given. */
+function request(url, path, { method = 'GET', headers = {}, body } = {}) {
+  return new Promise((resolve, reject) => {
+    const outgoing = send(
+      url,
+      { path, method, headers, agent: false, maxHeaderSize: 2 ** 18 },
+      (response) => {
+        const chunks = [];
+        response.on('data', (chunk) => chunks.push(chunk)).on('error', () => {});
+        response.on('close', () => {
+          const { statusCode: status, headers, complete } = response;
+          const body = Buffer.concat(chunks);
+          const isJson = /^application\/(problem\+)?json;/.test(headers['content-type']) && body.length > 0;
+          resolve({ status, headers, complete, body, json: isJson ? JSON.parse(body) : undefined });
+        });
+      },
+    );
+    outgoing.on('error', (error) => outgoing.res || reject(error)).end(body);
+  });
+}
+
+export function clientOf(url, token) {
+  const call = (path, options = {}) =>
+    request(url, path, {
+      ...options,
+      headers: { ...(token && { Authorization: `Bearer ${token}` }), ...options.headers },
+    });
+  const post = (spec, headers) => call('/v1/jobs', { method: 'POST', body: JSON.stringify(spec), headers });
+  const job = async (id) => (await call(`/v1/jobs/${id}`)).json;
+  const ended = async (id) => (await call(`/v1/jobs/${id}?wait=10m`)).json;
+  const accepted = ({ status, json }) => {
+    if (status !== 202) throw new Error(`The job was refused with ${status}: ${json.detail}`);
+    return json;
+  };
+  return {
+    url,
+    call,
+    post,
+    job,
+    ended,
+    start: async (spec) => accepted(await post(spec)),
+    finish: async (spec) => ended(accepted(await post(spec)).id),
+    verify: async (id) => ended(accepted(await call(`/v1/jobs/${id}/verify`, { method: 'POST' })).id),
+    cancel: (id) => call(`/v1/jobs/${id}/cancel`, { method: 'POST' }),
+    remove: (id) => call(`/v1/jobs/${id}`, { method: 'DELETE' }),
+    volume: async (index = 0) => (await call('/v1/volumes')).json.volumes[index],
+    manifest: async (id) =>
+      String((await call(`/v1/jobs/${id}/manifest`)).body)
+        .split('\n')
+        .filter(Boolean)
+        .map((line) => JSON.parse(line)),
+    /** The sum of the series whose lines start with `prefix`. */
+    async metric(prefix) {
+      const lines = String((await call('/metrics')).body)
+        .split('\n')
+        .filter((line) => line.startsWith(prefix));
+      return lines.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import yauzl from 'yauzl';
+import { Engine } from '../../src/content/engine.js';
+
+export const engine = new Engine();
+export const [KB, MB, GB] = [2 ** 10, 2 ** 20, 2 ** 30];
+
+export function read(content, start = 0, length = content.size - start) {
+  // A byte that a kind failed to write must not pass for a zero.
+  const bytes = Buffer.alloc(length, 0xa5);
+  content.fill(bytes, start);
+  return bytes;
+}
+
+export function make(name, parameters = {}, maker = engine) {
+  return read(maker.open(String(name), parameters));
+}
+
+export function blocksOf(bytes, blockBytes = 4096) {
+  return Array.from({ length: Math.floor(bytes.length / blockBytes) }, (_, i) =>
+    bytes.toString('latin1', i * blockBytes, (i + 1) * blockBytes),
+  );
+}
+
+export function occurrences(text, term) {
+  return text.split(term).length - 1;
+}
+
+/** A ZIP file's entries as yauzl reads them, by name. */
+export function unzip(bytes) {
+  return new Promise((resolve, reject) => {
+    yauzl.fromBuffer(bytes, { lazyEntries: true }, (error, zip) => {
+      if (error) return reject(error);
+      const entries = {};
+      zip.on('error', reject).on('end', () => resolve(entries));
+      zip.on('entry', (entry) =>
+        zip.openReadStream(entry, async (error, stream) => {
+          if (error) return reject(error);
+          entries[entry.fileName] = Object.assign(Buffer.concat(await stream.toArray()), {
+            crc: entry.crc32,
+          });
+          zip.readEntry();
+        }),
+      );
+      zip.readEntry();
+    });
+  });
+}
+
+/** Reads CSV strictly, as RFC 4180 has it. Every record must end in a line end. */
+export function parseCsv(text, delimiter = ',') {
+  const field = new RegExp(`(?:"((?:[^"]|"")*)"|([^"\\r\\n${delimiter}]*))([${delimiter}]|\\r?\\n)`, 'y');
+  const rows = [[]];
+  while (field.lastIndex < text.length) {
+    const at = field.lastIndex;
+    const [, quoted, plain, end] = field.exec(text) ?? [];
+    if (!end) throw new Error(`Broken CSV at ${at}: ${text.slice(at, at + 40)}`);
+    rows.at(-1).push(quoted?.replaceAll('""', '"') ?? plain);
+    if (end !== delimiter) rows.push([]);
+  }
+  if (rows.pop().length > 0) throw new Error('The last record is cut.');
+  return rows;
+}
+
+/** Every kind, and each of its options at least once. */
+export const SPECS = [
+  ...engine.describeKinds().map(({ name }) => `kind=${name}`),
+  'kind=random&compress=2.5',
+  'kind=random&dedupe=3&block=8KB',
+  'kind=random&compress=10&dedupe=2',
+  'kind=pattern&text=Grüße, 世界 😀',
+  'kind=pattern&hex=deadbeef00',
+  ...['alphanumeric', 'password', 'hex', 'base64'].map((alphabet) => `kind=printable&alphabet=${alphabet}`),
+  'kind=printable&chars=ACGT',
+  'kind=printable&chars=aé中😀',
+  'kind=guids&layout=lines',
+  'kind=depth-gauge&lineLength=21&eol=lf',
+  'kind=depth-gauge&lineLength=65536',
+  'kind=words&dictionary=lorem&eol=crlf',
+  'kind=words&needle=zebra42',
+  'kind=csv&columns=1&delimiter=semicolon&eol=lf&bom=true',
+  'kind=tsv&columns=300&eol=crlf&delimiter=|&bom=true',
+  'kind=csv&dictionary=lorem',
+  'kind=tsv&dictionary=lorem',
+  'kind=json&columns=3&dictionary=lorem',
+  'kind=ndjson&columns=100&dictionary=lorem',
+  'kind=xlsx&columns=1',
+  'kind=xlsx&columns=2000',
+  ...['xlsx', 'docx', 'pptx', 'pdf'].flatMap((kind) => [
+    `kind=${kind}&dictionary=lorem&needle=Жук <7>&title=A & B&author=Team 1&modifiedBy=Team 2&created=2020-01-02&modified=2021-03-04T05:06:07Z`.replace(
+      'A & B',
+      'A %26 B',
+    ),
+    `kind=${kind}&authors=Red Team,Blue Team&dateFrom=2001-01-01&dateTo=2001-12-31`,
+  ]),
+  'kind=zip&entries=1',
+  'kind=zip&entries=777',
+];
+
+export function parametersOf(spec) {
+  return Object.fromEntries(new URLSearchParams(spec));
+}

@@ -1,0 +1,55 @@
+// What a test needs for as long as it runs. Each is cleaned up when the test ends.
+import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
+import { readConfig } from '../../src/config.js';
+import { createLog } from '../../src/log.js';
+import { startService } from '../../src/service.js';
+import { serve } from './ballast.js';
+import { clientOf } from './client.js';
+import { removeFolder, subfolder, temporaryFolder } from './folders.js';
+
+export function scratch() {
+  const folder = temporaryFolder();
+  onTestFinished(() => removeFolder(folder));
+  return folder;
+}
+
+/** Settings for a volume and a state folder in `folder`. */
+export function placesIn(folder) {
+  const root = subfolder(folder, 'volume');
+  const state = join(folder, 'state');
+  return {
+    root,
+    state,
+    env: { BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state, BALLAST_RESERVE: '0' },
+  };
+}
+
+/** The service in this process, on a real socket, with its responses checked against openapi.yaml. */
+export async function openService(env = {}) {
+  const folder = temporaryFolder();
+  const places = placesIn(folder);
+  const config = readConfig({ PORT: '0', BALLAST_DRAIN_TIMEOUT: '0', ...places.env, ...env });
+  const service = await startService({ ...config, validateResponses: true }, createLog('error'));
+  const client = clientOf(service.url.replace('0.0.0.0', '127.0.0.1'), env.BALLAST_TOKEN);
+  return { ...places, ...client, stop: () => service.stop().finally(() => removeFolder(folder)) };
+}
+
+export async function service(env) {
+  const opened = await openService(env);
+  onTestFinished(opened.stop);
+  return opened;
+}
+
+/** The built server as a process of its own. */
+export async function server(env, options) {
+  const started = await serve(env, { cwd: scratch(), ...options });
+  onTestFinished(async () => void (await started.stop('SIGKILL')));
+  return started;
+}
+
+export async function mounted(mounting) {
+  const { path, unmount } = await mounting;
+  onTestFinished(unmount);
+  return path;
+}

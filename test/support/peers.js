@@ -1,0 +1,21 @@
+// Other people's servers, on loopback.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { freePort, launchOn } from './programs.js';
+
+/** Starts nginx with these lines in its server block. `folder` takes its own files. */
+export async function nginx(folder, lines) {
+  const port = await freePort();
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (use) => `${use}_temp_path ${folder}/nginx-${use};`,
+  );
+  const config = `daemon off; master_process off; pid ${folder}/nginx.pid; error_log stderr; events {}
+    http { access_log off; ${temporary.join(' ')} server { listen 127.0.0.1:${port}; ${lines} } }`;
+  writeFileSync(join(folder, 'nginx.conf'), config);
+  return launchOn(port, 'nginx', ['-e', 'stderr', '-c', join(folder, 'nginx.conf')]);
+}
+
+export async function httpbin() {
+  const port = await freePort();
+  return launchOn(port, '/usr/bin/python3', ['-m', 'httpbin.core', '--host', '127.0.0.1', '--port', port]);
+}

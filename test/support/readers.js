@@ -1,0 +1,65 @@
+// Other people's readers of the files that Ballast makes.
+import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { expect } from 'vitest';
+import { ROOT, attempt, run } from './programs.js';
+
+export function save(content, path) {
+  const [fd, buffer] = [openSync(path, 'w'), Buffer.alloc(2 ** 20)];
+  for (let offset = 0; offset < content.size; offset += buffer.length) {
+    const chunk = buffer.subarray(0, content.size - offset);
+    content.fill(chunk, offset);
+    writeSync(fd, chunk);
+  }
+  closeSync(fd);
+  return path;
+}
+
+export async function python(paths) {
+  return JSON.parse(await run('/usr/bin/python3', [join(ROOT, 'test/system/read.py'), ...paths]));
+}
+
+/** What the Open XML SDK finds wrong with a file. */
+export async function officeErrors(path) {
+  return JSON.parse((await attempt('ooxml-validator', [path])).stdout).errors;
+}
+
+/** Converts files with LibreOffice, and gives the results' paths. A file that needs repair gives none. */
+export async function libreOffice(paths, format) {
+  const folder = join(dirname(paths[0]), 'converted');
+  const profile = `-env:UserInstallation=file://${join(folder, 'profile')}`;
+  await run('soffice', [profile, '--headless', '--convert-to', format, '--outdir', folder, ...paths]);
+  return paths.map((path) => join(folder, basename(path).replace(/\w+$/, format.split(':')[0])));
+}
+
+export async function pdfText(path) {
+  const { code, stdout, stderr } = await attempt('pdftotext', [path, '-']);
+  expect([path, code, stderr]).toEqual([path, 0, '']);
+  return stdout;
+}
+
+/** The text that LibreOffice finds in Office files of one kind. */
+export async function officeTexts(paths) {
+  const format = {
+    docx: 'txt:Text (encoded):UTF8',
+    xlsx: 'csv:Text - txt - csv (StarCalc):44,34,76',
+    pptx: 'pdf',
+  }[paths[0].split('.').at(-1)];
+  const converted = await libreOffice(paths, format);
+  return Promise.all(
+    converted.map((path) => (format === 'pdf' ? pdfText(path) : readFileSync(path, 'utf8'))),
+  );
+}
+
+/** Checks a container's structure with the usual tool for it. */
+export async function checkStructure(path) {
+  const kind = path.split('.').at(-1);
+  const [name, ...args] =
+    kind === 'pdf' ? ['qpdf', '--check'] : kind === 'png' ? ['pngcheck'] : ['unzip', '-tq'];
+  const { code, stderr } = await attempt(name, [...args, path]);
+  expect([path, code, stderr]).toEqual([path, 0, '']);
+}
+
+export function writeList(folder, name, words) {
+  writeFileSync(join(folder, name), words.join('\n'));
+}

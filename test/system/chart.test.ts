@@ -1,0 +1,220 @@
+import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { COMMAND, ballast, listening } from '../support/ballast.js';
+import { containerOf, helm, podOf, render } from '../support/chart.js';
+import { tmpfs } from '../support/filesystems.js';
+import { digestsIn, filesIn } from '../support/folders.js';
+import { mounted, scratch, server } from '../support/fixtures.js';
+import { attempt, launch, run } from '../support/programs.js';
+
+const DATA_SET = {
+  directory: 'set',
+  seed: 'one',
+  tree: { depth: 1, fanout: 4 },
+  files: [{ size: { min: '1KB', max: '90KB' }, count: 50 }, { size: 1_000_000 }],
+};
+const MODES = {
+  default: {},
+  everything: {
+    volumes: {
+      default: { size: '1G', storageClass: 'fast', reserve: 1_000_000 },
+      'node-disk': { type: 'emptyDir', size: '512Mi' },
+      shared: { existingClaim: 'mine' },
+    },
+    assets: { configMap: 'words' },
+    image: { pullSecrets: ['registry'] },
+    server: { workers: 2, private: true, env: { BALLAST_MAX_SIZE: 10_000_000, BALLAST_DRAIN_DELAY: '0' } },
+    ingress: { enabled: true, host: 'ballast.test', className: 'nginx', tlsSecret: 'tls' },
+    monitoring: { serviceMonitor: true, rules: true, dashboard: true, labels: { release: 'prometheus' } },
+    schedules: {
+      nightly: {
+        schedule: '0 2 * * *',
+        timeZone: 'Etc/UTC',
+        job: { volume: 'default', directory: 'nightly', files: [{ size: 2_000_000 }] },
+      },
+    },
+  },
+  streaming: { server: { jobs: false }, autoscaling: { enabled: true } },
+  shards: {
+    server: { enabled: false },
+    shards: { enabled: true, count: 3, claim: 'shared', reserve: 0, job: DATA_SET },
+  },
+};
+
+describe.each(Object.entries(MODES))('the %s mode', (_, values) => {
+  test('passes helm lint and the Kubernetes schemas', async () => {
+    expect(await helm(['lint', '--strict'], values)).toMatchObject({ code: 0 });
+    const objects = await render(values);
+    expect(objects.length).toBeGreaterThan(1);
+    for (const object of objects) {
+      const from = object.apiVersion.startsWith('monitoring')
+        ? '@kubernetes-models/prometheus-operator'
+        : 'kubernetes-models';
+      const Model = (await import(`${from}/${object.apiVersion}`))[object.kind];
+      expect(() => new Model(object).validate()).not.toThrow();
+    }
+  });
+
+  test('meets the restricted Pod Security Standard', async () => {
+    for (const pod of (await render(values)).map(podOf).filter(Boolean)) {
+      expect(pod.securityContext).toMatchObject({
+        runAsNonRoot: true,
+        seccompProfile: { type: 'RuntimeDefault' },
+      });
+      expect(pod.containers).toMatchObject([
+        {
+          securityContext: {
+            allowPrivilegeEscalation: false,
+            readOnlyRootFilesystem: true,
+            capabilities: { drop: ['ALL'] },
+          },
+        },
+      ]);
+      expect(
+        (pod.volumes ?? []).filter(
+          (volume) => !(volume.configMap ?? volume.emptyDir ?? volume.persistentVolumeClaim),
+        ),
+      ).toEqual([]);
+    }
+  });
+});
+
+test.each([
+  [{ server: { replicas: 2 } }, /split one job API/],
+  [{ autoscaling: { enabled: true } }, /split one job API/],
+  [{ ...MODES.streaming, schedules: MODES.everything.schedules }, /schedules need/],
+  [{ volumes: { default: null, other: { size: '1Gi' } } }, /stateVolume/],
+  [{ shards: { enabled: true, claim: 'c', job: { files: [] } } }, /seed and a directory/],
+  [{ volumes: { default: { size: '10GB' } } }, /size/],
+  [{ replica: 1 }, /replica/],
+])('%j is refused', (values, cause) => expect(render(values)).rejects.toThrow(cause));
+
+async function deployed(values) {
+  const [objects, root] = [await render(values), await mounted(tmpfs(100))];
+  const { args, env } = containerOf(objects, 'Deployment', { root });
+  const launched = launch(process.execPath, [COMMAND, ...args], {
+    env: { ...env, PORT: '0' },
+    cwd: scratch(),
+  });
+  onTestFinished(async () => void (await launched.stop('SIGKILL')));
+  const api = await listening(launched, env.BALLAST_TOKEN);
+  const helmTest = containerOf(objects, 'Pod', { root, url: api.url });
+  expect(
+    await run(process.execPath, [...helmTest.command.slice(1), ...helmTest.args], { env: helmTest.env }),
+  ).toContain('1048576');
+  return { objects, root, api };
+}
+
+test('the rendered settings start a server, which helm test and the probes accept', async () => {
+  for (const values of [MODES.default, MODES.streaming]) {
+    const { objects, api } = await deployed(values);
+    const [container] = podOf(objects.find(({ kind }) => kind === 'Deployment')).containers;
+    for (const probe of ['startupProbe', 'livenessProbe', 'readinessProbe'])
+      expect((await api.call(container[probe].httpGet.path)).status).toBe(200);
+    if (values === MODES.default) expect((await api.volume()).quotaBytes).toBe(10 * 2 ** 30);
+  }
+});
+
+test("quotas follow the sizes, and the CronJob's command writes a job and fails when the next cannot", async () => {
+  const { objects, root, api } = await deployed(MODES.everything);
+  expect(
+    (await api.call('/v1/volumes')).json.volumes.map(({ name, quotaBytes, reserveBytes }) => [
+      name,
+      quotaBytes,
+      reserveBytes,
+    ]),
+  ).toEqual([
+    ['default', 1e9, 1e6],
+    ['node-disk', 2 ** 29, 15 * 2 ** 20],
+    ['shared', undefined, 5 * 2 ** 20],
+  ]);
+  const codes = [];
+  for (const uid of ['first', 'first', 'second']) {
+    const { args, env } = containerOf(objects, 'CronJob', {
+      root,
+      url: api.url,
+      fields: { "metadata.labels['batch.kubernetes.io/controller-uid']": uid },
+    });
+    codes.push((await ballast(args, { env })).code);
+  }
+  expect([codes, filesIn(join(root, 'volume-default/nightly'))]).toEqual([[0, 0, 5], ['file-1.bin']]);
+});
+
+test('three shards at once equal the job that has none', async () => {
+  const [objects, root] = [await render(MODES.shards), await mounted(tmpfs(100))];
+  const shards = ['0', '1', '2'].map((index) => {
+    const { args, env } = containerOf(objects, 'Job', {
+      root,
+      fields: { "metadata.annotations['batch.kubernetes.io/job-completion-index']": index },
+    });
+    return ballast([...args, '--json'], { env });
+  });
+  expect((await Promise.all(shards)).map(({ stdout }) => JSON.parse(stdout).filesWritten)).toEqual([
+    17, 17, 17,
+  ]);
+  await ballast(['fill', '-', '--volume', root], { input: JSON.stringify(DATA_SET) });
+  expect(digestsIn(join(root, 'data/set'))).toEqual(digestsIn(join(root, 'set')));
+});
+
+test('a generated token survives an upgrade', async () => {
+  const secretOf = (objects) => objects.find(({ kind }) => kind === 'Secret');
+  const installed = secretOf(await render({}));
+  expect(secretOf(await render({})).data.token).not.toBe(installed.data.token);
+  // Just enough of a Kubernetes API server for Helm's lookup.
+  const answers = {
+    '/version': { major: '1', minor: '33', gitVersion: 'v1.33.0' },
+    '/api/v1': {
+      kind: 'APIResourceList',
+      groupVersion: 'v1',
+      resources: [{ name: 'secrets', kind: 'Secret', namespaced: true, verbs: ['get'] }],
+    },
+    '/api/v1/namespaces/default/secrets/test-ballast': installed,
+  };
+  const cluster = createServer((req, res) =>
+    res
+      .setHeader('Content-Type', 'application/json')
+      .end(JSON.stringify(answers[req.url.split('?')[0]] ?? {})),
+  );
+  onTestFinished(() => void cluster.close());
+  await once(cluster.listen(0, '127.0.0.1'), 'listening');
+  const upgraded = await render(
+    {},
+    '--dry-run=server',
+    '--kubeconfig=/dev/null',
+    `--kube-apiserver=http://127.0.0.1:${cluster.address().port}`,
+  );
+  expect(secretOf(upgraded).data.token).toBe(installed.data.token);
+});
+
+test.each(['1', '2'])(
+  'with %s workers, promtool accepts the metrics and the rules, and every metric in use exists',
+  async (workers) => {
+    const api = await server({ BALLAST_WORKERS: workers, BALLAST_RESERVE: '0' });
+    await api.finish({ files: [{ size: 1 }] });
+    await api.call('/v1/content/-1');
+    const metrics = String((await api.call('/metrics')).body);
+    expect(await attempt('promtool', ['check', 'metrics'], { input: metrics })).toMatchObject({
+      code: 0,
+      stderr: '',
+    });
+
+    const objects = await render(MODES.everything);
+    const { spec } = objects.find(({ kind }) => kind === 'PrometheusRule');
+    const dashboard = objects.find(({ data }) => data?.['ballast.json']).data['ballast.json'];
+    // The dashboard's queries are checked as if they were rules.
+    const queries = JSON.parse(dashboard)
+      .panels.flatMap(({ targets }) => targets)
+      .map(({ expr }, i) => ({ record: `query_${i}`, expr }));
+    const file = join(scratch(), 'rules.json');
+    writeFileSync(file, JSON.stringify({ groups: [...spec.groups, { name: 'dashboard', rules: queries }] }));
+    expect(await run('promtool', ['check', 'rules', file])).toContain('SUCCESS');
+
+    const used = (JSON.stringify(spec) + dashboard + readFileSync('docs/configuration.md', 'utf8')).match(
+      /\bballast_[a-z_]+[a-z]\b/g,
+    );
+    expect(used.filter((name) => !new RegExp(`^(# TYPE )?${name}\\b`, 'm').test(metrics))).toEqual([]);
+  },
+);

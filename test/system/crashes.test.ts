@@ -1,0 +1,160 @@
+import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { COMMAND } from '../support/ballast.js';
+import { MB } from '../support/content.js';
+import { df, ext4, tmpfs } from '../support/filesystems.js';
+import { digestsIn, filesIn } from '../support/folders.js';
+import { mounted, scratch, server } from '../support/fixtures.js';
+import { attempt, launch, run, until } from '../support/programs.js';
+
+const envFor = (root) => ({
+  BALLAST_VOLUMES: `v=${root}`,
+  BALLAST_RESERVE: '0',
+  BALLAST_STATE_DIR: scratch(),
+});
+const SLOW = { directory: 'a', files: [{ size: '1KB' }, { size: '20MB' }], rate: '10MB' };
+
+describe.each(Object.entries({ tmpfs, ext4 }))('on %s', (_, mounting) => {
+  test('killed at 20 seeded moments, a job ends with the same files as an undisturbed one', async () => {
+    const root = await mounted(mounting(500));
+    const env = envFor(root);
+    const spec = {
+      directory: 'a',
+      seed: 'crash',
+      tree: { depth: 1, fanout: 3 },
+      files: [
+        { size: { min: 0, max: '30KB' }, count: 2000 },
+        { size: '90MB', count: 2, content: { kind: 'pdf' } },
+        { size: '300KB', count: 300, content: { kind: 'xlsx' } },
+      ],
+    };
+    let api = await server(env);
+    const undisturbed = await api.finish(spec);
+    const expected = digestsIn(root);
+    await api.remove(undisturbed.id);
+
+    // Each kill comes at a drawn point of the job, two to a job, so the second also meets a recovery.
+    const moments = fc.sample(fc.tuple(fc.integer({ min: 0, max: 2000 }), fc.nat(60)), {
+      numRuns: 20,
+      unbiased: true,
+    });
+    let interruptions = 0;
+    for (let i = 0; i < moments.length; i += 2) {
+      const { id } = await api.start(spec);
+      for (const [files, delayMs] of moments.slice(i, i + 2).sort(([a], [b]) => a - b)) {
+        await until(async () => (await api.job(id)).filesWritten >= Math.min(2000, 1.5 * files));
+        await sleep(delayMs);
+        await api.stop('SIGKILL');
+        for (const path of filesIn(root).filter((path) => path.endsWith('.pdf')))
+          expect(statSync(join(root, path)).size).toBe(90 * MB);
+        api = await server(env);
+        interruptions += api.output.includes('job resumed');
+      }
+      expect(await api.ended(id)).toMatchObject({
+        state: 'succeeded',
+        filesWritten: 2302,
+        bytesWritten: undisturbed.bytesTotal,
+      });
+      expect(digestsIn(root)).toEqual(expected);
+      await api.remove(id);
+    }
+    expect(interruptions).toBeGreaterThan(12);
+  });
+
+  test('a fill to 100 that is killed still ends at 100', async () => {
+    const root = await mounted(mounting(40));
+    const env = { ...envFor(root), BALLAST_STATE_DIR: join(root, '.ballast') };
+    const first = await server(env);
+    const { id } = await first.start({ fill: { usedPercent: 100, fileSize: '7MB' }, rate: '20MB' });
+    await until(async () => (await first.job(id)).bytesWritten > 17 * MB);
+    await first.stop('SIGKILL');
+    expect([(await (await server(env)).ended(id)).state, (await df(root)).percent]).toEqual([
+      'succeeded',
+      100,
+    ]);
+  });
+
+  test.each([
+    [
+      'a full disk',
+      /ENOSPC/,
+      (root) => expect(() => writeFileSync(join(root, 'theirs'), Buffer.alloc(50 * MB))).toThrow(/ENOSPC/),
+    ],
+    ['a vanished folder', /vanished/, (root) => rmSync(join(root, 'a'), { recursive: true })],
+  ])(
+    '%s fails the job with the cause, removes the partial file and leaves the service up',
+    async (_, cause, sabotage) => {
+      const root = await mounted(mounting(40));
+      const api = await server(envFor(root));
+      const { id } = await api.start(SLOW);
+      await until(async () => (await api.job(id)).bytesWritten > MB);
+      sabotage(root);
+      expect(await api.ended(id)).toMatchObject({
+        state: 'failed',
+        error: { detail: expect.stringMatching(cause) },
+      });
+      expect(filesIn(root).filter((path) => !/theirs|file-1/.test(path))).toEqual([]);
+      expect([(await api.volume()).promisedBytes, (await api.remove(id)).status]).toEqual([0, 204]);
+    },
+  );
+
+  test('a volume that turns read-only fails the job with the cause, and takes no new one', async () => {
+    const root = await mounted(mounting(40));
+    const env = envFor(root);
+    const api = await server(env);
+    const { id } = await api.start({ directory: 'a', files: [{ size: '1MB', count: 30 }], rate: '5MB' });
+    // A filesystem turns read-only only while no file is open for writing, and a stopped server has none.
+    await until(async () => (await api.job(id)).filesWritten > 1);
+    await api.stop();
+    await run('mount', ['-o', 'remount,ro', root]);
+    const again = await server(env);
+    expect((await again.ended(id)).error.detail).toMatch(/read-only/);
+    expect((await again.post({ files: [{ size: 1 }] })).json).toMatchObject({
+      status: 503,
+      detail: expect.stringMatching(/read-only/),
+    });
+    await run('mount', ['-o', 'remount,rw', root]);
+    expect([(await again.remove(id)).status, filesIn(root)]).toEqual([204, []]);
+  });
+});
+
+test('ext4 that goes read-only under an open file fails the job, and leaves the service up', async () => {
+  const root = await mounted(ext4(40));
+  const api = await server(envFor(root));
+  const { id } = await api.start(SLOW);
+  await until(async () => (await api.job(id)).bytesWritten > MB);
+  await run('mount', ['-o', 'remount,abort', root]);
+  expect((await api.ended(id)).error).toEqual({
+    code: 'volume_unavailable',
+    detail: expect.stringMatching(/EROFS|EIO/),
+  });
+  expect((await api.call('/healthz')).status).toBe(200);
+});
+
+test('a volume that has been unmounted is not written under', async () => {
+  const root = scratch();
+  await run('mount', ['-t', 'tmpfs', '-o', 'size=1m', 'tmpfs', root]);
+  const api = await server(envFor(root)).finally(() => attempt('umount', [root]));
+  expect((await api.post({ files: [{ size: 1 }] })).json.detail).toMatch(/no longer mounted/);
+  expect([readdirSync(root), await api.metric('ballast_volume_up')]).toEqual([[], 0]);
+});
+
+test('Ctrl-C during generate leaves nothing', async () => {
+  const root = await mounted(tmpfs(2100));
+  const command = launch(process.execPath, [COMMAND, 'generate', '2GB.pdf', '-o', root, '--reserve', '0']);
+  await until(() => readdirSync(root).length > 0);
+  expect([await command.stop('SIGINT'), readdirSync(root)]).toEqual([130, []]);
+});
+
+test('on a terminal, a bar shows the speed and the time left', async () => {
+  const root = await mounted(tmpfs(20));
+  const screen = await run('script', [
+    '-qec',
+    `'${process.execPath}' '${COMMAND}' fill --volume '${root}' --size 4MB --rate 2MB`,
+    '/dev/null',
+  ]);
+  expect(screen).toMatch(/\d+% [\d.]+ MB of 4 MB, [\d.]+ MB\/s, \ds left.*succeeded/s);
+});

@@ -1,0 +1,145 @@
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { openPage } from '../support/browser.js';
+import { make } from '../support/content.js';
+import { tmpfs } from '../support/filesystems.js';
+import { filesIn } from '../support/folders.js';
+import { mounted, scratch, server } from '../support/fixtures.js';
+import { run, until } from '../support/programs.js';
+
+async function setUp(env = {}, options = {}) {
+  const root = await mounted(tmpfs(512));
+  const api = await server({ BALLAST_VOLUMES: `scratch=${root}`, BALLAST_STATE_DIR: scratch(), ...env });
+  const opened = await openPage(options);
+  await opened.page.goto(api.url);
+  return { api, root, ...opened };
+}
+
+async function downloaded(page) {
+  const [download] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name: 'Download' }).press('Enter'),
+  ]);
+  return [download.suggestedFilename(), readFileSync(await download.path())];
+}
+
+test('content is chosen, previewed and downloaded, and its curl line works', async () => {
+  const { page, complaints } = await setUp();
+  await page.getByLabel('Kind').selectOption('csv');
+  await page.getByLabel('Size').fill('20 KB');
+  await page.getByLabel('Seed').fill("it's <b>");
+  await page.getByLabel('columns').fill('2');
+  const expected = make('20KB.csv', { seed: "it's <b>", columns: 2 });
+  await until(
+    async () => (await page.locator('#preview').textContent()) === expected.toString('utf8', 0, 1024),
+  );
+  expect(await downloaded(page)).toEqual(['20KB.csv', expected]);
+  const cwd = scratch();
+  await run('bash', ['-c', await page.getByLabel('curl', { exact: true }).inputValue()], { cwd });
+  expect(readFileSync(join(cwd, filesIn(cwd)[0]))).toEqual(expected);
+  expect(complaints).toEqual([]);
+
+  await page.getByLabel('Size').fill('1,500MB');
+  await page.getByRole('alert').getByText('ambiguous').waitFor();
+});
+
+test('with a token and by keyboard, a job is tried, started, watched, cancelled and deleted, and its text stays text', async () => {
+  const { page, root, complaints } = await setUp({ BALLAST_TOKEN: 'secret', BALLAST_PRIVATE: 'true' });
+  await page.getByText("Enter the server's token above to use jobs").waitFor();
+  await page.getByLabel('Token').fill('secret');
+  await page.keyboard.press('Enter');
+  await page.getByText('reserve 25.6 MB').waitFor();
+  expect((await downloaded(page))[1].equals(make('10MB'))).toBe(true);
+
+  const directory = '<img src=x onerror=alert(1)>';
+  await page
+    .getByLabel('The job')
+    .fill(JSON.stringify({ directory, files: [{ size: '1MB', count: 200 }], rate: '2MB' }));
+  for (const note of ['It fits: 200 files', 'Started the job']) {
+    await page.keyboard.press('Tab');
+    await page.keyboard.press('Enter');
+    await page.getByText(note).waitFor();
+  }
+  const row = page.getByRole('listitem').filter({ hasText: directory });
+  await row.getByText(/[1-9] of 200 files.*left/).waitFor();
+  await page.getByText(/promised 1\d\d MB/).waitFor();
+  await page.locator('#speed-volume', { hasText: 'MB/s' }).waitFor();
+  expect(await page.locator('main img').count()).toBe(0);
+
+  await row.getByRole('button', { name: 'Cancel' }).press('Enter');
+  await row.getByText('cancelled').waitFor();
+  page.once('dialog', (dialog) => dialog.accept());
+  await page.keyboard.press('Enter');
+  await page.getByText('No jobs.').waitFor();
+  expect([filesIn(root), complaints]).toEqual([[], []]);
+});
+
+test.each([
+  ['light', 'rgb(243, 245, 248)'],
+  ['dark', 'rgb(16, 21, 27)'],
+])('it fits a narrow screen in %s', async (colorScheme, background) => {
+  const { api, page, complaints } = await setUp({}, { colorScheme, viewport: { width: 320, height: 640 } });
+  await api.finish({ directory: 'x'.repeat(200), files: [{ size: 1 }] });
+  await page.getByLabel('Kind').selectOption('xlsx');
+  await page.getByText('succeeded').waitFor();
+  expect(
+    await page.evaluate(() => [
+      document.documentElement.scrollWidth,
+      getComputedStyle(document.body).backgroundColor,
+    ]),
+  ).toEqual([320, background]);
+  expect(complaints).toEqual([]);
+});
+
+test('the docs page works over plain HTTP, with nothing from outside', async () => {
+  const { api, page, complaints } = await setUp();
+  await page.goto(`${api.url}/docs/`);
+  await page.getByText('Whether the process is alive').click();
+  for (const name of ['Try it out', 'Execute']) await page.getByRole('button', { name }).click();
+  await page.getByText('"alive"').waitFor();
+  expect(complaints).toEqual([]);
+});
+
+test("Cloudflare's own client measures latency, download and upload from a page of another origin", async () => {
+  const script = readFileSync('node_modules/@cloudflare/speedtest/dist/speedtest.js');
+  const site = createServer((req, res) =>
+    res
+      .setHeader('Content-Type', req.url === '/' ? 'text/html' : 'text/javascript')
+      .end(req.url === '/' ? '' : script),
+  );
+  onTestFinished(() => void site.close());
+  await once(site.listen(0, '127.0.0.1'), 'listening');
+  const [api, { page, complaints }] = [await server(), await openPage()];
+  await page.goto(`http://127.0.0.1:${site.address().port}`);
+  const config = {
+    downloadApiUrl: `${api.url}/__down`,
+    uploadApiUrl: `${api.url}/__up`,
+    logAimApiUrl: null,
+    logMeasurementApiUrl: null,
+    turnServerUri: null,
+    turnServerCredsApiUrl: null,
+    rpkiInvalidHost: null,
+    bandwidthMinRequestDuration: 0,
+    measurements: [
+      { type: 'latency', numPackets: 5 },
+      { type: 'download', bytes: 25e6, count: 3 },
+      { type: 'upload', bytes: 1e7, count: 3 },
+    ],
+  };
+  const summary =
+    await page.evaluate(`import('/speedtest.js').then(({ default: SpeedTest }) => new Promise((resolve, reject) =>
+    Object.assign(new SpeedTest(${JSON.stringify(config)}), { onFinish: (results) => resolve(results.getSummary()), onError: reject })))`);
+  expect(
+    [summary.latency, summary.download, summary.upload].map(
+      (figure) => figure > 0 && Number.isFinite(figure),
+    ),
+  ).toEqual([true, true, true]);
+  expect([
+    await api.metric('ballast_bytes_total'),
+    await api.metric('ballast_received_bytes_total'),
+    complaints,
+  ]).toEqual([75e6, 3e7, []]);
+});

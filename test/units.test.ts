@@ -1,0 +1,153 @@
+import { totalmem } from 'node:os';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { parseName } from '../src/content/name.js';
+import { BallastError } from '../src/errors.js';
+import { decodeText } from '../src/text-file.js';
+import { formatDate, parseDate } from '../src/units/date.js';
+import { parseDuration } from '../src/units/duration.js';
+import { DEFAULT_RESERVE, parseReserve, reserveBytesOf } from '../src/units/reserve.js';
+import { parseRate, parseSize, sizeLabel } from '../src/units/size.js';
+
+describe('sizes', () => {
+  test.each([
+    ['104857600', 104857600],
+    ['18B', 18],
+    ['100K', 102400],
+    ['1.5MB', 1572864],
+    ['100 mb', 104857600],
+    ['10Gi', 10737418240],
+    ['2TiB', 2199023255552],
+    ['1e6', 1000000],
+    ['1_000_000', 1000000],
+    ['1,048,576', 1048576],
+    ['1,5MB', 1572864],
+    ['1PB', 1125899906842624],
+    ['0', 0],
+    ['0.1KB', 102],
+    ['1.9', 1],
+    [5000, 5000],
+  ])('%s is %d bytes', (text, bytes) => expect(parseSize(text)).toBe(bytes));
+
+  test.each([
+    ['1KB', 1000],
+    ['1KiB', 1024],
+    ['1.1GB', 1100000000],
+    ['4.35MB', 4350000],
+  ])('with si, %s is %d bytes', (text, bytes) => expect(parseSize(text, 'si')).toBe(bytes));
+
+  test.each([
+    ['1,500MB', /ambiguous/],
+    ['100Mbit', /no size/],
+    ['-1', /negative/],
+    ['9PB', /too large/],
+    ['1e999', /too large/],
+    ['', /not a size/],
+    ['MB', /not a size/],
+    ['1.2.3', /not a size/],
+    ['0x10', /not a size/],
+    ['5XB', /unknown unit/],
+  ])('"%s" is refused', (text, cause) => expect(() => parseSize(text)).toThrow(cause));
+
+  test('a label reads back as the same size', () => {
+    const sizes = fc.tuple(fc.nat(8000), fc.nat(4), fc.constantFrom('binary', 'si'));
+    fc.assert(
+      fc.property(sizes, ([count, power, units]) => {
+        const bytes = count * (units === 'si' ? 1000 : 1024) ** power;
+        expect(parseSize(sizeLabel(bytes, units), units)).toBe(bytes);
+      }),
+    );
+  });
+});
+
+test.each([
+  ['10MB/s', 10485760],
+  ['10MB', 10485760],
+  ['100Mbit', 12500000],
+  ['100Mbit/s', 12500000],
+  ['100Mbps', 12500000],
+  ['64kbit', 8000],
+])('the rate %s is %d bytes a second', (text, rate) => expect(parseRate(text)).toBe(rate));
+
+test.each([
+  ['500ms', 500],
+  ['30s', 30000],
+  ['10m', 600000],
+  ['2h', 7200000],
+  ['1d', 86400000],
+  ['1.5', 1500],
+  [2, 2000],
+])('the duration %s is %d ms', (text, ms) => expect(parseDuration(text)).toBe(ms));
+
+test.each([
+  ['1.5GB', { amount: { bytes: 1610612736 } }],
+  ['1.5GB.BIN', { amount: { bytes: 1610612736 }, extension: 'bin' }],
+  ['100.txt', { amount: { bytes: 100 }, extension: 'txt' }],
+  ['1000rows.xlsx', { amount: { rows: 1000 }, extension: 'xlsx' }],
+])('the name %s splits', (name, parts) => expect(parseName(name, 'binary')).toEqual(parts));
+
+test('a reserve is a size, a share or the memory, and by default 5% up to 5GB', () => {
+  expect(['1MB', '10%', 'memory'].map((text) => reserveBytesOf(parseReserve(text), 1e9))).toEqual([
+    1048576,
+    1e8,
+    totalmem(),
+  ]);
+  expect([1e9, 1e12].map((total) => reserveBytesOf(DEFAULT_RESERVE, total))).toEqual([5e7, 5368709120]);
+  expect(() => parseReserve('101%')).toThrow(/percentage/);
+});
+
+test('a date reads back, and one that does not exist is refused', () => {
+  fc.assert(
+    fc.property(fc.integer({ min: -2e9, max: 2e9 }), (seconds) => parseDate(formatDate(seconds)) === seconds),
+  );
+  expect(parseDate('2020-01-01T02:00+02:00')).toBe(1577836800);
+  expect(() => parseDate('2021-02-30')).toThrow(/not a date/);
+});
+
+test('text reads the same in every Unicode encoding and with any line end', () => {
+  const lines = fc.array(fc.stringMatching(/^[a-zé ]{1,9}$/), { minLength: 1 });
+  fc.assert(
+    fc.property(
+      lines,
+      fc.constantFrom('\n', '\r\n', '\r'),
+      fc.constantFrom('', '\ufeff'),
+      (lines, end, mark) => {
+        const text = mark + lines.join(end);
+        for (const bytes of [
+          Buffer.from(text),
+          Buffer.from(text, 'utf16le'),
+          Buffer.from(text, 'utf16le').swap16(),
+        ]) {
+          expect(decodeText(bytes)).toBe(lines.join('\n'));
+        }
+      },
+    ),
+  );
+});
+
+test.each(
+  Object.entries({
+    size: parseSize,
+    rate: parseRate,
+    duration: (text) => parseDuration(text, '1d'),
+    date: parseDate,
+    reserve: (text) => reserveBytesOf(parseReserve(text), 1e9),
+    name: (text) => Object.values(parseName(text, 'binary').amount)[0],
+  }),
+)('any text is a %s in the exact range, or gets a 400', (_, parse) => {
+  const piece = fc.constantFrom(
+    ...'0 1 9 500 2020-01-01 . , _ - + e E k MB iB bit /s ms h % T : rows'.split(' '),
+    ' ',
+    '\n',
+  );
+  fc.assert(
+    fc.property(fc.oneof(fc.string({ unit: piece }), fc.string({ unit: 'binary' })), (text) => {
+      try {
+        return Math.abs(parse(text)) <= Number.MAX_SAFE_INTEGER;
+      } catch (error) {
+        return error instanceof BallastError && error.status === 400;
+      }
+    }),
+    { numRuns: 3000 },
+  );
+});
