@@ -30,6 +30,7 @@ const VOLUME_FIGURES: Record<
 /** The metrics of one process. This is the only module that knows prom-client. No label takes a caller's text. */
 export class Metrics {
   private readonly registry = new Registry();
+  private readBufferBytes = (): number => 0;
   /** Bytes by kind since the last snapshot. A labelled counter is too slow to touch for every chunk. */
   private readonly tallies = { http: new Map<string, number>(), volume: new Map<string, number>() };
   private readonly meters = { http: new Speedometer(), volume: new Speedometer() };
@@ -53,6 +54,7 @@ export class Metrics {
     'status',
   );
   private readonly streams = this.gauge('open_streams', 'Transfers in progress.');
+  private readonly buffers = this.gauge('buffer_bytes', 'The buffers that downloads hold now.');
   private readonly jobs = this.gauge('jobs', 'Jobs on record, by state.', 'state');
   private readonly endedJobs = this.counter('jobs_ended_total', 'Jobs that have ended, by state.', 'state');
   private readonly volumes = Object.entries(VOLUME_FIGURES).map(([name, [help, read]]) => ({
@@ -97,6 +99,11 @@ export class Metrics {
     this.durations.observe({ operation }, seconds);
   }
 
+  /** Names the source of `ballast_buffer_bytes`. */
+  watchBuffers(read: () => number): void {
+    this.readBufferBytes = read;
+  }
+
   countEndedJob(state: string): void {
     this.endedJobs.inc({ state });
   }
@@ -120,6 +127,7 @@ export class Metrics {
       for (const [kind, bytes] of this.tallies[destination]) this.bytes.inc({ destination, kind }, bytes);
       this.tallies[destination].clear();
     }
+    this.buffers.set(this.readBufferBytes());
     return this.registry.getMetricsAsJSON();
   }
 

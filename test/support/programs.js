@@ -19,10 +19,8 @@ export function find(name) {
 
 /** The environment without anything that would set Ballast up, or send loopback traffic to a proxy. */
 export function cleanEnv(extra = {}) {
-  const kept = Object.entries(process.env).filter(
-    ([name]) => !/^(BALLAST_|HOST$|PORT$|(https?|all)_proxy$)/i.test(name),
-  );
-  return { ...Object.fromEntries(kept), ...extra };
+  const kept = Object.entries(process.env).filter(([name]) => !/^(BALLAST_|HOST$|PORT$)/i.test(name));
+  return { ...Object.fromEntries(kept), no_proxy: '127.0.0.1,localhost,::1', ...extra };
 }
 
 /** Runs a program to its end, whatever its exit code. */

@@ -164,25 +164,35 @@ test('a generated token survives an upgrade', async () => {
   const installed = secretOf(await render({}));
   expect(secretOf(await render({})).data.token).not.toBe(installed.data.token);
   // Just enough of a Kubernetes API server for Helm's lookup.
+  const resources = (groupVersion, kinds) => ({
+    groupVersion,
+    resources: kinds.map((kind) => ({
+      kind,
+      name: `${kind.toLowerCase()}s`,
+      namespaced: true,
+      verbs: ['get'],
+    })),
+  });
   const answers = {
     '/version': { major: '1', minor: '33', gitVersion: 'v1.33.0' },
-    '/api/v1': {
-      kind: 'APIResourceList',
-      groupVersion: 'v1',
-      resources: [{ name: 'secrets', kind: 'Secret', namespaced: true, verbs: ['get'] }],
-    },
+    '/api': { versions: ['v1'] },
+    '/apis': { groups: [{ name: 'apps', versions: [{ groupVersion: 'apps/v1', version: 'v1' }] }] },
+    '/api/v1': resources('v1', ['Secret', 'Service', 'PersistentVolumeClaim', 'Pod']),
+    '/apis/apps/v1': resources('apps/v1', ['Deployment']),
     '/api/v1/namespaces/default/secrets/test-ballast': installed,
   };
-  const cluster = createServer((req, res) =>
-    res
-      .setHeader('Content-Type', 'application/json')
-      .end(JSON.stringify(answers[req.url.split('?')[0]] ?? {})),
-  );
+  const cluster = createServer((req, res) => {
+    const answer = answers[req.url.split('?')[0]];
+    res.writeHead(answer ? 200 : 404, { 'Content-Type': 'application/json' }).end(JSON.stringify(answer));
+  });
   onTestFinished(() => void cluster.close());
   await once(cluster.listen(0, '127.0.0.1'), 'listening');
   const upgraded = await render(
     {},
     '--dry-run=server',
+    '--is-upgrade',
+    '--disable-openapi-validation',
+    `--set=image.tag=next`,
     '--kubeconfig=/dev/null',
     `--kube-apiserver=http://127.0.0.1:${cluster.address().port}`,
   );
@@ -192,7 +202,11 @@ test('a generated token survives an upgrade', async () => {
 test.each(['1', '2'])(
   'with %s workers, promtool accepts the metrics and the rules, and every metric in use exists',
   async (workers) => {
-    const api = await server({ BALLAST_WORKERS: workers, BALLAST_RESERVE: '0' });
+    const api = await server({
+      BALLAST_WORKERS: workers,
+      BALLAST_RESERVE: '0',
+      BALLAST_VOLUME_DEFAULT_QUOTA: '1MB',
+    });
     await api.finish({ files: [{ size: 1 }] });
     await api.call('/v1/content/-1');
     const metrics = String((await api.call('/metrics')).body);

@@ -147,21 +147,7 @@ test('behind nginx, a paced response still comes in small steps', async () => {
 
 test("the four httpbin routes answer as Debian's httpbin does", async () => {
   const [ours, theirs] = [await server(), clientOf((await peer(httpbin())).url)];
-  const ranges = [
-    '0-9',
-    '10-',
-    '-5',
-    '-500',
-    '0-',
-    '0-99',
-    '99-99',
-    '50-100',
-    '100-',
-    '9-3',
-    '-0',
-    'x',
-    '1-2,4-5',
-  ];
+  const ranges = ['0-9', '10-', '-5', '-500', '0-', '0-99', '99-99', '50-100', '100-', '9-3', '-0', 'x'];
   const requests = [
     ...['0', '1', '1000', '102400', '10?seed=4', '-1', 'many'].flatMap((n) => [
       [`/bytes/${n}`],

@@ -1,4 +1,4 @@
-// Builds the real Dockerfile with buildah. No registry is needed: the base is made from this machine's files.
+// Builds the real Dockerfile with buildah. No image registry is needed: the base is made from this machine's files.
 import {
   chownSync,
   cpSync,
@@ -32,6 +32,10 @@ async function baseFiles(root) {
   cpSync(dirname(dirname(realpathSync(find('npm')))), join(root, 'usr/lib/npm'), { recursive: true });
   symlinkSync('../lib/npm/bin/npm-cli.js', join(root, 'usr/bin/npm'));
   symlinkSync('usr/bin', join(root, 'bin'));
+  cpSync(
+    process.env.NODE_EXTRA_CA_CERTS ?? '/etc/ssl/certs/ca-certificates.crt',
+    join(root, 'etc/certificates.pem'),
+  );
   for (const folder of ['tmp', 'root', 'usr/local/bin']) subfolder(root, folder);
   writeFileSync(
     join(subfolder(root, 'etc'), 'passwd'),
@@ -53,14 +57,15 @@ test('the image serves a download and completes a job as its own user, and stops
   await baseFiles(base);
   const draft = await buildah('from', 'scratch');
   await buildah('copy', draft, base, '/');
-  // npm takes the packages from this machine's cache, which `npm ci` has filled.
+  // npm gets this machine's registry and cache.
   const [cache, registry] = await Promise.all(
     ['cache', 'registry'].map(async (key) => (await run('npm', ['config', 'get', key])).trim()),
   );
   const variables = [
     'PATH=/usr/local/bin:/usr/bin',
     'npm_config_cache=/tmp/cache',
-    'npm_config_offline=true',
+    'npm_config_prefer_offline=true',
+    'NODE_EXTRA_CA_CERTS=/etc/certificates.pem',
     `npm_config_registry=${registry}`,
   ];
   await buildah('config', ...variables.flatMap((variable) => ['--env', variable]), draft);

@@ -28,8 +28,8 @@ async function downloaded(page) {
 
 test('content is chosen, previewed and downloaded, and its curl line works', async () => {
   const { page, complaints } = await setUp();
-  await page.getByLabel('Kind').selectOption('csv');
-  await page.getByLabel('Size').fill('20 KB');
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption('csv');
+  await page.getByRole('textbox', { name: 'Size' }).fill('20 KB');
   await page.getByLabel('Seed').fill("it's <b>");
   await page.getByLabel('columns').fill('2');
   const expected = make('20KB.csv', { seed: "it's <b>", columns: 2 });
@@ -42,7 +42,7 @@ test('content is chosen, previewed and downloaded, and its curl line works', asy
   expect(readFileSync(join(cwd, filesIn(cwd)[0]))).toEqual(expected);
   expect(complaints).toEqual([]);
 
-  await page.getByLabel('Size').fill('1,500MB');
+  await page.getByRole('textbox', { name: 'Size' }).fill('1,500MB');
   await page.getByRole('alert').getByText('ambiguous').waitFor();
 });
 
@@ -83,7 +83,7 @@ test.each([
 ])('it fits a narrow screen in %s', async (colorScheme, background) => {
   const { api, page, complaints } = await setUp({}, { colorScheme, viewport: { width: 320, height: 640 } });
   await api.finish({ directory: 'x'.repeat(200), files: [{ size: 1 }] });
-  await page.getByLabel('Kind').selectOption('xlsx');
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption('xlsx');
   await page.getByText('succeeded').waitFor();
   expect(
     await page.evaluate(() => [

@@ -34,7 +34,7 @@ function rateFor(bytes: number, duration: string | number): number | undefined {
   return ms === 0 ? undefined : (1000 * bytes) / ms;
 }
 
-/** httpbin reads the first range only, and refuses one that ends past the content. */
+/** httpbin takes one range, and refuses it if it ends past the content. Any other header means the whole. */
 function readRange(header: string | undefined, size: number): Range {
   const [, first = '', last = ''] = /^bytes=\s*(\d*)\s*-\s*(\d*)\s*$/i.exec(header ?? '') ?? [];
   if (first === '') return { start: last === '' ? 0 : Math.max(0, size - Number(last)), end: size - 1 };

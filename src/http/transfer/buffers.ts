@@ -8,7 +8,7 @@ const IDLE_BYTES_PER_SIZE = 4 * MB;
 /** Lends the buffers that chunks are written from. */
 export class BufferPool {
   private readonly idle = new Map<number, Buffer[]>(SIZES.map((size) => [size, []]));
-  private lentBytes = 0;
+  lentBytes = 0;
 
   /** The most that a chunk should hold now. */
   get chunkBytes(): number {

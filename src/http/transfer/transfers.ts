@@ -29,7 +29,9 @@ export class Transfers {
   private readonly buffers = new BufferPool();
   private paced = 0;
 
-  constructor(private readonly context: Context) {}
+  constructor(private readonly context: Context) {
+    context.metrics.watchBuffers(() => this.buffers.lentBytes);
+  }
 
   /** Holds a stream slot for as long as the response lasts. */
   async enter(res: Res): Promise<void> {

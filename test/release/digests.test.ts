@@ -1,0 +1,62 @@
+// The bytes that a released spec gives must never change. A new spec adds a line to digests.json: run with PIN=new.
+import { hash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { loadAssets } from '../../src/content/assets/load.js';
+import { Engine } from '../../src/content/engine.js';
+import { Plan } from '../../src/jobs/plan.js';
+import { SPECS, parametersOf, read } from '../support/content.js';
+
+const FILE = 'test/release/digests.json';
+const pinned = JSON.parse(readFileSync(FILE, 'utf8'));
+const engine = new Engine(await loadAssets('test/release/assets'));
+const digest = (...parts) =>
+  hash('sha256', Buffer.concat(parts.map((part) => Buffer.from(part)))).slice(0, 16);
+
+function expectPinned(name, digests) {
+  if (process.env.PIN === 'new' && !(name in pinned))
+    writeFileSync(FILE, `${JSON.stringify(Object.assign(pinned, { [name]: digests }), null, 2)}\n`);
+  expect(digests).toBe(pinned[name]);
+}
+
+const WITH_ASSETS = [
+  ...['xlsx', 'docx', 'pptx'].map((kind) => `kind=${kind}&template=template`),
+  ...['words', 'csv', 'json', 'xlsx', 'docx', 'pdf'].map((kind) => `kind=${kind}&dictionary=words`),
+];
+
+test.each([...SPECS, ...WITH_ASSETS])('%s gives its released bytes', (spec) => {
+  const { minBytes, maxBytes, takesRows, make } = engine.recipe(parametersOf(spec));
+  const [small, odd] = [make({ bytes: minBytes + 18 }), make({ bytes: minBytes + 1_234_567 }, 'odd')];
+  const far = [99_999_999, maxBytes].flatMap((bytes) =>
+    [0, Math.floor(0.7 * bytes), bytes - 99_999].map((start) => read(make({ bytes }, 'far'), start, 99_999)),
+  );
+  const rows = takesRows ? [digest(read(make({ rows: 321 })))] : [];
+  expectPinned(
+    spec,
+    [digest(read(small)), digest(read(odd)), digest(...far), ...rows, odd.identity().slice(0, 8)].join(' '),
+  );
+});
+
+test.each([
+  {
+    files: ['uniform', 'lognormal'].map((distribution) => ({
+      size: { min: '1KB', max: '1GB', distribution },
+      count: 500,
+    })),
+    name: '{word}-{random}-{size}.{ext}',
+  },
+  {
+    preset: 'ladder',
+    count: 9,
+    units: 'si',
+    folderPerSize: true,
+    tree: { depth: 2, fanout: 12 },
+    shard: { index: 1, count: 3 },
+  },
+])('the plan %# gives its released files', (spec) => {
+  const plan = new Plan({ spec, directory: 'a', seed: 'pinned' });
+  const files = Array.from({ length: plan.count }, (_, i) => plan.file(i)).map(
+    ({ path, bytes, seed }) => `${path} ${bytes} ${seed}\n`,
+  );
+  expectPinned(JSON.stringify(spec), digest(...files));
+});

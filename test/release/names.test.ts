@@ -1,0 +1,51 @@
+// What programs rely on must outlive every release. openapi.json and names.json are as they were released.
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { readApiDescription } from '../../src/api.js';
+import * as library from '../../src/index.js';
+import { ballast } from '../support/ballast.js';
+import { service } from '../support/fixtures.js';
+import { breaksBetween } from './breaks.js';
+
+const [released, names] = ['openapi', 'names'].map((name) =>
+  JSON.parse(readFileSync(`test/release/${name}.json`, 'utf8')),
+);
+
+test('openapi.yaml breaks no client of the release', () => {
+  expect(breaksBetween(released, readApiDescription())).toEqual([]);
+});
+
+test.each([
+  ['a route goes', ({ paths }) => delete paths['/v1/sink'].put],
+  ['a parameter goes', ({ paths }) => paths['/v1/jobs'].get.parameters.pop()],
+  ['a parameter becomes required', ({ paths }) => (paths['/v1/jobs'].get.parameters[0].required = true)],
+  ['a bound tightens', ({ components }) => (components.schemas.Content.properties.columns.maximum = 9)],
+  ['a choice goes', ({ components }) => components.schemas.JobSpec.properties.ifExists.enum.pop()],
+  ['a type goes', ({ components }) => components.schemas.Quantity.anyOf.pop()],
+  ['a field of an answer goes', ({ components }) => delete components.schemas.Job.properties.finishedAt],
+  ['a field of an answer becomes optional', ({ components }) => components.schemas.Volume.required.pop()],
+  ['an answer gains a state', ({ components }) => components.schemas.JobState.enum.push('paused')],
+])('the check fails when %s', (_, change) => {
+  const changed = structuredClone(released);
+  change(changed);
+  expect(breaksBetween(released, changed)).not.toEqual([]);
+});
+
+test('the check passes a new option, a new field of an answer and a looser bound', () => {
+  const changed = structuredClone(released);
+  const { Content, Volume, Fill } = changed.components.schemas;
+  Content.properties.colour = Volume.properties.colour = { type: 'string' };
+  Fill.properties.usedPercent.maximum = 200;
+  expect(breaksBetween(released, changed)).toEqual([]);
+});
+
+test('the released flags, settings, metrics and exports are all still there', async () => {
+  for (const [command, words] of Object.entries(names.help)) {
+    expect((await ballast([command, '--help'])).stdout.match(/--[a-z-]+|[A-Z_]{4,}/g)).toEqual(
+      expect.arrayContaining(words.split(' ')),
+    );
+  }
+  const metrics = String((await (await service()).call('/metrics')).body).match(/(?<=^# TYPE )\w+/gm);
+  expect(metrics).toEqual(expect.arrayContaining(names.metrics.split(' ')));
+  expect(Object.keys(library)).toEqual(expect.arrayContaining(names.exports.split(' ')));
+});

@@ -1,0 +1,44 @@
+// state/ is the state folder and the volume of a released server that was killed in the middle of its work.
+import { cpSync, readFileSync, readdirSync, utimesSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { make } from '../support/content.js';
+import { filesIn } from '../support/folders.js';
+import { scratch, service } from '../support/fixtures.js';
+import { until } from '../support/programs.js';
+
+test('a state folder of format 1 opens whole, and its unfinished job resumes', async () => {
+  const folder = scratch();
+  cpSync('test/release/state/1', folder, { recursive: true });
+  const [root, state] = [join(folder, 'volume'), join(folder, 'state')];
+  const records = readdirSync(state)
+    .sort()
+    .map((name) => JSON.parse(readFileSync(join(state, name), 'utf8')));
+  // git keeps no times, and a job knows its files by theirs.
+  for (const { order, stamp } of records.filter(({ type }) => type === 'write')) {
+    const seconds = (stamp + 0.5) / 1e6;
+    for (const path of filesIn(root).filter((path) => path.startsWith(`${order.directory}/`)))
+      utimesSync(join(root, path), seconds, seconds);
+  }
+  const idOf = (directory) => records.find(({ order }) => order.directory === directory).id;
+  const api = await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state });
+
+  expect(await api.ended(idOf('running'))).toMatchObject({ state: 'succeeded', filesWritten: 3 });
+  expect(await api.metric('ballast_bytes_total{destination="volume"')).toBeLessThan(2 * 2048);
+  expect(readFileSync(join(root, 'running/file-2.txt'))).toEqual(make('2KB.txt', { seed: 'running/2' }));
+  expect(await api.job(idOf('finished'))).toMatchObject({
+    state: 'succeeded',
+    filesWritten: 3,
+    bytesWritten: 2500,
+  });
+  expect((await api.job(idOf('cancelled'))).state).toBe('cancelled');
+  expect((await api.post(records[0].order.spec, { 'Idempotency-Key': 'first' })).json.id).toBe(
+    idOf('finished'),
+  );
+  await until(() => !readdirSync(root).includes('expiring'));
+
+  for (const directory of ['finished', 'running'])
+    expect((await api.verify(idOf(directory))).state).toBe('succeeded');
+  for (const directory of ['finished', 'running', 'cancelled']) await api.remove(idOf(directory));
+  expect(readdirSync(root)).toEqual([]);
+});

@@ -1,0 +1,125 @@
+// What the soak's clients do. Each action checks every byte that it is given.
+import assert from 'node:assert/strict';
+import { get } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createContent } from '../../dist/index.js';
+import { getRequest, rawRequest } from '../support/sockets.js';
+
+const KINDS =
+  'random zeros pattern printable guids depth-gauge words csv tsv json ndjson xlsx docx pptx pdf png zip'.split(
+    ' ',
+  );
+const LEAST_BYTES = 12_000;
+
+/** `draw(n)` gives a seeded whole number below n. */
+function drawContent(draw, maxBytes) {
+  const [size, options] = [
+    LEAST_BYTES + draw(maxBytes),
+    { kind: KINDS[draw(KINDS.length)], seed: draw(1e9) },
+  ];
+  return { content: createContent(size, options), name: `${size}?${new URLSearchParams(options)}` };
+}
+
+function expectBytes({ status, body, complete }, expectedStatus, bytes, name) {
+  if (!complete) throw Object.assign(new Error('The response was cut.'), { code: 'ECONNRESET' });
+  if (status === 503) throw Object.assign(new Error('The server is stopping.'), { code: 'ECONNREFUSED' });
+  assert.equal(status, expectedStatus, `${name}: ${body.subarray(0, 300)}`);
+  assert(!bytes || body.equals(bytes), `${name} has a wrong byte`);
+}
+
+export const ACTIONS = {
+  async download(api, draw) {
+    const { content, name } = drawContent(draw, 4e6);
+    expectBytes(await api.call(`/v1/content/${name}&chunked=${draw(2) === 0}`), 200, content.buffer(), name);
+  },
+  async range(api, draw) {
+    const { content, name } = drawContent(draw, 4e9);
+    const start = draw(content.size);
+    const end = start + draw(5e5);
+    expectBytes(
+      await api.call(`/v1/content/${name}`, { headers: { Range: `bytes=${start}-${end}` } }),
+      206,
+      content.buffer({ start, end }),
+      name,
+    );
+  },
+  async paced(api, draw) {
+    const { content, name } = drawContent(draw, 1e5);
+    expectBytes(await api.call(`/v1/content/${name}&rate=500KB`), 200, content.buffer(), name);
+  },
+  async abort(api, draw) {
+    const path = `/v1/${draw(4) ? 'content' : 'checksum'}/${drawContent(draw, 4e9).name}`;
+    const socket = await rawRequest(api.url, getRequest(path).repeat(1 + draw(3)), { reads: false });
+    await sleep(draw(100));
+    socket.destroy();
+  },
+  async slowReader(api, draw) {
+    const { content, name } = drawContent(draw, 2e7);
+    const response = await new Promise((resolve, reject) =>
+      get(`${api.url}/v1/content/${name}`, { agent: false }, resolve).on('error', reject),
+    );
+    if (response.statusCode === 503) return response.destroy();
+    let start = 0;
+    for await (const chunk of response) {
+      assert(
+        content.buffer({ start, end: (start += chunk.length) - 1 }).equals(chunk),
+        `${name} has a wrong byte`,
+      );
+      if (draw(20) === 0) await sleep(50);
+    }
+    assert.equal(start, content.size);
+  },
+  async upload(api, draw) {
+    const { content, name } = drawContent(draw, 4e6);
+    expectBytes(
+      await api.call(`/v1/verify/${name}`, { method: 'PUT', body: content.buffer() }),
+      200,
+      undefined,
+      name,
+    );
+    (
+      await rawRequest(api.url, 'PUT /v1/sink HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\nless')
+    ).end();
+  },
+  /** `persist` tries a call again across a restart. */
+  async job(api, draw, persist) {
+    const files = [
+      {
+        size: { min: LEAST_BYTES, max: 3e5 },
+        count: 1 + draw(60),
+        content: { kind: KINDS[draw(KINDS.length)] },
+      },
+      { size: draw(2e7) },
+    ];
+    const [spec, headers] = [
+      { files, tree: { depth: 2, fanout: 2 }, ...(draw(3) === 0 && { rate: '20MB' }) },
+      { 'Idempotency-Key': `${draw(1e9)}` },
+    ];
+    const call = (path, options) =>
+      persist(async () => {
+        const answer = await api.call(path, options);
+        expectBytes(answer, Math.min(answer.status, 499), undefined, path);
+        return answer.json;
+      });
+    const ended = async ({ id }) => {
+      for (;;) {
+        const job = await call(`/v1/jobs/${id}?wait=5s`);
+        if (job.state !== 'queued' && job.state !== 'running') return job;
+      }
+    };
+    const job = await call('/v1/jobs', { method: 'POST', body: JSON.stringify(spec), headers });
+    if (draw(3) === 0) {
+      await sleep(draw(100));
+      assert.match(
+        (await call(`/v1/jobs/${job.id}/cancel`, { method: 'POST' })).state,
+        /cancelled|succeeded/,
+      );
+    } else {
+      assert.deepEqual((await ended(job)).error, null);
+      const check = await ended(await call(`/v1/jobs/${job.id}/verify`, { method: 'POST' }));
+      assert.equal(check.state, 'succeeded', JSON.stringify(check.verification));
+      await call(`/v1/jobs/${check.id}`, { method: 'DELETE' });
+    }
+    await call(`/v1/jobs/${job.id}`, { method: 'DELETE' });
+  },
+};

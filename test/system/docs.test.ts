@@ -1,0 +1,70 @@
+// Runs the docs' examples. A block marked `sh` or `js` is run, one with a file name after its language is saved under
+// that name, and `yaml values` is rendered by Helm. `bash` marks what installs or deploys, which other tests cover.
+import { existsSync, readFileSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { SETTINGS } from '../../src/settings.js';
+import { COMMAND } from '../support/ballast.js';
+import { render } from '../support/chart.js';
+import { engine } from '../support/content.js';
+import { tmpfs } from '../support/filesystems.js';
+import { subfolder } from '../support/folders.js';
+import { mounted, scratch, server } from '../support/fixtures.js';
+import { ROOT, run } from '../support/programs.js';
+
+const PAGES = [
+  'README.md',
+  'helm/ballast/README.md',
+  ...readdirSync('docs')
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const textOf = (page) => readFileSync(page, 'utf8');
+const blocksOf = (page) =>
+  [...textOf(page).matchAll(/^```(\w+) ?(\S*)\n(.*?)^```/gms)].filter(
+    ([, language]) => !['bash', 'text'].includes(language),
+  );
+
+test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples of %s work', async (page) => {
+  const [cwd, volume] = [await mounted(tmpfs(400)), await mounted(tmpfs(400))];
+  const api = await server({ BALLAST_VOLUMES: `default=${volume}`, BALLAST_STATE_DIR: scratch() });
+  symlinkSync(ROOT, join(subfolder(cwd, 'node_modules'), 'ballast'));
+  symlinkSync(COMMAND, join(subfolder(cwd, 'bin'), 'ballast'));
+  const options = { cwd, env: { PATH: `${cwd}/bin:${dirname(process.execPath)}:${process.env.PATH}` } };
+  for (const [, language, name, source] of blocksOf(page)) {
+    const code = source
+      .replaceAll('localhost:8080', new URL(api.url).host)
+      .replaceAll('/mnt/scratch', volume);
+    if (name === 'values') {
+      for (const { data } of (await render(parse(code))).filter(({ data }) => data?.['job.json'])) {
+        expect([200, 507]).toContain(
+          (await api.post({ ...JSON.parse(data['job.json']), dryRun: true })).status,
+        );
+      }
+    } else if (name) writeFileSync(join(cwd, name), code);
+    else if (language === 'js') await run(process.execPath, ['--input-type=module', '--eval', code], options);
+    else await run('bash', ['-euo', 'pipefail', '-c', code], options);
+  }
+  expect((await api.call('/v1/jobs?state=failed')).json.jobs).toEqual([]);
+});
+
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
+  const links = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, link]) =>
+    join(dirname(page), link),
+  );
+  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+});
+
+test('the docs name every setting, kind and option, and the true least sizes', () => {
+  const kinds = engine.describeKinds();
+  const words = kinds.flatMap(({ name, options, minBytes }) => [
+    `\`${name}\``,
+    ...options.map(({ name }) => `\`${name}`),
+    minBytes.toLocaleString('en'),
+  ]);
+  expect(words.filter((word) => !textOf('docs/content.md').includes(word))).toEqual([]);
+  expect(
+    Object.keys(SETTINGS).filter((name) => !textOf('docs/configuration.md').includes(`\`${name}\``)),
+  ).toEqual([]);
+});
