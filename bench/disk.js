@@ -1,5 +1,5 @@
-// Jobs on ext4, beside fio and dd. All of them sync each file before they report.
-import { mkdirSync, rmSync } from 'node:fs';
+// Jobs on ext4, beside fio and dd. Where they are compared, all of them sync each file before they report.
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { memoryOf } from '../test/support/ballast.js';
 import { run } from '../test/support/programs.js';
@@ -20,10 +20,10 @@ export async function disk({ table, nodes, folder }) {
   const timed = async (work) => {
     mkdirSync(target);
     await run('sync', ['-f', folder]);
-    return seconds(work).finally(() => rmSync(target, { recursive: true }));
+    return seconds(work).finally(() => run('rm', ['-r', target]));
   };
-  const write = async (server, files) => {
-    const job = await server.finish({ directory: 'data', files });
+  const write = async (server, files, sync) => {
+    const job = await server.finish({ directory: 'data', files, sync });
     if (job.state !== 'succeeded') throw new Error(job.error.detail);
   };
   const job = (files) => (server) => timed(() => write(server, files));
@@ -58,17 +58,17 @@ export async function disk({ table, nodes, folder }) {
       table.add(
         "One 2 GiB file, times fio's speed",
         { min: 1 },
-        await speedRatios(fio('--size=2g', '--bs=1m'), servers, job(ONE_FILE)),
+        await speedRatios(fio('--size=2g', '--bs=1m'), servers, job(ONE_FILE), 3),
       );
       table.add(
         'The same, times the speed of `dd if=/dev/urandom`',
         {},
-        await speedRatios(dd, servers, job(ONE_FILE), 3),
+        await speedRatios(dd, servers, job(ONE_FILE), 1),
       );
       table.add(
         "20,000 files of 5 KB, times fio's speed",
         { min: 1 },
-        await speedRatios(fio(...smallFiles), servers, job(MANY_FILES), 5),
+        await speedRatios(fio(...smallFiles), servers, job(MANY_FILES), 3),
       );
       const plan = async (server) => {
         const { status, json } = await server.post({ files: [{ size: RANGE, count: 1e6 }], dryRun: true });
@@ -89,7 +89,7 @@ export async function disk({ table, nodes, folder }) {
       async ([server]) => {
         let probes;
         const time = await timed(
-          async () => (probes = await probeDuring(server, () => write(server, [{ size: '1KB', count }]))),
+          async () => (probes = await probeDuring(server, () => write(server, [{ size: '1KB', count }], false))),
         );
         return { time, megabytes: memoryOf(server.pid), p99: percentile(probes, 0.99) };
       },
@@ -98,7 +98,7 @@ export async function disk({ table, nodes, folder }) {
   const pairs = await inTurns(nodes, async (node) => [await large(node, 1e5), await large(node, 1e6)], 1);
   const each = (figure) => pairs.map((rounds) => rounds.map(figure));
   table.add(
-    'Writing a million files of 1 KB, seconds',
+    'Writing a million files of 1 KB with `sync: false`, seconds',
     {},
     each(([, many]) => many.time),
   );

@@ -1,7 +1,7 @@
 import { serve } from '../test/support/ballast.js';
 import { run } from '../test/support/programs.js';
 
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 export const GIB = 2 ** 30;
 
 export function percentile(values, share) {

@@ -26,8 +26,11 @@ function* schemaBreaks(old, next, way, where) {
     if (wide[key] < (narrow[key] ?? Infinity)) yield `${where} has another ${key}`;
   for (const name of wide.required ?? [])
     if (!narrow.required?.includes(name)) yield `${where}.${name} differs in being required`;
-  for (const name in old.properties)
-    yield* schemaBreaks(old.properties[name], next.properties?.[name], way, `${where}.${name}`);
+  for (const name in old.properties) {
+    // A job's spec is the client's own input, given back.
+    const fieldWay = name === 'spec' ? 'in' : way;
+    yield* schemaBreaks(old.properties[name], next.properties?.[name], fieldWay, `${where}.${name}`);
+  }
   yield* schemaBreaks(old.items, next.items, way, `${where}[]`);
 }
 

@@ -38,11 +38,12 @@ describe.each(Object.entries({ tmpfs, ext4 }))('on %s', (_, mounting) => {
 
     // Each kill comes at a drawn point of the job, two to a job, so the second also meets a recovery.
     const moments = fc.sample(fc.tuple(fc.integer({ min: 0, max: 2000 }), fc.nat(60)), {
-      numRuns: 20,
+      numRuns: 60,
       unbiased: true,
     });
+    // A kill that comes after the job's end does not count.
     let interruptions = 0;
-    for (let i = 0; i < moments.length; i += 2) {
+    for (let i = 0; i < moments.length && interruptions < 20; i += 2) {
       const { id } = await api.start(spec);
       for (const [files, delayMs] of moments.slice(i, i + 2).sort(([a], [b]) => a - b)) {
         await until(async () => (await api.job(id)).filesWritten >= Math.min(2000, 1.5 * files));
@@ -61,7 +62,7 @@ describe.each(Object.entries({ tmpfs, ext4 }))('on %s', (_, mounting) => {
       expect(digestsIn(root)).toEqual(expected);
       await api.remove(id);
     }
-    expect(interruptions).toBeGreaterThan(12);
+    expect(interruptions).toBeGreaterThanOrEqual(20);
   });
 
   test('a fill to 100 that is killed still ends at 100', async () => {

@@ -5,6 +5,7 @@ import type { Context, Res } from '../context.js';
 import { BufferPool } from './buffers.js';
 import { type Fault, breakOff, corrupted } from './faults.js';
 import { readBody } from './read-body.js';
+import { createRelease } from './release.js';
 import { SendQueues } from './sockets.js';
 
 /** How a body is sent. None of it changes what the content is. */
@@ -27,6 +28,7 @@ const CHUNKS_PER_TURN = 4;
 export class Transfers {
   readonly queues = new SendQueues();
   private readonly buffers = new BufferPool();
+  private readonly release = createRelease();
   private paced = 0;
 
   constructor(private readonly context: Context) {
@@ -63,13 +65,14 @@ export class Transfers {
     else if (!res.writableEnded) res.end();
   }
 
-  /** Reads a request's body to its end, and counts it. It gives nothing if the client left first. */
+  /** Reads a request's body to its end, and counts it. `take` may not keep a chunk. It gives nothing if the client left. */
   async receive(res: Res, take?: (chunk: Buffer) => void): Promise<number | undefined> {
     await this.enter(res);
     const { metrics } = this.context;
     return readBody(res, (chunk) => {
       metrics.countReceived(chunk.length);
       take?.(chunk);
+      this.release(chunk);
     });
   }
 
