@@ -89,7 +89,8 @@ export async function disk({ table, nodes, folder }) {
       async ([server]) => {
         let probes;
         const time = await timed(
-          async () => (probes = await probeDuring(server, () => write(server, [{ size: '1KB', count }], false))),
+          async () =>
+            (probes = await probeDuring(server, () => write(server, [{ size: '1KB', count }], false))),
         );
         return { time, megabytes: memoryOf(server.pid), p99: percentile(probes, 0.99) };
       },

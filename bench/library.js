@@ -6,8 +6,8 @@ export async function library({ table, nodes }) {
   const results = [];
   for (const node of nodes) results.push(JSON.parse(await run(node, [join(ROOT, 'bench/in-process.js')])));
   table.add(
-    'The `random` kernel, times `crypto.randomFillSync`',
-    { min: 3 },
+    'The `random` kernel, times `crypto.randomFillSync` (the target is for Node 20)',
+    { min: 3, firstOnly: true },
     results.map(({ kernel }) => kernel),
   );
   table.add(

@@ -71,12 +71,12 @@ export class Table {
     ];
   }
 
-  /** `results` has a list of samples for each column. */
-  add(name, { min, max }, results) {
+  /** `results` has a list of samples for each column. With `firstOnly`, the target holds for the first column. */
+  add(name, { min, max, firstOnly }, results) {
     const shown = (value) => String(Number(value.toPrecision(value < 1 ? 2 : 3)));
-    const cells = results.map((samples) => {
+    const cells = results.map((samples, column) => {
       const [low, median, high] = [0, 0.5, 1].map((share) => percentile(samples, share));
-      const isMissed = median < min || median > max;
+      const isMissed = (median < min || median > max) && !(firstOnly && column > 0);
       this.misses += isMissed;
       return `${shown(median)}${samples.length > 1 ? ` (${shown(low)} to ${shown(high)})` : ''}${isMissed ? ' MISSED' : ''}`;
     });

@@ -37,6 +37,12 @@ function secureHeaders({ config }: Context): RequestHandler {
     crossOriginOpenerPolicy: false,
     originAgentCluster: false,
     strictTransportSecurity: false,
+    // These are for browsers and plug-ins that are gone, or the policy covers them. Each costs every response time.
+    xDnsPrefetchControl: false,
+    xDownloadOptions: false,
+    xFrameOptions: false,
+    xPermittedCrossDomainPolicies: false,
+    xXssProtection: false,
   });
 }
 

@@ -12,6 +12,7 @@ export function createRelease(): (chunk: Buffer) => void {
   const { port1 } = new MessageChannel();
   port1.close();
   return ({ buffer, length }) => {
-    if (length >= WORTHWHILE_BYTES && buffer.byteLength === length) port1.postMessage(null, [buffer as ArrayBuffer]);
+    if (length >= WORTHWHILE_BYTES && buffer.byteLength === length)
+      port1.postMessage(null, [buffer as ArrayBuffer]);
   };
 }

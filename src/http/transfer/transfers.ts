@@ -1,6 +1,7 @@
 import type { Piece } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
 import { Pacer } from '../../pacer.js';
+import { KB, roundUp } from '../../units/size.js';
 import type { Context, Res } from '../context.js';
 import { BufferPool } from './buffers.js';
 import { type Fault, breakOff, corrupted } from './faults.js';
@@ -21,8 +22,11 @@ export interface Delivery {
 const TICK_MS = 10;
 const MAX_TICKS_PER_SECOND = 8000;
 
-/** A stream that is never made to wait lets others run after this many chunks. */
-const CHUNKS_PER_TURN = 4;
+/** A stream that is never made to wait lets others run this often. */
+const TURN_MS = 1;
+/** Chunks shrink so that making one takes no longer than this. The first is small, since its cost is not known. */
+const FILL_MS = 2;
+const FIRST_CHUNK_BYTES = 32 * KB;
 
 /** Moves bodies out and in, each in one of the instance's stream slots. */
 export class Transfers {
@@ -80,22 +84,29 @@ export class Transfers {
   private async pump(res: Res, piece: Piece, end: number, kind: string, delivery: Delivery): Promise<void> {
     const { lifetime } = res.locals;
     const pacer = delivery.bytesPerSecond ? new Pacer(delivery.bytesPerSecond) : undefined;
-    for (let offset = 0, chunks = 0; offset < end && !lifetime.isOver;) {
-      let length = Math.min(end - offset, this.buffers.chunkBytes, delivery.chunkBytes ?? Infinity);
-      if (pacer)
-        length = Math.min(
-          length,
-          pacer.sliceBytes(Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND)),
-        );
+    let [quickBytes, turnEndMs] = [FIRST_CHUNK_BYTES, lifetime.ageMs + TURN_MS];
+    for (let offset = 0; offset < end && !lifetime.isOver;) {
+      const tickBytes = pacer?.sliceBytes(Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND));
+      const length = Math.min(
+        end - offset,
+        this.buffers.chunkBytes,
+        quickBytes,
+        delivery.chunkBytes ?? end,
+        tickBytes ?? end,
+      );
       const waitMs = pacer?.waitMs(length);
-      if (waitMs) await lifetime.sleep(waitMs);
-      else if (++chunks % CHUNKS_PER_TURN === 0) await lifetime.giveWay();
+      if (waitMs || lifetime.ageMs > turnEndMs) {
+        await (waitMs ? lifetime.sleep(waitMs) : lifetime.giveWay());
+        turnEndMs = lifetime.ageMs + TURN_MS;
+      }
 
       const buffer = this.buffers.take(length);
       let isSent = false;
       try {
         const chunk = length === buffer.length ? buffer : buffer.subarray(0, length);
+        const startMs = performance.now();
         piece.fill(chunk, offset);
+        quickBytes = roundUp((length * FILL_MS) / (performance.now() - startMs), 8 * KB);
         offset += length;
         await lifetime.until((done) => {
           const written = (error?: Error | null): void => {
