@@ -1,8 +1,9 @@
 import { isScalar, parseAllDocuments, visit } from 'yaml';
 import { BallastError, messageOf, within } from '../errors.js';
 import { MAX_SPEC_BYTES } from '../jobs/spec.js';
-import { decodeText } from '../text-file.js';
+import { decodeText, unicodeEncodingOf } from '../text-file.js';
 import { sizeLabel } from '../units/size.js';
+import { numberOf } from './flags.js';
 import { chunksOf } from './input.js';
 import type { Terminal } from './terminal.js';
 
@@ -12,6 +13,9 @@ const TEXT_FIELDS = new Set(
     ' ',
   ),
 );
+
+/** The fields that hold a count, which templating tools often put in quotes. */
+const COUNT_FIELDS = new Set('count index depth fanout usedPercent inodesPercent columns entries'.split(' '));
 
 /** Reads a job in YAML or JSON. It is not checked yet. */
 export function parseJobFile(bytes: Buffer): Record<string, unknown> {
@@ -25,6 +29,8 @@ export function parseJobFile(bytes: Buffer): Record<string, unknown> {
   }
   visit(document, {
     Pair(_, { key, value }) {
+      if (isScalar(key) && isScalar(value) && COUNT_FIELDS.has(String(key.value)))
+        value.value = numberOf(value.value);
       const isText = isScalar(key) && TEXT_FIELDS.has(String(key.value));
       if (isText && isScalar(value) && ['number', 'boolean'].includes(typeof value.value))
         value.value = value.source;
@@ -54,5 +60,11 @@ export async function readJobFile(path: string, terminal: Terminal): Promise<Rec
       `${path}: a job file may take up to ${sizeLabel(MAX_SPEC_BYTES)}.`,
     );
   }
-  return within(path, () => parseJobFile(Buffer.concat(chunks)));
+  const file = Buffer.concat(chunks);
+  if (!unicodeEncodingOf(file)) {
+    terminal.stderr.write(
+      `ballast: ${path} is not Unicode, so it is read as Windows-1252. If that is wrong, save it as UTF-8.\n`,
+    );
+  }
+  return within(path, () => parseJobFile(file));
 }

@@ -27,7 +27,13 @@ function jobFile(job) {
 }
 
 test('a job file reads the same however it was saved', () => {
-  const texts = [YAML, `---\n${YAML}---\n`, YAML.replaceAll('\n', '\r\n'), JSON.stringify(JOB, null, '\t')];
+  const texts = [
+    YAML,
+    YAML.replace('count: 2', 'count: "2"'),
+    `---\n${YAML}---\n`,
+    YAML.replaceAll('\n', '\r\n'),
+    JSON.stringify(JOB, null, '\t'),
+  ];
   for (const text of texts) {
     for (const bytes of [
       Buffer.from(text),
@@ -112,6 +118,15 @@ test.each([
     ).toEqual([true]);
   },
 );
+
+test('a job file that is not Unicode is read as Windows-1252, with a warning', async () => {
+  const input = Buffer.from('directory: café\nfiles: [{ size: 1 }]', 'latin1');
+  const { stdout, stderr } = await ballast(
+    ['fill', '-', '--volume', scratch(), '--reserve', '0', '--dry-run', '--json'],
+    { input },
+  );
+  expect([JSON.parse(stdout).directory, stderr]).toEqual(['café', expect.stringContaining('Windows-1252')]);
+});
 
 test('fill says why it does not start, and leaves nothing', async () => {
   const root = scratch();

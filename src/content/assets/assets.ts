@@ -1,8 +1,7 @@
 import english from '@nkzw/safe-word-list';
 import type { Schemas } from '../../api.js';
-import { quote } from '../../errors.js';
+import { BallastError, quote } from '../../errors.js';
 import type { OfficeKind, Template } from '../office/template.js';
-import { invalidOption } from '../options.js';
 import { type Dictionary, buildDictionary } from '../text/dictionary.js';
 import { LOREM } from '../text/lorem.js';
 
@@ -50,12 +49,13 @@ export class Assets {
     // The other assets are not named here, because content routes need no token.
     if (!asset) {
       const what = type === 'dictionary' ? 'english, lorem or a word list' : `a ${type} template`;
-      throw invalidOption(
+      throw new BallastError(
+        'invalid_option',
         `${quote(name)} is not ${what} in BALLAST_ASSETS_DIR. GET /v1/assets lists the assets.`,
       );
     }
     if (asset.info.error !== undefined)
-      throw invalidOption(`${quote(name)} did not load: ${asset.info.error}`);
+      throw new BallastError('invalid_option', `${quote(name)} did not load: ${asset.info.error}`);
     return asset;
   }
 }
