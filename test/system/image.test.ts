@@ -99,6 +99,8 @@ test('the image serves a download and completes a job as its own user, and stops
   const volume = subfolder(await mounted(tmpfs(50)), 'data');
   const { uid, gid } = statSync(join(root, 'data'));
   chownSync(volume, uid, gid);
+  // Given a declared volume and a mount at one path, buildah 1.28 takes either at random. Docker takes the mount.
+  await buildah('config', '--volume', '/data-', container);
   const readOnly = readdirSync(root)
     .filter((name) => ['app', 'usr', 'tmp', 'root'].includes(name))
     .flatMap((name) => ['-v', `${join(root, name)}:/${name}:ro`]);
