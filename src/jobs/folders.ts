@@ -4,6 +4,10 @@ export function joinPath(folder: string, name: string): string {
   return folder === '.' ? name : `${folder}/${name}`;
 }
 
+function namesIn(path: string): string[] {
+  return path === '.' ? [] : path.split('/');
+}
+
 /**
  * The folders of a plan. A base is the job's directory, or a folder in it for each size. With a tree, a base's
  * files are dealt out in turn: the digits of a file's ordinal, in base `fanout`, name the folders down to its leaf.
@@ -34,9 +38,15 @@ export class Folders {
     return this.branch(base, firstOrdinal + indexInGroup, this.depth);
   }
 
+  /** Whether a folder of the plan is one that gets files. The others get only folders. */
+  isLeaf(folder: string): boolean {
+    const { directory, spec } = this.order;
+    return namesIn(folder).length === namesIn(directory).length + (spec.folderPerSize ? 1 : 0) + this.depth;
+  }
+
   /** The job's directory and those above it, from the top. The volume's root is not among them. */
   get trunk(): string[] {
-    const names = this.order.directory.split('/').filter((name) => name !== '.');
+    const names = namesIn(this.order.directory);
     return this.bases.size === 0 ? [] : names.map((_, i) => names.slice(0, i + 1).join('/'));
   }
 

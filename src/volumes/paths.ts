@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { sep } from 'node:path';
-import { BallastError, quote } from '../errors.js';
+import { BallastError, errnoOf, quote } from '../errors.js';
 
 export const MAX_NAME_BYTES = 255;
 const MAX_DIRECTORY_BYTES = 1024;
@@ -47,6 +47,17 @@ export function symbolicLinkError(path: string): BallastError {
 /** Refuses a folder under a volume's real root that is missing, or is reached by a symbolic link. */
 export function checkUnlinked(folder: string): void {
   if (realpathSync.native(folder) !== folder) throw symbolicLinkError(folder);
+}
+
+/** Whether `checkUnlinked` would pass a path, and it is a folder. */
+export function isUnlinked(folder: string): boolean {
+  try {
+    // With the closing slash, a file is ENOTDIR.
+    return realpathSync.native(folder + sep) === folder;
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes(errnoOf(error) ?? '')) return false;
+    throw error;
+  }
 }
 
 /** What the names of a job's unfinished files start with. */

@@ -51,7 +51,7 @@ test('a job cannot write into the state folder', async () => {
   expect((await api.post({ directory: 'state', files: [{ size: 1 }] })).json.detail).toMatch(/state folder/);
 });
 
-test('a folder that becomes a link is followed neither by the job nor by its deletion', async () => {
+test('a folder that becomes a link is followed neither by the job, nor by its check, nor by its deletion', async () => {
   const [api, outside] = [await service(), scratch()];
   const { id } = await api.start({ ...THREE, files: [{ size: 100, count: 500 }], rate: 2000 });
   await until(async () => (await api.job(id)).filesWritten > 1);
@@ -59,6 +59,7 @@ test('a folder that becomes a link is followed neither by the job nor by its del
   symlinkSync(join(outside, 'a'), join(api.root, 'a'));
   expect((await api.ended(id)).state).toBe('failed');
   const before = filesIn(outside);
+  expect((await api.verify(id)).verification.missing).toBe(500);
   await api.remove(id);
   expect([before.length > 1, before.length < 100, filesIn(outside)]).toEqual([true, true, before]);
 });
@@ -80,6 +81,27 @@ test('ifExists fails before anything is written, skips, or overwrites a link and
   expect(readFileSync(join(outside, 'precious'), 'utf8')).toBe('mine');
   await api.remove(skipping.id);
   expect(filesIn(api.root)).toHaveLength(3);
+});
+
+test.each([
+  ['a/4B/d1', { folderPerSize: true, name: 'd{index}' }],
+  ['a/d1/4B', { tree: { depth: 1, fanout: 1 }, name: '{size}' }],
+  ['d1/d1', { directory: '.', tree: { depth: 1, fanout: 1 }, name: 'd{index}' }],
+])('a folder at the planned path %s refuses the job before it begins', async (path, fields) => {
+  const api = await service();
+  subfolder(api.root, path);
+  expect((await api.post({ directory: 'a', files: [{ size: 4 }], ...fields })).json).toMatchObject({
+    code: 'file_exists',
+    detail: expect.stringContaining(path),
+  });
+});
+
+test('a job whose directory has become a file can still be deleted', async () => {
+  const api = await service();
+  const { id } = await api.finish({ ...THREE, folderPerSize: true });
+  renameSync(join(api.root, 'a'), join(api.root, 'moved'));
+  writeFileSync(join(api.root, 'a'), 'theirs');
+  expect([(await api.remove(id)).status, filesIn(api.root).length]).toEqual([204, 4]);
 });
 
 test('the old file stays until its replacement is whole', async () => {

@@ -11,7 +11,7 @@ export async function measureHeld({ root }: Mount, partPrefixes: string[]): Prom
   const walk = async (folder: string): Promise<number> => {
     let bytes = 0;
     try {
-      for (const { name } of entriesOf(folder)) {
+      for (const name of entriesOf(folder)) {
         const stats = lstatSync(`${folder}/${name}`, { throwIfNoEntry: false });
         if (!stats || (name.endsWith('.part') && partPrefixes.some((prefix) => name.startsWith(prefix))))
           continue;

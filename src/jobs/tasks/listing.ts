@@ -1,24 +1,36 @@
 import { type Stats, opendirSync } from 'node:fs';
 import { partPrefix } from '../../volumes/paths.js';
 import { joinPath } from '../folders.js';
+import { breather } from './breather.js';
 import type { Site } from './site.js';
 
 /** Past this many, names are not kept, and each planned file is looked up instead. */
 const MAX_NAMES = 50_000;
 
-export function* entriesOf(folder: string): Generator<{ name: string; isDirectory(): boolean }> {
+export function* entriesOf(folder: string): Generator<string> {
   const directory = opendirSync(folder, { bufferSize: 256 });
   try {
-    for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry;
+    for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry.name;
   } finally {
     directory.closeSync();
   }
 }
 
+/** The paths of the unfinished files that an earlier run of the job left, by index. */
+export async function findParts(site: Site): Promise<Map<number, string>> {
+  const { id, order } = site.record;
+  const [parts, prefix, breathe] = [new Map<number, string>(), partPrefix(id), breather()];
+  if (!site.isReachable(order.directory)) return parts;
+  for (const name of entriesOf(site.absolute(order.directory))) {
+    if (name.startsWith(prefix))
+      parts.set(parseInt(name.slice(prefix.length)), joinPath(order.directory, name));
+    await breathe();
+  }
+  return parts;
+}
+
 /** What a plan's folders hold already. It spares a large plan a system call for each file that is not there. */
 export class Listing {
-  /** The job's own unfinished files, by index. */
-  readonly parts = new Map<number, string>();
   private readonly paths = new Set<string>();
   private unmatched = 0;
 
@@ -29,18 +41,14 @@ export class Listing {
     return this.unmatched === 0;
   }
 
-  /** Lists a folder of the plan. Those above the job's directory hold none of its files. */
+  /** Lists a folder of the plan, if it is one that gets files. */
   async add(folder: string, breathe: () => unknown): Promise<void> {
-    const { id, order } = this.site.record;
-    if (order.directory.startsWith(`${folder}/`)) return;
-    const prefix = partPrefix(id);
-    const holdsBranches = order.spec.tree !== undefined || order.spec.folderPerSize;
-    for (const entry of entriesOf(this.site.absolute(folder))) {
-      const path = joinPath(folder, entry.name);
-      if (entry.name.startsWith(prefix)) this.parts.set(parseInt(entry.name.slice(prefix.length)), path);
-      else if (holdsBranches && entry.isDirectory() && /^(d\d+|\d+[KMGTP]?B(-\w+)?)$/.test(entry.name))
-        continue;
-      else if (++this.unmatched <= MAX_NAMES + 1) this.paths.add(path);
+    const { site } = this;
+    if (!site.plan.folders.isLeaf(folder)) return;
+    const prefix = partPrefix(site.record.id);
+    for (const name of entriesOf(site.absolute(folder))) {
+      if (!name.startsWith(prefix) && ++this.unmatched <= MAX_NAMES + 1)
+        this.paths.add(joinPath(folder, name));
       await breathe();
     }
   }

@@ -2,6 +2,7 @@ import { type Stats, closeSync, lstatSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Content, Engine, Recipe } from '../../content/engine.js';
 import { errnoOf, within } from '../../errors.js';
+import { isUnlinked } from '../../volumes/paths.js';
 import type { Mount } from '../../volumes/volume.js';
 import type { Group } from '../groups.js';
 import { Plan, type PlannedFile } from '../plan.js';
@@ -56,6 +57,11 @@ export class Site {
       if (errnoOf(error) === 'ENOTDIR') return undefined;
       throw error;
     }
+  }
+
+  /** Whether a folder is there, and is not reached by a symbolic link. */
+  isReachable(folder: string): boolean {
+    return isUnlinked(this.absolute(folder));
   }
 
   recipe(group: Group): Recipe {

@@ -7,7 +7,7 @@ import { symbolicLinkError } from '../../volumes/paths.js';
 import { folderCost } from '../cost.js';
 import type { JobRecord } from '../record.js';
 import { breather } from './breather.js';
-import { Listing } from './listing.js';
+import { Listing, findParts } from './listing.js';
 import type { Site } from './site.js';
 
 const MAX_KEPT_FOLDERS = 1000;
@@ -34,11 +34,11 @@ export function freedBy(stats: Stats | undefined): Room {
 }
 
 async function surveyFolders(site: Site, listing: Listing): Promise<{ count: number; first: string[] }> {
-  const { folders, order } = site.plan;
+  const { folders } = site.plan;
   const breathe = breather();
   const existing = { count: 0, first: [] as string[] };
   const trunk = folders.trunk;
-  if (order.directory === '.') await listing.add('.', breathe);
+  await listing.add('.', breathe);
   for (const folder of folders.all()) {
     const stats = site.lstat(folder);
     if (!stats && trunk.includes(folder)) break;
@@ -66,12 +66,13 @@ export async function survey(site: Site): Promise<Survey> {
   const breathe = breather();
   const listing = new Listing(site);
   const existing = await surveyFolders(site, listing);
+  const parts = await findParts(site);
   const taken = folderCost(plan, mount.filesystem, existing.count);
   const result: Survey = {
     required: { ...taken },
     bytesTotal: 0,
     done: { files: 0, bytes: 0, bytesOnDisk: 0 },
-    parts: [...listing.parts.keys()],
+    parts: [...parts.keys()],
     partBytes: 0,
     isOccupied: false,
     replaces: false,
@@ -81,10 +82,10 @@ export async function survey(site: Site): Promise<Survey> {
     result.required.bytes = Math.max(result.required.bytes, (taken.bytes += bytes));
     result.required.inodes = Math.max(result.required.inodes, (taken.inodes += inodes));
   };
-  for (const path of listing.parts.values()) {
+  for (const path of parts.values()) {
     result.partBytes += fileFootprint(mount.filesystem, site.lstat(path)?.size ?? 0);
   }
-  take(-result.partBytes, -listing.parts.size);
+  take(-result.partBytes, -parts.size);
 
   let position = 0;
   for (; position < plan.count && !listing.isExhausted; position++) {

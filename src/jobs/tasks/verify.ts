@@ -15,7 +15,7 @@ async function examine(
   progress: Progress,
 ): Promise<Schemas['Finding'] | undefined> {
   const { path, bytes: expectedBytes } = file;
-  const stats = site.lstat(path);
+  const stats = site.isReachable(file.folder) ? site.lstat(path) : undefined;
   if (site.skipped(file, stats)) {
     progress.add('filesSkipped', 1);
     progress.add('bytesSkipped', expectedBytes);
