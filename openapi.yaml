@@ -8,7 +8,7 @@ info:
 
     - **Sizes**: `104857600`, `18B`, `100K`, `1.5MB`, `10Gi`, `1e6`. KB is 1,024 bytes unless `units=si`.
     - **Rates**: `10MB/s` in bytes, or `100Mbit` in decimal bits.
-    - **Durations**: `500ms`, `30s`, `10m`, `2h`, `1d`, or a number of seconds.
+    - **Durations**: `500ms`, `30s`, `10m`, `2h`, `1d`, `1h30m`, or a number of seconds.
     - **Errors** are RFC 9457 problems with a stable `code`.
 servers:
   - url: /

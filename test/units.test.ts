@@ -70,14 +70,29 @@ test.each([
 ])('the rate %s is %d bytes a second', (text, rate) => expect(parseRate(text)).toBe(rate));
 
 test.each([
+  ['100Mb/s', 'MB/s for bytes, or Mbit for bits'],
+  ['1 Gb/s', 'GB/s for bytes, or Gbit for bits'],
+  ['10MBps', 'MB/s for bytes, or Mbit for bits'],
+  ['64kBps', 'KB/s for bytes, or Kbit for bits'],
+])('the rate %s could be off by a factor of 8, and is refused', (text, wayOut) =>
+  expect(() => parseRate(text)).toThrow(wayOut),
+);
+
+test.each([
   ['500ms', 500],
   ['30s', 30000],
   ['10m', 600000],
   ['2h', 7200000],
   ['1d', 86400000],
+  ['1h30m', 5400000],
+  ['1h 0m 0.5s', 3600500],
   ['1.5', 1500],
   [2, 2000],
 ])('the duration %s is %d ms', (text, ms) => expect(parseDuration(text)).toBe(ms));
+
+test.each(['1h30', '1.2.3', 'h', '1hh', '-1s', ''])('"%s" is no duration', (text) =>
+  expect(() => parseDuration(text)).toThrow(/not a duration/),
+);
 
 test.each([
   ['1.5GB', { amount: { bytes: 1610612736 } }],

@@ -11,6 +11,8 @@ const PREFIXES = 'kmgtp';
 const QUANTITY = /^([\d.,][\d_.,]*)(?:e([+-]?\d+))?\s*([a-z/]*)$/;
 const BYTE_UNIT = /^(?:([kmgtp])(i?))?(?:b|bytes?)?$/;
 const BIT_UNIT = /^([kmgtp]?)(?:bits?(?:\/s)?|bps)$/;
+/** `Mb/s` and `MBps`: the letter case says bits and the spelling bytes, or the other way round. */
+const CROSSED_RATE = /(?:[KMGTP]b\/s|[kKMGTP]Bps)$/;
 const MAX_EXPONENT = 100;
 
 /** A decimal number, kept exact as digits x 10^exponent, and the unit that followed it. */
@@ -79,6 +81,8 @@ export function parseSize(input: string | number, units: Units = 'binary'): numb
 /** Reads a rate, in bytes (`10MB/s`, `10MB`) or decimal bits (`100Mbit`, `100Mbps`), as bytes a second. */
 export function parseRate(input: string | number, units: Units = 'binary'): number {
   const quantity = readQuantity(input, 'a rate: write one such as 10MB/s or 100Mbit');
+  const prefix = CROSSED_RATE.exec(String(input).trim())?.[0].charAt(0).toUpperCase();
+  if (prefix) throw invalid(input, `is ambiguous: write ${prefix}B/s for bytes, or ${prefix}bit for bits.`);
   const bits = BIT_UNIT.exec(quantity.unit);
   const rate = bits
     ? multiply(quantity, power(1000n, bits[1]), input) / 8
