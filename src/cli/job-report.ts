@@ -1,19 +1,13 @@
 import type { Schemas } from '../api.js';
-import { formatBytes } from '../units/format.js';
+import { formatFiles, formatPlan } from '../units/format.js';
 import { EXIT, exitCodeOf } from './exit-codes.js';
 import { withBar } from './progress.js';
 import { type Flags, type Terminal, report } from './terminal.js';
 
 type Job = Schemas['Job'];
 
-function filesOf(count: number, bytes: number): string {
-  return `${count} ${count === 1 ? 'file' : 'files'}, ${formatBytes(bytes)}`;
-}
-
 export function reportPlan({ stdout }: Terminal, flags: Flags, plan: Schemas['DryRun']): number {
-  const { filesTotal, bytesTotal, requiredBytes, availableBytes } = plan;
-  const room = `It needs ${formatBytes(requiredBytes)} of the ${formatBytes(availableBytes)} available.`;
-  report(stdout, flags, plan, `The job fits: ${filesOf(filesTotal, bytesTotal)}. ${room}`);
+  report(stdout, flags, plan, formatPlan(plan));
   return 0;
 }
 
@@ -35,7 +29,7 @@ export async function follow(
   });
   const { id, state, error, filesWritten, bytesWritten, filesSkipped, directory } = job;
   const skipped = filesSkipped > 0 ? `, and ${filesSkipped} skipped` : '';
-  const line = `Job ${id} ${state}: ${filesOf(filesWritten, bytesWritten)} in ${directory}${skipped}.`;
+  const line = `Job ${id} ${state}: ${formatFiles(filesWritten, bytesWritten)} in ${directory}${skipped}.`;
   report(terminal.stdout, flags, job, line);
   if (error) terminal.stderr.write(`ballast: ${error.detail}\n`);
   return state === 'succeeded' ? 0 : error ? exitCodeOf(error.code) : EXIT.failed;

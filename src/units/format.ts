@@ -14,3 +14,15 @@ export function formatSeconds(seconds: number): string {
   if (whole < 3600) return `${Math.floor(whole / 60)}m ${whole % 60}s`;
   return `${Math.floor(whole / 3600)}h ${Math.floor((whole % 3600) / 60)}m`;
 }
+
+export function formatFiles(count: number, bytes: number): string {
+  return `${count} ${count === 1 ? 'file' : 'files'}, ${formatBytes(bytes)}`;
+}
+
+/** What a dry run came to. */
+export function formatPlan(
+  plan: Record<'filesTotal' | 'bytesTotal' | 'requiredBytes' | 'availableBytes', number>,
+): string {
+  const room = `It needs ${formatBytes(plan.requiredBytes)} of the ${formatBytes(plan.availableBytes)} available.`;
+  return `The job fits: ${formatFiles(plan.filesTotal, plan.bytesTotal)}. ${room}`;
+}

@@ -1,5 +1,5 @@
 import type { Schemas } from '../api.js';
-import { formatBytes } from '../units/format.js';
+import { formatPlan } from '../units/format.js';
 import { Refusal, obstacleTo, request, requestJson } from './client.js';
 import { byId, repeat } from './dom.js';
 import { createJobList } from './job-list.js';
@@ -9,15 +9,9 @@ function exampleJob(volume: string): string {
   return `{\n  "volume": ${JSON.stringify(volume)},\n  "files": [{ "size": "1MB", "count": 100 }],\n  "content": { "kind": "random" },\n  "ttl": "1h"\n}`;
 }
 
-function describePlan({
-  filesTotal,
-  bytesTotal,
-  requiredBytes,
-  availableBytes,
-  sample: [first],
-}: Schemas['DryRun']): string {
-  const room = `It needs ${formatBytes(requiredBytes)} of the ${formatBytes(availableBytes)} available.`;
-  return `It fits: ${filesTotal} files, ${formatBytes(bytesTotal)}. ${room}${first ? ` The first is ${first.path}.` : ''}`;
+function describePlan(plan: Schemas['DryRun']): string {
+  const [first] = plan.sample;
+  return formatPlan(plan) + (first ? ` The first file is ${first.path}.` : '');
 }
 
 /** Shows volumes and jobs, and starts, cancels and deletes jobs. */

@@ -58,7 +58,7 @@ test('with a token and by keyboard, a job is tried, started, watched, cancelled 
   await page
     .getByLabel('The job')
     .fill(JSON.stringify({ directory, files: [{ size: '1MB', count: 200 }], rate: '2MB' }));
-  for (const note of ['It fits: 200 files', 'Started the job']) {
+  for (const note of ['The job fits: 200 files', 'Started the job']) {
     await page.keyboard.press('Tab');
     await page.keyboard.press('Enter');
     await page.getByText(note).waitFor();

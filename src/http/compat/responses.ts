@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Content, Engine } from '../../content/engine.js';
+import { BINARY } from '../../content/kind.js';
 import type { Res } from '../context.js';
 import type { Delivery, Transfers } from '../transfer/transfers.js';
 
@@ -13,9 +14,7 @@ export function sendPlain(
   content: Pick<Content, 'size' | 'fill' | 'kind'>,
   delivery?: Delivery,
 ): Promise<void> {
-  res
-    .setHeader('Content-Type', 'application/octet-stream')
-    .setHeader('Cache-Control', 'no-store, no-transform');
+  res.setHeader('Content-Type', BINARY).setHeader('Cache-Control', 'no-store, no-transform');
   return transfers.send(res, content, content.kind, delivery);
 }
 
