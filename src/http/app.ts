@@ -5,6 +5,7 @@ import { addCloudflare } from './compat/cloudflare.js';
 import { addHttpbin } from './compat/httpbin.js';
 import { addLibreSpeed } from './compat/librespeed.js';
 import type { Context } from './context.js';
+import { checkProtocol } from './malformed.js';
 import { access } from './middleware/access.js';
 import { readJobBody } from './middleware/job-body.js';
 import { observe } from './middleware/observe.js';
@@ -54,7 +55,7 @@ export function createApp(context: Context): Express {
   const app = express().disable('x-powered-by').disable('etag').disable('query parser');
 
   app.use(observe(context), dropStalled(config.stallTimeoutMs, transfers.queues));
-  app.use(secureHeaders(context), access(config), readQuery);
+  app.use(secureHeaders(context), checkProtocol, access(config), readQuery);
   app.use('/static', staticFiles());
   app.post('/v1/jobs', readJobBody());
   app.use(validate(config.validateResponses ?? false));

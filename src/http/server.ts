@@ -5,9 +5,9 @@ import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Express } from 'express';
 import { BallastError, messageOf } from '../errors.js';
-import { KB } from '../units/size.js';
 import { createApp } from './app.js';
 import type { Context } from './context.js';
+import { HEADERS_TIMEOUT_MS, MAX_HEADER_BYTES, refuseMalformed } from './malformed.js';
 
 const DRAIN_POLL_MS = 20;
 
@@ -37,11 +37,12 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
     ...messageClassesFor(app),
     // An upload may take any time while it moves. Turning that limit off also clears the one on headers.
     requestTimeout: 0,
-    headersTimeout: 60_000,
+    headersTimeout: HEADERS_TIMEOUT_MS,
     // Longer than the 60 seconds for which load balancers keep a connection.
     keepAliveTimeout: 75_000,
-    // A URL can carry a list of authors.
-    maxHeaderSize: 64 * KB,
+    maxHeaderSize: MAX_HEADER_BYTES,
+    // The app refuses it, with a cause.
+    requireHostHeader: false,
   };
   let open = 0;
   const ended = (): void => void open--;
@@ -56,7 +57,8 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
   const server = tls
     ? https.createServer({ ...options, ...tls }, handle)
     : http.createServer(options, handle);
-  server.on('checkContinue', handle).setTimeout(stallTimeoutMs);
+  server.on('checkContinue', handle).on('checkExpectation', handle).setTimeout(stallTimeoutMs);
+  server.on('clientError', refuseMalformed(context.metrics));
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
     throw new BallastError(
       'invalid_option',
