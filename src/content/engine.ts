@@ -1,6 +1,7 @@
 import { hash, randomUUID } from 'node:crypto';
 import type { Schemas } from '../api.js';
 import { BallastError, quote, within } from '../errors.js';
+import { Recent } from '../recent.js';
 import { PB, type Units, sizeLabel } from '../units/size.js';
 import { Assets } from './assets/assets.js';
 import { Kernel } from './kernels/kernel.js';
@@ -36,6 +37,8 @@ export interface Recipe {
 }
 
 export const MAX_SEED_BYTES = 1024;
+/** A recipe can hold a copy of a word list, so only a few are kept. */
+const RECENT_RECIPES = 8;
 const UNITS = choiceOption<Units>('What KB means.', { binary: 'binary', si: 'si' });
 
 /** The seed that stands for one which is drawn anew. */
@@ -52,6 +55,7 @@ function isAsset(value: unknown): value is { name: string; hash: string } {
 /** Turns specs into content. One engine serves a whole thread. */
 export class Engine {
   private readonly kernel = new Kernel();
+  private readonly recent = new Recent<{ recipe: Recipe; amount: Amount }>(RECENT_RECIPES);
 
   constructor(
     readonly assets = new Assets([]),
@@ -60,10 +64,11 @@ export class Engine {
 
   /** The content that a name such as `100MB.bin` and its parameters stand for. */
   open(name: string, { seed, ...parameters }: Parameters = {}): Content {
-    const { amount, extension } = parseName(name, this.unitsOf(parameters));
+    const key = JSON.stringify([name, parameters]);
+    const { recipe, amount } = this.recent.get(key) ?? this.recent.keep(key, this.read(name, parameters));
     const text =
       seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES));
-    return this.recipe(parameters, extension).make(amount, text);
+    return recipe.make(amount, text);
   }
 
   recipe(parameters: Parameters, extension?: string): Recipe {
@@ -120,6 +125,11 @@ export class Engine {
         options: Object.entries(options).map(([name, { info }]) => ({ name, ...info })),
       };
     });
+  }
+
+  private read(name: string, parameters: Parameters): { recipe: Recipe; amount: Amount } {
+    const { amount, extension } = parseName(name, this.unitsOf(parameters));
+    return { amount, recipe: this.recipe(parameters, extension) };
   }
 
   private unitsOf(parameters: Parameters): Units {

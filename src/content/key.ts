@@ -2,7 +2,8 @@ import { hash } from 'node:crypto';
 
 /** A 256-bit key. The label keeps apart the streams that one seed feeds. */
 export function keyOf(label: string, seed: string): Buffer {
-  return hash('sha256', `${label}:${seed}`, 'buffer');
+  // By way of text, the buffer comes from Node's pool, which takes a third of the time.
+  return Buffer.from(hash('sha256', `${label}:${seed}`, 'binary'), 'binary');
 }
 
 /** A bijection on 32 bits that spreads each input bit over the output (MurmurHash3's finaliser). */

@@ -44,6 +44,8 @@ function secureHeaders({ config }: Context): RequestHandler {
     xFrameOptions: false,
     xPermittedCrossDomainPolicies: false,
     xXssProtection: false,
+    // Express is told not to set it.
+    xPoweredBy: false,
   });
 }
 
@@ -56,11 +58,13 @@ export function createApp(context: Context): Express {
 
   app.use(observe(context), dropStalled(config.stallTimeoutMs, transfers.queues));
   app.use(secureHeaders(context), checkProtocol, access(config), readQuery);
+  // Content comes first, because every layer before it costs each small response time.
+  const validated = validate(config.validateResponses ?? false);
+  app.get('/v1/content/:name', validated, getContent(context, transfers));
   app.use('/static', staticFiles());
   app.post('/v1/jobs', readJobBody());
-  app.use(validate(config.validateResponses ?? false));
+  app.use(validated);
 
-  app.get('/v1/content/:name', getContent(context, transfers));
   app.get('/v1/checksum/:name', getChecksum(context, transfers));
   app.all('/v1/verify/:name', verify(context, transfers));
   app.all('/v1/sink', sink(transfers));

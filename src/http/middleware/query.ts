@@ -17,19 +17,20 @@ function decode(text: string): string {
 
 /** Reads a query strictly. A lenient reading would turn a typing mistake into other bytes, without a word. */
 export function parseQuery(text: string): Query {
-  const query = new Map<string, string>();
+  const query: Query = {};
+  let count = 0;
   for (const pair of text.replaceAll('+', ' ').split('&')) {
     const at = pair.includes('=') ? pair.indexOf('=') : pair.length;
     const name = decode(pair.slice(0, at));
     if (pair === '' || CACHE_BUSTERS.has(name)) continue;
-    if (query.has(name))
+    if (Object.hasOwn(query, name))
       throw new BallastError('invalid_request', `The parameter ${quote(name)} is given twice.`);
-    if (query.size === MAX_PARAMETERS || name === '__proto__') {
+    if (count++ === MAX_PARAMETERS || name === '__proto__') {
       throw new BallastError('invalid_request', `The query cannot take the parameter ${quote(name)}.`);
     }
-    query.set(name, decode(pair.slice(at + 1)));
+    query[name] = decode(pair.slice(at + 1));
   }
-  return Object.fromEntries(query);
+  return query;
 }
 
 export const readQuery: Handler = (req, res, next) => {

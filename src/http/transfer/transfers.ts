@@ -84,7 +84,9 @@ export class Transfers {
   private async pump(res: Res, piece: Piece, end: number, kind: string, delivery: Delivery): Promise<void> {
     const { lifetime } = res.locals;
     const pacer = delivery.bytesPerSecond ? new Pacer(delivery.bytesPerSecond) : undefined;
-    let [quickBytes, turnEndMs] = [FIRST_CHUNK_BYTES, lifetime.ageMs + TURN_MS];
+    // The first chunk gives way too. Small responses then leave in a run, once all waiting requests have been read,
+    // and a client is woken once for many of them.
+    let [quickBytes, turnEndMs] = [FIRST_CHUNK_BYTES, -1];
     for (let offset = 0; offset < end && !lifetime.isOver;) {
       const tickBytes = pacer?.sliceBytes(Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND));
       const length = Math.min(
