@@ -49,14 +49,20 @@ export interface Rows {
 
 /** The literals as kernels/assembly/rows.ts reads them. */
 function layOutRow(literals: string[]): Buffer {
-  const entries = new Uint32Array(literals.length);
+  let listed = literals.length - 2;
+  const mayRepeat = Buffer.byteLength(literals[listed]!) <= 16;
+  while (mayRepeat && listed > 1 && literals[listed] === literals[listed - 1]) listed--;
+  const texts = [...literals.slice(0, listed + 1), literals.at(-1)!];
   let offset = 0;
-  literals.forEach((text, i) => {
+  const entries = texts.map((text) => {
     const length = Buffer.byteLength(text);
-    entries[i] = offset * 256 + length;
     offset += length;
+    return (offset - length) * 256 + length;
   });
-  return Buffer.concat([new Uint8Array(entries.buffer), Buffer.from(literals.join(''))]);
+  return Buffer.concat([
+    new Uint8Array(Uint32Array.from([listed, ...entries]).buffer),
+    Buffer.from(texts.join('')),
+  ]);
 }
 
 /** The first `count` words of a seeded shuffle, without shuffling the rest. */
@@ -119,10 +125,10 @@ export class Table {
   ) {
     const { words, columns, markup } = shape;
     const headers = distinctWords(words, columns + 1, seed);
-    const rowLayout = layOutRow(markup.literals(headers));
+    const literals = markup.literals(headers);
     this.header = markup.header(headers);
-    this.inputs = { key: keyOf('table', seed), words, rowLayout };
-    this.literalBytes = rowLayout.length - 4 * (columns + 2);
+    this.inputs = { key: keyOf('table', seed), words, rowLayout: layOutRow(literals) };
+    this.literalBytes = Buffer.byteLength(literals.join(''));
     this.rowsPerBlock = Math.max(1, Math.floor(CELLS_PER_BLOCK / (columns + 1)));
     this.blockBytes = this.nominalBytes(this.rowsPerBlock) + (markup.sealed ? WHITESPACE_SEAL_BYTES : 0);
   }

@@ -1,15 +1,25 @@
 // Sentences that fill an exact number of bytes. Words are drawn freely until the room is nearly used,
 // and the last one or two are drawn by their length. Spaces stand in only where no word fits.
 import { DRAWS, below, noise } from './noise';
-import { copyEntry, longestWithin, typicalLength, wordCount, wordEntries, wordText } from './words';
+import {
+  copyEntry,
+  copyShortEntry,
+  longestLength,
+  longestWithin,
+  shortestLength,
+  typicalLength,
+  wordCount,
+  wordEntries,
+  wordText,
+} from './words';
 
 const CAPITAL: u32 = 1;
 const FULL_STOP: u32 = 2;
 /** One sentence however long, as in a title. */
 const UNBROKEN: u32 = 4;
 
-/** Enough noise for the longest sentence and the closing words. */
-const SENTENCE_NOISE: u32 = 96;
+/** Enough noise for the longest sentence. */
+const SENTENCE_NOISE: u32 = 80;
 
 /** Only ASCII: the case of other letters depends on the Unicode version. */
 function capitalise(at: usize): void {
@@ -17,33 +27,38 @@ function capitalise(at: usize): void {
   store<u8>(at, select<u32>(letter - 32, letter, letter - 97 < 26));
 }
 
-/** Fills exactly `length` bytes, and leaves the bytes after them as they were. */
-export function prose(to: usize, length: u32, style: u32): void {
+/** Sentences have 6 to 18 words. Only the first length is drawn, so that the processor can foresee the others. */
+function nextSentenceWords(words: u32): u32 {
+  return words + select<u32>(5, -8, words < 14);
+}
+
+function sentences(to: usize, length: u32, style: u32, areShort: bool): void {
   const after = v128.load(to + length);
   // The last word's space becomes the full stop, or else falls just outside.
   const end = to + length + (style & FULL_STOP ? 0 : 1);
   const typical = typicalLength;
+  const freeEnd = end - max(shortestLength, (typical + 1) >> 1);
   const entries = wordEntries;
   const text = wordText;
   const count = wordCount;
-  const noiseBytes = ((min<u32>(length, 2048) >> 1) + SENTENCE_NOISE + 32) & ~63;
-  let draw = DRAWS + noiseBytes;
+  const noiseBytes = ((min<u32>(length, 2048) >> 1) + SENTENCE_NOISE + 63) & ~63;
+  noise(DRAWS, noiseBytes);
+  let words = 6 + below(DRAWS, 13);
+  let draw = DRAWS + 4;
   let at = to;
   let sentence = to;
   let capital = (style & CAPITAL) !== 0;
-  while (true) {
-    if (draw + SENTENCE_NOISE > DRAWS + noiseBytes) {
-      draw = DRAWS;
-      noise(draw, noiseBytes);
-    }
-    const bits = load<u32>(draw);
-    const last = draw + ((5 + (bits & 7) + ((bits >> 3) & 7)) << 2);
-    for (draw += 4; draw <= last; draw += 4) {
+  for (; ; words = nextSentenceWords(words)) {
+    if (draw + SENTENCE_NOISE > DRAWS + noiseBytes) noise((draw = DRAWS), noiseBytes);
+    const last = draw + (words << 2);
+    for (; draw < last; draw += 4) {
       const entry = load<u32>(entries + (inline.always(below(draw, count)) << 2));
-      if (at + (entry & 255) + typical > end) break;
-      at = inline.always(copyEntry(at, text, entry));
+      if (at + (entry & 255) > freeEnd) break;
+      at = areShort
+        ? inline.always(copyShortEntry(at, text, entry))
+        : inline.always(copyEntry(at, text, entry));
     }
-    if (draw <= last) break;
+    if (draw < last) break;
     if (style & UNBROKEN || at + 2 * typical > end) continue;
     if (capital) capitalise(sentence);
     store<u16>(at - 1, 0x202e);
@@ -52,12 +67,9 @@ export function prose(to: usize, length: u32, style: u32): void {
   }
   while (at < end) {
     draw += 4;
-    if (draw >= DRAWS + noiseBytes) {
-      draw = DRAWS;
-      noise(draw, noiseBytes);
-    }
+    if (draw >= DRAWS + noiseBytes) noise((draw = DRAWS), noiseBytes);
     const room = u32(end - at);
-    let entry = longestWithin(room <= typical + 2 ? room : min(typical, room >> 1), draw);
+    let entry = longestWithin(room <= typical + 4 ? room : min(typical, room >> 1), draw);
     if (entry === 0) entry = longestWithin(room, draw);
     if (entry === 0) break;
     at = inline.always(copyEntry(at, text, entry));
@@ -66,4 +78,11 @@ export function prose(to: usize, length: u32, style: u32): void {
   if (capital) capitalise(sentence);
   if (style & FULL_STOP && at > sentence) store<u8>(at - 1, 46);
   v128.store(to + length, after);
+}
+
+/** Fills exactly `length` bytes, and leaves the bytes after them as they were. */
+export function prose(to: usize, length: u32, style: u32): void {
+  // Both give the same bytes. The first is compiled with no test for a long word.
+  if (longestLength <= 16) inline.always(sentences(to, length, style, true));
+  else inline.always(sentences(to, length, style, false));
 }

@@ -4,7 +4,11 @@
 import { DRAWS, below, noise } from './noise';
 import { copyEntry, longestWithin, typicalLength, wordCount, wordEntries, wordText } from './words';
 
-/** Entries for what stands before the label, before each number and at the row's end; then their text. */
+/**
+ * The count of numbers in a row that have a literal of their own. Any further ones repeat the last of those, which
+ * then has up to 16 bytes. Next come entries for what stands before the label, before each of those numbers and at
+ * the row's end; and then their text.
+ */
 export const ROW_LAYOUT: usize = memory.data(1280 * 1024, 16);
 
 /** The digits of 0 to 9,999, padded with zero bytes. */
@@ -39,15 +43,32 @@ function drawLabels(labels: usize, count: u32, minBytes: i32, maxBytes: i32): i3
   return total;
 }
 
+function digitsFor(draw: usize): usize {
+  return DIGITS + 4 + (inline.always(below(draw, 9999)) << 2);
+}
+
+/** Turns draws into digits, four numbers at a time, and counts them. It spoils up to three draws past the last. */
+function drawDigits(numbers: usize, count: u32): i32 {
+  const end = numbers + (count << 2);
+  const zero = i32x4.splat(0);
+  let total = 0;
+  let at = numbers;
+  for (; at < end; at += 16) {
+    let digits = v128.load32_zero(digitsFor(at));
+    digits = v128.load32_lane(digitsFor(at + 4), digits, 1);
+    digits = v128.load32_lane(digitsFor(at + 8), digits, 2);
+    digits = v128.load32_lane(digitsFor(at + 12), digits, 3);
+    v128.store(at, digits);
+    total += popcnt(i8x16.bitmask(i8x16.gt_s(digits, zero)));
+  }
+  for (; at > end; at -= 4) total -= digitCount(load<u32>(at - 4));
+  return total;
+}
+
 /** Turns draws into numbers that take exactly `bytes` digits in all. */
 function drawNumbers(numbers: usize, count: u32, bytes: i32): void {
   let cell = below(numbers, count);
-  let excess = -bytes;
-  for (let at = numbers; at < numbers + (count << 2); at += 4) {
-    const digits = load<u32>(DIGITS + (below(at, 9999) << 2), 4);
-    store<u32>(at, digits);
-    excess += digitCount(digits);
-  }
+  let excess = drawDigits(numbers, count) - bytes;
   const step = STRIDE % count;
   while (excess !== 0) {
     const at = numbers + (cell << 2);
@@ -63,6 +84,12 @@ function drawNumbers(numbers: usize, count: u32, bytes: i32): void {
     cell += step;
     if (cell >= count) cell -= count;
   }
+}
+
+function copyDigits(to: usize, number: usize): usize {
+  const digits = load<u32>(number);
+  store<u32>(to, digits);
+  return to + digitCount(digits);
 }
 
 /** Writes a row's number and a closing quote at two places. */
@@ -90,23 +117,29 @@ export function rows(
 ): void {
   const cells = count * columns;
   noise(DRAWS, (cells + 2 * count) << 2);
-  let number = DRAWS;
-  let label = DRAWS + (cells << 2);
+  let label = DRAWS;
+  let number = DRAWS + (count << 3);
   const labelBytes = drawLabels(label, count, payloadBytes - 4 * cells, payloadBytes - cells);
   drawNumbers(number, cells, payloadBytes - labelBytes);
 
-  const rowEnd = ROW_LAYOUT + ((columns + 1) << 2);
+  const rowStart = ROW_LAYOUT + 4;
+  const rowEnd = rowStart + ((load<u32>(ROW_LAYOUT) + 1) << 2);
   const literals = rowEnd + 4;
+  const repeated = v128.load(literals + (load<u32>(rowEnd - 4) >> 8));
+  const repeatedBytes = load<u32>(rowEnd - 4) & 255;
   for (; count > 0; count--, label += 4) {
     const start = to;
-    to = inline.always(copyEntry(to, literals, load<u32>(ROW_LAYOUT)));
+    const last = number + (columns << 2);
+    to = inline.always(copyEntry(to, literals, load<u32>(rowStart)));
     if (rowNumber !== 0) inline.always(writeNumber(start + firstAt, start + secondAt, rowNumber++));
     to = inline.always(copyEntry(to, wordText, load<u32>(label)));
-    for (let before = ROW_LAYOUT + 4; before < rowEnd; before += 4, number += 4) {
+    for (let before = rowStart + 4; before < rowEnd; before += 4, number += 4) {
       to = inline.always(copyEntry(to, literals, load<u32>(before)));
-      const digits = load<u32>(number);
-      store<u32>(to, digits);
-      to += digitCount(digits);
+      to = inline.always(copyDigits(to, number));
+    }
+    for (; number < last; number += 4) {
+      v128.store(to, repeated);
+      to = inline.always(copyDigits(to + repeatedBytes, number));
     }
     to = inline.always(copyEntry(to, literals, load<u32>(rowEnd)));
   }

@@ -4,6 +4,8 @@ import { below } from './noise';
 
 export let wordCount: u32 = 0;
 export let typicalLength: u32 = 0;
+export let shortestLength: u32 = 0;
+export let longestLength: u32 = 0;
 export let wordEntries: usize = 0;
 export let wordText: usize = 0;
 /** For each length up to 256, the position of the first entry that is at least that long. */
@@ -15,6 +17,8 @@ export function useWords(table: usize, count: u32, typical: u32): void {
   starts = table;
   wordEntries = starts + 257 * 4;
   wordText = wordEntries + (count << 2);
+  shortestLength = load<u32>(wordEntries) & 255;
+  longestLength = load<u32>(wordText - 4) & 255;
 }
 
 /** One of the longest entries that take at most `length` bytes, or 0 when all are longer. */
@@ -25,7 +29,13 @@ export function longestWithin(length: u32, draw: usize): u32 {
   return load<u32>(wordEntries + ((first + below(draw, end - first)) << 2));
 }
 
-/** Copies what an entry points to in `text`, with wide stores that run up to 15 bytes past it. */
+/** Copies what an entry of up to 16 bytes points to in `text`, with a wide store that runs past it. */
+export function copyShortEntry(to: usize, text: usize, entry: u32): usize {
+  v128.store(to, v128.load(text + (entry >> 8)));
+  return to + (entry & 255);
+}
+
+/** The same for an entry of any length. It writes up to 15 bytes past it. */
 export function copyEntry(to: usize, text: usize, entry: u32): usize {
   const from = text + (entry >> 8);
   const length = entry & 255;
