@@ -17,9 +17,29 @@ const TEXT_FIELDS = new Set(
 /** The fields that hold a count, which templating tools often put in quotes. */
 const COUNT_FIELDS = new Set('count index depth fanout usedPercent inodesPercent columns entries'.split(' '));
 
+/** What comes along when a job is copied from a page, and which the parser's message would not name. */
+const PASTED = [
+  [/^```/, 'is a Markdown fence: remove it'],
+  [/^[ -]*\u00a0|^[\s"\w-]+:\u00a0/, 'has a no-break space where a space belongs'],
+] as const;
+
+function checkPasted(text: string): void {
+  const lines = text.split('\n');
+  for (const [pattern, why] of PASTED) {
+    const at = lines.findIndex((line) => pattern.test(line));
+    if (at >= 0) throw new BallastError('invalid_request', `line ${at + 1} ${why}.`);
+  }
+}
+
+/** Editors let JSON have lines of `//` comments. YAML takes them with a `#`. */
+function withYamlComments(text: string): string {
+  const commented = text.replace(/^([ \t]*)\/\//gm, '$1#');
+  return /^[ \t]*[^\s#]/m.exec(commented)?.[0].endsWith('{') ? commented : text;
+}
+
 /** Reads a job in YAML or JSON. It is not checked yet. */
 export function parseJobFile(bytes: Buffer): Record<string, unknown> {
-  const text = decodeText(bytes);
+  const text = withYamlComments(decodeText(bytes));
   const documents = parseAllDocuments(text, { merge: true, logLevel: 'silent' }).filter(
     ({ contents }) => contents && !(isScalar(contents) && contents.value === null),
   );
@@ -42,6 +62,7 @@ export function parseJobFile(bytes: Buffer): Record<string, unknown> {
     if (job instanceof Object && !Array.isArray(job)) return job as Record<string, unknown>;
     throw new Error('a job is a set of fields, such as "files:"');
   } catch (error) {
+    checkPasted(text);
     throw new BallastError(
       'invalid_request',
       `it is not a job in YAML or JSON: ${messageOf(error).split(/:?\n/)[0]}.`,

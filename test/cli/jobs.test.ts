@@ -44,6 +44,19 @@ test('a job file reads the same however it was saved', () => {
   }
 });
 
+test('JSON may have comment lines, and the same lines in a YAML text stay as they are', () => {
+  const json = `// A job\n${JSON.stringify(JOB, null, '\t').replace('\n', '\n\t// its fields\n')}`;
+  expect(parseJobFile(Buffer.from(json))).toEqual(JOB);
+  expect(parseJobFile(Buffer.from('text: |\n  // code\n'))).toEqual({ text: '// code\n' });
+});
+
+test.each([
+  [`\`\`\`yaml\n${YAML}\`\`\`\n`, 'line 1 is a Markdown fence'],
+  [YAML.replace('seed: ', 'seed:\u00a0'), 'line 3 has a no-break space'],
+])('a job pasted from a page is refused with the cause (%#)', (text, cause) => {
+  expect(() => parseJobFile(Buffer.from(text))).toThrow(cause);
+});
+
 test('any file is a set of fields, or gets a clear error', () => {
   const pieces = fc.constantFrom(
     'a',
