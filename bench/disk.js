@@ -61,7 +61,7 @@ export async function disk({ table, nodes, folder }) {
         await speedRatios(fio('--size=2g', '--bs=1m'), servers, job(ONE_FILE), 3),
       );
       table.add(
-        'The same, times the speed of `dd if=/dev/urandom`',
+        'One 2 GiB file, times the speed of `dd if=/dev/urandom`',
         {},
         await speedRatios(dd, servers, job(ONE_FILE), 1),
       );
@@ -99,27 +99,27 @@ export async function disk({ table, nodes, folder }) {
   const pairs = await inTurns(nodes, async (node) => [await large(node, 1e5), await large(node, 1e6)], 1);
   const each = (figure) => pairs.map((rounds) => rounds.map(figure));
   table.add(
-    'Writing a million files of 1 KB with `sync: false`, seconds',
+    'A million files of 1 KB with `sync: false`, seconds',
     {},
     each(([, many]) => many.time),
   );
   table.add(
-    'The same, times the time for 100,000',
+    'A million files, times the time for 100,000',
     { max: 12 },
     each(([few, many]) => many.time / few.time),
   );
   table.add(
-    'The same, times the peak memory for 100,000',
+    'A million files, times the peak memory for 100,000',
     { max: 1.2 },
     each(([few, many]) => many.megabytes / few.megabytes),
   );
   table.add(
-    'The same: peak memory, MB',
+    'A million files: peak memory, MB',
     {},
     each(([, many]) => many.megabytes),
   );
   table.add(
-    'The same: `/healthz` p99 meanwhile, ms',
+    'A million files: `/healthz` p99 meanwhile, ms',
     { max: 25 },
     each(([, many]) => many.p99),
   );

@@ -75,7 +75,7 @@ export async function rigs({ table, nodes, folder }) {
     crowds.map(([{ percent }]) => [percent]),
   );
   table.add(
-    'The same: peak memory, MB',
+    '1,000 streams at 1 Mbit/s: peak memory, MB',
     { max: 300 },
     crowds.map(([{ megabytes }]) => [megabytes]),
   );
