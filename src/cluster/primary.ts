@@ -10,6 +10,7 @@ import type { Log } from '../log.js';
 import { type Snapshot, lastingPart } from '../metrics.js';
 import { packageFile } from '../package-files.js';
 import { type Remote, connect } from '../rpc.js';
+import { batchingPort } from './batches.js';
 import type { Instance } from './instance.js';
 import type { WorkerCalls } from './worker.js';
 
@@ -103,10 +104,10 @@ export class Workers implements HttpServer {
     let greet!: () => void;
     const greeted = new Promise<void>((resolve) => (greet = resolve));
     const { remote, close } = connect<WorkerCalls>(
-      {
-        send: (message) => worker.send(message, () => undefined),
-        listen: (receive) => worker.on('message', receive),
-      },
+      batchingPort(
+        (batch) => worker.send(batch, () => undefined),
+        (receive) => worker.on('message', receive),
+      ),
       { ...owner, greet },
     );
     const member: Member = { worker, remote, snapshot: [] };

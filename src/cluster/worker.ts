@@ -7,6 +7,7 @@ import { type HttpServer, listen } from '../http/server.js';
 import { createLog } from '../log.js';
 import { Metrics, type Snapshot } from '../metrics.js';
 import { type Remote, connect } from '../rpc.js';
+import { batchingPort } from './batches.js';
 
 export type WorkerCalls = typeof calls;
 /** A message that comes before a process listens is lost, so the primary waits to be greeted. */
@@ -25,10 +26,10 @@ const calls = {
 };
 
 const owner: Remote<Primary> = connect<Primary>(
-  {
-    send: (message) => process.send!(message, () => undefined),
-    listen: (receive) => process.on('message', receive),
-  },
+  batchingPort(
+    (batch) => process.send!(batch, () => undefined),
+    (receive) => process.on('message', receive),
+  ),
   calls,
 ).remote;
 
