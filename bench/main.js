@@ -6,11 +6,12 @@ import { disk } from './disk.js';
 import { library } from './library.js';
 import { Table } from './measure.js';
 import { memory } from './memory.js';
+import { modes } from './modes.js';
 import { requests } from './requests.js';
 import { rigs } from './rigs.js';
 import { wire } from './wire.js';
 
-const SECTIONS = { wire, requests, memory, library, rigs, disk };
+const SECTIONS = { wire, requests, modes, memory, library, rigs, disk };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !(name in SECTIONS));
 if (unknown)

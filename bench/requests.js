@@ -35,7 +35,8 @@ export async function probeDuring(server, work) {
   return times;
 }
 
-async function perSecond(url) {
+/** 1 KB responses a second, with a different seed in each request. */
+export async function perSecond(url) {
   const output = await run('wrk', ['-t1', '-c32', '-d2s', '-s', join(ROOT, 'bench/seeds.lua'), url]);
   if (/Non-2xx/.test(output)) throw new Error(output);
   return Number(/Requests\/sec:\s*(\S+)/.exec(output)[1]);

@@ -3,6 +3,7 @@ import { closeSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { networkInterfaces } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { certificate } from '../support/certificate.js';
 import { clientOf } from '../support/client.js';
 import { GB, engine, make, read } from '../support/content.js';
 import { tmpfs } from '../support/filesystems.js';
@@ -55,28 +56,8 @@ test('curl -T is the whole check of a round trip, and finds one flipped bit in 1
   );
 });
 
-async function certificate() {
-  const [cert, key] = ['cert', 'key'].map((name) => join(scratch(), name));
-  const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  await run('openssl', [
-    'req',
-    '-x509',
-    '-newkey',
-    'rsa:2048',
-    '-nodes',
-    '-days',
-    1,
-    ...subject,
-    '-out',
-    cert,
-    '-keyout',
-    key,
-  ]);
-  return { BALLAST_TLS_CERT: cert, BALLAST_TLS_KEY: key };
-}
-
 test.each(['http', 'https'])('over %s, each fault happens at its offset, as curl sees it', async (scheme) => {
-  const env = scheme === 'https' ? await certificate() : {};
+  const env = scheme === 'https' ? await certificate(scratch()) : {};
   const { url } = await server(env);
   expect(url).toMatch(`${scheme}://`);
   const trust = scheme === 'https' ? ['--cacert', env.BALLAST_TLS_CERT] : [];
