@@ -35,19 +35,36 @@ export async function probeDuring(server, work) {
   return times;
 }
 
-/** 1 KB responses a second, with a different seed in each request. */
-export async function perSecond(url) {
-  const output = await run('wrk', ['-t1', '-c32', '-d2s', '-s', join(ROOT, 'bench/seeds.lua'), url]);
+/** 1 KB responses a second, with a different seed in each request. `launcher` is a command that runs wrk. */
+export async function perSecond(url, ...launcher) {
+  const [name, ...args] = [
+    ...launcher,
+    'wrk',
+    '-t1',
+    '-c32',
+    '-d2s',
+    '-s',
+    join(ROOT, 'bench/seeds.lua'),
+    url,
+  ];
+  const output = await run(name, args);
   if (/Non-2xx/.test(output)) throw new Error(output);
   return Number(/Requests\/sec:\s*(\S+)/.exec(output)[1]);
 }
 
+/** Left alone, Linux puts wrk on a server's core for seconds at a time, which takes a third off either server's rate. */
 async function smallResponses(node, server) {
   const port = await freePort();
-  const bare = await launchOn(port, node, [join(ROOT, 'bench/bare-express.js'), port]);
-  await inTurns([bare, server], ({ url }) => perSecond(url), 2);
-  const [peer, own] = await inTurns([bare, server], ({ url }) => perSecond(url)).finally(() => bare.stop());
-  return own.map((rate, round) => rate / peer[round]);
+  const both = [await launchOn(port, node, [join(ROOT, 'bench/bare-express.js'), port]), server];
+  try {
+    for (const { pid } of both) await run('taskset', ['-pc', 0, pid]);
+    const rate = ({ url }) => perSecond(url, 'taskset', '-c', 1);
+    await inTurns(both, rate, 2);
+    const [peer, own] = await inTurns(both, rate);
+    return own.map((rate, round) => rate / peer[round]);
+  } finally {
+    await both[0].stop();
+  }
 }
 
 /** Options at their limits, each with the range that costs most. */
@@ -86,12 +103,13 @@ async function longestHoldMs(server) {
   return Math.max(...holds);
 }
 
-export function requests({ table, nodes }) {
-  return withServers(nodes, async (servers) => {
-    const ratios = [];
-    for (const [i, server] of servers.entries()) ratios.push(await smallResponses(nodes[i], server));
-    table.add("1 KB responses with distinct seeds, times bare Express's rate", { min: 0.6 }, ratios);
+export async function requests({ table, nodes }) {
+  const ratios = [];
+  for (const node of nodes)
+    ratios.push(await withServers([node], ([server]) => smallResponses(node, server)));
+  table.add("1 KB responses with distinct seeds, times bare Express's rate", { min: 0.6 }, ratios);
 
+  await withServers(nodes, async (servers) => {
     const { kinds } = (await servers[0].call('/v1/kinds')).json;
     const slowestStart = async ({ url }) => {
       const times = await inTurns(

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Piece } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
 import { Pacer } from '../../pacer.js';
@@ -34,6 +35,7 @@ export class Transfers {
   private readonly buffers = new BufferPool();
   private readonly release = createRelease();
   private paced = 0;
+  private nextTurn: Promise<void> | undefined;
 
   constructor(private readonly context: Context) {
     context.metrics.watchBuffers(() => this.buffers.lentBytes);
@@ -80,12 +82,16 @@ export class Transfers {
     });
   }
 
+  /** All streams that give way go on in one run. Their writes then follow closely, and wake a client once for many. */
+  private giveWay(): Promise<void> {
+    return (this.nextTurn ??= setImmediate().then(() => (this.nextTurn = undefined)));
+  }
+
   /** One chunk is in flight at a time, so a slow reader holds one buffer and costs no work. */
   private async pump(res: Res, piece: Piece, end: number, kind: string, delivery: Delivery): Promise<void> {
     const { lifetime } = res.locals;
     const pacer = delivery.bytesPerSecond ? new Pacer(delivery.bytesPerSecond) : undefined;
-    // The first chunk gives way too. Small responses then leave in a run, once all waiting requests have been read,
-    // and a client is woken once for many of them.
+    // The first chunk gives way too, so that small responses leave together.
     let [quickBytes, turnEndMs] = [FIRST_CHUNK_BYTES, -1];
     for (let offset = 0; offset < end && !lifetime.isOver;) {
       const tickBytes = pacer?.sliceBytes(Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND));
@@ -98,7 +104,7 @@ export class Transfers {
       );
       const waitMs = pacer?.waitMs(length);
       if (waitMs || lifetime.ageMs > turnEndMs) {
-        await (waitMs ? lifetime.sleep(waitMs) : lifetime.giveWay());
+        await (waitMs ? lifetime.sleep(waitMs) : this.giveWay());
         turnEndMs = lifetime.ageMs + TURN_MS;
       }
 
