@@ -3,7 +3,7 @@ import { keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { BLANK_DOCUMENT } from '../office/blanks.js';
 import { coreProperties, officePackage, templateOption } from '../office/package.js';
-import { PICTURE_TYPE, fitDocument } from '../office/pictures.js';
+import { PICTURE_TYPE, documentFitter } from '../office/pictures.js';
 import { MEDIA_TYPES, NS, type Template, override, relationship } from '../office/template.js';
 import { type Piece, concat } from '../piece.js';
 import { saltOf } from '../salt.js';
@@ -93,11 +93,11 @@ export const docx = defineKind({
       };
     };
     const textBytes = MAX_MAIN_PART_BYTES - mainPartBytes(template);
+    const fit = documentFitter(kernel, 'docx');
     return {
       minBytes: builder('')(layout.minBytes + MIN_TEXT_BYTES, []).size,
       maxBytes: MAX_DOCUMENT_BYTES,
-      make: (size, seed) =>
-        fitDocument(kernel, 'docx', seed, size, { textBytes, maxPictures: 256, build: builder(seed) }),
+      make: (size, seed) => fit(seed, size, { textBytes, maxPictures: 256, build: builder(seed) }),
     };
   },
 });

@@ -3,7 +3,7 @@ import { keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { BLANK_DECK } from '../office/blanks.js';
 import { coreProperties, officePackage, templateOption } from '../office/package.js';
-import { PICTURE_TYPE, fitDocument } from '../office/pictures.js';
+import { PICTURE_TYPE, documentFitter } from '../office/pictures.js';
 import { SHAPE_END, SLIDE_NAMESPACES, TREE_END, TREE_START, frame, shapeStart } from '../office/shapes.js';
 import {
   MEDIA_TYPES,
@@ -148,6 +148,7 @@ export const pptx = defineKind({
     ) as [number, number];
     const slideBytes = twoSlidesBytes - oneSlideBytes + USUAL_SLIDE_TEXT_BYTES;
     const maxSlides = Math.floor((MAX_ENTRIES - 1 - template.parts.length - 3 * MAX_PICTURES) / 2);
+    const fit = documentFitter(kernel, 'pptx');
     return {
       minBytes: oneSlideBytes + MIN_SLIDE_TEXT_BYTES,
       maxBytes: MAX_DOCUMENT_BYTES,
@@ -155,7 +156,7 @@ export const pptx = defineKind({
         const further = Math.floor((size - oneSlideBytes - USUAL_SLIDE_TEXT_BYTES / 2) / slideBytes);
         const count = Math.max(1, Math.min(maxSlides, 1 + further));
         const deck = deckFor(seed);
-        return fitDocument(kernel, 'pptx', seed, size, {
+        return fit(seed, size, {
           textBytes: count * USUAL_SLIDE_TEXT_BYTES,
           maxPictures: MAX_PICTURES,
           build: (textBytes, pictures) => buildDeck(kernel, deck, count, textBytes, pictures),

@@ -47,27 +47,32 @@ export interface Illustrated {
   build(textBytes: number, pictures: Piece[]): Piece;
 }
 
-/** The document of exactly `size` bytes. The text takes what the pictures' whole rows leave over. */
-export function fitDocument(
-  kernel: Kernel,
-  label: string,
-  seed: string,
-  size: number,
-  document: Illustrated,
-): Piece {
-  const { textBytes, maxPictures, build } = document;
-  let room = size - build(textBytes, []).size;
-  if (room < MIN_PICTURE_ROOM) return build(textBytes + room, []);
-  const count = Math.min(maxPictures, Math.ceil(room / USUAL_BYTES));
-  room = size - build(textBytes, Array<Piece>(count).fill(literal(''))).size;
-  const pictures = Array.from({ length: count }, (_, i) => {
-    const picture = bitmap(
-      kernel,
-      () => keyOf(`${label} picture ${i}`, seed),
-      Math.floor(room / (count - i)),
-    );
-    room -= picture.size;
-    return picture;
-  });
-  return build(textBytes + room, pictures);
+/** Gives the document of exactly `size` bytes. The text takes what the pictures' whole rows leave over. */
+export type FitDocument = (seed: string, size: number, document: Illustrated) => Piece;
+
+/** For documents whose size follows from their text and their count of pictures, whatever the seed. */
+export function documentFitter(kernel: Kernel, label: string): FitDocument {
+  // Measuring a document takes as long as making it.
+  const measured = new Map<string, number>();
+  return (seed, size, { textBytes, maxPictures, build }) => {
+    const roomBeside = (count: number): number => {
+      const key = `${textBytes} ${count}`;
+      if (!measured.has(key)) measured.set(key, build(textBytes, Array<Piece>(count).fill(literal(''))).size);
+      return size - measured.get(key)!;
+    };
+    let room = roomBeside(0);
+    if (room < MIN_PICTURE_ROOM) return build(textBytes + room, []);
+    const count = Math.min(maxPictures, Math.ceil(room / USUAL_BYTES));
+    room = roomBeside(count);
+    const pictures = Array.from({ length: count }, (_, i) => {
+      const picture = bitmap(
+        kernel,
+        () => keyOf(`${label} picture ${i}`, seed),
+        Math.floor(room / (count - i)),
+      );
+      room -= picture.size;
+      return picture;
+    });
+    return build(textBytes + room, pictures);
+  };
 }

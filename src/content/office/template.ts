@@ -95,7 +95,8 @@ export function relationshipsXml(...relationships: string[]): string {
 
 /** The name of the part that holds a part's relationships. */
 export function relationshipsOf(part: string): string {
-  return part.replace(/[^/]*$/, '_rels/$&.rels');
+  const nameAt = part.lastIndexOf('/') + 1;
+  return `${part.slice(0, nameAt)}_rels/${part.slice(nameAt)}.rels`;
 }
 
 export function emptyCoreXml(inside = ''): string {
