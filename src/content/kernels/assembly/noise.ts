@@ -27,9 +27,9 @@ export function begin(blockIndex: f64): void {
   }
 }
 
-function rotateLeft24(x: v128): v128 {
-  return i8x16.shuffle(x, x, 5, 6, 7, 0, 1, 2, 3, 4, 13, 14, 15, 8, 9, 10, 11, 12);
-}
+// V8 rebuilds a constant vector at each use, but keeps one that was loaded in a register.
+const ONE: usize = memory.data<u64>([1]);
+const ROTATE_LEFT_24: usize = memory.data<u8>([5, 6, 7, 0, 1, 2, 3, 4, 13, 14, 15, 8, 9, 10, 11, 12]);
 
 /** Writes the stream's next `length` bytes, rounded up to 64. */
 export function noise(to: usize, length: u32): void {
@@ -40,7 +40,8 @@ export function noise(to: usize, length: u32): void {
   let c0 = v128.load(STATE, 64);
   let c1 = v128.load(STATE, 80);
   let counter = v128.load(STATE, 96);
-  const one = i64x2.splat(1);
+  const one = v128.load64_splat(ONE);
+  const rotateLeft24 = v128.load(ROTATE_LEFT_24);
   for (const end = to + length; to < end; to += 64) {
     // The generators' output is the first half of a step. The second crosses the states of lanes two apart.
     v128.store(to, v128.xor(a0, c1), 32);
@@ -52,8 +53,8 @@ export function noise(to: usize, length: u32): void {
     a1 = v128.xor(b1, i64x2.shr_u(b1, 11));
     b0 = i64x2.add(c0, i64x2.shl(c0, 3));
     b1 = i64x2.add(c1, i64x2.shl(c1, 3));
-    c0 = i64x2.add(rotateLeft24(c0), out0);
-    c1 = i64x2.add(rotateLeft24(c1), out1);
+    c0 = i64x2.add(i8x16.swizzle(c0, rotateLeft24), out0);
+    c1 = i64x2.add(i8x16.swizzle(c1, rotateLeft24), out1);
     v128.store(to, out0);
     v128.store(to, out1, 16);
   }
