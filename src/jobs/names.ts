@@ -1,6 +1,7 @@
 import words from '@nkzw/safe-word-list';
 import { fractions, keyOf, scramble } from '../content/key.js';
 import { BallastError, quote } from '../errors.js';
+import { digitsOf } from '../units/digits.js';
 import { sizeLabel } from '../units/size.js';
 import type { Group, Order } from './groups.js';
 
@@ -25,9 +26,9 @@ function hex(value: number): string {
 export function namesOf({ spec, seed }: Order, total: number): Names {
   const { name: template = DEFAULT_NAME, prefix = '', units } = spec;
   const key = keyOf('names', seed);
-  const [fraction, salt, digits] = [fractions(key), key.readInt32LE(16), String(total).length];
+  const [fraction, salt, width] = [fractions(key), key.readInt32LE(16), String(total).length];
   const fields: Record<string, Field> = {
-    '{index}': (index) => String(index + 1).padStart(digits, '0'),
+    '{index}': (index) => digitsOf(index + 1).padStart(width, '0'),
     '{size}': (_, bytes) => sizeLabel(bytes, units),
     // The first half is a bijection of the index, so no two files draw the same.
     '{random}': (index) => hex(scramble(index ^ salt)) + hex(Math.floor(fraction(2 * index) * 2 ** 32)),

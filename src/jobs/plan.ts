@@ -1,4 +1,5 @@
 import { BallastError, quote, within } from '../errors.js';
+import { digitsOf } from '../units/digits.js';
 import { checkName } from '../volumes/paths.js';
 import { Folders, joinPath } from './folders.js';
 import { type Group, type Order, groupsOf } from './groups.js';
@@ -113,6 +114,6 @@ export class Plan {
     const bytes = group.sizeAt(index);
     const folder = this.folders.folderOf(group, index - this.starts[at]!);
     const path = joinPath(folder, this.names.nameOf(index, bytes, group));
-    return { index, folder, path, bytes, seed: `${this.order.seed}/${index + 1}`, group };
+    return { index, folder, path, bytes, seed: `${this.order.seed}/${digitsOf(index + 1)}`, group };
   }
 }

@@ -1,4 +1,5 @@
 import { BallastError, quote } from '../errors.js';
+import { digitsOf } from './digits.js';
 
 export type Units = 'binary' | 'si';
 
@@ -96,7 +97,7 @@ export function sizeLabel(bytes: number, units: Units = 'binary'): string {
   const base = units === 'si' ? 1000 : KB;
   let [amount, step] = [bytes, 0];
   for (; amount > 0 && amount % base === 0 && step < PREFIXES.length; step++) amount /= base;
-  return `${amount}${PREFIXES[step - 1]?.toUpperCase() ?? ''}B`;
+  return `${digitsOf(amount)}${PREFIXES[step - 1]?.toUpperCase() ?? ''}B`;
 }
 
 export function roundUp(bytes: number, unitBytes: number): number {

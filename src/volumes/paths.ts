@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { sep } from 'node:path';
 import { BallastError, errnoOf, quote } from '../errors.js';
+import { digitsOf } from '../units/digits.js';
 
 export const MAX_NAME_BYTES = 255;
 const MAX_DIRECTORY_BYTES = 1024;
@@ -66,5 +67,5 @@ export function partPrefix(jobId: string): string {
 }
 
 export function partName(jobId: string, index: number): string {
-  return `${partPrefix(jobId)}${index}.part`;
+  return `${partPrefix(jobId)}${digitsOf(index)}.part`;
 }
