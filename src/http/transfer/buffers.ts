@@ -3,11 +3,17 @@ import { KB, MB } from '../../units/size.js';
 const SIZES = [8 * KB, 32 * KB, 256 * KB] as const;
 /** Once this much is out on loan, most of it to slow readers, chunks are kept small. */
 const PLENTY_BYTES = 16 * MB;
-const IDLE_BYTES_PER_SIZE = 4 * MB;
+/** A crowd of streams gives its buffers back and takes them again in every turn, so spare ones go only after a rest. */
+const REST_MS = 2000;
+const KEPT_BUFFERS = 16;
 
 /** Lends the buffers that chunks are written from. */
 export class BufferPool {
   private readonly idle = new Map<number, Buffer[]>(SIZES.map((size) => [size, []]));
+  private readonly rest = setTimeout(
+    () => this.idle.forEach((buffers) => buffers.splice(KEPT_BUFFERS)),
+    REST_MS,
+  ).unref();
   lentBytes = 0;
 
   /** The most that a chunk should hold now. */
@@ -25,6 +31,6 @@ export class BufferPool {
   give(buffer: Buffer, isFree: boolean): void {
     const idle = this.idle.get(buffer.length)!;
     this.lentBytes -= buffer.length;
-    if (isFree && idle.length * buffer.length < IDLE_BYTES_PER_SIZE) idle.push(buffer);
+    if (isFree && idle.push(buffer) > KEPT_BUFFERS) this.rest.refresh();
   }
 }

@@ -94,6 +94,11 @@ export class Transfers {
     // The first chunk gives way too, so that small responses leave together.
     let [quickBytes, turnEndMs] = [FIRST_CHUNK_BYTES, -1];
     for (let offset = 0; offset < end && !lifetime.isOver;) {
+      if (lifetime.ageMs > turnEndMs) {
+        await this.giveWay();
+        turnEndMs = lifetime.ageMs + TURN_MS;
+      }
+      // The length is chosen after that wait, when it is known what the streams ahead of this one have borrowed.
       const tickBytes = pacer?.sliceBytes(Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND));
       const length = Math.min(
         end - offset,
@@ -103,8 +108,8 @@ export class Transfers {
         tickBytes ?? end,
       );
       const waitMs = pacer?.waitMs(length);
-      if (waitMs || lifetime.ageMs > turnEndMs) {
-        await (waitMs ? lifetime.sleep(waitMs) : this.giveWay());
+      if (waitMs) {
+        await lifetime.sleep(waitMs);
         turnEndMs = lifetime.ageMs + TURN_MS;
       }
 
