@@ -40,7 +40,7 @@ export function getChecksum({ engine }: Context, transfers: Transfers): Handler 
     await transfers.enter(res);
     const digest = createDigest(algorithm);
     for (let offset = 0; offset < content.size; offset += CHUNK_BYTES) {
-      await lifetime.giveWay();
+      await transfers.giveWay();
       if (lifetime.isOver) return;
       const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, content.size - offset));
       content.fill(chunk, offset);

@@ -48,7 +48,7 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
       const job = await owner.get(req.params.id!, Math.min(WAIT_SLICE_MS, endMs - performance.now()));
       const isWaiting = !job.finishedAt && performance.now() < endMs && context.phase === 'serving';
       if (!isWaiting || lifetime.isOver) return void res.json(job);
-      await lifetime.giveWay();
+      await transfers.giveWay();
     }
   });
 

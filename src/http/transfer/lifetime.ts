@@ -45,9 +45,4 @@ export class Lifetime {
     await this.until((done) => (timer = setTimeout(done, ms)));
     clearTimeout(timer);
   }
-
-  /** Lets other requests run. A socket that takes every write at once would otherwise starve them. */
-  giveWay(): Promise<void> {
-    return this.until(setImmediate);
-  }
 }

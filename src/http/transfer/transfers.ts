@@ -82,8 +82,11 @@ export class Transfers {
     });
   }
 
-  /** All streams that give way go on in one run. Their writes then follow closely, and wake a client once for many. */
-  private giveWay(): Promise<void> {
+  /**
+   * Lets other requests run, which work that never has to wait would starve. All that give way go on in one run, so
+   * their writes follow closely, and wake a client once for many.
+   */
+  giveWay(): Promise<void> {
     return (this.nextTurn ??= setImmediate().then(() => (this.nextTurn = undefined)));
   }
 
