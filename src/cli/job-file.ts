@@ -49,10 +49,10 @@ export function parseJobFile(bytes: Buffer): Record<string, unknown> {
   }
   visit(document, {
     Pair(_, { key, value }) {
-      if (isScalar(key) && isScalar(value) && COUNT_FIELDS.has(String(key.value)))
-        value.value = numberOf(value.value);
-      const isText = isScalar(key) && TEXT_FIELDS.has(String(key.value));
-      if (isText && isScalar(value) && ['number', 'boolean'].includes(typeof value.value))
+      if (!isScalar(key) || !isScalar(value)) return;
+      const field = String(key.value);
+      if (COUNT_FIELDS.has(field)) value.value = numberOf(value.value);
+      if (TEXT_FIELDS.has(field) && ['number', 'boolean'].includes(typeof value.value))
         value.value = value.source;
     },
   });
