@@ -6,15 +6,15 @@ const assembly = 'src/content/kernels/assembly/**';
 
 /** Imports run one way: a layer may not import the layers listed for it. */
 const layers = [
-  ['src/http/**', ['cli', 'cluster']],
-  ['src/jobs/**', ['cli', 'cluster', 'http']],
-  ['src/volumes/**', ['cli', 'cluster', 'http', 'jobs', 'content']],
-  ['src/content/**', ['cli', 'cluster', 'http', 'jobs', 'volumes']],
-  ['src/units/**', ['cli', 'cluster', 'http', 'jobs', 'volumes', 'content']],
+  ['src/http/**', ['cli', 'server']],
+  ['src/jobs/**', ['cli', 'server', 'http']],
+  ['src/volumes/**', ['cli', 'server', 'http', 'jobs', 'content']],
+  ['src/content/**', ['cli', 'server', 'http', 'jobs', 'volumes']],
+  ['src/units/**', ['cli', 'server', 'http', 'jobs', 'volumes', 'content']],
 ];
 
 export default [
-  { ignores: ['dist/', '.tools/', 'src/api.generated.ts'] },
+  { ignores: ['dist/', '.tools/', 'src/api/generated.ts'] },
   js.configs.recommended,
   ...ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

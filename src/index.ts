@@ -1,6 +1,6 @@
 // The package's API: content as a stream or a buffer, for people's own tests.
 import type { Readable } from 'node:stream';
-import type { Schemas } from './api.js';
+import type { Schemas } from './api/schemas.js';
 import { Engine, withFreshSeed } from './content/engine.js';
 import { type Piece, bytesOf, slice } from './content/piece.js';
 import { pieceStream } from './content/stream.js';

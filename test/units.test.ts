@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseName } from '../src/content/name.js';
 import { BallastError } from '../src/errors.js';
-import { decodeText } from '../src/text-file.js';
+import { decodeText } from '../src/runtime/decode-text.js';
 import { formatDate, parseDate } from '../src/units/date.js';
 import { parseDuration } from '../src/units/duration.js';
 import { DEFAULT_RESERVE, parseReserve, reserveBytesOf } from '../src/units/reserve.js';

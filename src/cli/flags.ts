@@ -4,8 +4,8 @@ import type { Assets } from '../content/assets/assets.js';
 import { type Content, Engine, withFreshSeed } from '../content/engine.js';
 import type { OptionInfo } from '../content/options.js';
 import { KINDS } from '../content/registry.js';
-import { existingFolder, readSetting } from '../config.js';
-import { type Environment, SETTINGS, type Setting } from '../settings.js';
+import { existingFolder, readSetting } from '../config/config.js';
+import { type Environment, SETTINGS, type Setting } from '../config/settings.js';
 import { type Flags, textOf } from './terminal.js';
 
 type SettingName = keyof typeof SETTINGS;

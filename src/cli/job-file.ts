@@ -1,7 +1,7 @@
 import { isScalar, parseAllDocuments, visit } from 'yaml';
 import { BallastError, messageOf, within } from '../errors.js';
 import { MAX_SPEC_BYTES } from '../jobs/spec.js';
-import { decodeText, unicodeEncodingOf } from '../text-file.js';
+import { decodeText, unicodeEncodingOf } from '../runtime/decode-text.js';
 import { sizeLabel } from '../units/size.js';
 import { numberOf } from './flags.js';
 import { chunksOf } from './input.js';

@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { formatFiles, formatPlan } from '../units/format.js';
 import { EXIT, exitCodeOf } from './exit-codes.js';
 import { withBar } from './progress.js';

@@ -1,8 +1,8 @@
 import { constants } from 'node:os';
 import { Command, CommanderError } from 'commander';
 import { toProblem } from '../errors.js';
-import { packageVersion } from '../package-files.js';
-import { SETTINGS } from '../settings.js';
+import { packageVersion } from '../runtime/package-files.js';
+import { SETTINGS } from '../config/settings.js';
 import { EXIT, EXIT_HELP, exitCodeOf } from './exit-codes.js';
 import { addContentFlags, addSettings, environmentOf } from './flags.js';
 import { addJobFlags } from './job-flags.js';

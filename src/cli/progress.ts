@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { SingleBar } from 'cli-progress';
-import { Speedometer } from '../speedometer.js';
+import { Speedometer } from '../telemetry/speedometer.js';
 import { formatBytes, formatSeconds } from '../units/format.js';
 import type { Terminal } from './terminal.js';
 

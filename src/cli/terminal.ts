@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { Environment } from '../settings.js';
+import type { Environment } from '../config/settings.js';
 
 /** All that a command knows of the process that runs it. */
 export interface Terminal {

@@ -1,7 +1,7 @@
 import { hash, randomUUID } from 'node:crypto';
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { BallastError, quote, within } from '../errors.js';
-import { Recent } from '../recent.js';
+import { RecentCache } from '../runtime/recent-cache.js';
 import { PB, type Units, sizeLabel } from '../units/size.js';
 import { Assets } from './assets/assets.js';
 import { Kernel } from './kernels/kernel.js';
@@ -55,7 +55,7 @@ function isAsset(value: unknown): value is { name: string; hash: string } {
 /** Turns specs into content. One engine serves a whole thread. */
 export class Engine {
   private readonly kernel = new Kernel();
-  private readonly recent = new Recent<{ recipe: Recipe; amount: Amount }>(RECENT_RECIPES);
+  private readonly recent = new RecentCache<{ recipe: Recipe; amount: Amount }>(RECENT_RECIPES);
 
   constructor(
     readonly assets = new Assets([]),

@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { BallastError, quote } from '../errors.js';
 import { parseDate } from '../units/date.js';
 import { type Units, parseSize } from '../units/size.js';

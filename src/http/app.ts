@@ -1,6 +1,6 @@
 import express, { type Express, type RequestHandler } from 'express';
 import helmet from 'helmet';
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { addCloudflare } from './compat/cloudflare.js';
 import { addHttpbin } from './compat/httpbin.js';
 import { addLibreSpeed } from './compat/librespeed.js';

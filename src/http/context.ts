@@ -1,10 +1,10 @@
 import type { Request, Response } from 'express';
-import type { Config } from '../config.js';
+import type { Config } from '../config/config.js';
 import type { Engine } from '../content/engine.js';
 import type { JobService } from '../jobs/service.js';
-import type { Log } from '../log.js';
-import type { Metrics } from '../metrics.js';
-import type { Remote } from '../rpc.js';
+import type { Log } from '../telemetry/log.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import type { Remote } from '../runtime/rpc.js';
 import type { Lifetime } from './transfer/lifetime.js';
 
 export const JOB_CALLS = [

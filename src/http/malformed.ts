@@ -2,7 +2,7 @@
 import { STATUS_CODES, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { BallastError, quote, toProblem } from '../errors.js';
-import type { Metrics } from '../metrics.js';
+import type { Metrics } from '../telemetry/metrics.js';
 import { KB, sizeLabel } from '../units/size.js';
 import type { Handler } from './context.js';
 

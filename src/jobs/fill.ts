@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import type { Recipe } from '../content/engine.js';
 import { BallastError, within } from '../errors.js';
 import { GB, parseSize } from '../units/size.js';

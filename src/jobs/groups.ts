@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import type { Parameters } from '../content/engine.js';
 import { extensionOf, findKind } from '../content/registry.js';
 import { BallastError, quote, within } from '../errors.js';

@@ -1,5 +1,5 @@
-import type { Schemas } from '../api.js';
-import { Speedometer } from '../speedometer.js';
+import type { Schemas } from '../api/schemas.js';
+import { Speedometer } from '../telemetry/speedometer.js';
 import { Progress } from './progress.js';
 import type { JobRecord } from './record.js';
 

@@ -1,6 +1,6 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { BallastError, messageOf, quote } from '../errors.js';
-import type { Log } from '../log.js';
+import type { Log } from '../telemetry/log.js';
 import { Job } from './job.js';
 import { JOB_STATES, type JobRecord } from './record.js';
 import { Store } from './store.js';

@@ -3,8 +3,8 @@ import { Worker } from 'node:worker_threads';
 import type { Asset } from '../content/assets/assets.js';
 import { KINDS } from '../content/registry.js';
 import { BallastError, messageOf, shuttingDown } from '../errors.js';
-import { packageFile } from '../package-files.js';
-import { type Connection, type Remote, connect } from '../rpc.js';
+import { packageFile } from '../runtime/package-files.js';
+import { type Connection, type Remote, connect } from '../runtime/rpc.js';
 import type { Tasks, ThreadData } from './tasks/thread.js';
 
 const MAX_THREADS = 4;

@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import type { Order } from './groups.js';
 import type { Counts } from './progress.js';
 

@@ -1,6 +1,6 @@
 import { toProblem } from '../errors.js';
-import type { Log } from '../log.js';
-import type { Metrics } from '../metrics.js';
+import type { Log } from '../telemetry/log.js';
+import type { Metrics } from '../telemetry/metrics.js';
 import type { Admission, Ticket } from './admission.js';
 import type { Job } from './job.js';
 import type { Ledger } from './ledger.js';

@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { BallastError } from '../errors.js';
 import type { Ticket } from './admission.js';
 import type { Job } from './job.js';

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
-import type { Schemas } from '../api.js';
-import type { Config } from '../config.js';
+import type { Schemas } from '../api/schemas.js';
+import type { Config } from '../config/config.js';
 import type { Assets } from '../content/assets/assets.js';
 import { BallastError, shuttingDown } from '../errors.js';
-import type { Log } from '../log.js';
-import type { Metrics } from '../metrics.js';
+import type { Log } from '../telemetry/log.js';
+import type { Metrics } from '../telemetry/metrics.js';
 import { Admission } from './admission.js';
 import { Idempotency } from './idempotency.js';
 import { Janitor } from './janitor.js';

@@ -1,5 +1,5 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
-import { type Schemas, readApiDescription } from '../api.js';
+import { type Schemas, readApiDescription } from '../api/schemas.js';
 import { FRESH_SEED } from '../content/engine.js';
 import { BallastError, quote, within } from '../errors.js';
 import { parseDuration } from '../units/duration.js';

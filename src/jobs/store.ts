@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdir, readFile, readdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BallastError, errnoOf, messageOf } from '../errors.js';
-import type { Log } from '../log.js';
+import type { Log } from '../telemetry/log.js';
 import { KB } from '../units/size.js';
 import { identifyFilesystem } from '../volumes/filesystem.js';
 import { syncFolder } from '../volumes/part-file.js';

@@ -1,4 +1,4 @@
-import type { VolumeConfig } from '../config.js';
+import type { VolumeConfig } from '../config/config.js';
 import { BallastError, messageOf, quote } from '../errors.js';
 import { volumeFailure } from '../volumes/failures.js';
 import { Guard, type Offer } from '../volumes/guard.js';

@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { BallastError, type ErrorCode } from '../errors.js';
 import { formatBytes } from '../units/format.js';
 import { reserveBytesOf } from '../units/reserve.js';

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { mkdir, realpath, stat, statfs } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import type { VolumeConfig } from '../config.js';
+import type { VolumeConfig } from '../config/config.js';
 import { BallastError } from '../errors.js';
 import { type Capacity, type Filesystem, capacityOf, identifyFilesystem } from './filesystem.js';
 

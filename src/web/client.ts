@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 
 const TOKEN_KEY = 'ballast-token';
 

@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { formatPlan } from '../units/format.js';
 import { Refusal, obstacleTo, request, requestJson } from './client.js';
 import { byId, repeat } from './dom.js';

@@ -1,4 +1,4 @@
-import type { Schemas } from '../api.js';
+import type { Schemas } from '../api/schemas.js';
 import { formatBytes } from '../units/format.js';
 import { byId, element } from './dom.js';
 

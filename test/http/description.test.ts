@@ -2,7 +2,7 @@
 import { Ajv } from 'ajv';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { readApiDescription } from '../../src/api.js';
+import { readApiDescription } from '../../src/api/schemas.js';
 import { parseQuery } from '../../src/http/middleware/query.js';
 import { engine } from '../support/content.js';
 import { openService, server } from '../support/fixtures.js';

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
 import { afterAll, describe, expect, test } from 'vitest';
-import { Pacer } from '../../src/pacer.js';
+import { Pacer } from '../../src/runtime/pacer.js';
 import { MB, make } from '../support/content.js';
 import { openService } from '../support/fixtures.js';
 import { until } from '../support/programs.js';

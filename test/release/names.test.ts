@@ -1,7 +1,7 @@
 // What programs rely on must outlive every release. openapi.json and names.json are as they were released.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { readApiDescription } from '../../src/api.js';
+import { readApiDescription } from '../../src/api/schemas.js';
 import * as library from '../../src/index.js';
 import { ballast } from '../support/ballast.js';
 import { service } from '../support/fixtures.js';

@@ -1,9 +1,9 @@
 // What a test needs for as long as it runs. Each is cleaned up when the test ends.
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { readConfig } from '../../src/config.js';
-import { createLog } from '../../src/log.js';
-import { startService } from '../../src/service.js';
+import { readConfig } from '../../src/config/config.js';
+import { createLog } from '../../src/telemetry/log.js';
+import { startService } from '../../src/server/start.js';
 import { serve } from './ballast.js';
 import { clientOf } from './client.js';
 import { removeFolder, subfolder, temporaryFolder } from './folders.js';

@@ -4,7 +4,7 @@ import { existsSync, readFileSync, readdirSync, symlinkSync, writeFileSync } fro
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { SETTINGS } from '../../src/settings.js';
+import { SETTINGS } from '../../src/config/settings.js';
 import { COMMAND } from '../support/ballast.js';
 import { render } from '../support/chart.js';
 import { engine } from '../support/content.js';

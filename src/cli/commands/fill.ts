@@ -1,13 +1,19 @@
 import { join } from 'node:path';
-import type { Schemas } from '../../api.js';
-import { type VolumeConfig, existingFolder, readReserve, readSetting, readVolumes } from '../../config.js';
+import type { Schemas } from '../../api/schemas.js';
+import {
+  type VolumeConfig,
+  existingFolder,
+  readReserve,
+  readSetting,
+  readVolumes,
+} from '../../config/config.js';
 import { BallastError, quote, within } from '../../errors.js';
 import { hashOfSpec } from '../../jobs/idempotency.js';
 import { JobService } from '../../jobs/service.js';
 import { type JobSpec, createSpecChecker } from '../../jobs/spec.js';
-import { createLog } from '../../log.js';
-import { Metrics } from '../../metrics.js';
-import type { Environment } from '../../settings.js';
+import { createLog } from '../../telemetry/log.js';
+import { Metrics } from '../../telemetry/metrics.js';
+import type { Environment } from '../../config/settings.js';
 import { parseSize } from '../../units/size.js';
 import { assetsOf } from '../flags.js';
 import { readJobFile } from '../job-file.js';

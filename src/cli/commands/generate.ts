@@ -3,7 +3,7 @@ import { createWriteStream } from 'node:fs';
 import { realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
-import { existingFolder, readReserve } from '../../config.js';
+import { existingFolder, readReserve } from '../../config/config.js';
 import type { Content } from '../../content/engine.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { KB } from '../../units/size.js';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { readConfig } from '../../config.js';
-import { createLog } from '../../log.js';
-import { startService } from '../../service.js';
+import { readConfig } from '../../config/config.js';
+import { createLog } from '../../telemetry/log.js';
+import { startService } from '../../server/start.js';
 import type { Terminal } from '../terminal.js';
 
 export async function serve({ env, signal }: Terminal): Promise<number> {

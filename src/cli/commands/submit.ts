@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Schemas } from '../../api.js';
-import { readToken } from '../../config.js';
+import type { Schemas } from '../../api/schemas.js';
+import { readToken } from '../../config/config.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
 import { createSpecChecker } from '../../jobs/spec.js';
 import { readJobFile } from '../job-file.js';

@@ -1,5 +1,5 @@
 import english from '@nkzw/safe-word-list';
-import type { Schemas } from '../../api.js';
+import type { Schemas } from '../../api/schemas.js';
 import { BallastError, quote } from '../../errors.js';
 import type { OfficeKind, Template } from '../office/template.js';
 import { type Dictionary, buildDictionary } from '../text/dictionary.js';

@@ -1,7 +1,7 @@
 import { readFile, readdir, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { messageOf } from '../../errors.js';
-import { decodeText, unicodeEncodingOf } from '../../text-file.js';
+import { decodeText, unicodeEncodingOf } from '../../runtime/decode-text.js';
 import { MB, sizeLabel } from '../../units/size.js';
 import type { OfficeKind } from '../office/template.js';
 import { invalidOption } from '../options.js';

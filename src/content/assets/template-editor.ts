@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { DOMParser, type Document, type Element, XMLSerializer, onErrorStopParsing } from '@xmldom/xmldom';
 import { messageOf, quote } from '../../errors.js';
-import { decodeText } from '../../text-file.js';
+import { decodeText } from '../../runtime/decode-text.js';
 import { MB } from '../../units/size.js';
 import {
   NS,

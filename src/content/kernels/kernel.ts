@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packageFile } from '../../package-files.js';
+import { packageFile } from '../../runtime/package-files.js';
 
 /** The functions of assembly/index.ts. Each `to` and `from` is an offset in `Kernel.memory`. */
 interface Functions {

@@ -1,5 +1,5 @@
 import type { IRouter } from 'express';
-import type { Schemas } from '../../api.js';
+import type { Schemas } from '../../api/schemas.js';
 import type { Engine } from '../../content/engine.js';
 import { MB } from '../../units/size.js';
 import type { Req, Res } from '../context.js';

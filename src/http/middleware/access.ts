@@ -1,5 +1,5 @@
 import { hash, timingSafeEqual } from 'node:crypto';
-import { type Config, isLoopback } from '../../config.js';
+import { type Config, isLoopback } from '../../config/config.js';
 import { BallastError } from '../../errors.js';
 import type { Handler, Req, Res } from '../context.js';
 

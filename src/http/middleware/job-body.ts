@@ -1,6 +1,6 @@
 import { BallastError, messageOf } from '../../errors.js';
 import { MAX_SPEC_BYTES, createSpecChecker } from '../../jobs/spec.js';
-import { decodeText } from '../../text-file.js';
+import { decodeText } from '../../runtime/decode-text.js';
 import { sizeLabel } from '../../units/size.js';
 import type { Handler } from '../context.js';
 import { readBody } from '../transfer/read-body.js';

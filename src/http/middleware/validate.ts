@@ -1,7 +1,7 @@
 import { type RequestHandler, Router } from 'express';
 import { middleware } from 'express-openapi-validator';
-import { readApiDescription } from '../../api.js';
-import { Recent } from '../../recent.js';
+import { readApiDescription } from '../../api/schemas.js';
+import { RecentCache } from '../../runtime/recent-cache.js';
 import type { Handler, Query, Req } from '../context.js';
 
 type Options = Parameters<typeof middleware>[0];
@@ -27,7 +27,7 @@ export function validate(validateResponses: boolean): Handler {
       fileUploader: false,
     }),
   ) as RequestHandler;
-  const passed = new Recent<string | undefined>(MAX_SHAPES);
+  const passed = new RecentCache<string | undefined>(MAX_SHAPES);
 
   return (req, res, next) => {
     const shape = validateResponses ? undefined : shapeOf(req, res.locals.query);

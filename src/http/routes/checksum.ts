@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { crc32 } from 'node:zlib';
-import type { Schemas } from '../../api.js';
+import type { Schemas } from '../../api/schemas.js';
 import { BallastError } from '../../errors.js';
 import { GB, KB, sizeLabel } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';

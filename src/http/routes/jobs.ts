@@ -1,5 +1,5 @@
 import { Router } from 'express';
-import type { Schemas } from '../../api.js';
+import type { Schemas } from '../../api/schemas.js';
 import { within } from '../../errors.js';
 import type { JobSpec } from '../../jobs/spec.js';
 import type { ManifestRequest } from '../../jobs/tasks/manifest.js';

@@ -1,6 +1,6 @@
 import { Router } from 'express';
 import { shuttingDown } from '../../errors.js';
-import { METRICS_MEDIA_TYPE } from '../../metrics.js';
+import { METRICS_MEDIA_TYPE } from '../../telemetry/metrics.js';
 import type { Context } from '../context.js';
 
 export function operationRoutes(context: Context): Router {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import express, { Router } from 'express';
-import { packageFile } from '../../package-files.js';
+import { packageFile } from '../../runtime/package-files.js';
 import type { Context, Req, Res } from '../context.js';
 import { whyNotLocal } from '../middleware/access.js';
 

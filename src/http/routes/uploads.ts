@@ -1,4 +1,4 @@
-import type { Schemas } from '../../api.js';
+import type { Schemas } from '../../api/schemas.js';
 import { Comparison, describeDifference } from '../../content/compare.js';
 import { BallastError } from '../../errors.js';
 import { KB } from '../../units/size.js';

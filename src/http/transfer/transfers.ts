@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Piece } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
-import { Pacer } from '../../pacer.js';
+import { Pacer } from '../../runtime/pacer.js';
 import { KB, roundUp } from '../../units/size.js';
 import type { Context, Res } from '../context.js';
 import { BufferPool } from './buffers.js';

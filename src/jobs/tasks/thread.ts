@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Asset, Assets } from '../../content/assets/assets.js';
 import { Engine } from '../../content/engine.js';
-import { connect } from '../../rpc.js';
+import { connect } from '../../runtime/rpc.js';
 import { KB } from '../../units/size.js';
 import { volumeFailure } from '../../volumes/failures.js';
 import type { Room } from '../../volumes/footprint.js';

@@ -1,5 +1,5 @@
 import { closeSync, constants, openSync } from 'node:fs';
-import type { Schemas } from '../../api.js';
+import type { Schemas } from '../../api/schemas.js';
 import type { PlannedFile } from '../plan.js';
 import type { Progress } from '../progress.js';
 import { checkAssets } from './assess.js';

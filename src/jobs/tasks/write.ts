@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Content } from '../../content/engine.js';
 import { KINDS } from '../../content/registry.js';
 import { errnoOf } from '../../errors.js';
-import { Pacer } from '../../pacer.js';
+import { Pacer } from '../../runtime/pacer.js';
 import { MB, roundUp } from '../../units/size.js';
 import { fileFootprint } from '../../volumes/footprint.js';
 import { PartFile, fileExistsError } from '../../volumes/part-file.js';

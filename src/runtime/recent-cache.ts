@@ -2,7 +2,7 @@
 const MAX_KEY_LENGTH = 500;
 
 /** The values of the last few keys, to spare a request the work that the one before it did. */
-export class Recent<T> {
+export class RecentCache<T> {
   private readonly values = new Map<string, T>();
 
   constructor(private readonly limit: number) {}

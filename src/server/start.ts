@@ -1,12 +1,12 @@
-import { Instance } from './cluster/instance.js';
-import { Workers } from './cluster/primary.js';
-import type { Config } from './config.js';
-import { loadAssets } from './content/assets/load.js';
-import { Engine } from './content/engine.js';
-import { type HttpServer, listen } from './http/server.js';
-import { JobService } from './jobs/service.js';
-import type { Log } from './log.js';
-import { Metrics } from './metrics.js';
+import { Instance } from './instance.js';
+import { Workers } from './primary.js';
+import type { Config } from '../config/config.js';
+import { loadAssets } from '../content/assets/load.js';
+import { Engine } from '../content/engine.js';
+import { type HttpServer, listen } from '../http/server.js';
+import { JobService } from '../jobs/service.js';
+import type { Log } from '../telemetry/log.js';
+import { Metrics } from '../telemetry/metrics.js';
 
 export interface Service {
   url: string;

@@ -2,15 +2,15 @@ import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Config } from '../config.js';
+import type { Config } from '../config/config.js';
 import type { Assets } from '../content/assets/assets.js';
 import { messageOf } from '../errors.js';
 import type { HttpServer } from '../http/server.js';
-import type { Log } from '../log.js';
-import { type Snapshot, lastingPart } from '../metrics.js';
-import { packageFile } from '../package-files.js';
-import { type Remote, connect } from '../rpc.js';
-import { batchingPort } from './batches.js';
+import type { Log } from '../telemetry/log.js';
+import { type Snapshot, lastingPart } from '../telemetry/metrics.js';
+import { packageFile } from '../runtime/package-files.js';
+import { type Remote, connect } from '../runtime/rpc.js';
+import { batchingPort } from './batching-port.js';
 import type { Instance } from './instance.js';
 import type { WorkerCalls } from './worker.js';
 
@@ -53,7 +53,7 @@ export class Workers implements HttpServer {
 
   static async start(config: Config, assets: Assets, instance: Instance, log: Log): Promise<Workers> {
     cluster.setupPrimary({
-      exec: packageFile('dist/cluster/worker.js'),
+      exec: packageFile('dist/server/worker.js'),
       args: [],
       serialization: 'advanced',
     });

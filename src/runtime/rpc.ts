@@ -1,4 +1,4 @@
-import { type Problem, fromProblem, toProblem } from './errors.js';
+import { type Problem, fromProblem, toProblem } from '../errors.js';
 
 /** One end of a channel to another thread or process. */
 export interface Port {

@@ -3,13 +3,13 @@ import { BlockList, isIP } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
-import { BallastError, messageOf, quote } from './errors.js';
-import { LOG_LEVELS } from './log.js';
+import { BallastError, messageOf, quote } from '../errors.js';
+import { LOG_LEVELS } from '../telemetry/log.js';
 import { type Environment, SETTINGS, type Setting } from './settings.js';
-import { decodeText } from './text-file.js';
-import { parseDuration } from './units/duration.js';
-import { DEFAULT_RESERVE, type Reserve, parseReserve } from './units/reserve.js';
-import { parseSize } from './units/size.js';
+import { decodeText } from '../runtime/decode-text.js';
+import { parseDuration } from '../units/duration.js';
+import { DEFAULT_RESERVE, type Reserve, parseReserve } from '../units/reserve.js';
+import { parseSize } from '../units/size.js';
 
 export interface VolumeConfig {
   name: string;

@@ -1,4 +1,4 @@
-import type { Message, Port } from '../rpc.js';
+import type { Message, Port } from '../runtime/rpc.js';
 
 /**
  * A port to another process that sends all messages of one turn of the event loop together. Every stream takes a

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import type { components } from './api.generated.js';
-import { packageFile } from './package-files.js';
+import type { components } from './generated.js';
+import { packageFile } from '../runtime/package-files.js';
 
 export type Schemas = components['schemas'];
 

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 
 /** The absolute path of a file that ships with the package. It is the same from src/ and from dist/. */
 export function packageFile(path: string): string {
-  return fileURLToPath(new URL(`../${path}`, import.meta.url));
+  return fileURLToPath(new URL(`../../${path}`, import.meta.url));
 }
 
 export function packageVersion(): string {

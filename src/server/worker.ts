@@ -1,13 +1,13 @@
 // The entry point of a process that serves HTTP for a primary.
-import type { Config } from '../config.js';
+import type { Config } from '../config/config.js';
 import { type Asset, Assets } from '../content/assets/assets.js';
 import { Engine } from '../content/engine.js';
 import type { Owner } from '../http/context.js';
 import { type HttpServer, listen } from '../http/server.js';
-import { createLog } from '../log.js';
-import { Metrics, type Snapshot } from '../metrics.js';
-import { type Remote, connect } from '../rpc.js';
-import { batchingPort } from './batches.js';
+import { createLog } from '../telemetry/log.js';
+import { Metrics, type Snapshot } from '../telemetry/metrics.js';
+import { type Remote, connect } from '../runtime/rpc.js';
+import { batchingPort } from './batching-port.js';
 
 export type WorkerCalls = typeof calls;
 /** A message that comes before a process listens is lost, so the primary waits to be greeted. */
