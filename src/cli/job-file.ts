@@ -1,6 +1,6 @@
 import { isScalar, parseAllDocuments, visit } from 'yaml';
 import { BallastError, messageOf, within } from '../errors.js';
-import { MAX_SPEC_BYTES } from '../jobs/spec.js';
+import { MAX_SPEC_BYTES } from '../plans/job-spec.js';
 import { decodeText, unicodeEncodingOf } from '../runtime/decode-text.js';
 import { sizeLabel } from '../units/size.js';
 import { numberOf } from './flags.js';

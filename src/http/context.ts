@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express';
 import type { Config } from '../config/config.js';
 import type { Engine } from '../content/engine.js';
-import type { JobService } from '../jobs/service.js';
+import type { JobService } from '../jobs/job-service.js';
 import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import type { Remote } from '../runtime/rpc.js';

@@ -1,7 +1,7 @@
 import type { Config } from '../config/config.js';
 import { BallastError } from '../errors.js';
 import { JOB_CALLS, type Owner } from '../http/context.js';
-import type { JobService } from '../jobs/service.js';
+import type { JobService } from '../jobs/job-service.js';
 import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
 
 /** A scrape does not wait longer than this for a volume that hangs. */

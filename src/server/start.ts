@@ -4,7 +4,7 @@ import type { Config } from '../config/config.js';
 import { loadAssets } from '../content/assets/load.js';
 import { Engine } from '../content/engine.js';
 import { type HttpServer, listen } from '../http/server.js';
-import { JobService } from '../jobs/service.js';
+import { JobService } from '../jobs/job-service.js';
 import type { Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
 

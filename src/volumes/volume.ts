@@ -3,7 +3,7 @@ import { mkdir, realpath, stat, statfs } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { VolumeConfig } from '../config/config.js';
 import { BallastError } from '../errors.js';
-import { type Capacity, type Filesystem, capacityOf, identifyFilesystem } from './filesystem.js';
+import { type Capacity, type Filesystem, capacityOf, identifyFilesystem } from './capacity/filesystem.js';
 
 /** A volume as it is mounted now. It is plain data, for the writer threads. */
 export interface Mount {

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
-import { Plan } from '../../src/jobs/plan.js';
+import { Plan } from '../../src/plans/plan.js';
 import { SPECS, parametersOf, read } from '../support/content.js';
 
 const FILE = 'test/release/digests.json';

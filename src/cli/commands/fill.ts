@@ -8,9 +8,9 @@ import {
   readVolumes,
 } from '../../config/config.js';
 import { BallastError, quote, within } from '../../errors.js';
-import { hashOfSpec } from '../../jobs/idempotency.js';
-import { JobService } from '../../jobs/service.js';
-import { type JobSpec, createSpecChecker } from '../../jobs/spec.js';
+import { hashOfSpec } from '../../jobs/admit/idempotency.js';
+import { JobService } from '../../jobs/job-service.js';
+import { type JobSpec, createSpecChecker } from '../../plans/job-spec.js';
 import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
 import type { Environment } from '../../config/settings.js';

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Schemas } from '../../api/schemas.js';
 import { readToken } from '../../config/config.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
-import { createSpecChecker } from '../../jobs/spec.js';
+import { createSpecChecker } from '../../plans/job-spec.js';
 import { readJobFile } from '../job-file.js';
 import { follow, reportPlan } from '../job-report.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';

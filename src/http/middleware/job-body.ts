@@ -1,5 +1,5 @@
 import { BallastError, messageOf } from '../../errors.js';
-import { MAX_SPEC_BYTES, createSpecChecker } from '../../jobs/spec.js';
+import { MAX_SPEC_BYTES, createSpecChecker } from '../../plans/job-spec.js';
 import { decodeText } from '../../runtime/decode-text.js';
 import { sizeLabel } from '../../units/size.js';
 import type { Handler } from '../context.js';

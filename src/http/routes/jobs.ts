@@ -1,8 +1,8 @@
 import { Router } from 'express';
 import type { Schemas } from '../../api/schemas.js';
 import { within } from '../../errors.js';
-import type { JobSpec } from '../../jobs/spec.js';
-import type { ManifestRequest } from '../../jobs/tasks/manifest.js';
+import type { JobSpec } from '../../plans/job-spec.js';
+import type { ManifestRequest } from '../../jobs/files/manifest.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Context, Req, Res } from '../context.js';
 import type { Transfers } from '../transfer/transfers.js';

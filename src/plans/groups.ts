@@ -1,0 +1,92 @@
+import type { Schemas } from '../api/schemas.js';
+import type { Parameters } from '../content/engine.js';
+import { extensionOf, findKind } from '../content/registry.js';
+import { BallastError, quote, within } from '../errors.js';
+import { parseSize, sizeLabel } from '../units/size.js';
+import { type SizeAt, drawSizes } from './sizes.js';
+import type { JobSpec } from './job-spec.js';
+
+/** All that decides a job's files. It is stored in the job's record. */
+export interface Order {
+  spec: JobSpec;
+  directory: string;
+  seed: string;
+  /** What `spec.fill` came to when the job was accepted. */
+  filled?: { size: number; count: number }[];
+}
+
+/** Files that share a kind, and a size or a range of sizes. */
+export interface Group {
+  /** How to name the group in a message. */
+  where: string;
+  count: number;
+  minBytes: number;
+  maxBytes: number;
+  sizeAt: SizeAt;
+  /** The name of its folder, with `folderPerSize`. */
+  label: string;
+  parameters: Parameters;
+  extension: string;
+}
+
+const STEPS = [1, 2, 5, 10, 20, 50, 100, 200, 500];
+const LADDER = [...STEPS.slice(2).map((n) => `${n}KB`), ...STEPS.map((n) => `${n}MB`), '1GB'];
+
+/** A group's content adds to the job's, or replaces it if it names another kind. */
+export function parametersOf(spec: JobSpec, own: Schemas['Content'] = {}): Parameters {
+  const { content = {}, units } = spec;
+  const inherits = own.kind === undefined || own.kind === (content.kind ?? 'random');
+  const { authors, ...options } = inherits ? { ...content, ...own } : own;
+  const unfit = Array.isArray(authors) && authors.find((name) => name.includes(';'));
+  if (unfit)
+    throw new BallastError(
+      'invalid_option',
+      `authors: ${quote(unfit)} holds a semicolon, which separates names.`,
+    );
+  return {
+    kind: 'random',
+    ...options,
+    authors: Array.isArray(authors) ? `${authors.join(';')};` : authors,
+    units,
+  };
+}
+
+function ladder({ count, maxSize, units }: JobSpec): Schemas['FileGroup'][] {
+  const maxBytes = maxSize === undefined ? Infinity : within('maxSize', () => parseSize(maxSize, units));
+  const sizes = LADDER.filter((size) => parseSize(size, units) <= maxBytes);
+  if (sizes.length === 0)
+    throw new BallastError('invalid_size', `maxSize: the ladder starts at ${LADDER[0]}.`);
+  return sizes.map((size) => ({ size, count }));
+}
+
+function readGroup(
+  { spec, seed }: Order,
+  { size, count = 1, content }: Schemas['FileGroup'],
+  where: string,
+): Group {
+  const range = typeof size === 'object' ? size : { min: size, max: size };
+  const [minBytes, maxBytes] = [parseSize(range.min, spec.units), parseSize(range.max, spec.units)];
+  if (minBytes > maxBytes) throw new BallastError('invalid_size', 'min is larger than max.');
+  const parameters = parametersOf(spec, content);
+  return {
+    where,
+    count,
+    minBytes,
+    maxBytes,
+    sizeAt:
+      minBytes === maxBytes
+        ? () => minBytes
+        : drawSizes(range.distribution ?? 'uniform', minBytes, maxBytes, seed),
+    label: [...new Set([minBytes, maxBytes])].map((bytes) => sizeLabel(bytes, spec.units)).join('-'),
+    parameters,
+    extension: extensionOf(findKind(parameters.kind)),
+  };
+}
+
+export function groupsOf(order: Order): Group[] {
+  const { spec } = order;
+  return (order.filled ?? spec.files ?? ladder(spec)).map((group, i) => {
+    const where = spec.files ? `files[${i}]` : (spec.preset ?? 'fill');
+    return within(where, () => readGroup(order, group, where));
+  });
+}

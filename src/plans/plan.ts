@@ -1,0 +1,119 @@
+import { BallastError, quote, within } from '../errors.js';
+import { digitsOf } from '../units/digits.js';
+import { checkName } from './paths.js';
+import { Folders, joinPath } from './folders.js';
+import { type Group, type Order, groupsOf } from './groups.js';
+import { type Names, namesOf } from './names.js';
+
+/** The most files, and the most folders, of one job. */
+const MAX_FILES = 100_000_000;
+/** The most files of all shards together. It keeps an index within 32 bits. */
+const MAX_SHARDED_FILES = 4_000_000_000;
+/** Up to this many files, a name needs no {index}: the paths are compared instead. */
+const MAX_COMPARED_FILES = 10_000;
+
+export interface PlannedFile {
+  /** Its place among the files of all shards, from 0. */
+  index: number;
+  /** Both are from the volume's root. */
+  folder: string;
+  path: string;
+  bytes: number;
+  seed: string;
+  group: Group;
+}
+
+/** A job's files. Each is derived from its position, so the list is never held. */
+export class Plan {
+  readonly groups: Group[];
+  readonly folders: Folders;
+  /** The files of this shard. */
+  readonly count: number;
+  /** The files of all shards. */
+  readonly total: number;
+  private readonly names: Names;
+  private readonly shard: { index: number; count: number };
+  /** The index of each group's first file. */
+  private readonly starts: number[] = [];
+
+  constructor(readonly order: Order) {
+    this.groups = groupsOf(order);
+    this.folders = new Folders(order, this.groups);
+    this.shard = order.spec.shard ?? { index: 0, count: 1 };
+    this.total = this.groups.reduce((start, { count }) => (this.starts.push(start), start + count), 0);
+    this.count = this.positionOf(this.total);
+    this.names = namesOf(order, this.total);
+  }
+
+  /** `position` counts this shard's files, from 0. */
+  file(position: number): PlannedFile {
+    return this.fileAt(this.shard.index + position * this.shard.count);
+  }
+
+  /** The sizes of the files from a position on. Files of a fixed size come as one run. */
+  *sizes(from = 0): Generator<{ bytes: number; count: number }> {
+    for (const [i, group] of this.groups.entries()) {
+      const first = Math.max(from, this.positionOf(this.starts[i]!));
+      const end = this.positionOf(this.starts[i]! + group.count);
+      if (group.minBytes === group.maxBytes) yield { bytes: group.minBytes, count: Math.max(0, end - first) };
+      else {
+        for (let position = first; position < end; position++) {
+          yield { bytes: group.sizeAt(this.shard.index + position * this.shard.count), count: 1 };
+        }
+      }
+    }
+  }
+
+  /** The first files, and the first of each group. */
+  sample(count: number): PlannedFile[] {
+    const positions = new Set([
+      ...Array(count).keys(),
+      ...this.starts.map((start) => this.positionOf(start)),
+    ]);
+    return [...positions].filter((position) => position < this.count).map((position) => this.file(position));
+  }
+
+  get longestNameBytes(): number {
+    return Math.max(0, ...this.groups.map((group) => Buffer.byteLength(this.names.longestIn(group))));
+  }
+
+  /** Refuses a plan that is too large, has an unfit name, or gives two files one path. */
+  check(): void {
+    const limits = [
+      [this.count, MAX_FILES, 'files'],
+      [this.total, MAX_SHARDED_FILES, 'files in all shards'],
+      [this.folders.count, MAX_FILES, 'folders'],
+    ] as const;
+    for (const [count, max, what] of limits) {
+      if (count <= max) continue;
+      throw new BallastError('too_many_files', `The plan has ${count} ${what}, and the most is ${max}.`);
+    }
+    for (const group of this.groups) within('name and prefix', () => checkName(this.names.longestIn(group)));
+    if (this.names.isUnique) return;
+    const paths = new Set<string>();
+    for (let index = 0; index < this.total; index++) {
+      const { path } = this.fileAt(index);
+      if (paths.has(path) || this.total > MAX_COMPARED_FILES) {
+        throw new BallastError(
+          'invalid_path',
+          `name: two files could get the path ${quote(path)}. Add {index} or {random}.`,
+        );
+      }
+      paths.add(path);
+    }
+  }
+
+  /** How many of this shard's files come before an index. */
+  private positionOf(index: number): number {
+    return Math.max(0, Math.ceil((index - this.shard.index) / this.shard.count));
+  }
+
+  private fileAt(index: number): PlannedFile {
+    const at = this.starts.findLastIndex((start) => start <= index);
+    const group = this.groups[at]!;
+    const bytes = group.sizeAt(index);
+    const folder = this.folders.folderOf(group, index - this.starts[at]!);
+    const path = joinPath(folder, this.names.nameOf(index, bytes, group));
+    return { index, folder, path, bytes, seed: `${this.order.seed}/${digitsOf(index + 1)}`, group };
+  }
+}
