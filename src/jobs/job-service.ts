@@ -7,16 +7,16 @@ import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import { Admission } from './admit/admission.js';
 import { Idempotency } from './admit/idempotency.js';
-import { Janitor } from './cleanup/cleaner.js';
+import { Cleaner } from './cleanup/cleaner.js';
 import type { Job } from './records/job.js';
-import { Ledger, type ListQuery } from './records/job-registry.js';
-import { Pool } from './task-threads.js';
+import { JobRegistry, type ListQuery } from './records/job-registry.js';
+import { TaskThreads } from './task-threads.js';
 import { Progress } from './records/progress.js';
 import type { JobRecord } from './records/record.js';
-import { type Parts, Runner } from './run/runner.js';
+import { type Dependencies, Runner } from './run/runner.js';
 import type { JobSpec } from '../plans/job-spec.js';
 import type { ManifestPage, ManifestRequest } from './files/manifest.js';
-import { Volumes } from '../volumes/volume-registry.js';
+import { VolumeRegistry } from '../volumes/volume-registry.js';
 
 const MAX_UNFINISHED = 1000;
 const MAX_RECORDS = 100_000;
@@ -26,9 +26,9 @@ export type JobsConfig = Pick<Config, 'volumes' | 'state' | 'maxBytes'>;
 
 /** All that can be done with jobs. One process of an instance has it. */
 export class JobService {
-  private readonly parts: Parts;
+  private readonly parts: Dependencies;
   private readonly runner: Runner;
-  private readonly janitor: Janitor;
+  private readonly cleaner: Cleaner;
   private readonly idempotency: Idempotency;
   private readonly timers: NodeJS.Timeout[];
   private opening: Promise<void> | undefined;
@@ -43,18 +43,18 @@ export class JobService {
     metrics: Metrics,
     log: Log,
   ) {
-    const pool = new Pool(assets.all, config.maxBytes);
-    const volumes = new Volumes(config.volumes, (mount) =>
+    const pool = new TaskThreads(assets.all, config.maxBytes);
+    const volumes = new VolumeRegistry(config.volumes, (mount) =>
       pool.run((tasks) => tasks.measureHeld(mount, admission.partPrefixes)),
     );
     const admission: Admission = new Admission(volumes, pool);
-    this.parts = { admission, ledger: new Ledger(log), pool, volumes, metrics, log };
+    this.parts = { admission, registry: new JobRegistry(log), pool, volumes, metrics, log };
     this.runner = new Runner(this.parts);
-    this.janitor = new Janitor(this.parts);
-    this.idempotency = new Idempotency(this.parts.ledger);
+    this.cleaner = new Cleaner(this.parts);
+    this.idempotency = new Idempotency(this.parts.registry);
     this.timers = [
       setInterval(() => this.sample(), SAMPLE_EVERY_MS),
-      setInterval(() => this.janitor.tick(), 1000),
+      setInterval(() => this.cleaner.tick(), 1000),
     ];
     for (const timer of this.timers) timer.unref();
   }
@@ -74,7 +74,7 @@ export class JobService {
     await this.openState();
     const admit = (idempotency?: JobRecord['idempotency']): Promise<Job> =>
       this.withPlace(() =>
-        this.parts.admission.consider(spec, this.parts.ledger.store, async (proposal) => {
+        this.parts.admission.admit(spec, this.parts.registry.store, async (proposal) => {
           const job = await this.accept({ ...proposal.record, idempotency });
           this.runner.start(job, this.parts.admission.promise(job, proposal));
           return job;
@@ -87,9 +87,9 @@ export class JobService {
 
   dryRun(spec: JobSpec): Promise<Schemas['DryRun']> {
     return this.withPlace(() =>
-      this.parts.admission.consider(
+      this.parts.admission.admit(
         spec,
-        this.parts.ledger.store,
+        this.parts.registry.store,
         ({ record, offer, required, assessment }) => ({
           volume: record.volume,
           directory: record.order.directory,
@@ -138,29 +138,29 @@ export class JobService {
   }
 
   list(query: ListQuery): Schemas['JobList'] {
-    return this.parts.ledger.list(query);
+    return this.parts.registry.list(query);
   }
 
   /** A job, as soon as it has ended or `waitMs` has passed. */
   async get(id: string, waitMs = 0): Promise<Schemas['Job']> {
-    const job = this.parts.ledger.find(id);
+    const job = this.parts.registry.find(id);
     if (waitMs > 0) await job.settled(waitMs);
     return job.view();
   }
 
   async cancel(id: string): Promise<Schemas['Job']> {
-    const job = this.parts.ledger.find(id);
+    const job = this.parts.registry.find(id);
     await this.runner.halt(job, 'abort');
     if (!job.hasEnded) throw shuttingDown();
     return job.view();
   }
 
   async remove(id: string): Promise<void> {
-    const job = this.parts.ledger.find(id);
+    const job = this.parts.registry.find(id);
     const verifiers = [...this.runner.active].filter(({ record }) => record.verifies === id);
     await Promise.all([job, ...verifiers].map(({ id }) => this.cancel(id)));
-    await this.janitor.removeFiles(job);
-    await this.parts.ledger.remove(job);
+    await this.cleaner.removeFiles(job);
+    await this.parts.registry.remove(job);
     this.parts.log.info({ job: id }, 'job deleted');
   }
 
@@ -182,7 +182,7 @@ export class JobService {
   }
 
   countByState(): Record<string, number> {
-    return this.parts.ledger.countByState();
+    return this.parts.registry.countByState();
   }
 
   /** Takes no more jobs, and stops those that run where the next start can resume them. */
@@ -195,14 +195,14 @@ export class JobService {
     this.timers.forEach(clearInterval);
     await this.pause();
     await this.parts.pool.close();
-    await this.parts.ledger.store?.close();
+    await this.parts.registry.store?.close();
   }
 
   private openState(): Promise<void> {
-    const { ledger, admission, log } = this.parts;
+    const { registry, admission, log } = this.parts;
     const open = async (): Promise<void> => {
-      await ledger.open(this.config.state.path);
-      for (const job of ledger.all().filter(({ hasEnded }) => !hasEnded)) {
+      await registry.open(this.config.state.path);
+      for (const job of registry.all().filter(({ hasEnded }) => !hasEnded)) {
         log.info({ job: job.id }, 'job resumed');
         const ticket =
           job.record.type === 'write' ? this.renewals.then(() => admission.renew(job)) : undefined;
@@ -222,7 +222,7 @@ export class JobService {
     if (this.runner.active.size + this.admitting >= MAX_UNFINISHED) {
       throw new BallastError('too_many_jobs', `${MAX_UNFINISHED} jobs are unfinished. Wait for some to end.`);
     }
-    if (this.parts.ledger.size >= MAX_RECORDS) {
+    if (this.parts.registry.size >= MAX_RECORDS) {
       throw new BallastError(
         'too_many_jobs',
         `${MAX_RECORDS} jobs are on record. Delete some, or give jobs a ttl.`,
@@ -234,7 +234,7 @@ export class JobService {
 
   private async accept(record: JobRecord): Promise<Job> {
     if (this.isPaused) throw shuttingDown();
-    const job = await this.parts.ledger.add(record);
+    const job = await this.parts.registry.add(record);
     if (this.isPaused) job.progress!.stop('pause');
     const { id, type, volume, bytesTotal, filesTotal } = record;
     this.parts.log.info({ job: id, type, volume, bytesTotal, filesTotal }, 'job accepted');
@@ -242,7 +242,7 @@ export class JobService {
   }
 
   private writeJob(id: string): Job {
-    const job = this.parts.ledger.find(id);
+    const job = this.parts.registry.find(id);
     if (job.record.type === 'write') return job;
     throw new BallastError(
       'job_conflict',

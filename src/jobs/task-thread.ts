@@ -1,4 +1,4 @@
-// The entry point of a writer thread. Its tasks use blocking system calls, and take turns through `breather`.
+// The entry point of a writer thread. Its tasks use blocking system calls, and take turns through `timeSlicer`.
 import { parentPort, workerData } from 'node:worker_threads';
 import { type Asset, Assets } from '../content/assets/assets.js';
 import { Engine } from '../content/engine.js';
@@ -13,11 +13,11 @@ import { makeFolders, syncFolders } from './run/make-folders.js';
 import { measureHeld } from '../volumes/capacity/disk-usage.js';
 import { type ManifestRequest, manifestPage } from './files/manifest.js';
 import { removeFiles, removeParts } from './cleanup/remove-files.js';
-import { type Brief, Site, type Workshop } from './files/job-files.js';
+import { type TaskInput, JobFiles, type ThreadContext } from './files/job-files.js';
 import { verify } from './run/verify-files.js';
-import { Lane, type WriteOptions } from './run/file-writer.js';
+import { FileWriter, type WriteOptions } from './run/file-writer.js';
 
-export type ThreadData = Pick<Workshop, 'bytesByKind' | 'turn'> & { assets: Asset[]; maxBytes: number };
+export type ThreadData = Pick<ThreadContext, 'bytesByKind' | 'turn'> & { assets: Asset[]; maxBytes: number };
 export type Tasks = typeof tasks;
 
 type Shared = Progress['shared'];
@@ -26,7 +26,7 @@ type Shared = Progress['shared'];
 const CHUNK_BYTES = 256 * KB;
 
 const { assets, maxBytes, ...shared } = workerData as ThreadData;
-const workshop: Workshop = {
+const context: ThreadContext = {
   ...shared,
   engine: new Engine(new Assets(assets), maxBytes),
   buffers: [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)],
@@ -45,24 +45,26 @@ function task<Args extends unknown[], Result>(
 }
 
 function onSite<Args extends unknown[], Result>(
-  run: (site: Site, ...args: Args) => Result,
-): (brief: Brief, ...args: Args) => Promise<Awaited<Result>> {
-  return task((brief: Brief, ...args: Args) => run(new Site(workshop, brief), ...args));
+  run: (jobFiles: JobFiles, ...args: Args) => Result,
+): (input: TaskInput, ...args: Args) => Promise<Awaited<Result>> {
+  return task((input: TaskInput, ...args: Args) => run(new JobFiles(context, input), ...args));
 }
 
 const tasks = {
   measureHeld: task(measureHeld),
-  planFill: task((brief: Brief, offer: Offer, overhead: Room) => planFill(workshop, brief, offer, overhead)),
-  assess: onSite(assess),
-  makeFolders: onSite((site, shared: Shared, reserveBytes: number) =>
-    makeFolders(site, new Progress(shared), reserveBytes),
+  planFill: task((input: TaskInput, offer: Offer, overhead: Room) =>
+    planFill(context, input, offer, overhead),
   ),
-  write: onSite((site, shared: Shared, options: WriteOptions) =>
-    new Lane(site, new Progress(shared), options).run(),
+  assess: onSite(assess),
+  makeFolders: onSite((jobFiles, shared: Shared, reserveBytes: number) =>
+    makeFolders(jobFiles, new Progress(shared), reserveBytes),
+  ),
+  write: onSite((jobFiles, shared: Shared, options: WriteOptions) =>
+    new FileWriter(jobFiles, new Progress(shared), options).run(),
   ),
   syncFolders: onSite(syncFolders),
-  verify: onSite((site, shared: Shared) => verify(site, new Progress(shared))),
-  manifestPage: onSite((site, request: ManifestRequest) => manifestPage(site, request)),
+  verify: onSite((jobFiles, shared: Shared) => verify(jobFiles, new Progress(shared))),
+  manifestPage: onSite((jobFiles, request: ManifestRequest) => manifestPage(jobFiles, request)),
   removeParts: onSite(removeParts),
   removeFiles: onSite(removeFiles),
 };

@@ -16,7 +16,7 @@ interface Thread {
 }
 
 /** The writer threads. They start when there is work for them. */
-export class Pool {
+export class TaskThreads {
   readonly size = Math.max(2, Math.min(MAX_THREADS, availableParallelism()));
   private readonly threads = new Set<Thread>();
   private readonly data: ThreadData;

@@ -1,4 +1,4 @@
-import type { Group, Order } from './groups.js';
+import type { Group, ResolvedSpec } from './groups.js';
 
 export function joinPath(folder: string, name: string): string {
   return folder === '.' ? name : `${folder}/${name}`;
@@ -20,13 +20,13 @@ export class Folders {
   private readonly fanout: number;
 
   constructor(
-    private readonly order: Order,
+    private readonly resolved: ResolvedSpec,
     groups: Group[],
   ) {
-    const { folderPerSize, tree } = order.spec;
+    const { folderPerSize, tree } = resolved.spec;
     [this.depth, this.fanout] = [tree?.depth ?? 0, tree?.fanout ?? 1];
     for (const group of groups) {
-      const base = folderPerSize ? joinPath(order.directory, group.label) : order.directory;
+      const base = folderPerSize ? joinPath(resolved.directory, group.label) : resolved.directory;
       const firstOrdinal = this.bases.get(base) ?? 0;
       this.places.set(group, { base, firstOrdinal });
       this.bases.set(base, firstOrdinal + group.count);
@@ -40,13 +40,13 @@ export class Folders {
 
   /** Whether a folder of the plan is one that gets files. The others get only folders. */
   isLeaf(folder: string): boolean {
-    const { directory, spec } = this.order;
+    const { directory, spec } = this.resolved;
     return namesIn(folder).length === namesIn(directory).length + (spec.folderPerSize ? 1 : 0) + this.depth;
   }
 
   /** The job's directory and those above it, from the top. The volume's root is not among them. */
   get trunk(): string[] {
-    const names = namesIn(this.order.directory);
+    const names = namesIn(this.resolved.directory);
     return this.bases.size === 0 ? [] : names.map((_, i) => names.slice(0, i + 1).join('/'));
   }
 
@@ -73,7 +73,7 @@ export class Folders {
 
   get count(): number {
     const below = [...this.levels()].reduce((sum, { folders }) => sum + folders, 0);
-    return this.trunk.length + below - (this.bases.has(this.order.directory) ? 1 : 0);
+    return this.trunk.length + below - (this.bases.has(this.resolved.directory) ? 1 : 0);
   }
 
   /** Every folder, parents before their children, or the other way round. */
@@ -81,7 +81,7 @@ export class Folders {
     const levels = [...this.levels()];
     if (direction === 'down') yield* this.trunk;
     for (const { base, level, folders } of direction === 'down' ? levels : levels.reverse()) {
-      if (level === 0 && base === this.order.directory) continue;
+      if (level === 0 && base === this.resolved.directory) continue;
       for (let ordinal = 0; ordinal < folders; ordinal++) yield this.branch(base, ordinal, level);
     }
     if (direction === 'up') yield* this.trunk.reverse();

@@ -7,7 +7,7 @@ import { type SizeAt, drawSizes } from './sizes.js';
 import type { JobSpec } from './job-spec.js';
 
 /** All that decides a job's files. It is stored in the job's record. */
-export interface Order {
+export interface ResolvedSpec {
   spec: JobSpec;
   directory: string;
   seed: string;
@@ -60,7 +60,7 @@ function ladder({ count, maxSize, units }: JobSpec): Schemas['FileGroup'][] {
 }
 
 function readGroup(
-  { spec, seed }: Order,
+  { spec, seed }: ResolvedSpec,
   { size, count = 1, content }: Schemas['FileGroup'],
   where: string,
 ): Group {
@@ -83,10 +83,10 @@ function readGroup(
   };
 }
 
-export function groupsOf(order: Order): Group[] {
-  const { spec } = order;
-  return (order.filled ?? spec.files ?? ladder(spec)).map((group, i) => {
+export function groupsOf(resolved: ResolvedSpec): Group[] {
+  const { spec } = resolved;
+  return (resolved.filled ?? spec.files ?? ladder(spec)).map((group, i) => {
     const where = spec.files ? `files[${i}]` : (spec.preset ?? 'fill');
-    return within(where, () => readGroup(order, group, where));
+    return within(where, () => readGroup(resolved, group, where));
   });
 }

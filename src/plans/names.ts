@@ -3,7 +3,7 @@ import { fractions, keyOf, scramble } from '../content/key.js';
 import { BallastError, quote } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
 import { sizeLabel } from '../units/size.js';
-import type { Group, Order } from './groups.js';
+import type { Group, ResolvedSpec } from './groups.js';
 
 const DEFAULT_NAME = 'file-{index}.{ext}';
 const LONGEST_WORD = words.reduce((longest, word) => (word.length > longest.length ? word : longest));
@@ -23,7 +23,7 @@ function hex(value: number): string {
 }
 
 /** Reads the name template of a plan that has `total` files. */
-export function namesOf({ spec, seed }: Order, total: number): Names {
+export function namesOf({ spec, seed }: ResolvedSpec, total: number): Names {
   const { name: template = DEFAULT_NAME, prefix = '', units } = spec;
   const key = keyOf('names', seed);
   const [fraction, salt, width] = [fractions(key), key.readInt32LE(16), String(total).length];

@@ -46,11 +46,11 @@ export function symbolicLinkError(path: string): BallastError {
 }
 
 /** Refuses a folder under a volume's real root that is missing, or is reached by a symbolic link. */
-export function checkUnlinked(folder: string): void {
+export function assertNoSymlinks(folder: string): void {
   if (realpathSync.native(folder) !== folder) throw symbolicLinkError(folder);
 }
 
-/** Whether `checkUnlinked` would pass a path, and it is a folder. */
+/** Whether `assertNoSymlinks` would pass a path, and it is a folder. */
 export function isUnlinked(folder: string): boolean {
   try {
     // With the closing slash, a file is ENOTDIR.

@@ -2,7 +2,7 @@ import { BallastError, quote, within } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
 import { checkName } from './paths.js';
 import { Folders, joinPath } from './folders.js';
-import { type Group, type Order, groupsOf } from './groups.js';
+import { type Group, type ResolvedSpec, groupsOf } from './groups.js';
 import { type Names, namesOf } from './names.js';
 
 /** The most files, and the most folders, of one job. */
@@ -36,13 +36,13 @@ export class Plan {
   /** The index of each group's first file. */
   private readonly starts: number[] = [];
 
-  constructor(readonly order: Order) {
-    this.groups = groupsOf(order);
-    this.folders = new Folders(order, this.groups);
-    this.shard = order.spec.shard ?? { index: 0, count: 1 };
+  constructor(readonly resolved: ResolvedSpec) {
+    this.groups = groupsOf(resolved);
+    this.folders = new Folders(resolved, this.groups);
+    this.shard = resolved.spec.shard ?? { index: 0, count: 1 };
     this.total = this.groups.reduce((start, { count }) => (this.starts.push(start), start + count), 0);
     this.count = this.positionOf(this.total);
-    this.names = namesOf(order, this.total);
+    this.names = namesOf(resolved, this.total);
   }
 
   /** `position` counts this shard's files, from 0. */
@@ -114,6 +114,6 @@ export class Plan {
     const bytes = group.sizeAt(index);
     const folder = this.folders.folderOf(group, index - this.starts[at]!);
     const path = joinPath(folder, this.names.nameOf(index, bytes, group));
-    return { index, folder, path, bytes, seed: `${this.order.seed}/${digitsOf(index + 1)}`, group };
+    return { index, folder, path, bytes, seed: `${this.resolved.seed}/${digitsOf(index + 1)}`, group };
   }
 }

@@ -18,7 +18,7 @@ const NO_FIGURES = {
 };
 
 /** The server's volumes, and the guard over them. */
-export class Volumes {
+export class VolumeRegistry {
   readonly guard = new Guard();
   private readonly all: Volume[];
   private readonly lastHeld = new Map<Volume, { bytes: Promise<number>; untilMs: number }>();

@@ -13,7 +13,7 @@ import { Guard, checkFits } from '../../volumes/capacity/guard.js';
 import { PartFile, fileExistsError, syncFolder } from '../../volumes/files/part-file.js';
 import { partName } from '../../plans/paths.js';
 import { Volume } from '../../volumes/volume.js';
-import { Watch } from '../../volumes/capacity/reserve-check.js';
+import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { contentOf } from '../flags.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
@@ -62,7 +62,7 @@ async function toFile(terminal: Terminal, content: Content, path: string, force:
   const footprint = (bytes: number): number => fileFootprint(mount.filesystem, bytes);
   checkFits(offer, { bytes: footprint(content.size), inodes: 1 });
 
-  const watch = new Watch(mount, offer.reserveBytes);
+  const watch = new ReserveCheck(mount, offer.reserveBytes);
   const part = new PartFile(join(folder, partName(randomBytes(6).toString('hex'), 0)));
   try {
     await pour(terminal, content, async (chunk, offset) => {

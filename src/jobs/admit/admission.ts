@@ -9,13 +9,13 @@ import { type Offer, checkFits } from '../../volumes/capacity/guard.js';
 import { cleanDirectory, isWithin, partPrefix } from '../../plans/paths.js';
 import type { Mount } from '../../volumes/volume.js';
 import type { Job } from '../records/job.js';
-import type { Pool } from '../task-threads.js';
+import type { TaskThreads } from '../task-threads.js';
 import { Progress } from '../records/progress.js';
 import { type JobRecord, RECORD_VERSION } from '../records/record.js';
 import { type JobSpec, checkCoherent } from '../../plans/job-spec.js';
-import type { Store } from '../records/state-folder.js';
+import type { StateFolder } from '../records/state-folder.js';
 import type { Assessment } from './check-plan.js';
-import type { Volumes } from '../../volumes/volume-registry.js';
+import type { VolumeRegistry } from '../../volumes/volume-registry.js';
 
 /** A file's seed is the job's, a slash and an index. */
 const MAX_JOB_SEED_BYTES = MAX_SEED_BYTES - 24;
@@ -44,8 +44,8 @@ export class Admission {
   private lastIdMs = 0;
 
   constructor(
-    private readonly volumes: Volumes,
-    private readonly pool: Pool,
+    private readonly volumes: VolumeRegistry,
+    private readonly pool: TaskThreads,
   ) {}
 
   get directoriesInUse(): string[] {
@@ -70,9 +70,9 @@ export class Admission {
   }
 
   /** Refuses a job that is unsound or does not fit. Else it calls `accept`, before any other job is looked at. */
-  async consider<T>(
+  async admit<T>(
     spec: JobSpec,
-    store: Store | undefined,
+    store: StateFolder | undefined,
     accept: (proposal: Proposal) => Promise<T> | T,
   ): Promise<T> {
     checkCoherent(spec);
@@ -95,14 +95,14 @@ export class Admission {
       inodes: shares ? 1 : 0,
     };
 
-    return this.volumes.guard.inTurn(mount, async () => {
-      const brief = { record: { ...identity, stamp, order: { spec, directory, seed } }, mount };
+    return this.volumes.guard.withLock(mount, async () => {
+      const input = { record: { ...identity, stamp, order: { spec, directory, seed } }, mount };
       let offer: Offer | undefined;
       if (spec.fill) {
         const first = (offer = await this.volumes.offer(volume, mount));
-        brief.record.order = await this.pool.run((tasks) => tasks.planFill(brief, first, overhead));
+        input.record.order = await this.pool.run((tasks) => tasks.planFill(input, first, overhead));
       }
-      const assessment = await this.pool.run((tasks) => tasks.assess(brief));
+      const assessment = await this.pool.run((tasks) => tasks.assess(input));
       this.checkUnclaimed(mount, assessment);
       offer ??= await this.volumes.offer(volume, mount);
       const { order, assets, keptFolders, bytesTotal, filesTotal } = assessment;
@@ -133,7 +133,7 @@ export class Admission {
   async renew(job: Job, mustFit = false): Promise<Ticket> {
     const { record } = job;
     const mount = await this.volumes.mount(record.volume);
-    return this.volumes.guard.inTurn(mount, async () => {
+    return this.volumes.guard.withLock(mount, async () => {
       const assessment = await this.pool.run((tasks) => tasks.assess({ record, mount }));
       const offer = await this.volumes.offer(this.volumes.find(record.volume), mount);
       if (mustFit && assessment.required.inodes > 0) checkFits(offer, assessment.required);

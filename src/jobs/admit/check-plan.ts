@@ -2,25 +2,25 @@ import { BallastError, quote, within } from '../../errors.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
 import type { Offer } from '../../volumes/capacity/guard.js';
 import { resolveFill } from './fill-plan.js';
-import { type Order, parametersOf } from '../../plans/groups.js';
-import { type Brief, Site, type Workshop } from '../files/job-files.js';
+import { type ResolvedSpec, parametersOf } from '../../plans/groups.js';
+import { type TaskInput, JobFiles, type ThreadContext } from '../files/job-files.js';
 import { type Survey, survey } from './scan.js';
 
 /** The paths that stand for a plan when it is compared with those of other jobs. */
 const SAMPLE_FILES = 100;
 
 export interface Assessment extends Survey {
-  order: Order;
+  order: ResolvedSpec;
   assets: Record<string, string>;
   filesTotal: number;
   sample: { path: string; bytes: number }[];
 }
 
 /** Checks the options and sizes of every group, and gives the hashes of the assets that they use. */
-function checkContent(site: Site): Record<string, string> {
+function checkContent(jobFiles: JobFiles): Record<string, string> {
   const assets = {};
-  for (const group of site.plan.groups) {
-    const recipe = site.recipe(group);
+  for (const group of jobFiles.plan.groups) {
+    const recipe = jobFiles.recipe(group);
     within(group.where, () => [group.minBytes, group.maxBytes].forEach(recipe.checkSize));
     Object.assign(assets, recipe.assets);
   }
@@ -28,10 +28,10 @@ function checkContent(site: Site): Record<string, string> {
 }
 
 /** Refuses to go on with a job whose word lists or templates are not those that it began with. */
-export function checkAssets({ record, workshop }: Site): void {
+export function checkAssets({ record, context }: JobFiles): void {
   for (const [name, hash] of Object.entries(record.assets ?? {})) {
-    const asset = workshop.engine.assets.all.find(({ info }) => info.name === name);
-    if (asset?.info.hash === hash || workshop.engine.assets.isBuiltIn(name)) continue;
+    const asset = context.engine.assets.all.find(({ info }) => info.name === name);
+    if (asset?.info.hash === hash || context.engine.assets.isBuiltIn(name)) continue;
     throw new BallastError(
       'asset_changed',
       `The asset ${quote(name)} has ${asset ? 'changed' : 'gone'} since the job began, so its bytes would differ.`,
@@ -40,27 +40,32 @@ export function checkAssets({ record, workshop }: Site): void {
 }
 
 /** Finds out all that is needed to accept a job or to resume it, and writes nothing. */
-export async function assess(site: Site): Promise<Assessment> {
-  const { plan } = site;
+export async function assess(jobFiles: JobFiles): Promise<Assessment> {
+  const { plan } = jobFiles;
   plan.check();
-  checkAssets(site);
+  checkAssets(jobFiles);
   return {
-    order: plan.order,
-    assets: checkContent(site),
+    order: plan.resolved,
+    assets: checkContent(jobFiles),
     filesTotal: plan.count,
     sample: plan.sample(SAMPLE_FILES).map(({ path, bytes }) => ({ path, bytes })),
-    ...(await survey(site)),
+    ...(await survey(jobFiles)),
   };
 }
 
 /** The order of a fill, with its target turned into files. */
-export function planFill(workshop: Workshop, brief: Brief, offer: Offer, overhead: Room): Order {
-  const { order } = brief.record;
-  const recipe = within('content', () => workshop.engine.recipe(parametersOf(order.spec)));
+export function planFill(
+  context: ThreadContext,
+  input: TaskInput,
+  offer: Offer,
+  overhead: Room,
+): ResolvedSpec {
+  const { order } = input.record;
+  const recipe = within('content', () => context.engine.recipe(parametersOf(order.spec)));
   const oneFile = { ...order, filled: [{ size: 0, count: 1 }] };
-  const site = new Site(workshop, { ...brief, record: { ...brief.record, order: oneFile } });
-  const existingFolders = site.plan.folders.trunk.filter((folder) => site.lstat(folder)).length;
-  const { filesystem } = brief.mount;
+  const jobFiles = new JobFiles(context, { ...input, record: { ...input.record, order: oneFile } });
+  const existingFolders = jobFiles.plan.folders.trunk.filter((folder) => jobFiles.lstat(folder)).length;
+  const { filesystem } = input.mount;
   return {
     ...order,
     filled: resolveFill(order, order.spec.fill!, { offer, filesystem, recipe, existingFolders, overhead }),

@@ -6,10 +6,10 @@ import type { Filesystem } from '../../volumes/capacity/filesystem.js';
 import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
 import type { Offer } from '../../volumes/capacity/guard.js';
 import { folderCost } from './folder-cost.js';
-import type { Order } from '../../plans/groups.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';
 
-type Filled = NonNullable<Order['filled']>;
+type Filled = NonNullable<ResolvedSpec['filled']>;
 
 export interface FillContext {
   offer: Offer;
@@ -44,7 +44,7 @@ function split(bytes: number, fileBytes: number, minBytes: number): Filled {
 }
 
 /** Turns a fill's target into files. What other jobs have yet to write counts as written. */
-export function resolveFill(order: Order, fill: Schemas['Fill'], context: FillContext): Filled {
+export function resolveFill(order: ResolvedSpec, fill: Schemas['Fill'], context: FillContext): Filled {
   const { offer, filesystem, recipe, overhead } = context;
   const size = (name: 'bytes' | 'leaveFree' | 'fileSize'): number | undefined =>
     fill[name] === undefined

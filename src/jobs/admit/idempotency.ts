@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { BallastError } from '../../errors.js';
 import type { Job } from '../records/job.js';
-import type { Ledger } from '../records/job-registry.js';
+import type { JobRegistry } from '../records/job-registry.js';
 import type { JobRecord } from '../records/record.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 
@@ -18,7 +18,7 @@ export function hashOfSpec(spec: JobSpec): string {
 export class Idempotency {
   private readonly pending = new Map<string, Promise<Job>>();
 
-  constructor(private readonly ledger: Ledger) {}
+  constructor(private readonly registry: JobRegistry) {}
 
   async once(
     key: string,
@@ -27,7 +27,7 @@ export class Idempotency {
   ): Promise<Job> {
     while (this.pending.has(key)) await this.pending.get(key)!.catch(() => undefined);
     const specHash = hashOfSpec(spec);
-    const earlier = this.ledger.withKey(key);
+    const earlier = this.registry.withKey(key);
     if (earlier?.record.idempotency?.specHash === specHash) return earlier;
     if (earlier) {
       throw new BallastError(

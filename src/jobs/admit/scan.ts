@@ -6,9 +6,9 @@ import { fileExistsError } from '../../volumes/files/part-file.js';
 import { symbolicLinkError } from '../../plans/paths.js';
 import { folderCost } from './folder-cost.js';
 import type { JobRecord } from '../records/record.js';
-import { breather } from '../../runtime/time-slicer.js';
+import { timeSlicer } from '../../runtime/time-slicer.js';
 import { Listing, findParts } from '../files/listing.js';
-import type { Site } from '../files/job-files.js';
+import type { JobFiles } from '../files/job-files.js';
 
 const MAX_KEPT_FOLDERS = 1000;
 
@@ -33,40 +33,43 @@ export function freedBy(stats: Stats | undefined): Room {
   return stats?.nlink === 1 ? { bytes: stats.blocks * 512, inodes: 1 } : { bytes: 0, inodes: 0 };
 }
 
-async function surveyFolders(site: Site, listing: Listing): Promise<{ count: number; first: string[] }> {
-  const { folders } = site.plan;
-  const breathe = breather();
+async function surveyFolders(
+  jobFiles: JobFiles,
+  listing: Listing,
+): Promise<{ count: number; first: string[] }> {
+  const { folders } = jobFiles.plan;
+  const yieldIfDue = timeSlicer();
   const existing = { count: 0, first: [] as string[] };
   const trunk = folders.trunk;
-  await listing.add('.', breathe);
+  await listing.add('.', yieldIfDue);
   for (const folder of folders.all()) {
-    const stats = site.lstat(folder);
+    const stats = jobFiles.lstat(folder);
     if (!stats && trunk.includes(folder)) break;
-    await breathe();
+    await yieldIfDue();
     if (!stats) continue;
     if (stats.isSymbolicLink()) throw symbolicLinkError(folder);
     if (!stats.isDirectory())
       throw fileExistsError(folder, 'It is a file, and the plan needs a folder there.');
-    if (stats.dev !== site.lstat('.')?.dev && site.mount.filesystem.type !== 'btrfs') {
+    if (stats.dev !== jobFiles.lstat('.')?.dev && jobFiles.mount.filesystem.type !== 'btrfs') {
       throw new BallastError(
         'invalid_path',
         `${quote(folder)} is another filesystem: make it a volume of its own.`,
       );
     }
     if (existing.count++ < MAX_KEPT_FOLDERS) existing.first.push(folder);
-    await listing.add(folder, breathe);
+    await listing.add(folder, yieldIfDue);
   }
-  accessSync(site.absolute(trunk[Math.min(existing.count, trunk.length) - 1] ?? '.'), constants.W_OK);
+  accessSync(jobFiles.absolute(trunk[Math.min(existing.count, trunk.length) - 1] ?? '.'), constants.W_OK);
   return existing;
 }
 
-export async function survey(site: Site): Promise<Survey> {
-  const { plan, mount } = site;
-  const { ifExists = 'fail' } = plan.order.spec;
-  const breathe = breather();
-  const listing = new Listing(site);
-  const existing = await surveyFolders(site, listing);
-  const parts = await findParts(site);
+export async function survey(jobFiles: JobFiles): Promise<Survey> {
+  const { plan, mount } = jobFiles;
+  const { ifExists = 'fail' } = plan.resolved.spec;
+  const yieldIfDue = timeSlicer();
+  const listing = new Listing(jobFiles);
+  const existing = await surveyFolders(jobFiles, listing);
+  const parts = await findParts(jobFiles);
   const taken = folderCost(plan, mount.filesystem, existing.count);
   const result: Survey = {
     required: { ...taken },
@@ -83,18 +86,18 @@ export async function survey(site: Site): Promise<Survey> {
     result.required.inodes = Math.max(result.required.inodes, (taken.inodes += inodes));
   };
   for (const path of parts.values()) {
-    result.partBytes += fileFootprint(mount.filesystem, site.lstat(path)?.size ?? 0);
+    result.partBytes += fileFootprint(mount.filesystem, jobFiles.lstat(path)?.size ?? 0);
   }
   take(-result.partBytes, -parts.size);
 
   let position = 0;
   for (; position < plan.count && !listing.isExhausted; position++) {
-    await breathe();
+    await yieldIfDue();
     const file = plan.file(position);
     const stats = listing.take(file.path);
     result.bytesTotal += file.bytes;
     result.isOccupied ||= stats !== undefined;
-    if (stats && site.wrote(file, stats)) {
+    if (stats && jobFiles.wrote(file, stats)) {
       result.done.files++;
       result.done.bytes += file.bytes;
       result.done.bytesOnDisk += roundUp(file.bytes, mount.filesystem.unitBytes);
@@ -112,7 +115,7 @@ export async function survey(site: Site): Promise<Survey> {
   for (const { bytes, count } of plan.sizes(position)) {
     result.bytesTotal += count * bytes;
     take(count * fileFootprint(mount.filesystem, bytes), count);
-    if (position++ % 1024 === 0) await breathe();
+    if (position++ % 1024 === 0) await yieldIfDue();
   }
   return result;
 }

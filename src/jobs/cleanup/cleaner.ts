@@ -2,7 +2,7 @@ import { lstat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { errnoOf, messageOf } from '../../errors.js';
 import type { Job } from '../records/job.js';
-import type { Parts } from '../run/runner.js';
+import type { Dependencies } from '../run/runner.js';
 
 /** A record whose files are gone is kept this long after its job ended, and only among the newest so many. */
 const KEEP_MS = 7 * 86_400_000;
@@ -11,11 +11,11 @@ const PRUNE_EVERY_MS = 600_000;
 const RETRY_MS = 10_000;
 
 /** Removes jobs' files, when asked or when their `ttl` is up, and prunes old records. */
-export class Janitor {
+export class Cleaner {
   private readonly retryAtMs = new WeakMap<Job, number>();
   private pruneAtMs = 0;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly parts: Dependencies) {}
 
   /** Removes what a job that has ended wrote. Callers at the same time share one removal. */
   removeFiles(job: Job): Promise<void> {
@@ -33,7 +33,7 @@ export class Janitor {
   /** Starts whatever is due. It is called every second. */
   tick(): void {
     const now = Date.now();
-    for (const job of this.parts.ledger.all()) {
+    for (const job of this.parts.registry.all()) {
       const { expiresAt, filesRemovedAt } = job.record;
       const hasExpired = expiresAt !== undefined && !filesRemovedAt && Date.parse(expiresAt) <= now;
       if (
@@ -44,7 +44,7 @@ export class Janitor {
       )
         continue;
       this.retryAtMs.set(job, now + RETRY_MS);
-      void (hasExpired ? this.expire(job) : this.parts.ledger.save(job));
+      void (hasExpired ? this.expire(job) : this.parts.registry.save(job));
     }
     if (now < this.pruneAtMs) return;
     this.pruneAtMs = now + PRUNE_EVERY_MS;
@@ -54,7 +54,7 @@ export class Janitor {
   }
 
   private async expire(job: Job): Promise<void> {
-    const { ledger, log } = this.parts;
+    const { registry, log } = this.parts;
     try {
       await this.removeFiles(job);
     } catch (error) {
@@ -66,19 +66,19 @@ export class Janitor {
       filesRemovedAt: new Date().toISOString(),
       counts: { ...counts, bytesOnDisk: 0 },
     };
-    await ledger.save(job);
+    await registry.save(job);
     log.info({ job: job.id }, 'job expired');
   }
 
   private async prune(): Promise<void> {
-    const { ledger, log } = this.parts;
-    const jobs = ledger.all();
+    const { registry, log } = this.parts;
+    const jobs = registry.all();
     for (const [position, job] of jobs.entries()) {
       const isOld =
         Date.parse(job.record.finishedAt ?? '') < Date.now() - KEEP_MS ||
         position < jobs.length - KEEP_RECORDS;
       if (!job.hasEnded || !isOld || !(await this.filesAreGone(job))) continue;
-      await ledger.remove(job);
+      await registry.remove(job);
       log.info({ job: job.id }, 'job record pruned');
     }
   }

@@ -2,45 +2,45 @@ import { rmSync, rmdirSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { errnoOf } from '../../errors.js';
 import { isWithin } from '../../plans/paths.js';
-import { breather } from '../../runtime/time-slicer.js';
+import { timeSlicer } from '../../runtime/time-slicer.js';
 import { Listing, findParts } from '../files/listing.js';
-import type { Site } from '../files/job-files.js';
+import type { JobFiles } from '../files/job-files.js';
 
 /** Removes the unfinished files that an earlier run of the job left. */
-export async function removeParts(site: Site): Promise<void> {
-  for (const path of (await findParts(site)).values()) rmSync(site.absolute(path), { force: true });
+export async function removeParts(jobFiles: JobFiles): Promise<void> {
+  for (const path of (await findParts(jobFiles)).values()) rmSync(jobFiles.absolute(path), { force: true });
 }
 
-async function removeWritten(site: Site): Promise<void> {
-  const { plan } = site;
-  const breathe = breather();
-  const listing = new Listing(site);
-  await listing.add('.', breathe);
+async function removeWritten(jobFiles: JobFiles): Promise<void> {
+  const { plan } = jobFiles;
+  const yieldIfDue = timeSlicer();
+  const listing = new Listing(jobFiles);
+  await listing.add('.', yieldIfDue);
   for (const folder of plan.folders.all()) {
-    if (site.isReachable(folder)) await listing.add(folder, breathe);
-    await breathe();
+    if (jobFiles.isReachable(folder)) await listing.add(folder, yieldIfDue);
+    await yieldIfDue();
   }
   for (let position = 0; position < plan.count && !listing.isExhausted; position++) {
     const file = plan.file(position);
     const stats = listing.take(file.path);
-    if (stats && site.isReachable(file.folder) && site.wrote(file, stats))
-      unlinkSync(site.absolute(file.path));
-    await breathe();
+    if (stats && jobFiles.isReachable(file.folder) && jobFiles.wrote(file, stats))
+      unlinkSync(jobFiles.absolute(file.path));
+    await yieldIfDue();
   }
 }
 
-async function removeFolders(site: Site, foldersInUse: string[]): Promise<void> {
-  const { keptFolders = 'all' } = site.record;
+async function removeFolders(jobFiles: JobFiles, foldersInUse: string[]): Promise<void> {
+  const { keptFolders = 'all' } = jobFiles.record;
   if (keptFolders === 'all') return;
-  const [kept, breathe] = [new Set(keptFolders), breather()];
+  const [kept, yieldIfDue] = [new Set(keptFolders), timeSlicer()];
   // With the job's directory gone, only the folders above it can be left.
-  const { folders, order } = site.plan;
-  for (const folder of site.isReachable(order.directory) ? folders.all('up') : folders.trunk.reverse()) {
-    await breathe();
-    const path = site.absolute(folder);
+  const { folders, resolved: order } = jobFiles.plan;
+  for (const folder of jobFiles.isReachable(order.directory) ? folders.all('up') : folders.trunk.reverse()) {
+    await yieldIfDue();
+    const path = jobFiles.absolute(folder);
     if (kept.has(folder) || foldersInUse.some((used) => isWithin(path, used))) continue;
     try {
-      if (site.isReachable(dirname(folder))) rmdirSync(path);
+      if (jobFiles.isReachable(dirname(folder))) rmdirSync(path);
     } catch (error) {
       if (!['ENOENT', 'ENOTEMPTY', 'ENOTDIR', 'EEXIST', 'EBUSY'].includes(errnoOf(error) ?? '')) throw error;
     }
@@ -48,8 +48,8 @@ async function removeFolders(site: Site, foldersInUse: string[]): Promise<void> 
 }
 
 /** Removes the files that the job wrote and nobody has changed, and then the empty folders that it made. */
-export async function removeFiles(site: Site, foldersInUse: string[]): Promise<void> {
-  await removeParts(site);
-  if (site.isReachable(site.plan.order.directory)) await removeWritten(site);
-  await removeFolders(site, foldersInUse);
+export async function removeFiles(jobFiles: JobFiles, foldersInUse: string[]): Promise<void> {
+  await removeParts(jobFiles);
+  if (jobFiles.isReachable(jobFiles.plan.resolved.directory)) await removeWritten(jobFiles);
+  await removeFolders(jobFiles, foldersInUse);
 }

@@ -9,7 +9,7 @@ import { Plan, type PlannedFile } from '../../plans/plan.js';
 import type { JobRecord } from '../records/record.js';
 
 /** What a writer thread has for all its tasks. */
-export interface Workshop {
+export interface ThreadContext {
   engine: Engine;
   /** Tasks take turns on a thread, so none may leave anything in these across an await. */
   buffers: [Buffer, Buffer];
@@ -19,7 +19,7 @@ export interface Workshop {
 }
 
 /** What a task is told about a job. */
-export interface Brief {
+export interface TaskInput {
   record: Pick<JobRecord, 'id' | 'order' | 'stamp'> & Partial<JobRecord>;
   mount: Mount;
 }
@@ -29,15 +29,15 @@ const COARSE_TIME_MS = 2000;
 const COMPARED_BYTES = 65_536;
 
 /** A job on its volume: where its files are, what they hold, and which of those on disk it wrote. */
-export class Site {
+export class JobFiles {
   readonly plan: Plan;
-  readonly record: Brief['record'];
+  readonly record: TaskInput['record'];
   readonly mount: Mount;
   private readonly recipes = new Map<Group, Recipe>();
 
   constructor(
-    readonly workshop: Workshop,
-    { record, mount }: Brief,
+    readonly context: ThreadContext,
+    { record, mount }: TaskInput,
   ) {
     [this.plan, this.record, this.mount] = [new Plan(record.order), record, mount];
   }
@@ -68,7 +68,7 @@ export class Site {
     if (!this.recipes.has(group)) {
       this.recipes.set(
         group,
-        within(group.where, () => this.workshop.engine.recipe(group.parameters)),
+        within(group.where, () => this.context.engine.recipe(group.parameters)),
       );
     }
     return this.recipes.get(group)!;
@@ -103,7 +103,7 @@ export class Site {
 
   private startsRight(file: PlannedFile): boolean {
     const length = Math.min(file.bytes, COMPARED_BYTES);
-    const [found, expected] = this.workshop.buffers.map((buffer) => buffer.subarray(0, length));
+    const [found, expected] = this.context.buffers.map((buffer) => buffer.subarray(0, length));
     this.content(file).fill(expected!, 0);
     const fd = openSync(this.absolute(file.path), 'r');
     try {

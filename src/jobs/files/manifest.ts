@@ -1,7 +1,7 @@
 import { escapeField } from '../../content/text/escapes.js';
 import type { Group } from '../../plans/groups.js';
 import { checkAssets } from '../admit/check-plan.js';
-import type { Site } from './job-files.js';
+import type { JobFiles } from './job-files.js';
 
 const PAGE_FILES = 2000;
 const PAGE_CHARACTERS = 256 * 1024;
@@ -24,17 +24,17 @@ function queryOf({ parameters }: Group): string {
   return given.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join('&');
 }
 
-export function manifestPage(site: Site, { format, origin, from }: ManifestRequest): ManifestPage {
-  checkAssets(site);
-  const { plan } = site;
+export function manifestPage(jobFiles: JobFiles, { format, origin, from }: ManifestRequest): ManifestPage {
+  checkAssets(jobFiles);
+  const { plan } = jobFiles;
   const queries = new Map<Group, string>();
-  const mayHaveSkipped = plan.order.spec.ifExists === 'skip';
+  const mayHaveSkipped = plan.resolved.spec.ifExists === 'skip';
   let text = format === 'csv' && from === 0 ? 'path,bytes,url\r\n' : '';
   let position = from;
   for (; position < Math.min(plan.count, from + PAGE_FILES) && text.length < PAGE_CHARACTERS; position++) {
     const file = plan.file(position);
     const { path, bytes, seed, group } = file;
-    if (mayHaveSkipped && site.skipped(file, site.lstat(path))) continue;
+    if (mayHaveSkipped && jobFiles.skipped(file, jobFiles.lstat(path))) continue;
     if (!queries.has(group)) queries.set(group, queryOf(group));
     const url = `${origin}/v1/content/${bytes}.${group.extension}?${queries.get(group)}&seed=${encodeURIComponent(seed)}`;
     // A leading ./ keeps a path true, and keeps a spreadsheet from taking it for a formula.

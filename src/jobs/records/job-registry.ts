@@ -3,7 +3,7 @@ import { BallastError, messageOf, quote } from '../../errors.js';
 import type { Log } from '../../telemetry/log.js';
 import { Job } from './job.js';
 import { JOB_STATES, type JobRecord } from './record.js';
-import { Store } from './state-folder.js';
+import { StateFolder } from './state-folder.js';
 
 export interface ListQuery {
   state?: Schemas['JobState'];
@@ -12,16 +12,16 @@ export interface ListQuery {
 }
 
 /** The jobs on record, in memory and in the state folder. */
-export class Ledger {
+export class JobRegistry {
   /** Set once the state folder is open. */
-  store: Store | undefined;
+  store: StateFolder | undefined;
   private readonly jobs = new Map<string, Job>();
   private readonly byKey = new Map<string, Job>();
 
   constructor(private readonly log: Log) {}
 
   async open(path: string): Promise<void> {
-    const store = await Store.open(path);
+    const store = await StateFolder.open(path);
     for (const record of await store.load(this.log)) this.keep(new Job(record));
     this.store = store;
   }

@@ -1,5 +1,5 @@
 import type { Schemas } from '../../api/schemas.js';
-import type { Order } from '../../plans/groups.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
 import type { Counts } from './progress.js';
 
 export const RECORD_VERSION = 1;
@@ -27,7 +27,7 @@ type Shown = Pick<
 /** What is stored of a job. A change to it needs a new version, and a migration from the old one. */
 export interface JobRecord extends Shown {
   version: typeof RECORD_VERSION;
-  order: Order;
+  order: ResolvedSpec;
   /** The hashes of the word lists and templates that it began with. */
   assets: Record<string, string>;
   /** The modification time that marks the job's own files, in microseconds since 1970. */

@@ -22,7 +22,7 @@ function unavailable(folder: string, error: unknown): BallastError {
 }
 
 /** The state folder: a JSON file for each job, replaced atomically. */
-export class Store {
+export class StateFolder {
   private turn: Promise<unknown> = Promise.resolve();
   private spareBytes = 0;
 
@@ -32,11 +32,11 @@ export class Store {
     private readonly unlock: () => Promise<void>,
   ) {}
 
-  static async open(path: string): Promise<Store> {
+  static async open(path: string): Promise<StateFolder> {
     try {
       await mkdir(path, { recursive: true });
       const folder = await realpath(path);
-      const store = new Store(folder, (await identifyFilesystem(folder)).id, await lockFolder(folder));
+      const store = new StateFolder(folder, (await identifyFilesystem(folder)).id, await lockFolder(folder));
       store.spareBytes = (await stat(join(folder, SPARE_FILE)).catch(() => undefined))?.size ?? 0;
       await store.keepSpare(0);
       return store;
@@ -77,7 +77,7 @@ export class Store {
       }
       await syncFolder(this.folder);
     };
-    return this.inTurn(async () => {
+    return this.withLock(async () => {
       await replace().catch(async (error: unknown) => {
         if (!['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '')) throw error;
         this.spareBytes = 0;
@@ -89,14 +89,14 @@ export class Store {
   }
 
   remove(id: string): Promise<void> {
-    return this.inTurn(async () => {
+    return this.withLock(async () => {
       await rm(this.pathOf(id), { force: true });
       await syncFolder(this.folder);
     });
   }
 
   close(): Promise<void> {
-    return this.inTurn(this.unlock);
+    return this.withLock(this.unlock);
   }
 
   private pathOf(id: string): string {
@@ -113,7 +113,7 @@ export class Store {
     );
   }
 
-  private inTurn(work: () => Promise<void>): Promise<void> {
+  private withLock(work: () => Promise<void>): Promise<void> {
     const result = this.turn.then(work).catch((error: unknown) => {
       throw unavailable(this.folder, error);
     });

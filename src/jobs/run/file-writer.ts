@@ -7,15 +7,15 @@ import { Pacer } from '../../runtime/pacer.js';
 import { MB, roundUp } from '../../units/size.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
 import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
-import { checkUnlinked, partName } from '../../plans/paths.js';
-import { Watch } from '../../volumes/capacity/reserve-check.js';
+import { assertNoSymlinks, partName } from '../../plans/paths.js';
+import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { joinPath } from '../../plans/folders.js';
 import type { PlannedFile } from '../../plans/plan.js';
 import type { Progress } from '../records/progress.js';
 import { rateOf } from '../../plans/job-spec.js';
-import { breather } from '../../runtime/time-slicer.js';
+import { timeSlicer } from '../../runtime/time-slicer.js';
 import { readBack } from '../files/read-back.js';
-import type { Site } from '../files/job-files.js';
+import type { JobFiles } from '../files/job-files.js';
 import { type Survey, freedBy } from '../admit/scan.js';
 
 /** Small files are synced together, so that the filesystem can commit them in one go. */
@@ -29,7 +29,7 @@ export type WriteOptions = Pick<Survey, 'parts' | 'isOccupied'> & {
 };
 
 /** A file on its way to its final name. */
-interface Draft {
+interface PendingFile {
   file: PlannedFile;
   part: PartFile;
   writtenBytes: number;
@@ -37,34 +37,34 @@ interface Draft {
 }
 
 /** One thread's share of a job. It takes the next file of the plan until there is none, or the job halts. */
-export class Lane {
-  private readonly drafts: Draft[] = [];
-  private readonly breathe = breather();
-  private readonly watch: Watch;
+export class FileWriter {
+  private readonly drafts: PendingFile[] = [];
+  private readonly yieldIfDue = timeSlicer();
+  private readonly watch: ReserveCheck;
   private readonly pacer: Pacer | undefined;
 
   constructor(
-    private readonly site: Site,
+    private readonly jobFiles: JobFiles,
     private readonly progress: Progress,
     private readonly options: WriteOptions,
   ) {
-    const rate = rateOf(site.plan.order.spec);
+    const rate = rateOf(jobFiles.plan.resolved.spec);
     this.pacer = rate === undefined ? undefined : new Pacer(rate);
-    this.watch = new Watch(site.mount, options.reserveBytes, site.workshop.turn);
+    this.watch = new ReserveCheck(jobFiles.mount, options.reserveBytes, jobFiles.context.turn);
   }
 
   async run(): Promise<void> {
-    const { site, progress, drafts } = this;
+    const { jobFiles, progress, drafts } = this;
     try {
       while (!progress.halt) {
         const position = progress.add('cursor', 1);
-        if (position >= site.plan.count) break;
-        const file = site.plan.file(position);
+        if (position >= jobFiles.plan.count) break;
+        const file = jobFiles.plan.file(position);
         const alone = this.options.oneAtATime || file.bytes > SMALL_BYTES;
         if (alone) await this.publish();
         await this.write(file);
         if (alone || drafts.length === BATCH_FILES) await this.publish();
-        await this.breathe();
+        await this.yieldIfDue();
       }
       await this.publish();
     } finally {
@@ -73,14 +73,14 @@ export class Lane {
   }
 
   private async write(file: PlannedFile): Promise<void> {
-    const { site, progress, pacer } = this;
-    const replaced = this.options.isOccupied ? site.lstat(file.path) : undefined;
-    if (replaced && site.wrote(file, replaced)) return;
-    if (replaced && site.plan.order.spec.ifExists !== 'overwrite') return this.meet(file);
+    const { jobFiles, progress, pacer } = this;
+    const replaced = this.options.isOccupied ? jobFiles.lstat(file.path) : undefined;
+    if (replaced && jobFiles.wrote(file, replaced)) return;
+    if (replaced && jobFiles.plan.resolved.spec.ifExists !== 'overwrite') return this.meet(file);
 
-    const content = site.content(file);
+    const content = jobFiles.content(file);
     const draft = await this.open(file, content, replaced);
-    const [buffer] = site.workshop.buffers;
+    const [buffer] = jobFiles.context.buffers;
     const chunkBytes = Math.min(buffer.length, pacer?.sliceBytes(PACE_TICK_MS) ?? Infinity);
     const kind = KINDS.findIndex(({ name }) => name === content.kind);
     while (draft.writtenBytes < file.bytes && !progress.halt) {
@@ -93,19 +93,19 @@ export class Lane {
         draft.part.write(chunk, start);
       });
       progress.add('spentBytes', this.footprint(end) - this.footprint(start));
-      Atomics.add(site.workshop.bytesByKind, kind, BigInt(end - start));
+      Atomics.add(jobFiles.context.bytesByKind, kind, BigInt(end - start));
       this.count(draft, end);
       await draft.part.keepFlushing();
-      await this.breathe();
+      await this.yieldIfDue();
     }
   }
 
   /** Starts a file, or goes on from the part of it that an earlier run got right. */
-  private async open(file: PlannedFile, content: Content, replaced: Stats | undefined): Promise<Draft> {
-    const { site, progress } = this;
-    const { directory } = site.plan.order;
-    if (this.drafts.length === 0) checkUnlinked(site.absolute(directory));
-    const path = site.absolute(joinPath(directory, partName(site.record.id, file.index)));
+  private async open(file: PlannedFile, content: Content, replaced: Stats | undefined): Promise<PendingFile> {
+    const { jobFiles, progress } = this;
+    const { directory } = jobFiles.plan.resolved;
+    if (this.drafts.length === 0) assertNoSymlinks(jobFiles.absolute(directory));
+    const path = jobFiles.absolute(joinPath(directory, partName(jobFiles.record.id, file.index)));
     const begun = this.options.parts.includes(file.index);
     const draft = {
       file,
@@ -121,7 +121,7 @@ export class Lane {
     }
     // After a power cut, a file's length says nothing about its data.
     const { fd } = draft.part;
-    const difference = await readBack(site.workshop, fd, content, () => !progress.halt);
+    const difference = await readBack(jobFiles.context, fd, content, () => !progress.halt);
     if (progress.halt) return draft;
     const rightBytes = difference?.firstMismatch ?? file.bytes;
     progress.add('spentBytes', this.footprint(rightBytes) - this.footprint(fstatSync(fd).size));
@@ -132,17 +132,18 @@ export class Lane {
 
   /** Gives the whole files their names, once their data is safe. */
   private async publish(): Promise<void> {
-    const { site, progress, drafts } = this;
-    const { sync = true, ifExists } = site.plan.order.spec;
+    const { jobFiles, progress, drafts } = this;
+    const { sync = true, ifExists } = jobFiles.plan.resolved.spec;
     const whole = drafts.filter(({ file, writtenBytes }) => writtenBytes === file.bytes);
     // Half a microsecond keeps the stamp from being rounded down.
-    const finished = whole.map(({ part }) => part.finish(sync, (site.record.stamp + 0.5) / 1e6));
+    const finished = whole.map(({ part }) => part.finish(sync, (jobFiles.record.stamp + 0.5) / 1e6));
     await Promise.allSettled(finished);
     await Promise.all(finished);
-    for (const folder of new Set(whole.map(({ file }) => file.folder))) checkUnlinked(site.absolute(folder));
+    for (const folder of new Set(whole.map(({ file }) => file.folder)))
+      assertNoSymlinks(jobFiles.absolute(folder));
     for (const draft of whole) {
       const { file, part, replaced } = draft;
-      const isNamed = part.publish(site.absolute(file.path), ifExists === 'overwrite');
+      const isNamed = part.publish(jobFiles.absolute(file.path), ifExists === 'overwrite');
       drafts.splice(drafts.indexOf(draft), 1);
       if (!isNamed) {
         await this.drop(draft, false);
@@ -159,20 +160,20 @@ export class Lane {
 
   /** Deals with someone else's file at a planned path. */
   private meet(file: PlannedFile): void {
-    if (this.site.plan.order.spec.ifExists !== 'skip') {
+    if (this.jobFiles.plan.resolved.spec.ifExists !== 'skip') {
       throw fileExistsError(file.path, 'Something else made it while the job ran.');
     }
     this.progress.add('filesSkipped', 1);
     this.progress.add('bytesSkipped', file.bytes);
   }
 
-  private async drop(draft: Draft, keep: boolean): Promise<void> {
+  private async drop(draft: PendingFile, keep: boolean): Promise<void> {
     await (keep ? draft.part.close() : draft.part.discard()).catch(() => undefined);
     if (!keep) this.count(draft, 0);
   }
 
-  private count(draft: Draft, writtenBytes: number): void {
-    const { unitBytes } = this.site.mount.filesystem;
+  private count(draft: PendingFile, writtenBytes: number): void {
+    const { unitBytes } = this.jobFiles.mount.filesystem;
     this.progress.add('bytesWritten', writtenBytes - draft.writtenBytes);
     this.progress.add(
       'bytesOnDisk',
@@ -182,7 +183,7 @@ export class Lane {
   }
 
   private footprint(bytes: number): number {
-    return fileFootprint(this.site.mount.filesystem, bytes);
+    return fileFootprint(this.jobFiles.mount.filesystem, bytes);
   }
 }
 

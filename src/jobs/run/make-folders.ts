@@ -3,23 +3,27 @@ import { dirname } from 'node:path';
 import { errnoOf } from '../../errors.js';
 import { emptyFolderFootprint } from '../../volumes/capacity/footprint.js';
 import { syncFolder } from '../../volumes/files/part-file.js';
-import { checkUnlinked } from '../../plans/paths.js';
-import { Watch } from '../../volumes/capacity/reserve-check.js';
+import { assertNoSymlinks } from '../../plans/paths.js';
+import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import type { Progress } from '../records/progress.js';
-import { breather } from '../../runtime/time-slicer.js';
-import type { Site } from '../files/job-files.js';
+import { timeSlicer } from '../../runtime/time-slicer.js';
+import type { JobFiles } from '../files/job-files.js';
 
 /** Makes the plan's folders, once and before any file, so that one which vanishes later is noticed. */
-export async function makeFolders(site: Site, progress: Progress, reserveBytes: number): Promise<void> {
-  const breathe = breather();
-  const watch = new Watch(site.mount, reserveBytes, site.workshop.turn);
-  const bytes = emptyFolderFootprint(site.mount.filesystem);
-  for (const folder of site.plan.folders.all()) {
-    await breathe();
+export async function makeFolders(
+  jobFiles: JobFiles,
+  progress: Progress,
+  reserveBytes: number,
+): Promise<void> {
+  const yieldIfDue = timeSlicer();
+  const watch = new ReserveCheck(jobFiles.mount, reserveBytes, jobFiles.context.turn);
+  const bytes = emptyFolderFootprint(jobFiles.mount.filesystem);
+  for (const folder of jobFiles.plan.folders.all()) {
+    await yieldIfDue();
     if (progress.halt) return;
-    const path = site.absolute(folder);
-    checkUnlinked(dirname(path));
-    if (site.lstat(folder)) continue;
+    const path = jobFiles.absolute(folder);
+    assertNoSymlinks(dirname(path));
+    if (jobFiles.lstat(folder)) continue;
     await watch.allow(bytes, () => {
       try {
         mkdirSync(path);
@@ -35,7 +39,7 @@ export async function makeFolders(site: Site, progress: Progress, reserveBytes: 
 }
 
 /** Puts the files' names on stable storage. */
-export async function syncFolders(site: Site): Promise<void> {
-  for (const folder of site.plan.folders.all('up')) await syncFolder(site.absolute(folder));
-  await syncFolder(site.mount.root);
+export async function syncFolders(jobFiles: JobFiles): Promise<void> {
+  for (const folder of jobFiles.plan.folders.all('up')) await syncFolder(jobFiles.absolute(folder));
+  await syncFolder(jobFiles.mount.root);
 }

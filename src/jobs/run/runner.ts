@@ -3,21 +3,21 @@ import type { Log } from '../../telemetry/log.js';
 import type { Metrics } from '../../telemetry/metrics.js';
 import type { Admission, Ticket } from '../admit/admission.js';
 import type { Job } from '../records/job.js';
-import type { Ledger } from '../records/job-registry.js';
-import type { Pool } from '../task-threads.js';
+import type { JobRegistry } from '../records/job-registry.js';
+import type { TaskThreads } from '../task-threads.js';
 import type { JobRecord } from '../records/record.js';
 import { runVerify, runWrite } from './write-job.js';
 import { ttlMsOf } from '../../plans/job-spec.js';
-import type { Volumes } from '../../volumes/volume-registry.js';
+import type { VolumeRegistry } from '../../volumes/volume-registry.js';
 
 const MAX_RUNNING = 16;
 
-/** The parts of the job service that its runner and its janitor work with. */
-export interface Parts {
+/** The parts of the job service that its runner and its cleaner work with. */
+export interface Dependencies {
   admission: Admission;
-  ledger: Ledger;
-  pool: Pool;
-  volumes: Volumes;
+  registry: JobRegistry;
+  pool: TaskThreads;
+  volumes: VolumeRegistry;
   metrics: Metrics;
   log: Log;
 }
@@ -30,7 +30,7 @@ export class Runner {
   private readonly queue = new Map<Job, () => void>();
   private readonly running = new Set<Job>();
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly parts: Dependencies) {}
 
   /** A write job comes with its ticket, or with the promise of one. */
   start(job: Job, ticket?: Ticket | Promise<Ticket>): void {
@@ -89,23 +89,23 @@ export class Runner {
   }
 
   private async run(job: Job, ticket: Ticket | undefined): Promise<void> {
-    const { ledger, pool, volumes } = this.parts;
+    const { registry, pool, volumes } = this.parts;
     job.record = {
       ...job.record,
       state: 'running',
       startedAt: job.record.startedAt ?? new Date().toISOString(),
     };
-    await ledger.save(job);
+    await registry.save(job);
     job.startMeter();
     if (ticket) return runWrite(pool, job, ticket);
-    const { record } = ledger.find(job.record.verifies!);
+    const { record } = registry.find(job.record.verifies!);
     return runVerify(pool, job, { record, mount: await volumes.mount(record.volume) });
   }
 
   /** The record is saved and the room is released before anyone is told. */
   private async finish(job: Job, record: JobRecord, ticket: Ticket | undefined): Promise<void> {
-    const { ledger, log, metrics } = this.parts;
-    await ledger.save(job, record);
+    const { registry, log, metrics } = this.parts;
+    await registry.save(job, record);
     ticket?.release();
     job.settle(record);
     this.active.delete(job);

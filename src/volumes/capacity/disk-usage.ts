@@ -1,12 +1,12 @@
 import { lstatSync } from 'node:fs';
 import { errnoOf } from '../../errors.js';
 import type { Mount } from '../volume.js';
-import { breather } from '../../runtime/time-slicer.js';
+import { timeSlicer } from '../../runtime/time-slicer.js';
 import { entriesOf } from '../../jobs/files/listing.js';
 
 /** What a volume's files take, as `du` counts it. Files that start with one of `partPrefixes` are left to their jobs' promises. */
 export async function measureHeld({ root }: Mount, partPrefixes: string[]): Promise<number> {
-  const breathe = breather();
+  const yieldIfDue = timeSlicer();
   const { dev } = lstatSync(root);
   const walk = async (folder: string): Promise<number> => {
     let bytes = 0;
@@ -17,7 +17,7 @@ export async function measureHeld({ root }: Mount, partPrefixes: string[]): Prom
           continue;
         if (!stats.isDirectory()) bytes += stats.blocks * 512;
         else if (stats.dev === dev) bytes += stats.blocks * 512 + (await walk(`${folder}/${name}`));
-        await breathe();
+        await yieldIfDue();
       }
     } catch (error) {
       // lost+found belongs to root, and folders may go while they are read.

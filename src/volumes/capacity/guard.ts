@@ -10,7 +10,7 @@ import { type Mount, type Volume, readCapacity } from '../volume.js';
 export type Offer = Schemas['Volume'];
 
 /** Room that an accepted job has yet to use. */
-export interface RoomPromise {
+export interface PromisedSpace {
   filesystemId: string;
   /** The absolute path of the job's directory. */
   path: string;
@@ -26,11 +26,11 @@ export type MeasureHeld = (mount: Mount) => Promise<number>;
 
 /** Keeps the promises of all accepted jobs, and says what a volume can still offer. */
 export class Guard {
-  private readonly promises = new Set<RoomPromise>();
+  private readonly promises = new Set<PromisedSpace>();
   private readonly turns = new Map<string, Promise<unknown>>();
 
   /** Runs `work` alone among those on the same filesystem, so that checking and promising are one step. */
-  inTurn<T>({ filesystem }: Mount, work: () => Promise<T>): Promise<T> {
+  withLock<T>({ filesystem }: Mount, work: () => Promise<T>): Promise<T> {
     const result = (this.turns.get(filesystem.id) ?? Promise.resolve()).then(work);
     this.turns.set(
       filesystem.id,
@@ -40,7 +40,7 @@ export class Guard {
   }
 
   /** Holds room until the returned function is called. */
-  promise(promise: RoomPromise): () => void {
+  promise(promise: PromisedSpace): () => void {
     this.promises.add(promise);
     return () => this.promises.delete(promise);
   }
@@ -48,7 +48,7 @@ export class Guard {
   async offer({ config }: Volume, mount: Mount, measureHeld: MeasureHeld): Promise<Offer> {
     const { name, path, quotaBytes } = config;
     const promises = [...this.promises].filter(({ filesystemId }) => filesystemId === mount.filesystem.id);
-    const sum = (read: (promise: RoomPromise) => number): number =>
+    const sum = (read: (promise: PromisedSpace) => number): number =>
       promises.reduce((total, promise) => total + Math.max(0, read(promise)), 0);
 
     // Promises are read before the disk is. What is written in between then counts twice, and never not at all.

@@ -12,7 +12,7 @@ const SECOND_LOOKS = 10;
 const LOOK_MS = 50;
 
 /** Keeps writers out of a volume's reserve, whoever else is filling it. */
-export class Watch {
+export class ReserveCheck {
   /** With nothing to protect, the filesystem's own ENOSPC is the limit. */
   private readonly isNeeded: boolean;
 
