@@ -27,11 +27,12 @@ function describe({ instancePath, keyword, message, params, parentSchema, data }
 
 /** Returns a function that checks a job against its schema in openapi.yaml. */
 export function createSpecChecker(): (value: unknown) => JobSpec {
+  const { components } = readApiDescription();
   let validate: ValidateFunction<JobSpec> | undefined;
   return (value) => {
     validate ??= new Ajv({ strict: false, strictNumbers: true, verbose: true }).compile<JobSpec>({
       $ref: '#/components/schemas/JobSpec',
-      components: readApiDescription().components,
+      components,
     });
     if (validate(value)) return value;
     // Of the ways that a field may be written, the one that came closest says the most.

@@ -11,9 +11,10 @@ function read(path: string): string {
 /** The pages' scripts and styles, and the one module that they share with the server. */
 export function staticFiles(): Router {
   const options = { index: false, redirect: false, acceptRanges: false };
+  const format = read('dist/units/format.js');
   return Router()
     .use('/web', express.static(packageFile('dist/web'), options))
-    .get('/units/format.js', (_req, res) => void res.type('js').send(read('dist/units/format.js')));
+    .get('/units/format.js', (_req, res) => void res.type('js').send(format));
 }
 
 export function pageRoutes({ config }: Context): Router {
