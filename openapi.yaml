@@ -508,7 +508,15 @@ paths:
       summary: Stop a job, and remove its files and its record
       security: *token
       responses:
-        '204': { description: The files and the record are gone. }
+        '204':
+          description: The job's files and its record are gone, and their room can be used.
+          headers:
+            X-Ballast-Files-Left:
+              schema: { type: integer }
+              description: How many files at the job's paths were left, because they are no longer as it wrote them.
+            X-Ballast-Warning:
+              schema: { type: string }
+              description: Which files were left, and why. Characters beyond ASCII are percent-encoded.
         4XX: { $ref: '#/components/responses/Problem' }
         '503': { $ref: '#/components/responses/Problem' }
 
@@ -535,9 +543,15 @@ paths:
             schema: { type: string, enum: [ndjson, csv] },
             description: 'By default Accept decides, and then `ndjson`.',
           }
+        - {
+            name: written,
+            in: query,
+            schema: { type: boolean },
+            description: 'Give every row its `written` field. In CSV it is the last column.',
+          }
       responses:
         '200':
-          description: Each file's `path` from the volume's root, its `bytes`, and a `url` that reproduces it.
+          description: Each file's `path` from the volume's root, its `bytes`, and a `url` that reproduces it. An NDJSON row has `written` false if the file is not there.
           content:
             application/x-ndjson: { schema: { type: string } }
             text/csv: { schema: { type: string } }
@@ -813,6 +827,7 @@ components:
         mismatchedBytes: { type: integer }
         expectedBytes: { type: integer }
         receivedBytes: { type: integer }
+        volume: { type: string, description: The volume that is down. }
 
     Status:
       type: object
@@ -932,12 +947,12 @@ components:
         reserveBytes: { type: integer }
         promisedBytes:
           { type: integer, description: What accepted jobs on this filesystem have yet to write. }
-        availableBytes: { type: integer, description: What a new job may take. }
+        availableBytes: { type: integer, description: The largest file that a new job could write. }
         allocationUnitBytes: { type: integer }
         quotaBytes: { type: integer }
         heldBytes: { type: integer, description: "With a quota: what the volume's files take." }
         inodes: { $ref: '#/components/schemas/Inodes' }
-        error: { type: string, description: Why the volume cannot be read. Its figures are then 0. }
+        error: { type: string, description: Why the volume is down. Its figures are then 0. }
 
     VolumeList:
       type: object
@@ -1085,6 +1100,7 @@ components:
         requiredInodes: { type: integer }
         availableBytes: { type: integer }
         reserveBytes: { type: integer }
+        warnings: { $ref: '#/components/schemas/Warnings' }
         sample:
           type: array
           description: The first ten files.
@@ -1094,6 +1110,20 @@ components:
             properties:
               path: { type: string }
               bytes: { type: integer }
+
+    Warnings:
+      type: array
+      description: What the caller should know, in sentences.
+      items: { type: string }
+
+    Reached:
+      type: object
+      description: What `df` showed when a fill to a target ended.
+      required: [usedPercent, freeBytes]
+      properties:
+        usedPercent: { type: number }
+        freeBytes: { type: integer }
+        inodesPercent: { type: number, description: Absent where the filesystem does not count inodes. }
 
     JobState:
       type: string
@@ -1176,6 +1206,9 @@ components:
           properties:
             code: { type: string }
             detail: { type: string }
+        warnings: { $ref: '#/components/schemas/Warnings' }
+        waitingFor: { type: string, description: What keeps an unfinished job from going on. }
+        reached: { $ref: '#/components/schemas/Reached' }
         verifies: { type: string, description: 'For a verify job, the id of the job that it checks.' }
         verification: { $ref: '#/components/schemas/Verification' }
 

@@ -36,6 +36,7 @@ const CATALOGUE = {
   quota_exceeded: [507, 'Quota exceeded'],
   reserve_reached: [507, 'Reserve reached'],
   disk_full: [507, 'Disk full'],
+  target_not_reached: [507, 'Target not reached'],
 } as const;
 
 export type ErrorCode = keyof typeof CATALOGUE;

@@ -51,7 +51,8 @@ test('settings work as people write them, beside what Kubernetes injects', () =>
 
 test.each([
   ['PORT', '70000'],
-  ['BALLAST_VOLUMES', 'a=/no/such/mount'],
+  ['BALLAST_VOLUME_DEFAULT_MOUNTED', 'maybe'],
+  ['BALLAST_VOLUME_TYPO_MOUNTED', 'true'],
   ['BALLAST_VOLUMES', '/tmp'],
   ['BALLAST_VOLUMES', 'a=/,A=/'],
   ['BALLAST_RESERVE', 'lots'],

@@ -1373,6 +1373,8 @@ export interface components {
             mismatchedBytes?: number;
             expectedBytes?: number;
             receivedBytes?: number;
+            /** @description The volume that is down. */
+            volume?: string;
         };
         Status: {
             status: string;
@@ -1454,14 +1456,14 @@ export interface components {
             reserveBytes: number;
             /** @description What accepted jobs on this filesystem have yet to write. */
             promisedBytes: number;
-            /** @description What a new job may take. */
+            /** @description The largest file that a new job could write. */
             availableBytes: number;
             allocationUnitBytes: number;
             quotaBytes?: number;
             /** @description With a quota: what the volume's files take. */
             heldBytes?: number;
             inodes?: components["schemas"]["Inodes"];
-            /** @description Why the volume cannot be read. Its figures are then 0. */
+            /** @description Why the volume is down. Its figures are then 0. */
             error?: string;
         };
         VolumeList: {
@@ -1581,11 +1583,21 @@ export interface components {
             requiredInodes: number;
             availableBytes: number;
             reserveBytes: number;
+            warnings?: components["schemas"]["Warnings"];
             /** @description The first ten files. */
             sample: {
                 path: string;
                 bytes: number;
             }[];
+        };
+        /** @description What the caller should know, in sentences. */
+        Warnings: string[];
+        /** @description What `df` showed when a fill to a target ended. */
+        Reached: {
+            usedPercent: number;
+            freeBytes: number;
+            /** @description Absent where the filesystem does not count inodes. */
+            inodesPercent?: number;
         };
         /** @enum {string} */
         JobState: "queued" | "running" | "succeeded" | "failed" | "cancelled";
@@ -1643,6 +1655,10 @@ export interface components {
                 code: string;
                 detail: string;
             } | null;
+            warnings?: components["schemas"]["Warnings"];
+            /** @description What keeps an unfinished job from going on. */
+            waitingFor?: string;
+            reached?: components["schemas"]["Reached"];
             /** @description For a verify job, the id of the job that it checks. */
             verifies?: string;
             verification?: components["schemas"]["Verification"];
@@ -2194,9 +2210,13 @@ export interface operations {
         };
         requestBody?: never;
         responses: {
-            /** @description The files and the record are gone. */
+            /** @description The job's files and its record are gone, and their room can be used. */
             204: {
                 headers: {
+                    /** @description How many files at the job's paths were left, because they are no longer as it wrote them. */
+                    "X-Ballast-Files-Left"?: number;
+                    /** @description Which files were left, and why. Characters beyond ASCII are percent-encoded. */
+                    "X-Ballast-Warning"?: string;
                     [name: string]: unknown;
                 };
                 content?: never;
@@ -2234,6 +2254,8 @@ export interface operations {
             query?: {
                 /** @description By default Accept decides, and then `ndjson`. */
                 format?: "ndjson" | "csv";
+                /** @description Give every row its `written` field. In CSV it is the last column. */
+                written?: boolean;
             };
             header?: never;
             path: {
@@ -2243,7 +2265,7 @@ export interface operations {
         };
         requestBody?: never;
         responses: {
-            /** @description Each file's `path` from the volume's root, its `bytes`, and a `url` that reproduces it. */
+            /** @description Each file's `path` from the volume's root, its `bytes`, and a `url` that reproduces it. An NDJSON row has `written` false if the file is not there. */
             200: {
                 headers: {
                     [name: string]: unknown;

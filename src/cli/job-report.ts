@@ -6,8 +6,13 @@ import { type Flags, type Terminal, report } from './terminal.js';
 
 type Job = Schemas['Job'];
 
-export function reportPlan({ stdout }: Terminal, flags: Flags, plan: Schemas['DryRun']): number {
-  report(stdout, flags, plan, formatPlan(plan));
+export function reportWarnings({ stderr }: Terminal, warnings: string[] = []): void {
+  for (const warning of warnings) stderr.write(`ballast: ${warning}\n`);
+}
+
+export function reportPlan(terminal: Terminal, flags: Flags, plan: Schemas['DryRun']): number {
+  report(terminal.stdout, flags, plan, formatPlan(plan));
+  reportWarnings(terminal, plan.warnings);
   return 0;
 }
 
@@ -20,8 +25,11 @@ export async function follow(
 ): Promise<number> {
   const job = await withBar(terminal, first.bytesTotal, async (show) => {
     let job = first;
+    let waitingFor: string | undefined;
     while (job.state === 'queued' || job.state === 'running') {
       terminal.signal.throwIfAborted();
+      if (job.waitingFor && !waitingFor) reportWarnings(terminal, [`The job waits. ${job.waitingFor}`]);
+      waitingFor = job.waitingFor;
       show(job.bytesWritten + job.bytesSkipped, job.bytesPerSecond);
       job = await next(250);
     }
@@ -31,6 +39,7 @@ export async function follow(
   const skipped = filesSkipped > 0 ? `, and ${filesSkipped} skipped` : '';
   const line = `Job ${id} ${state}: ${formatFiles(filesWritten, bytesWritten)} in ${directory}${skipped}.`;
   report(terminal.stdout, flags, job, line);
+  reportWarnings(terminal, job.warnings);
   if (error) terminal.stderr.write(`ballast: ${error.detail}\n`);
   return state === 'succeeded' ? 0 : error ? exitCodeOf(error.code) : EXIT.failed;
 }

@@ -16,7 +16,7 @@ function interrupt(signal: NodeJS.Signals): void {
 }
 
 for (const name of SIGNALS) process.on(name, interrupt);
-// A reader that has gone, such as `head`, is no fault. A write that fails otherwise is met where it is made.
+// A reader that has gone, such as `head`, is no fault. Any other failed write is handled by the code that made it.
 for (const stream of [stdout, stderr]) stream.on('error', () => undefined);
 
 process.exitCode = await run(argv.slice(2), {

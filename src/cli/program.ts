@@ -41,7 +41,8 @@ function defineCommands(
   )
     .option('--volume <path>', "the folder to write to (default: the job's volume in BALLAST_VOLUMES)")
     .option('--quota <size>', 'the most that the folder may hold')
-    .option('--dry-run', 'say whether the job fits, and write nothing');
+    .option('--dry-run', 'say whether the job fits, and write nothing')
+    .option('--remove', 'remove what this job wrote; with no job, what every fill on the volume wrote');
   addSettings(fill, ['BALLAST_RESERVE']);
   addJobFlags(fill);
   addContentFlags(fill);

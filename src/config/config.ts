@@ -18,6 +18,10 @@ export interface VolumeConfig {
   quotaBytes?: number;
   /** The folder is made on first use. Any other must exist, because a missing mount must not fill the root disk. */
   onDemand?: boolean;
+  /** The path must be a mount point. */
+  mustBeMounted?: boolean;
+  /** The code of a mount that the operator has moved the volume to. */
+  acceptedMount?: string;
 }
 
 export interface Config {
@@ -82,6 +86,10 @@ function oneOf(choices: string[]): (text: string) => string {
   };
 }
 
+function boolean(text: string): boolean {
+  return ['true', '1'].includes(oneOf(['true', 'false', '1', '0'])(text));
+}
+
 export function existingFolder(path: string): string {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(path);
   throw new BallastError('invalid_path', `${quote(path)} is not an existing folder.`);
@@ -91,7 +99,7 @@ function parseVolumes(text: string): { name: string; path: string }[] {
   const entries = text.split(',').filter((entry) => entry.trim() !== '');
   return entries.map((entry) => {
     const [, name, path] = /^\s*([a-z0-9][\w-]{0,62})\s*=\s*(.*\S)\s*$/i.exec(entry) ?? [];
-    if (name && path) return { name, path: existingFolder(path) };
+    if (name && path) return { name, path: resolve(path) };
     throw new Error(`${quote(entry)} is not name=path, with a name of letters, digits, - and _.`);
   });
 }
@@ -100,24 +108,32 @@ export function readReserve(env: Environment): Reserve {
   return readSetting(env, 'BALLAST_RESERVE', parseReserve) ?? DEFAULT_RESERVE;
 }
 
+/** The name of one volume's own setting. */
+export function volumeSetting(volume: string, setting: string): string {
+  return `BALLAST_VOLUME_${volume.toUpperCase().replaceAll('-', '_')}_${setting}`;
+}
+
+/** It does not look at the folders, because one may hang. `VolumeRegistry` does that on their own threads. */
 export function readVolumes(env: Environment): VolumeConfig[] {
   const reserve = readReserve(env);
   const volumes = readSetting(env, 'BALLAST_VOLUMES', parseVolumes) ?? [
     { name: 'default', path: resolve(DATA_FOLDER, 'default'), onDemand: true },
   ];
-  const prefixes = volumes.map(({ name }) => `BALLAST_VOLUME_${name.toUpperCase().replaceAll('-', '_')}`);
+  const prefixes = volumes.map(({ name }) => volumeSetting(name, ''));
   if (volumes.length === 0 || new Set(prefixes).size < volumes.length) {
     throw badSetting('BALLAST_VOLUMES', 'give one or more volumes, each with a name of its own.');
   }
   // A limit that is misspelt must not be dropped without a word.
   for (const name in env) {
-    const prefix = /^(BALLAST_VOLUME_.+)_(RESERVE|QUOTA)$/.exec(name)?.[1];
+    const prefix = /^(BALLAST_VOLUME_.+?_)(RESERVE|QUOTA|MOUNTED|ACCEPT_MOUNT)$/.exec(name)?.[1];
     if (prefix && env[name] && !prefixes.includes(prefix)) throw badSetting(name, 'there is no such volume.');
   }
   return volumes.map((volume, i) => ({
     ...volume,
-    reserve: readSetting(env, `${prefixes[i]}_RESERVE`, parseReserve) ?? reserve,
-    quotaBytes: readSetting(env, `${prefixes[i]}_QUOTA`, parseSize),
+    reserve: readSetting(env, `${prefixes[i]}RESERVE`, parseReserve) ?? reserve,
+    quotaBytes: readSetting(env, `${prefixes[i]}QUOTA`, parseSize),
+    mustBeMounted: readSetting(env, `${prefixes[i]}MOUNTED`, boolean),
+    acceptedMount: readSetting(env, `${prefixes[i]}ACCEPT_MOUNT`, String),
   }));
 }
 
@@ -161,7 +177,7 @@ export function readConfig(env: Environment): Config {
     state: { path: stateDir ?? resolve(DATA_FOLDER, 'state'), onDemand: stateDir === undefined },
     assetsDir: readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder),
     token: readToken(env),
-    isPrivate: ['true', '1'].includes(read('BALLAST_PRIVATE', oneOf(['true', 'false', '1', '0']))),
+    isPrivate: read('BALLAST_PRIVATE', boolean),
     maxBytes: read('BALLAST_MAX_SIZE', parseSize),
     maxStreams: read('BALLAST_MAX_STREAMS', integer(1, 1_000_000)),
     workers: read('BALLAST_WORKERS', (text) =>

@@ -1,78 +1,100 @@
-// The entry point of a writer thread. Its tasks use blocking system calls, and take turns through `timeSlicer`.
-import { parentPort, workerData } from 'node:worker_threads';
+// The entry point of a volume's task thread. Tasks make blocking system calls, and share the thread in time slices.
+import { workerData } from 'node:worker_threads';
 import { type Asset, Assets } from '../content/assets/assets.js';
 import { Engine } from '../content/engine.js';
-import { connect } from '../runtime/rpc.js';
+import type { ResolvedSpec } from '../plans/groups.js';
+import { answerCalls } from '../runtime/thread.js';
 import { KB } from '../units/size.js';
+import { measureUsage } from '../volumes/capacity/disk-usage.js';
+import { settle } from '../volumes/capacity/settle.js';
 import { volumeFailure } from '../volumes/failures.js';
-import type { Room } from '../volumes/capacity/footprint.js';
-import type { Offer } from '../volumes/capacity/guard.js';
-import { Progress } from './records/progress.js';
-import { assess, planFill } from './admit/check-plan.js';
-import { makeFolders, syncFolders } from './run/make-folders.js';
-import { measureHeld } from '../volumes/capacity/disk-usage.js';
+import { markTime } from '../volumes/files/clock.js';
+import { Disk } from '../volumes/files/disk.js';
+import { Flusher } from '../volumes/files/flusher.js';
+import type { Mount } from '../volumes/mounts/inspect.js';
+import { checkPlan } from './admit/check-plan.js';
+import { countOwnFiles, removeFiles, removeParts } from './cleanup/remove-files.js';
+import { JobFiles, type TaskInput, type ThreadContext } from './files/job-files.js';
 import { type ManifestRequest, manifestPage } from './files/manifest.js';
-import { removeFiles, removeParts } from './cleanup/remove-files.js';
-import { type TaskInput, JobFiles, type ThreadContext } from './files/job-files.js';
-import { verify } from './run/verify-files.js';
+import { extendFill } from './fill/extend.js';
+import { sampleGrowth } from './fill/sample.js';
+import type { Budget } from './fill/target.js';
+import { trimFill } from './fill/trim.js';
+import { Progress } from './records/progress.js';
 import { FileWriter, type WriteOptions } from './run/file-writer.js';
+import { type WriteLimits, finishFolders, makeFolders } from './run/make-folders.js';
+import { verifyFiles } from './run/verify-files.js';
 
-export type ThreadData = Pick<ThreadContext, 'bytesByKind' | 'turn'> & { assets: Asset[]; maxBytes: number };
+export type ThreadData = Pick<ThreadContext, 'bytesByKind'> & { assets: Asset[]; maxBytes: number };
 export type Tasks = typeof tasks;
 
-type Shared = Progress['shared'];
+type Counters = Progress['shared'];
 
 /** It fits the processor's second cache, where the kernel's copy finds it. */
 const CHUNK_BYTES = 256 * KB;
 
-const { assets, maxBytes, ...shared } = workerData as ThreadData;
+const { assets, maxBytes, bytesByKind } = workerData as ThreadData;
+const flusher = new Flusher();
 const context: ThreadContext = {
-  ...shared,
+  bytesByKind,
   engine: new Engine(new Assets(assets), maxBytes),
   buffers: [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)],
 };
 
-function task<Args extends unknown[], Result>(
-  run: (...args: Args) => Result,
-): (...args: Args) => Promise<Awaited<Result>> {
-  return async (...args): Promise<Awaited<Result>> => {
-    try {
-      return await run(...args);
-    } catch (error) {
-      throw volumeFailure(error);
-    }
+/** A task's result counts only if the volume is still mounted when it ends. */
+async function withDisk<Result>(mount: Mount, run: (disk: Disk) => Result): Promise<Awaited<Result>> {
+  let disk: Disk | undefined;
+  try {
+    disk = new Disk(mount, flusher);
+    const result = await run(disk);
+    disk.assertMounted();
+    return result;
+  } catch (error) {
+    throw volumeFailure(error);
+  } finally {
+    disk?.close();
+  }
+}
+
+/** A task about one job. An AbortSignal after its own arguments stops it. */
+function jobTask<Args extends unknown[], Result>(
+  run: (files: JobFiles, ...args: Args) => Result,
+): (input: TaskInput, ...args: [...Args, signal?: AbortSignal]) => Promise<Awaited<Result>> {
+  return (input, ...args) => {
+    const signal = args.at(-1) instanceof AbortSignal ? (args.pop() as AbortSignal) : undefined;
+    return withDisk(input.mount, (disk) =>
+      run(new JobFiles(context, disk, input, signal), ...(args as unknown as Args)),
+    );
   };
 }
 
-function onSite<Args extends unknown[], Result>(
-  run: (jobFiles: JobFiles, ...args: Args) => Result,
-): (input: TaskInput, ...args: Args) => Promise<Awaited<Result>> {
-  return task((input: TaskInput, ...args: Args) => run(new JobFiles(context, input), ...args));
-}
-
 const tasks = {
-  measureHeld: task(measureHeld),
-  planFill: task((input: TaskInput, offer: Offer, overhead: Room) =>
-    planFill(context, input, offer, overhead),
+  // Admit.
+  probe: jobTask((files) => files.disk.probe(files.nearestFolder())),
+  measureUsage: (mount: Mount, partPrefixes: string[], signal?: AbortSignal) =>
+    withDisk(mount, (disk) => measureUsage(disk, partPrefixes, signal)),
+  extendFill: jobTask(extendFill),
+  checkPlan: jobTask((files, earlier: ResolvedSpec | undefined) => checkPlan(files, earlier)),
+  // Run.
+  makeFolders: jobTask((files, counters: Counters, limits: WriteLimits) =>
+    makeFolders(files, new Progress(counters), limits),
   ),
-  assess: onSite(assess),
-  makeFolders: onSite((jobFiles, shared: Shared, reserveBytes: number) =>
-    makeFolders(jobFiles, new Progress(shared), reserveBytes),
+  markTime: jobTask((files) => markTime(files.disk, files.scratchPath)),
+  sampleGrowth: jobTask(sampleGrowth),
+  writeFiles: jobTask((files, counters: Counters, options: WriteOptions) =>
+    new FileWriter(files, new Progress(counters), options).run(),
   ),
-  write: onSite((jobFiles, shared: Shared, options: WriteOptions) =>
-    new FileWriter(jobFiles, new Progress(shared), options).run(),
-  ),
-  syncFolders: onSite(syncFolders),
-  verify: onSite((jobFiles, shared: Shared) => verify(jobFiles, new Progress(shared))),
-  manifestPage: onSite((jobFiles, request: ManifestRequest) => manifestPage(jobFiles, request)),
-  removeParts: onSite(removeParts),
-  removeFiles: onSite(removeFiles),
+  finishFolders: jobTask(finishFolders),
+  settle: (mount: Mount) => withDisk(mount, settle),
+  trimFill: jobTask((files, excess: Budget | undefined, inUse: string[]) => trimFill(files, excess, inUse)),
+  // Read back.
+  verifyFiles: jobTask((files, counters: Counters) => verifyFiles(files, new Progress(counters))),
+  manifestPage: jobTask((files, request: ManifestRequest) => manifestPage(files, request)),
+  // Clean up.
+  removeParts: jobTask(removeParts),
+  countOwnFiles: jobTask(countOwnFiles),
+  removeFiles: jobTask(removeFiles),
+  hasDirectory: jobTask(({ disk, record }) => disk.stat(record.order.directory) !== undefined),
 };
 
-connect(
-  {
-    send: (message) => parentPort!.postMessage(message),
-    listen: (receive) => parentPort!.on('message', receive),
-  },
-  tasks,
-);
+answerCalls(tasks);

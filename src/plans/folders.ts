@@ -1,8 +1,5 @@
 import type { Group, ResolvedSpec } from './groups.js';
-
-export function joinPath(folder: string, name: string): string {
-  return folder === '.' ? name : `${folder}/${name}`;
-}
+import { joinPath } from './paths.js';
 
 function namesIn(path: string): string[] {
   return path === '.' ? [] : path.split('/');
@@ -10,7 +7,7 @@ function namesIn(path: string): string[] {
 
 /**
  * The folders of a plan. A base is the job's directory, or a folder in it for each size. With a tree, a base's
- * files are dealt out in turn: the digits of a file's ordinal, in base `fanout`, name the folders down to its leaf.
+ * files go to its leaves in rotation: the digits of a file's ordinal, in base `fanout`, name the folders down to its leaf.
  */
 export class Folders {
   /** How many files each base has. */
@@ -42,6 +39,16 @@ export class Folders {
   isLeaf(folder: string): boolean {
     const { directory, spec } = this.resolved;
     return namesIn(folder).length === namesIn(directory).length + (spec.folderPerSize ? 1 : 0) + this.depth;
+  }
+
+  has(folder: string): boolean {
+    if (this.trunk.includes(folder)) return true;
+    const top = namesIn(this.resolved.directory).length + (this.resolved.spec.folderPerSize ? 1 : 0);
+    const names = namesIn(folder);
+    const ordinal = names
+      .slice(top)
+      .reduceRight((sum, name) => sum * this.fanout + Number(name.slice(1)) - 1, 0);
+    return ordinal < (this.bases.get(names.slice(0, top).join('/') || '.') ?? 0);
   }
 
   /** The job's directory and those above it, from the top. The volume's root is not among them. */

@@ -6,13 +6,20 @@ import { parseSize, sizeLabel } from '../units/size.js';
 import { type SizeAt, drawSizes } from './sizes.js';
 import type { JobSpec } from './job-spec.js';
 
+export interface FileRun {
+  size: number;
+  count: number;
+}
+
 /** All that decides a job's files. It is stored in the job's record. */
 export interface ResolvedSpec {
   spec: JobSpec;
   directory: string;
   seed: string;
-  /** What `spec.fill` came to when the job was accepted. */
-  filled?: { size: number; count: number }[];
+  /** The files that `spec.fill` has come to. A fill to a target adds and drops files at the end. */
+  filled?: FileRun[];
+  /** The digits of `{index}`. Such a fill fixes them, so that no name changes with the number of files. */
+  indexWidth?: number;
 }
 
 /** Files that share a kind, and a size or a range of sizes. */

@@ -23,10 +23,10 @@ function hex(value: number): string {
 }
 
 /** Reads the name template of a plan that has `total` files. */
-export function namesOf({ spec, seed }: ResolvedSpec, total: number): Names {
+export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number): Names {
   const { name: template = DEFAULT_NAME, prefix = '', units } = spec;
   const key = keyOf('names', seed);
-  const [fraction, salt, width] = [fractions(key), key.readInt32LE(16), String(total).length];
+  const [fraction, salt, width] = [fractions(key), key.readInt32LE(16), indexWidth ?? String(total).length];
   const fields: Record<string, Field> = {
     '{index}': (index) => digitsOf(index + 1).padStart(width, '0'),
     '{size}': (_, bytes) => sizeLabel(bytes, units),

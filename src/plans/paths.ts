@@ -1,9 +1,6 @@
-import { realpathSync } from 'node:fs';
-import { sep } from 'node:path';
-import { BallastError, errnoOf, quote } from '../errors.js';
-import { digitsOf } from '../units/digits.js';
+import { BallastError, quote } from '../errors.js';
 
-export const MAX_NAME_BYTES = 255;
+const MAX_NAME_BYTES = 255;
 const MAX_DIRECTORY_BYTES = 1024;
 /** Ballast's own files on a volume start with this: unfinished files, and state folders. */
 const OWN_PREFIX = '.ballast';
@@ -36,36 +33,11 @@ export function cleanDirectory(directory: string): string {
   return names.join('/') || '.';
 }
 
-/** Whether one absolute path is another, or lies under it. */
-export function isWithin(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+export function joinPath(folder: string, name: string): string {
+  return folder === '.' ? name : `${folder}/${name}`;
 }
 
-export function symbolicLinkError(path: string): BallastError {
-  return invalid(path, 'is reached by a symbolic link, which could lead out of the volume.');
-}
-
-/** Refuses a folder under a volume's real root that is missing, or is reached by a symbolic link. */
-export function assertNoSymlinks(folder: string): void {
-  if (realpathSync.native(folder) !== folder) throw symbolicLinkError(folder);
-}
-
-/** Whether `assertNoSymlinks` would pass a path, and it is a folder. */
-export function isUnlinked(folder: string): boolean {
-  try {
-    // With the closing slash, a file is ENOTDIR.
-    return realpathSync.native(folder + sep) === folder;
-  } catch (error) {
-    if (['ENOENT', 'ENOTDIR', 'ELOOP'].includes(errnoOf(error) ?? '')) return false;
-    throw error;
-  }
-}
-
-/** What the names of a job's unfinished files start with. */
-export function partPrefix(jobId: string): string {
-  return `${OWN_PREFIX}-${jobId}-`;
-}
-
-export function partName(jobId: string, index: number): string {
-  return `${partPrefix(jobId)}${digitsOf(index)}.part`;
+/** The same for all paths that a filesystem which ignores letter case may take for one. */
+export function foldCase(path: string): string {
+  return path.normalize().toUpperCase();
 }

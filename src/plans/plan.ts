@@ -1,12 +1,12 @@
 import { BallastError, quote, within } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
-import { checkName } from './paths.js';
-import { Folders, joinPath } from './folders.js';
+import { checkName, foldCase, joinPath } from './paths.js';
+import { Folders } from './folders.js';
 import { type Group, type ResolvedSpec, groupsOf } from './groups.js';
 import { type Names, namesOf } from './names.js';
 
 /** The most files, and the most folders, of one job. */
-const MAX_FILES = 100_000_000;
+export const MAX_FILES = 100_000_000;
 /** The most files of all shards together. It keeps an index within 32 bits. */
 const MAX_SHARDED_FILES = 4_000_000_000;
 /** Up to this many files, a name needs no {index}: the paths are compared instead. */
@@ -73,12 +73,18 @@ export class Plan {
     return [...positions].filter((position) => position < this.count).map((position) => this.file(position));
   }
 
-  get longestNameBytes(): number {
-    return Math.max(0, ...this.groups.map((group) => Buffer.byteLength(this.names.longestIn(group))));
+  /** For each group, a name that is as long as any of its files has. */
+  get longestNames(): string[] {
+    return this.groups.map((group) => this.names.longestIn(group));
+  }
+
+  /** Whether any number of files would each get a name of their own. */
+  get hasUniqueNames(): boolean {
+    return this.names.isUnique;
   }
 
   /** Refuses a plan that is too large, has an unfit name, or gives two files one path. */
-  check(): void {
+  check(ignoresCase = false): void {
     const limits = [
       [this.count, MAX_FILES, 'files'],
       [this.total, MAX_SHARDED_FILES, 'files in all shards'],
@@ -88,18 +94,19 @@ export class Plan {
       if (count <= max) continue;
       throw new BallastError('too_many_files', `The plan has ${count} ${what}, and the most is ${max}.`);
     }
-    for (const group of this.groups) within('name and prefix', () => checkName(this.names.longestIn(group)));
+    for (const name of this.longestNames) within('name and prefix', () => checkName(name));
     if (this.names.isUnique) return;
     const paths = new Set<string>();
     for (let index = 0; index < this.total; index++) {
       const { path } = this.fileAt(index);
-      if (paths.has(path) || this.total > MAX_COMPARED_FILES) {
+      const key = ignoresCase ? foldCase(path) : path;
+      if (paths.has(key) || this.total > MAX_COMPARED_FILES) {
         throw new BallastError(
           'invalid_path',
           `name: two files could get the path ${quote(path)}. Add {index} or {random}.`,
         );
       }
-      paths.add(path);
+      paths.add(key);
     }
   }
 

@@ -1,14 +1,20 @@
 import { setImmediate } from 'node:timers/promises';
 
-const SHIFT_MS = 5;
+const SLICE_MS = 5;
 
-/** Returns a function for a long loop to await, which lets the thread's other tasks run every few milliseconds. */
-export function timeSlicer(): () => Promise<void> | undefined {
-  let endMs = performance.now() + SHIFT_MS;
+export type YieldIfDue = () => Promise<void> | undefined;
+
+/**
+ * Returns a function for a long loop to await. Every few milliseconds it lets the thread's other tasks run, and it
+ * throws once `signal` is aborted.
+ */
+export function timeSlicer(signal?: AbortSignal): YieldIfDue {
+  let endMs = performance.now() + SLICE_MS;
   return () => {
     if (performance.now() < endMs) return undefined;
     return setImmediate().then(() => {
-      endMs = performance.now() + SHIFT_MS;
+      signal?.throwIfAborted();
+      endMs = performance.now() + SLICE_MS;
     });
   };
 }

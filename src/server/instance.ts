@@ -2,10 +2,11 @@ import type { Config } from '../config/config.js';
 import { BallastError } from '../errors.js';
 import { JOB_CALLS, type Owner } from '../http/context.js';
 import type { JobService } from '../jobs/job-service.js';
+import { withDeadline } from '../runtime/deadline.js';
 import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
 
-/** A scrape does not wait longer than this for a volume that hangs. */
-const VOLUME_PATIENCE_MS = 2000;
+/** A scrape waits no longer than this for a quota's use to be measured. A hung volume is reported sooner. */
+const VOLUME_PATIENCE_MS = 2700;
 
 /** What an instance has only one of: its jobs, its stream slots and the sum of its metrics. */
 export class Instance {
@@ -13,7 +14,6 @@ export class Instance {
   otherSnapshots: () => Promise<Snapshot[]> = () => Promise.resolve([]);
   private streams = 0;
   private volumes: Awaited<ReturnType<JobService['volumes']>> = [];
-  private reading: Promise<unknown> | undefined;
 
   constructor(
     private readonly config: Config,
@@ -49,16 +49,10 @@ export class Instance {
   }
 
   private async renderMetrics(): Promise<string> {
-    this.reading ??= this.jobs
-      .volumes(true)
-      .then((volumes) => ([this.volumes, this.reading] = [volumes, undefined]));
-    await Promise.race([
-      this.reading,
-      new Promise((resolve) => setTimeout(resolve, VOLUME_PATIENCE_MS).unref()),
-    ]);
+    this.volumes = await withDeadline(this.jobs.volumes(false), VOLUME_PATIENCE_MS, () => this.volumes);
     const others = await this.otherSnapshots();
     this.jobs.sample();
-    this.metrics.setStanding(this.streams, this.jobs.countByState(), this.volumes);
+    this.metrics.setStanding(this.streams, this.jobs.standing(), this.volumes);
     return renderSnapshots([await this.metrics.snapshot(), ...others]);
   }
 }

@@ -7,6 +7,12 @@ export const METRICS_MEDIA_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
 /** One process's metrics as plain data. */
 export type Snapshot = Awaited<ReturnType<Registry['getMetricsAsJSON']>>;
 
+export interface JobStanding {
+  byState: Record<string, number>;
+  waiting: number;
+  isStateUp: boolean;
+}
+
 const DESTINATIONS = ['http', 'volume'] as const;
 type Destination = (typeof DESTINATIONS)[number];
 
@@ -19,12 +25,12 @@ const VOLUME_FIGURES: Record<
   free_bytes: ['What an unprivileged writer may use.', (volume) => volume.freeBytes],
   reserve_bytes: ['What jobs leave free.', (volume) => volume.reserveBytes],
   promised_bytes: ['What accepted jobs have yet to write.', (volume) => volume.promisedBytes],
-  available_bytes: ['What a new job may take.', (volume) => volume.availableBytes],
+  available_bytes: ['The largest file that a new job could write.', (volume) => volume.availableBytes],
   quota_bytes: ['The quota, where one is set.', (volume) => volume.quotaBytes],
   held_bytes: ["With a quota, what the volume's files take.", (volume) => volume.heldBytes],
   inodes: ['The inodes of the filesystem.', (volume) => volume.inodes?.total],
   available_inodes: ['The inodes that a new job may take.', (volume) => volume.inodes?.available],
-  up: ['1 if the volume can be read.', (volume) => (volume.error === undefined ? 1 : 0)],
+  up: ['1 if the volume answers, and is on its own mount.', (volume) => (volume.error === undefined ? 1 : 0)],
 };
 
 /** The metrics of one process. This is the only module that knows prom-client. No label takes a caller's text. */
@@ -56,6 +62,11 @@ export class Metrics {
   private readonly streams = this.gauge('open_streams', 'Transfers in progress.');
   private readonly buffers = this.gauge('buffer_bytes', 'The buffers that downloads hold now.');
   private readonly jobs = this.gauge('jobs', 'Jobs on record, by state.', 'state');
+  private readonly waitingJobs = this.gauge(
+    'jobs_waiting',
+    'Jobs that wait for a volume or the state folder.',
+  );
+  private readonly stateUp = this.gauge('state_up', '0 if the state folder does not answer.');
   private readonly endedJobs = this.counter('jobs_ended_total', 'Jobs that have ended, by state.', 'state');
   private readonly volumes = Object.entries(VOLUME_FIGURES).map(([name, [help, read]]) => ({
     gauge: this.gauge(`volume_${name}`, help, 'volume'),
@@ -109,9 +120,11 @@ export class Metrics {
   }
 
   /** Sets the figures that only the owner of jobs and streams knows. */
-  setStanding(streams: number, jobs: Record<string, number>, volumes: Schemas['Volume'][]): void {
+  setStanding(streams: number, jobs: JobStanding, volumes: Schemas['Volume'][]): void {
     this.streams.set(streams);
-    for (const [state, count] of Object.entries(jobs)) this.jobs.set({ state }, count);
+    for (const [state, count] of Object.entries(jobs.byState)) this.jobs.set({ state }, count);
+    this.waitingJobs.set(jobs.waiting);
+    this.stateUp.set(Number(jobs.isStateUp));
     for (const { gauge, read } of this.volumes) {
       gauge.reset();
       for (const volume of volumes) {

@@ -15,5 +15,31 @@ export function volumeFailure(error: unknown): unknown {
   const errno = errnoOf(error);
   if (errno === undefined) return error;
   const code = errno === 'ENOSPC' || errno === 'EDQUOT' ? 'disk_full' : 'volume_unavailable';
-  return new BallastError(code, `${CAUSES[errno] ?? 'The volume failed'} (${messageOf(error)}).`);
+  // `Disk` reaches files through a descriptor, whose number means nothing to the reader.
+  const message = messageOf(error).replace(/\/proc\/self\/fd\/\d+\//g, '');
+  return new BallastError(code, `${CAUSES[errno] ?? 'The volume failed'} (${message}).`);
+}
+
+/** The whole volume is out of reach, and may come back. A job waits for that, and does not fail. */
+export function volumeDown(volume: string, why: string): BallastError {
+  return new BallastError('volume_unavailable', `The volume ${volume} ${why}`, { volume });
+}
+
+export function isVolumeDown(error: unknown): boolean {
+  return error instanceof BallastError && 'volume' in error.figures;
+}
+
+export function isOutOfRoom(error: unknown): error is BallastError {
+  return error instanceof BallastError && ['disk_full', 'reserve_reached'].includes(error.code);
+}
+
+/** The result of a system call, or nothing if it fails with one of these codes. With no codes, any failure counts. */
+export function ignoringErrno<T>(call: () => T, ...codes: string[]): T | undefined {
+  try {
+    return call();
+  } catch (error) {
+    const errno = errnoOf(error);
+    if (errno !== undefined && (codes.length === 0 || codes.includes(errno))) return undefined;
+    throw error;
+  }
 }

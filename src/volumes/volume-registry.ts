@@ -1,89 +1,88 @@
-import type { VolumeConfig } from '../config/config.js';
+import { type VolumeConfig, volumeSetting } from '../config/config.js';
 import { BallastError, messageOf, quote } from '../errors.js';
-import { volumeFailure } from './failures.js';
-import { Guard, type Offer } from './capacity/guard.js';
-import { type Mount, Volume } from './volume.js';
+import { type MountIdentity, isSameMount } from './mounts/identity.js';
+import type { Mount } from './mounts/inspect.js';
+import { type KnownMount, hasMoved } from './mounts/known-mount.js';
+import { Volume } from './volume.js';
 
-/** A report may show a quota's use from this long ago, or from 20 times as long as it took to measure. */
-const HELD_REUSE_MS = 1000;
+function distinct(identities: MountIdentity[]): MountIdentity[] {
+  return [...new Map(identities.map((identity) => [JSON.stringify(identity), identity])).values()];
+}
 
-const NO_FIGURES = {
-  totalBytes: 0,
-  usedBytes: 0,
-  freeBytes: 0,
-  reserveBytes: 0,
-  promisedBytes: 0,
-  availableBytes: 0,
-  allocationUnitBytes: 0,
-};
-
-/** The server's volumes, and the guard over them. */
+/** The server's volumes. */
 export class VolumeRegistry {
-  readonly guard = new Guard();
-  private readonly all: Volume[];
-  private readonly lastHeld = new Map<Volume, { bytes: Promise<number>; untilMs: number }>();
+  readonly all: Volume[];
+  /** What is remembered of volumes that are not configured now. They may be again. */
+  private remembered: Record<string, KnownMount> = {};
+  private stateMountId: string | undefined;
 
-  constructor(
-    configs: VolumeConfig[],
-    private readonly measureHeld: (mount: Mount) => Promise<number>,
-  ) {
+  constructor(configs: VolumeConfig[]) {
     this.all = configs.map((config) => new Volume(config));
   }
 
   /** The volume of that name, or the only one. */
   find(name: string | undefined): Volume {
-    const found = this.all.filter(({ config }) => name === undefined || config.name === name);
+    const found = this.all.filter((volume) => name === undefined || volume.name === name);
     if (found.length === 1) return found[0]!;
     const fault = name === undefined ? 'Name a volume' : `There is no volume ${quote(name)}`;
-    const names = this.all.map(({ config }) => config.name).join(', ');
+    const names = this.all.map((volume) => volume.name).join(', ');
     throw new BallastError('unknown_volume', `${fault}. The volumes are: ${names}.`);
   }
 
-  mount(name: string | undefined): Promise<Mount> {
-    return this.find(name).mount().catch(rethrow);
-  }
-
-  /** Fresh figures, to admit a job by. */
-  offer(volume: Volume, mount: Mount): Promise<Offer> {
-    this.lastHeld.delete(volume);
-    return this.guard.offer(volume, mount, this.measureHeld).catch(rethrow);
-  }
-
-  /** Call this when files have come or gone. */
-  forgetHeld(): void {
-    this.lastHeld.clear();
-  }
-
-  /** The figures of every volume. With `onlyMade`, asking does not count as a volume's first use. */
-  report(onlyMade: boolean): Promise<Offer[]> {
-    const reports = this.all
-      .filter((volume) => volume.isMade || !onlyMade)
+  /**
+   * Takes the first look at each volume. One that has never been seen must be there, because a missing mount could
+   * not be told from the right one later. One that has been seen may be down.
+   */
+  async start(remembered: Record<string, KnownMount>): Promise<void> {
+    const checks = this.all
+      .filter(({ config }) => !config.onDemand && remembered[config.name]?.path !== config.path)
       .map(async (volume) => {
-        try {
-          return await this.guard.offer(volume, await volume.mount(), (mount) =>
-            this.recentHeld(volume, mount),
+        const { name, path, mustBeMounted } = volume.config;
+        const failure = await volume.check().then(() => undefined, messageOf);
+        if (volume.isMissing)
+          throw new BallastError(
+            'invalid_option',
+            `BALLAST_VOLUMES: ${quote(path)} is not an existing folder.`,
           );
-        } catch (error) {
-          const { name, path } = volume.config;
-          return { name, path, ...NO_FIGURES, error: messageOf(volumeFailure(error)) };
-        }
+        if (failure && mustBeMounted)
+          throw new BallastError('volume_unavailable', `${volumeSetting(name, 'MOUNTED')}: ${failure}`);
       });
-    return Promise.all(reports);
+    await Promise.all(checks);
   }
 
-  private recentHeld(volume: Volume, mount: Mount): Promise<number> {
-    const startMs = performance.now();
-    const last = this.lastHeld.get(volume);
-    if (last && last.untilMs > startMs) return last.bytes;
-    const bytes = this.measureHeld(mount).finally(() => {
-      next.untilMs = performance.now() + Math.max(HELD_REUSE_MS, 20 * (performance.now() - startMs));
+  /** Takes up what the state folder remembers, and the moves that were meant. */
+  async restore(
+    remembered: Record<string, KnownMount>,
+    state: Mount,
+    promisedOn: (volume: string) => MountIdentity[],
+  ): Promise<void> {
+    [this.remembered, this.stateMountId] = [remembered, state.mountId];
+    const restores = this.all.map(async (volume) => {
+      const known = remembered[volume.name];
+      if (known?.path === volume.config.path) volume.known = known;
+      const now = await volume.inspect(false).catch(() => undefined);
+      if (now) {
+        // The records were found on the volume's own mount, as they were before, so the two have moved together.
+        const cameWithState = known?.heldState && now.mount.mountId === state.mountId;
+        const others = promisedOn(volume.name).filter((mount) => !isSameMount(mount, now.mount.identity));
+        if (cameWithState || volume.isAcceptedByOperator(now)) volume.adopt(now, distinct(others));
+        else if (volume.known && !hasMoved(volume.known, now)) volume.adopt(now, volume.known.formerly);
+      }
+      await volume.check(false).catch(() => undefined);
     });
-    const next = { bytes, untilMs: Infinity };
-    this.lastHeld.set(volume, next);
-    return bytes;
+    await Promise.all(restores);
   }
-}
 
-function rethrow(error: unknown): never {
-  throw volumeFailure(error);
+  /** What the state folder should remember now. */
+  knownMounts(): Record<string, KnownMount> {
+    for (const { name, known, mount } of this.all) {
+      if (known && mount)
+        this.remembered[name] = { ...known, heldState: mount.mountId === this.stateMountId };
+    }
+    return this.remembered;
+  }
+
+  close(): void {
+    for (const volume of this.all) volume.close();
+  }
 }

@@ -1,45 +1,131 @@
-import { existsSync, statSync } from 'node:fs';
-import { mkdir, realpath, stat, statfs } from 'node:fs/promises';
-import { dirname } from 'node:path';
-import type { VolumeConfig } from '../config/config.js';
-import { BallastError } from '../errors.js';
-import { type Capacity, type Filesystem, capacityOf, identifyFilesystem } from './capacity/filesystem.js';
+import { type VolumeConfig, volumeSetting } from '../config/config.js';
+import { messageOf } from '../errors.js';
+import { whileChecking, withDeadline } from '../runtime/deadline.js';
+import { Thread } from '../runtime/thread.js';
+import type { Traits } from './capacity/probe.js';
+import { volumeDown } from './failures.js';
+import { type MountIdentity, isSameMount } from './mounts/identity.js';
+import type { Inspection, Mount } from './mounts/inspect.js';
+import { type KnownMount, acceptanceCode, hasMoved, movedError, seenAs } from './mounts/known-mount.js';
+import type { MonitorCalls } from './mounts/monitor-thread.js';
 
-/** A volume as it is mounted now. It is plain data, for the writer threads. */
-export interface Mount {
-  /** The real path, with no symbolic link in it. */
-  root: string;
-  filesystem: Filesystem;
-}
+/** A volume that takes longer than this to answer counts as hung. */
+const HUNG_MS = 2000;
+const CHECK_EVERY_MS = 500;
 
-/** A folder that jobs write to. */
+/** A folder that jobs write to. It knows whether the folder answers, and whether it is on the mount that it was on. */
 export class Volume {
-  private readonly wasMountPoint: boolean;
-  private known: { device: number; filesystem: Filesystem } | undefined;
+  /** What the last check found: the mount, or why the volume is down. */
+  mount: Mount | undefined;
+  problem: string | undefined;
+  /** Whether the last check found no folder at the path. */
+  isMissing = false;
+  known: KnownMount | undefined;
+  private readonly monitor = new Thread<MonitorCalls>('dist/volumes/mounts/monitor-thread.js');
+  private overdueChecks = 0;
+  private learned: { seenAs: string; traits: Traits } | undefined;
 
-  constructor(readonly config: VolumeConfig) {
-    const { path, onDemand } = config;
-    this.wasMountPoint = !onDemand && statSync(path).dev !== statSync(dirname(path)).dev;
+  constructor(readonly config: VolumeConfig) {}
+
+  get name(): string {
+    return this.config.name;
   }
 
-  /** False for a volume that is made on first use, until then. */
-  get isMade(): boolean {
-    return !this.config.onDemand || existsSync(this.config.path);
+  get isHung(): boolean {
+    return this.overdueChecks > 0;
   }
 
-  async mount(): Promise<Mount> {
-    const { name, path, onDemand } = this.config;
-    if (onDemand) await mkdir(path, { recursive: true });
-    const root = await realpath(path);
-    const { dev } = await stat(root);
-    if (this.wasMountPoint && dev === (await stat(dirname(root))).dev) {
-      throw new BallastError('volume_unavailable', `The volume ${name} is no longer mounted at ${path}.`);
+  /** Looks at the folder, on whichever mount it is. `create` makes a volume that is made on first use. */
+  async inspect(create = true): Promise<Inspection> {
+    const { name, path, onDemand = false, mustBeMounted } = this.config;
+    const hung = (): Error => volumeDown(name, `has not answered for ${HUNG_MS / 1000} seconds.`);
+    if (this.isHung) throw hung();
+    const answer = this.monitor.run((monitor) => monitor.check(name, path, create && onDemand));
+    const result = await withDeadline(answer, HUNG_MS, () => {
+      this.overdueChecks++;
+      void Promise.allSettled([answer]).then(() => this.overdueChecks--);
+      throw hung();
+    });
+    this.isMissing = 'cause' in result && ['ENOENT', 'ENOTDIR'].includes(result.errno ?? '');
+    if ('cause' in result) {
+      throw volumeDown(
+        name,
+        this.isMissing
+          ? `is no longer mounted at ${path}, or its folder has gone.`
+          : `failed (${result.cause}).`,
+      );
     }
-    if (this.known?.device !== dev) this.known = { device: dev, filesystem: await identifyFilesystem(root) };
-    return { root, filesystem: this.known.filesystem };
+    if (mustBeMounted && result.mount.identity.mountPoint !== result.mount.root)
+      throw volumeDown(name, `has nothing mounted at ${path}, and ${volumeSetting(name, 'MOUNTED')} is set.`);
+    return this.withLearnedTraits(result);
   }
-}
 
-export async function readCapacity({ root, filesystem }: Mount): Promise<Capacity> {
-  return capacityOf(await statfs(root), filesystem);
+  /** Inspects the folder, and refuses if it has moved to another mount. The first mount that is seen is the right one. */
+  async check(create = true): Promise<Inspection> {
+    try {
+      const inspection = await this.inspect(create);
+      if (!this.known) this.adopt(inspection, []);
+      else if (hasMoved(this.known, inspection))
+        throw movedError(this.config, this.known.identity, inspection);
+      [this.mount, this.problem] = [inspection.mount, undefined];
+      return inspection;
+    } catch (error) {
+      [this.mount, this.problem] = [undefined, messageOf(error)];
+      throw error;
+    }
+  }
+
+  /** The mount, if it is the one on which a job was promised its room. A record of format 1 names none. */
+  async checkFor(promised: MountIdentity | undefined): Promise<Mount> {
+    const inspection = await this.check();
+    if (!this.holds(promised)) throw movedError(this.config, promised!, inspection);
+    return inspection.mount;
+  }
+
+  /** Whether the jobs of a mount belong to this volume. */
+  holds(promised: MountIdentity | undefined): boolean {
+    if (!promised || !this.known) return true;
+    return [this.known.identity, ...this.known.formerly].some((mount) => isSameMount(mount, promised));
+  }
+
+  isAcceptedByOperator(inspection: Inspection): boolean {
+    return this.config.acceptedMount === acceptanceCode(inspection);
+  }
+
+  /** Takes this mount as the volume's own, and as the successor of some others. */
+  adopt(inspection: Inspection, formerly: MountIdentity[]): void {
+    const { identity } = inspection.mount;
+    this.known = {
+      path: this.config.path,
+      identity,
+      lastSeenAs: seenAs(inspection.mount),
+      heldState: false,
+      formerly,
+    };
+  }
+
+  /** Keeps what a probe with named files found out about the present mount. */
+  learn(mount: Mount, traits: Traits): void {
+    this.learned = { seenAs: seenAs(mount), traits };
+  }
+
+  /** Waits for work on the volume, but gives up if the volume hangs. */
+  whileAnswering<T>(work: Promise<T>): Promise<T> {
+    return whileChecking(work, CHECK_EVERY_MS, () =>
+      this.inspect().catch((error: unknown) => {
+        if (this.isHung) throw error;
+      }),
+    );
+  }
+
+  close(): void {
+    this.monitor.close();
+  }
+
+  private withLearnedTraits(inspection: Inspection): Inspection {
+    if (this.learned?.seenAs !== seenAs(inspection.mount)) return inspection;
+    const [{ filesystem }, { traits }] = [inspection.mount, this.learned];
+    Object.assign(filesystem, { traits, unitBytes: Math.max(filesystem.unitBytes, traits.leastBytes) });
+    return inspection;
+  }
 }

@@ -1,5 +1,6 @@
 import {
   closeSync,
+  linkSync,
   openSync,
   readFileSync,
   readdirSync,
@@ -61,6 +62,45 @@ test('data that a power cut lost from an unfinished file is written again', asyn
   expect((await api.verify(id)).state).toBe('succeeded');
 });
 
+test.each(['fail', 'skip', 'overwrite'])(
+  'with ifExists %s, files that were touched, replaced or removed between two runs stop nothing, and only the removed is written',
+  async (ifExists) => {
+    const { env, root } = placesIn(scratch());
+    const at = (number) => join(root, `a/file-${number}.bin`);
+    const files = [{ size: '1KB', count: 4 }, { size: '3MB' }];
+    const id = await interrupted('SIGTERM', env, { ...LARGE, files, ifExists });
+    utimesSync(at(1), new Date(), new Date());
+    writeFileSync(at(2), 'theirs');
+    rmSync(at(3));
+    const api = await server(env);
+    const job = await api.ended(id);
+    expect(job).toMatchObject({ state: 'succeeded', filesWritten: 3, filesSkipped: 2 });
+    expect(job.warnings).toEqual(ifExists === 'skip' ? [] : [expect.stringMatching(/^2 files were touched/)]);
+    expect(readFileSync(at(3))).toEqual(make('1KB', { seed: 's/3' }));
+    await api.remove(id);
+    expect([filesIn(root), readFileSync(at(2), 'utf8')]).toEqual([
+      ['a/file-1.bin', 'a/file-2.bin'],
+      'theirs',
+    ]);
+  },
+);
+
+test("a part that has been linked elsewhere is not written to, because that would change someone else's file", async () => {
+  const { env, root } = placesIn(scratch());
+  const id = await interrupted('SIGTERM', env);
+  linkSync(join(root, filesIn(root)[0]), join(root, 'theirs'));
+  const { size } = statSync(join(root, 'theirs'));
+  const api = await server(env);
+  expect([(await api.ended(id)).state, (await api.verify(id)).state]).toEqual(['succeeded', 'succeeded']);
+  expect(statSync(join(root, 'theirs')).size).toBe(size);
+});
+
+test('a volume that has never been seen must exist at the start', async () => {
+  const { env } = placesIn(scratch());
+  const { code, stderr } = await ballast(['serve', '--port', '0', '--volumes', 'a=/no/such/mount'], { env });
+  expect([code, stderr]).toEqual([2, expect.stringMatching(/BALLAST_VOLUMES.*not an existing folder/)]);
+});
+
 test('a ttl that ran out while the server was down is honoured', async () => {
   const { env, root } = placesIn(scratch());
   const first = await server(env);
@@ -119,7 +159,7 @@ test('a damaged record is set aside, one from a later release is left, and old o
     writeFileSync(join(state, `job-${id}.json`), change(readFileSync(join(state, `job-${id}.json`), 'utf8')));
   edit(cut, (text) => text.slice(0, 50));
   edit(gutted, (text) => JSON.stringify({ ...JSON.parse(text), order: null }));
-  edit(later, (text) => text.replace('"version":1', '"version":99'));
+  edit(later, (text) => text.replace('"version":2', '"version":99'));
   for (const id of [oldAndGone, old])
     edit(id, (text) => text.replace(/"finishedAt":"\d+/, '"finishedAt":"2020'));
   for (const id of [oldAndGone, gone]) rmSync(join(root, id), { recursive: true });

@@ -1,4 +1,3 @@
-import { join } from 'node:path';
 import type { Schemas } from '../../api/schemas.js';
 import {
   type VolumeConfig,
@@ -7,18 +6,21 @@ import {
   readSetting,
   readVolumes,
 } from '../../config/config.js';
+import type { Environment } from '../../config/settings.js';
+import { FRESH_SEED } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';
-import { hashOfSpec } from '../../jobs/admit/idempotency.js';
 import { JobService } from '../../jobs/job-service.js';
+import { fillsToTarget } from '../../plans/fill.js';
 import { type JobSpec, createSpecChecker } from '../../plans/job-spec.js';
+import { cleanDirectory } from '../../plans/paths.js';
 import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
-import type { Environment } from '../../config/settings.js';
 import { parseSize } from '../../units/size.js';
+import { fillsOn, removeStateFolder, stateFoldersOf } from '../fill-state.js';
 import { assetsOf } from '../flags.js';
 import { readJobFile } from '../job-file.js';
 import { withJobFlags } from '../job-flags.js';
-import { follow, reportPlan } from '../job-report.js';
+import { follow, reportPlan, reportWarnings } from '../job-report.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
 function volumeOf({ volume: name }: JobSpec, flags: Flags, env: Environment): VolumeConfig {
@@ -35,68 +37,143 @@ function volumeOf({ volume: name }: JobSpec, flags: Flags, env: Environment): Vo
   const [volume, another] = readVolumes(env).filter(
     (volume) => !volume.onDemand && (name ?? volume.name) === volume.name,
   );
-  if (volume && !another) return { ...volume, ...given };
+  if (volume && !another)
+    return { ...volume, path: within('BALLAST_VOLUMES', () => existingFolder(volume.path)), ...given };
   const fault = name === undefined ? 'Say where to write' : `BALLAST_VOLUMES has no volume ${quote(name)}`;
   throw new BallastError('unknown_volume', `${fault}: add --volume PATH.`);
 }
 
-/** A fill by a target is planned from the disk as it is, so once it has ended there is nothing in it to finish. */
-function followsDisk({ fill }: JobSpec): boolean {
-  return fill !== undefined && fill.bytes === undefined;
+async function withJobs<T>(
+  { env }: Terminal,
+  volume: VolumeConfig,
+  folder: string,
+  work: (jobs: JobService, earlier: Schemas['Job'][]) => Promise<T>,
+): Promise<T> {
+  const config = {
+    volumes: [volume],
+    state: { path: folder, onDemand: true },
+    maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
+    resumeOnRequest: true,
+  };
+  const jobs = await JobService.open(config, await assetsOf(env), new Metrics(), createLog('silent'));
+  try {
+    return await work(jobs, (await jobs.list({ limit: Infinity })).jobs);
+  } finally {
+    await jobs.close();
+  }
 }
 
-/** Takes up the job of an earlier run, or starts one. It gives nothing if a target is met already. */
-async function begin(jobs: JobService, spec: JobSpec): Promise<Schemas['Job'] | undefined> {
-  const [earlier] = jobs.list({ limit: 1 }).jobs;
-  if (earlier && !(earlier.finishedAt && followsDisk(spec))) {
-    jobs.rerun(earlier.id);
-    return jobs.get(earlier.id);
+/** Takes up the job of an earlier run, or starts one. A dry run follows the same path, so it has the same verdict. */
+async function write(
+  terminal: Terminal,
+  flags: Flags,
+  jobs: JobService,
+  { dryRun, ...spec }: JobSpec,
+  last?: Schemas['Job'],
+): Promise<number> {
+  const { signal } = terminal;
+  const run = (job: Schemas['Job']): Promise<number> =>
+    follow(terminal, flags, job, (waitMs) => jobs.get(job.id, waitMs));
+  // A fill to a target is planned from the disk as it is, and a fresh seed asks for other files each time.
+  const isDone = last?.finishedAt !== undefined && (fillsToTarget(spec) || spec.seed === FRESH_SEED);
+  if (last && !isDone) {
+    return dryRun
+      ? reportPlan(terminal, flags, await jobs.dryRerun(last.id, spec, signal))
+      : run(await jobs.rerun(last.id, spec, signal));
   }
-  // A top-up needs names of its own beside those of the earlier run.
+  // A further set of files needs names of its own beside those of the earlier run.
   const next =
-    earlier && spec.directory ? { ...spec, prefix: `${spec.prefix ?? ''}${Date.now().toString(36)}-` } : spec;
+    last && spec.directory ? { ...spec, prefix: `${spec.prefix ?? ''}${Date.now().toString(36)}-` } : spec;
   // The dry run comes first, so that a refusal does not even leave a state folder.
-  const { filesTotal } = await jobs.dryRun(next);
-  return filesTotal === 0 ? undefined : jobs.create(next);
+  const plan = await jobs.dryRun(next, signal);
+  if (dryRun) return reportPlan(terminal, flags, plan);
+  if (plan.filesTotal > 0) return run(await jobs.create(next, undefined, signal));
+  const nothing = { state: 'succeeded', filesTotal: 0, filesWritten: 0, bytesTotal: 0, bytesWritten: 0 };
+  report(terminal.stdout, flags, nothing, 'There is nothing to write.');
+  return 0;
+}
+
+/** Removes the files of the jobs in some state folders, and then those folders. */
+async function remove(
+  terminal: Terminal,
+  flags: Flags,
+  volume: VolumeConfig,
+  folders: string[],
+): Promise<number> {
+  const total = { jobs: 0, filesRemoved: 0, filesLeft: 0, warnings: [] as string[] };
+  for (const folder of folders) {
+    await withJobs(terminal, volume, folder, async (jobs, earlier) => {
+      for (const { id } of earlier) {
+        const { filesRemoved, filesLeft, warning } = await jobs.remove(id);
+        total.jobs++;
+        total.filesRemoved += filesRemoved;
+        total.filesLeft += filesLeft;
+        if (warning) total.warnings.push(warning);
+      }
+    });
+    await removeStateFolder(folder);
+  }
+  if (total.jobs === 0) {
+    throw new BallastError(
+      'invalid_request',
+      `${volume.path} has no record of such a fill. Give the job as it was written, or no job to remove every fill there.`,
+    );
+  }
+  report(
+    terminal.stdout,
+    flags,
+    total,
+    `Removed ${total.filesRemoved} ${total.filesRemoved === 1 ? 'file' : 'files'}.`,
+  );
+  reportWarnings(terminal, total.warnings);
+  return 0;
+}
+
+/** With no job given, `--remove` means every fill on the volume, or every fill in `--directory`. */
+async function removeAll(
+  terminal: Terminal,
+  flags: Flags,
+  { directory, ...others }: JobSpec,
+): Promise<number> {
+  if (Object.keys(others).length > 0) {
+    throw new BallastError(
+      'invalid_request',
+      '--remove takes a whole job, only --directory, or nothing but the volume.',
+    );
+  }
+  const volume = volumeOf({}, flags, terminal.env);
+  const fills = (await fillsOn(volume)).filter(
+    ({ spec }) =>
+      directory === undefined ||
+      (spec.directory !== undefined && cleanDirectory(spec.directory) === cleanDirectory(directory)),
+  );
+  return remove(
+    terminal,
+    flags,
+    volume,
+    fills.map(({ folder }) => folder),
+  );
 }
 
 export async function fill(terminal: Terminal, flags: Flags, path: string | undefined): Promise<number> {
-  const { env } = terminal;
   const fields = withJobFlags(path === undefined ? {} : await readJobFile(path, terminal), flags);
-  if (path === undefined && !fields.fill && !fields.files && !fields.preset) {
+  const spec = createSpecChecker()(flags.dryRun ? { ...fields, dryRun: true } : fields);
+  if (flags.remove && spec.dryRun) throw new BallastError('invalid_request', '--remove has no dry run.');
+  if (path === undefined && !spec.fill && !spec.files && !spec.preset) {
+    if (flags.remove) return removeAll(terminal, flags, spec);
     throw new BallastError(
       'invalid_request',
       'Say what to write: a job file, or a flag such as --used-percent 80.',
     );
   }
-  const { dryRun, ...spec } = createSpecChecker()(flags.dryRun ? { ...fields, dryRun: true } : fields);
   if (spec.ttl !== undefined) {
     throw new BallastError(
       'invalid_option',
       'ttl: only a server stays to remove files. Use "ballast submit", or leave ttl out.',
     );
   }
-  const volume = volumeOf(spec, flags, env);
-  // Each spec has a state folder of its own, which is how a second run finds the first. A dry run opens none.
-  const folder = join(
-    volume.path,
-    '.ballast',
-    `fill-${hashOfSpec({ ...spec, volume: volume.name }).slice(0, 16)}`,
-  );
-  const config = {
-    volumes: [volume],
-    state: { path: dryRun ? '' : folder, onDemand: true },
-    maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
-  };
-  const jobs = await JobService.open(config, await assetsOf(env), new Metrics(), createLog('silent'));
-  try {
-    if (dryRun) return reportPlan(terminal, flags, await jobs.dryRun(spec));
-    const job = await begin(jobs, spec);
-    if (job) return await follow(terminal, flags, job, (waitMs) => jobs.get(job.id, waitMs));
-    const nothing = { state: 'succeeded', filesTotal: 0, filesWritten: 0, bytesTotal: 0, bytesWritten: 0 };
-    report(terminal.stdout, flags, nothing, 'There is nothing to write.');
-    return 0;
-  } finally {
-    await jobs.close();
-  }
+  const volume = volumeOf(spec, flags, terminal.env);
+  const folders = await stateFoldersOf({ ...spec, dryRun: undefined }, volume);
+  if (flags.remove) return remove(terminal, flags, volume, folders);
+  return withJobs(terminal, volume, folders[0]!, (jobs, [last]) => write(terminal, flags, jobs, spec, last));
 }

@@ -9,11 +9,14 @@ import { BallastError, errnoOf } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import { volumeFailure } from '../../volumes/failures.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
-import { Guard, checkFits } from '../../volumes/capacity/guard.js';
-import { PartFile, fileExistsError, syncFolder } from '../../volumes/files/part-file.js';
-import { partName } from '../../plans/paths.js';
-import { Volume } from '../../volumes/volume.js';
+import { NO_COMMITMENTS, fits, noRoomError, offerOf } from '../../volumes/capacity/offer.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
+import { Disk, needsSizeFirst } from '../../volumes/files/disk.js';
+import { Flusher } from '../../volumes/files/flusher.js';
+import { assertFileSize } from '../../volumes/files/limits.js';
+import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
+import { partName } from '../../volumes/files/paths.js';
+import { createInspector } from '../../volumes/mounts/inspect.js';
 import { contentOf } from '../flags.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
@@ -56,27 +59,36 @@ async function toStream(terminal: Terminal, content: Content, stream: Writable):
 
 async function toFile(terminal: Terminal, content: Content, path: string, force: boolean): Promise<void> {
   const folder = existingFolder(dirname(path));
-  const volume = new Volume({ name: folder, path: folder, reserve: readReserve(terminal.env) });
-  const mount = await volume.mount();
-  const offer = await new Guard().offer(volume, mount, () => Promise.resolve(0));
+  const inspection = createInspector()(folder, folder);
+  const { mount } = inspection;
+  const offer = offerOf(
+    { name: folder, path: folder, reserve: readReserve(terminal.env) },
+    inspection,
+    NO_COMMITMENTS,
+  );
   const footprint = (bytes: number): number => fileFootprint(mount.filesystem, bytes);
-  checkFits(offer, { bytes: footprint(content.size), inodes: 1 });
+  const required = { bytes: footprint(content.size), inodes: 1 };
+  if (!fits(offer, required)) throw noRoomError(offer, required);
+  assertFileSize(mount, content.size);
 
-  const watch = new ReserveCheck(mount, offer.reserveBytes);
-  const part = new PartFile(join(folder, partName(randomBytes(6).toString('hex'), 0)));
+  const disk = new Disk(mount, new Flusher());
+  const reserve = new ReserveCheck(disk, offer.figures.reserveBytes);
+  const part = disk.openPart(partName(randomBytes(6).toString('hex'), 0));
   try {
+    if (needsSizeFirst(mount)) part.resize(content.size);
     await pour(terminal, content, async (chunk, offset) => {
-      await watch.allow(footprint(offset + chunk.length) - footprint(offset), () =>
+      await reserve.allow(footprint(offset + chunk.length) - footprint(offset), () =>
         part.write(chunk, offset),
       );
       await part.keepFlushing();
     });
-    await part.finish(true);
+    await PartFile.finish([part], true);
     terminal.signal.throwIfAborted();
-    if (!part.publish(join(folder, basename(path)), force)) throw fileExistsError(path, FORCE_HINT);
-    await syncFolder(folder);
+    if (!part.publish(basename(path), force)) throw fileExistsError(path, FORCE_HINT);
+    await disk.syncFolder('.');
   } finally {
     await part.discard();
+    disk.close();
   }
 }
 

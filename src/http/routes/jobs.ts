@@ -30,8 +30,15 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
 
   router.post('/', async (req: Req, res: Res) => {
     const { dryRun, ...spec } = req.body as JobSpec;
-    if (dryRun || res.locals.query.dryRun === 'true') res.json(await owner.dryRun(spec));
-    else accepted(res, await owner.create(spec, req.get('Idempotency-Key')));
+    const { query, lifetime } = res.locals;
+    const departure = new AbortController();
+    lifetime.onEnd(() => departure.abort());
+    try {
+      if (dryRun || query.dryRun === 'true') res.json(await owner.dryRun(spec, departure.signal));
+      else accepted(res, await owner.create(spec, req.get('Idempotency-Key'), departure.signal));
+    } catch (error) {
+      if (!lifetime.isOver) throw error;
+    }
   });
 
   router.get('/', async (_req: Req, res: Res) => {
@@ -53,7 +60,16 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
   });
 
   router.delete('/:id', async (req: Req, res: Res) => {
-    await owner.remove(req.params.id!);
+    const { filesLeft, warning } = await owner.remove(req.params.id!);
+    if (warning) {
+      res.setHeader('X-Ballast-Files-Left', filesLeft);
+      res.setHeader(
+        'X-Ballast-Warning',
+        Buffer.from(warning)
+          .toString()
+          .replace(/[^\x20-\x7e]+/g, encodeURIComponent),
+      );
+    }
     res.status(204).end();
   });
 
@@ -65,9 +81,10 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
     const { query, lifetime } = res.locals;
     const prefersCsv = req.accepts(MANIFEST_TYPES.ndjson, 'text/csv') === 'text/csv';
     const format = (query.format ?? (prefersCsv ? 'csv' : 'ndjson')) as ManifestRequest['format'];
+    const request = { format, withWritten: query.written === 'true', origin: originOf(req) };
     await transfers.enter(res);
     for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {
-      const { text, next } = await owner.manifest(req.params.id!, { format, origin: originOf(req), from });
+      const { text, next } = await owner.manifest(req.params.id!, { ...request, from });
       if (!res.headersSent) res.vary('Accept').setHeader('Content-Type', MANIFEST_TYPES[format]);
       if (req.method === 'HEAD') break;
       await lifetime.until((done) => res.write(text, done));

@@ -1,183 +1,187 @@
-import { randomBytes, randomInt } from 'node:crypto';
 import { join } from 'node:path';
-import { FRESH_SEED, MAX_SEED_BYTES, withFreshSeed } from '../../content/engine.js';
-import { readText } from '../../content/options.js';
-import { BallastError, quote, within } from '../../errors.js';
-import { KB } from '../../units/size.js';
-import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
-import { type Offer, checkFits } from '../../volumes/capacity/guard.js';
-import { cleanDirectory, isWithin, partPrefix } from '../../plans/paths.js';
-import type { Mount } from '../../volumes/volume.js';
-import type { Job } from '../records/job.js';
-import type { TaskThreads } from '../task-threads.js';
-import { Progress } from '../records/progress.js';
-import { type JobRecord, RECORD_VERSION } from '../records/record.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { BallastError, quote } from '../../errors.js';
+import { fillsToTarget } from '../../plans/fill.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
 import { type JobSpec, checkCoherent } from '../../plans/job-spec.js';
-import type { StateFolder } from '../records/state-folder.js';
-import type { Assessment } from './check-plan.js';
+import type { Room } from '../../volumes/capacity/footprint.js';
+import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
+import { isWithin } from '../../volumes/files/paths.js';
+import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { VolumeRegistry } from '../../volumes/volume-registry.js';
+import type { Volume } from '../../volumes/volume.js';
+import { coarseStamp } from '../files/ownership.js';
+import { firstBudget } from '../fill/target.js';
+import { fillWarnings } from '../fill/warnings.js';
+import type { JobRegistry } from '../records/job-registry.js';
+import type { JobRecord } from '../records/record.js';
+import type { VolumeTasks } from '../volume-tasks.js';
+import type { CheckedPlan } from './check-plan.js';
+import { newRecord } from './new-record.js';
+import type { Reservation, Reservations } from './reservations.js';
 
-/** A file's seed is the job's, a slash and an index. */
-const MAX_JOB_SEED_BYTES = MAX_SEED_BYTES - 24;
+const RESUME_POLL_MS = 20;
+/** A fill is planned again if more than this share of the filesystem was promised while it was planned. */
+const STALE_SHARE = 0.002;
 
 /** A job that has been found to fit. */
 export interface Proposal {
   record: JobRecord;
-  mount: Mount;
-  offer: Offer;
-  assessment: Assessment;
+  plan: CheckedPlan;
+  offer: TimedOffer;
   required: Room;
 }
 
-/** A job's hold on its room and its paths. */
-export interface Ticket {
-  mount: Mount;
-  reserveBytes: number;
-  assessment: Assessment;
-  release(): void;
-}
-
-/** Decides which jobs fit, and holds what was promised to them. */
+/** Decides which jobs fit. Planning holds no lock: only the last comparison and the reservation are one step. */
 export class Admission {
-  /** For each job that holds a ticket: its directory and some of its files, as absolute paths. */
-  private readonly claims = new Map<string, { directory: string; paths: Set<string> }>();
-  private lastIdMs = 0;
+  /** The jobs of an earlier run, or of a volume that was down, that have yet to get their room back. */
+  readonly awaitingRoom = new Set<{ record: JobRecord }>();
 
   constructor(
     private readonly volumes: VolumeRegistry,
-    private readonly pool: TaskThreads,
+    private readonly guard: Guard,
+    private readonly reservations: Reservations,
+    private readonly registry: JobRegistry,
+    private readonly tasks: VolumeTasks,
   ) {}
 
-  get directoriesInUse(): string[] {
-    return [...this.claims.values()].map(({ directory }) => directory);
-  }
-
-  get partPrefixes(): string[] {
-    return [...this.claims.keys()].map(partPrefix);
-  }
-
-  /** The fields of a record that is new. Ids sort by age. */
-  identity(): Pick<JobRecord, 'id' | 'createdAt' | 'state' | 'error' | 'counts'> {
-    this.lastIdMs = Math.max(Date.now(), this.lastIdMs + 1);
-    const id = `${this.lastIdMs.toString(36)}-${randomBytes(4).toString('hex')}`;
-    return {
-      id,
-      createdAt: new Date().toISOString(),
-      state: 'queued',
-      error: null,
-      counts: new Progress().counts(),
-    };
-  }
-
-  /** Refuses a job that is unsound or does not fit. Else it calls `accept`, before any other job is looked at. */
+  /** Refuses a job that is unsound or does not fit. Otherwise it calls `accept`, before another job can take the room. */
   async admit<T>(
     spec: JobSpec,
-    store: StateFolder | undefined,
-    accept: (proposal: Proposal) => Promise<T> | T,
+    signal: AbortSignal | undefined,
+    accept: (proposal: Proposal) => T | Promise<T>,
   ): Promise<T> {
     checkCoherent(spec);
     const volume = this.volumes.find(spec.volume);
-    const identity = this.identity();
-    const directory = within('directory', () => cleanDirectory(spec.directory ?? identity.id));
-    const seed = within('seed', () =>
-      readText(String(withFreshSeed({ seed: spec.seed ?? FRESH_SEED }).seed), MAX_JOB_SEED_BYTES),
-    );
-    const stamp = Date.parse(identity.createdAt) * 1000 + randomInt(2, 998);
-    const mount = await this.volumes.mount(spec.volume);
-    if (store && isWithin(join(mount.root, directory), store.folder) && !isWithin(mount.root, store.folder)) {
-      throw new BallastError('invalid_path', `directory: ${quote(directory)} is the server's state folder.`);
+    const draft = newRecord(this.registry, spec, volume.name);
+    const mount = await this.tasks.mountFor(draft);
+    this.assertOutsideState(mount, draft.order.directory);
+    await this.waitForResumedJobs(volume, mount, signal);
+    for (;;) {
+      const accepted = await this.reservations.withPathCheck(async (arePathsFree) => {
+        const planned = { ...draft, mount: mount.identity };
+        const before = fillsToTarget(spec) ? await this.offer(volume, signal) : undefined;
+        const budget = before && firstBudget(spec, before, this.reservations.overheadOf(draft, mount));
+        if (spec.fill) {
+          planned.order = await this.tasks.request(volume, (tasks) =>
+            tasks.extendFill({ record: planned, mount }, budget, signal),
+          );
+        }
+        const plan = await this.tasks.request(volume, (tasks) =>
+          tasks.checkPlan({ record: planned, mount }, undefined, signal),
+        );
+        // A fill's own offer serves, or any other writer would push a fill that needs all the room into a refusal.
+        const offer = before ?? (await this.offer(volume, signal));
+        signal?.throwIfAborted();
+        if (!arePathsFree(mount, plan)) return undefined;
+        if (before && before.promisedSince().bytes > STALE_SHARE * before.figures.totalBytes)
+          return undefined;
+        const required = this.reservations.requiredBy(planned, plan, offer);
+        if (!this.reservations.isStillOffered(offer, required)) return undefined;
+        return { result: accept({ record: this.complete(planned, plan, offer), plan, offer, required }) };
+      });
+      if (accepted) return accepted.result;
     }
-    // The record takes room too, if the state folder is on the same filesystem.
-    const recordBytes = Buffer.byteLength(JSON.stringify(spec)) + 2 * KB;
-    const shares = store?.filesystemId === mount.filesystem.id;
-    const overhead = {
-      bytes: shares ? fileFootprint(mount.filesystem, recordBytes) : 0,
-      inodes: shares ? 1 : 0,
+  }
+
+  /**
+   * Checks a job that is on record against the disk again, and calls `accept`. `earlier` is the plan that it has followed
+   * so far. Unless it `mustFit`, a job whose room has gone is let run, and stops at the reserve.
+   */
+  async readmit<T>(
+    record: JobRecord,
+    {
+      earlier = record.order,
+      mustFit,
+      signal,
+    }: { earlier?: ResolvedSpec; mustFit: boolean; signal?: AbortSignal },
+    accept: (proposal: Proposal) => T,
+  ): Promise<T> {
+    const volume = this.volumes.find(record.volume);
+    const mount = await this.tasks.mountFor(record);
+    const input = { record, mount, isResumed: record.startedAt !== undefined };
+    const plan = await this.tasks.request(volume, (tasks) => tasks.checkPlan(input, earlier, signal));
+    const { bytesTotal, filesTotal, keptFolders } = plan;
+    const checked = {
+      ...record,
+      mount: mount.identity,
+      assets: { ...plan.assets, ...record.assets },
+      bytesTotal,
+      filesTotal,
+      keptFolders,
     };
-
-    return this.volumes.guard.withLock(mount, async () => {
-      const input = { record: { ...identity, stamp, order: { spec, directory, seed } }, mount };
-      let offer: Offer | undefined;
-      if (spec.fill) {
-        const first = (offer = await this.volumes.offer(volume, mount));
-        input.record.order = await this.pool.run((tasks) => tasks.planFill(input, first, overhead));
-      }
-      const assessment = await this.pool.run((tasks) => tasks.assess(input));
-      this.checkUnclaimed(mount, assessment);
-      offer ??= await this.volumes.offer(volume, mount);
-      const { order, assets, keptFolders, bytesTotal, filesTotal } = assessment;
-      const { bytes, inodes } = assessment.required;
-      // A job with nothing to write fits anywhere.
-      const required =
-        inodes === 0
-          ? { bytes: 0, inodes }
-          : { bytes: bytes + overhead.bytes, inodes: inodes + overhead.inodes };
-      checkFits(offer, required);
-      const record: JobRecord = {
-        version: RECORD_VERSION,
-        type: 'write',
-        ...identity,
-        volume: offer.name,
-        order,
-        assets,
-        stamp,
-        keptFolders,
-        bytesTotal,
-        filesTotal,
-      };
-      return accept({ record, mount, offer, assessment, required });
-    });
+    for (;;) {
+      const offer = await this.offer(volume, signal);
+      const required = this.reservations.requiredBy(record, plan, offer);
+      if (!mustFit || this.reservations.isStillOffered(offer, required))
+        return accept({ record: checked, plan, offer, required });
+    }
   }
 
-  /** Renews the promise to a job from an earlier run. Unless it `mustFit`, one whose room has gone stops at the reserve. */
-  async renew(job: Job, mustFit = false): Promise<Ticket> {
-    const { record } = job;
-    const mount = await this.volumes.mount(record.volume);
-    return this.volumes.guard.withLock(mount, async () => {
-      const assessment = await this.pool.run((tasks) => tasks.assess({ record, mount }));
-      const offer = await this.volumes.offer(this.volumes.find(record.volume), mount);
-      if (mustFit && assessment.required.inodes > 0) checkFits(offer, assessment.required);
-      return this.promise(job, { mount, offer, assessment });
-    });
+  reserve({ record, plan, offer }: Proposal): Reservation {
+    return this.reservations.reserve(record, plan, offer);
   }
 
-  promise(job: Job, { mount, offer, assessment }: Pick<Proposal, 'mount' | 'offer' | 'assessment'>): Ticket {
-    const { required, done, order, sample } = assessment;
-    const { reserveBytes } = offer;
-    const progress = job.progress!;
-    progress.add('filesWritten', done.files);
-    progress.add('bytesWritten', done.bytes);
-    progress.add('bytesOnDisk', done.bytesOnDisk);
-    const directory = join(mount.root, order.directory);
-    this.claims.set(job.id, { directory, paths: new Set(sample.map(({ path }) => join(mount.root, path))) });
-    const unpromise = this.volumes.guard.promise({
-      filesystemId: mount.filesystem.id,
-      path: directory,
-      reserveBytes,
-      unwritten: () => ({
-        bytes: required.bytes - progress.get('spentBytes'),
-        inodes: required.inodes - progress.get('spentInodes'),
-      }),
-      unnamedBytes: () => required.bytes + assessment.partBytes - progress.get('namedBytes'),
-    });
-    const release = (): void => {
-      unpromise();
-      this.claims.delete(job.id);
-      this.volumes.forgetHeld();
+  /** A volume's figures as they are now. With a quota, that means reading its whole folder. */
+  offer(volume: Volume, signal?: AbortSignal): Promise<TimedOffer> {
+    return this.guard.offer(volume, (mount) =>
+      this.tasks.request(volume, (tasks) =>
+        tasks.measureUsage(mount, this.reservations.partPrefixes, signal),
+      ),
+    );
+  }
+
+  private complete(record: JobRecord, plan: CheckedPlan, offer: TimedOffer): JobRecord {
+    const { assets, keptFolders, bytesTotal, filesTotal } = plan;
+    const isCoarse = offer.mount.filesystem.traits?.times === 'coarse';
+    const isFill = fillsToTarget(record.order.spec);
+    const neighbours = isCoarse || isFill ? this.recordsOn(offer.mount) : [];
+    const sameDirectory = neighbours.filter(({ order }) => order.directory === record.order.directory);
+    return {
+      ...record,
+      assets,
+      keptFolders,
+      bytesTotal,
+      filesTotal,
+      stamp: isCoarse
+        ? coarseStamp([...plan.recentTimesMs, ...sameDirectory.map(({ stamp }) => stamp / 1000)])
+        : record.stamp,
+      warnings: isFill ? fillWarnings(record.order.spec, offer, neighbours) : [],
     };
-    return { mount, reserveBytes, assessment, release };
   }
 
-  /** The disk does not show the files that other jobs have yet to write. */
-  private checkUnclaimed({ root }: Mount, { sample }: Assessment): void {
-    const wanted = sample.map(({ path }) => join(root, path));
-    for (const [id, { paths }] of this.claims) {
-      const taken = wanted.findIndex((path) => paths.has(path));
-      if (taken < 0) continue;
-      throw new BallastError(
-        'job_conflict',
-        `The job ${id} is writing ${quote(sample[taken]!.path)} too. Wait for it, or choose another directory or name.`,
+  /** The records of the jobs that write to the same filesystem. */
+  recordsOn({ filesystem }: Mount): JobRecord[] {
+    const names = this.volumes.all
+      .filter(({ mount }) => mount?.filesystem.id === filesystem.id)
+      .map(({ name }) => name);
+    const records = this.registry.all().map(({ record }) => record);
+    return records.filter(({ type, volume }) => type === 'write' && names.includes(volume));
+  }
+
+  private assertOutsideState({ root }: Mount, directory: string): void {
+    const state = this.registry.folder?.path;
+    if (!state || !isWithin(join(root, directory), state) || isWithin(root, state)) return;
+    throw new BallastError('invalid_path', `directory: ${quote(directory)} is the server's state folder.`);
+  }
+
+  /** Jobs that were promised room on this filesystem get it back before a new job can take it. */
+  private async waitForResumedJobs(
+    volume: Volume,
+    mount: Mount,
+    signal: AbortSignal | undefined,
+  ): Promise<void> {
+    const comesFirst = ({ record }: { record: JobRecord }): boolean =>
+      this.volumes.all.some(
+        (other) =>
+          other.name === record.volume &&
+          other.mount?.filesystem.id === mount.filesystem.id &&
+          other.holds(record.mount),
       );
+    while ([...this.awaitingRoom].some(comesFirst)) {
+      await sleep(RESUME_POLL_MS, undefined, { signal });
+      this.registry.folder?.assertAnswering();
+      await volume.check();
     }
   }
 }

@@ -1,121 +1,138 @@
-import { type Stats, accessSync, constants } from 'node:fs';
-import { BallastError, quote } from '../../errors.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
+import { Plan } from '../../plans/plan.js';
 import { roundUp } from '../../units/size.js';
 import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
+import { otherFilesystemError, symbolicLinkError } from '../../volumes/files/disk.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
-import { symbolicLinkError } from '../../plans/paths.js';
-import { folderCost } from './folder-cost.js';
-import type { JobRecord } from '../records/record.js';
-import { timeSlicer } from '../../runtime/time-slicer.js';
-import { Listing, findParts } from '../files/listing.js';
+import { folderCost, freedBy } from '../files/cost.js';
 import type { JobFiles } from '../files/job-files.js';
+import { Listing, findParts } from '../files/listing.js';
+import { actionFor, isOwn } from '../files/ownership.js';
+import { type Counts, NO_COUNTS } from '../records/progress.js';
+import type { JobRecord } from '../records/record.js';
 
 const MAX_KEPT_FOLDERS = 1000;
+const RECENT_MS = 3_600_000;
 
 /** What a plan still needs, given what is on the disk. */
-export interface Survey {
+export interface Scan {
   /** The most room that it takes at any moment. */
   required: Room;
   bytesTotal: number;
-  /** What an earlier run has finished. */
-  done: { files: number; bytes: number; bytesOnDisk: number };
+  /** The position of the first file that is left to write. */
+  firstPending: number;
+  /** The files that an earlier run finished, and those before `firstPending` that are skipped. */
+  counts: Counts;
   /** The indexes of the files that an earlier run began, and the room that they take. */
   parts: number[];
   partBytes: number;
   /** Whether any planned path is taken, and whether any such file is to be replaced. */
   isOccupied: boolean;
   replaces: boolean;
+  /** The modification times, within the last hour and to the second, of others' files at planned paths. */
+  recentTimesMs: number[];
   keptFolders: JobRecord['keptFolders'];
 }
 
-/** What replacing a file gives back. One with other links keeps its room. */
-export function freedBy(stats: Stats | undefined): Room {
-  return stats?.nlink === 1 ? { bytes: stats.blocks * 512, inodes: 1 } : { bytes: 0, inodes: 0 };
-}
-
-async function surveyFolders(
-  jobFiles: JobFiles,
+/** Checks and lists the plan's folders that exist. Those that `earlier` did not have are not the job's to remove. */
+async function scanFolders(
+  files: JobFiles,
   listing: Listing,
-): Promise<{ count: number; first: string[] }> {
-  const { folders } = jobFiles.plan;
-  const yieldIfDue = timeSlicer();
-  const existing = { count: 0, first: [] as string[] };
-  const trunk = folders.trunk;
-  await listing.add('.', yieldIfDue);
-  for (const folder of folders.all()) {
-    const stats = jobFiles.lstat(folder);
+  earlier: ResolvedSpec | undefined,
+): Promise<{ count: number; keptFolders: Scan['keptFolders'] }> {
+  const { plan, disk, record } = files;
+  const [trunk, earlierFolders] = [plan.folders.trunk, earlier && new Plan(earlier).folders];
+  const kept = new Set(record.keptFolders === 'all' ? [] : record.keptFolders);
+  let count = 0;
+  await listing.add('.');
+  for (const folder of plan.folders.all()) {
+    const stats = disk.stat(folder);
     if (!stats && trunk.includes(folder)) break;
-    await yieldIfDue();
+    await files.yieldIfDue();
     if (!stats) continue;
     if (stats.isSymbolicLink()) throw symbolicLinkError(folder);
     if (!stats.isDirectory())
       throw fileExistsError(folder, 'It is a file, and the plan needs a folder there.');
-    if (stats.dev !== jobFiles.lstat('.')?.dev && jobFiles.mount.filesystem.type !== 'btrfs') {
-      throw new BallastError(
-        'invalid_path',
-        `${quote(folder)} is another filesystem: make it a volume of its own.`,
-      );
-    }
-    if (existing.count++ < MAX_KEPT_FOLDERS) existing.first.push(folder);
-    await listing.add(folder, yieldIfDue);
+    if (!disk.isOnVolume(stats, folder)) throw otherFilesystemError(folder);
+    count++;
+    if (kept.size <= MAX_KEPT_FOLDERS && !earlierFolders?.has(folder)) kept.add(folder);
+    await listing.add(folder);
   }
-  accessSync(jobFiles.absolute(trunk[Math.min(existing.count, trunk.length) - 1] ?? '.'), constants.W_OK);
-  return existing;
+  disk.assertWritable(files.nearestFolder());
+  return {
+    count,
+    keptFolders: record.keptFolders === 'all' || kept.size > MAX_KEPT_FOLDERS ? 'all' : [...kept],
+  };
 }
 
-export async function survey(jobFiles: JobFiles): Promise<Survey> {
-  const { plan, mount } = jobFiles;
-  const { ifExists = 'fail' } = plan.resolved.spec;
-  const yieldIfDue = timeSlicer();
-  const listing = new Listing(jobFiles);
-  const existing = await surveyFolders(jobFiles, listing);
-  const parts = await findParts(jobFiles);
-  const taken = folderCost(plan, mount.filesystem, existing.count);
-  const result: Survey = {
-    required: { ...taken },
-    bytesTotal: 0,
-    done: { files: 0, bytes: 0, bytesOnDisk: 0 },
-    parts: [...parts.keys()],
-    partBytes: 0,
-    isOccupied: false,
-    replaces: false,
-    keptFolders: existing.count > MAX_KEPT_FOLDERS ? 'all' : existing.first,
-  };
+/** Compares a plan with the disk, and writes nothing. `earlier` is the plan that the job has followed so far. */
+export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): Promise<Scan> {
+  const { plan, disk } = files;
+  const { filesystem } = files.mount;
+  const listing = new Listing(files);
+  const folders = await scanFolders(files, listing, earlier);
+  const parts = await findParts(files);
+  const taken = folderCost(plan, filesystem, folders.count);
+  const [required, counts, recentTimes] = [{ ...taken }, { ...NO_COUNTS }, new Set<number>()];
   const take = (bytes: number, inodes: number): void => {
-    result.required.bytes = Math.max(result.required.bytes, (taken.bytes += bytes));
-    result.required.inodes = Math.max(result.required.inodes, (taken.inodes += inodes));
+    required.bytes = Math.max(required.bytes, (taken.bytes += bytes));
+    required.inodes = Math.max(required.inodes, (taken.inodes += inodes));
   };
+  let partBytes = 0;
   for (const path of parts.values()) {
-    result.partBytes += fileFootprint(mount.filesystem, jobFiles.lstat(path)?.size ?? 0);
+    const stats = disk.stat(path);
+    partBytes += Math.min(freedBy(stats).bytes, fileFootprint(filesystem, stats?.size ?? 0));
   }
-  take(-result.partBytes, -parts.size);
+  take(-partBytes, -parts.size);
 
-  let position = 0;
+  let [position, bytesTotal, firstPending, isOccupied, replaces] = [0, 0, Infinity, false, false];
   for (; position < plan.count && !listing.isExhausted; position++) {
-    await yieldIfDue();
+    await files.yieldIfDue();
     const file = plan.file(position);
     const stats = listing.take(file.path);
-    result.bytesTotal += file.bytes;
-    result.isOccupied ||= stats !== undefined;
-    if (stats && jobFiles.wrote(file, stats)) {
-      result.done.files++;
-      result.done.bytes += file.bytes;
-      result.done.bytesOnDisk += roundUp(file.bytes, mount.filesystem.unitBytes);
-    } else if (stats && ifExists === 'fail') {
-      throw fileExistsError(file.path, 'Choose another directory, or set ifExists to skip or overwrite.');
-    } else if (!stats || ifExists === 'overwrite') {
-      if (stats?.isDirectory()) throw fileExistsError(file.path, 'It is a folder, which no job replaces.');
-      // The old file stays until the new one is whole, so both count for a moment.
-      take(fileFootprint(mount.filesystem, file.bytes), 1);
-      const freed = freedBy(stats);
-      take(-freed.bytes, -freed.inodes);
-      result.replaces ||= stats !== undefined;
+    bytesTotal += file.bytes;
+    isOccupied ||= stats !== undefined;
+    if (stats && isOwn(files, file, stats)) {
+      counts.filesWritten++;
+      counts.bytesWritten += file.bytes;
+      counts.bytesOnDisk += roundUp(file.bytes, filesystem.unitBytes);
+      continue;
     }
+    if (stats && Math.abs(Date.now() - stats.mtimeMs) < RECENT_MS)
+      recentTimes.add(roundUp(stats.mtimeMs, 1000));
+    const action = stats && actionFor(files, stats);
+    if (action === 'fail')
+      throw fileExistsError(file.path, 'Choose another directory, or set ifExists to skip or overwrite.');
+    if (action === 'skip') {
+      if (position > firstPending) continue;
+      counts.filesSkipped++;
+      counts.bytesSkipped += file.bytes;
+      continue;
+    }
+    if (stats?.isDirectory()) throw fileExistsError(file.path, 'It is a folder, which no job replaces.');
+    firstPending = Math.min(firstPending, position);
+    // The old file stays until the new one is whole, so both count for a moment.
+    take(fileFootprint(filesystem, file.bytes), 1);
+    const freed = freedBy(stats);
+    take(-freed.bytes, -freed.inodes);
+    replaces ||= stats !== undefined;
   }
+  firstPending = Math.min(firstPending, position);
   for (const { bytes, count } of plan.sizes(position)) {
-    result.bytesTotal += count * bytes;
-    take(count * fileFootprint(mount.filesystem, bytes), count);
-    if (position++ % 1024 === 0) await yieldIfDue();
+    bytesTotal += count * bytes;
+    take(count * fileFootprint(filesystem, bytes), count);
+    if (position++ % 1024 === 0) await files.yieldIfDue();
   }
-  return result;
+  return {
+    required: firstPending === plan.count ? { bytes: 0, inodes: 0 } : required,
+    bytesTotal,
+    firstPending,
+    counts,
+    parts: [...parts.keys()],
+    partBytes,
+    isOccupied,
+    replaces,
+    recentTimesMs: [...recentTimes],
+    keptFolders: folders.keptFolders,
+  };
 }

@@ -1,97 +1,131 @@
-import { lstat } from 'node:fs/promises';
-import { join } from 'node:path';
-import { errnoOf, messageOf } from '../../errors.js';
+import { messageOf } from '../../errors.js';
+import type { Dependencies } from '../dependencies.js';
 import type { Job } from '../records/job.js';
-import type { Dependencies } from '../run/runner.js';
+import type { Removal } from './remove-files.js';
 
 /** A record whose files are gone is kept this long after its job ended, and only among the newest so many. */
 const KEEP_MS = 7 * 86_400_000;
 const KEEP_RECORDS = 10_000;
 const PRUNE_EVERY_MS = 600_000;
-const RETRY_MS = 10_000;
+const RETRY_MS = 3000;
 
-/** Removes jobs' files, when asked or when their `ttl` is up, and prunes old records. */
+const NOTHING: Removal = { filesRemoved: 0, filesLeft: 0 };
+
+/** Removes jobs' files, when asked or when their `ttl` is up, and prunes old records. What fails is tried again. */
 export class Cleaner {
+  private readonly removals = new WeakMap<Job, Promise<Removal>>();
   private readonly retryAtMs = new WeakMap<Job, number>();
   private pruneAtMs = 0;
 
-  constructor(private readonly parts: Dependencies) {}
+  constructor(
+    private readonly deps: Dependencies,
+    private readonly onRemoved: () => void,
+  ) {}
 
-  /** Removes what a job that has ended wrote. Callers at the same time share one removal. */
-  removeFiles(job: Job): Promise<void> {
-    const { admission, pool, volumes } = this.parts;
-    const { record } = job;
-    if (record.type !== 'write' || record.filesRemovedAt) return Promise.resolve();
-    const remove = async (): Promise<void> => {
-      const mount = await volumes.mount(record.volume);
-      await pool.run((tasks) => tasks.removeFiles({ record, mount }, admission.directoriesInUse));
-      volumes.forgetHeld();
-    };
-    return (job.removal ??= remove().finally(() => (job.removal = undefined)));
+  /** Whether removing the job has anything to do on its volume. */
+  hasFiles({ record }: Job): boolean {
+    return record.type === 'write' && !record.filesRemovedAt && record.filesTotal > 0;
   }
 
-  /** Starts whatever is due. It is called every second. */
+  /** Removes what a job that has ended wrote. Callers at the same time share one removal. */
+  removeFiles(job: Job): Promise<Removal> {
+    const { tasks, reservations, log } = this.deps;
+    const remove = async (): Promise<Removal> => {
+      const removal = await tasks.onJob(job.record, (tasks, input) =>
+        tasks.removeFiles(input, reservations.directoriesInUse),
+      );
+      if (removal.warning)
+        log.warn({ job: job.id, filesLeft: removal.filesLeft, cause: removal.warning }, 'files were left');
+      this.onRemoved();
+      return removal;
+    };
+    if (!this.hasFiles(job)) return Promise.resolve(NOTHING);
+    if (!this.removals.has(job))
+      this.removals.set(
+        job,
+        remove().finally(() => this.removals.delete(job)),
+      );
+    return this.removals.get(job)!;
+  }
+
+  /** Removes the unfinished files of a job that will not resume. If that fails, the record says so, and it is tried again. */
+  async removeParts(job: Job, recount: boolean): Promise<void> {
+    const { tasks, log } = this.deps;
+    try {
+      await tasks.onJob(job.record, (tasks, input) => tasks.removeParts(input));
+      const { counts } = job.record;
+      const found = recount
+        ? await tasks.onJob(job.record, (tasks, input) => tasks.countOwnFiles(input)).catch(() => counts)
+        : counts;
+      job.update({
+        hasParts: undefined,
+        counts: found.filesWritten > counts.filesWritten ? { ...counts, ...found } : counts,
+      });
+    } catch (error) {
+      if (!job.record.hasParts)
+        log.warn({ job: job.id, cause: messageOf(error) }, 'unfinished files could not be removed yet');
+      job.update({ hasParts: true });
+    }
+  }
+
+  /** Starts whatever is due for the jobs that have ended. It is called every second. */
   tick(): void {
     const now = Date.now();
-    for (const job of this.parts.registry.all()) {
-      const { expiresAt, filesRemovedAt } = job.record;
+    for (const job of this.deps.registry.all()) {
+      const { expiresAt, filesRemovedAt, hasParts } = job.record;
       const hasExpired = expiresAt !== undefined && !filesRemovedAt && Date.parse(expiresAt) <= now;
-      if (
-        !(hasExpired || job.isUnsaved) ||
-        job.progress ||
-        job.removal ||
-        now < (this.retryAtMs.get(job) ?? 0)
-      )
+      if (!job.hasEnded || !(hasExpired || hasParts || job.isUnsaved) || now < (this.retryAtMs.get(job) ?? 0))
         continue;
-      this.retryAtMs.set(job, now + RETRY_MS);
-      void (hasExpired ? this.expire(job) : this.parts.registry.save(job));
+      this.retryAtMs.set(job, Infinity);
+      void this.catchUp(job, hasExpired).then(() => this.retryAtMs.set(job, Date.now() + RETRY_MS));
     }
     if (now < this.pruneAtMs) return;
     this.pruneAtMs = now + PRUNE_EVERY_MS;
-    this.prune().catch((error: unknown) =>
-      this.parts.log.warn({ cause: messageOf(error) }, 'pruning failed'),
-    );
+    this.prune().catch((error: unknown) => this.deps.log.warn({ cause: messageOf(error) }, 'pruning failed'));
+  }
+
+  private async catchUp(job: Job, hasExpired: boolean): Promise<void> {
+    if (hasExpired) await this.expire(job);
+    else if (job.record.hasParts) await this.removeParts(job, true);
+    if (job.isUnsaved || (hasExpired ? job.record.filesRemovedAt : !job.record.hasParts))
+      await this.deps.registry.save(job);
   }
 
   private async expire(job: Job): Promise<void> {
-    const { registry, log } = this.parts;
+    const { log } = this.deps;
     try {
-      await this.removeFiles(job);
+      const { warning } = await this.removeFiles(job);
+      job.waitingFor = undefined;
+      job.update({
+        filesRemovedAt: new Date().toISOString(),
+        hasParts: undefined,
+        counts: { ...job.record.counts, bytesOnDisk: 0 },
+        warnings: [...job.record.warnings, ...(warning ? [warning] : [])],
+      });
+      log.info({ job: job.id }, 'job expired');
     } catch (error) {
-      return log.warn({ job: job.id, cause: messageOf(error) }, 'expired files could not be removed');
+      if (job.waitingFor === undefined)
+        log.warn({ job: job.id, cause: messageOf(error) }, 'expired files could not be removed');
+      job.waitingFor = messageOf(error);
     }
-    const { counts } = job.record;
-    job.record = {
-      ...job.record,
-      filesRemovedAt: new Date().toISOString(),
-      counts: { ...counts, bytesOnDisk: 0 },
-    };
-    await registry.save(job);
-    log.info({ job: job.id }, 'job expired');
   }
 
   private async prune(): Promise<void> {
-    const { registry, log } = this.parts;
+    const { registry, tasks, log } = this.deps;
     const jobs = registry.all();
     for (const [position, job] of jobs.entries()) {
       const isOld =
         Date.parse(job.record.finishedAt ?? '') < Date.now() - KEEP_MS ||
         position < jobs.length - KEEP_RECORDS;
-      if (!job.hasEnded || !isOld || !(await this.filesAreGone(job))) continue;
+      if (!job.hasEnded || !isOld) continue;
+      // A volume that is down proves nothing.
+      if (
+        this.hasFiles(job) &&
+        (await tasks.onJob(job.record, (tasks, input) => tasks.hasDirectory(input)).catch(() => true))
+      )
+        continue;
       await registry.remove(job);
       log.info({ job: job.id }, 'job record pruned');
-    }
-  }
-
-  private async filesAreGone({ record }: Job): Promise<boolean> {
-    if (record.type !== 'write' || record.filesRemovedAt || record.filesTotal === 0) return true;
-    try {
-      const { root } = await this.parts.volumes.mount(record.volume);
-      await lstat(join(root, record.order.directory));
-      return false;
-    } catch (error) {
-      // A volume that cannot be read proves nothing, and its error is no system call's.
-      return errnoOf(error) === 'ENOENT';
     }
   }
 }

@@ -1,55 +1,115 @@
-import { rmSync, rmdirSync, unlinkSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { errnoOf } from '../../errors.js';
-import { isWithin } from '../../plans/paths.js';
-import { timeSlicer } from '../../runtime/time-slicer.js';
-import { Listing, findParts } from '../files/listing.js';
+import type { Stats } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { quote } from '../../errors.js';
+import type { PlannedFile } from '../../plans/plan.js';
+import { roundUp } from '../../units/size.js';
+import { settleRemoval } from '../../volumes/capacity/settle.js';
+import { isWithin } from '../../volumes/files/paths.js';
 import type { JobFiles } from '../files/job-files.js';
+import { Listing, findParts } from '../files/listing.js';
+import { isOwn, isRemovable, wasSkipped } from '../files/ownership.js';
+import type { Counts } from '../records/progress.js';
 
-/** Removes the unfinished files that an earlier run of the job left. */
-export async function removeParts(jobFiles: JobFiles): Promise<void> {
-  for (const path of (await findParts(jobFiles)).values()) rmSync(jobFiles.absolute(path), { force: true });
+const NAMED_FILES = 3;
+
+export interface Removal {
+  filesRemoved: number;
+  /** The files at the job's paths that are not as it wrote them. Those that it skipped do not count. */
+  filesLeft: number;
+  /** What was left, and why. */
+  warning?: string;
 }
 
-async function removeWritten(jobFiles: JobFiles): Promise<void> {
-  const { plan } = jobFiles;
-  const yieldIfDue = timeSlicer();
-  const listing = new Listing(jobFiles);
-  await listing.add('.', yieldIfDue);
+/** Removes the unfinished files that an earlier run of the job left. */
+export async function removeParts(files: JobFiles): Promise<void> {
+  for (const path of (await findParts(files)).values()) files.disk.removeFile(path);
+}
+
+/** Calls `visit` for each planned path that holds something. `onBlocked` hears of folders that are links or mounts now. */
+async function forEachPresent(
+  files: JobFiles,
+  visit: (file: PlannedFile, stats: Stats) => Promise<void> | void,
+  onBlocked?: (folder: string) => void,
+): Promise<void> {
+  const { plan, disk } = files;
+  const [listing, trunk] = [new Listing(files), plan.folders.trunk];
+  await listing.add('.');
   for (const folder of plan.folders.all()) {
-    if (jobFiles.isReachable(folder)) await listing.add(folder, yieldIfDue);
-    await yieldIfDue();
+    await files.yieldIfDue();
+    if (disk.hasFolder(folder)) await listing.add(folder);
+    else {
+      if (disk.hasFolder(dirname(folder)) && disk.stat(folder)) onBlocked?.(folder);
+      if (trunk.includes(folder)) return;
+    }
   }
   for (let position = 0; position < plan.count && !listing.isExhausted; position++) {
     const file = plan.file(position);
     const stats = listing.take(file.path);
-    if (stats && jobFiles.isReachable(file.folder) && jobFiles.wrote(file, stats))
-      unlinkSync(jobFiles.absolute(file.path));
-    await yieldIfDue();
+    if (stats && disk.hasFolder(file.folder)) await visit(file, stats);
+    await files.yieldIfDue();
   }
 }
 
-async function removeFolders(jobFiles: JobFiles, foldersInUse: string[]): Promise<void> {
-  const { keptFolders = 'all' } = jobFiles.record;
-  if (keptFolders === 'all') return;
-  const [kept, yieldIfDue] = [new Set(keptFolders), timeSlicer()];
+/** Counts the job's finished files, for a job that ended without having been scanned. */
+export async function countOwnFiles(
+  files: JobFiles,
+): Promise<Pick<Counts, 'filesWritten' | 'bytesWritten' | 'bytesOnDisk'>> {
+  const counts = { filesWritten: 0, bytesWritten: 0, bytesOnDisk: 0 };
+  await forEachPresent(files, (file, stats) => {
+    if (!isOwn(files, file, stats)) return;
+    counts.filesWritten++;
+    counts.bytesWritten += file.bytes;
+    counts.bytesOnDisk += roundUp(file.bytes, files.mount.filesystem.unitBytes);
+  });
+  return counts;
+}
+
+/** Removes the empty folders that the job made, apart from those that `isNeeded` or that other jobs write in. */
+export async function removeFolders(
+  files: JobFiles,
+  directoriesInUse: string[],
+  isNeeded: (folder: string) => boolean = () => false,
+): Promise<void> {
+  const { plan, disk, record, mount } = files;
+  if (record.keptFolders === 'all') return;
+  const kept = new Set(record.keptFolders);
   // With the job's directory gone, only the folders above it can be left.
-  const { folders, resolved: order } = jobFiles.plan;
-  for (const folder of jobFiles.isReachable(order.directory) ? folders.all('up') : folders.trunk.reverse()) {
-    await yieldIfDue();
-    const path = jobFiles.absolute(folder);
-    if (kept.has(folder) || foldersInUse.some((used) => isWithin(path, used))) continue;
-    try {
-      if (jobFiles.isReachable(dirname(folder))) rmdirSync(path);
-    } catch (error) {
-      if (!['ENOENT', 'ENOTEMPTY', 'ENOTDIR', 'EEXIST', 'EBUSY'].includes(errnoOf(error) ?? '')) throw error;
-    }
+  const folders = disk.hasFolder(plan.resolved.directory)
+    ? plan.folders.all('up')
+    : plan.folders.trunk.reverse();
+  for (const folder of folders) {
+    await files.yieldIfDue();
+    const path = join(mount.root, folder);
+    if (kept.has(folder) || isNeeded(folder) || directoriesInUse.some((used) => isWithin(path, used)))
+      continue;
+    if (disk.hasFolder(dirname(folder))) disk.removeFolderIfEmpty(folder);
   }
 }
 
 /** Removes the files that the job wrote and nobody has changed, and then the empty folders that it made. */
-export async function removeFiles(jobFiles: JobFiles, foldersInUse: string[]): Promise<void> {
-  await removeParts(jobFiles);
-  if (jobFiles.isReachable(jobFiles.plan.resolved.directory)) await removeWritten(jobFiles);
-  await removeFolders(jobFiles, foldersInUse);
+export async function removeFiles(files: JobFiles, directoriesInUse: string[]): Promise<Removal> {
+  const { disk } = files;
+  const [named, blocked]: [string[], string[]] = [[], []];
+  let [filesRemoved, filesLeft] = [0, 0];
+  await removeParts(files);
+  const remove = async (file: PlannedFile, stats: Stats): Promise<void> => {
+    if (await isRemovable(files, file, stats)) {
+      disk.removeFile(file.path);
+      filesRemoved++;
+    } else if (!wasSkipped(files, file, stats) && filesLeft++ < NAMED_FILES) named.push(quote(file.path));
+  };
+  await forEachPresent(
+    files,
+    remove,
+    (folder) => blocked.length < NAMED_FILES && blocked.push(quote(folder)),
+  );
+  await removeFolders(files, directoriesInUse);
+  await settleRemoval(disk);
+  const reasons = [
+    filesLeft > 0 &&
+      `Files left: ${filesLeft}, such as ${named.join(', ')}. They were touched, changed or replaced, or the job never wrote them.`,
+    blocked.length > 0 &&
+      `Nothing was removed under ${blocked.join(', ')}, which is now a link, a file or another mount.`,
+  ];
+  return { filesRemoved, filesLeft, warning: reasons.filter(Boolean).join(' ') || undefined };
 }

@@ -1,67 +1,51 @@
-import { type Stats, closeSync, lstatSync, openSync, readSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Content, Engine, Recipe } from '../../content/engine.js';
-import { errnoOf, within } from '../../errors.js';
-import { isUnlinked } from '../../plans/paths.js';
-import type { Mount } from '../../volumes/volume.js';
+import { BallastError, quote, within } from '../../errors.js';
 import type { Group } from '../../plans/groups.js';
+import { joinPath } from '../../plans/paths.js';
 import { Plan, type PlannedFile } from '../../plans/plan.js';
+import { type YieldIfDue, timeSlicer } from '../../runtime/time-slicer.js';
+import type { Disk } from '../../volumes/files/disk.js';
+import { partName } from '../../volumes/files/paths.js';
+import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { JobRecord } from '../records/record.js';
 
-/** What a writer thread has for all its tasks. */
+/** What a task thread has for all its tasks. */
 export interface ThreadContext {
   engine: Engine;
-  /** Tasks take turns on a thread, so none may leave anything in these across an await. */
+  /** A thread's tasks share these, so none may leave anything in them across an await. */
   buffers: [Buffer, Buffer];
-  /** Shared by all threads: the bytes written of each kind, and the lock for writing near a reserve. */
+  /** The bytes written of each kind, in memory that all threads share. */
   bytesByKind: BigInt64Array;
-  turn: Int32Array;
 }
 
 /** What a task is told about a job. */
 export interface TaskInput {
-  record: Pick<JobRecord, 'id' | 'order' | 'stamp'> & Partial<JobRecord>;
+  record: JobRecord;
   mount: Mount;
+  /** The job has written before, so what is at its paths may be its own files, changed since. */
+  isResumed?: boolean;
 }
 
-/** FAT keeps times in steps of two seconds. */
-const COARSE_TIME_MS = 2000;
-const COMPARED_BYTES = 65_536;
-
-/** A job on its volume: where its files are, what they hold, and which of those on disk it wrote. */
+/** One task's view of a job on its volume: which files there should be, what they hold, and the disk. */
 export class JobFiles {
   readonly plan: Plan;
-  readonly record: TaskInput['record'];
+  readonly record: JobRecord;
   readonly mount: Mount;
+  readonly isResumed: boolean;
+  /** Every long loop awaits this, which is also where an aborted task ends. */
+  readonly yieldIfDue: YieldIfDue;
   private readonly recipes = new Map<Group, Recipe>();
 
   constructor(
     readonly context: ThreadContext,
-    { record, mount }: TaskInput,
+    readonly disk: Disk,
+    { record, mount, isResumed = false }: TaskInput,
+    readonly signal?: AbortSignal,
   ) {
-    [this.plan, this.record, this.mount] = [new Plan(record.order), record, mount];
-  }
-
-  /** The absolute form of a path from the volume's root. */
-  absolute(path: string): string {
-    return path === '.' || this.mount.root === '/'
-      ? join(this.mount.root, path)
-      : `${this.mount.root}/${path}`;
-  }
-
-  /** What is at a path, without following a link. */
-  lstat(path: string): Stats | undefined {
-    try {
-      return lstatSync(this.absolute(path), { throwIfNoEntry: false });
-    } catch (error) {
-      if (errnoOf(error) === 'ENOTDIR') return undefined;
-      throw error;
-    }
-  }
-
-  /** Whether a folder is there, and is not reached by a symbolic link. */
-  isReachable(folder: string): boolean {
-    return isUnlinked(this.absolute(folder));
+    // A fill that has not been planned yet has no files.
+    const resolved = record.order.spec.fill ? { filled: [], ...record.order } : record.order;
+    [this.plan, this.record, this.mount, this.isResumed] = [new Plan(resolved), record, mount, isResumed];
+    this.yieldIfDue = timeSlicer(signal);
   }
 
   recipe(group: Group): Recipe {
@@ -78,38 +62,33 @@ export class JobFiles {
     return this.recipe(group).make({ bytes }, seed);
   }
 
-  /**
-   * Whether the job wrote this file, and nobody has changed it since. Its files carry the job's stamp as their
-   * modification time. Where the filesystem rounds that time, the start of the content must match too.
-   */
-  wrote(file: PlannedFile, stats: Stats): boolean {
-    if (!stats.isFile() || stats.size !== file.bytes) return false;
-    const stampMs = this.record.stamp / 1000;
-    const errorMs = Math.abs(stats.mtimeMs - stampMs);
-    if (errorMs < 0.0015) return true;
-    const stepMs = stats.mtimeMs % 1000 === 0 ? COARSE_TIME_MS : stats.mtimeMs % 10 === 0 ? 10 : 0;
-    return errorMs < stepMs && this.startsRight(file);
+  /** Where the file with this index lies until it is whole. */
+  partPath(index: number): string {
+    return joinPath(this.plan.resolved.directory, partName(this.record.id, index));
   }
 
-  /** Whether the job met this file and left it, as far as the file's times tell. */
-  skipped(file: PlannedFile, stats: Stats | undefined): boolean {
-    const { counts, createdAt, finishedAt, order } = this.record;
-    if (!stats || order.spec.ifExists !== 'skip' || (finishedAt && counts?.filesSkipped === 0)) return false;
-    if (this.wrote(file, stats)) return false;
-    const { ctimeMs, birthtimeMs } = stats;
-    const isOlder = birthtimeMs > 0 && birthtimeMs < Date.parse(createdAt ?? '') - COARSE_TIME_MS;
-    return !finishedAt || isOlder || ctimeMs <= Date.parse(finishedAt);
+  /** A path for a temporary file. It is removed with the job's parts if a crash leaves it. */
+  get scratchPath(): string {
+    return this.partPath(Number.MAX_SAFE_INTEGER);
   }
 
-  private startsRight(file: PlannedFile): boolean {
-    const length = Math.min(file.bytes, COMPARED_BYTES);
-    const [found, expected] = this.context.buffers.map((buffer) => buffer.subarray(0, length));
-    this.content(file).fill(expected!, 0);
-    const fd = openSync(this.absolute(file.path), 'r');
-    try {
-      return readSync(fd, found!, 0, length, 0) === length && found!.equals(expected!);
-    } finally {
-      closeSync(fd);
+  /** The job's directory, or else the nearest folder above it that exists. */
+  nearestFolder(): string {
+    const names = this.plan.resolved.directory.split('/');
+    while (names.length > 0 && !this.disk.hasFolder(names.join('/'))) names.pop();
+    return names.join('/') || '.';
+  }
+
+  /** Refuses to go on with a job whose word lists or templates are not those that it began with. */
+  assertSameAssets(): void {
+    const { assets } = this.context.engine;
+    for (const [name, hash] of Object.entries(this.record.assets)) {
+      const asset = assets.all.find(({ info }) => info.name === name);
+      if (asset?.info.hash === hash || assets.isBuiltIn(name)) continue;
+      throw new BallastError(
+        'asset_changed',
+        `The asset ${quote(name)} has ${asset ? 'changed' : 'gone'} since the job began, so its bytes would differ.`,
+      );
     }
   }
 }

@@ -1,13 +1,18 @@
+import type { Stats } from 'node:fs';
 import { escapeField } from '../../content/text/escapes.js';
 import type { Group } from '../../plans/groups.js';
-import { checkAssets } from '../admit/check-plan.js';
+import type { PlannedFile } from '../../plans/plan.js';
 import type { JobFiles } from './job-files.js';
+import { isOwn, wasSkipped } from './ownership.js';
+import { endsMatch } from './read-back.js';
 
 const PAGE_FILES = 2000;
 const PAGE_CHARACTERS = 256 * 1024;
 
 export interface ManifestRequest {
   format: 'ndjson' | 'csv';
+  /** Give every row its `written` field. */
+  withWritten: boolean;
   /** What each URL starts with, such as `http://localhost:8080`. */
   origin: string;
   /** 0, or the `next` of the page before. */
@@ -24,24 +29,36 @@ function queryOf({ parameters }: Group): string {
   return given.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join('&');
 }
 
-export function manifestPage(jobFiles: JobFiles, { format, origin, from }: ManifestRequest): ManifestPage {
-  checkAssets(jobFiles);
-  const { plan } = jobFiles;
+/** A file that has only been touched is no longer the job's, but it is still there. */
+function isThere(files: JobFiles, file: PlannedFile, stats: Stats | undefined): boolean {
+  if (!stats?.isFile() || stats.size !== file.bytes) return false;
+  return isOwn(files, file, stats) || endsMatch(files, file);
+}
+
+export async function manifestPage(files: JobFiles, request: ManifestRequest): Promise<ManifestPage> {
+  files.assertSameAssets();
+  const { format, withWritten, origin, from } = request;
+  const { plan, disk } = files;
   const queries = new Map<Group, string>();
-  const mayHaveSkipped = plan.resolved.spec.ifExists === 'skip';
-  let text = format === 'csv' && from === 0 ? 'path,bytes,url\r\n' : '';
+  const folders = new Map<string, boolean>();
+  const needsDisk = format === 'ndjson' || withWritten || plan.resolved.spec.ifExists === 'skip';
+  let text = format === 'csv' && from === 0 ? `path,bytes,url${withWritten ? ',written' : ''}\r\n` : '';
   let position = from;
   for (; position < Math.min(plan.count, from + PAGE_FILES) && text.length < PAGE_CHARACTERS; position++) {
+    await files.yieldIfDue();
     const file = plan.file(position);
-    const { path, bytes, seed, group } = file;
-    if (mayHaveSkipped && jobFiles.skipped(file, jobFiles.lstat(path))) continue;
+    const { path, bytes, seed, group, folder } = file;
+    if (needsDisk && !folders.has(folder)) folders.set(folder, disk.hasFolder(folder));
+    const stats = folders.get(folder) ? disk.stat(path) : undefined;
+    if (wasSkipped(files, file, stats)) continue;
+    const written = isThere(files, file, stats);
     if (!queries.has(group)) queries.set(group, queryOf(group));
     const url = `${origin}/v1/content/${bytes}.${group.extension}?${queries.get(group)}&seed=${encodeURIComponent(seed)}`;
     // A leading ./ keeps a path true, and keeps a spreadsheet from taking it for a formula.
     text +=
       format === 'csv'
-        ? `${escapeField(path.replace(/^(?=[=+\-@])/, './'))},${bytes},${escapeField(url)}\r\n`
-        : `${JSON.stringify({ path, bytes, url })}\n`;
+        ? `${escapeField(path.replace(/^(?=[=+\-@])/, './'))},${bytes},${escapeField(url)}${withWritten ? `,${written}` : ''}\r\n`
+        : `${JSON.stringify({ path, bytes, url, ...((withWritten || !written) && { written }) })}\n`;
   }
   return { text, next: position < plan.count ? position : undefined };
 }

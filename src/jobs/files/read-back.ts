@@ -1,23 +1,57 @@
-import { readSync } from 'node:fs';
 import { Comparison, type Difference } from '../../content/compare.js';
 import type { Piece } from '../../content/piece.js';
-import { timeSlicer } from '../../runtime/time-slicer.js';
-import type { ThreadContext } from './job-files.js';
+import type { PlannedFile } from '../../plans/plan.js';
+import { KB } from '../../units/size.js';
+import { ignoringErrno } from '../../volumes/failures.js';
+import type { ReadableFile } from '../../volumes/files/part-file.js';
+import type { JobFiles } from './job-files.js';
 
-/** Compares an open file with its content. `goOn` hears of each chunk, and can end the reading early. */
-export async function readBack(
-  { buffers: [chunk, window] }: ThreadContext,
-  fd: number,
+const END_BYTES = 32 * KB;
+
+/** Compares an open file with its content. `accepts` sees each chunk first, and can end the reading before it. */
+export async function compareFile(
+  files: JobFiles,
+  open: ReadableFile,
   content: Piece,
-  goOn: (bytes: number) => boolean,
+  accepts?: (chunk: Buffer) => boolean,
 ): Promise<Difference | undefined> {
+  const [buffer, window] = files.context.buffers;
   const comparison = new Comparison(content, window);
-  const yieldIfDue = timeSlicer();
-  for (let offset = 0; offset <= content.size; await yieldIfDue()) {
-    const bytes = readSync(fd, chunk, 0, chunk.length, offset);
-    comparison.add(chunk.subarray(0, bytes));
-    offset += bytes;
-    if (bytes === 0 || !goOn(bytes)) break;
+  for (let offset = 0; offset <= content.size; await files.yieldIfDue()) {
+    const chunk = buffer.subarray(0, open.read(buffer, offset));
+    if (chunk.length === 0 || accepts?.(chunk) === false) break;
+    comparison.add(chunk);
+    offset += chunk.length;
   }
   return comparison.difference();
+}
+
+/** How the file at a planned path differs from its content, if it does. */
+export async function readsBack(
+  files: JobFiles,
+  file: PlannedFile,
+  accepts?: (chunk: Buffer) => boolean,
+): Promise<Difference | undefined> {
+  const open = files.disk.openFile(file.path);
+  return compareFile(files, open, files.content(file), accepts).finally(() => open.close());
+}
+
+/** Whether the file at a planned path starts and ends with the right bytes. One that may not be read does not. */
+export function endsMatch(files: JobFiles, file: PlannedFile): boolean {
+  const length = Math.min(file.bytes, END_BYTES);
+  const [found, expected] = files.context.buffers.map((buffer) => buffer.subarray(0, length)) as [
+    Buffer,
+    Buffer,
+  ];
+  const content = files.content(file);
+  const open = ignoringErrno(() => files.disk.openFile(file.path), 'EACCES', 'ENOENT');
+  if (!open) return false;
+  try {
+    return [...new Set([0, file.bytes - length])].every((offset) => {
+      content.fill(expected, offset);
+      return open.read(found, offset) === length && found.equals(expected);
+    });
+  } finally {
+    open.close();
+  }
 }

@@ -1,9 +1,12 @@
+import { randomBytes } from 'node:crypto';
 import type { Schemas } from '../../api/schemas.js';
 import { BallastError, messageOf, quote } from '../../errors.js';
 import type { Log } from '../../telemetry/log.js';
+import type { KnownMount } from '../../volumes/mounts/known-mount.js';
 import { Job } from './job.js';
-import { JOB_STATES, type JobRecord } from './record.js';
-import { StateFolder } from './state-folder.js';
+import { NO_COUNTS } from './progress.js';
+import { JOB_STATES, type JobRecord, RECORD_VERSION } from './record.js';
+import type { StateFolder } from './state-folder.js';
 
 export interface ListQuery {
   state?: Schemas['JobState'];
@@ -11,19 +14,22 @@ export interface ListQuery {
   cursor?: string;
 }
 
+type NewFields = 'version' | 'id' | 'createdAt' | 'requestedAt' | 'state' | 'error' | 'counts' | 'warnings';
+
 /** The jobs on record, in memory and in the state folder. */
 export class JobRegistry {
   /** Set once the state folder is open. */
-  store: StateFolder | undefined;
+  folder: StateFolder | undefined;
   private readonly jobs = new Map<string, Job>();
   private readonly byKey = new Map<string, Job>();
+  private savedMounts = '';
+  private lastIdMs = 0;
 
   constructor(private readonly log: Log) {}
 
-  async open(path: string): Promise<void> {
-    const store = await StateFolder.open(path);
-    for (const record of await store.load(this.log)) this.keep(new Job(record));
-    this.store = store;
+  load(folder: StateFolder, records: JobRecord[], mounts: Record<string, KnownMount>): void {
+    for (const record of records) this.keep(new Job(record));
+    [this.folder, this.savedMounts] = [folder, JSON.stringify(mounts)];
   }
 
   get size(): number {
@@ -44,17 +50,45 @@ export class JobRegistry {
     return this.byKey.get(idempotencyKey);
   }
 
+  /** The fields that every new record starts with. Ids sort by age. */
+  newFields(): Pick<JobRecord, NewFields> {
+    this.lastIdMs = Math.max(Date.now(), this.lastIdMs + 1);
+    const now = new Date().toISOString();
+    return {
+      version: RECORD_VERSION,
+      id: `${this.lastIdMs.toString(36)}-${randomBytes(4).toString('hex')}`,
+      createdAt: now,
+      requestedAt: now,
+      state: 'queued',
+      error: null,
+      counts: NO_COUNTS,
+      warnings: [],
+    };
+  }
+
   /** A job is accepted only once its record is safe. */
   async add(record: JobRecord): Promise<Job> {
-    await this.store!.save(record);
+    const folder = this.folder!;
+    folder.assertAnswering();
+    await folder.save(record).catch((error: unknown) => {
+      // A save that hung may still happen, and the caller has been told that there is no job.
+      folder.remove(record.id).catch(() => undefined);
+      throw error;
+    });
     return this.keep(new Job(record));
+  }
+
+  /** Saves a record that must be safe before the job goes on. */
+  async store(record: JobRecord): Promise<void> {
+    this.folder!.assertAnswering();
+    await this.folder!.save(record);
   }
 
   /** Saves a change. If the state folder refuses, the job goes on, and is marked to be saved later. */
   async save(job: Job, record = job.record): Promise<void> {
     if (!this.jobs.has(job.id)) return;
     try {
-      await this.store!.save(record);
+      await this.store(record);
       job.isUnsaved = false;
     } catch (error) {
       if (!job.isUnsaved)
@@ -63,11 +97,20 @@ export class JobRegistry {
     }
   }
 
+  /** Saves where the volumes lie, if that has changed. After a failure, the next call tries again. */
+  async saveMounts(mounts: Record<string, KnownMount>): Promise<void> {
+    const text = JSON.stringify(mounts);
+    if (!this.folder || this.folder.isHung || text === this.savedMounts) return;
+    this.savedMounts = text;
+    await this.folder.saveMounts(mounts).catch(() => (this.savedMounts = ''));
+  }
+
   async remove(job: Job): Promise<void> {
+    this.folder!.assertAnswering();
     if (!this.jobs.delete(job.id)) return;
     if (job.record.idempotency) this.byKey.delete(job.record.idempotency.key);
-    await this.store!.remove(job.id).catch((error: unknown) => {
-      this.keep(job);
+    await this.folder!.remove(job.id).catch((error: unknown) => {
+      this.keep(job).isUnsaved = true;
       throw error;
     });
   }

@@ -1,54 +1,63 @@
 import type { Schemas } from '../../api/schemas.js';
 import { Speedometer } from '../../telemetry/speedometer.js';
-import { Progress } from './progress.js';
-import type { JobRecord } from './record.js';
+import type { Progress } from './progress.js';
+import { type JobRecord, hasEnded } from './record.js';
 
 /** A job that this process has on record. */
 export class Job {
-  /** The counters of its run. They exist until it ends. */
-  progress: Progress | undefined;
+  /** Why it cannot go on for now. */
+  waitingFor: string | undefined;
   /** Whether the record has changes that the state folder refused. */
   isUnsaved = false;
-  /** Set while its files are being removed. */
-  removal: Promise<void> | undefined;
+  /** The live counters, while it has any. */
+  private progress: Progress | undefined;
   private meter: Speedometer | undefined;
   private meteredBytes = 0;
   private readonly waiters = new Set<() => void>();
 
-  constructor(public record: JobRecord) {
-    if (!this.hasEnded) this.progress = new Progress();
-  }
+  constructor(public record: JobRecord) {}
 
   get id(): string {
     return this.record.id;
   }
 
   get hasEnded(): boolean {
-    return this.record.state !== 'queued' && this.record.state !== 'running';
+    return hasEnded(this.record);
   }
 
-  /** Resolves when the job ends or is paused for a shutdown, or after a time. */
-  async settled(timeoutMs?: number): Promise<void> {
-    if (!this.progress) return;
+  /** Changes the record in memory. `JobRegistry.save` stores it. */
+  update(changes: Partial<JobRecord>): void {
+    this.record = { ...this.record, ...changes };
+    if (this.hasEnded) for (const wake of this.waiters) wake();
+  }
+
+  /** Resolves when the job ends, or after a time. */
+  async ended(timeoutMs: number): Promise<void> {
+    if (this.hasEnded) return;
     await new Promise<void>((resolve) => {
       const wake = (): void => {
         clearTimeout(timer);
         this.waiters.delete(wake);
         resolve();
       };
-      const timer = timeoutMs === undefined ? undefined : setTimeout(wake, timeoutMs);
+      const timer = setTimeout(wake, timeoutMs);
       this.waiters.add(wake);
     });
   }
 
-  /** Ends this run, with the record as it then stands. */
-  settle(record: JobRecord): void {
-    [this.record, this.progress, this.meter] = [record, undefined, undefined];
-    for (const wake of this.waiters) wake();
+  /** Shows these counters in place of the record's. */
+  track(progress: Progress): void {
+    [this.progress, this.meteredBytes] = [progress, progress.get('bytesWritten')];
+  }
+
+  /** Copies the live counters into the record. */
+  stopTracking(): void {
+    if (this.progress) this.update({ counts: this.progress.counts() });
+    this.progress = undefined;
   }
 
   startMeter(): void {
-    [this.meter, this.meteredBytes] = [new Speedometer(), this.progress!.get('bytesWritten')];
+    this.meter = new Speedometer();
   }
 
   /** Feeds the meter. It is called several times a second. */
@@ -66,8 +75,8 @@ export class Job {
       record;
     const counts = this.progress?.counts() ?? record.counts;
     const runMs = Date.parse(finishedAt ?? '') - Date.parse(startedAt ?? '');
-    const bytesPerSecond =
-      this.meter?.read() ?? (Math.round((1000 * counts.bytesWritten) / Math.max(1, runMs)) || 0);
+    const meanSpeed = Math.round((1000 * counts.bytesWritten) / Math.max(1, runMs)) || 0;
+    const bytesPerSecond = state === 'running' ? (this.meter?.read() ?? 0) : meanSpeed;
     const leftBytes = Math.max(0, bytesTotal - counts.bytesWritten - counts.bytesSkipped);
     const isMoving = state === 'running' && bytesPerSecond > 0;
     return {
@@ -93,6 +102,9 @@ export class Job {
           ? 0
           : null,
       error: record.error,
+      warnings: record.warnings,
+      waitingFor: this.waitingFor,
+      reached: record.reached,
       verifies: record.verifies,
       verification: record.verification,
     };

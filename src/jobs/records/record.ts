@@ -1,12 +1,13 @@
 import type { Schemas } from '../../api/schemas.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
+import type { MountIdentity } from '../../volumes/mounts/identity.js';
 import type { Counts } from './progress.js';
 
-export const RECORD_VERSION = 1;
+export const RECORD_VERSION = 2;
 
 export const JOB_STATES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 
-type Shown = Pick<
+type PublicFields = Pick<
   Schemas['Job'],
   | 'id'
   | 'type'
@@ -20,29 +21,51 @@ type Shown = Pick<
   | 'bytesTotal'
   | 'filesTotal'
   | 'error'
+  | 'reached'
   | 'verifies'
   | 'verification'
 >;
 
 /** What is stored of a job. A change to it needs a new version, and a migration from the old one. */
-export interface JobRecord extends Shown {
+export interface JobRecord extends PublicFields {
   version: typeof RECORD_VERSION;
+  /** What decides its files. */
   order: ResolvedSpec;
   /** The hashes of the word lists and templates that it began with. */
   assets: Record<string, string>;
+  /** The mount on which it was promised its room. A record of format 1 has none until it runs again. */
+  mount?: MountIdentity;
+  /** When it was last asked for. With `ifExists: overwrite`, it replaces only what was there by then. */
+  requestedAt: string;
   /** The modification time that marks the job's own files, in microseconds since 1970. */
   stamp: number;
+  /** Where a time cannot be set: the span of the filesystem's clock in which the job's files were written. */
+  writeSpan?: { afterMs: number; untilMs?: number };
   /** The plan's folders that were there before the job, and so are never removed. */
   keptFolders: string[] | 'all';
   /** As of the last save. A job that resumes counts afresh from the disk. */
   counts: Counts;
+  /** It has ended, and its unfinished files have yet to be removed. */
+  hasParts?: boolean;
+  warnings: string[];
   idempotency?: { key: string; specHash: string };
+}
+
+export function hasEnded({ state }: Pick<JobRecord, 'state'>): boolean {
+  return state !== 'queued' && state !== 'running';
+}
+
+/** Format 1 did not note whether a job's unfinished files were removed, so they are looked for once. */
+function fromFormat1(record: JobRecord): JobRecord {
+  const hasParts = record.type === 'write' && ['failed', 'cancelled'].includes(record.state);
+  return { ...record, version: RECORD_VERSION, requestedAt: record.createdAt, warnings: [], hasParts };
 }
 
 /** Reads a stored record, and throws if it is damaged. It returns nothing for one from a later release. */
 export function parseRecord(text: string, id: string): JobRecord | undefined {
-  const record = JSON.parse(text) as JobRecord;
-  if (record.version > RECORD_VERSION) return undefined;
+  const stored = JSON.parse(text) as JobRecord;
+  if (stored.version > RECORD_VERSION) return undefined;
+  const record = (stored.version as number) === 1 ? fromFormat1(stored) : stored;
   const { order, counts, keptFolders } = record;
   const texts = [record.volume, order?.directory, order?.seed];
   const numbers = [
@@ -60,6 +83,7 @@ export function parseRecord(text: string, id: string): JobRecord | undefined {
     texts.every((value) => typeof value === 'string') &&
     [...numbers, Date.parse(record.createdAt)].every(Number.isFinite) &&
     [order.spec, record.assets].every((value) => value instanceof Object) &&
+    Array.isArray(record.warnings) &&
     (keptFolders === 'all' || Array.isArray(keptFolders));
   if (!isWhole) throw new Error('a field is missing or has the wrong type');
   return record;

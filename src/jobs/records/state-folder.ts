@@ -1,60 +1,101 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readFile, readdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { open, readFile, readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { BallastError, errnoOf, messageOf } from '../../errors.js';
+import { whileChecking } from '../../runtime/deadline.js';
 import type { Log } from '../../telemetry/log.js';
 import { KB } from '../../units/size.js';
-import { identifyFilesystem } from '../../volumes/capacity/filesystem.js';
-import { syncFolder } from '../../volumes/files/part-file.js';
-import { lockFolder } from './state-lock.js';
+import type { Mount } from '../../volumes/mounts/inspect.js';
+import type { KnownMount } from '../../volumes/mounts/known-mount.js';
 import { type JobRecord, parseRecord } from './record.js';
+import { type StateLock, lockFolder } from './state-lock.js';
 
 /** Room that is given up for a moment when a record must be saved on a full disk. */
 const SPARE_FILE = 'spare';
 const SPARE_BYTES = 32 * KB;
+const MOUNTS_FILE = 'volumes.json';
+const RECORD_FILE = /^job-(.*)\.json$/;
+const CHECK_EVERY_MS = 100;
 
-function unavailable(folder: string, error: unknown): BallastError {
-  if (error instanceof BallastError) return error;
+export function stateUnavailable(folder: string, error: unknown): BallastError {
+  if (error instanceof BallastError && error.code === 'state_unavailable') return error;
   return new BallastError(
     'state_unavailable',
     `The state folder ${folder} cannot be used (${messageOf(error)}).`,
   );
 }
 
-/** The state folder: a JSON file for each job, replaced atomically. */
+/** What a state folder remembers of its volumes. It can be read before the folder is taken. */
+export async function readKnownMounts(folder: string): Promise<Record<string, KnownMount>> {
+  try {
+    const stored = JSON.parse(await readFile(join(folder, MOUNTS_FILE), 'utf8')) as Record<
+      string,
+      KnownMount
+    >;
+    return Object.fromEntries(
+      Object.entries(stored).filter(([, known]) => known?.identity && known.formerly),
+    );
+  } catch {
+    // Each job's record names its mount too, so nothing depends on this file alone.
+    return {};
+  }
+}
+
+/** The oldest record in a state folder, read without taking the folder. */
+export async function peekRecord(folder: string): Promise<JobRecord | undefined> {
+  try {
+    const name = (await readdir(folder)).sort().find((name) => RECORD_FILE.test(name));
+    return name
+      ? parseRecord(await readFile(join(folder, name), 'utf8'), RECORD_FILE.exec(name)![1]!)
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The state folder: a JSON file for each job, replaced atomically. It makes one call at a time, so if it hangs, it and
+ * its lock's heartbeat hold only two of Node's four I/O threads.
+ */
 export class StateFolder {
-  private turn: Promise<unknown> = Promise.resolve();
+  readonly path: string;
+  private queue: Promise<unknown> = Promise.resolve();
   private spareBytes = 0;
 
   private constructor(
-    readonly folder: string,
-    readonly filesystemId: string,
-    private readonly unlock: () => Promise<void>,
-  ) {}
+    readonly mount: Mount,
+    private readonly lock: StateLock,
+  ) {
+    this.path = mount.root;
+  }
 
-  static async open(path: string): Promise<StateFolder> {
-    try {
-      await mkdir(path, { recursive: true });
-      const folder = await realpath(path);
-      const store = new StateFolder(folder, (await identifyFilesystem(folder)).id, await lockFolder(folder));
-      store.spareBytes = (await stat(join(folder, SPARE_FILE)).catch(() => undefined))?.size ?? 0;
-      await store.keepSpare(0);
-      return store;
-    } catch (error) {
-      throw unavailable(path, error);
-    }
+  static async open(mount: Mount): Promise<StateFolder> {
+    const folder = new StateFolder(mount, await lockFolder(mount.root));
+    folder.spareBytes = (await stat(join(mount.root, SPARE_FILE)).catch(() => undefined))?.size ?? 0;
+    await folder.keepSpare(0);
+    return folder;
+  }
+
+  get isHung(): boolean {
+    return this.lock.isHung();
+  }
+
+  assertAnswering(): void {
+    if (this.isHung) throw stateUnavailable(this.path, 'it does not answer');
   }
 
   /** The records, oldest first. A damaged one is set aside, and one from a later release is left alone. */
   async load(log: Log): Promise<JobRecord[]> {
     const records: JobRecord[] = [];
-    for (const name of (await readdir(this.folder)).sort()) {
-      const path = join(this.folder, name);
-      if (/^job-.*\.json\.new$/.test(name)) await rm(path, { force: true });
-      const id = /^job-(.*)\.json$/.exec(name)?.[1];
+    for (const name of (await readdir(this.path)).sort()) {
+      const path = join(this.path, name);
+      if (/^(job-.*|volumes)\.json\.new$/.test(name)) await rm(path, { force: true });
+      const id = RECORD_FILE.exec(name)?.[1];
       if (id === undefined) continue;
+      // A record that cannot be read, such as another user's, is not damaged, and must not be set aside.
+      const text = await readFile(path, 'utf8');
       try {
-        const record = parseRecord(await readFile(path, 'utf8'), id);
+        const record = parseRecord(text, id);
         if (record) records.push(record);
         else log.warn({ path }, 'a job record from a later release is left as it is');
       } catch (error) {
@@ -66,7 +107,26 @@ export class StateFolder {
   }
 
   save(record: JobRecord): Promise<void> {
-    const [path, text] = [this.pathOf(record.id), `${JSON.stringify(record)}\n`];
+    return this.write(`job-${record.id}.json`, record);
+  }
+
+  saveMounts(mounts: Record<string, KnownMount>): Promise<void> {
+    return this.write(MOUNTS_FILE, mounts);
+  }
+
+  remove(id: string): Promise<void> {
+    return this.enqueue(async () => {
+      await rm(join(this.path, `job-${id}.json`), { force: true });
+      await this.sync();
+    });
+  }
+
+  close(): Promise<void> {
+    return this.enqueue(this.lock.release).catch(() => undefined);
+  }
+
+  private write(name: string, value: object): Promise<void> {
+    const [path, text] = [join(this.path, name), `${JSON.stringify(value)}\n`];
     const replace = async (): Promise<void> => {
       try {
         await writeFile(`${path}.new`, text, { flush: true });
@@ -75,49 +135,55 @@ export class StateFolder {
         await rm(`${path}.new`, { force: true });
         throw error;
       }
-      await syncFolder(this.folder);
+      await this.sync();
     };
-    return this.withLock(async () => {
+    return this.enqueue(async () => {
       await replace().catch(async (error: unknown) => {
         if (!['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '')) throw error;
-        this.spareBytes = 0;
-        await rm(join(this.folder, SPARE_FILE), { force: true });
+        await this.dropSpare();
+        await this.sync();
         await replace();
       });
       await this.keepSpare(Buffer.byteLength(text));
     });
   }
 
-  remove(id: string): Promise<void> {
-    return this.withLock(async () => {
-      await rm(this.pathOf(id), { force: true });
-      await syncFolder(this.folder);
-    });
+  private async sync(): Promise<void> {
+    const folder = await open(this.path, 'r');
+    try {
+      await folder.sync();
+    } catch (error) {
+      if (!['EINVAL', 'ENOTSUP', 'ENOSYS', 'EPERM'].includes(errnoOf(error) ?? '')) throw error;
+    } finally {
+      await folder.close();
+    }
   }
 
-  close(): Promise<void> {
-    return this.withLock(this.unlock);
-  }
-
-  private pathOf(id: string): string {
-    return join(this.folder, `job-${id}.json`);
+  private async dropSpare(): Promise<void> {
+    this.spareBytes = 0;
+    await rm(join(this.path, SPARE_FILE), { force: true });
   }
 
   /** Makes the spare file large enough for a record, if there is room. Random bytes, so that it is never sparse. */
   private async keepSpare(recordBytes: number): Promise<void> {
     if (this.spareBytes >= SPARE_BYTES && this.spareBytes >= recordBytes + SPARE_BYTES / 2) return;
     const bytes = randomBytes(SPARE_BYTES + recordBytes);
-    this.spareBytes = await writeFile(join(this.folder, SPARE_FILE), bytes).then(
-      () => bytes.length,
-      () => 0,
-    );
+    try {
+      // The old one may belong to another user.
+      await this.dropSpare();
+      await writeFile(join(this.path, SPARE_FILE), bytes);
+      this.spareBytes = bytes.length;
+    } catch {
+      // The next save tries again.
+    }
   }
 
-  private withLock(work: () => Promise<void>): Promise<void> {
-    const result = this.turn.then(work).catch((error: unknown) => {
-      throw unavailable(this.folder, error);
+  /** Runs `work` after all earlier work. If the folder hangs, the caller is told, and the work stays in the queue. */
+  private async enqueue(work: () => Promise<void>): Promise<void> {
+    const result = this.queue.then(work).catch((error: unknown) => {
+      throw stateUnavailable(this.path, error);
     });
-    this.turn = result.catch(() => undefined);
-    return result;
+    this.queue = result.catch(() => undefined);
+    return whileChecking(result, CHECK_EVERY_MS, () => this.assertAnswering());
   }
 }

@@ -1,14 +1,21 @@
 import { hash, randomBytes } from 'node:crypto';
-import { readFileSync, readlinkSync, utimesSync } from 'node:fs';
-import { open, readdir, rm, writeFile } from 'node:fs/promises';
+import { readFileSync, readlinkSync } from 'node:fs';
+import { open, readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BallastError } from '../../errors.js';
+import { BallastError, errnoOf } from '../../errors.js';
 
 const BEAT_MS = 500;
 /** A holder that cannot be looked up counts as dead once its file has been still for this long. */
 const SILENCE_MS = 5000;
+/** A beat that takes longer than this means that the folder hangs. */
+const HUNG_MS = 2000;
 const LOCK = /^lock-(\w+)-(\d+)-(\d+)-\w+$/;
+
+export interface StateLock {
+  isHung(): boolean;
+  release(): Promise<void>;
+}
 
 /** When a process started, in the kernel's ticks, if it is alive. With its id, that names it for good. */
 function startOf(pid: number | string): string | undefined {
@@ -23,7 +30,7 @@ function startOf(pid: number | string): string | undefined {
 }
 
 /** A name for the set of process ids that this process can see. */
-function realmOf(): string {
+function pidSpaceOf(): string {
   try {
     const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8');
     if (readlinkSync('/proc/self') === String(process.pid)) {
@@ -35,10 +42,21 @@ function realmOf(): string {
   return randomBytes(8).toString('hex');
 }
 
+/** Whether a process exists that /proc does not show, as under `hidepid`. */
+function isHidden(pid: string): boolean {
+  try {
+    process.kill(Number(pid), 0);
+    return false;
+  } catch (error) {
+    return errnoOf(error) === 'EPERM' && startOf(pid) === undefined;
+  }
+}
+
 /** Opening the file makes an NFS client ask the server, where stat alone would answer from its cache. */
-async function lastBeat(path: string): Promise<number | undefined> {
+async function lastBeat(path: string): Promise<string | undefined> {
   const file = await open(path).catch(() => undefined);
-  return file && (await file.stat().finally(() => file.close())).mtimeMs;
+  const stats = await (file ? file.stat().finally(() => file.close()) : stat(path).catch(() => undefined));
+  return stats && `${stats.mtimeMs} ${stats.size}`;
 }
 
 async function isBeating(path: string): Promise<boolean> {
@@ -52,11 +70,12 @@ async function isBeating(path: string): Promise<boolean> {
 }
 
 /** Removes the locks of dead processes, and refuses if a live one has any. */
-async function clearOthers(folder: string, realm: string, own: string): Promise<void> {
+async function clearOthers(folder: string, pidSpace: string, own: string): Promise<void> {
   for (const name of await readdir(folder)) {
-    const [, theirRealm, pid = '', start] = LOCK.exec(name) ?? [];
-    if (theirRealm === undefined || name === own) continue;
-    if (theirRealm === realm ? startOf(pid) === start : await isBeating(join(folder, name))) {
+    const [, theirPidSpace, pid = '', start] = LOCK.exec(name) ?? [];
+    if (theirPidSpace === undefined || name === own) continue;
+    const isVisible = theirPidSpace === pidSpace && !isHidden(pid);
+    if (isVisible ? startOf(pid) === start : await isBeating(join(folder, name))) {
       throw new BallastError(
         'state_unavailable',
         `Another Ballast (process ${pid}) is using the state folder ${folder}. Stop it, or give this one its own.`,
@@ -67,30 +86,33 @@ async function clearOthers(folder: string, realm: string, own: string): Promise<
 }
 
 /**
- * Takes a state folder for this process, until the returned function is called. The lock is an empty file whose
- * name says who holds it, so it needs no space on a full disk and no support from the filesystem.
+ * Takes a state folder for this process. The lock is a file whose name says who holds it, so it needs no support from
+ * the filesystem. Its heartbeat changes the file's length and writes no data. That works on a full disk, and on mounts
+ * that let only the owner set a time or that ignore times.
  */
-export async function lockFolder(folder: string): Promise<() => Promise<void>> {
-  const realm = realmOf();
-  const name = `lock-${realm}-${process.pid}-${startOf(process.pid) ?? 0}-${randomBytes(4).toString('hex')}`;
+export async function lockFolder(folder: string): Promise<StateLock> {
+  const pidSpace = pidSpaceOf();
+  const name = `lock-${pidSpace}-${process.pid}-${startOf(process.pid) ?? 0}-${randomBytes(4).toString('hex')}`;
   const path = join(folder, name);
-  await clearOthers(folder, realm, name);
-  await writeFile(path, '', { flag: 'wx' });
+  await clearOthers(folder, pidSpace, name);
+  const file = await open(path, 'wx');
+  let beats = 0;
+  let beatStartMs: number | undefined;
   const heartbeat = setInterval(() => {
-    try {
-      utimesSync(path, new Date(), new Date());
-    } catch {
-      // A state folder that is failing shows when a record is saved.
-    }
+    if (beatStartMs !== undefined) return;
+    beatStartMs = performance.now();
+    // A state folder that is failing shows when a record is saved.
+    void Promise.allSettled([file.truncate(++beats % 101)]).then(() => (beatStartMs = undefined));
   }, BEAT_MS).unref();
-  const unlock = async (): Promise<void> => {
+  const release = async (): Promise<void> => {
     clearInterval(heartbeat);
+    await file.close().catch(() => undefined);
     await rm(path, { force: true }).catch(() => undefined);
   };
   // Of two that start together, at least one sees the other's file now.
-  await clearOthers(folder, realm, name).catch(async (error: unknown) => {
-    await unlock();
+  await clearOthers(folder, pidSpace, name).catch(async (error: unknown) => {
+    await release();
     throw error;
   });
-  return unlock;
+  return { isHung: () => performance.now() - (beatStartMs ?? Infinity) > HUNG_MS, release };
 }

@@ -1,32 +1,30 @@
-import { type Stats, fstatSync, ftruncateSync } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Content } from '../../content/engine.js';
 import { KINDS } from '../../content/registry.js';
-import { errnoOf } from '../../errors.js';
+import { rateOf } from '../../plans/job-spec.js';
+import type { PlannedFile } from '../../plans/plan.js';
 import { Pacer } from '../../runtime/pacer.js';
 import { MB, roundUp } from '../../units/size.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
-import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
-import { assertNoSymlinks, partName } from '../../plans/paths.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
-import { joinPath } from '../../plans/folders.js';
-import type { PlannedFile } from '../../plans/plan.js';
-import type { Progress } from '../records/progress.js';
-import { rateOf } from '../../plans/job-spec.js';
-import { timeSlicer } from '../../runtime/time-slicer.js';
-import { readBack } from '../files/read-back.js';
+import { needsSizeFirst } from '../../volumes/files/disk.js';
+import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
+import type { Scan } from '../admit/scan.js';
+import { freedBy } from '../files/cost.js';
 import type { JobFiles } from '../files/job-files.js';
-import { type Survey, freedBy } from '../admit/scan.js';
+import { actionFor, isOwn } from '../files/ownership.js';
+import type { Progress } from '../records/progress.js';
+import type { WriteLimits } from './make-folders.js';
+import { createPart, resumePart } from './open-part.js';
 
 /** Small files are synced together, so that the filesystem can commit them in one go. */
 const BATCH_FILES = 32;
 const SMALL_BYTES = MB;
 const PACE_TICK_MS = 50;
+const MOUNT_CHECK_MS = 100;
 
-export type WriteOptions = Pick<Survey, 'parts' | 'isOccupied'> & {
-  reserveBytes: number;
-  oneAtATime: boolean;
-};
+export type WriteOptions = Pick<Scan, 'parts' | 'isOccupied'> & WriteLimits & { oneAtATime: boolean };
 
 /** A file on its way to its final name. */
 interface PendingFile {
@@ -36,118 +34,118 @@ interface PendingFile {
   replaced: Stats | undefined;
 }
 
-/** One thread's share of a job. It takes the next file of the plan until there is none, or the job halts. */
+/**
+ * One thread's share of a job. It takes the next file of the plan until there is none. If it is stopped or fails, its
+ * parts stay: the next run goes on from them, or the job's clean-up removes them.
+ */
 export class FileWriter {
-  private readonly drafts: PendingFile[] = [];
-  private readonly yieldIfDue = timeSlicer();
-  private readonly watch: ReserveCheck;
+  private readonly batch: PendingFile[] = [];
+  private readonly reserve: ReserveCheck;
   private readonly pacer: Pacer | undefined;
+  private mountCheckAtMs = 0;
 
   constructor(
-    private readonly jobFiles: JobFiles,
+    private readonly files: JobFiles,
     private readonly progress: Progress,
     private readonly options: WriteOptions,
   ) {
-    const rate = rateOf(jobFiles.plan.resolved.spec);
+    const rate = rateOf(files.plan.resolved.spec);
     this.pacer = rate === undefined ? undefined : new Pacer(rate);
-    this.watch = new ReserveCheck(jobFiles.mount, options.reserveBytes, jobFiles.context.turn);
+    this.reserve = new ReserveCheck(files.disk, options.reserveBytes, options.writeLock);
   }
 
   async run(): Promise<void> {
-    const { jobFiles, progress, drafts } = this;
+    const { files, progress, batch } = this;
     try {
-      while (!progress.halt) {
-        const position = progress.add('cursor', 1);
-        if (position >= jobFiles.plan.count) break;
-        const file = jobFiles.plan.file(position);
+      for (
+        let position;
+        (position = progress.add('cursor', 1)) < files.plan.count;
+        await files.yieldIfDue()
+      ) {
+        const file = files.plan.file(position);
         const alone = this.options.oneAtATime || file.bytes > SMALL_BYTES;
         if (alone) await this.publish();
         await this.write(file);
-        if (alone || drafts.length === BATCH_FILES) await this.publish();
-        await this.yieldIfDue();
+        if (alone || batch.length === BATCH_FILES) await this.publish();
       }
       await this.publish();
     } finally {
-      for (const draft of drafts) await this.drop(draft, progress.halt === 'pause');
+      for (const pending of batch) {
+        await pending.part.close().catch(() => undefined);
+        this.count(pending, 0);
+      }
     }
   }
 
   private async write(file: PlannedFile): Promise<void> {
-    const { jobFiles, progress, pacer } = this;
-    const replaced = this.options.isOccupied ? jobFiles.lstat(file.path) : undefined;
-    if (replaced && jobFiles.wrote(file, replaced)) return;
-    if (replaced && jobFiles.plan.resolved.spec.ifExists !== 'overwrite') return this.meet(file);
+    const { files, progress, pacer } = this;
+    const replaced = this.options.isOccupied ? files.disk.stat(file.path) : undefined;
+    if (replaced && isOwn(files, file, replaced)) return;
+    if (replaced && actionFor(files, replaced) !== 'overwrite') return this.skipOrFail(file);
 
-    const content = jobFiles.content(file);
-    const draft = await this.open(file, content, replaced);
-    const [buffer] = jobFiles.context.buffers;
+    const content = files.content(file);
+    const pending = await this.open(file, content, replaced);
+    const [buffer] = files.context.buffers;
     const chunkBytes = Math.min(buffer.length, pacer?.sliceBytes(PACE_TICK_MS) ?? Infinity);
     const kind = KINDS.findIndex(({ name }) => name === content.kind);
-    while (draft.writtenBytes < file.bytes && !progress.halt) {
-      const [start, end] = [draft.writtenBytes, Math.min(file.bytes, draft.writtenBytes + chunkBytes)];
+    while (pending.writtenBytes < file.bytes) {
+      const [start, end] = [pending.writtenBytes, Math.min(file.bytes, pending.writtenBytes + chunkBytes)];
       const waitMs = pacer?.waitMs(end - start);
-      if (waitMs) await sleep(waitMs);
-      await this.watch.allow(this.footprint(end) - this.footprint(start), () => {
+      if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
+      this.checkMountIfDue();
+      await this.reserve.allow(this.footprint(end) - this.footprint(start), () => {
         const chunk = buffer.subarray(0, end - start);
         content.fill(chunk, start);
-        draft.part.write(chunk, start);
+        pending.part.write(chunk, start);
       });
       progress.add('spentBytes', this.footprint(end) - this.footprint(start));
-      Atomics.add(jobFiles.context.bytesByKind, kind, BigInt(end - start));
-      this.count(draft, end);
-      await draft.part.keepFlushing();
-      await this.yieldIfDue();
+      Atomics.add(files.context.bytesByKind, kind, BigInt(end - start));
+      this.count(pending, end);
+      await pending.part.keepFlushing();
+      await files.yieldIfDue();
     }
   }
 
   /** Starts a file, or goes on from the part of it that an earlier run got right. */
   private async open(file: PlannedFile, content: Content, replaced: Stats | undefined): Promise<PendingFile> {
-    const { jobFiles, progress } = this;
-    const { directory } = jobFiles.plan.resolved;
-    if (this.drafts.length === 0) assertNoSymlinks(jobFiles.absolute(directory));
-    const path = jobFiles.absolute(joinPath(directory, partName(jobFiles.record.id, file.index)));
-    const begun = this.options.parts.includes(file.index);
-    const draft = {
+    const { files, progress } = this;
+    this.checkMountIfDue();
+    if (this.batch.length === 0) files.disk.assertFolder(files.plan.resolved.directory);
+    const path = files.partPath(file.index);
+    const left = this.options.parts.includes(file.index) ? freedBy(files.disk.stat(path)) : undefined;
+    const resumed = left && (await resumePart(files, file, content));
+    const pending = {
       file,
-      part: begun ? new PartFile(path, true) : await create(path),
+      part: resumed?.part ?? (await createPart(files, path)),
       writtenBytes: 0,
       replaced,
     };
-    this.drafts.push(draft);
-    if (!begun) {
-      progress.add('spentInodes', 1);
-      progress.add('spentBytes', this.footprint(0));
-      return draft;
-    }
-    // After a power cut, a file's length says nothing about its data.
-    const { fd } = draft.part;
-    const difference = await readBack(jobFiles.context, fd, content, () => !progress.halt);
-    if (progress.halt) return draft;
-    const rightBytes = difference?.firstMismatch ?? file.bytes;
-    progress.add('spentBytes', this.footprint(rightBytes) - this.footprint(fstatSync(fd).size));
-    ftruncateSync(fd, rightBytes);
-    this.count(draft, rightBytes);
-    return draft;
+    this.batch.push(pending);
+    this.count(pending, resumed?.rightBytes ?? 0);
+    progress.add('spentInodes', left ? 0 : 1);
+    progress.add('spentBytes', this.footprint(pending.writtenBytes) - (left?.bytes ?? 0));
+    if (needsSizeFirst(files.mount)) pending.part.resize(file.bytes);
+    return pending;
   }
 
-  /** Gives the whole files their names, once their data is safe. */
+  /** Gives the files of the batch their names, once their data is safe. */
   private async publish(): Promise<void> {
-    const { jobFiles, progress, drafts } = this;
-    const { sync = true, ifExists } = jobFiles.plan.resolved.spec;
-    const whole = drafts.filter(({ file, writtenBytes }) => writtenBytes === file.bytes);
+    const { files, progress, batch } = this;
+    const { stamp, writeSpan, order } = files.record;
     // Half a microsecond keeps the stamp from being rounded down.
-    const finished = whole.map(({ part }) => part.finish(sync, (jobFiles.record.stamp + 0.5) / 1e6));
-    await Promise.allSettled(finished);
-    await Promise.all(finished);
-    for (const folder of new Set(whole.map(({ file }) => file.folder)))
-      assertNoSymlinks(jobFiles.absolute(folder));
-    for (const draft of whole) {
-      const { file, part, replaced } = draft;
-      const isNamed = part.publish(jobFiles.absolute(file.path), ifExists === 'overwrite');
-      drafts.splice(drafts.indexOf(draft), 1);
+    if (!writeSpan) for (const { part } of batch) part.setModified((stamp + 0.5) / 1e6);
+    await PartFile.finish(
+      batch.map(({ part }) => part),
+      order.spec.sync ?? true,
+    );
+    for (const folder of new Set(batch.map(({ file }) => file.folder))) files.disk.assertFolder(folder);
+    for (const { file, part, replaced } of [...batch]) {
+      const isNamed = part.publish(file.path, actionFor(files, replaced) === 'overwrite');
+      const pending = batch.shift()!;
       if (!isNamed) {
-        await this.drop(draft, false);
-        this.meet(file);
+        await part.discard();
+        this.count(pending, 0);
+        this.skipOrFail(file);
         continue;
       }
       const freed = freedBy(replaced);
@@ -159,42 +157,31 @@ export class FileWriter {
   }
 
   /** Deals with someone else's file at a planned path. */
-  private meet(file: PlannedFile): void {
-    if (this.jobFiles.plan.resolved.spec.ifExists !== 'skip') {
+  private skipOrFail(file: PlannedFile): void {
+    if (actionFor(this.files, undefined) === 'fail')
       throw fileExistsError(file.path, 'Something else made it while the job ran.');
-    }
     this.progress.add('filesSkipped', 1);
     this.progress.add('bytesSkipped', file.bytes);
   }
 
-  private async drop(draft: PendingFile, keep: boolean): Promise<void> {
-    await (keep ? draft.part.close() : draft.part.discard()).catch(() => undefined);
-    if (!keep) this.count(draft, 0);
+  /** Writes cannot reach another filesystem in any case. This only stops them soon after an unmount. */
+  private checkMountIfDue(): void {
+    if (performance.now() < this.mountCheckAtMs) return;
+    this.files.disk.assertMounted();
+    this.mountCheckAtMs = performance.now() + MOUNT_CHECK_MS;
   }
 
-  private count(draft: PendingFile, writtenBytes: number): void {
-    const { unitBytes } = this.jobFiles.mount.filesystem;
-    this.progress.add('bytesWritten', writtenBytes - draft.writtenBytes);
+  private count(pending: PendingFile, writtenBytes: number): void {
+    const { unitBytes } = this.files.mount.filesystem;
+    this.progress.add('bytesWritten', writtenBytes - pending.writtenBytes);
     this.progress.add(
       'bytesOnDisk',
-      roundUp(writtenBytes, unitBytes) - roundUp(draft.writtenBytes, unitBytes),
+      roundUp(writtenBytes, unitBytes) - roundUp(pending.writtenBytes, unitBytes),
     );
-    draft.writtenBytes = writtenBytes;
+    pending.writtenBytes = writtenBytes;
   }
 
   private footprint(bytes: number): number {
-    return fileFootprint(this.jobFiles.mount.filesystem, bytes);
-  }
-}
-
-/** On tmpfs, another lane's link takes an inode for a moment, and it may be the last one. */
-async function create(path: string): Promise<PartFile> {
-  for (let tries = 1; ; tries++) {
-    try {
-      return new PartFile(path);
-    } catch (error) {
-      if (errnoOf(error) !== 'ENOSPC' || tries === 5) throw error;
-      await sleep(20);
-    }
+    return fileFootprint(this.files.mount.filesystem, bytes);
   }
 }

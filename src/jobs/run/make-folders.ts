@@ -1,45 +1,39 @@
-import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { errnoOf } from '../../errors.js';
 import { emptyFolderFootprint } from '../../volumes/capacity/footprint.js';
-import { syncFolder } from '../../volumes/files/part-file.js';
-import { assertNoSymlinks } from '../../plans/paths.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
-import type { Progress } from '../records/progress.js';
-import { timeSlicer } from '../../runtime/time-slicer.js';
 import type { JobFiles } from '../files/job-files.js';
+import type { Progress } from '../records/progress.js';
+
+/** What keeps a task out of the reserve. */
+export interface WriteLimits {
+  reserveBytes: number;
+  writeLock: Int32Array;
+}
 
 /** Makes the plan's folders, once and before any file, so that one which vanishes later is noticed. */
-export async function makeFolders(
-  jobFiles: JobFiles,
-  progress: Progress,
-  reserveBytes: number,
-): Promise<void> {
-  const yieldIfDue = timeSlicer();
-  const watch = new ReserveCheck(jobFiles.mount, reserveBytes, jobFiles.context.turn);
-  const bytes = emptyFolderFootprint(jobFiles.mount.filesystem);
-  for (const folder of jobFiles.plan.folders.all()) {
-    await yieldIfDue();
-    if (progress.halt) return;
-    const path = jobFiles.absolute(folder);
-    assertNoSymlinks(dirname(path));
-    if (jobFiles.lstat(folder)) continue;
-    await watch.allow(bytes, () => {
-      try {
-        mkdirSync(path);
-      } catch (error) {
-        // Another job or shard may share the folder.
-        if (errnoOf(error) !== 'EEXIST') throw error;
-      }
-    });
+export async function makeFolders(files: JobFiles, progress: Progress, limits: WriteLimits): Promise<void> {
+  const { disk } = files;
+  const reserve = new ReserveCheck(disk, limits.reserveBytes, limits.writeLock);
+  const bytes = emptyFolderFootprint(files.mount.filesystem);
+  for (const folder of files.plan.folders.all()) {
+    await files.yieldIfDue();
+    disk.assertFolder(dirname(folder));
+    if (disk.stat(folder)) continue;
+    await reserve.allow(bytes, () => disk.makeFolder(folder));
     progress.add('spentInodes', 1);
     progress.add('spentBytes', bytes);
     progress.add('namedBytes', bytes);
   }
 }
 
-/** Puts the files' names on stable storage. */
-export async function syncFolders(jobFiles: JobFiles): Promise<void> {
-  for (const folder of jobFiles.plan.folders.all('up')) await syncFolder(jobFiles.absolute(folder));
-  await syncFolder(jobFiles.mount.root);
+/** Confirms that the job's directory is still there, and with `sync` puts the files' names on stable storage. */
+export async function finishFolders({ plan, disk, yieldIfDue }: JobFiles, sync: boolean): Promise<void> {
+  if (plan.count === 0) return;
+  disk.assertFolder(plan.resolved.directory);
+  if (!sync) return;
+  for (const folder of plan.folders.all('up')) {
+    await disk.syncFolder(folder);
+    await yieldIfDue();
+  }
+  await disk.syncFolder('.');
 }

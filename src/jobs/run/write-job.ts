@@ -1,59 +1,108 @@
-import type { Schemas } from '../../api/schemas.js';
 import { BallastError } from '../../errors.js';
-import type { Ticket } from '../admit/admission.js';
-import type { Job } from '../records/job.js';
-import type { TaskThreads } from '../task-threads.js';
-import type { Progress } from '../records/progress.js';
-import type { TaskInput } from '../files/job-files.js';
-import { MAX_FINDINGS } from './verify-files.js';
+import { whileChecking } from '../../runtime/deadline.js';
+import { isOpaque } from '../../volumes/capacity/filesystem.js';
+import { isOutOfRoom } from '../../volumes/failures.js';
+import type { Reservation } from '../admit/reservations.js';
+import type { JobRecord } from '../records/record.js';
+import type { Run } from './run.js';
 
-/** Runs lanes side by side. When one fails the others stop, and its error is thrown once all have. */
-async function inLanes<T>(count: number, progress: Progress, lane: () => Promise<T>): Promise<T[]> {
-  const lanes = Array.from({ length: count }, () =>
-    lane().catch((error: unknown) => {
-      progress.stop('abort');
-      throw error;
-    }),
-  );
-  await Promise.allSettled(lanes);
-  return Promise.all(lanes);
-}
+/** Where `df` lags, it is brought up to date this often while a job writes. */
+const SETTLE_EVERY_MS = 2000;
+/** On a filesystem that has been measured, the estimate is never low by this share of what was written. */
+const MAX_ESTIMATE_ERROR = 0.25;
 
-/** Writes a job's files. It returns early if the job is halted. */
-export async function runWrite(
-  pool: TaskThreads,
-  job: Job,
-  { mount, reserveBytes, assessment }: Ticket,
+/** Makes the job's folders. Where times cannot be set, it then notes the moment after which files are the job's. */
+export async function prepareToWrite(
+  run: Run,
+  { mount, progress, reserveBytes, plan }: Reservation,
 ): Promise<void> {
-  const { record } = job;
-  const [input, progress] = [{ record, mount }, job.progress!];
-  const { rate, sync = true } = record.order.spec;
-  const { parts, isOccupied, replaces } = assessment;
-  // The room for replacing files was counted for one file at a time, in order.
-  const options = { reserveBytes, parts, isOccupied, oneAtATime: replaces || rate !== undefined };
-  const lanes = Math.min(options.oneAtATime ? 1 : pool.size, record.filesTotal);
-  await pool.run((tasks) => tasks.makeFolders(input, progress.shared, reserveBytes));
-  await inLanes(lanes, progress, () => pool.run((tasks) => tasks.write(input, progress.shared, options)));
-  if (progress.halt) return;
-  if (parts.length > 0) await pool.run((tasks) => tasks.removeParts(input));
-  if (sync) await pool.run((tasks) => tasks.syncFolders(input));
+  const { job, deps, signal, isResumed } = run;
+  const input = { record: job.record, mount, isResumed };
+  const limits = { reserveBytes, writeLock: deps.guard.writeLock(mount) };
+  await run.task((tasks) => tasks.makeFolders(input, progress.shared, limits, signal));
+  if (mount.filesystem.traits?.times !== 'ignored' || job.record.writeSpan || plan.filesTotal === 0) return;
+  const hasFiles = plan.counts.filesWritten > 0;
+  const markMs = hasFiles ? undefined : await run.task((tasks) => tasks.markTime(input));
+  // With no clock, only its bytes mark a file. That will not do if an equal file of someone else's may be skipped.
+  const isAmbiguous = !hasFiles && plan.isOccupied && !plan.replaces;
+  const record = {
+    ...job.record,
+    writeSpan: { afterMs: markMs ?? (isAmbiguous ? Number.MAX_SAFE_INTEGER : 0) },
+  };
+  await deps.registry.store(record);
+  job.update(record);
 }
 
-/** Reads back the files of the job in `input`, notes what differs in the verify job's record, and fails if any does. */
-export async function runVerify(pool: TaskThreads, job: Job, input: TaskInput): Promise<void> {
-  const progress = job.progress!;
-  const shares = await inLanes(pool.size, progress, () =>
-    pool.run((tasks) => tasks.verify(input, progress.shared)),
+/** Notes the moment after which no file is the job's. If the volume cannot say, the job's bytes alone decide. */
+export async function closeWriteSpan({ job, deps }: Run): Promise<void> {
+  const { record } = job;
+  if (!record.writeSpan?.afterMs || record.writeSpan.afterMs === Number.MAX_SAFE_INTEGER) return;
+  const untilMs = await deps.tasks
+    .onJob(record, (tasks, input) => tasks.markTime(input))
+    .catch(() => undefined);
+  job.update({ writeSpan: { ...record.writeSpan, untilMs } });
+}
+
+/** Writes the files that are left of a plan whose folders have been made. */
+export async function writeFiles(run: Run, reservation: Reservation): Promise<void> {
+  const { mount, progress, reserveBytes, plan } = reservation;
+  const { job, deps, signal, isResumed } = run;
+  const input = { record: job.record, mount, isResumed };
+  const { rate, sync = true } = job.record.order.spec;
+  const { parts, isOccupied, replaces } = plan;
+  // The room for replacing files was counted for one file at a time, in order.
+  const oneAtATime = replaces || rate !== undefined;
+  const options = { reserveBytes, writeLock: deps.guard.writeLock(mount), parts, isOccupied, oneAtATime };
+  const writers = Math.min(oneAtATime ? 1 : deps.tasks.threadsPerVolume, plan.filesTotal - plan.firstPending);
+  const writing = run.inParallel(writers, (tasks, signal) =>
+    tasks.writeFiles(input, progress.shared, options, signal),
   );
-  if (progress.halt) return;
-  const sum = (problem: Schemas['Finding']['problem']): number =>
-    shares.reduce((count, share) => count + share[problem], 0);
-  const [missing, short, changed] = [sum('missing'), sum('short'), sum('changed')];
-  const findings = shares.flatMap((share) => share.findings).sort((a, b) => (a.path < b.path ? -1 : 1));
-  job.record.verification = { missing, short, changed, findings: findings.slice(0, MAX_FINDINGS) };
-  if (findings.length === 0) return;
-  throw new BallastError(
-    'content_mismatch',
-    `Files differ: ${missing} missing, ${short} short and ${changed} changed. verification.findings names them.`,
-  );
+  await (isOpaque(mount.filesystem) ? whileSettling(run, reservation, writing) : writing);
+  if (parts.length > 0) await run.task((tasks) => tasks.removeParts(input));
+  await run.task((tasks) => tasks.finishFolders(input, sync, signal));
+}
+
+/** Keeps the guard's figures true on a filesystem whose `df` shows new data only after a sync. */
+async function whileSettling(run: Run, reservation: Reservation, writing: Promise<unknown>): Promise<void> {
+  let settling: Promise<void> | undefined;
+  const settle = async (): Promise<void> => {
+    const spentBytes = reservation.progress.get('spentBytes');
+    await run.task((tasks) => tasks.settle(reservation.mount)).catch(() => undefined);
+    [reservation.settledBytes, settling] = [spentBytes, undefined];
+  };
+  try {
+    await whileChecking(writing, SETTLE_EVERY_MS, () => (settling ??= settle()));
+  } finally {
+    await settling;
+    await settle();
+  }
+}
+
+/** Writes a job whose files are fixed. */
+export async function writeJob(run: Run, reservation: Reservation): Promise<void> {
+  try {
+    await prepareToWrite(run, reservation);
+    await writeFiles(run, reservation);
+  } catch (error) {
+    throw isOutOfRoom(error)
+      ? new BallastError(error.code, `${error.message} ${whyOutOfRoom(reservation)}`)
+      : error;
+  }
+}
+
+/** Another writer is blamed only if too much room is missing for an error in the estimate. */
+function whyOutOfRoom({ plan, progress, mount }: Reservation): string {
+  const spentBytes = progress.get('spentBytes');
+  const isMeasured = mount.filesystem.family !== 'other';
+  return isMeasured && plan.required.bytes - spentBytes > MAX_ESTIMATE_ERROR * spentBytes
+    ? 'Something else took the space that was promised to this job.'
+    : 'Less room was left than this job was promised. Either the volume was written to meanwhile, or its files take more than was estimated.';
+}
+
+export function keptFilesWarning({ type, order, counts: { filesSkipped } }: JobRecord): string[] {
+  if (type !== 'write' || filesSkipped === 0 || order.spec.ifExists === 'skip') return [];
+  const files = filesSkipped === 1 ? '1 file was' : `${filesSkipped} files were`;
+  return [
+    `${files} touched, changed or put in place by something else. Such a file is kept, counts as skipped, and is not removed with the job.`,
+  ];
 }

@@ -1,22 +1,20 @@
-import { lstatSync } from 'node:fs';
-import { errnoOf } from '../../errors.js';
-import type { Mount } from '../volume.js';
 import { timeSlicer } from '../../runtime/time-slicer.js';
-import { entriesOf } from '../../jobs/files/listing.js';
+import { errnoOf } from '../../errors.js';
+import type { Disk } from '../files/disk.js';
 
-/** What a volume's files take, as `du` counts it. Files that start with one of `partPrefixes` are left to their jobs' promises. */
-export async function measureHeld({ root }: Mount, partPrefixes: string[]): Promise<number> {
-  const yieldIfDue = timeSlicer();
-  const { dev } = lstatSync(root);
+/** What a volume's files take, as `du` counts it. Parts that start with one of `partPrefixes` are promised space. */
+export function measureUsage(disk: Disk, partPrefixes: string[], signal?: AbortSignal): Promise<number> {
+  const yieldIfDue = timeSlicer(signal);
   const walk = async (folder: string): Promise<number> => {
     let bytes = 0;
     try {
-      for (const name of entriesOf(folder)) {
-        const stats = lstatSync(`${folder}/${name}`, { throwIfNoEntry: false });
+      for (const name of disk.list(folder)) {
+        const stats = disk.stat(`${folder}/${name}`);
         if (!stats || (name.endsWith('.part') && partPrefixes.some((prefix) => name.startsWith(prefix))))
           continue;
         if (!stats.isDirectory()) bytes += stats.blocks * 512;
-        else if (stats.dev === dev) bytes += stats.blocks * 512 + (await walk(`${folder}/${name}`));
+        else if (stats.dev === disk.mount.device)
+          bytes += stats.blocks * 512 + (await walk(`${folder}/${name}`));
         await yieldIfDue();
       }
     } catch (error) {
@@ -25,5 +23,5 @@ export async function measureHeld({ root }: Mount, partPrefixes: string[]): Prom
     }
     return bytes;
   };
-  return walk(root);
+  return walk('.');
 }

@@ -1,116 +1,94 @@
-import type { Schemas } from '../../api/schemas.js';
-import { BallastError, type ErrorCode } from '../../errors.js';
-import { formatBytes } from '../../units/format.js';
-import { reserveBytesOf } from '../../units/reserve.js';
-import type { Room } from './footprint.js';
-import { isWithin } from '../../plans/paths.js';
-import { type Mount, type Volume, readCapacity } from '../volume.js';
-
-/** A volume's figures at one moment. */
-export type Offer = Schemas['Volume'];
+import { KB } from '../../units/size.js';
+import { isWithin } from '../files/paths.js';
+import type { Mount } from '../mounts/inspect.js';
+import type { Volume } from '../volume.js';
+import { type Room, emptyFolderFootprint, fileFootprint, parentFootprint } from './footprint.js';
+import { type Offer, offerOf } from './offer.js';
 
 /** Room that an accepted job has yet to use. */
 export interface PromisedSpace {
   filesystemId: string;
   /** The absolute path of the job's directory. */
-  path: string;
+  directory: string;
   /** The job stops at this reserve, so no other job may be let into it. */
   reserveBytes: number;
+  /** What `df` does not show yet. */
   unwritten(): Room;
-  /** The bytes that are not yet in files under their final names. */
+  /** The bytes that are not yet in files under their final names, which is what a quota cannot see. */
   unnamedBytes(): number;
 }
 
+/** An offer, and a way to tell what has been promised on its filesystem since its figures were read. */
+export type TimedOffer = Offer & { promisedSince(): Room };
+
 /** Adds up what a volume's files take. */
-export type MeasureHeld = (mount: Mount) => Promise<number>;
+export type MeasureUsage = (mount: Mount) => Promise<number>;
 
-/** Keeps the promises of all accepted jobs, and says what a volume can still offer. */
+const NO_ROOM: Room = { bytes: 0, inodes: 0 };
+const TYPICAL_RECORD_BYTES = 4 * KB;
+
+/**
+ * Keeps the space that is promised to accepted jobs, and says what a volume can still offer. It needs no lock: a caller
+ * compares its need with an offer less `promisedSince`, and calls `promise`, with no await between the two.
+ */
 export class Guard {
+  /** The filesystem of the state folder, where a job's record takes room too. */
+  stateFilesystemId: string | undefined;
   private readonly promises = new Set<PromisedSpace>();
-  private readonly turns = new Map<string, Promise<unknown>>();
-
-  /** Runs `work` alone among those on the same filesystem, so that checking and promising are one step. */
-  withLock<T>({ filesystem }: Mount, work: () => Promise<T>): Promise<T> {
-    const result = (this.turns.get(filesystem.id) ?? Promise.resolve()).then(work);
-    this.turns.set(
-      filesystem.id,
-      result.catch(() => undefined),
-    );
-    return result;
-  }
+  /** For each filesystem, the sum of all that was ever promised. */
+  private readonly totals = new Map<string, { bytes: bigint; inodes: bigint }>();
+  private readonly writeLocks = new Map<string, Int32Array>();
 
   /** Holds room until the returned function is called. */
-  promise(promise: PromisedSpace): () => void {
-    this.promises.add(promise);
-    return () => this.promises.delete(promise);
-  }
-
-  async offer({ config }: Volume, mount: Mount, measureHeld: MeasureHeld): Promise<Offer> {
-    const { name, path, quotaBytes } = config;
-    const promises = [...this.promises].filter(({ filesystemId }) => filesystemId === mount.filesystem.id);
-    const sum = (read: (promise: PromisedSpace) => number): number =>
-      promises.reduce((total, promise) => total + Math.max(0, read(promise)), 0);
-
-    // Promises are read before the disk is. What is written in between then counts twice, and never not at all.
-    const unnamedBytes = sum((promise) => (isWithin(promise.path, mount.root) ? promise.unnamedBytes() : 0));
-    const heldBytes = quotaBytes === undefined ? undefined : await measureHeld(mount);
-    const promisedBytes = sum((promise) => promise.unwritten().bytes);
-    const promised = sum((promise) => promise.unwritten().inodes);
-    const { inodes, ...bytes } = await readCapacity(mount);
-
-    const reserveBytes = reserveBytesOf(config.reserve, bytes.totalBytes);
-    const floorBytes = Math.max(reserveBytes, ...promises.map((promise) => promise.reserveBytes));
-    const underQuota = (quotaBytes ?? Infinity) - (heldBytes ?? 0) - unnamedBytes;
-    return {
-      name,
-      path,
-      ...bytes,
-      reserveBytes,
-      promisedBytes,
-      availableBytes: Math.max(0, Math.min(bytes.freeBytes - floorBytes - promisedBytes, underQuota)),
-      allocationUnitBytes: mount.filesystem.unitBytes,
-      quotaBytes,
-      heldBytes,
-      inodes: inodes && { ...inodes, promised, available: Math.max(0, inodes.free - promised) },
-    };
-  }
-}
-
-/** Refuses, with the figures, what does not fit in an offer. */
-export function checkFits(offer: Offer, required: Room): void {
-  const {
-    name,
-    availableBytes,
-    reserveBytes,
-    promisedBytes,
-    freeBytes,
-    quotaBytes,
-    heldBytes = 0,
-    inodes,
-  } = offer;
-  const refuse = (code: ErrorCode, detail: string): BallastError =>
-    new BallastError(code, detail, {
-      requiredBytes: Math.min(required.bytes, Number.MAX_SAFE_INTEGER),
-      availableBytes,
-      reserveBytes,
-      ...(inodes && { requiredInodes: required.inodes, availableInodes: inodes.available, reserveInodes: 0 }),
+  promise(space: PromisedSpace): () => void {
+    const [total, { bytes, inodes }] = [this.totals.get(space.filesystemId), space.unwritten()];
+    this.totals.set(space.filesystemId, {
+      bytes: (total?.bytes ?? 0n) + BigInt(Math.max(0, bytes)),
+      inodes: (total?.inodes ?? 0n) + BigInt(Math.max(0, inodes)),
     });
-  if (required.bytes > availableBytes) {
-    const overQuota = quotaBytes !== undefined && quotaBytes - heldBytes < freeBytes - reserveBytes;
-    const limit = overQuota
-      ? `its quota is ${formatBytes(quotaBytes)}, it holds ${formatBytes(heldBytes)}`
-      : `${formatBytes(freeBytes)} is free, ${formatBytes(reserveBytes)} is its reserve`;
-    throw refuse(
-      overQuota ? 'quota_exceeded' : 'insufficient_space',
-      `This needs ${required.bytes} bytes (${formatBytes(required.bytes)}), and the volume ${name} offers ` +
-        `${availableBytes}: ${limit} and ${formatBytes(promisedBytes)} is promised to other jobs. ` +
-        'Ask for less, or free some space.',
-    );
+    this.promises.add(space);
+    return () => this.promises.delete(space);
   }
-  if (inodes && required.inodes > inodes.available) {
-    throw refuse(
-      'insufficient_inodes',
-      `This needs ${required.inodes} inodes, and the volume ${name} offers ${inodes.available}. Ask for fewer files.`,
-    );
+
+  async offer(volume: Volume, measureUsage: MeasureUsage, create = true): Promise<TimedOffer> {
+    const hasQuota = volume.config.quotaBytes !== undefined;
+    // Promises are read before the disk is. Bytes written between the two reads count twice, which is the safe side.
+    const totals = new Map(this.totals);
+    const unnamed = [...this.promises].map((space) => ({ ...space, bytes: space.unnamedBytes() }));
+    const heldBytes = hasQuota ? await measureUsage((await volume.check(create)).mount) : undefined;
+    const unwritten = [...this.promises].map((space) => ({ ...space, ...space.unwritten() }));
+    const inspection = await volume.check(create);
+
+    const { root, filesystem } = inspection.mount;
+    const here = unwritten.filter(({ filesystemId }) => filesystemId === filesystem.id);
+    const sum = (amounts: number[]): number =>
+      amounts.reduce((total, amount) => total + Math.max(0, amount), 0);
+    const offer = offerOf(volume.config, inspection, {
+      promised: { bytes: sum(here.map(({ bytes }) => bytes)), inodes: sum(here.map(({ inodes }) => inodes)) },
+      highestReserveBytes: Math.max(0, ...here.map(({ reserveBytes }) => reserveBytes)),
+      heldBytes,
+      unnamedBytes: sum(
+        unnamed.filter(({ directory }) => isWithin(directory, root)).map(({ bytes }) => bytes),
+      ),
+      oneFileOverheadBytes:
+        emptyFolderFootprint(filesystem) +
+        parentFootprint(filesystem) +
+        this.recordRoom(inspection.mount, TYPICAL_RECORD_BYTES).bytes,
+    });
+    const since = (unit: keyof Room): number =>
+      Number((this.totals.get(filesystem.id)?.[unit] ?? 0n) - (totals.get(filesystem.id)?.[unit] ?? 0n));
+    return { ...offer, promisedSince: () => ({ bytes: since('bytes'), inodes: since('inodes') }) };
+  }
+
+  /** The room that a job's record takes on a mount's filesystem. */
+  recordRoom({ filesystem }: Mount, recordBytes: number): Room {
+    const isShared = filesystem.id === this.stateFilesystemId;
+    return isShared ? { bytes: fileFootprint(filesystem, recordBytes), inodes: 1 } : NO_ROOM;
+  }
+
+  /** The lock, in shared memory, that threads take to write close to a filesystem's reserve. */
+  writeLock({ filesystem: { id } }: Mount): Int32Array {
+    if (!this.writeLocks.has(id)) this.writeLocks.set(id, new Int32Array(new SharedArrayBuffer(4)));
+    return this.writeLocks.get(id)!;
   }
 }

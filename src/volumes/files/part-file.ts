@@ -1,10 +1,7 @@
 import * as fs from 'node:fs';
-import { promisify } from 'node:util';
 import { BallastError, errnoOf, quote } from '../../errors.js';
 import { MB } from '../../units/size.js';
-
-const { O_CREAT, O_EXCL, O_NOFOLLOW, O_RDWR } = fs.constants;
-const [fsync, fdatasync] = [promisify(fs.fsync), promisify(fs.fdatasync)];
+import type { Flusher } from './flusher.js';
 
 /** Dirty pages count against a container's memory, so a large file is flushed as it grows. */
 const FLUSH_BYTES = 32 * MB;
@@ -13,22 +10,46 @@ export function fileExistsError(path: string, wayOut: string): BallastError {
   return new BallastError('file_exists', `${quote(path)} exists already. ${wayOut}`);
 }
 
+export interface ReadableFile {
+  /** Gives the number of bytes read, which is 0 at the end of the file. */
+  read(buffer: Uint8Array, offset: number): number;
+}
+
 /** A file that is being written under a temporary name. It gets its final name only when it is whole. */
-export class PartFile {
-  private descriptor: number | undefined;
+export class PartFile implements ReadableFile {
   private flushing: Promise<void> | undefined;
   private unflushedBytes = 0;
+  private isOpen = true;
 
-  /** With `reopen`, the file of an earlier run is opened as it is. */
+  /** `Disk` opens these. `resolve` turns a path from the volume's root into one for system calls. */
   constructor(
+    private readonly fd: number,
     private readonly path: string,
-    reopen = false,
-  ) {
-    this.descriptor = fs.openSync(path, O_RDWR | O_NOFOLLOW | (reopen ? 0 : O_CREAT | O_EXCL), 0o666);
+    private readonly resolve: (path: string) => string,
+    private readonly flusher: Flusher,
+  ) {}
+
+  /** Closes whole files, and with `sync` first puts them on stable storage. NFS may report a full disk only here. */
+  static async finish(parts: PartFile[], sync: boolean): Promise<void> {
+    for (const part of parts) await part.flushing;
+    if (sync)
+      await parts[0]?.flusher.flush(
+        parts.map(({ fd }) => fd),
+        'file',
+      );
+    for (const part of parts) await part.close();
   }
 
-  get fd(): number {
-    return this.descriptor!;
+  stat(): fs.Stats {
+    return fs.fstatSync(this.fd);
+  }
+
+  read(buffer: Uint8Array, offset: number): number {
+    return fs.readSync(this.fd, buffer, 0, buffer.length, offset);
+  }
+
+  resize(bytes: number): void {
+    fs.ftruncateSync(this.fd, bytes);
   }
 
   write(bytes: Uint8Array, offset: number): void {
@@ -38,64 +59,49 @@ export class PartFile {
     this.unflushedBytes += bytes.length;
   }
 
+  setModified(seconds: number): void {
+    fs.futimesSync(this.fd, seconds, seconds);
+  }
+
   /** Starts a flush when one is due, once the one before has ended. The disk works while more is written. */
   async keepFlushing(): Promise<void> {
     if (this.unflushedBytes < FLUSH_BYTES) return;
     this.unflushedBytes = 0;
     await this.flushing;
     // A file whose folder has been removed takes writes without complaint.
-    fs.accessSync(this.path);
-    this.flushing = fdatasync(this.fd);
-    // Its failure is met where it is awaited.
+    fs.accessSync(this.resolve(this.path));
+    this.flushing = this.flusher.flush([this.fd], 'data');
+    // The next call that awaits the flush handles its error.
     this.flushing.catch(() => undefined);
-  }
-
-  /** Closes the whole file. NFS may report a full disk only here. */
-  async finish(sync: boolean, modifiedSeconds?: number): Promise<void> {
-    await this.flushing;
-    if (modifiedSeconds !== undefined) fs.futimesSync(this.fd, modifiedSeconds, modifiedSeconds);
-    if (sync) await fsync(this.fd);
-    await this.close();
   }
 
   /** Gives the finished file its name. Without `replace`, it returns false if the name is taken. */
   publish(path: string, replace: boolean): boolean {
+    const [from, to] = [this.resolve(this.path), this.resolve(path)];
     if (!replace) {
       try {
         // Unlike a rename, a link never replaces a file.
-        fs.linkSync(this.path, path);
-        fs.unlinkSync(this.path);
+        fs.linkSync(from, to);
+        fs.unlinkSync(from);
         return true;
       } catch (error) {
         // Some filesystems have no hard links.
-        if (errnoOf(error) === 'EEXIST' || fs.lstatSync(path, { throwIfNoEntry: false })) return false;
+        if (errnoOf(error) === 'EEXIST' || fs.lstatSync(to, { throwIfNoEntry: false })) return false;
       }
     }
-    fs.renameSync(this.path, path);
+    fs.renameSync(from, to);
     return true;
   }
 
   async close(): Promise<void> {
-    const { descriptor } = this;
-    this.descriptor = undefined;
+    if (!this.isOpen) return;
+    this.isOpen = false;
     await this.flushing?.catch(() => undefined);
-    if (descriptor !== undefined) fs.closeSync(descriptor);
+    fs.closeSync(this.fd);
   }
 
   async discard(): Promise<void> {
     await this.close().catch(() => undefined);
-    fs.rmSync(this.path, { force: true });
-  }
-}
-
-/** Puts a folder's entries on stable storage, where the filesystem can. */
-export async function syncFolder(path: string): Promise<void> {
-  const folder = await fs.promises.open(path, 'r');
-  try {
-    await folder.sync();
-  } catch (error) {
-    if (!['EINVAL', 'ENOTSUP', 'EPERM'].includes(errnoOf(error) ?? '')) throw error;
-  } finally {
-    await folder.close();
+    fs.rmSync(this.resolve(this.path), { force: true });
   }
 }

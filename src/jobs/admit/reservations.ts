@@ -1,0 +1,144 @@
+import { join } from 'node:path';
+import { BallastError, quote } from '../../errors.js';
+import { fillsToTarget } from '../../plans/fill.js';
+import { foldCase } from '../../plans/paths.js';
+import { KB } from '../../units/size.js';
+import { isOpaque } from '../../volumes/capacity/filesystem.js';
+import { type Room, metadataChunkBytes } from '../../volumes/capacity/footprint.js';
+import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
+import { type Offer, fits, noRoomError } from '../../volumes/capacity/offer.js';
+import { partPrefix } from '../../volumes/files/paths.js';
+import type { Mount } from '../../volumes/mounts/inspect.js';
+import { Progress } from '../records/progress.js';
+import type { JobRecord } from '../records/record.js';
+import type { CheckedPlan } from './check-plan.js';
+
+/** A job's hold on its room and its paths. */
+export interface Reservation {
+  mount: Mount;
+  reserveBytes: number;
+  plan: CheckedPlan;
+  progress: Progress;
+  /** Where `df` lags: how much of what has been written it is known to show. */
+  settledBytes: number;
+  release(): void;
+}
+
+interface Claim {
+  id: string;
+  directory: string;
+  /** Some of the job's files, as absolute paths. */
+  paths: Set<string>;
+}
+
+/** The room and the paths that unfinished jobs hold. */
+export class Reservations {
+  private readonly claims = new Set<Claim>();
+  private readonly watchers = new Set<Set<Claim>>();
+
+  constructor(
+    private readonly guard: Guard,
+    private readonly onRelease: () => void,
+  ) {}
+
+  get directoriesInUse(): string[] {
+    return [...this.claims].map(({ directory }) => directory);
+  }
+
+  get partPrefixes(): string[] {
+    return [...this.claims].map(({ id }) => partPrefix(id));
+  }
+
+  /** What a job takes besides its files and folders: its record, if that is on the same filesystem. */
+  overheadOf(record: JobRecord, mount: Mount): Room {
+    return this.guard.recordRoom(mount, Buffer.byteLength(JSON.stringify(record.order.spec)) + 2 * KB);
+  }
+
+  /** All that a job needs of an offer. One with nothing to write fits anywhere. */
+  requiredBy(
+    record: JobRecord,
+    { required, firstPending, filesTotal }: CheckedPlan,
+    { mount, figures }: Offer,
+  ): Room {
+    if (firstPending === filesTotal) return required;
+    const overhead = this.overheadOf(record, mount);
+    // A fill to a target sees a new metadata chunk in `df`, and corrects for it.
+    const chunkBytes = fillsToTarget(record.order.spec)
+      ? 0
+      : metadataChunkBytes(mount.filesystem, figures.totalBytes, required);
+    return { bytes: required.bytes + overhead.bytes + chunkBytes, inodes: required.inodes + overhead.inodes };
+  }
+
+  /** Refuses what does not fit. It gives false if only jobs accepted since the offer was read may be in the way. */
+  isStillOffered(offer: TimedOffer, required: Room): boolean {
+    if (!fits(offer, required)) throw noRoomError(offer, required);
+    const since = offer.promisedSince();
+    const isEmpty = required.bytes === 0 && required.inodes === 0;
+    return (
+      isEmpty || fits(offer, { bytes: required.bytes + since.bytes, inodes: required.inodes + since.inodes })
+    );
+  }
+
+  /**
+   * Runs `work`, which scans the disk, with a check for other jobs' paths. The disk does not show the files that they
+   * have yet to write. The check refuses if an unfinished job claims a path of the plan. It gives false if one that has
+   * ended during the scan did, because the scan may then have missed its files.
+   */
+  async withPathCheck<T>(
+    work: (arePathsFree: (mount: Mount, plan: CheckedPlan) => boolean) => Promise<T>,
+  ): Promise<T> {
+    const released = new Set<Claim>();
+    const arePathsFree = (mount: Mount, { sample }: CheckedPlan): boolean => {
+      const wanted = sample.map(({ path }) => keyOf(mount, path));
+      for (const { id, paths } of this.claims) {
+        const taken = wanted.findIndex((path) => paths.has(path));
+        if (taken < 0) continue;
+        throw new BallastError(
+          'job_conflict',
+          `The job ${id} is writing ${quote(sample[taken]!.path)} too. Wait for it, or choose another directory or name.`,
+        );
+      }
+      return ![...released].some(({ paths }) => wanted.some((path) => paths.has(path)));
+    };
+    this.watchers.add(released);
+    return work(arePathsFree).finally(() => this.watchers.delete(released));
+  }
+
+  reserve(record: JobRecord, plan: CheckedPlan, offer: Offer): Reservation {
+    const { mount } = offer;
+    const { reserveBytes } = offer.figures;
+    const required = this.requiredBy(record, plan, offer);
+    const progress = Progress.startingAt({ ...plan.counts, cursor: plan.firstPending });
+    const directory = join(mount.root, record.order.directory);
+    const claim = {
+      id: record.id,
+      directory,
+      paths: new Set(plan.sample.map(({ path }) => keyOf(mount, path))),
+    };
+    const release = (): void => {
+      if (!this.claims.delete(claim)) return;
+      withdraw();
+      for (const released of this.watchers) released.add(claim);
+      this.onRelease();
+    };
+    const reservation = { mount, reserveBytes, plan, progress, settledBytes: 0, release };
+    const shownBytes = (): number =>
+      isOpaque(mount.filesystem) ? reservation.settledBytes : progress.get('spentBytes');
+    const withdraw = this.guard.promise({
+      filesystemId: mount.filesystem.id,
+      directory,
+      reserveBytes,
+      unwritten: () => ({
+        bytes: required.bytes - shownBytes(),
+        inodes: required.inodes - progress.get('spentInodes'),
+      }),
+      unnamedBytes: () => plan.required.bytes + plan.partBytes - progress.get('namedBytes'),
+    });
+    this.claims.add(claim);
+    return reservation;
+  }
+}
+
+function keyOf({ root, filesystem }: Mount, path: string): string {
+  return filesystem.traits?.ignoresCase ? join(root, foldCase(path)) : join(root, path);
+}

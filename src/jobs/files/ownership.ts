@@ -1,0 +1,73 @@
+// Tells the files that a job wrote from all others. No list of them is kept, so each file carries a mark: its
+// modification time is the job's stamp. Where times cannot be set, it lies in the span in which the job ran.
+import type { Stats } from 'node:fs';
+import type { PlannedFile } from '../../plans/plan.js';
+import type { JobRecord } from '../records/record.js';
+import type { JobFiles } from './job-files.js';
+import { endsMatch, readsBack } from './read-back.js';
+
+/** FAT keeps times in steps of two seconds. */
+export const COARSE_TIME_MS = 2000;
+/** The kernel's clock for files runs up to this far behind `Date.now`. */
+const CLOCK_LAG_MS = 20;
+
+/** A job of format 1 noted no span, so its own times stand in. */
+export function writeSpanOf({ record, mount }: JobFiles): JobRecord['writeSpan'] {
+  if (record.writeSpan || mount.filesystem.traits?.times !== 'ignored' || !record.startedAt)
+    return record.writeSpan;
+  const untilMs = record.finishedAt ? Date.parse(record.finishedAt) + CLOCK_LAG_MS : undefined;
+  return { afterMs: Date.parse(record.startedAt) - CLOCK_LAG_MS, untilMs };
+}
+
+/** Whether the job wrote this file, and nobody has changed it since. A time that is not exact needs matching bytes too. */
+export function isOwn(files: JobFiles, file: PlannedFile, stats: Stats): boolean {
+  if (!stats.isFile() || stats.size !== file.bytes) return false;
+  const { mtimeMs } = stats;
+  const errorMs = Math.abs(mtimeMs - files.record.stamp / 1000);
+  const stepMs = mtimeMs % 1000 === 0 ? COARSE_TIME_MS : mtimeMs % 10 === 0 ? 10 : 0;
+  if (errorMs < 0.0015 && stepMs === 0) return true;
+  const span = writeSpanOf(files);
+  const isMarked = span
+    ? mtimeMs > span.afterMs && mtimeMs <= (span.untilMs ?? Infinity)
+    : errorMs < Math.max(stepMs, 0.0015);
+  return isMarked && endsMatch(files, file);
+}
+
+/** `isOwn`, for a file that is about to be removed. A span does not show an edit made while the job ran, so all is read. */
+export async function isRemovable(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
+  return isOwn(files, file, stats) && (!writeSpanOf(files) || (await readsBack(files, file)) === undefined);
+}
+
+/** What the job does about a file at one of its paths that is not its own. */
+export function actionFor(
+  { record, isResumed }: JobFiles,
+  stats: Stats | undefined,
+): 'fail' | 'skip' | 'overwrite' {
+  const { ifExists = 'fail' } = record.order.spec;
+  if (!isResumed) return ifExists;
+  // It may be a finished file that someone has changed between two runs, which is theirs from then on.
+  const wasThere = stats !== undefined && stats.ctimeMs <= Date.parse(record.requestedAt) + 1;
+  return ifExists === 'overwrite' && wasThere ? 'overwrite' : 'skip';
+}
+
+/** Whether a job with `ifExists: skip` found this file and left it, as far as the file's times tell. */
+export function wasSkipped(files: JobFiles, file: PlannedFile, stats: Stats | undefined): boolean {
+  const { counts, createdAt, finishedAt, order, writeSpan } = files.record;
+  if (!stats || order.spec.ifExists !== 'skip' || (finishedAt && counts.filesSkipped === 0)) return false;
+  if (isOwn(files, file, stats)) return false;
+  const { ctimeMs, birthtimeMs, mtimeMs } = stats;
+  const isOlder =
+    (birthtimeMs > 0 && birthtimeMs < Date.parse(createdAt) - COARSE_TIME_MS) ||
+    mtimeMs <= (writeSpan?.afterMs ?? 0);
+  return !finishedAt || isOlder || ctimeMs <= Date.parse(finishedAt);
+}
+
+/**
+ * A stamp for a filesystem that rounds times. It is a whole step, so it is kept as it is, and lies in the past, so a
+ * later change to a file gives another time. `takenMs` are the times of files and jobs that it must differ from.
+ */
+export function coarseStamp(takenMs: number[]): number {
+  let stampMs = (Math.floor(Date.now() / COARSE_TIME_MS) - 2) * COARSE_TIME_MS;
+  while (takenMs.some((ms) => Math.abs(ms - stampMs) < COARSE_TIME_MS)) stampMs -= COARSE_TIME_MS;
+  return 1000 * stampMs;
+}

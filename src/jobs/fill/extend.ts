@@ -1,0 +1,83 @@
+import { within } from '../../errors.js';
+import { countFiles, fileSizeOf, fillSizeOf, splitIntoFiles } from '../../plans/fill.js';
+import { type FileRun, type ResolvedSpec, parametersOf } from '../../plans/groups.js';
+import { MAX_FILES, Plan } from '../../plans/plan.js';
+import { largest } from '../../units/search.js';
+import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
+import { folderCost, freedBy } from '../files/cost.js';
+import type { JobFiles } from '../files/job-files.js';
+import { actionFor } from '../files/ownership.js';
+import type { Budget } from './target.js';
+
+/**
+ * What the files that are already at the fill's next paths save it. One that is skipped costs nothing, and one that is
+ * replaced gives its room back. `last` is the share of the final file, which may turn out not to be a whole one.
+ */
+async function savingsOf(
+  files: JobFiles,
+  resolved: ResolvedSpec,
+  fileBytes: number,
+  { unit, amount }: Budget,
+): Promise<{ total: number; last: number; lastPath?: string }> {
+  if (!files.disk.hasFolder(resolved.directory)) return { total: 0, last: 0 };
+  const first = countFiles(resolved.filled!);
+  const plan = new Plan({
+    ...resolved,
+    filled: [...resolved.filled!, { size: fileBytes, count: MAX_FILES }],
+  });
+  const each = { bytes: fileFootprint(files.mount.filesystem, fileBytes), inodes: 1 }[unit];
+  for (let count = 1, total = 0; ; count++, await files.yieldIfDue()) {
+    const { path } = plan.file(first + count - 1);
+    const stats = files.disk.stat(path);
+    const last = !stats ? 0 : actionFor(files, stats) === 'overwrite' ? freedBy(stats)[unit] : each;
+    total += last;
+    if (count * each - total > amount || count === MAX_FILES || !plan.hasUniqueNames)
+      return { total, last, lastPath: path };
+  }
+}
+
+/** A fill's plan, with as many more files as a budget pays for. A fill of so many `bytes` needs no budget. */
+export async function extendFill(files: JobFiles, budget: Budget | undefined): Promise<ResolvedSpec> {
+  const { resolved } = files.plan;
+  const { filesystem } = files.mount;
+  const recipe = within('content', () => files.context.engine.recipe(parametersOf(resolved.spec)));
+  // The size of a fill in bytes must not depend on the volume, or its shards would disagree.
+  const fileBytes = fileSizeOf(resolved.spec, recipe, budget && filesystem.traits?.maxFile.bytes);
+  if (!budget)
+    return {
+      ...resolved,
+      filled: splitIntoFiles(fillSizeOf(resolved.spec, 'bytes')!, fileBytes, recipe.minBytes),
+    };
+  if (budget.amount === 0) return resolved;
+
+  const { unit, amount } = budget;
+  const nearest = files.nearestFolder();
+  const existingFolders = Math.max(files.plan.folders.count, nearest === '.' ? 0 : nearest.split('/').length);
+  const foldersSoFar = folderCost(files.plan, filesystem, existingFolders)[unit];
+  const withRuns = (runs: FileRun[]): ResolvedSpec => ({
+    ...resolved,
+    filled: [...resolved.filled!, ...runs],
+  });
+  const costOf = (runs: FileRun[]): number => {
+    const room: Room = {
+      bytes: runs.reduce((sum, { size, count }) => sum + count * fileFootprint(filesystem, size), 0),
+      inodes: countFiles(runs),
+    };
+    return (
+      room[unit] + folderCost(new Plan(withRuns(runs)), filesystem, existingFolders)[unit] - foldersSoFar
+    );
+  };
+  const runsOf = (quantity: number): FileRun[] => {
+    if (unit === 'inodes') return quantity > 0 ? [{ size: fileBytes, count: quantity }] : [];
+    return quantity < recipe.minBytes ? [] : splitIntoFiles(quantity, fileBytes, recipe.minBytes);
+  };
+  const paidBy = (sum: number): FileRun[] =>
+    runsOf(largest(sum, (quantity) => costOf(runsOf(quantity)) <= sum));
+
+  const indexWidth = resolved.indexWidth ?? String(countFiles(paidBy(amount))).length;
+  const { total, last, lastPath } = await savingsOf(files, { ...resolved, indexWidth }, fileBytes, budget);
+  const extended = { ...withRuns(paidBy(amount + total)), indexWidth };
+  const plan = new Plan(extended);
+  const savesLast = last === 0 || (plan.count > 0 && plan.file(plan.count - 1).path === lastPath);
+  return savesLast ? extended : { ...withRuns(paidBy(amount + total - last)), indexWidth };
+}

@@ -1,0 +1,94 @@
+// How far a filesystem is from a fill's target. `df` shows ceil(100 * used / (used + available)).
+import type { Schemas } from '../../api/schemas.js';
+import { BallastError } from '../../errors.js';
+import { fillSizeOf } from '../../plans/fill.js';
+import type { JobSpec } from '../../plans/job-spec.js';
+import { KB, MB } from '../../units/size.js';
+import type { Room } from '../../volumes/capacity/footprint.js';
+import { type Offer, noRoomError } from '../../volumes/capacity/offer.js';
+
+/** An amount of room, in what the fill's target counts. */
+export interface Budget {
+  unit: keyof Room;
+  amount: number;
+}
+
+/** `amount` is what is missing to the point that the fill aims at. It is negative past that point. */
+export interface Distance extends Budget {
+  /** Nothing is gained by correcting. */
+  isOnTarget: boolean;
+  /** `df` shows what was asked for. */
+  isClose: boolean;
+}
+
+/** A fill that aims at a number of bytes ends once it is this near, or within a hundred-thousandth of the size. */
+const NEAR_BYTES = 64 * KB;
+
+function percentOf(used: number, free: number): number {
+  return used + free === 0 ? 100 : (100 * used) / (used + free);
+}
+
+function distanceToPercent(target: number, used: number, free: number, near: number): Omit<Distance, 'unit'> {
+  const percent = percentOf(used, free);
+  const isClose = Math.ceil(percent) === Math.ceil(target);
+  // `df` rounds up, so the middle of a whole percent is the safest place. 100 means as full as it gets.
+  const hasMiddle = Number.isInteger(target) && target < 100;
+  const amount = Math.floor(((used + free) * (hasMiddle ? target - 0.5 : target)) / 100 - used);
+  const isNear =
+    Math.abs(amount) <= near ||
+    (hasMiddle ? percent > target - 0.9 : target < 100 && Math.abs(percent - target) < 0.05);
+  return { amount, isClose, isOnTarget: isClose && isNear };
+}
+
+/** With `countPromised`, what other jobs have yet to write counts as written. */
+export function distanceToTarget(
+  spec: JobSpec,
+  figures: Schemas['Volume'],
+  countPromised: boolean,
+): Distance {
+  const { usedPercent, inodesPercent } = spec.fill!;
+  const { name, inodes, totalBytes } = figures;
+  if (inodesPercent !== undefined) {
+    if (!inodes) {
+      throw new BallastError(
+        'invalid_request',
+        `fill.inodesPercent: the filesystem of ${name} does not count inodes.`,
+      );
+    }
+    const promised = countPromised ? inodes.promised : 0;
+    return {
+      unit: 'inodes',
+      ...distanceToPercent(inodesPercent, inodes.used + promised, inodes.free - promised, 0),
+    };
+  }
+  const promised = countPromised ? figures.promisedBytes : 0;
+  const [used, free] = [figures.usedBytes + promised, figures.freeBytes - promised];
+  const near = Math.max(NEAR_BYTES, totalBytes / 100_000);
+  if (usedPercent !== undefined)
+    return { unit: 'bytes', ...distanceToPercent(usedPercent, used, free, near) };
+  const amount = free - fillSizeOf(spec, 'leaveFree')!;
+  const isClose = amount >= 0 && amount <= Math.max(4 * MB, totalBytes / 1000);
+  return { unit: 'bytes', amount, isClose, isOnTarget: amount >= 0 && amount <= near };
+}
+
+/** What a fill may write next: the way to its target, as far as the offer allows. */
+export function budgetFor({ unit, amount, isOnTarget }: Distance, offer: Offer, overhead: Room): Budget {
+  const room = unit === 'bytes' ? offer.roomBytes : offer.figures.inodes!.available;
+  return { unit, amount: isOnTarget ? 0 : Math.max(0, Math.min(amount, room - overhead[unit])) };
+}
+
+/** The budget of a new fill. It refuses a target that lies in the reserve or past the quota. */
+export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget {
+  const distance = distanceToTarget(spec, offer.figures, true);
+  if (distance.unit === 'bytes' && !distance.isOnTarget && distance.amount > offer.unclaimedBytes)
+    throw noRoomError(offer, { bytes: distance.amount, inodes: 1 });
+  return budgetFor(distance, offer, overhead);
+}
+
+export function reachedOf({ usedBytes, freeBytes, inodes }: Schemas['Volume']): Schemas['Reached'] {
+  return {
+    usedPercent: Math.ceil(percentOf(usedBytes, freeBytes)),
+    freeBytes,
+    inodesPercent: inodes && Math.ceil(percentOf(inodes.used, inodes.free)),
+  };
+}

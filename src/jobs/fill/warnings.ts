@@ -1,0 +1,47 @@
+import type { Schemas } from '../../api/schemas.js';
+import { fillsToTarget } from '../../plans/fill.js';
+import { type JobSpec, ttlMsOf } from '../../plans/job-spec.js';
+import { formatBytes, formatSeconds } from '../../units/format.js';
+import type { Offer } from '../../volumes/capacity/offer.js';
+import { type JobRecord, hasEnded } from '../records/record.js';
+import { distanceToTarget, reachedOf } from './target.js';
+
+const MAX_NAMED_JOBS = 3;
+/** A job that holds less than this share of the filesystem cannot move a fill off its percent by itself. */
+const NOTABLE_SHARE = 0.005;
+
+/** The volume's present figure, in the terms of a fill's target. */
+export function describeLevel({ fill }: JobSpec, figures: Schemas['Volume']): string {
+  const { usedPercent, freeBytes, inodesPercent } = reachedOf(figures);
+  if (fill!.leaveFree !== undefined) return `${formatBytes(freeBytes)} free`;
+  return fill!.usedPercent === undefined
+    ? `${inodesPercent}% of its inodes in use`
+    : `${usedPercent}% in use`;
+}
+
+function heldBytesOf(record: JobRecord): number {
+  return record.filesRemovedAt ? 0 : hasEnded(record) ? record.counts.bytesOnDisk : record.bytesTotal;
+}
+
+function describeHolder(record: JobRecord): string {
+  const ttlMs = ttlMsOf(record.order.spec);
+  const afterEnd = ttlMs === undefined ? 'it is deleted' : `${formatSeconds(ttlMs / 1000)} after it ends`;
+  return (
+    `The job ${record.id} holds ${formatBytes(heldBytesOf(record))} of the room that this fill counts as filled, ` +
+    `until ${record.expiresAt ?? afterEnd}. The volume falls below the target then.`
+  );
+}
+
+/** Tells a new fill which other jobs its target rests on. */
+export function fillWarnings(spec: JobSpec, { figures }: Offer, others: JobRecord[]): string[] {
+  const { amount, isOnTarget } = distanceToTarget(spec, figures, true);
+  const isMet = isOnTarget || amount <= 0;
+  const isHolder = (record: JobRecord): boolean =>
+    heldBytesOf(record) >= NOTABLE_SHARE * figures.totalBytes ||
+    (fillsToTarget(record.order.spec) && record.filesTotal > 0 && !record.filesRemovedAt);
+  // Room that stays until someone deletes it is news only to a fill that writes nothing.
+  const holders = others
+    .filter((record) => isHolder(record) && (isMet || record.order.spec.ttl !== undefined))
+    .sort((a, b) => heldBytesOf(b) - heldBytesOf(a));
+  return holders.slice(0, MAX_NAMED_JOBS).map(describeHolder);
+}

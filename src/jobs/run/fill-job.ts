@@ -1,0 +1,188 @@
+import { BallastError, messageOf } from '../../errors.js';
+import { countFiles, fillsToTarget } from '../../plans/fill.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
+import { MB } from '../../units/size.js';
+import { isOpaque } from '../../volumes/capacity/filesystem.js';
+import type { Offer } from '../../volumes/capacity/offer.js';
+import { isOutOfRoom } from '../../volumes/failures.js';
+import type { Reservation } from '../admit/reservations.js';
+import type { TaskInput } from '../files/job-files.js';
+import type { Run } from './run.js';
+import { prepareToWrite, writeFiles } from './write-job.js';
+import { SAMPLED_FROM_BYTES } from '../fill/sample.js';
+import { type Budget, type Distance, budgetFor, distanceToTarget, reachedOf } from '../fill/target.js';
+import { describeLevel } from '../fill/warnings.js';
+
+const MAX_ROUNDS = 60;
+const MAX_TRIMS = 6;
+/** After this many rounds, it is enough that `df` shows the target. Other writers can keep a fill from settling. */
+const FINE_ROUNDS = 12;
+/** Content that takes less than this share of its size is compressed too well to fill a volume with. */
+const LEAST_GROWTH = 0.15;
+
+/**
+ * Takes a fill to its target: it writes the planned files, lets the filesystem's figures settle, reads them as `df`
+ * does, and adds or drops files at the end of the plan until they are right.
+ */
+export class Steering {
+  private trims = 0;
+  /** What the fill stays short of its offer by, once the filesystem has refused to give all of it. */
+  private backOffBytes = 0;
+
+  constructor(private readonly run: Run) {}
+
+  async fill(first: Reservation): Promise<void> {
+    const { run } = this;
+    await prepareToWrite(run, first);
+    await this.assertContentTakesRoom(first);
+    let before = await run.deps.admission.offer(run.volume, run.signal);
+    for (let round = 1, reservation = first; ; round++) {
+      const { mount, progress, plan } = reservation;
+      const isWhole = await this.write(reservation);
+      const writtenBytes = progress.get('bytesWritten') - plan.counts.bytesWritten;
+      const input = { record: run.job.record, mount, isResumed: true };
+      if (!isWhole) await this.trim(input, undefined);
+      await run.task((tasks) => tasks.settle(mount));
+      run.release();
+      const offer = await run.deps.admission.offer(run.volume, run.signal);
+      const [grownBytes, isLarge] = [
+        offer.figures.usedBytes - before.figures.usedBytes,
+        writtenBytes > offer.figures.totalBytes / 50,
+      ];
+      if (isWhole && isLarge && !plan.replaces && this.needsBytes(offer))
+        this.assertGrowth(offer, grownBytes / writtenBytes);
+      before = offer;
+      const next = await this.correct({ ...input, record: run.job.record }, offer, round);
+      // The counts of a plan that was cut short come from a new scan.
+      if (next || !isWhole) reservation = next ?? (await run.reserve({ mustFit: false }));
+      if (!next) return this.conclude(offer);
+      await prepareToWrite(run, reservation);
+    }
+  }
+
+  /** It gives false if the filesystem ran out of room, which for a fill only means that it is nearly there. */
+  private async write(reservation: Reservation): Promise<boolean> {
+    try {
+      await writeFiles(this.run, reservation);
+      return true;
+    } catch (error) {
+      if (!isOutOfRoom(error)) throw error;
+      this.backOffBytes = Math.max(MB / 4, 2 * this.backOffBytes);
+      return false;
+    }
+  }
+
+  /** Changes the plan, and reserves the room for it. It gives nothing when the fill has got as near as it can. */
+  private async correct(input: TaskInput, offer: Offer, round: number): Promise<Reservation | undefined> {
+    const { run } = this;
+    const excess = this.excessOf(offer);
+    if (excess) {
+      this.trims++;
+      await this.trim(input, excess);
+      return run.reserve({ mustFit: false });
+    }
+    const distance = this.distance(offer);
+    if (distance.isOnTarget || distance.amount <= 0 || (distance.isClose && round > FINE_ROUNDS))
+      return undefined;
+    try {
+      if (round > MAX_ROUNDS) throw this.notReached(offer, 'Something else keeps freeing space on it.');
+      const overhead = run.deps.reservations.overheadOf(input.record, input.mount);
+      const budget = budgetFor(
+        distance,
+        { ...offer, roomBytes: offer.roomBytes - this.backOffBytes },
+        overhead,
+      );
+      const order = await run.task((tasks) => tasks.extendFill(input, budget, run.signal));
+      if (countFiles(order.filled!) > run.job.record.filesTotal)
+        return await run.reserve({ order, mustFit: true });
+      throw this.notReached(
+        offer,
+        'No further file fits. A smaller fileSize, a smaller kind or a lower target may.',
+      );
+    } catch (error) {
+      const cannotGrow = error instanceof BallastError && [400, 507].includes(error.status);
+      if (!cannotGrow) throw error;
+      if (distance.isClose) return undefined;
+      throw error.code === 'target_not_reached' ? error : this.notReached(offer, messageOf(error));
+    }
+  }
+
+  /** What the fill should give back, if it has passed its target or entered the reserve. */
+  private excessOf({ figures, mount }: Offer): Budget | undefined {
+    const { record } = this.run.job;
+    const { unit, amount, isClose } = distanceToTarget(record.order.spec, figures, false);
+    if (record.filesTotal === 0 || this.trims === MAX_TRIMS) return undefined;
+    // A later fill has counted this one's files towards its own, higher target.
+    const isBuiltOn = this.run.deps.admission
+      .recordsOn(mount)
+      .some(
+        ({ id, order, filesRemovedAt }) => id > record.id && fillsToTarget(order.spec) && !filesRemovedAt,
+      );
+    if (amount < 0 && !isClose && !isBuiltOn) return { unit, amount: -amount };
+    const inReserveBytes = figures.reserveBytes - figures.freeBytes;
+    return inReserveBytes > 0 ? { unit: 'bytes', amount: inReserveBytes } : undefined;
+  }
+
+  /** The files go before the record changes, so a crash between the two leaves none that the record does not cover. */
+  private async trim(input: TaskInput, excess: Budget | undefined): Promise<void> {
+    const { job, deps, signal } = this.run;
+    const { directoriesInUse } = deps.reservations;
+    const order: ResolvedSpec = await this.run.task((tasks) =>
+      tasks.trimFill(input, excess, directoriesInUse, signal),
+    );
+    job.update({ order, filesTotal: countFiles(order.filled!) });
+    await deps.registry.save(job);
+  }
+
+  private async assertContentTakesRoom({ mount, plan }: Reservation): Promise<void> {
+    const { run } = this;
+    const { record } = run.job;
+    const isWorthIt = isOpaque(mount.filesystem) && plan.required.bytes >= SAMPLED_FROM_BYTES;
+    if (!isWorthIt || record.order.spec.fill!.inodesPercent !== undefined) return;
+    const sample = (): Promise<number> =>
+      run.task((tasks) => tasks.sampleGrowth({ record, mount }, run.signal));
+    // Someone may have removed files during the first sample.
+    if ((await sample()) < LEAST_GROWTH)
+      this.assertGrowth(await run.deps.admission.offer(run.volume), await sample());
+  }
+
+  private assertGrowth(offer: Offer, growth: number): void {
+    if (growth >= LEAST_GROWTH || !isOpaque(offer.mount.filesystem)) return;
+    throw this.notReached(
+      offer,
+      `The used space grows by only ${Math.max(0, Math.round(100 * growth))}% of what is written, so the filesystem ` +
+        'compresses this content, or does not count it. Use the kind random, or fill.bytes.',
+    );
+  }
+
+  private conclude({ figures }: Offer): void {
+    const { job } = this.run;
+    const { spec } = job.record.order;
+    const { isClose, amount } = distanceToTarget(spec, figures, false);
+    const why =
+      amount < 0
+        ? 'is past the target, because of other files'
+        : 'reaches the target once other jobs have written their files';
+    const warnings = isClose ? [] : [`The volume has ${describeLevel(spec, figures)}, and ${why}.`];
+    job.update({ reached: reachedOf(figures), warnings: [...job.record.warnings, ...warnings] });
+  }
+
+  private distance({ figures }: Offer): Distance {
+    return distanceToTarget(this.run.job.record.order.spec, figures, true);
+  }
+
+  private needsBytes(offer: Offer): boolean {
+    const { unit, amount, isClose } = this.distance(offer);
+    return unit === 'bytes' && amount > 0 && !isClose;
+  }
+
+  private notReached({ figures }: Offer, why: string): BallastError {
+    const { job } = this.run;
+    job.update({ reached: reachedOf(figures) });
+    const level = describeLevel(job.record.order.spec, figures);
+    return new BallastError(
+      'target_not_reached',
+      `The fill cannot reach its target, and the volume has ${level}. ${why}`,
+    );
+  }
+}

@@ -1,0 +1,118 @@
+import type { Schemas } from '../../api/schemas.js';
+import type { VolumeConfig } from '../../config/config.js';
+import { BallastError, type ErrorCode } from '../../errors.js';
+import { formatBytes } from '../../units/format.js';
+import { reserveBytesOf } from '../../units/reserve.js';
+import { largest } from '../../units/search.js';
+import type { Inspection, Mount } from '../mounts/inspect.js';
+import { type Room, fileFootprint, marginBytes, metadataChunkBytes } from './footprint.js';
+
+/** What a volume can give a new job, at one moment. */
+export interface Offer {
+  mount: Mount;
+  figures: Schemas['Volume'];
+  /** The free space that is neither reserved nor promised, and that the quota allows. */
+  unclaimedBytes: number;
+  /** The part of it that a job's files and folders may take. */
+  roomBytes: number;
+}
+
+/** What is spoken for on a volume, besides its reserve. */
+export interface Commitments {
+  /** What accepted jobs on the filesystem have yet to write, and the largest reserve that one of them stops at. */
+  promised: Room;
+  highestReserveBytes: number;
+  /** With a quota: what the volume's files take, and what its jobs will add. */
+  heldBytes?: number;
+  unnamedBytes: number;
+  /** What a job of one file takes besides that file. */
+  oneFileOverheadBytes: number;
+}
+
+export const NO_COMMITMENTS: Commitments = {
+  promised: { bytes: 0, inodes: 0 },
+  highestReserveBytes: 0,
+  unnamedBytes: 0,
+  oneFileOverheadBytes: 0,
+};
+
+export function offerOf(
+  config: VolumeConfig,
+  { mount, capacity }: Inspection,
+  commitments: Commitments,
+): Offer {
+  const { promised, heldBytes, unnamedBytes } = commitments;
+  const { filesystem } = mount;
+  const { inodes, ...bytes } = capacity;
+  const reserveBytes = reserveBytesOf(config.reserve, bytes.totalBytes);
+  const floorBytes = Math.max(reserveBytes, commitments.highestReserveBytes);
+  const onDisk = bytes.freeBytes - floorBytes - promised.bytes;
+  const underQuota = (config.quotaBytes ?? Infinity) - (heldBytes ?? 0) - unnamedBytes;
+  const roomBytes = Math.max(0, Math.min(onDisk - marginBytes(filesystem, floorBytes), underQuota));
+  const oneFileFits = (size: number): boolean => {
+    const cost = fileFootprint(filesystem, size) + commitments.oneFileOverheadBytes;
+    return cost + metadataChunkBytes(filesystem, bytes.totalBytes, { bytes: cost, inodes: 3 }) <= roomBytes;
+  };
+  return {
+    mount,
+    unclaimedBytes: Math.max(0, Math.min(onDisk, underQuota)),
+    roomBytes,
+    figures: {
+      name: config.name,
+      path: mount.root,
+      ...bytes,
+      reserveBytes,
+      promisedBytes: promised.bytes,
+      availableBytes: largest(roomBytes, oneFileFits),
+      allocationUnitBytes: filesystem.unitBytes,
+      quotaBytes: config.quotaBytes,
+      heldBytes,
+      inodes: inodes && {
+        ...inodes,
+        promised: promised.inodes,
+        available: Math.max(0, inodes.free - promised.inodes),
+      },
+    },
+  };
+}
+
+export function fits({ roomBytes, figures }: Offer, required: Room): boolean {
+  return required.bytes <= roomBytes && required.inodes <= (figures.inodes?.available ?? Infinity);
+}
+
+/** The refusal, with its figures, of something that does not fit in an offer. */
+export function noRoomError({ figures, roomBytes }: Offer, required: Room): BallastError {
+  const {
+    name,
+    availableBytes,
+    reserveBytes,
+    promisedBytes,
+    freeBytes,
+    quotaBytes,
+    heldBytes = 0,
+    inodes,
+  } = figures;
+  const refuse = (code: ErrorCode, detail: string): BallastError =>
+    new BallastError(code, detail, {
+      requiredBytes: Math.min(required.bytes, Number.MAX_SAFE_INTEGER),
+      availableBytes,
+      reserveBytes,
+      ...(inodes && { requiredInodes: required.inodes, availableInodes: inodes.available, reserveInodes: 0 }),
+    });
+  if (inodes && required.bytes <= roomBytes) {
+    return refuse(
+      'insufficient_inodes',
+      `This needs ${required.inodes} inodes, and the volume ${name} offers ${inodes.available}. Ask for fewer files.`,
+    );
+  }
+  const overQuota = quotaBytes !== undefined && quotaBytes - heldBytes < freeBytes - reserveBytes;
+  const limit = overQuota
+    ? `its quota is ${formatBytes(quotaBytes)}, it holds ${formatBytes(heldBytes)}`
+    : `${formatBytes(freeBytes)} is free, ${formatBytes(reserveBytes)} is its reserve`;
+  return refuse(
+    overQuota ? 'quota_exceeded' : 'insufficient_space',
+    `This needs ${required.bytes} bytes (${formatBytes(required.bytes)}), and the volume ${name} offers ` +
+      `${availableBytes}: ${limit} and ${formatBytes(promisedBytes)} is promised to other jobs. ` +
+      'Ask for less, or free some space.',
+  );
+}

@@ -1,0 +1,174 @@
+import * as fs from 'node:fs';
+import { BallastError, quote } from '../../errors.js';
+import { type Capacity, capacityOf } from '../capacity/filesystem.js';
+import { type Traits, probeNamed } from '../capacity/probe.js';
+import { ignoringErrno, volumeDown } from '../failures.js';
+import type { Mount } from '../mounts/inspect.js';
+import { mountIdOf, openFolder } from '../mounts/mount-table.js';
+import type { Flusher } from './flusher.js';
+import { PartFile, type ReadableFile } from './part-file.js';
+
+const { O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, W_OK } = fs.constants;
+
+export function symbolicLinkError(path: string): BallastError {
+  return new BallastError(
+    'invalid_path',
+    `${quote(path)} is reached by a symbolic link, which could lead out of the volume.`,
+  );
+}
+
+export function otherFilesystemError(path: string): BallastError {
+  return new BallastError(
+    'invalid_path',
+    `${quote(path)} is another filesystem: make it a volume of its own.`,
+  );
+}
+
+/**
+ * All that job code does to a volume. Paths are from the volume's root. On Linux they are resolved through a descriptor
+ * of that folder, so no call can reach the disk underneath if the volume is unmounted meanwhile. The calls block, so a
+ * server makes them only on the volume's own threads.
+ */
+export class Disk {
+  private readonly rootFd: number;
+  private readonly base: string;
+
+  constructor(
+    readonly mount: Mount,
+    private readonly flusher: Flusher,
+  ) {
+    const fd = ignoringErrno(() => openFolder(mount.root), 'ENOENT', 'ENOTDIR');
+    if (fd === undefined) throw this.unmounted();
+    const mountId = mountIdOf(fd);
+    [this.rootFd, this.base] = [fd, mountId === undefined ? mount.root : `/proc/self/fd/${fd}`];
+    if (fs.fstatSync(fd).dev === mount.device && (mountId ?? mount.mountId) === mount.mountId) return;
+    this.close();
+    throw this.unmounted();
+  }
+
+  close(): void {
+    fs.closeSync(this.rootFd);
+  }
+
+  /** Refuses if the volume's path no longer leads to this mount. */
+  assertMounted(): void {
+    const [held, now] = [fs.fstatSync(this.rootFd), ignoringErrno(() => fs.statSync(this.mount.root))];
+    if (now?.dev !== held.dev || now.ino !== held.ino) throw this.unmounted();
+  }
+
+  capacity(): Capacity {
+    return capacityOf(fs.statfsSync(this.base), this.mount.filesystem);
+  }
+
+  probe(folder: string): Traits {
+    return probeNamed(this.resolve(folder));
+  }
+
+  /** What is at a path, without following a link at its end. */
+  stat(path: string): fs.Stats | undefined {
+    return ignoringErrno(
+      () => fs.lstatSync(this.resolve(path), { throwIfNoEntry: false }),
+      'ENOTDIR',
+      'ELOOP',
+    );
+  }
+
+  *list(folder: string): Generator<string> {
+    const directory = fs.opendirSync(this.resolve(folder), { bufferSize: 256 });
+    try {
+      for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry.name;
+    } finally {
+      directory.closeSync();
+    }
+  }
+
+  /** Each btrfs subvolume has a device number of its own, though they share their space. */
+  isOnVolume(stats: fs.Stats, folder: string): boolean {
+    if (stats.dev === this.mount.device) return true;
+    const fd = openFolder(this.resolve(folder));
+    const mountId = mountIdOf(fd);
+    fs.closeSync(fd);
+    return mountId === this.mount.mountId;
+  }
+
+  /** Whether a folder is there, on this mount, and is not reached by a symbolic link. */
+  hasFolder(folder: string): boolean {
+    return this.obstacleTo(folder) === undefined;
+  }
+
+  assertFolder(folder: string): void {
+    const obstacle = this.obstacleTo(folder);
+    if (!obstacle) return;
+    const { path, stats } = obstacle;
+    if (stats?.isSymbolicLink()) throw symbolicLinkError(path);
+    if (stats?.isDirectory()) throw otherFilesystemError(path);
+    throw new BallastError('volume_unavailable', `The folder ${quote(path)} has vanished.`);
+  }
+
+  assertWritable(folder: string): void {
+    fs.accessSync(this.resolve(folder), W_OK);
+  }
+
+  /** Another job or shard may make the same folder, so it is no error if it exists. */
+  makeFolder(path: string): void {
+    ignoringErrno(() => fs.mkdirSync(this.resolve(path)), 'EEXIST');
+  }
+
+  removeFolderIfEmpty(path: string): void {
+    ignoringErrno(
+      () => fs.rmdirSync(this.resolve(path)),
+      'ENOENT',
+      'ENOTEMPTY',
+      'ENOTDIR',
+      'EEXIST',
+      'EBUSY',
+    );
+  }
+
+  /** Puts a folder's entries on stable storage, where the filesystem can. */
+  async syncFolder(path: string): Promise<void> {
+    const fd = fs.openSync(this.resolve(path), 'r');
+    await this.flusher.flush([fd], 'folder').finally(() => fs.closeSync(fd));
+  }
+
+  removeFile(path: string): void {
+    ignoringErrno(() => fs.unlinkSync(this.resolve(path)), 'ENOENT');
+  }
+
+  /** The caller closes the file. */
+  openFile(path: string): ReadableFile & { close(): void } {
+    const fd = fs.openSync(this.resolve(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    return {
+      read: (buffer, offset) => fs.readSync(fd, buffer, 0, buffer.length, offset),
+      close: () => fs.closeSync(fd),
+    };
+  }
+
+  /** Creates an unfinished file, or with `reopen` opens that of an earlier run as it is. */
+  openPart(path: string, reopen = false): PartFile {
+    const fd = fs.openSync(this.resolve(path), O_RDWR | O_NOFOLLOW | (reopen ? 0 : O_CREAT | O_EXCL), 0o666);
+    return new PartFile(fd, path, this.resolve, this.flusher);
+  }
+
+  private readonly resolve = (path: string): string => `${this.base}/${path}`;
+
+  /** The first step on the way to a folder that is not a folder on this mount. */
+  private obstacleTo(folder: string): { path: string; stats: fs.Stats | undefined } | undefined {
+    for (let end = 0; folder !== '.' && end >= 0;) {
+      end = folder.indexOf('/', end + 1);
+      const path = end < 0 ? folder : folder.slice(0, end);
+      const stats = this.stat(path);
+      if (!stats?.isDirectory() || !this.isOnVolume(stats, path)) return { path, stats };
+    }
+    return undefined;
+  }
+
+  private unmounted(): BallastError {
+    return volumeDown(this.mount.volume, `is no longer mounted at ${this.mount.root}.`);
+  }
+}
+
+/** XFS sets room aside past the end of a file that grows, up to the file's own size. Setting the size first avoids that. */
+export function needsSizeFirst({ filesystem, identity }: Mount): boolean {
+  return filesystem.family === 'xfs' || (filesystem.family === 'other' && identity.type === 'overlay');
+}

@@ -1,0 +1,44 @@
+// Refuses, before anything is written, the sizes and names that a filesystem would refuse halfway through a job.
+import { BallastError, errnoOf, quote } from '../../errors.js';
+import { probeName } from '../capacity/probe.js';
+import type { Mount } from '../mounts/inspect.js';
+import type { Disk } from './disk.js';
+
+/** Names that every filesystem takes. */
+const PLAIN_NAME = /^(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[\w.-]{0,99}[\w-]$/i;
+/** These say that the volume has a problem, and nothing about a name. */
+const VOLUME_ERRNOS = ['ENOSPC', 'EDQUOT', 'EROFS'];
+
+export function assertFileSize({ volume, filesystem }: Mount, bytes: number): void {
+  const limit = filesystem.traits?.maxFile;
+  if (!limit || bytes <= limit.bytes) return;
+  throw new BallastError(
+    'size_out_of_range',
+    `A file of ${bytes} bytes cannot be written to ${volume}: ${limit.setBy} is ${limit.bytes} bytes.`,
+    { nearestBytes: limit.bytes },
+  );
+}
+
+/** Tries each unusual name in a temporary folder under `folder`. */
+export function assertNames(disk: Disk, folder: string, names: string[]): void {
+  const unusual = [...new Set(names)].filter((name) => !PLAIN_NAME.test(name));
+  if (unusual.length === 0 || disk.mount.filesystem.traits?.takesAnyName) return;
+  const trial = `${folder}/${probeName()}`;
+  disk.makeFolder(trial);
+  try {
+    for (const name of unusual) {
+      try {
+        disk.makeFolder(`${trial}/${name}`);
+      } catch (error) {
+        if (VOLUME_ERRNOS.includes(errnoOf(error) ?? '')) throw error;
+        throw new BallastError(
+          'invalid_path',
+          `The filesystem of ${disk.mount.volume} does not take the name ${quote(name)}. Letters, digits, - and _ work everywhere.`,
+        );
+      }
+      disk.removeFolderIfEmpty(`${trial}/${name}`);
+    }
+  } finally {
+    disk.removeFolderIfEmpty(trial);
+  }
+}

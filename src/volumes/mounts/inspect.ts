@@ -1,0 +1,124 @@
+// Finds out what is mounted at a path. Its calls block, so a server makes them on a volume's monitor thread.
+import { execFileSync } from 'node:child_process';
+import { closeSync, fstatSync, readFileSync, realpathSync, statSync, statfsSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { type Capacity, type Filesystem, capacityOf, familyOf } from '../capacity/filesystem.js';
+import { probeUnnamed } from '../capacity/probe.js';
+import { ignoringErrno } from '../failures.js';
+import type { MountIdentity } from './identity.js';
+import { type MountEntry, mountEntryOf, openFolder, readMountTable } from './mount-table.js';
+
+/** A volume as it is mounted now. It is plain data, for the task threads. */
+export interface Mount {
+  volume: string;
+  /** The real path, with no symbolic link in it. */
+  root: string;
+  /** The kernel's numbers for the mount and its device. They hold only until it is unmounted. */
+  mountId: string;
+  device: number;
+  identity: MountIdentity;
+  filesystem: Filesystem;
+}
+
+export interface Inspection {
+  mount: Mount;
+  capacity: Capacity;
+  /** The id and device of each mount at the same mount point that this one hides. */
+  hiddenMountIds: string[];
+}
+
+/** Kubernetes makes a new emptyDir for each pod, on whichever node it gets. All of them count as one place. */
+const EMPTY_DIR = /^.*\/pods\/[\w-]+\/(?=volumes\/kubernetes\.io~empty-dir\/)/;
+
+/** The two fields of statfs(2) that Node 20 does not give, from coreutils: the filesystem's id and `frsize`. */
+function statfsExtras(path: string): { fsid?: string; fragmentBytes?: number } {
+  try {
+    const text = execFileSync('stat', ['-f', '-c', '%i %S', path], { encoding: 'utf8', stdio: 'pipe' });
+    const [fsid, fragment] = text.trim().split(' ');
+    return { fsid, fragmentBytes: Number(fragment) || undefined };
+  } catch {
+    return {};
+  }
+}
+
+function identityOf(entry: MountEntry, root: string, fsid: string | undefined): MountIdentity {
+  const { type, mountPoint, source } = entry;
+  const folder = join(entry.subtree, relative(mountPoint, root));
+  if (EMPTY_DIR.test(folder)) return { type: 'emptyDir', mountPoint, folder: folder.replace(EMPTY_DIR, '') };
+  const identity = { type, mountPoint, folder };
+  // ext4 and btrfs derive the fsid from their UUID. XFS derives it from the device number, so its birth stands in.
+  if (/^(ext\d|btrfs)$/.test(type)) return { ...identity, uuid: fsid };
+  if (type === 'xfs') {
+    const { birthtimeNs } = statSync(mountPoint, { bigint: true });
+    return { ...identity, uuid: birthtimeNs > 0 ? String(birthtimeNs) : undefined };
+  }
+  if (/^(fuseblk|vfat|exfat|ntfs3?)$/.test(type))
+    return { ...identity, source: `${statfsSync(root).blocks} blocks` };
+  // A file server's address can change, so only the export counts.
+  const isExport = /^(nfs|cifs|smb|ceph)/.test(type);
+  if (isExport) return { ...identity, source: source.replace(/^(.*:|\/\/[^/]*)(?=\/)/, '') };
+  return type.startsWith('fuse') && !source.startsWith('/dev/') ? { ...identity, source } : identity;
+}
+
+/** The mount that holds an overlay's files, if it can be seen from here. Any other mount holds its own. */
+function backingOf(entry: MountEntry, root: string, table: MountEntry[]): MountEntry {
+  const upper = entry.type === 'overlay' && /upperdir=([^,]+)/.exec(entry.options)?.[1];
+  if (!upper || ignoringErrno(() => statfsSync(upper).blocks) !== statfsSync(root).blocks) return entry;
+  const fd = ignoringErrno(() => openFolder(upper));
+  if (fd === undefined) return entry;
+  try {
+    return mountEntryOf(fd, upper, table);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+function identify(
+  entry: MountEntry,
+  root: string,
+  table: MountEntry[],
+): Pick<Mount, 'identity' | 'filesystem'> {
+  const { fsid, fragmentBytes } = entry.type === 'tmpfs' ? {} : statfsExtras(root);
+  const backing = backingOf(entry, root, table);
+  const countBytes = fragmentBytes ?? statfsSync(root).bsize;
+  const traits = probeUnnamed(root);
+  // NFS gives its transfer size as the block size, up to 1MB, which is not what the server allocates.
+  const blockBytes = countBytes > 65_536 && !backing.source.startsWith('/dev/') ? 4096 : countBytes;
+  return {
+    identity: identityOf(entry, root, fsid),
+    filesystem: {
+      id: backing.device,
+      family: familyOf(backing.type),
+      countBytes,
+      unitBytes: Math.max(blockBytes, traits?.leastBytes ?? 0),
+      traits,
+    },
+  };
+}
+
+/** Returns a function that inspects a folder. It repeats the slow parts only when another mount is there. */
+export function createInspector(): (volume: string, path: string) => Inspection {
+  let known: ({ key: string } & Pick<Mount, 'identity' | 'filesystem'>) | undefined;
+  return (volume, path) => {
+    const root = realpathSync.native(path);
+    const fd = openFolder(root);
+    try {
+      const table = readMountTable();
+      const entry = mountEntryOf(fd, root, table);
+      const [{ dev, birthtimeMs }, stats] = [fstatSync(fd), statfsSync(root)];
+      // Mount ids and device numbers are reused. The disk's sequence number is not.
+      const sequence = ignoringErrno(() => readFileSync(`/sys/dev/block/${entry.device}/diskseq`, 'utf8'));
+      const key = JSON.stringify([entry, root, dev, birthtimeMs, sequence, stats.blocks]);
+      if (known?.key !== key) known = { key, ...identify(entry, root, table) };
+      const { identity, filesystem } = known;
+      const hidden = table.filter(({ id, mountPoint }) => mountPoint === entry.mountPoint && id !== entry.id);
+      return {
+        mount: { volume, root, mountId: entry.id, device: dev, identity, filesystem },
+        capacity: capacityOf(stats, filesystem),
+        hiddenMountIds: hidden.map(({ id, device }) => `${id} ${device}`),
+      };
+    } finally {
+      closeSync(fd);
+    }
+  };
+}
