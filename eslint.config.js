@@ -4,13 +4,58 @@ import ts from 'typescript-eslint';
 
 const assembly = 'src/content/kernels/assembly/**';
 
-/** Imports run one way: a layer may not import the layers listed for it. */
+/** Imports run one way: each folder of src/ may import only those on the lines below its own. */
 const layers = [
-  ['src/http/**', ['cli', 'server']],
-  ['src/jobs/**', ['cli', 'server', 'http']],
-  ['src/volumes/**', ['cli', 'server', 'http', 'jobs', 'content']],
-  ['src/content/**', ['cli', 'server', 'http', 'jobs', 'volumes']],
-  ['src/units/**', ['cli', 'server', 'http', 'jobs', 'volumes', 'content']],
+  ['cli'],
+  ['server'],
+  ['http'],
+  ['jobs'],
+  ['plans', 'volumes'],
+  ['content', 'config'],
+  ['telemetry'],
+  ['api'],
+  ['runtime', 'units'],
+];
+
+/** The same for the folders of src/jobs. */
+const jobLayers = [['run'], ['admit'], ['fill'], ['cleanup'], ['files'], ['records']];
+
+const disk = {
+  regex: '^(node:)?(fs|child_process)(/|$)',
+  allowTypeImports: true,
+  message: 'Use Disk, in src/volumes.',
+};
+
+function notBelow(order, name) {
+  const level = order.findIndex((names) => names.includes(name));
+  return order.slice(0, level + 1).flatMap((names) => names.filter((other) => other !== name));
+}
+
+function restrict(files, folders, ...others) {
+  const upward = { regex: `^(\\.\\./)+(${folders.join('|')})/`, message: 'Imports run one way.' };
+  return {
+    files: [files],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [upward, ...others] }] },
+  };
+}
+
+const importRules = [
+  ...layers
+    .flat()
+    .slice(1)
+    .map((name) =>
+      restrict(`src/${name}/**`, notBelow(layers, name), ...(['jobs', 'plans'].includes(name) ? [disk] : [])),
+    ),
+  // Records are in the state folder, which is no volume.
+  ...jobLayers
+    .flat()
+    .map((name) =>
+      restrict(
+        `src/jobs/${name}/**`,
+        [...notBelow(layers, 'jobs'), ...notBelow(jobLayers, name)],
+        ...(name === 'records' ? [] : [disk]),
+      ),
+    ),
 ];
 
 export default [
@@ -36,8 +81,5 @@ export default [
   },
   // AssemblyScript's 64-bit literals are exact.
   { files: [assembly], rules: { 'no-loss-of-precision': 'off' } },
-  ...layers.map(([files, above]) => ({
-    files: [files],
-    rules: { 'no-restricted-imports': ['error', { patterns: above.map((layer) => `**/${layer}/**`) }] },
-  })),
+  ...importRules,
 ];
