@@ -1,4 +1,12 @@
-import { readFileSync, readdirSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
+import {
+  readFileSync,
+  readdirSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -129,6 +137,80 @@ test.each([
     expect(
       dataIn(root).map((path) => readFileSync(join(root, path)).equals(make('3MB', { seed: 's/1' }))),
     ).toEqual([true]);
+  },
+);
+
+function fillIn(root) {
+  return (...args) => ballast(['fill', '--volume', root, '--reserve', '0', ...args]);
+}
+
+test('a repeated fill restores a missing file beside a touched one, and its dry run has the same verdict', async () => {
+  const root = scratch();
+  const fill = (...args) => fillIn(root)('--size', '1KB', '--count', '3', '--directory', 'd', ...args);
+  expect([(await fill()).code, (await fill('--dry-run')).code, (await fill()).code]).toEqual([0, 0, 0]);
+  const third = readFileSync(join(root, 'd/file-3.bin'));
+  utimesSync(join(root, 'd/file-1.bin'), new Date(), new Date());
+  unlinkSync(join(root, 'd/file-3.bin'));
+  expect([(await fill('--dry-run', '--quota', '1KB')).code, (await fill('--quota', '1KB')).code]).toEqual([
+    3, 3,
+  ]);
+  expect([(await fill('--dry-run')).code, dataIn(root).length]).toEqual([0, 2]);
+  expect(await fill()).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('2 files, 2 KB in d, and 1 skipped'),
+    stderr: expect.stringContaining('1 file was touched'),
+  });
+  expect(readFileSync(join(root, 'd/file-3.bin'))).toEqual(third);
+  expect(await fill('--remove')).toMatchObject({
+    code: 0,
+    stdout: 'Removed 2 files.\n',
+    stderr: expect.stringContaining('d/file-1.bin'),
+  });
+  expect([filesIn(root), (await fill('--remove')).code]).toEqual([['d/file-1.bin'], 2]);
+});
+
+test.each([
+  [[], ['x/file-1.bin']],
+  [['--remove'], []],
+])(
+  'an interrupted fill is found again without its rate, and leaves no part (%j)',
+  async (flags, files) => {
+    const root = scratch();
+    const job = ['--size', '8MB', '--directory', 'x'];
+    const first = launch(process.execPath, [
+      COMMAND,
+      'fill',
+      '--volume',
+      root,
+      '--reserve',
+      '0',
+      ...job,
+      '--rate',
+      '100KB/s',
+    ]);
+    await until(() => dataIn(root).length > 0);
+    await first.stop('SIGINT');
+    // The first release named the state folder after the rate too.
+    renameSync(
+      join(root, '.ballast', readdirSync(join(root, '.ballast'))[0]),
+      join(root, '.ballast/fill-0123456789abcdef'),
+    );
+    expect([(await fillIn(root)(...job, ...flags)).code, dataIn(root)]).toEqual([0, files]);
+  },
+  60_000,
+);
+
+test.each([[[]], [['--directory', 'd']]])(
+  'a fill with a fresh seed writes a second set, and --remove takes both (%j)',
+  async (flags) => {
+    const root = scratch();
+    for (let run = 0; run < 2; run++)
+      expect((await fillIn(root)('--bytes', '1MB', '--seed', 'random', ...flags)).code).toBe(0);
+    expect(new Set(dataIn(root).map((path) => readFileSync(join(root, path), 'hex'))).size).toBe(2);
+    expect([(await fillIn(root)('--remove', ...flags)).stdout, readdirSync(root)]).toEqual([
+      'Removed 2 files.\n',
+      [],
+    ]);
   },
 );
 

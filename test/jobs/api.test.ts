@@ -8,10 +8,11 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { KB, parseCsv } from '../support/content.js';
 import { filesIn } from '../support/folders.js';
-import { scratch, server, service } from '../support/fixtures.js';
+import { placesIn, scratch, server, service } from '../support/fixtures.js';
 import { until } from '../support/programs.js';
 import { rawRequest } from '../support/sockets.js';
 
@@ -136,6 +137,60 @@ test('a running job shows its progress and its promise, and cancel keeps only wh
   expect((await api.remove(id)).status).toBe(204);
   expect([readdirSync(api.root), (await api.remove(id)).status]).toEqual([[], 404]);
 });
+
+test('the manifest of a cancelled job says which files are not there', async () => {
+  const api = await service();
+  const { id } = await api.start({
+    files: [
+      { size: '1KB', count: 2 },
+      { size: '1MB', count: 3 },
+    ],
+    rate: '20KB',
+  });
+  await until(async () => (await api.job(id)).filesWritten === 2);
+  await api.cancel(id);
+  expect((await api.manifest(id)).map(({ written }) => written)).toEqual([
+    undefined,
+    undefined,
+    false,
+    false,
+    false,
+  ]);
+  const csv = async (query) =>
+    parseCsv(String((await api.call(`/v1/jobs/${id}/manifest?format=csv${query}`)).body));
+  expect((await csv('&written=true')).map((row) => row[3])).toEqual([
+    'written',
+    'true',
+    'true',
+    'false',
+    'false',
+    'false',
+  ]);
+  expect((await csv('')).map((row) => row.length)).toEqual(Array(6).fill(3));
+});
+
+test.each(['1', '2'])(
+  'with %s workers, long planning holds up no other job, and stops when its client leaves',
+  async (workers) => {
+    const api = await server({ ...placesIn(scratch()).env, BALLAST_WORKERS: workers });
+    const size = { min: 1, max: '1MB', distribution: 'lognormal' };
+    const body = JSON.stringify({ files: [{ size, count: 100_000_000 }], dryRun: true });
+    const request = `POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+    const planners = await Promise.all([1, 2, 3, 4, 5, 6].map(() => rawRequest(api.url, request)));
+    const busyTicks = async () => {
+      const ticks = () => readFileSync(`/proc/${api.pid}/stat`, 'utf8').split(' ')[13];
+      const before = ticks();
+      await sleep(500);
+      return ticks() - before;
+    };
+    await until(async () => (await busyTicks()) > 10);
+    expect((await api.finish({ files: [{ size: '1KB' }] })).state).toBe('succeeded');
+    expect(planners.map(({ received }) => received)).toEqual(Array(6).fill(''));
+    for (const planner of planners) planner.resetAndDestroy();
+    // Left to run, these plans would keep the threads busy for more than a minute.
+    await until(async () => (await busyTicks()) < 5, 15_000);
+  },
+);
 
 test('jobs past the sixteenth wait in a queue, and can be deleted there', async () => {
   const api = await service();
