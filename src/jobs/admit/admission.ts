@@ -11,7 +11,7 @@ import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { VolumeRegistry } from '../../volumes/volume-registry.js';
 import type { Volume } from '../../volumes/volume.js';
 import { coarseStamp } from '../files/ownership.js';
-import { firstBudget } from '../fill/target.js';
+import { firstBudget, withMargin } from '../fill/target.js';
 import { fillWarnings } from '../fill/warnings.js';
 import type { JobRegistry } from '../records/job-registry.js';
 import type { JobRecord } from '../records/record.js';
@@ -111,7 +111,8 @@ export class Admission {
       keptFolders,
     };
     for (;;) {
-      const offer = await this.offer(volume, signal);
+      const present = await this.offer(volume, signal);
+      const offer = fillsToTarget(record.order.spec) ? withMargin(present) : present;
       const required = this.reservations.requiredBy(record, plan, offer);
       if (!mustFit || this.reservations.isStillOffered(offer, required))
         return accept({ record: checked, plan, offer, required });

@@ -72,7 +72,7 @@ export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): 
   const listing = new Listing(files);
   const folders = await scanFolders(files, listing, earlier);
   const parts = await findParts(files);
-  const taken = folderCost(plan, filesystem, folders.count);
+  const taken = { bytes: 0, inodes: 0 };
   const [required, counts, recentTimes] = [{ ...taken }, { ...NO_COUNTS }, new Set<number>()];
   const take = (bytes: number, inodes: number): void => {
     required.bytes = Math.max(required.bytes, (taken.bytes += bytes));
@@ -123,8 +123,9 @@ export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): 
     take(count * fileFootprint(filesystem, bytes), count);
     if (position++ % 1024 === 0) await files.yieldIfDue();
   }
+  const forFolders = folderCost(plan, filesystem, folders.count, plan.count - firstPending);
   return {
-    required: firstPending === plan.count ? { bytes: 0, inodes: 0 } : required,
+    required: { bytes: required.bytes + forFolders.bytes, inodes: required.inodes + forFolders.inodes },
     bytesTotal,
     firstPending,
     counts,

@@ -12,17 +12,17 @@ const FOLDER_NAME_BYTES = 8;
 /** The job's directory also holds the names of unfinished files: at most this many, of this length. */
 const PARTS = { count: 128, nameBytes: 44 };
 
-/** The room for a plan's folders and the names in them, when `existing` of the folders are there already. */
-export function folderCost(plan: Plan, filesystem: Filesystem, existing: number): Room {
-  if (plan.count === 0) return { bytes: 0, inodes: 0 };
+/** The room for a plan's folders, when `existing` of them are there already, and for the names of `pending` files. */
+export function folderCost(plan: Plan, filesystem: Filesystem, existing: number, pending: number): Room {
+  if (pending === 0) return { bytes: 0, inodes: 0 };
   const inodes = Math.max(0, plan.folders.count - existing);
   const nameBytes = Math.max(...plan.longestNames.map((name) => Buffer.byteLength(name)));
   let bytes = inodes * emptyFolderFootprint(filesystem) + parentFootprint(filesystem);
-  bytes += entriesFootprint(filesystem, Math.min(plan.count, PARTS.count), PARTS.nameBytes);
+  bytes += entriesFootprint(filesystem, Math.min(pending, PARTS.count), PARTS.nameBytes);
   for (const { folders, entries, isLeaf } of plan.folders.levels()) {
     const grown = folders * entriesFootprint(filesystem, entries, isLeaf ? nameBytes : FOLDER_NAME_BYTES);
-    // A shard makes every folder, but only its share of the names in the leaves.
-    bytes += isLeaf ? Math.ceil((grown * plan.count) / plan.total) : grown;
+    // A shard, or a run that resumes, adds only its share of the names in the leaves.
+    bytes += isLeaf ? Math.ceil((grown * pending) / plan.total) : grown;
   }
   return { bytes, inodes };
 }

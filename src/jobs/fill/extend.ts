@@ -53,7 +53,6 @@ export async function extendFill(files: JobFiles, budget: Budget | undefined): P
   const { unit, amount } = budget;
   const nearest = files.nearestFolder();
   const existingFolders = Math.max(files.plan.folders.count, nearest === '.' ? 0 : nearest.split('/').length);
-  const foldersSoFar = folderCost(files.plan, filesystem, existingFolders)[unit];
   const withRuns = (runs: FileRun[]): ResolvedSpec => ({
     ...resolved,
     filled: [...resolved.filled!, ...runs],
@@ -63,9 +62,7 @@ export async function extendFill(files: JobFiles, budget: Budget | undefined): P
       bytes: runs.reduce((sum, { size, count }) => sum + count * fileFootprint(filesystem, size), 0),
       inodes: countFiles(runs),
     };
-    return (
-      room[unit] + folderCost(new Plan(withRuns(runs)), filesystem, existingFolders)[unit] - foldersSoFar
-    );
+    return room[unit] + folderCost(new Plan(withRuns(runs)), filesystem, existingFolders, room.inodes)[unit];
   };
   const runsOf = (quantity: number): FileRun[] => {
     if (unit === 'inodes') return quantity > 0 ? [{ size: fileBytes, count: quantity }] : [];

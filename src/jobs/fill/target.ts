@@ -77,6 +77,11 @@ export function budgetFor({ unit, amount, isOnTarget }: Distance, offer: Offer, 
   return { unit, amount: isOnTarget ? 0 : Math.max(0, Math.min(amount, room - overhead[unit])) };
 }
 
+/** A fill that is correcting measures each step, so with no other job to protect it may use the guard's margin too. */
+export function withMargin<T extends Offer>(offer: T): T {
+  return offer.figures.promisedBytes === 0 ? { ...offer, roomBytes: offer.unclaimedBytes } : offer;
+}
+
 /** The budget of a new fill. It refuses a target that lies in the reserve or past the quota. */
 export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget {
   const distance = distanceToTarget(spec, offer.figures, true);

@@ -10,7 +10,14 @@ import type { TaskInput } from '../files/job-files.js';
 import type { Run } from './run.js';
 import { prepareToWrite, writeFiles } from './write-job.js';
 import { SAMPLED_FROM_BYTES } from '../fill/sample.js';
-import { type Budget, type Distance, budgetFor, distanceToTarget, reachedOf } from '../fill/target.js';
+import {
+  type Budget,
+  type Distance,
+  budgetFor,
+  distanceToTarget,
+  reachedOf,
+  withMargin,
+} from '../fill/target.js';
 import { describeLevel } from '../fill/warnings.js';
 
 const MAX_ROUNDS = 60;
@@ -67,9 +74,13 @@ export class Steering {
       return true;
     } catch (error) {
       if (!isOutOfRoom(error)) throw error;
-      this.backOffBytes = Math.max(MB / 4, 2 * this.backOffBytes);
+      this.backOff();
       return false;
     }
+  }
+
+  private backOff(): void {
+    this.backOffBytes = Math.max(MB / 4, 2 * this.backOffBytes);
   }
 
   /** Changes the plan, and reserves the room for it. It gives nothing when the fill has got as near as it can. */
@@ -78,6 +89,7 @@ export class Steering {
     const excess = this.excessOf(offer);
     if (excess) {
       this.trims++;
+      if (offer.figures.freeBytes < offer.figures.reserveBytes) this.backOff();
       await this.trim(input, excess);
       return run.reserve({ mustFit: false });
     }
@@ -89,7 +101,7 @@ export class Steering {
       const overhead = run.deps.reservations.overheadOf(input.record, input.mount);
       const budget = budgetFor(
         distance,
-        { ...offer, roomBytes: offer.roomBytes - this.backOffBytes },
+        { ...offer, roomBytes: withMargin(offer).roomBytes - this.backOffBytes },
         overhead,
       );
       const order = await run.task((tasks) => tasks.extendFill(input, budget, run.signal));
@@ -111,14 +123,14 @@ export class Steering {
   private excessOf({ figures, mount }: Offer): Budget | undefined {
     const { record } = this.run.job;
     const { unit, amount, isClose } = distanceToTarget(record.order.spec, figures, false);
-    if (record.filesTotal === 0 || this.trims === MAX_TRIMS) return undefined;
+    if (record.filesTotal === 0) return undefined;
     // A later fill has counted this one's files towards its own, higher target.
     const isBuiltOn = this.run.deps.admission
       .recordsOn(mount)
       .some(
         ({ id, order, filesRemovedAt }) => id > record.id && fillsToTarget(order.spec) && !filesRemovedAt,
       );
-    if (amount < 0 && !isClose && !isBuiltOn) return { unit, amount: -amount };
+    if (amount < 0 && !isClose && !isBuiltOn && this.trims < MAX_TRIMS) return { unit, amount: -amount };
     const inReserveBytes = figures.reserveBytes - figures.freeBytes;
     return inReserveBytes > 0 ? { unit: 'bytes', amount: inReserveBytes } : undefined;
   }
