@@ -41,8 +41,9 @@ export class Reservations {
     private readonly onRelease: () => void,
   ) {}
 
-  get directoriesInUse(): string[] {
-    return [...this.claims].map(({ directory }) => directory);
+  /** The directories in which jobs other than this one are writing. */
+  directoriesOfOthers(jobId: string): string[] {
+    return [...this.claims].filter(({ id }) => id !== jobId).map(({ directory }) => directory);
   }
 
   get partPrefixes(): string[] {

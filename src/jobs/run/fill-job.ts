@@ -138,7 +138,7 @@ export class Steering {
   /** The files go before the record changes, so a crash between the two leaves none that the record does not cover. */
   private async trim(input: TaskInput, excess: Budget | undefined): Promise<void> {
     const { job, deps, signal } = this.run;
-    const { directoriesInUse } = deps.reservations;
+    const directoriesInUse = deps.reservations.directoriesOfOthers(job.id);
     const order: ResolvedSpec = await this.run.task((tasks) =>
       tasks.trimFill(input, excess, directoriesInUse, signal),
     );
