@@ -1,115 +1,19 @@
-// `npm run soak [-- minutes]`: mixed work against one server. The first 40% of the time has restarts in it.
-// The rest has none, so that leaks can show. It needs root, for a small filesystem.
-import assert from 'node:assert/strict';
-import { hash } from 'node:crypto';
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { descriptorsOf, memoryOf, serve } from '../support/ballast.js';
-import { clientOf } from '../support/client.js';
-import { tmpfs } from '../support/filesystems.js';
-import { freePort, until } from '../support/programs.js';
-import { ACTIONS } from './actions.js';
+// `npm run soak [-- [mixed|guard] [minutes]]`. With no name, it runs both, for 10 minutes each. It needs root.
+import { soakGuard } from './guard.js';
+import { soakMixed } from './mixed.js';
 
-const TOTAL_MS = 60_000 * Number(process.argv[2] ?? 10);
-const [CLIENTS, RESTARTS, PERIODS] = [12, 16, 6];
-
-const volume = await tmpfs(1000);
-const env = {
-  PORT: String(await freePort()),
-  BALLAST_VOLUMES: `v=${volume.path}`,
-  BALLAST_STATE_DIR: join(volume.path, '.ballast'),
-  BALLAST_DRAIN_TIMEOUT: '1s',
-};
-const api = clientOf(`http://127.0.0.1:${env.PORT}`);
-const counts = Object.fromEntries(Object.keys(ACTIONS).map((name) => [name, 0]));
-let server = await serve(env);
-/** Odd while the server is being restarted. */
-let epoch = 0;
-
-/** A broken connection is excused only if a restart came in between. */
-async function persist(work) {
-  for (; ; await sleep(100)) {
-    const before = epoch;
-    try {
-      return await work();
-    } catch (error) {
-      if (error instanceof assert.AssertionError || (before === epoch && epoch % 2 === 0)) throw error;
-    }
-  }
-}
-
-function drawsOf(seed) {
-  let count = 0;
-  return (below) => hash('sha256', `${seed} ${count++}`, 'buffer').readUIntLE(0, 6) % below;
-}
-
-async function work(period, ms) {
-  const endMs = Date.now() + ms;
-  const client = async (_, number) => {
-    for (const draw = drawsOf(`${period} ${number}`); Date.now() < endMs;) {
-      const name = Object.keys(ACTIONS)[draw(Object.keys(ACTIONS).length)];
-      await (name === 'job' ? ACTIONS.job(api, draw, persist) : persist(() => ACTIONS[name](api, draw)));
-      counts[name]++;
-    }
-  };
-  await Promise.all(Array.from({ length: CLIENTS }, client));
-}
-
-function checkLog() {
-  assert.doesNotMatch(server.output, /"level":"(warn|error|fatal)"|Warning/);
-}
-
-async function restarts(ms) {
-  for (let i = 0; i < RESTARTS; i++) {
-    await sleep(ms / RESTARTS);
-    epoch++;
-    await server.stop(i % 2 ? 'SIGKILL' : 'SIGTERM');
-    checkLog();
-    server = await serve(env);
-    epoch++;
-  }
-}
-
-/** What the server holds once it is idle. */
-async function atRest() {
-  await until(
-    async () => (await api.metric('ballast_open_streams')) + (await api.volume()).promisedBytes === 0,
-  );
-  await sleep(500);
-  checkLog();
-  const buffers = await api.metric('ballast_buffer_bytes');
-  return {
-    descriptors: descriptorsOf(server.pid),
-    buffers,
-    megabytes: Math.round(memoryOf(server.pid, 'VmRSS')),
-  };
-}
+const SOAKS = { mixed: soakMixed, guard: soakGuard };
+const words = process.argv.slice(2);
+const named = words.filter((word) => word in SOAKS);
+const minutes = Number(words.find((word) => !(word in SOAKS)) ?? 10);
+if (!(minutes > 0)) throw new Error('Give mixed or guard, a number of minutes, or both.');
 
 try {
-  await Promise.all([work('restarts', 0.4 * TOTAL_MS), restarts(0.3 * TOTAL_MS)]);
-  const samples = [];
-  for (let period = 0; period < PERIODS; period++) {
-    await work(period, (0.6 * TOTAL_MS) / PERIODS);
-    samples.push(await atRest());
-    console.log(samples.at(-1));
-  }
-  console.log(counts);
-  assert.deepEqual(readdirSync(volume.path), ['.ballast'], 'files were left');
-  assert(
-    samples.every(({ buffers }) => buffers === 0),
-    'buffers leak',
-  );
-  assert(samples.at(-1).descriptors <= samples[0].descriptors + 1, 'descriptors leak');
-  const peak = (some) => Math.max(...some.map(({ megabytes }) => megabytes));
-  assert(peak(samples.slice(PERIODS / 2)) < 1.15 * peak(samples.slice(0, PERIODS / 2)), 'memory grows');
+  for (const name of named.length > 0 ? named : Object.keys(SOAKS)) await SOAKS[name](60_000 * minutes);
   console.log('The soak passed.');
 } catch (error) {
   console.error(error);
   process.exitCode = 1;
-} finally {
-  await server.stop('SIGKILL');
-  await volume.unmount();
-  // After a failure, other clients are still at work.
-  process.exit();
 }
+// After a failure, other clients are still at work.
+process.exit();

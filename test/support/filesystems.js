@@ -1,39 +1,145 @@
 // Small real filesystems. They live in memory, so nothing here can fill the machine's disk. Mounting needs root.
-import { chmodSync, mkdtempSync, realpathSync, rmdirSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { run } from './programs.js';
+import { ROOT, attempt, launch, run, until } from './programs.js';
 
-async function mount(...args) {
+function mountPoint() {
   if (process.getuid() !== 0) throw new Error('This mounts a small filesystem, which needs root.');
-  const path = realpathSync(mkdtempSync(join(tmpdir(), 'ballast-mount-')));
-  await run('mount', [...args, path]);
-  chmodSync(path, 0o777);
-  return { path, unmount: () => run('umount', ['--lazy', path]).then(() => rmdirSync(path)) };
+  return realpathSync(mkdtempSync(join(tmpdir(), 'ballast-mount-')));
+}
+
+/** A filesystem that `attach` has mounted. `detach` and `attach` take it away and bring it back, with its files. */
+async function mount(attach, backing) {
+  const path = mountPoint();
+  await attach(path);
+  await attempt('chmod', [777, path]);
+  const unmount = async () => {
+    await attempt('umount', ['--lazy', path]);
+    rmdirSync(path);
+    await backing?.unmount();
+  };
+  return { path, unmount, attach: (at = path) => attach(at), detach: () => run('umount', ['--lazy', path]) };
 }
 
 export function tmpfs(megabytes, inodes = 2_000_000) {
-  return mount('-t', 'tmpfs', '-o', `size=${megabytes}m,nr_inodes=${inodes}`, 'tmpfs');
+  return mount((path) =>
+    run('mount', ['-t', 'tmpfs', '-o', `size=${megabytes}m,nr_inodes=${inodes}`, 'tmpfs', path]),
+  );
 }
 
-/** ext4 on a loop device, with 5% of its blocks reserved for root. */
-export async function ext4(megabytes, ...mkfsOptions) {
+async function image(megabytes, [mkfs, ...options], attach) {
   const backing = await tmpfs(megabytes + 1);
-  const image = join(backing.path, 'image');
-  await run('mkfs.ext4', [
-    '-q',
-    '-m',
-    5,
-    '-b',
-    4096,
-    '-E',
-    'lazy_itable_init=0,lazy_journal_init=0',
-    ...mkfsOptions,
-    image,
-    `${megabytes}m`,
+  const file = join(backing.path, 'image');
+  await run('truncate', ['-s', `${megabytes}m`, file]);
+  await run(mkfs, [...options, file]);
+  return mount((path) => attach(file, path), backing);
+}
+
+const onLoop = (options) => (file, path) => run('mount', ['-o', options, file, path]);
+
+/** ext4 on a loop device, with 5% of its blocks reserved for root. */
+export function ext4(megabytes, ...mkfsOptions) {
+  const eager = 'lazy_itable_init=0,lazy_journal_init=0';
+  return image(
+    megabytes,
+    ['mkfs.ext4', '-q', '-m', 5, '-b', 4096, '-E', eager, ...mkfsOptions],
+    onLoop('loop'),
+  );
+}
+
+/** XFS needs at least 300 MB. */
+export function xfs(megabytes) {
+  return image(megabytes, ['mkfs.xfs', '-q'], onLoop('loop'));
+}
+
+export function btrfs(megabytes, options = 'defaults') {
+  return image(megabytes, ['mkfs.btrfs', '-q'], onLoop(`loop,${options}`));
+}
+
+export function exfat(megabytes) {
+  return image(megabytes, ['mkfs.exfat'], async (file, path) => {
+    const device = (await run('losetup', ['--find', '--show', file])).trim();
+    // A loop device that is in use goes once it is let go.
+    await run('mount.exfat-fuse', [device, path]).finally(() => run('losetup', ['--detach', device]));
+  });
+}
+
+export function ntfs(megabytes) {
+  return image(megabytes, ['mkntfs', '--quiet', '--force', '--fast'], (file, path) =>
+    run('ntfs-3g', [file, path]),
+  );
+}
+
+export async function overlay(mounting) {
+  const backing = await mounting;
+  const options = ['lower', 'upper', 'work'].map((name) => {
+    mkdirSync(join(backing.path, name));
+    return `${name}dir=${join(backing.path, name)}`;
+  });
+  return mount((path) => run('mount', ['-t', 'overlay', '-o', options.join(), 'overlay', path]), backing);
+}
+
+export async function bindMount(mounting) {
+  const backing = await mounting;
+  const folder = join(backing.path, 'bound');
+  mkdirSync(folder);
+  chmodSync(folder, 0o777);
+  return mount((path) => run('mount', ['--bind', folder, path]), backing);
+}
+
+/** A FUSE program in the foreground, over a tmpfs. `pid` is that of the program, and `folder` holds the real files. */
+async function fuse(megabytes, program, argumentsOf) {
+  const backing = await tmpfs(megabytes);
+  let daemon;
+  const mounted = await mount(async (path) => {
+    daemon = launch(program, argumentsOf(backing.path, path));
+    await until(() => {
+      if (daemon.hasEnded) throw new Error(`${program} ended: ${daemon.output}`);
+      return readFileSync('/proc/self/mountinfo', 'utf8').includes(` ${path} `);
+    });
+  }, backing);
+  return { ...mounted, folder: backing.path, pid: daemon.pid };
+}
+
+export function bindfs(megabytes, ...options) {
+  return fuse(megabytes, 'bindfs', (folder, path) => ['-f', ...options, folder, path]);
+}
+
+export function rclone(megabytes, ...options) {
+  const settings = ['--config', '/dev/null', '--dir-cache-time', '1s'];
+  return fuse(megabytes, 'rclone', (folder, path) => ['mount', ...settings, ...options, folder, path]);
+}
+
+/** `mode` is `ignore` or `refuse`: what the mount does when a file's time is set. */
+export function timeless(megabytes, mode) {
+  return fuse(megabytes, '/usr/bin/python3', (folder, path) => [
+    join(ROOT, 'test/support/timeless-fs.py'),
+    mode,
+    folder,
+    path,
   ]);
-  const { path, unmount } = await mount('-o', 'loop', image);
-  return { path, unmount: () => unmount().then(backing.unmount) };
+}
+
+/** The filesystems on which the guard's promise is tested. */
+export const FILESYSTEMS = {
+  tmpfs: () => tmpfs(100, 40_000),
+  ext4: () => ext4(100, '-N', 30_000),
+  'ext4 with 1 KB blocks and whole-second times': () => ext4(100, '-N', 30_000, '-b', 1024, '-I', 128),
+  'ext4 with bigalloc': () => ext4(120, '-N', 16_000, '-O', 'bigalloc', '-C', 65_536),
+  XFS: () => xfs(300),
+  btrfs: () => btrfs(300),
+  'btrfs with compression': () => btrfs(300, 'compress=zstd'),
+  'overlayfs on XFS': () => overlay(xfs(300)),
+  exFAT: () => exfat(60),
+  NTFS: () => ntfs(60),
+  'a mount that ignores time changes': () => timeless(50, 'ignore'),
+};
+
+/** `df` after a sync. */
+export async function settledDf(path) {
+  await run('sync', ['-f', path]);
+  return df(path);
 }
 
 export async function df(path) {

@@ -53,3 +53,18 @@ export async function mounted(mounting) {
   onTestFinished(unmount);
   return path;
 }
+
+/** A server whose volume `v` is a filesystem of its own, with no reserve. `restart` stops it and gives the next one. */
+export async function serverOn(mounting, extraEnv = {}) {
+  const filesystem = await mounting;
+  onTestFinished(filesystem.unmount);
+  const root = filesystem.path;
+  const extra = extraEnv instanceof Function ? extraEnv(root) : extraEnv;
+  const env = { BALLAST_VOLUMES: `v=${root}`, BALLAST_RESERVE: '0', BALLAST_STATE_DIR: scratch(), ...extra };
+  let api = await server(env);
+  const restart = async (signal, meanwhile) => {
+    await api.stop(signal);
+    return (api = await server({ ...env, ...(await meanwhile?.()) }));
+  };
+  return { filesystem, root, env, api, restart };
+}

@@ -8,7 +8,7 @@ import { MB } from '../support/content.js';
 import { df, ext4, tmpfs } from '../support/filesystems.js';
 import { digestsIn, filesIn } from '../support/folders.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
-import { attempt, launch, run, until } from '../support/programs.js';
+import { launch, run, until } from '../support/programs.js';
 
 const envFor = (root) => ({
   BALLAST_VOLUMES: `v=${root}`,
@@ -118,6 +118,7 @@ describe.each(Object.entries({ tmpfs, ext4 }))('on %s', (_, mounting) => {
       detail: expect.stringMatching(/read-only/),
     });
     await run('mount', ['-o', 'remount,rw', root]);
+    await until(() => !filesIn(root).some((path) => path.endsWith('.part')));
     expect([(await again.remove(id)).status, filesIn(root)]).toEqual([204, []]);
   });
 });
@@ -133,14 +134,6 @@ test('ext4 that goes read-only under an open file fails the job, and leaves the 
     detail: expect.stringMatching(/EROFS|EIO/),
   });
   expect((await api.call('/healthz')).status).toBe(200);
-});
-
-test('a volume that has been unmounted is not written under', async () => {
-  const root = scratch();
-  await run('mount', ['-t', 'tmpfs', '-o', 'size=1m', 'tmpfs', root]);
-  const api = await server(envFor(root)).finally(() => attempt('umount', [root]));
-  expect((await api.post({ files: [{ size: 1 }] })).json.detail).toMatch(/no longer mounted/);
-  expect([readdirSync(root), await api.metric('ballast_volume_up')]).toEqual([[], 0]);
 });
 
 test('Ctrl-C during generate leaves nothing', async () => {

@@ -1,4 +1,4 @@
-// The capacity guard on real filesystems, with df as the judge.
+// The guard's exact figures on tmpfs and ext4, with df as the judge. filesystems.test.ts has what must hold everywhere.
 import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -6,7 +6,7 @@ import { ballast } from '../support/ballast.js';
 import { MB } from '../support/content.js';
 import { df, ext4, tmpfs } from '../support/filesystems.js';
 import { filesIn, subfolder } from '../support/folders.js';
-import { mounted, scratch, server } from '../support/fixtures.js';
+import { mounted, server, serverOn } from '../support/fixtures.js';
 import { until } from '../support/programs.js';
 
 const FILESYSTEMS = {
@@ -16,27 +16,22 @@ const FILESYSTEMS = {
 };
 
 describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
-  async function setUp(envOf = () => ({})) {
-    const root = await mounted(mounting());
-    const env = {
-      BALLAST_VOLUMES: `v=${root}`,
-      BALLAST_RESERVE: '0',
-      BALLAST_STATE_DIR: scratch(),
-      ...envOf(root),
-    };
-    return { root, env, api: await server(env), before: await df(root) };
+  async function setUp(envOf) {
+    const { root, env, api } = await serverOn(mounting(), envOf);
+    return { root, env, api, before: await df(root) };
   }
 
   test("a volume's figures are df's, and a job too large gets them in a 507 and leaves nothing", async () => {
     const { api, root, env, before } = await setUp(() => ({ BALLAST_RESERVE: '10MB' }));
-    const availableBytes = before.available - 10 * MB;
+    const { availableBytes } = await api.volume();
+    // The rest is for the file's folder and its list of extents.
+    expect(before.available - 10 * MB - availableBytes).toSatisfy((rest) => rest >= 0 && rest <= 32_768);
     expect(await api.volume()).toMatchObject({
       usedBytes: before.used,
       freeBytes: before.available,
-      availableBytes,
       inodes: { free: before.inodesFree },
     });
-    const { status, json } = await api.post({ files: [{ size: availableBytes + 1 }] });
+    const { status, json } = await api.post({ files: [{ size: availableBytes + 8192 }] });
     expect([status, json]).toMatchObject([
       507,
       { code: 'insufficient_space', availableBytes, reserveBytes: 10 * MB },
@@ -159,7 +154,10 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
     await until(async () => (await api.job(id)).filesWritten > 0);
     writeFileSync(join(root, 'theirs'), Buffer.alloc((await df(root)).available - 30 * MB));
     const { error, filesWritten } = await api.ended(id);
-    expect(error).toEqual({ code: 'reserve_reached', detail: expect.stringContaining('reserve of 20 MB') });
+    expect(error).toEqual({
+      code: 'reserve_reached',
+      detail: expect.stringMatching(/reserve of 20 MB. Something else took/),
+    });
     expect((await df(root)).available / MB).toSatisfy((free) => free >= 20 && free < 22);
     expect(filesIn(join(root, 'a'))).toHaveLength(filesWritten);
   });

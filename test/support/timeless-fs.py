@@ -1,0 +1,62 @@
+"""A FUSE view of a folder in which a file's time cannot be set: timeless-fs.py ignore|refuse FOLDER MOUNT_POINT."""
+import errno
+import os
+import sys
+
+from fusepy import FUSE, FuseOSError, Operations
+
+MODE, FOLDER, MOUNT_POINT = sys.argv[1:]
+
+
+class Timeless(Operations):
+    use_ns = True
+
+    def __call__(self, operation, path, *arguments):
+        return super().__call__(operation, FOLDER + (path or ""), *arguments)
+
+    def utimens(self, path, times=None):
+        if MODE == "refuse":
+            raise FuseOSError(errno.EPERM)
+
+    def getattr(self, path, fh=None):
+        stats = os.lstat(path)
+        plain = {f"st_{name}": getattr(stats, f"st_{name}") for name in "mode nlink size uid gid blocks".split()}
+        return plain | {f"st_{name}time": getattr(stats, f"st_{name}time_ns") for name in "acm"}
+
+    def statfs(self, path):
+        stats = os.statvfs(path)
+        names = "bsize frsize blocks bfree bavail files ffree namemax".split()
+        return {f"f_{name}": getattr(stats, f"f_{name}") for name in names}
+
+    def create(self, path, mode):
+        return os.open(path, os.O_RDWR | os.O_CREAT, mode)
+
+    def link(self, target, source):
+        raise FuseOSError(errno.EPERM)
+
+    def rename(self, old, new):
+        os.rename(old, FOLDER + new)
+
+    def readdir(self, path, fh):
+        return [".", "..", *os.listdir(path)]
+
+    def read(self, path, size, offset, fh):
+        return os.pread(fh, size, offset)
+
+    def write(self, path, data, offset, fh):
+        return os.pwrite(fh, data, offset)
+
+    def truncate(self, path, length, fh=None):
+        os.truncate(path, length)
+
+    def release(self, path, fh):
+        os.close(fh)
+
+    chmod = staticmethod(os.chmod)
+    mkdir = staticmethod(os.mkdir)
+    open = staticmethod(os.open)
+    rmdir = staticmethod(os.rmdir)
+    unlink = staticmethod(os.unlink)
+
+
+FUSE(Timeless(), MOUNT_POINT, foreground=True, nothreads=True, allow_other=True, big_writes=True)
