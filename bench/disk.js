@@ -1,7 +1,8 @@
-// Jobs on ext4, beside fio and dd. Where they are compared, all of them sync each file before they report.
+// Jobs on ext4 and XFS, beside fio and dd. Where they are compared, all of them sync each file before they report.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { memoryOf } from '../test/support/ballast.js';
+import { xfs } from '../test/support/filesystems.js';
 import { run } from '../test/support/programs.js';
 import { inTurns, percentile, seconds, speedRatios, withServers } from './measure.js';
 import { probeDuring } from './requests.js';
@@ -10,7 +11,8 @@ const ONE_FILE = [{ size: '2GB' }];
 const MANY_FILES = [{ size: '5KB', count: 20_000 }];
 const RANGE = { min: '1KB', max: '2KB', distribution: 'lognormal' };
 
-export async function disk({ table, nodes, folder }) {
+/** What the measures on one filesystem need. */
+function toolsFor(folder) {
   const target = join(folder, 'data');
   const envOf = (i) => ({
     BALLAST_VOLUMES: `bench=${folder}`,
@@ -42,6 +44,25 @@ export async function disk({ table, nodes, folder }) {
       );
   const dd = () =>
     timed(() => run('dd', ['if=/dev/urandom', `of=${target}/peer`, 'bs=1M', 'count=2048', 'conv=fsync']));
+  return { envOf, timed, write, job, fio, dd };
+}
+
+async function oneLargeFile(table, nodes, filesystem, folder) {
+  const { envOf, job, fio } = toolsFor(folder);
+  const ratios = (servers) => speedRatios(fio('--size=2g', '--bs=1m'), servers, job(ONE_FILE), 3);
+  table.add(
+    `One 2 GiB file on ${filesystem}, times fio's speed`,
+    { min: filesystem === 'ext4' ? 1.5 : 1 },
+    await withServers(nodes, ratios, envOf),
+  );
+}
+
+export async function disk({ table, nodes, folder }) {
+  await oneLargeFile(table, nodes, 'ext4', folder);
+  const other = await xfs(2600);
+  await oneLargeFile(table, nodes, 'XFS', other.path).finally(other.unmount);
+
+  const { envOf, timed, write, job, fio, dd } = toolsFor(folder);
   const smallFiles = [
     '--nrfiles=20000',
     '--filesize=5k',
@@ -55,11 +76,6 @@ export async function disk({ table, nodes, folder }) {
   await withServers(
     nodes,
     async (servers) => {
-      table.add(
-        "One 2 GiB file, times fio's speed",
-        { min: 1 },
-        await speedRatios(fio('--size=2g', '--bs=1m'), servers, job(ONE_FILE), 3),
-      );
       table.add(
         'One 2 GiB file, times the speed of `dd if=/dev/urandom`',
         {},
