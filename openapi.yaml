@@ -32,7 +32,7 @@ paths:
           required: true,
           example: 1KB.txt,
           schema: { type: string },
-          description: "A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.",
+          description: "A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.",
         }
       - {
           name: seed,
@@ -47,6 +47,13 @@ paths:
           allowReserved: true,
           schema: { type: string, enum: [binary, si] },
           description: '`si` makes KB mean 1,000 bytes.',
+        }
+      - {
+          name: revision,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 1, maximum: 2 },
+          description: 'Pins the layout for good. By default it is 2, or BALLAST_REVISION.',
         }
       - {
           name: kind,
@@ -286,8 +293,13 @@ paths:
           headers:
             ETag: { schema: { type: string }, description: A strong validator. }
             X-Ballast-Seed: { schema: { type: string }, description: 'The seed, percent-encoded.' }
+            X-Ballast-Revision:
+              &revision { schema: { type: integer }, description: The revision of the content. }
             X-Ballast-Warning:
-              { schema: { type: string }, description: 'How the size cut into the content, if it did.' }
+              {
+                schema: { type: string },
+                description: 'What the caller should know about this content, if anything.',
+              }
             Content-Location:
               {
                 schema: { type: string },
@@ -356,6 +368,7 @@ paths:
         '200':
           {
             description: 'The digest.',
+            headers: { X-Ballast-Revision: *revision },
             content: { application/json: { schema: { $ref: '#/components/schemas/Checksum' } } },
           }
         4XX: { $ref: '#/components/responses/Problem' }
@@ -387,7 +400,8 @@ paths:
       responses:
         '200':
           {
-            description: 'The body is that content.',
+            description: 'The body is that content. With no `revision`, it may be of any, and the header says which.',
+            headers: { X-Ballast-Revision: *revision },
             content: { application/json: { schema: { $ref: '#/components/schemas/Verified' } } },
           }
         '422':
@@ -877,6 +891,7 @@ components:
         hash: { type: string, description: "The SHA-256 of a template's file, or of a list's sorted words." }
         words: { type: integer }
         encoding: { type: string, description: What a word list was read as. }
+        warning: { type: string, description: Why its words may be garbled. }
         error: { type: string, description: Why it did not load. }
 
     AssetList:
@@ -1035,6 +1050,7 @@ components:
         directory: { type: string, description: From the volume's root. By default it is the job's id. }
         seed: { anyOf: [{ type: string }, { type: number }], description: A fresh one by default. }
         units: { type: string, enum: [binary, si] }
+        revision: { type: integer, enum: [1, 2], description: 'By default it is 2, or BALLAST_REVISION.' }
         content: { $ref: '#/components/schemas/Content' }
         files: { type: array, minItems: 1, maxItems: 1000, items: { $ref: '#/components/schemas/FileGroup' } }
         preset: { type: string, enum: [ladder], description: 17 sizes from 5KB to 1GB. }
@@ -1183,6 +1199,7 @@ components:
         volume: { type: string }
         directory: { type: string }
         seed: { type: string }
+        revision: { type: integer }
         spec: { $ref: '#/components/schemas/JobSpec' }
         createdAt: { type: string, format: date-time }
         startedAt: { type: string, format: date-time }

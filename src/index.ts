@@ -13,6 +13,7 @@ export { parseSize } from './units/size.js';
 export type ContentOptions = Omit<Schemas['Content'], 'authors'> & {
   seed?: string | number;
   units?: 'binary' | 'si';
+  revision?: 1 | 2;
   authors?: string;
 };
 
@@ -27,6 +28,9 @@ export interface Content {
   kind: string;
   mediaType: string;
   seed: string;
+  revision: number;
+  /** What a server would send as X-Ballast-Warning. */
+  warning?: string;
   stream(range?: ByteRange): Readable;
   buffer(range?: ByteRange): Buffer;
 }
@@ -38,7 +42,7 @@ export function createContent(name: string | number, options: ContentOptions = {
   // Starting the kernels takes a few milliseconds, and they keep nothing that changes any output.
   engine ??= new Engine();
   const content = engine.open(String(name), withFreshSeed(options));
-  const { size, kind, mediaType, seed } = content;
+  const { size, kind, mediaType, seed, revision, warning } = content;
   const part = ({ start = 0, end = Infinity }: ByteRange = {}): Piece => {
     if (
       !Number.isInteger(start) ||
@@ -55,6 +59,8 @@ export function createContent(name: string | number, options: ContentOptions = {
     kind,
     mediaType,
     seed,
+    revision,
+    warning,
     stream: (range) => pieceStream(part(range)),
     buffer: (range) => bytesOf(part(range)),
   };

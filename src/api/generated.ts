@@ -11,6 +11,8 @@ export interface paths {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
@@ -67,7 +69,7 @@ export interface paths {
             header?: never;
             path: {
                 /**
-                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                  * @example 1KB.txt
                  */
                 name: string;
@@ -129,6 +131,8 @@ export interface paths {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
@@ -185,7 +189,7 @@ export interface paths {
             header?: never;
             path: {
                 /**
-                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                  * @example 1KB.txt
                  */
                 name: string;
@@ -269,6 +273,8 @@ export interface paths {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
@@ -325,7 +331,7 @@ export interface paths {
             header?: never;
             path: {
                 /**
-                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                  * @example 1KB.txt
                  */
                 name: string;
@@ -341,6 +347,8 @@ export interface paths {
                     seed?: string;
                     /** @description `si` makes KB mean 1,000 bytes. */
                     units?: "binary" | "si";
+                    /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                    revision?: number;
                     /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                     kind?: string;
                     /** @description random: the ratio that a compressor should reach. */
@@ -397,7 +405,7 @@ export interface paths {
                 header?: never;
                 path: {
                     /**
-                     * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                     * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                      * @example 1KB.txt
                      */
                     name: string;
@@ -406,9 +414,11 @@ export interface paths {
             };
             requestBody?: components["requestBodies"]["Upload"];
             responses: {
-                /** @description The body is that content. */
+                /** @description The body is that content. With no `revision`, it may be of any, and the header says which. */
                 200: {
                     headers: {
+                        /** @description The revision of the content. */
+                        "X-Ballast-Revision"?: number;
                         [name: string]: unknown;
                     };
                     content: {
@@ -436,6 +446,8 @@ export interface paths {
                     seed?: string;
                     /** @description `si` makes KB mean 1,000 bytes. */
                     units?: "binary" | "si";
+                    /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                    revision?: number;
                     /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                     kind?: string;
                     /** @description random: the ratio that a compressor should reach. */
@@ -492,7 +504,7 @@ export interface paths {
                 header?: never;
                 path: {
                     /**
-                     * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                     * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                      * @example 1KB.txt
                      */
                     name: string;
@@ -501,9 +513,11 @@ export interface paths {
             };
             requestBody?: components["requestBodies"]["Upload"];
             responses: {
-                /** @description The body is that content. */
+                /** @description The body is that content. With no `revision`, it may be of any, and the header says which. */
                 200: {
                     headers: {
+                        /** @description The revision of the content. */
+                        "X-Ballast-Revision"?: number;
                         [name: string]: unknown;
                     };
                     content: {
@@ -1415,6 +1429,8 @@ export interface components {
             words?: number;
             /** @description What a word list was read as. */
             encoding?: string;
+            /** @description Why its words may be garbled. */
+            warning?: string;
             /** @description Why it did not load. */
             error?: string;
         };
@@ -1538,6 +1554,11 @@ export interface components {
             seed?: string | number;
             /** @enum {string} */
             units?: "binary" | "si";
+            /**
+             * @description By default it is 2, or BALLAST_REVISION.
+             * @enum {integer}
+             */
+            revision?: 1 | 2;
             content?: components["schemas"]["Content"];
             files?: components["schemas"]["FileGroup"][];
             /**
@@ -1624,6 +1645,7 @@ export interface components {
             volume: string;
             directory: string;
             seed: string;
+            revision?: number;
             spec: components["schemas"]["JobSpec"];
             /** Format: date-time */
             createdAt: string;
@@ -1709,6 +1731,8 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
@@ -1777,7 +1801,7 @@ export interface operations {
             header?: never;
             path: {
                 /**
-                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                  * @example 1KB.txt
                  */
                 name: string;
@@ -1793,7 +1817,9 @@ export interface operations {
                     ETag?: string;
                     /** @description The seed, percent-encoded. */
                     "X-Ballast-Seed"?: string;
-                    /** @description How the size cut into the content, if it did. */
+                    /** @description The revision of the content. */
+                    "X-Ballast-Revision"?: number;
+                    /** @description What the caller should know about this content, if anything. */
                     "X-Ballast-Warning"?: string;
                     /** @description With `seed=random`, the URL that repeats this response. */
                     "Content-Location"?: string;
@@ -1826,6 +1852,8 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
@@ -1894,7 +1922,7 @@ export interface operations {
             header?: never;
             path: {
                 /**
-                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                  * @example 1KB.txt
                  */
                 name: string;
@@ -1910,7 +1938,9 @@ export interface operations {
                     ETag?: string;
                     /** @description The seed, percent-encoded. */
                     "X-Ballast-Seed"?: string;
-                    /** @description How the size cut into the content, if it did. */
+                    /** @description The revision of the content. */
+                    "X-Ballast-Revision"?: number;
+                    /** @description What the caller should know about this content, if anything. */
                     "X-Ballast-Warning"?: string;
                     /** @description With `seed=random`, the URL that repeats this response. */
                     "Content-Location"?: string;
@@ -1985,6 +2015,8 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
@@ -2043,7 +2075,7 @@ export interface operations {
             header?: never;
             path: {
                 /**
-                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`.
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
                  * @example 1KB.txt
                  */
                 name: string;
@@ -2055,6 +2087,8 @@ export interface operations {
             /** @description The digest. */
             200: {
                 headers: {
+                    /** @description The revision of the content. */
+                    "X-Ballast-Revision"?: number;
                     [name: string]: unknown;
                 };
                 content: {

@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import { loadAssets } from '../content/assets/load.js';
 import type { Assets } from '../content/assets/assets.js';
-import { type Content, Engine, withFreshSeed } from '../content/engine.js';
+import { Engine, type Parameters, withFreshSeed } from '../content/engine.js';
 import type { OptionInfo } from '../content/options.js';
 import { KINDS } from '../content/registry.js';
-import { existingFolder, readSetting } from '../config/config.js';
+import { existingFolder, readRevision, readSetting } from '../config/config.js';
 import { type Environment, SETTINGS, type Setting } from '../config/settings.js';
 import { type Flags, textOf } from './terminal.js';
 
@@ -56,7 +56,7 @@ export function addContentFlags(command: Command): void {
   command.option('--kind <kind>', KINDS.map(({ name }) => name).join(', '));
   command.option('--seed <text>', 'the same seed gives the same bytes; "random" draws a fresh one');
   command.option('--units <binary|si>', 'with si, KB means 1,000 bytes');
-  addSettings(command, ['BALLAST_ASSETS_DIR']);
+  addSettings(command, ['BALLAST_REVISION', 'BALLAST_ASSETS_DIR']);
   for (const [name, { info, kinds }] of contentOptions()) {
     const argument = info.type === 'boolean' ? '' : ` <${info.choices?.join('|') ?? info.type}>`;
     command.option(`--${kebab(name)}${argument}`, `${kinds.join(', ')}: ${info.description}`);
@@ -83,7 +83,16 @@ export function assetsOf(env: Environment): Promise<Assets> {
   return loadAssets(readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder));
 }
 
-export async function contentOf(name: string, flags: Flags, env: Environment): Promise<Content> {
-  const parameters = { ...contentFlagsOf(flags), seed: flags.seed, units: flags.units };
-  return new Engine(await assetsOf(env)).open(name, withFreshSeed(parameters));
+export async function engineOf(env: Environment): Promise<Engine> {
+  return new Engine(await assetsOf(env), undefined, readRevision(env));
+}
+
+/** The parameters of the content that flags ask for. */
+export function parametersOf(flags: Flags): Parameters {
+  return withFreshSeed({
+    ...contentFlagsOf(flags),
+    seed: flags.seed,
+    units: flags.units,
+    revision: flags.revision,
+  });
 }

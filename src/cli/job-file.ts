@@ -15,7 +15,11 @@ const TEXT_FIELDS = new Set(
 );
 
 /** The fields that hold a count, which templating tools often put in quotes. */
-const COUNT_FIELDS = new Set('count index depth fanout usedPercent inodesPercent columns entries'.split(' '));
+const COUNT_FIELDS = new Set(
+  'count index depth fanout usedPercent inodesPercent columns entries revision width height pages sampleRate channels'.split(
+    ' ',
+  ),
+);
 
 /** What comes along when a job is copied from a page, and which the parser's message would not name. */
 const PASTED = [

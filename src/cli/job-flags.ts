@@ -52,6 +52,7 @@ export function withJobFlags(job: Record<string, unknown>, flags: Flags): Record
         target || fileSize ? given({ ...(target ?? fill), fileSize: fileSize ?? fill?.fileSize }) : undefined,
       ...(size === undefined ? { count } : { files: [given({ size, count })] }),
       content: content && { ...(job.content as object), ...content },
+      revision: numberOf(flags.revision),
       shard: shard === undefined ? undefined : shardOf(String(shard)),
       ...{ preset, directory, name, ifExists, rate, seed, units },
     }),

@@ -33,6 +33,7 @@ export interface Config {
   token?: string;
   isPrivate: boolean;
   maxBytes: number;
+  revision: 1 | 2;
   maxStreams: number;
   workers: number;
   tls?: { cert: string; key: string };
@@ -102,6 +103,10 @@ function parseVolumes(text: string): { name: string; path: string }[] {
     if (name && path) return { name, path: resolve(path) };
     throw new Error(`${quote(entry)} is not name=path, with a name of letters, digits, - and _.`);
   });
+}
+
+export function readRevision(env: Environment): Config['revision'] {
+  return Number(readSetting(env, 'BALLAST_REVISION', oneOf(['1', '2']))) as Config['revision'];
 }
 
 export function readReserve(env: Environment): Reserve {
@@ -179,6 +184,7 @@ export function readConfig(env: Environment): Config {
     token: readToken(env),
     isPrivate: read('BALLAST_PRIVATE', boolean),
     maxBytes: read('BALLAST_MAX_SIZE', parseSize),
+    revision: readRevision(env),
     maxStreams: read('BALLAST_MAX_STREAMS', integer(1, 1_000_000)),
     workers: read('BALLAST_WORKERS', (text) =>
       /^auto$/i.test(text) ? availableParallelism() : integer(1, 256)(text),

@@ -23,6 +23,10 @@ export class Comparison {
     private readonly window: Buffer = Buffer.allocUnsafe(WINDOW_BYTES),
   ) {}
 
+  get isRightSoFar(): boolean {
+    return this.mismatchedBytes === 0;
+  }
+
   add(chunk: Buffer): void {
     const comparable = Math.min(chunk.length, this.expected.size - this.receivedBytes);
     for (let at = 0; at < comparable; at += this.window.length) {
@@ -59,4 +63,32 @@ export function describeDifference(difference: Difference): string {
     faults.push(`it is too ${fault}: ${receivedBytes} bytes instead of ${expectedBytes}`);
   }
   return faults.join(', and ');
+}
+
+/** Compares bytes with each revision that they may be. One that has gone wrong is dropped while another has not. */
+export class RevisionComparison<Candidate extends Piece> {
+  private candidates: { content: Candidate; comparison: Comparison }[];
+
+  constructor(contents: Candidate[], window?: Buffer) {
+    this.candidates = contents.map((content) => ({ content, comparison: new Comparison(content, window) }));
+  }
+
+  add(chunk: Buffer): void {
+    for (const { comparison } of this.candidates) comparison.add(chunk);
+    if (this.candidates.length === 1) return;
+    const right = this.candidates.filter(({ comparison }) => comparison.isRightSoFar);
+    this.candidates = right.length > 0 ? right : [this.closest()];
+  }
+
+  /** The revision that the bytes are, or else the one that they followed longest, and how they differ from it. */
+  result(): { content: Candidate; difference: Difference | undefined } {
+    const { content, comparison } = this.closest();
+    return { content, difference: comparison.difference() };
+  }
+
+  private closest(): { content: Candidate; comparison: Comparison } {
+    const reach = ({ comparison }: { comparison: Comparison }): number =>
+      comparison.difference()?.firstMismatch ?? Infinity;
+    return this.candidates.reduce((best, candidate) => (reach(candidate) > reach(best) ? candidate : best));
+  }
 }

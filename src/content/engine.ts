@@ -9,10 +9,11 @@ import type { Body, Kind, Maker } from './kind.js';
 import { type Amount, parseName } from './name.js';
 import { choiceOption, readText } from './options.js';
 import { KINDS, findKind } from './registry.js';
+import { LATEST_REVISION, REVISIONS, type Revision, parseRevision } from './revision.js';
 
 export type KindInfo = Schemas['Kind'];
 
-/** A spec without its size: `kind`, `seed`, `units` and the kind's options, as a caller gave them. */
+/** A spec without its size: `kind`, `seed`, `units`, `revision` and the kind's options, as a caller gave them. */
 export type Parameters = Record<string, unknown>;
 
 /** What a spec turns into. */
@@ -20,6 +21,7 @@ export interface Content extends Body {
   kind: string;
   mediaType: string;
   seed: string;
+  revision: Revision;
   /** A digest of everything that decides the bytes. */
   identity(): string;
 }
@@ -48,7 +50,7 @@ export function withFreshSeed<T extends Parameters>(parameters: T): T {
   return parameters.seed === FRESH_SEED ? { ...parameters, seed: randomUUID() } : parameters;
 }
 
-function isAsset(value: unknown): value is { name: string; hash: string } {
+function isAsset(value: unknown): value is { name: string; hash: string; warning?: string } {
   return typeof value === 'object' && value !== null && 'hash' in value;
 }
 
@@ -60,6 +62,7 @@ export class Engine {
   constructor(
     readonly assets = new Assets([]),
     readonly maxBytes = PB,
+    readonly defaultRevision = LATEST_REVISION,
   ) {}
 
   /** The content that a name such as `100MB.bin` and its parameters stand for. */
@@ -71,10 +74,28 @@ export class Engine {
     return recipe.make(amount, text);
   }
 
+  /** What a file may be if it was made from this spec: with no stated revision, each that differs, the default first. */
+  openRevisions(name: string, parameters: Parameters = {}): Content[] {
+    if (parameters.revision !== undefined) return [this.open(name, parameters)];
+    const found = new Map<string, Content>();
+    let failure: unknown;
+    for (const revision of new Set([this.defaultRevision, ...REVISIONS])) {
+      try {
+        const content = this.open(name, { ...parameters, revision });
+        if (!found.has(content.identity())) found.set(content.identity(), content);
+      } catch (error) {
+        failure ??= error;
+      }
+    }
+    if (found.size === 0) throw failure;
+    return [...found.values()];
+  }
+
   recipe(parameters: Parameters, extension?: string): Recipe {
     const kind = findKind(parameters.kind, extension);
-    const options = this.parseOptions(kind, parameters);
-    const maker = kind.prepare(options, this.kernel);
+    const revision = within('revision', () => parseRevision(parameters.revision ?? this.defaultRevision));
+    const options = this.parseOptions(kind, parameters, revision);
+    const maker = kind.prepare(options, this.kernel, revision);
     const minBytes = maker.minBytes ?? 0;
     const maxBytes = Math.min(maker.maxBytes ?? Infinity, this.maxBytes);
     const checkSize = (bytes: number): void => {
@@ -89,6 +110,7 @@ export class Engine {
       });
     };
     const assets = Object.values(options).filter(isAsset);
+    const warnings = assets.flatMap(({ warning }) => warning ?? []);
     return {
       kind,
       assets: Object.fromEntries(assets.map(({ name, hash }) => [name, hash])),
@@ -100,13 +122,19 @@ export class Engine {
         if ('bytes' in amount) checkSize(amount.bytes);
         const body =
           'rows' in amount ? makeRows(kind, maker, amount.rows, seed) : maker.make(amount.bytes, seed);
-        const { size, fill, warning } = body;
+        const { size, fill } = body;
+        const warning = warnings.length === 0 ? body.warning : [body.warning, ...warnings].join(' ').trim();
         if (size > maxBytes) checkSize(size);
         const identity = (): string => {
-          const values = Object.values(options).map((value) => (isAsset(value) ? value.hash : value));
-          return hash('sha256', JSON.stringify([kind.name, amount, seed, values])).slice(0, 32);
+          const values = Object.entries(options)
+            .filter(([name, value]) => value !== undefined || !kind.options[name]!.isLater)
+            .map(([name, value]) =>
+              isAsset(value) ? value.hash : kind.options[name]!.isLater ? [name, value] : value,
+            );
+          const marks = maker.isRevised ? [revision] : [];
+          return hash('sha256', JSON.stringify([kind.name, amount, seed, values, ...marks])).slice(0, 32);
         };
-        return { size, fill, warning, kind: kind.name, mediaType: kind.mediaType, seed, identity };
+        return { size, fill, warning, kind: kind.name, mediaType: kind.mediaType, seed, revision, identity };
       },
     };
   }
@@ -133,20 +161,21 @@ export class Engine {
   }
 
   private unitsOf(parameters: Parameters): Units {
-    return within('units', () => UNITS.parse(parameters.units, { assets: this.assets, units: 'binary' }));
+    const context = { assets: this.assets, units: 'binary', revision: this.defaultRevision } as const;
+    return within('units', () => UNITS.parse(parameters.units, context));
   }
 
-  private parseOptions(kind: Kind, parameters: Parameters): Record<string, unknown> {
+  private parseOptions(kind: Kind, parameters: Parameters, revision: Revision): Record<string, unknown> {
     for (const name in parameters) {
-      if (name === 'kind' || name === 'units' || parameters[name] === undefined) continue;
+      if (['kind', 'units', 'revision'].includes(name) || parameters[name] === undefined) continue;
       if (Object.hasOwn(kind.options, name)) continue;
-      const taken = ['seed', 'units', ...Object.keys(kind.options)].join(', ');
+      const taken = ['seed', 'units', 'revision', ...Object.keys(kind.options)].join(', ');
       throw new BallastError(
         'unknown_option',
         `${kind.name} has no option ${quote(name)}. It takes: ${taken}.`,
       );
     }
-    const context = { assets: this.assets, units: this.unitsOf(parameters) };
+    const context = { assets: this.assets, units: this.unitsOf(parameters), revision };
     const options: Record<string, unknown> = {};
     for (const name in kind.options) {
       options[name] = within(name, () => kind.options[name]!.parse(parameters[name], context));

@@ -1,6 +1,7 @@
 import type { Kernel } from './kernels/kernel.js';
 import type { Option } from './options.js';
 import type { Piece } from './piece.js';
+import type { Revision } from './revision.js';
 
 /** A piece, and what a caller should know about how the size cut into it. */
 export type Body = Piece & { warning?: string };
@@ -10,6 +11,8 @@ export interface Maker {
   /** Every size from `minBytes` to `maxBytes` can be made, whatever the seed. */
   minBytes?: number;
   maxBytes?: number;
+  /** Whether the bytes differ from those of revision 1. If not, the ETag is the same too. */
+  isRevised?: boolean;
   make(size: number, seed: string): Body;
   /** For tables: the content that has this many rows. */
   makeRows?(rows: number, seed: string): Body;
@@ -23,7 +26,7 @@ export interface Kind<Options = Record<string, unknown>> {
   extensions: string[];
   options: { [Name in keyof Options]: Option<Options[Name]> };
   /** Refuses options that do not go together. All that does not depend on size and seed is done here. */
-  prepare(options: Options, kernel: Kernel): Maker;
+  prepare(options: Options, kernel: Kernel, revision: Revision): Maker;
 }
 
 /** Checks a kind against its own options, and hides their type from the registry. */

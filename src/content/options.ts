@@ -9,11 +9,14 @@ export type OptionInfo = Schemas['Option'];
 export interface OptionContext {
   assets: Assets;
   units: Units;
+  revision: number;
 }
 
 /** An option of a kind, as data. `/v1/kinds`, the command's help and the page all read `info`. */
 export interface Option<T> {
   info: Omit<OptionInfo, 'name'>;
+  /** It came after the kind's release. Unless it is set it stays out of the ETag, so released ETags hold. */
+  isLater?: boolean;
   /** `input` comes from a query, a flag or JSON, and is undefined when the caller left it out. */
   parse(input: unknown, context: OptionContext): T;
 }
@@ -58,6 +61,15 @@ export function readNumber(input: string, { type, minimum, maximum }: Bounds): n
 
 export function numberOption(info: Bounds & { description: string; default: number }): Option<number> {
   return defaulted(info, (input) => readNumber(input, info));
+}
+
+export function optionalInteger(
+  description: string,
+  minimum: number,
+  maximum: number,
+): Option<number | undefined> {
+  const bounds = { type: 'integer', minimum, maximum } as const;
+  return optional({ ...bounds, description }, (input) => readNumber(input, bounds));
 }
 
 /** One of the names in `values`. The first is the default. */

@@ -22,15 +22,19 @@ export const KINDS: readonly Kind[] = [
   csv, tsv, json, ndjson, xlsx, docx, pptx, pdf, png, zip,
 ];
 
-/** The kind that a name picks, or else an extension, or else `random`. */
+function kindWithExtension(extension: string): Kind | undefined {
+  return KINDS.find((kind) => kind.extensions.includes(extension));
+}
+
+/** The kind that a name picks, or else an extension, or else `random`. An extension also serves as a kind's name. */
 export function findKind(name: unknown, extension?: string): Kind {
   if (name !== undefined) {
-    const named = KINDS.find((kind) => kind.name === name);
+    const named = KINDS.find((kind) => kind.name === name) ?? kindWithExtension(String(name));
     if (named) return named;
     const known = KINDS.map((kind) => kind.name).join(', ');
     throw new BallastError('unknown_kind', `There is no kind ${quote(name)}. The kinds are: ${known}.`);
   }
-  const picked = extension === undefined ? random : KINDS.find((kind) => kind.extensions.includes(extension));
+  const picked = extension === undefined ? random : kindWithExtension(extension);
   if (picked) return picked;
   const known = KINDS.flatMap((kind) => kind.extensions).join(', .');
   throw new BallastError(
@@ -42,4 +46,16 @@ export function findKind(name: unknown, extension?: string): Kind {
 /** The extension for a file of this kind. */
 export function extensionOf(kind: Kind): string {
   return kind.extensions[0] ?? (kind.mediaType.startsWith('text/') ? 'txt' : 'bin');
+}
+
+/** A warning for a file whose name promises another kind than it holds. `wayOut` says how to ask for that kind. */
+export function misnamedWarning(
+  fileName: string,
+  kindName: string,
+  wayOut: (kind: string) => string,
+): string | undefined {
+  const extension = /\.(tar\.gz|[^.]+)$/i.exec(fileName)?.[1]?.toLowerCase();
+  const promised = extension === undefined ? undefined : kindWithExtension(extension);
+  if (!promised || promised.name === kindName || promised === random) return undefined;
+  return `${quote(fileName)} is named like ${promised.name}, but holds ${kindName}. To get ${promised.name}, ${wayOut(promised.name)}.`;
 }

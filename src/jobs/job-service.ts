@@ -24,7 +24,7 @@ import { VolumeTasks } from './volume-tasks.js';
 const SAMPLE_EVERY_MS = 250;
 const TICK_MS = 1000;
 
-export type JobsConfig = Pick<Config, 'volumes' | 'state' | 'maxBytes'> & {
+export type JobsConfig = Pick<Config, 'volumes' | 'state' | 'maxBytes' | 'revision'> & {
   /** Leave the unfinished jobs of an earlier run alone, until `rerun` is called for one. */
   resumeOnRequest?: boolean;
 };
@@ -53,7 +53,7 @@ export class JobService {
     const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
     const onFilesChanged = (): void => this.report.forgetUsage();
     const reservations = new Reservations(guard, onFilesChanged);
-    const admission = new Admission(volumes, guard, reservations, registry, tasks);
+    const admission = new Admission(volumes, guard, reservations, registry, tasks, config.revision);
     this.deps = { volumes, guard, tasks, registry, reservations, admission, log };
     this.report = new VolumeReport(guard, (volume, mount) =>
       tasks.request(volume, (tasks) => tasks.measureUsage(mount, reservations.partPrefixes)),

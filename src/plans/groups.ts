@@ -1,9 +1,11 @@
 import type { Schemas } from '../api/schemas.js';
 import type { Parameters } from '../content/engine.js';
 import { extensionOf, findKind } from '../content/registry.js';
-import { BallastError, quote, within } from '../errors.js';
+import type { Revision } from '../content/revision.js';
+import { BallastError, within } from '../errors.js';
 import { parseSize, sizeLabel } from '../units/size.js';
 import { type SizeAt, drawSizes } from './sizes.js';
+import { parametersOf } from './content-options.js';
 import type { JobSpec } from './job-spec.js';
 
 export interface FileRun {
@@ -16,6 +18,8 @@ export interface ResolvedSpec {
   spec: JobSpec;
   directory: string;
   seed: string;
+  /** Absent in records of format 1, which have revision 1. */
+  revision?: Revision;
   /** The files that `spec.fill` has come to. A fill to a target adds and drops files at the end. */
   filled?: FileRun[];
   /** The digits of `{index}`. Such a fill fixes them, so that no name changes with the number of files. */
@@ -39,25 +43,6 @@ export interface Group {
 const STEPS = [1, 2, 5, 10, 20, 50, 100, 200, 500];
 const LADDER = [...STEPS.slice(2).map((n) => `${n}KB`), ...STEPS.map((n) => `${n}MB`), '1GB'];
 
-/** A group's content adds to the job's, or replaces it if it names another kind. */
-export function parametersOf(spec: JobSpec, own: Schemas['Content'] = {}): Parameters {
-  const { content = {}, units } = spec;
-  const inherits = own.kind === undefined || own.kind === (content.kind ?? 'random');
-  const { authors, ...options } = inherits ? { ...content, ...own } : own;
-  const unfit = Array.isArray(authors) && authors.find((name) => name.includes(';'));
-  if (unfit)
-    throw new BallastError(
-      'invalid_option',
-      `authors: ${quote(unfit)} holds a semicolon, which separates names.`,
-    );
-  return {
-    kind: 'random',
-    ...options,
-    authors: Array.isArray(authors) ? `${authors.join(';')};` : authors,
-    units,
-  };
-}
-
 function ladder({ count, maxSize, units }: JobSpec): Schemas['FileGroup'][] {
   const maxBytes = maxSize === undefined ? Infinity : within('maxSize', () => parseSize(maxSize, units));
   const sizes = LADDER.filter((size) => parseSize(size, units) <= maxBytes);
@@ -67,14 +52,14 @@ function ladder({ count, maxSize, units }: JobSpec): Schemas['FileGroup'][] {
 }
 
 function readGroup(
-  { spec, seed }: ResolvedSpec,
+  { spec, seed, revision }: ResolvedSpec,
   { size, count = 1, content }: Schemas['FileGroup'],
   where: string,
 ): Group {
   const range = typeof size === 'object' ? size : { min: size, max: size };
   const [minBytes, maxBytes] = [parseSize(range.min, spec.units), parseSize(range.max, spec.units)];
   if (minBytes > maxBytes) throw new BallastError('invalid_size', 'min is larger than max.');
-  const parameters = parametersOf(spec, content);
+  const parameters = parametersOf({ spec, revision }, content);
   return {
     where,
     count,

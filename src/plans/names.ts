@@ -14,6 +14,8 @@ export interface Names {
   /** Whether the template gives every file a name of its own, whatever the plan. */
   isUnique: boolean;
   nameOf: Field;
+  /** What `{index}` stands for. */
+  indexOf(index: number): string;
   /** A name that is as long as any in the group. */
   longestIn(group: Group): string;
 }
@@ -27,8 +29,9 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number)
   const { name: template = DEFAULT_NAME, prefix = '', units } = spec;
   const key = keyOf('names', seed);
   const [fraction, salt, width] = [fractions(key), key.readInt32LE(16), indexWidth ?? String(total).length];
+  const indexOf = (index: number): string => digitsOf(index + 1).padStart(width, '0');
   const fields: Record<string, Field> = {
-    '{index}': (index) => digitsOf(index + 1).padStart(width, '0'),
+    '{index}': indexOf,
     '{size}': (_, bytes) => sizeLabel(bytes, units),
     // The first half is a bijection of the index, so no two files draw the same.
     '{random}': (index) => hex(scramble(index ^ salt)) + hex(Math.floor(fraction(2 * index) * 2 ** 32)),
@@ -47,6 +50,7 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number)
   return {
     isUnique: pieces.includes('{index}') || pieces.includes('{random}'),
     nameOf: (index, bytes, group) => parts.reduce((name, part) => name + part(index, bytes, group), prefix),
+    indexOf,
     longestIn(group) {
       const size = group.minBytes === group.maxBytes ? group.label : `${group.maxBytes}B`;
       const longest = new Map([

@@ -21,6 +21,8 @@ export interface PlannedFile {
   bytes: number;
   seed: string;
   group: Group;
+  /** Its own needle, if the group's has `{index}` in it. */
+  needle?: string;
 }
 
 /** A job's files. Each is derived from its position, so the list is never held. */
@@ -73,6 +75,12 @@ export class Plan {
     return [...positions].filter((position) => position < this.count).map((position) => this.file(position));
   }
 
+  /** Indexes are padded to one width, so no file's needle is the start of another's. Revision 1 plants it as typed. */
+  needleOf({ parameters: { needle, revision } }: Group, index: number): string | undefined {
+    const isOwn = revision !== 1 && typeof needle === 'string' && needle.includes('{index}');
+    return isOwn ? needle.replaceAll('{index}', this.names.indexOf(index)) : undefined;
+  }
+
   /** For each group, a name that is as long as any of its files has. */
   get longestNames(): string[] {
     return this.groups.map((group) => this.names.longestIn(group));
@@ -121,6 +129,7 @@ export class Plan {
     const bytes = group.sizeAt(index);
     const folder = this.folders.folderOf(group, index - this.starts[at]!);
     const path = joinPath(folder, this.names.nameOf(index, bytes, group));
-    return { index, folder, path, bytes, seed: `${this.resolved.seed}/${digitsOf(index + 1)}`, group };
+    const seed = `${this.resolved.seed}/${digitsOf(index + 1)}`;
+    return { index, folder, path, bytes, seed, group, needle: this.needleOf(group, index) };
   }
 }

@@ -17,8 +17,10 @@ export interface Service {
 /** Wires the whole service from its configuration. */
 export async function startService(config: Config, log: Log): Promise<Service> {
   const assets = await loadAssets(config.assetsDir);
-  for (const { info } of assets.all)
+  for (const { info } of assets.all) {
     if (info.error) log.warn({ asset: info.name, cause: info.error }, 'an asset did not load');
+    if (info.warning) log.warn({ asset: info.name, cause: info.warning }, 'an asset may be garbled');
+  }
   const metrics = new Metrics();
   const jobs = await JobService.open(config, assets, metrics, log);
   const instance = new Instance(config, jobs, metrics);
@@ -28,7 +30,7 @@ export async function startService(config: Config, log: Log): Promise<Service> {
       ? Workers.start(config, assets, instance, log)
       : listen({
           config,
-          engine: new Engine(assets, config.maxBytes),
+          engine: new Engine(assets, config.maxBytes, config.revision),
           owner: instance.serve().owner,
           metrics,
           log,

@@ -18,7 +18,7 @@ let server: HttpServer | undefined;
 
 const calls = {
   async start(config: Config, assets: Asset[]): Promise<void> {
-    const engine = new Engine(new Assets(assets), config.maxBytes);
+    const engine = new Engine(new Assets(assets), config.maxBytes, config.revision);
     server = await listen({ config, engine, owner, metrics, log: createLog(config.logLevel) });
   },
   snapshot: (): Promise<Snapshot> => metrics.snapshot(),

@@ -24,17 +24,28 @@ const WITH_ASSETS = [
   ...['words', 'csv', 'json', 'xlsx', 'docx', 'pdf'].map((kind) => `kind=${kind}&dictionary=words`),
 ];
 
-test.each([...SPECS, ...WITH_ASSETS])('%s gives its released bytes', (spec) => {
-  const { minBytes, maxBytes, takesRows, make } = engine.recipe(parametersOf(spec));
+function digestsOf(spec, revision) {
+  const { minBytes, maxBytes, takesRows, make } = engine.recipe({ ...parametersOf(spec), revision });
   const [small, odd] = [make({ bytes: minBytes + 18 }), make({ bytes: minBytes + 1_234_567 }, 'odd')];
   const far = [99_999_999, maxBytes].flatMap((bytes) =>
     [0, Math.floor(0.7 * bytes), bytes - 99_999].map((start) => read(make({ bytes }, 'far'), start, 99_999)),
   );
   const rows = takesRows ? [digest(read(make({ rows: 321 })))] : [];
-  expectPinned(
-    spec,
-    [digest(read(small)), digest(read(odd)), digest(...far), ...rows, odd.identity().slice(0, 8)].join(' '),
+  return [digest(read(small)), digest(read(odd)), digest(...far), ...rows, odd.identity().slice(0, 8)].join(
+    ' ',
   );
+}
+
+const ALL = [...SPECS, ...WITH_ASSETS];
+/** The only specs that revision 2 may change. The word list has accented letters. */
+const isCorrected = (spec) => /^kind=(xlsx|pptx|pdf.*(dictionary=words|é))/.test(spec);
+
+test.each(ALL)('%s gives its released bytes in revision 1', (spec) => expectPinned(spec, digestsOf(spec, 1)));
+
+test.each(ALL)('%s gives its released bytes in revision 2', (spec) => {
+  if (!isCorrected(spec)) return expectPinned(spec, digestsOf(spec, 2));
+  expectPinned(`${spec}&revision=2`, digestsOf(spec, 2));
+  expect(pinned[`${spec}&revision=2`].slice(-8)).not.toBe(pinned[spec].slice(-8));
 });
 
 test.each([

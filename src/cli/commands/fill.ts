@@ -3,6 +3,7 @@ import {
   type VolumeConfig,
   existingFolder,
   readReserve,
+  readRevision,
   readSetting,
   readVolumes,
 } from '../../config/config.js';
@@ -53,6 +54,7 @@ async function withJobs<T>(
     volumes: [volume],
     state: { path: folder, onDemand: true },
     maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
+    revision: readRevision(env),
     resumeOnRequest: true,
   };
   const jobs = await JobService.open(config, await assetsOf(env), new Metrics(), createLog('silent'));

@@ -5,6 +5,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { existingFolder, readReserve } from '../../config/config.js';
 import type { Content } from '../../content/engine.js';
+import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import { volumeFailure } from '../../volumes/failures.js';
@@ -17,7 +18,7 @@ import { assertFileSize } from '../../volumes/files/limits.js';
 import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import { partName } from '../../volumes/files/paths.js';
 import { createInspector } from '../../volumes/mounts/inspect.js';
-import { contentOf } from '../flags.js';
+import { engineOf, parametersOf } from '../flags.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
@@ -121,17 +122,26 @@ async function deliver(
 }
 
 export async function generate(terminal: Terminal, flags: Flags, name: string): Promise<number> {
-  const content = await contentOf(name, flags, terminal.env);
-  const { size: bytes, kind, seed, warning } = content;
+  const content = (await engineOf(terminal.env)).open(name, parametersOf(flags));
+  const { size: bytes, kind, seed, revision } = content;
   const path = await deliver(terminal, content, name, flags).catch((error: unknown) => {
     throw volumeFailure(error);
   });
   if (path === undefined) return 0;
+  const misnamed = flags.kind
+    ? undefined
+    : misnamedWarning(basename(path), kind, (other) => `add --kind ${other}`);
+  const warning = [content.warning, misnamed].filter(Boolean).join(' ') || undefined;
   if (warning && !flags.json) terminal.stderr.write(`ballast: ${warning}\n`);
   // Standard output may be the content itself. A fresh seed is told, or it would be lost.
   const isContentOut = path === '-' || /^\/dev\/(stdout|fd\/1)$/.test(textOf(flags, 'output') ?? '');
   if (isContentOut && !flags.json && seed === (flags.seed ?? seed)) return 0;
   const line = `Wrote ${bytes} bytes of ${kind} to ${path} (seed ${seed}).`;
-  report(isContentOut ? terminal.stderr : terminal.stdout, flags, { path, bytes, kind, seed, warning }, line);
+  report(
+    isContentOut ? terminal.stderr : terminal.stdout,
+    flags,
+    { path, bytes, kind, seed, revision, warning },
+    line,
+  );
   return 0;
 }

@@ -1,29 +1,37 @@
 import { basename } from 'node:path';
-import { Comparison, describeDifference } from '../../content/compare.js';
+import { RevisionComparison, describeDifference } from '../../content/compare.js';
+import type { Content, Engine } from '../../content/engine.js';
 import { BallastError } from '../../errors.js';
-import { contentOf } from '../flags.js';
+import { engineOf, parametersOf } from '../flags.js';
 import { chunksOf } from '../input.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
-export async function verify(terminal: Terminal, flags: Flags, path: string): Promise<number> {
-  const name = textOf(flags, 'as') ?? basename(path);
-  const content = await contentOf(name, flags, terminal.env).catch((error: unknown) => {
+function candidatesFor(engine: Engine, name: string, flags: Flags): Content[] {
+  try {
+    return engine.openRevisions(name, parametersOf(flags));
+  } catch (error) {
     if (flags.as !== undefined || !(error instanceof BallastError) || error.code !== 'invalid_size')
       throw error;
     throw new BallastError(
       'invalid_size',
       `The name ${name} gives no size. Say what it should be, as in --as 100MB.bin.`,
     );
-  });
-  const comparison = new Comparison(content);
-  await withSteps(terminal, content.size, async (step) => {
+  }
+}
+
+export async function verify(terminal: Terminal, flags: Flags, path: string): Promise<number> {
+  const name = textOf(flags, 'as') ?? basename(path);
+  const candidates = candidatesFor(await engineOf(terminal.env), name, flags);
+  const comparison = new RevisionComparison(candidates);
+  await withSteps(terminal, candidates[0]!.size, async (step) => {
     for await (const chunk of chunksOf(path, terminal)) {
       comparison.add(chunk);
       await step(chunk.length);
     }
   });
-  const difference = comparison.difference();
+  const { content, difference } = comparison.result();
+  if (content.warning && !flags.json) terminal.stderr.write(`ballast: ${content.warning}\n`);
   if (difference) {
     throw new BallastError('content_mismatch', `${path} is not ${name}: ${describeDifference(difference)}.`, {
       ...difference,
@@ -32,8 +40,8 @@ export async function verify(terminal: Terminal, flags: Flags, path: string): Pr
   report(
     terminal.stdout,
     flags,
-    { path, bytes: content.size },
-    `${path} is ${name}: all ${content.size} bytes match.`,
+    { path, bytes: content.size, revision: content.revision },
+    `${path} is ${name}: all ${content.size} bytes match${candidates.length > 1 ? ` revision ${content.revision}` : ''}.`,
   );
   return 0;
 }

@@ -11,6 +11,8 @@ export type AssetInfo = Schemas['Asset'];
 export interface Asset {
   info: AssetInfo;
   dictionary?: Dictionary;
+  /** The list as revision 1 read it, where that differs: with its comments and counts as words. */
+  misread?: Dictionary;
   template?: Template;
 }
 
@@ -19,17 +21,21 @@ const BUILT_IN = new Map<string, readonly string[]>([
   ['lorem', LOREM],
 ]);
 
+const built = new Map<string, Dictionary>();
+
+export function builtInDictionary(name: string): Dictionary {
+  if (!built.has(name)) built.set(name, buildDictionary(name, BUILT_IN.get(name)!));
+  return built.get(name)!;
+}
+
 /** The word lists and templates that specs can name. They do not change while the process lives. */
 export class Assets {
-  private readonly builtIn = new Map<string, Dictionary>();
-
   constructor(readonly all: Asset[]) {}
 
-  dictionary(name: string): Dictionary {
-    const words = BUILT_IN.get(name);
-    if (!words) return this.find(name, 'dictionary').dictionary!;
-    if (!this.builtIn.has(name)) this.builtIn.set(name, buildDictionary(name, words));
-    return this.builtIn.get(name)!;
+  dictionary(name: string, revision: number): Dictionary {
+    if (BUILT_IN.has(name)) return builtInDictionary(name);
+    const { dictionary, misread } = this.find(name, 'dictionary');
+    return (revision === 1 && misread) || dictionary!;
   }
 
   isBuiltIn(name: string): boolean {

@@ -1,14 +1,14 @@
 import { readFile, readdir, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { messageOf } from '../../errors.js';
+import { messageOf, quote } from '../../errors.js';
 import { decodeText, unicodeEncodingOf } from '../../runtime/decode-text.js';
 import { MB, sizeLabel } from '../../units/size.js';
 import type { OfficeKind } from '../office/template.js';
 import { invalidOption } from '../options.js';
-import { buildDictionary } from '../text/dictionary.js';
+import { type Dictionary, buildDictionary } from '../text/dictionary.js';
 import { type Asset, type AssetInfo, Assets } from './assets.js';
 import { readTemplate } from './template-reader.js';
-import { readWordList } from './word-list.js';
+import { readWordList, withoutNotes } from './word-list.js';
 
 const MAX_ASSETS = 200;
 const MAX_FILE_BYTES = 32 * MB;
@@ -32,11 +32,28 @@ async function declaredCodePage(path: string): Promise<string | undefined> {
 
 async function loadWordList(info: AssetInfo, path: string, file: Buffer): Promise<Asset> {
   const isDic = extname(path).toLowerCase() === '.dic';
-  const codePage = (isDic && (await declaredCodePage(path))) || 'windows-1252';
-  const words = readWordList(decodeText(file, codePage), isDic);
-  const dictionary = buildDictionary(info.name, words);
-  const encoding = unicodeEncodingOf(file) ?? codePage;
-  return { info: { ...info, hash: dictionary.hash, words: words.length, encoding }, dictionary };
+  const known = unicodeEncodingOf(file) ?? (isDic ? await declaredCodePage(path) : undefined);
+  const encoding = known ?? 'windows-1252';
+  const wayOut = isDic ? 'Put its .aff file beside it, or save it as UTF-8.' : 'Save it as UTF-8.';
+  const warning = known
+    ? undefined
+    : `The word list ${quote(info.name)} is not Unicode, so it was read as Windows-1252, and may be garbled. ${wayOut}`;
+  const text = decodeText(file, encoding);
+  const build = (words: string[]): Dictionary => ({ ...buildDictionary(info.name, words), warning });
+  const plain = withoutNotes(text);
+  const words = readWordList(plain, isDic);
+  const dictionary = build(words);
+  let misread: Dictionary | undefined;
+  try {
+    misread = plain === text ? undefined : build(readWordList(text, isDic));
+  } catch {
+    // Revision 1 refused this list, so it has no bytes to keep.
+  }
+  return {
+    info: { ...info, hash: dictionary.hash, words: words.length, encoding, warning },
+    dictionary,
+    misread,
+  };
 }
 
 async function loadAsset(folder: string, name: string): Promise<Asset | undefined> {

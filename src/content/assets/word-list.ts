@@ -1,6 +1,6 @@
 import { UNPRINTABLE, codePointName } from '../options.js';
 
-const MAX_WORDS = 500_000;
+const MAX_WORDS = 1_000_000;
 
 /** A Hunspell entry is `word/FLAGS`, then perhaps fields such as `po:noun`. `\/` is a slash in the word. */
 function hunspellWord(line: string): string {
@@ -9,6 +9,27 @@ function hunspellWord(line: string): string {
     .trim()
     .replace(/((?<!\\)\/|\t|\s+[a-z]{2}:).*$/, '')
     .replaceAll('\\/', '/');
+}
+
+/**
+ * A list without its `#` comments, and without the counts of a `word<TAB>count` list. Where most lines start with `#`,
+ * as in a list of hashtags, only a `#` before a space starts a comment. Every line keeps its number.
+ */
+export function withoutNotes(text: string): string {
+  if (!/[#\t]/.test(text)) return text;
+  const isMostOf = (lines: string[], pattern: RegExp): boolean => {
+    const filled = lines.filter((line) => line.trim() !== '');
+    return filled.filter((line) => pattern.test(line)).length > filled.length / 2;
+  };
+  let lines = text.split('\n');
+  const comment = isMostOf(lines, /^\s*#+[^\s#]/) ? /(^|\s)#+(\s.*|$)/ : /^\s*#.*|\s#+\s.*/;
+  lines = lines.map((line) => line.replace(comment, ''));
+  const counts = /(?<=\S) *(\t *\d[\d.,e-]* *)+\s*$/;
+  if (!isMostOf(lines, counts)) return lines.join('\n');
+  const first = lines.findIndex((line) => line.trim() !== '');
+  // A first line with columns but no count is their heading.
+  if (/\S\s*\t\s*\S/.test(lines[first]!) && !counts.test(lines[first]!)) lines[first] = '';
+  return lines.map((line) => line.replace(counts, '')).join('\n');
 }
 
 /** The distinct words of a list, sorted, so that any saving of the same words gives the same content. */

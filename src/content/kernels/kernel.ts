@@ -18,12 +18,13 @@ interface Functions {
     rowNumber: number,
     firstAt: number,
     secondAt: number,
+    cellBack: number,
   ): void;
   crcRemainder(from: number, length: number): number;
-  useWords(table: number, count: number, typicalLength: number): void;
+  useWords(table: number, count: number, typicalLength: number, shift: number): void;
 }
 
-type Address = 'KEY' | 'ALPHABET' | 'ROW_LAYOUT' | 'SCRATCH' | 'WORD_TABLE';
+type Address = 'KEY' | 'ALPHABET' | 'LAYOUT' | 'SCRATCH' | 'WORD_TABLE';
 type Exports = Functions & Record<Address, WebAssembly.Global> & { memory: WebAssembly.Memory };
 
 /** A word list in the form that assembly/words.ts reads. */
@@ -32,13 +33,15 @@ export interface WordTable {
   count: number;
   /** A length that some word has, with its space, and that is near the mean. */
   typicalLength: number;
+  /** An entry's offset is in units of 2 to this power. */
+  shift: number;
 }
 
 /** What the functions read besides their arguments. None of it may change once it has been loaded. */
 export interface Inputs {
   key: Uint8Array;
   alphabet?: Uint8Array;
-  rowLayout?: Uint8Array;
+  layout?: Uint8Array;
   words?: WordTable;
 }
 
@@ -53,14 +56,14 @@ export class Kernel {
   memory: Buffer;
 
   private readonly exports: Exports;
-  private readonly addresses: Record<'key' | 'alphabet' | 'rowLayout', number>;
+  private readonly addresses: Record<'key' | 'alphabet' | 'layout', number>;
   private readonly loaded: Partial<Inputs> = {};
 
   constructor() {
     const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
     this.run = this.exports = new WebAssembly.Instance(module).exports as unknown as Exports;
-    const { KEY, ALPHABET, ROW_LAYOUT, SCRATCH, memory } = this.exports;
-    this.addresses = { key: KEY.value, alphabet: ALPHABET.value, rowLayout: ROW_LAYOUT.value };
+    const { KEY, ALPHABET, LAYOUT, SCRATCH, memory } = this.exports;
+    this.addresses = { key: KEY.value, alphabet: ALPHABET.value, layout: LAYOUT.value };
     this.scratch = SCRATCH.value;
     this.memory = Buffer.from(memory.buffer);
   }
@@ -68,7 +71,7 @@ export class Kernel {
   /** Copies in those inputs that are not there already. */
   load(inputs: Inputs): void {
     if (inputs.words && inputs.words !== this.loaded.words) this.loadWords(inputs.words);
-    for (const name of ['key', 'alphabet', 'rowLayout'] as const) {
+    for (const name of ['key', 'alphabet', 'layout'] as const) {
       const bytes = inputs[name];
       if (!bytes || bytes === this.loaded[name]) continue;
       this.memory.set(bytes, this.addresses[name]);
@@ -86,7 +89,7 @@ export class Kernel {
       this.memory = Buffer.from(memory.buffer);
     }
     this.memory.set(words.bytes, address);
-    this.run.useWords(address, words.count, words.typicalLength);
+    this.run.useWords(address, words.count, words.typicalLength, words.shift);
     this.loaded.words = words;
   }
 }

@@ -46,7 +46,7 @@ export const ndjson = objects({
   name: 'ndjson',
   description: 'A table with a JSON object on each line.',
   mediaType: 'application/x-ndjson',
-  extensions: ['ndjson'],
+  extensions: ['ndjson', 'jsonl'],
   rowStart: '{',
   rowEnd: '}\n',
 });

@@ -75,11 +75,12 @@ interface Deck {
   inputs: Inputs;
   properties: Piece;
   salt: Salt;
+  isRevised: boolean;
 }
 
 /** `count` slides that share `textBytes`, and then a slide for each picture. */
 function buildDeck(kernel: Kernel, deck: Deck, count: number, textBytes: number, pictures: Piece[]): Piece {
-  const { template, slides, needle, inputs, properties, salt } = deck;
+  const { template, slides, needle, inputs, properties, salt, isRevised } = deck;
   const { folder, firstNumber } = template;
   const { part, firstSlideId } = template.layout!;
   const toLayout = relationship('layout', 'slideLayout', `/${part}`);
@@ -108,13 +109,13 @@ function buildDeck(kernel: Kernel, deck: Deck, count: number, textBytes: number,
     const blanks = salt.blanks(i);
     slots.types +=
       override(folder + target, SLIDE_TYPE) +
-      blanks +
+      (isRevised ? '' : blanks) +
       (picture ? override(folder + image, PICTURE_TYPE) : '');
     slots.relationships += relationship(`rId${number}`, 'slide', target) + blanks;
     slots.main += `<p:sldId id="${firstSlideId + i}" r:id="rId${number}"/>${blanks}`;
     slots.section += `<p14:sldId id="${firstSlideId + i}"/>${blanks}`;
   }
-  return officePackage(template, salt, slots, added);
+  return officePackage(template, salt, slots, added, isRevised ? ['types'] : []);
 }
 
 export const pptx = defineKind({
@@ -128,7 +129,8 @@ export const pptx = defineKind({
     template: templateOption('pptx'),
     ...propertyOptions,
   },
-  prepare(options, kernel) {
+  prepare(options, kernel, revision) {
+    const isRevised = revision > 1;
     const { dictionary, needle, template = BLANK_DECK } = options;
     const words = vocabulary(dictionary, 'xml', needle);
     const core = coreProperties(kernel, words, options);
@@ -140,6 +142,7 @@ export const pptx = defineKind({
       inputs: { key: keyOf('pptx', seed), words },
       properties: core(seed),
       salt: saltOf(seed),
+      isRevised,
     });
 
     const sample = deckFor('');
@@ -151,6 +154,7 @@ export const pptx = defineKind({
     const fit = documentFitter(kernel, 'pptx');
     return {
       minBytes: oneSlideBytes + MIN_SLIDE_TEXT_BYTES,
+      isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
       make(size, seed) {
         const further = Math.floor((size - oneSlideBytes - USUAL_SLIDE_TEXT_BYTES / 2) / slideBytes);

@@ -10,7 +10,7 @@ export const words = defineKind({
   name: 'words',
   description: 'Sentences and paragraphs of real words that never repeat.',
   mediaType: PLAIN_TEXT,
-  extensions: ['txt'],
+  extensions: ['txt', 'md'],
   options: { dictionary: dictionaryOption, needle: needleOption, eol: eolOption('lf') },
   prepare({ dictionary, needle, eol }, kernel) {
     const words = vocabulary(dictionary, 'plain', needle);

@@ -1,15 +1,16 @@
-import { BallastError, quote } from '../../errors.js';
+import { BallastError } from '../../errors.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
-import { BLANK_WORKBOOK } from '../office/blanks.js';
+import { BLANK_WORKBOOK, WORKBOOK_STYLES } from '../office/blanks.js';
 import { coreProperties, officePackage, templateOption } from '../office/package.js';
 import { MEDIA_TYPES, OFFICE_TYPE, type Template, override, relationship } from '../office/template.js';
-import { MIN_ROW_DIGITS, markupOf, needleRow, sheet } from '../office/worksheet.js';
-import { invalidOption } from '../options.js';
+import { type Grid, MIN_ROW_DIGITS, markupOf, needleRow, sheet } from '../office/worksheet.js';
 import { type Piece, concat, literal } from '../piece.js';
 import { type Salt, saltOf } from '../salt.js';
+import { checkTableNeedle } from '../table/needle.js';
 import { type Rows, Table, columnsOption, measureTable } from '../table/table.js';
 import { propertyOptions } from '../text/properties.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import { deflated } from '../zip/deflate.js';
 
 // Excel holds 1,048,576 rows in a sheet, and Apache POI opens 100,000,000 bytes in a part.
 // The margins are for the last sheet, which takes up what is too little for a sheet of its own.
@@ -20,25 +21,35 @@ const MAX_PART_BYTES = 100_000_000;
 const MAX_FULL_SHEETS = 46;
 
 const SHEET_TYPE = `${OFFICE_TYPE}.spreadsheetml.worksheet+xml`;
+const STYLES = deflated(Buffer.from(WORKBOOK_STYLES));
 const NO_ROWS: Rows = { piece: literal(''), count: 0 };
 
-function workbook(template: Template, salt: Salt, properties: Piece, sheets: Piece[]): Piece {
+function workbook(
+  template: Template,
+  salt: Salt,
+  properties: Piece,
+  sheets: Piece[],
+  isRevised: boolean,
+): Piece {
   const numbers = sheets.map((_, i) => template.firstNumber + i);
   const target = (number: number): string => `worksheets/sheet${number}.xml`;
   const list = (item: (number: number) => string): string =>
-    numbers.map((n) => item(n) + salt.blanks(n)).join('');
+    numbers.map((n) => item(n) + (isRevised ? '' : salt.blanks(n))).join('');
   const slots = {
     properties,
     types: list((n) => override(template.folder + target(n), SHEET_TYPE)),
     relationships: list((n) => relationship(`rId${n}`, 'worksheet', target(n))),
     main: numbers.map((n) => `<sheet name="Sheet${n}" sheetId="${n}" r:id="rId${n}"/>`).join(''),
   };
-  return officePackage(
-    template,
-    salt,
-    slots,
-    sheets.map((body, i) => ({ name: template.folder + target(numbers[i]!), body })),
-  );
+  const added = sheets.map((body, i) => ({ name: template.folder + target(numbers[i]!), body }));
+  // Several readers fail on a workbook that has no styles.
+  if (isRevised && !template.parts.some(({ name }) => /(^|\/)styles\d*\.xml$/i.test(name))) {
+    const name = `${template.folder}styles.xml`;
+    slots.types += override(name, `${OFFICE_TYPE}.spreadsheetml.styles+xml`);
+    slots.relationships += relationship('ballast', 'styles', 'styles.xml');
+    added.unshift({ name, ...STYLES });
+  }
+  return officePackage(template, salt, slots, added, isRevised ? ['types', 'relationships', 'main'] : []);
 }
 
 /** One seed's workbook, before its length is known. */
@@ -80,29 +91,29 @@ export const xlsx = defineKind({
     template: templateOption('xlsx'),
     ...propertyOptions,
   },
-  prepare(options, kernel) {
+  prepare(options, kernel, revision) {
     const { columns, dictionary, needle, template = BLANK_WORKBOOK } = options;
-    if (needle !== undefined && /^\d{1,4}$/.test(needle)) {
-      throw invalidOption(`needle: ${quote(needle)} would also occur among the numbers. Use a longer one.`);
-    }
+    checkTableNeedle(needle);
+    const isRevised = revision > 1;
+    const gridOf = (digits: number): Grid => ({ columns, digits, placesEveryCell: isRevised });
     const shape = {
       words: vocabulary(dictionary, 'cell', needle),
       dictionaryName: dictionary.name,
       columns,
-      markup: markupOf(columns, MIN_ROW_DIGITS),
+      markup: markupOf(gridOf(MIN_ROW_DIGITS)),
     };
     const { headerBytes, minRowBytes, minRowsBytes } = measureTable(shape);
     const core = coreProperties(kernel, shape.words, options);
     const emptySheet = sheet(
       ' '.repeat(headerBytes),
       columns,
-      needleRow(needle, columns, '', MIN_ROW_DIGITS, 2),
+      needleRow(needle, gridOf(MIN_ROW_DIGITS), '', 2),
     );
 
     /** `maxRows` is at least what the longest sheet will have. */
     const open = (seed: string, maxRows: number): Book => {
       const digits = Math.max(MIN_ROW_DIGITS, String(Math.ceil(Math.min(maxRows, SHEET_ROWS)) + 2).length);
-      const table = new Table(kernel, { ...shape, markup: markupOf(columns, digits) }, seed);
+      const table = new Table(kernel, { ...shape, markup: markupOf(gridOf(digits)) }, seed);
       const sheetBlocks = Math.floor(
         Math.min(SHEET_ROWS / table.rowsPerBlock, SHEET_BYTES / table.blockBytes),
       );
@@ -111,19 +122,21 @@ export const xlsx = defineKind({
         const rows = Array.from({ length: fullSheets }, (_, i) =>
           table.counted(sheetBlocks * table.rowsPerBlock, i * sheetBlocks),
         );
-        const planted = needleRow(needle, columns, seed, digits, last.count + 2);
+        const planted = needleRow(needle, gridOf(digits), seed, last.count + 2);
         rows.push({ piece: concat([last.piece, planted.piece]), count: last.count + planted.count });
         return workbook(
           template,
           salt,
           properties,
           rows.map((each) => sheet(table.header, columns, each)),
+          isRevised,
         );
       };
       return { table, sheetBlocks, build };
     };
     return {
-      minBytes: workbook(template, saltOf(''), core(''), [emptySheet]).size + minRowsBytes,
+      minBytes: workbook(template, saltOf(''), core(''), [emptySheet], isRevised).size + minRowsBytes,
+      isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
       make: (size, seed) =>
         ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size, minRowsBytes),

@@ -105,6 +105,14 @@ export const BLANK_WORKBOOK: Template = blank(
   [],
 );
 
+/** The one font, fill, border and cell format that every cell has by default. */
+export const WORKBOOK_STYLES =
+  `<styleSheet xmlns="${NS.x}"><fonts><font><sz val="11"/><name val="Calibri"/></font></fonts>` +
+  '<fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills>' +
+  '<borders><border/></borders><cellStyleXfs><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>' +
+  '<cellXfs><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/></cellXfs>' +
+  '<cellStyles><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles></styleSheet>';
+
 const LAYOUT = 'ppt/slideLayouts/slideLayout1.xml';
 
 export const BLANK_DECK: Template = {

@@ -1,13 +1,14 @@
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { type Option, optional } from '../options.js';
-import { type Piece, concat, literal } from '../piece.js';
+import { type Piece, bytesOf, concat, literal } from '../piece.js';
 import type { Salt } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { DRAWN_TITLE_BYTES, type PropertyOptions, propertyWriter } from '../text/properties.js';
 import { TITLE, hole, stencil, stencilled } from '../text/stencil.js';
 import type { Words } from '../text/word-table.js';
 import { type Entry, archive, single } from '../zip/archive.js';
+import { deflated } from '../zip/deflate.js';
 import type { OfficeKind, Slot, Template } from './template.js';
 
 export function templateOption(kind: OfficeKind): Option<Template | undefined> {
@@ -41,12 +42,17 @@ export function coreProperties(
     );
 }
 
-/** The template with its slots filled and new parts added, as a ZIP file. */
+/**
+ * The template with its slots filled and new parts added, as a ZIP file. The parts that hold the slots in `deflatedSlots`
+ * are deflated, and so are the package's own relationships. Programs that tell a file's type from its first 4 KB need all
+ * of the content types to lie there.
+ */
 export function officePackage(
   template: Template,
   { dosTime }: Salt,
   slots: Partial<Record<Slot, Piece | string>>,
   added: Entry[],
+  deflatedSlots: Slot[] = [],
 ): Piece {
   const parts = template.parts.map(({ name, segments, inflated }) => {
     const pieces = segments.map((segment) =>
@@ -54,7 +60,10 @@ export function officePackage(
         ? (slots[segment] ?? '')
         : { ...literal(segment.bytes), crc: () => segment.crc },
     );
-    return { name, body: concat(pieces), inflated };
+    const isListed = deflatedSlots.some((slot) => segments.includes(slot) || name === '_rels/.rels');
+    return isListed && !inflated
+      ? { name, ...deflated(bytesOf(concat(pieces))) }
+      : { name, body: concat(pieces), inflated };
   });
   return archive([...parts, ...added].map(single), dosTime);
 }

@@ -1,7 +1,7 @@
-// The XML of a worksheet. Each row and its first cell state their place, because some readers, exceljs among them,
-// need that. Numbers have room for a fixed count of digits, so that all blocks of rows have one size.
-import { fractions, keyOf } from '../key.js';
+// The XML of a worksheet. Every row and cell states its place, because many readers need that. In revision 1, only a
+// row's first cell does. Numbers have room for a fixed count of digits, so that all blocks of rows have one size.
 import { type Piece, concat, literal } from '../piece.js';
+import { needleNumbers } from '../table/needle.js';
 import type { Markup, Rows } from '../table/table.js';
 import { escapeCell } from '../text/escapes.js';
 import { NS, XML_DECLARATION } from './template.js';
@@ -10,45 +10,62 @@ export const MIN_ROW_DIGITS = 4;
 
 const [TEXT_START, TEXT_END] = ['t="inlineStr"><is><t>', '</t></is></c>'];
 
-/** A row up to its label. With no number, there are blanks for the kernel to write one into. */
-function rowStart(columns: number, digits: number, number?: number): string {
-  const place = (number === undefined ? '' : `${number}"`).padEnd(digits + 1);
+/** How a sheet's rows are written. */
+export interface Grid {
+  columns: number;
+  /** The most digits of a row's number. */
+  digits: number;
+  placesEveryCell: boolean;
+}
+
+/** With no number, there are blanks for the kernel to write one into. */
+function placeOf(digits: number, number?: number): string {
+  return (number === undefined ? '' : `${number}"`).padEnd(digits + 1);
+}
+
+/** A row up to its label. */
+function rowStart({ columns, digits }: Grid, number?: number): string {
+  const place = placeOf(digits, number);
   return `<row r="${place} spans="1:${columns + 1}" ht="15"><c r="A${place} ${TEXT_START}`;
 }
 
-export function markupOf(columns: number, digits: number): Markup {
-  const start = rowStart(columns, digits);
+/** The start of the cell in a column after the label's, without its closing bracket. */
+function cellStart({ digits, placesEveryCell }: Grid, column: number, number?: number): string {
+  return placesEveryCell ? `<c r="${columnName(column)}${placeOf(digits, number)}` : '<c';
+}
+
+export function markupOf(grid: Grid): Markup {
+  const start = rowStart(grid);
+  const top = { ...grid, digits: 1 };
+  const heading = (text: string, column: number): string =>
+    `${column === 0 ? rowStart(top, 1) : `${cellStart(top, column, 1)} ${TEXT_START}`}${text}${TEXT_END}`;
   return {
-    header: (headers) =>
-      `${rowStart(columns, 1, 1)}${headers.join(`${TEXT_END}<c ${TEXT_START}`)}${TEXT_END}</row>`,
+    header: (headers) => `${headers.map(heading).join('')}</row>`,
     literals: () => [
       start,
-      `${TEXT_END}<c><v>`,
-      ...Array<string>(columns - 1).fill('</v></c><c><v>'),
+      ...Array.from(
+        { length: grid.columns },
+        (_, i) => `${i === 0 ? TEXT_END : '</v></c>'}${cellStart(grid, i + 1)}><v>`,
+      ),
       '</v></c></row>',
     ],
     numberAt: [start.indexOf('r="') + 3, start.indexOf('r="A') + 4],
+    cellNumberBack: grid.placesEveryCell ? `${placeOf(grid.digits)}><v>`.length : 0,
     paddable: true,
     sealed: true,
   };
 }
 
-/** The row that has the needle as its label. Its numbers have four digits, so that its size is fixed. */
-export function needleRow(
-  needle: string | undefined,
-  columns: number,
-  seed: string,
-  digits: number,
-  number: number,
-): Rows {
+/** The row that has the needle as its label. */
+export function needleRow(needle: string | undefined, grid: Grid, seed: string, number: number): Rows {
   if (needle === undefined) return { piece: literal(''), count: 0 };
-  const draw = fractions(keyOf('needle row', seed));
-  const cells = Array.from(
-    { length: columns },
-    (_, i) => `<c><v>${1000 + Math.floor(draw(i) * 9000)}</v></c>`,
+  const cells = needleNumbers(grid.columns, seed).map(
+    (value, i) => `${cellStart(grid, i + 1, number)}><v>${value}</v></c>`,
   );
-  const text = `${rowStart(columns, digits, number)}${escapeCell(needle)}${TEXT_END}${cells.join('')}</row>`;
-  return { piece: literal(text), count: 1 };
+  return {
+    piece: literal(`${rowStart(grid, number)}${escapeCell(needle)}${TEXT_END}${cells.join('')}</row>`),
+    count: 1,
+  };
 }
 
 function columnName(index: number): string {

@@ -33,6 +33,8 @@ export interface Markup {
   sealed?: boolean;
   /** The two offsets in a row that take its number and a quote. The header is row 1. */
   numberAt?: [number, number];
+  /** How far before each number's digits the row's number goes too. */
+  cellNumberBack?: number;
 }
 
 export interface Shape {
@@ -127,7 +129,7 @@ export class Table {
     const headers = distinctWords(words, columns + 1, seed);
     const literals = markup.literals(headers);
     this.header = markup.header(headers);
-    this.inputs = { key: keyOf('table', seed), words, rowLayout: layOutRow(literals) };
+    this.inputs = { key: keyOf('table', seed), words, layout: layOutRow(literals) };
     this.literalBytes = Buffer.byteLength(literals.join(''));
     this.rowsPerBlock = Math.max(1, Math.floor(CELLS_PER_BLOCK / (columns + 1)));
     this.blockBytes = this.nominalBytes(this.rowsPerBlock) + (markup.sealed ? WHITESPACE_SEAL_BYTES : 0);
@@ -180,7 +182,16 @@ export class Table {
         firstIndex,
         seal: sealed ? 'whitespace' : undefined,
         render: (to, index) =>
-          kernel.run.rows(to, rows, columns, payloadBytes, numberOf(index), firstAt, secondAt),
+          kernel.run.rows(
+            to,
+            rows,
+            columns,
+            payloadBytes,
+            numberOf(index),
+            firstAt,
+            secondAt,
+            markup.cellNumberBack ?? 0,
+          ),
       });
     };
     const pieces = [

@@ -17,6 +17,8 @@ export type Format = 'plain' | 'xml' | 'cell' | 'field' | 'json' | 'pdf';
 export interface Dictionary {
   name: string;
   hash: string;
+  /** Why its words may be garbled. */
+  warning?: string;
   /** A list with too many different characters has no table for PDF. */
   tables: Record<Exclude<Format, 'pdf'>, Words> & { pdf?: Words };
   pdfExtras: string[];
@@ -42,7 +44,7 @@ export function buildDictionary(name: string, words: readonly string[]): Diction
         `the word ${quote(word)} takes more than ${MAX_ENCODED_WORD_BYTES} bytes. Put one word on each line.`,
       );
     }
-    if (bytes.length > MAX_TABLE_TEXT_BYTES) throw new Error('its words take more than 16MB as UTF-8.');
+    if (bytes.length > MAX_TABLE_TEXT_BYTES) throw new Error('its words take more than 48MB as UTF-8.');
     return buildWords(bytes);
   };
   const built = new Map<string, Words>();

@@ -12,7 +12,7 @@ export const dictionaryOption = defaulted(
     description: 'The word list: english, lorem, or the name of an asset.',
     default: 'english',
   },
-  (name, { assets }) => assets.dictionary(name),
+  (name, { assets, revision }) => assets.dictionary(name, revision),
 );
 
 export const needleOption = lineOption(

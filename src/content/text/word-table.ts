@@ -1,9 +1,11 @@
+import { roundUp } from '../../units/size.js';
 import type { WordTable } from '../kernels/kernel.js';
 
 /** An entry has 8 bits for a length, which must also cover a JSON key's quotes and punctuation. */
 export const MAX_ENCODED_WORD_BYTES = 240;
-/** An entry has 24 bits for an offset. */
-export const MAX_TABLE_TEXT_BYTES = 2 ** 24;
+/** An entry has 24 bits for an offset. In a larger table, words start at multiples of 4, and offsets count those. */
+const MAX_PACKED_BYTES = 2 ** 24;
+export const MAX_TABLE_TEXT_BYTES = 3 * MAX_PACKED_BYTES;
 
 const STARTS = 257;
 
@@ -13,7 +15,7 @@ export interface Words extends WordTable {
 }
 
 /** Lays out entries that are sorted by length, and their text, as kernels/assembly/words.ts reads them. */
-function layOut(entries: Uint32Array, text: Uint8Array, ids: Uint32Array): Words {
+function layOut(entries: Uint32Array, text: Uint8Array, ids: Uint32Array, shift: number): Words {
   const count = entries.length;
   const bytes = new Uint8Array(4 * (STARTS + count) + text.length);
   const numbers = new Uint32Array(bytes.buffer, 0, STARTS + count);
@@ -25,7 +27,7 @@ function layOut(entries: Uint32Array, text: Uint8Array, ids: Uint32Array): Words
     for (; at < count && (entries[at]! & 255) === length; at++) totalBytes += length;
   }
   const mean = Math.round(totalBytes / count);
-  return { bytes, count, ids, typicalLength: entries[numbers[mean + 1]! - 1]! & 255 };
+  return { bytes, count, ids, shift, typicalLength: entries[numbers[mean + 1]! - 1]! & 255 };
 }
 
 function partsOf({ bytes, count }: Words): { entries: Uint32Array; text: Uint8Array } {
@@ -38,19 +40,24 @@ function partsOf({ bytes, count }: Words): { entries: Uint32Array; text: Uint8Ar
 /** Builds the table for words that have been encoded, each followed by a line feed. */
 export function buildWords(lines: Buffer): Words {
   const listed: number[] = [];
-  const text = Buffer.from(lines);
-  for (let start = 0, at = 0; at < text.length; at++) {
-    if (text[at] !== 0x0a) continue;
-    text[at] = 0x20;
-    listed.push(start * 256 + (at + 1 - start));
-    start = at + 1;
+  const shift = lines.length > MAX_PACKED_BYTES ? 2 : 0;
+  const room = Buffer.alloc(shift === 0 ? lines.length : 4 * MAX_PACKED_BYTES);
+  let end = 0;
+  for (let start = 0, at = 0; at < lines.length; at++) {
+    room[end++] = lines[at] === 0x0a ? 0x20 : lines[at]!;
+    if (lines[at] !== 0x0a) continue;
+    const length = at + 1 - start;
+    listed.push(((end - length) >> shift) * 256 + length);
+    [start, end] = [at + 1, roundUp(end, 1 << shift)];
   }
+  const text = room.subarray(0, end);
   const order = Float64Array.from(listed, (entry, id) => (entry & 255) * 2 ** 32 + id).sort();
   const ids = Uint32Array.from(order, (key) => key % 2 ** 32);
   return layOut(
     ids.map((id) => listed[id]!),
     text,
     ids,
+    shift,
   );
 }
 
@@ -64,12 +71,16 @@ export function withoutWords(words: Words, dropped: Uint8Array): Words {
     keptEntries[count] = entries[i]!;
     keptIds[count++] = words.ids[i]!;
   }
-  return layOut(keptEntries.subarray(0, count), text, keptIds.subarray(0, count));
+  return layOut(keptEntries.subarray(0, count), text, keptIds.subarray(0, count), words.shift);
 }
 
 /** A word of a table that holds UTF-8. The words are in order of length. */
 export function wordAt(words: Words, position: number): string {
   const { entries, text } = partsOf(words);
   const entry = entries[position]!;
-  return Buffer.from(text.buffer, text.byteOffset + (entry >>> 8), (entry & 255) - 1).toString();
+  return Buffer.from(
+    text.buffer,
+    text.byteOffset + ((entry >>> 8) << words.shift),
+    (entry & 255) - 1,
+  ).toString();
 }

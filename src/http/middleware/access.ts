@@ -7,7 +7,7 @@ const GUARDED = /^\/v1\/(jobs|volumes|assets)(\/|$)/i;
 const OPERATIONS = /^\/(healthz|readyz|metrics|openapi\.yaml|docs|static\/.*)?\/?$/i;
 
 const EXPOSED =
-  'Accept-Ranges, Content-Disposition, Content-Location, Content-Range, ETag, Retry-After, Server-Timing, X-Ballast-Seed, X-Ballast-Warning';
+  'Accept-Ranges, Content-Disposition, Content-Location, Content-Range, ETag, Retry-After, Server-Timing, X-Ballast-Revision, X-Ballast-Seed, X-Ballast-Warning';
 
 function checkToken(req: Req, res: Res, tokenHash: Buffer): void {
   const given = /^Bearer +(\S+) *$/i.exec(req.headers.authorization ?? '')?.[1];

@@ -16,6 +16,7 @@ const CONTENT_HEADERS = [
   'Content-Length',
   'Content-Disposition',
   'Content-Location',
+  'X-Ballast-Revision',
   'X-Ballast-Seed',
   'X-Ballast-Warning',
 ];

@@ -5,7 +5,7 @@ import { BallastError } from '../../errors.js';
 import { GB, KB, sizeLabel } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
 import type { Transfers } from '../transfer/transfers.js';
-import { fixedContentOf } from './spec.js';
+import { fixedParametersOf } from './spec.js';
 
 const MAX_BYTES = 100 * GB;
 const CHUNK_BYTES = 128 * KB;
@@ -27,7 +27,7 @@ export function getChecksum({ engine }: Context, transfers: Transfers): Handler 
   return async (req, res) => {
     const { lifetime } = res.locals;
     const { algorithm = 'sha256', ...query } = res.locals.query;
-    const content = fixedContentOf(engine, req.params.name!, query);
+    const content = engine.open(req.params.name!, fixedParametersOf(query));
     if (content.size > MAX_BYTES) {
       throw new BallastError(
         'size_out_of_range',
@@ -46,6 +46,7 @@ export function getChecksum({ engine }: Context, transfers: Transfers): Handler 
       content.fill(chunk, offset);
       digest.update(chunk);
     }
+    res.setHeader('X-Ballast-Revision', content.revision);
     res.json({ algorithm, digest: digest.digest('hex'), bytes: content.size } satisfies Schemas['Checksum']);
   };
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Content, FRESH_SEED, withFreshSeed } from '../../content/engine.js';
 import type { Piece } from '../../content/piece.js';
+import { misnamedWarning } from '../../content/registry.js';
 import { BallastError } from '../../errors.js';
 import type { Context, Handler, Req, Res } from '../context.js';
 import type { Fault } from '../transfer/faults.js';
@@ -14,7 +15,8 @@ import {
   unsatisfiable,
 } from '../transfer/ranges.js';
 import type { Transfers } from '../transfer/transfers.js';
-import { contentOf, deliveryOf, dispositionOf } from './spec.js';
+import { setWarning } from '../warning.js';
+import { deliveryOf, dispositionOf, parametersOf } from './spec.js';
 
 /** The ranges to send, if not the whole. RFC 9110, 14.2: only GET has them. 13.1.5: If-Range compares strongly. */
 function requestedRanges({ method, headers }: Req, etag: string, size: number): Range[] | undefined {
@@ -59,12 +61,13 @@ export function getContent({ engine, config }: Context, transfers: Transfers): H
   return (req, res) => {
     const { query } = res.locals;
     const isFresh = query.seed === FRESH_SEED;
-    const content = contentOf(engine, req.params.name!, withFreshSeed(query));
+    const content = engine.open(req.params.name!, parametersOf(withFreshSeed(query)));
     const delivery = deliveryOf(query, content.size);
     const disposition = query.filename === undefined ? undefined : dispositionOf(query.filename);
     const etag = `"${content.identity()}"`;
     res.setHeader('ETag', etag);
     res.setHeader('X-Ballast-Seed', encodeURIComponent(content.seed));
+    res.setHeader('X-Ballast-Revision', content.revision);
     res.setHeader('Cache-Control', isFresh ? 'no-store, no-transform' : cacheControl);
     if (isFresh) res.setHeader('Content-Location', repeatUrl(req, res, content.seed));
 
@@ -81,7 +84,11 @@ export function getContent({ engine, config }: Context, transfers: Transfers): H
     res.setHeader('Content-Type', content.mediaType);
     res.setHeader('Accept-Ranges', isFresh ? 'none' : 'bytes');
     if (disposition) res.setHeader('Content-Disposition', disposition);
-    if (content.warning) res.setHeader('X-Ballast-Warning', content.warning);
+    const isKindGuessed = query.filename !== undefined && query.kind === undefined;
+    const misnamed = isKindGuessed
+      ? misnamedWarning(query.filename!, content.kind, (kind) => `add kind=${kind}`)
+      : undefined;
+    setWarning(res, content.warning, misnamed);
     let ranges = isFresh ? undefined : requestedRanges(req, etag, content.size);
     // A fault needs one run of bytes to have its place in.
     if (delivery.fault && ranges && ranges.length > 1) ranges = undefined;

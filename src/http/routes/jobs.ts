@@ -6,6 +6,7 @@ import type { ManifestRequest } from '../../jobs/files/manifest.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Context, Req, Res } from '../context.js';
 import type { Transfers } from '../transfer/transfers.js';
+import { setWarning } from '../warning.js';
 
 const MAX_WAIT = '1h';
 /** A long wait is made of short ones, so that nothing is left waiting for a client that has gone. */
@@ -61,15 +62,8 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
 
   router.delete('/:id', async (req: Req, res: Res) => {
     const { filesLeft, warning } = await owner.remove(req.params.id!);
-    if (warning) {
-      res.setHeader('X-Ballast-Files-Left', filesLeft);
-      res.setHeader(
-        'X-Ballast-Warning',
-        Buffer.from(warning)
-          .toString()
-          .replace(/[^\x20-\x7e]+/g, encodeURIComponent),
-      );
-    }
+    if (warning) res.setHeader('X-Ballast-Files-Left', filesLeft);
+    setWarning(res, warning);
     res.status(204).end();
   });
 

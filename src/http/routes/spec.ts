@@ -1,5 +1,5 @@
 import contentDisposition from 'content-disposition';
-import { type Content, type Engine, FRESH_SEED } from '../../content/engine.js';
+import { FRESH_SEED } from '../../content/engine.js';
 import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../content/options.js';
 import { within } from '../../errors.js';
 import { parseDuration } from '../../units/duration.js';
@@ -12,16 +12,16 @@ export const MAX_DELAY = '1h';
 
 const DELIVERY_OPTIONS = new Set(['filename', 'rate', 'delay', 'chunked', 'fault', 'faultAt']);
 
-/** The content that a name and a query stand for. Delivery options are no part of it. */
-export function contentOf(engine: Engine, name: string, query: Query): Content {
+/** The parameters of a query that decide the content. Delivery options are no part of it. */
+export function parametersOf(query: Query): Query {
   const parameters: Query = {};
   for (const key in query) if (!DELIVERY_OPTIONS.has(key)) parameters[key] = query[key];
-  return engine.open(name, parameters);
+  return parameters;
 }
 
 /** The same, for a route that must be able to name the bytes. */
-export function fixedContentOf(engine: Engine, name: string, query: Query): Content {
-  if (query.seed !== FRESH_SEED) return contentOf(engine, name, query);
+export function fixedParametersOf(query: Query): Query {
+  if (query.seed !== FRESH_SEED) return parametersOf(query);
   throw invalidOption("seed: random names no content. Use the seed in the download's X-Ballast-Seed header.");
 }
 

@@ -1,10 +1,10 @@
 import type { Schemas } from '../../api/schemas.js';
-import { Comparison, describeDifference } from '../../content/compare.js';
+import { RevisionComparison, describeDifference } from '../../content/compare.js';
 import { BallastError } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
 import type { Transfers } from '../transfer/transfers.js';
-import { fixedContentOf } from './spec.js';
+import { fixedParametersOf } from './spec.js';
 
 export function sink(transfers: Transfers): Handler {
   return async (_req, res) => {
@@ -19,10 +19,13 @@ export function sink(transfers: Transfers): Handler {
 export function verify({ engine }: Context, transfers: Transfers): Handler {
   const window = Buffer.allocUnsafeSlow(64 * KB);
   return async (req, res) => {
-    const comparison = new Comparison(fixedContentOf(engine, req.params.name!, res.locals.query), window);
+    const comparison = new RevisionComparison(
+      engine.openRevisions(req.params.name!, fixedParametersOf(res.locals.query)),
+      window,
+    );
     const bytes = await transfers.receive(res, (chunk) => comparison.add(chunk));
     if (bytes === undefined) return;
-    const difference = comparison.difference();
+    const { content, difference } = comparison.result();
     if (difference) {
       throw new BallastError(
         'content_mismatch',
@@ -30,6 +33,7 @@ export function verify({ engine }: Context, transfers: Transfers): Handler {
         { ...difference },
       );
     }
+    res.setHeader('X-Ballast-Revision', content.revision);
     res.json({ bytes } satisfies Schemas['Verified']);
   };
 }

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Revision } from '../../content/revision.js';
 import { BallastError, quote } from '../../errors.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
@@ -43,6 +44,7 @@ export class Admission {
     private readonly reservations: Reservations,
     private readonly registry: JobRegistry,
     private readonly tasks: VolumeTasks,
+    private readonly defaultRevision: Revision,
   ) {}
 
   /** Refuses a job that is unsound or does not fit. Otherwise it calls `accept`, before another job can take the room. */
@@ -53,7 +55,7 @@ export class Admission {
   ): Promise<T> {
     checkCoherent(spec);
     const volume = this.volumes.find(spec.volume);
-    const draft = newRecord(this.registry, spec, volume.name);
+    const draft = newRecord(this.registry, spec, volume.name, this.defaultRevision);
     const mount = await this.tasks.mountFor(draft);
     this.assertOutsideState(mount, draft.order.directory);
     await this.waitForResumedJobs(volume, mount, signal);
@@ -147,7 +149,7 @@ export class Admission {
       stamp: isCoarse
         ? coarseStamp([...plan.recentTimesMs, ...sameDirectory.map(({ stamp }) => stamp / 1000)])
         : record.stamp,
-      warnings: isFill ? fillWarnings(record.order.spec, offer, neighbours) : [],
+      warnings: [...plan.warnings, ...(isFill ? fillWarnings(record.order.spec, offer, neighbours) : [])],
     };
   }
 

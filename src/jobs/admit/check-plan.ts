@@ -1,14 +1,17 @@
 import { within } from '../../errors.js';
-import type { ResolvedSpec } from '../../plans/groups.js';
+import type { Group, ResolvedSpec } from '../../plans/groups.js';
+import { planWarnings } from '../../plans/warnings.js';
 import { assertFileSize, assertNames } from '../../volumes/files/limits.js';
 import type { JobFiles } from '../files/job-files.js';
 import { type Scan, scan } from './scan.js';
 
 /** So many paths stand for a plan when it is compared with those of other jobs. */
 const SAMPLE_FILES = 100;
+const MAX_WARNINGS = 10;
 
 export interface CheckedPlan extends Scan {
   assets: Record<string, string>;
+  warnings: string[];
   filesTotal: number;
   sample: { path: string; bytes: number }[];
 }
@@ -27,6 +30,12 @@ function checkContent(files: JobFiles): Record<string, string> {
   return assets;
 }
 
+/** What a download of the group's largest file would warn of. */
+function contentWarnings(files: JobFiles, group: Group): string[] {
+  const { warning } = files.recipe(group).make({ bytes: group.maxBytes });
+  return warning === undefined ? [] : [warning];
+}
+
 /** Finds out all that is needed to accept a job or to resume it. It leaves nothing on the volume. */
 export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefined): Promise<CheckedPlan> {
   const { plan, disk, mount } = files;
@@ -39,5 +48,15 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
     assertNames(disk, files.nearestFolder(), [...folderNames, ...plan.longestNames]);
   }
   const sample = plan.sample(SAMPLE_FILES).map(({ path, bytes }) => ({ path, bytes }));
-  return { ...scanned, assets, filesTotal: plan.count, sample };
+  const warnings = new Set([
+    ...planWarnings(plan),
+    ...plan.groups.flatMap((group) => contentWarnings(files, group)),
+  ]);
+  return {
+    ...scanned,
+    assets,
+    warnings: [...warnings].slice(0, MAX_WARNINGS),
+    filesTotal: plan.count,
+    sample,
+  };
 }

@@ -48,18 +48,15 @@ export class JobFiles {
     this.yieldIfDue = timeSlicer(signal);
   }
 
+  /** The recipe of a group's files. If each has a needle of its own, it is that of the plan's last index. */
   recipe(group: Group): Recipe {
-    if (!this.recipes.has(group)) {
-      this.recipes.set(
-        group,
-        within(group.where, () => this.context.engine.recipe(group.parameters)),
-      );
-    }
+    if (!this.recipes.has(group))
+      this.recipes.set(group, this.recipeWith(group, this.plan.needleOf(group, this.plan.total - 1)));
     return this.recipes.get(group)!;
   }
 
-  content({ group, bytes, seed }: PlannedFile): Content {
-    return this.recipe(group).make({ bytes }, seed);
+  content({ group, bytes, seed, needle }: PlannedFile): Content {
+    return (needle === undefined ? this.recipe(group) : this.recipeWith(group, needle)).make({ bytes }, seed);
   }
 
   /** Where the file with this index lies until it is whole. */
@@ -84,11 +81,17 @@ export class JobFiles {
     const { assets } = this.context.engine;
     for (const [name, hash] of Object.entries(this.record.assets)) {
       const asset = assets.all.find(({ info }) => info.name === name);
-      if (asset?.info.hash === hash || assets.isBuiltIn(name)) continue;
+      if ([asset?.info.hash, asset?.misread?.hash].includes(hash) || assets.isBuiltIn(name)) continue;
       throw new BallastError(
         'asset_changed',
         `The asset ${quote(name)} has ${asset ? 'changed' : 'gone'} since the job began, so its bytes would differ.`,
       );
     }
+  }
+
+  private recipeWith({ where, parameters }: Group, needle: string | undefined): Recipe {
+    return within(where, () =>
+      this.context.engine.recipe(needle === undefined ? parameters : { ...parameters, needle }),
+    );
   }
 }

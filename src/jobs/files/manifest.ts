@@ -1,4 +1,5 @@
 import type { Stats } from 'node:fs';
+import type { Parameters } from '../../content/engine.js';
 import { escapeField } from '../../content/text/escapes.js';
 import type { Group } from '../../plans/groups.js';
 import type { PlannedFile } from '../../plans/plan.js';
@@ -24,7 +25,7 @@ export interface ManifestPage {
   next: number | undefined;
 }
 
-function queryOf({ parameters }: Group): string {
+function queryOf(parameters: Parameters): string {
   const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
   return given.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join('&');
 }
@@ -47,18 +48,19 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
   for (; position < Math.min(plan.count, from + PAGE_FILES) && text.length < PAGE_CHARACTERS; position++) {
     await files.yieldIfDue();
     const file = plan.file(position);
-    const { path, bytes, seed, group, folder } = file;
+    const { path, bytes, seed, group, folder, needle } = file;
     if (needsDisk && !folders.has(folder)) folders.set(folder, disk.hasFolder(folder));
     const stats = folders.get(folder) ? disk.stat(path) : undefined;
     if (wasSkipped(files, file, stats)) continue;
     const written = isThere(files, file, stats);
-    if (!queries.has(group)) queries.set(group, queryOf(group));
-    const url = `${origin}/v1/content/${bytes}.${group.extension}?${queries.get(group)}&seed=${encodeURIComponent(seed)}`;
+    if (!queries.has(group)) queries.set(group, queryOf(group.parameters));
+    const query = needle === undefined ? queries.get(group) : queryOf({ ...group.parameters, needle });
+    const url = `${origin}/v1/content/${bytes}.${group.extension}?${query}&seed=${encodeURIComponent(seed)}`;
     // A leading ./ keeps a path true, and keeps a spreadsheet from taking it for a formula.
     text +=
       format === 'csv'
         ? `${escapeField(path.replace(/^(?=[=+\-@])/, './'))},${bytes},${escapeField(url)}${withWritten ? `,${written}` : ''}\r\n`
-        : `${JSON.stringify({ path, bytes, url, ...((withWritten || !written) && { written }) })}\n`;
+        : `${JSON.stringify({ path, bytes, url, needle, ...((withWritten || !written) && { written }) })}\n`;
   }
   return { text, next: position < plan.count ? position : undefined };
 }

@@ -1,6 +1,7 @@
 import { within } from '../../errors.js';
 import { countFiles, fileSizeOf, fillSizeOf, splitIntoFiles } from '../../plans/fill.js';
-import { type FileRun, type ResolvedSpec, parametersOf } from '../../plans/groups.js';
+import { parametersOf } from '../../plans/content-options.js';
+import type { FileRun, ResolvedSpec } from '../../plans/groups.js';
 import { MAX_FILES, Plan } from '../../plans/plan.js';
 import { largest } from '../../units/search.js';
 import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
@@ -40,7 +41,7 @@ async function savingsOf(
 export async function extendFill(files: JobFiles, budget: Budget | undefined): Promise<ResolvedSpec> {
   const { resolved } = files.plan;
   const { filesystem } = files.mount;
-  const recipe = within('content', () => files.context.engine.recipe(parametersOf(resolved.spec)));
+  const recipe = within('content', () => files.context.engine.recipe(parametersOf(resolved)));
   // The size of a fill in bytes must not depend on the volume, or its shards would disagree.
   const fileBytes = fileSizeOf(resolved.spec, recipe, budget && filesystem.traits?.maxFile.bytes);
   if (!budget)

@@ -86,6 +86,7 @@ export class Job {
       volume,
       directory: order.directory,
       seed: order.seed,
+      revision: order.revision ?? 1,
       spec: order.spec,
       createdAt,
       startedAt,

@@ -5,7 +5,7 @@ export { guids } from './guids';
 export { mirror } from './mirror';
 export { KEY, begin, noise } from './noise';
 export { prose } from './prose';
-export { ROW_LAYOUT, rows } from './rows';
+export { LAYOUT, rows } from './rows';
 export { useWords } from './words';
 
 import { CRC_WORK_BYTES } from './crc';

@@ -2,8 +2,8 @@
 // and the last one or two are drawn by their length. Spaces stand in only where no word fits.
 import { DRAWS, below, noise } from './noise';
 import {
-  copyEntry,
   copyShortEntry,
+  copyWord,
   longestLength,
   longestWithin,
   shortestLength,
@@ -54,9 +54,7 @@ function sentences(to: usize, length: u32, style: u32, areShort: bool): void {
     for (; draw < last; draw += 4) {
       const entry = load<u32>(entries + (inline.always(below(draw, count)) << 2));
       if (at + (entry & 255) > freeEnd) break;
-      at = areShort
-        ? inline.always(copyShortEntry(at, text, entry))
-        : inline.always(copyEntry(at, text, entry));
+      at = areShort ? inline.always(copyShortEntry(at, text, entry)) : inline.always(copyWord(at, entry));
     }
     if (draw < last) break;
     if (style & UNBROKEN || at + 2 * typical > end) continue;
@@ -72,7 +70,7 @@ function sentences(to: usize, length: u32, style: u32, areShort: bool): void {
     let entry = longestWithin(room <= typical + 4 ? room : min(typical, room >> 1), draw);
     if (entry === 0) entry = longestWithin(room, draw);
     if (entry === 0) break;
-    at = inline.always(copyEntry(at, text, entry));
+    at = inline.always(copyWord(at, entry));
   }
   if (at < end) memory.fill(at, 32, end - at);
   if (capital) capitalise(sentence);

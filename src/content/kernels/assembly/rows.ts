@@ -2,14 +2,14 @@
 // numbers gain or lose a digit until the total is right. Where digits cannot make up the difference,
 // labels are first redrawn at the typical length.
 import { DRAWS, below, noise } from './noise';
-import { copyEntry, longestWithin, typicalLength, wordCount, wordEntries, wordText } from './words';
+import { copyEntry, copyWord, longestWithin, typicalLength, wordCount, wordEntries } from './words';
 
 /**
  * The count of numbers in a row that have a literal of their own. Any further ones repeat the last of those, which
  * then has up to 16 bytes. Next come entries for what stands before the label, before each of those numbers and at
  * the row's end; and then their text.
  */
-export const ROW_LAYOUT: usize = memory.data(1280 * 1024, 16);
+export const LAYOUT: usize = memory.data(1280 * 1024, 16);
 
 /** The digits of 0 to 9,999, padded with zero bytes. */
 const DIGITS: usize = memory.data(40_000, 16);
@@ -92,19 +92,21 @@ function copyDigits(to: usize, number: usize): usize {
   return to + digitCount(digits);
 }
 
-/** Writes a row's number and a closing quote at two places. */
-function writeNumber(first: usize, second: usize, number: u32): void {
+/** Writes a row's number and a closing quote over the start of the 8 bytes at `at`, and gives those bytes. */
+function writeNumber(at: usize, number: u32): u64 {
   let length: u32 = 1;
   let text: u64 = 34;
   for (; number > 0; number /= 10, length++) text = (text << 8) | (48 + (number % 10));
   const kept: u64 = length === 8 ? 0 : ~u64(0) << (length << 3);
-  store<u64>(first, (load<u64>(first) & kept) | text);
-  store<u64>(second, (load<u64>(second) & kept) | text);
+  text |= load<u64>(at) & kept;
+  store<u64>(at, text);
+  return text;
 }
 
 /**
  * Writes `count` rows whose labels and digits take `payloadBytes`, which must be within their reach. Unless
- * `rowNumber` is 0, rows are numbered from it, at the offsets `firstAt` and `secondAt` in each.
+ * `rowNumber` is 0, rows are numbered from it, at the offsets `firstAt` and `secondAt` in each. Unless
+ * `cellBack` is 0, the number is also written that many bytes before each cell's digits.
  */
 export function rows(
   to: usize,
@@ -114,6 +116,7 @@ export function rows(
   rowNumber: u32,
   firstAt: u32,
   secondAt: u32,
+  cellBack: u32,
 ): void {
   const cells = count * columns;
   noise(DRAWS, (cells + 2 * count) << 2);
@@ -122,8 +125,8 @@ export function rows(
   const labelBytes = drawLabels(label, count, payloadBytes - 4 * cells, payloadBytes - cells);
   drawNumbers(number, cells, payloadBytes - labelBytes);
 
-  const rowStart = ROW_LAYOUT + 4;
-  const rowEnd = rowStart + ((load<u32>(ROW_LAYOUT) + 1) << 2);
+  const rowStart = LAYOUT + 4;
+  const rowEnd = rowStart + ((load<u32>(LAYOUT) + 1) << 2);
   const literals = rowEnd + 4;
   const repeated = v128.load(literals + (load<u32>(rowEnd - 4) >> 8));
   const repeatedBytes = load<u32>(rowEnd - 4) & 255;
@@ -131,10 +134,19 @@ export function rows(
     const start = to;
     const last = number + (columns << 2);
     to = inline.always(copyEntry(to, literals, load<u32>(rowStart)));
-    if (rowNumber !== 0) inline.always(writeNumber(start + firstAt, start + secondAt, rowNumber++));
-    to = inline.always(copyEntry(to, wordText, load<u32>(label)));
+    if (rowNumber !== 0) {
+      inline.always(writeNumber(start + firstAt, rowNumber));
+      inline.always(writeNumber(start + secondAt, rowNumber++));
+    }
+    to = inline.always(copyWord(to, load<u32>(label)));
+    let numbered: u64 = 0;
     for (let before = rowStart + 4; before < rowEnd; before += 4, number += 4) {
       to = inline.always(copyEntry(to, literals, load<u32>(before)));
+      if (cellBack !== 0) {
+        // Every cell has the same bytes after its number, so they are worked out once for the row.
+        if (numbered === 0) numbered = writeNumber(to - cellBack, rowNumber - 1);
+        store<u64>(to - cellBack, numbered);
+      }
       to = inline.always(copyDigits(to, number));
     }
     for (; number < last; number += 4) {

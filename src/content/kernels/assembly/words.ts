@@ -10,8 +10,11 @@ export let wordEntries: usize = 0;
 export let wordText: usize = 0;
 /** For each length up to 256, the position of the first entry that is at least that long. */
 let starts: usize = 0;
+/** In a table past 16 MB, offsets count in fours. Such a table always has words of more than 16 bytes. */
+let wordShift: u32 = 0;
 
-export function useWords(table: usize, count: u32, typical: u32): void {
+export function useWords(table: usize, count: u32, typical: u32, shift: u32): void {
+  wordShift = shift;
   wordCount = count;
   typicalLength = typical;
   starts = table;
@@ -37,8 +40,15 @@ export function copyShortEntry(to: usize, text: usize, entry: u32): usize {
 
 /** The same for an entry of any length. It writes up to 15 bytes past it. */
 export function copyEntry(to: usize, text: usize, entry: u32): usize {
-  const from = text + (entry >> 8);
-  const length = entry & 255;
+  return inline.always(copyBytes(to, text + (entry >> 8), entry & 255));
+}
+
+/** The same for an entry of the word table. */
+export function copyWord(to: usize, entry: u32): usize {
+  return inline.always(copyBytes(to, wordText + ((entry >> 8) << wordShift), entry & 255));
+}
+
+function copyBytes(to: usize, from: usize, length: u32): usize {
   v128.store(to, v128.load(from));
   for (let i: u32 = 16; i < length; i += 16) v128.store(to + i, v128.load(from + i));
   return to + length;

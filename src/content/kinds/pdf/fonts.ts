@@ -34,23 +34,22 @@ function toUnicode(extras: string[]): string {
   ].join('\n');
 }
 
-/** Adobe's name for a character: the reader finds a glyph for it in the font that stands in. */
-function glyphName(character: string): string {
-  const digits = codePointName(character).slice(2);
-  return digits.length > 4 ? `/u${digits}` : `/uni${digits}`;
-}
-
 /**
  * The objects of a standard font, numbered from `number`, with `extras` from code 128 on.
  * Extras need widths, so they need Courier, where every width is the same.
  */
-export function fontObjects(number: number, name: 'Helvetica' | 'Courier', extras: string[]): string[] {
+export function fontObjects(
+  number: number,
+  name: 'Helvetica' | 'Courier',
+  extras: string[],
+  glyphName: (character: string) => string,
+): string[] {
   const start = `<</Type/Font/Subtype/Type1/BaseFont/${name}`;
   if (extras.length === 0) return [`${start}/Encoding/WinAnsiEncoding>>`];
   const widths = Array<number>(96 + extras.length).fill(600);
   return [
     `${start}/FirstChar 32/LastChar ${127 + extras.length}/Widths[${widths.join(' ')}]/ToUnicode ${number + 1} 0 R` +
-      `/Encoding<</BaseEncoding/WinAnsiEncoding/Differences[128${extras.map(glyphName).join('')}]>>>>`,
+      `/Encoding<</BaseEncoding/WinAnsiEncoding/Differences[128${extras.map((character) => `/${glyphName(character)}`).join('')}]>>>>`,
     streamObject(toUnicode(extras)),
   ];
 }

@@ -8,6 +8,7 @@ import { TITLE, hole, lengthOf, stencil, stencilled } from '../../text/stencil.j
 import { dictionaryOption, needleOption, vocabulary } from '../../text/vocabulary.js';
 import { wordAt } from '../../text/word-table.js';
 import { checkDirection, fontObjects, utf16Hex } from './fonts.js';
+import { numberedName, standardName } from './glyph-names.js';
 import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, page, pages } from './pages.js';
 import { FIRST_FONT, type Outline, PAGE_INDEX_BYTES, assemble } from './structure.js';
 
@@ -23,6 +24,7 @@ function dateString(date: string): string {
 function plant(
   needle: string | undefined,
   fonts: Outline['fonts'],
+  glyphName: (character: string) => string,
 ): { fonts: Outline['fonts']; line: Buffer | string } {
   if (needle === undefined) return { fonts, line: '' };
   const extras = extraCharacters(needle);
@@ -30,7 +32,7 @@ function plant(
   const number = FIRST_FONT + fonts.objects.length;
   return {
     fonts: {
-      objects: [...fonts.objects, ...fontObjects(number, 'Courier', extras)],
+      objects: [...fonts.objects, ...fontObjects(number, 'Courier', extras, glyphName)],
       names: `${fonts.names}/F2 ${number} 0 R`,
     },
     line: Buffer.from(`/F2 ${needle.length > 84 ? 6 : 10} Tf(${escapePdf(needle, extras)})'\n`, 'latin1'),
@@ -43,8 +45,10 @@ export const pdf = defineKind({
   mediaType: 'application/pdf',
   extensions: ['pdf'],
   options: { dictionary: dictionaryOption, needle: needleOption, ...propertyOptions },
-  prepare(options, kernel) {
+  prepare(options, kernel, revision) {
     const { dictionary, needle } = options;
+    const glyphName = revision > 1 ? standardName : numberedName;
+    const extras = [...dictionary.pdfExtras, ...extraCharacters(needle ?? '')];
     checkDirection('dictionary', dictionary.pdfExtras);
     const [words, titleWords] = [
       vocabulary(dictionary, 'pdf', needle),
@@ -54,8 +58,13 @@ export const pdf = defineKind({
     const proportional =
       dictionary.pdfExtras.length === 0 && !/[A-Z]{2}/.test(wordAt(words, words.count >> 1));
     const fontSize = proportional ? 12 : 10;
-    const objects = fontObjects(FIRST_FONT, proportional ? 'Helvetica' : 'Courier', dictionary.pdfExtras);
-    const { fonts, line } = plant(needle, { objects, names: `/F1 ${FIRST_FONT} 0 R` });
+    const objects = fontObjects(
+      FIRST_FONT,
+      proportional ? 'Helvetica' : 'Courier',
+      dictionary.pdfExtras,
+      glyphName,
+    );
+    const { fonts, line } = plant(needle, { objects, names: `/F1 ${FIRST_FONT} 0 R` }, glyphName);
 
     const writeProperties = propertyWriter(
       options,
@@ -95,6 +104,7 @@ export const pdf = defineKind({
     const minBytes = builder('')(1, MIN_PAGE_TEXT_BYTES).size;
     return {
       minBytes,
+      isRevised: extras.some((character) => glyphName(character) !== numberedName(character)),
       maxBytes: MAX_DOCUMENT_BYTES,
       make(size, seed) {
         const build = builder(seed);

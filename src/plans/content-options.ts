@@ -1,0 +1,51 @@
+// How a job's `content` and that of a group combine into the parameters of the group's files.
+import type { Schemas } from '../api/schemas.js';
+import type { Parameters } from '../content/engine.js';
+import { findKind } from '../content/registry.js';
+import type { Revision } from '../content/revision.js';
+import { BallastError, quote } from '../errors.js';
+import type { JobSpec } from './job-spec.js';
+
+type Content = Schemas['Content'];
+
+interface Job {
+  spec: JobSpec;
+  revision?: Revision;
+}
+
+/** In revision 1, a group that names another kind inherits nothing, and any other inherits everything. */
+function inheritedBy(own: Content, { spec, revision = 1 }: Job): Content {
+  const { content = {}, files } = spec;
+  if (revision === 1) return own.kind === undefined || own.kind === (content.kind ?? 'random') ? content : {};
+  const kindOf = (group: Content = {}): string => findKind(group.kind ?? content.kind).name;
+  const isJobKind = kindOf(own) === kindOf();
+  // A template is a document of one kind.
+  const takes = (kind: string, option: string): boolean =>
+    Object.hasOwn(findKind(kind).options, option) &&
+    (option !== 'template' || !content.kind || kind === kindOf());
+  // An option that fits no group at all stays with the job's own kind, which then refuses it by name.
+  const isStray = (option: string): boolean =>
+    isJobKind && !files?.some((group) => takes(kindOf(group.content), option));
+  return Object.fromEntries(
+    Object.entries(content).filter(
+      ([option]) => option === 'kind' || takes(kindOf(own), option) || isStray(option),
+    ),
+  );
+}
+
+export function parametersOf(job: Job, own: Content = {}): Parameters {
+  const { authors, ...options } = { ...inheritedBy(own, job), ...own };
+  const unfit = Array.isArray(authors) && authors.find((name) => name.includes(';'));
+  if (unfit)
+    throw new BallastError(
+      'invalid_option',
+      `authors: ${quote(unfit)} holds a semicolon, which separates names.`,
+    );
+  return {
+    kind: 'random',
+    ...options,
+    authors: Array.isArray(authors) ? `${authors.join(';')};` : authors,
+    units: job.spec.units,
+    revision: job.revision ?? 1,
+  };
+}
