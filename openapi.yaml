@@ -144,7 +144,7 @@ paths:
           in: query,
           allowReserved: true,
           schema: { type: string },
-          description: 'words and documents: a search term that is planted exactly once.',
+          description: 'Text, documents, logs and mail: a search term that is planted exactly once.',
         }
       - {
           name: columns,
@@ -179,7 +179,7 @@ paths:
           in: query,
           allowReserved: true,
           schema: { type: string },
-          description: 'Documents: the title property.',
+          description: 'Documents: the title. eml: the subject.',
         }
       - {
           name: author,
@@ -221,21 +221,70 @@ paths:
           in: query,
           allowReserved: true,
           schema: { type: string },
-          description: 'Documents: the earliest date to draw.',
+          description: 'Documents: the earliest date to draw. log: the time of the first line.',
         }
       - {
           name: dateTo,
           in: query,
           allowReserved: true,
           schema: { type: string },
-          description: 'Documents: the latest date to draw.',
+          description: 'Documents: the latest date to draw. log: the time of the last line.',
         }
       - {
           name: entries,
           in: query,
           allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 100000 },
-          description: 'zip: the files in the archive.',
+          description: 'zip, tar, tgz: the files in the archive.',
+        }
+      - {
+          name: width,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 1, maximum: 16384 },
+          description: 'png, jpeg, gif, mp4: the width in pixels.',
+        }
+      - {
+          name: height,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 1, maximum: 16384 },
+          description: 'png, jpeg, gif, mp4: the height in pixels.',
+        }
+      - {
+          name: duration,
+          in: query,
+          allowReserved: true,
+          schema: { type: string },
+          description: 'mp4: how long it plays.',
+        }
+      - {
+          name: sampleRate,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 8000, maximum: 384000 },
+          description: 'wav: samples a second, 44100 by default.',
+        }
+      - {
+          name: channels,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 1, maximum: 8 },
+          description: 'wav: 2 by default.',
+        }
+      - {
+          name: format,
+          in: query,
+          allowReserved: true,
+          schema: { type: string, enum: [combined, common, syslog, json, logfmt] },
+          description: 'log: the form of a line.',
+        }
+      - {
+          name: pages,
+          in: query,
+          allowReserved: true,
+          schema: { type: integer, minimum: 1, maximum: 100000 },
+          description: 'pdf: the number of pages.',
         }
     get:
       operationId: getContent
@@ -1010,6 +1059,13 @@ components:
         dateFrom: { type: string }
         dateTo: { type: string }
         entries: { type: integer, minimum: 1, maximum: 100000 }
+        width: { type: integer, minimum: 1, maximum: 16384 }
+        height: { type: integer, minimum: 1, maximum: 16384 }
+        duration: { anyOf: [{ type: string }, { type: number }] }
+        sampleRate: { type: integer, minimum: 8000, maximum: 384000 }
+        channels: { type: integer, minimum: 1, maximum: 8 }
+        format: { type: string, enum: [combined, common, syslog, json, logfmt] }
+        pages: { type: integer, minimum: 1, maximum: 100000 }
 
     SizeRange:
       type: object

@@ -37,7 +37,7 @@ export interface paths {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description words and documents: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -47,7 +47,7 @@ export interface paths {
                 bom?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
-                /** @description Documents: the title property. */
+                /** @description Documents: the title. eml: the subject. */
                 title?: string;
                 /** @description Documents: the author property. */
                 author?: string;
@@ -59,12 +59,26 @@ export interface paths {
                 modified?: string;
                 /** @description Documents: the names to draw from, separated by commas or semicolons. */
                 authors?: string;
-                /** @description Documents: the earliest date to draw. */
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
-                /** @description Documents: the latest date to draw. */
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
                 dateTo?: string;
-                /** @description zip: the files in the archive. */
+                /** @description zip, tar, tgz: the files in the archive. */
                 entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
             };
             header?: never;
             path: {
@@ -157,7 +171,7 @@ export interface paths {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description words and documents: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -167,7 +181,7 @@ export interface paths {
                 bom?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
-                /** @description Documents: the title property. */
+                /** @description Documents: the title. eml: the subject. */
                 title?: string;
                 /** @description Documents: the author property. */
                 author?: string;
@@ -179,12 +193,26 @@ export interface paths {
                 modified?: string;
                 /** @description Documents: the names to draw from, separated by commas or semicolons. */
                 authors?: string;
-                /** @description Documents: the earliest date to draw. */
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
-                /** @description Documents: the latest date to draw. */
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
                 dateTo?: string;
-                /** @description zip: the files in the archive. */
+                /** @description zip, tar, tgz: the files in the archive. */
                 entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
             };
             header?: never;
             path: {
@@ -299,7 +327,7 @@ export interface paths {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description words and documents: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -309,7 +337,7 @@ export interface paths {
                 bom?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
-                /** @description Documents: the title property. */
+                /** @description Documents: the title. eml: the subject. */
                 title?: string;
                 /** @description Documents: the author property. */
                 author?: string;
@@ -321,12 +349,26 @@ export interface paths {
                 modified?: string;
                 /** @description Documents: the names to draw from, separated by commas or semicolons. */
                 authors?: string;
-                /** @description Documents: the earliest date to draw. */
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
-                /** @description Documents: the latest date to draw. */
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
                 dateTo?: string;
-                /** @description zip: the files in the archive. */
+                /** @description zip, tar, tgz: the files in the archive. */
                 entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
             };
             header?: never;
             path: {
@@ -373,7 +415,7 @@ export interface paths {
                     eol?: "lf" | "crlf";
                     /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                     dictionary?: string;
-                    /** @description words and documents: a search term that is planted exactly once. */
+                    /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                     needle?: string;
                     /** @description Tables: the numeric columns, 10 by default. */
                     columns?: number;
@@ -383,7 +425,7 @@ export interface paths {
                     bom?: boolean;
                     /** @description xlsx, docx, pptx: the asset to add the content to. */
                     template?: string;
-                    /** @description Documents: the title property. */
+                    /** @description Documents: the title. eml: the subject. */
                     title?: string;
                     /** @description Documents: the author property. */
                     author?: string;
@@ -395,12 +437,26 @@ export interface paths {
                     modified?: string;
                     /** @description Documents: the names to draw from, separated by commas or semicolons. */
                     authors?: string;
-                    /** @description Documents: the earliest date to draw. */
+                    /** @description Documents: the earliest date to draw. log: the time of the first line. */
                     dateFrom?: string;
-                    /** @description Documents: the latest date to draw. */
+                    /** @description Documents: the latest date to draw. log: the time of the last line. */
                     dateTo?: string;
-                    /** @description zip: the files in the archive. */
+                    /** @description zip, tar, tgz: the files in the archive. */
                     entries?: number;
+                    /** @description png, jpeg, gif, mp4: the width in pixels. */
+                    width?: number;
+                    /** @description png, jpeg, gif, mp4: the height in pixels. */
+                    height?: number;
+                    /** @description mp4: how long it plays. */
+                    duration?: string;
+                    /** @description wav: samples a second, 44100 by default. */
+                    sampleRate?: number;
+                    /** @description wav: 2 by default. */
+                    channels?: number;
+                    /** @description log: the form of a line. */
+                    format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                    /** @description pdf: the number of pages. */
+                    pages?: number;
                 };
                 header?: never;
                 path: {
@@ -472,7 +528,7 @@ export interface paths {
                     eol?: "lf" | "crlf";
                     /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                     dictionary?: string;
-                    /** @description words and documents: a search term that is planted exactly once. */
+                    /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                     needle?: string;
                     /** @description Tables: the numeric columns, 10 by default. */
                     columns?: number;
@@ -482,7 +538,7 @@ export interface paths {
                     bom?: boolean;
                     /** @description xlsx, docx, pptx: the asset to add the content to. */
                     template?: string;
-                    /** @description Documents: the title property. */
+                    /** @description Documents: the title. eml: the subject. */
                     title?: string;
                     /** @description Documents: the author property. */
                     author?: string;
@@ -494,12 +550,26 @@ export interface paths {
                     modified?: string;
                     /** @description Documents: the names to draw from, separated by commas or semicolons. */
                     authors?: string;
-                    /** @description Documents: the earliest date to draw. */
+                    /** @description Documents: the earliest date to draw. log: the time of the first line. */
                     dateFrom?: string;
-                    /** @description Documents: the latest date to draw. */
+                    /** @description Documents: the latest date to draw. log: the time of the last line. */
                     dateTo?: string;
-                    /** @description zip: the files in the archive. */
+                    /** @description zip, tar, tgz: the files in the archive. */
                     entries?: number;
+                    /** @description png, jpeg, gif, mp4: the width in pixels. */
+                    width?: number;
+                    /** @description png, jpeg, gif, mp4: the height in pixels. */
+                    height?: number;
+                    /** @description mp4: how long it plays. */
+                    duration?: string;
+                    /** @description wav: samples a second, 44100 by default. */
+                    sampleRate?: number;
+                    /** @description wav: 2 by default. */
+                    channels?: number;
+                    /** @description log: the form of a line. */
+                    format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                    /** @description pdf: the number of pages. */
+                    pages?: number;
                 };
                 header?: never;
                 path: {
@@ -1518,6 +1588,14 @@ export interface components {
             dateFrom?: string;
             dateTo?: string;
             entries?: number;
+            width?: number;
+            height?: number;
+            duration?: string | number;
+            sampleRate?: number;
+            channels?: number;
+            /** @enum {string} */
+            format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+            pages?: number;
         };
         SizeRange: {
             min: components["schemas"]["Quantity"];
@@ -1757,7 +1835,7 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description words and documents: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -1767,7 +1845,7 @@ export interface operations {
                 bom?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
-                /** @description Documents: the title property. */
+                /** @description Documents: the title. eml: the subject. */
                 title?: string;
                 /** @description Documents: the author property. */
                 author?: string;
@@ -1779,12 +1857,26 @@ export interface operations {
                 modified?: string;
                 /** @description Documents: the names to draw from, separated by commas or semicolons. */
                 authors?: string;
-                /** @description Documents: the earliest date to draw. */
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
-                /** @description Documents: the latest date to draw. */
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
                 dateTo?: string;
-                /** @description zip: the files in the archive. */
+                /** @description zip, tar, tgz: the files in the archive. */
                 entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
                 /** @description Send at this rate. */
@@ -1878,7 +1970,7 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description words and documents: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -1888,7 +1980,7 @@ export interface operations {
                 bom?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
-                /** @description Documents: the title property. */
+                /** @description Documents: the title. eml: the subject. */
                 title?: string;
                 /** @description Documents: the author property. */
                 author?: string;
@@ -1900,12 +1992,26 @@ export interface operations {
                 modified?: string;
                 /** @description Documents: the names to draw from, separated by commas or semicolons. */
                 authors?: string;
-                /** @description Documents: the earliest date to draw. */
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
-                /** @description Documents: the latest date to draw. */
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
                 dateTo?: string;
-                /** @description zip: the files in the archive. */
+                /** @description zip, tar, tgz: the files in the archive. */
                 entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
                 /** @description Send at this rate. */
@@ -2041,7 +2147,7 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description words and documents: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -2051,7 +2157,7 @@ export interface operations {
                 bom?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
-                /** @description Documents: the title property. */
+                /** @description Documents: the title. eml: the subject. */
                 title?: string;
                 /** @description Documents: the author property. */
                 author?: string;
@@ -2063,12 +2169,26 @@ export interface operations {
                 modified?: string;
                 /** @description Documents: the names to draw from, separated by commas or semicolons. */
                 authors?: string;
-                /** @description Documents: the earliest date to draw. */
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
-                /** @description Documents: the latest date to draw. */
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
                 dateTo?: string;
-                /** @description zip: the files in the archive. */
+                /** @description zip, tar, tgz: the files in the archive. */
                 entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
                 /** @description `sha256` by default. */
                 algorithm?: "sha256" | "sha1" | "md5" | "crc32";
             };

@@ -30,44 +30,66 @@ function seal(kernel: Kernel, at: number, { seal, blockBytes }: Blocks): void {
 /** Blocks of one size, each a function of the key and its index. The last may be cut. */
 export function blocks(kernel: Kernel, inputs: Inputs, layout: Blocks): Piece {
   const { size, blockBytes, firstIndex = 0, render } = layout;
+  const renderBatch = (offset: number, wantedBytes: number): void => {
+    kernel.load(inputs);
+    const skip = offset % blockBytes;
+    let [index, bytes] = [firstIndex + (offset - skip) / blockBytes, 0];
+    for (; bytes < skip + wantedBytes && bytes < BATCH_BYTES; bytes += blockBytes, index++) {
+      kernel.run.begin(index);
+      render(kernel.scratch + bytes, index);
+      if (layout.seal) seal(kernel, kernel.scratch + bytes, layout);
+    }
+    kernel.rendered.by = layout;
+    kernel.rendered.offset = offset - skip;
+    kernel.rendered.bytes = bytes;
+  };
   return {
     size,
     crc: layout.seal && (() => crcOfZeros(size)),
     fill(target, offset) {
-      kernel.load(inputs);
-      const { scratch, memory } = kernel;
-      let skip = offset % blockBytes;
-      let index = firstIndex + (offset - skip) / blockBytes;
-      for (let done = 0; done < target.length; skip = 0) {
-        const wanted = skip + target.length - done;
-        let rendered = 0;
-        for (; rendered < wanted && rendered < BATCH_BYTES; rendered += blockBytes, index++) {
-          kernel.run.begin(index);
-          render(scratch + rendered, index);
-          if (layout.seal) seal(kernel, scratch + rendered, layout);
-        }
-        const length = Math.min(rendered, wanted) - skip;
-        target.set(new Uint8Array(memory.buffer, scratch + skip, length), done);
+      const { scratch, rendered } = kernel;
+      for (let done = 0; done < target.length;) {
+        // A read that goes on where the last one ended finds the rest of its block still there.
+        const at = offset + done;
+        if (rendered.by !== layout || at < rendered.offset || at >= rendered.offset + rendered.bytes)
+          renderBatch(at, target.length - done);
+        const length = Math.min(rendered.offset + rendered.bytes - at, target.length - done);
+        target.set(new Uint8Array(kernel.memory.buffer, scratch + at - rendered.offset, length), done);
         done += length;
       }
     },
   };
 }
 
+const PLAIN_BLOCK_BYTES = 4 * 1024;
+
+export function plainNoise(kernel: Kernel, key: Uint8Array, size: number): Piece {
+  return noiseBlocks(kernel, key, { size, blockBytes: PLAIN_BLOCK_BYTES });
+}
+
 const NOISE_BLOCK_BYTES = 32 * 1024;
 const OPEN_BYTES = 16;
 
+function noiseBlocks(kernel: Kernel, key: Uint8Array, layout: Omit<Blocks, 'render'>): Piece {
+  return blocks(kernel, { key }, { ...layout, render: (to) => kernel.run.noise(to, layout.blockBytes) });
+}
+
+/** Random bytes that have the CRC of as many zeros. There must be at least 16. */
+export function zeroCrcNoise(kernel: Kernel, key: Uint8Array, size: number): Piece {
+  const count = Math.floor((size - OPEN_BYTES) / NOISE_BLOCK_BYTES);
+  const restBytes = size - count * NOISE_BLOCK_BYTES;
+  return concat([
+    noiseBlocks(kernel, key, { size: size - restBytes, blockBytes: NOISE_BLOCK_BYTES, seal: 'bytes' }),
+    noiseBlocks(kernel, key, { size: restBytes, blockBytes: restBytes, firstIndex: count, seal: 'bytes' }),
+  ]);
+}
+
 /** Random bytes whose CRC is cheap. All are sealed but the last few, which give each key a CRC of its own. */
 export function sealedNoise(kernel: Kernel, key: Uint8Array, size: number): Piece {
-  const noise = (count: number, blockBytes: number, firstIndex: number, seal?: 'bytes'): Piece => {
-    const render = (to: number): void => kernel.run.noise(to, blockBytes);
-    return blocks(kernel, { key }, { size: count * blockBytes, blockBytes, firstIndex, seal, render });
-  };
-  if (size <= 256) return noise(1, size, 0);
-  const count = Math.floor((size - 2 * OPEN_BYTES) / NOISE_BLOCK_BYTES);
+  if (size <= 256) return noiseBlocks(kernel, key, { size, blockBytes: size });
+  const firstIndex = Math.floor((size - 2 * OPEN_BYTES) / NOISE_BLOCK_BYTES) + 1;
   return concat([
-    noise(count, NOISE_BLOCK_BYTES, 0, 'bytes'),
-    noise(1, size - OPEN_BYTES - count * NOISE_BLOCK_BYTES, count, 'bytes'),
-    noise(1, OPEN_BYTES, count + 1),
+    zeroCrcNoise(kernel, key, size - OPEN_BYTES),
+    noiseBlocks(kernel, key, { size: OPEN_BYTES, blockBytes: OPEN_BYTES, firstIndex }),
   ]);
 }

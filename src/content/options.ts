@@ -130,3 +130,8 @@ export function eolOption(first: 'lf' | 'crlf'): Option<string> {
     first === 'lf' ? { lf: '\n', crlf: '\r\n' } : { crlf: '\r\n', lf: '\n' },
   );
 }
+
+/** The same option, for a kind that was released without it. */
+export function later<T>(option: Option<T>): Option<T> {
+  return { ...option, isLater: true };
+}

@@ -3,16 +3,28 @@ import type { Kind } from './kind.js';
 import { csv, tsv } from './kinds/delimited.js';
 import { depthGauge } from './kinds/depth-gauge.js';
 import { docx } from './kinds/docx.js';
+import { eml } from './kinds/eml.js';
+import { gif } from './kinds/gif.js';
 import { guids } from './kinds/guids.js';
+import { gzip } from './kinds/gzip.js';
+import { html } from './kinds/html.js';
+import { jpeg } from './kinds/jpeg.js';
 import { json, ndjson } from './kinds/json.js';
+import { log } from './kinds/log/log.js';
+import { mp3 } from './kinds/mp3.js';
+import { mp4 } from './kinds/mp4/mp4.js';
+import { parquet } from './kinds/parquet/parquet.js';
 import { pattern } from './kinds/pattern.js';
 import { pdf } from './kinds/pdf/pdf.js';
 import { png } from './kinds/png.js';
 import { pptx } from './kinds/pptx.js';
 import { printable } from './kinds/printable.js';
 import { random } from './kinds/random.js';
+import { tar, tgz } from './kinds/tar.js';
+import { wav } from './kinds/wav.js';
 import { words } from './kinds/words.js';
 import { xlsx } from './kinds/xlsx.js';
+import { xml } from './kinds/xml.js';
 import { zeros } from './kinds/zeros.js';
 import { zip } from './kinds/zip.js';
 
@@ -20,6 +32,7 @@ import { zip } from './kinds/zip.js';
 export const KINDS: readonly Kind[] = [
   random, zeros, pattern, printable, guids, depthGauge, words,
   csv, tsv, json, ndjson, xlsx, docx, pptx, pdf, png, zip,
+  mp4, jpeg, log, parquet, wav, mp3, tar, tgz, gzip, xml, html, gif, eml,
 ];
 
 function kindWithExtension(extension: string): Kind | undefined {

@@ -94,6 +94,27 @@ export const SPECS = [
   ]),
   'kind=zip&entries=1',
   'kind=zip&entries=777',
+  'kind=pdf&needle=café',
+  'kind=pdf&pages=1',
+  'kind=pdf&pages=37&needle=zebra42',
+  ...['png', 'jpeg', 'gif'].flatMap((kind) => [
+    `kind=${kind}&width=333&height=77`,
+    `kind=${kind}&width=641`,
+    `kind=${kind}&height=50`,
+  ]),
+  'kind=mp4&width=100&height=50',
+  'kind=mp4&duration=90s',
+  'kind=mp4&height=36&duration=1s',
+  ...['common', 'syslog', 'json', 'logfmt'].map((format) => `kind=log&format=${format}&needle=zebra "42"`),
+  'kind=log&dateFrom=1999-12-30&dateTo=2000-03-01T12:00:00Z',
+  'kind=parquet&columns=1&dictionary=lorem',
+  'kind=parquet&columns=300',
+  'kind=wav&sampleRate=8000&channels=1',
+  'kind=wav&channels=7',
+  ...['tar', 'tgz'].flatMap((kind) => [`kind=${kind}&entries=1`, `kind=${kind}&entries=777`]),
+  'kind=xml&columns=2&dictionary=lorem&needle=Жук <7>',
+  'kind=html&dictionary=lorem&needle=Жук <7>&title=<b>',
+  'kind=eml&needle=Жук <7>&title=Grüße =?x',
 ];
 
 export function parametersOf(spec) {

@@ -20,11 +20,19 @@ interface Functions {
     secondAt: number,
     cellBack: number,
   ): void;
+  masked(to: number, length: number, baseAt: number): void;
+  integers(to: number, length: number): void;
+  base64Lines(to: number, count: number): void;
+  prefixedWords(to: number, count: number): void;
+  fillSlots(to: number, slots: number, count: number): void;
+  capitalise(to: number, offsets: number, count: number): void;
+  stampTimes(to: number, offsets: number, count: number, first: number, step: number, origin: number): void;
+  stampText(to: number, offsets: number, count: number, from: number, length: number): void;
   crcRemainder(from: number, length: number): number;
   useWords(table: number, count: number, typicalLength: number, shift: number): void;
 }
 
-type Address = 'KEY' | 'ALPHABET' | 'LAYOUT' | 'SCRATCH' | 'WORD_TABLE';
+type Address = 'KEY' | 'ALPHABET' | 'LAYOUT' | 'SCRATCH' | 'STAMP' | 'WORD_TABLE';
 type Exports = Functions & Record<Address, WebAssembly.Global> & { memory: WebAssembly.Memory };
 
 /** A word list in the form that assembly/words.ts reads. */
@@ -45,6 +53,9 @@ export interface Inputs {
   words?: WordTable;
 }
 
+/** A word table starts with this many numbers, which say where the words of each length begin. */
+export const WORD_STARTS = 257;
+
 const PAGE_BYTES = 65_536;
 
 /** One instance of the SIMD kernels. It serves every content on its thread, one call at a time. */
@@ -54,16 +65,24 @@ export class Kernel {
   readonly scratch: number;
   /** Replaced when memory grows, so never keep it across `load`. */
   memory: Buffer;
+  readonly addresses: Record<'key' | 'alphabet' | 'layout' | 'stamp' | 'wordEntries', number>;
+  /** What `scratch` holds: which piece rendered it, the offset in that piece, and how many bytes. */
+  readonly rendered: { by?: object; offset: number; bytes: number } = { offset: 0, bytes: 0 };
 
   private readonly exports: Exports;
-  private readonly addresses: Record<'key' | 'alphabet' | 'layout', number>;
   private readonly loaded: Partial<Inputs> = {};
 
   constructor() {
     const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
     this.run = this.exports = new WebAssembly.Instance(module).exports as unknown as Exports;
-    const { KEY, ALPHABET, LAYOUT, SCRATCH, memory } = this.exports;
-    this.addresses = { key: KEY.value, alphabet: ALPHABET.value, layout: LAYOUT.value };
+    const { KEY, ALPHABET, LAYOUT, SCRATCH, STAMP, WORD_TABLE, memory } = this.exports;
+    this.addresses = {
+      key: KEY.value,
+      alphabet: ALPHABET.value,
+      layout: LAYOUT.value,
+      stamp: STAMP.value,
+      wordEntries: WORD_TABLE.value + 4 * WORD_STARTS,
+    };
     this.scratch = SCRATCH.value;
     this.memory = Buffer.from(memory.buffer);
   }

@@ -1,50 +1,70 @@
-// A PNG (ISO/IEC 15948) of RGB noise. Each row is an IDAT chunk that holds one stored deflate block.
+// A PNG (ISO/IEC 15948) of noise. Each row is an IDAT chunk that holds one stored deflate block.
 // Rows are mirrored (kernels/assembly/mirror.ts), which makes the closing Adler-32 a closed formula.
 import { crc32 } from 'node:zlib';
-import { blocks } from '../blocks.js';
+import { MB } from '../../units/size.js';
+import { bigEndian } from '../binary.js';
+import { blocks, sealedNoise } from '../blocks.js';
 import { crcOfZeros } from '../crc.js';
+import { fillerWarning } from '../filler.js';
+import { type Framing, frames } from '../frames.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
-import { type Piece, bytesOf, concat } from '../piece.js';
+import { type Body, MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
+import { later } from '../options.js';
+import { MAX_SIDE, QUIET_PIXELS, type Sides, sideOptions, whyFiller } from '../picture/dimensions.js';
+import { type Piece, bytesOf, concat, crcOf, lazy, literal } from '../piece.js';
 import { asciiRange, narrow } from './printable.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
 const LETTERS = asciiRange(97, 122);
-const MAX_WIDTH = 16_384;
 /** Before a row's pixels: the chunk's length and type, the deflate block's header, and the filter type. */
 const ROW_HEAD_BYTES = 4 + 4 + 5 + 1;
 const ROW_OVERHEAD_BYTES = ROW_HEAD_BYTES + 4;
 
-function uint32(value: number): Buffer {
-  const bytes = Buffer.alloc(4);
-  bytes.writeUInt32BE(value);
-  return bytes;
+const MAX_ROW_BYTES = 0xffff - 1;
+/** Private chunks, which readers skip. libpng refuses any past 8 MB. */
+const FILLER_CHUNKS: Framing = { overheadBytes: 12, maxPayloadBytes: MB };
+
+interface Depth {
+  bitsPerPixel: number;
+  /** The bit depth and the colour type. */
+  header: [number, number];
 }
+
+const RGB: Depth = { bitsPerPixel: 24, header: [8, 2] };
+/** From the richest to the smallest. A picture with given sides gets the first that fits. */
+const DEPTHS: Depth[] = [
+  { bitsPerPixel: 48, header: [16, 2] },
+  RGB,
+  ...[16, 8, 4, 2, 1].map((bits): Depth => ({ bitsPerPixel: bits, header: [bits, 0] })),
+];
+
+const uint32 = (value: number): Buffer => bigEndian(4, value);
 
 function chunk(type: string, ...data: Buffer[]): Buffer {
   const body = Buffer.concat([Buffer.from(type), ...data]);
   return Buffer.concat([uint32(body.length - 4), body, uint32(crc32(body))]);
 }
 
-/** The Adler-32 (RFC 1950) of rows that are a zero filter byte and then pixel bytes that average 127.5. */
+/** The Adler-32 (RFC 1950) of rows that are a zero filter byte, mirrored bytes that average 127.5, and up to 3 zeros. */
 function adlerOfRows(pixelBytes: number, height: number): number {
-  const [bytes, rows] = [BigInt(pixelBytes), BigInt(height)];
-  const rowSum = (bytes * 255n) / 2n;
+  const [bytes, zeros, rows] = [BigInt(pixelBytes), BigInt(pixelBytes % 4), BigInt(height)];
+  const rowSum = ((bytes - zeros) * 255n) / 2n;
   const a = 1n + rows * rowSum;
-  const b = (bytes + 1n) * (rows + (rowSum * rows * rows) / 2n);
+  const b = (bytes + 1n) * (rows + (rowSum * rows * rows) / 2n) + (rows * rowSum * zeros) / 2n;
   return Number((b % 65_521n) * 65_536n + (a % 65_521n));
 }
 
-function head(width: number, height: number): Buffer {
-  const header = chunk('IHDR', uint32(width), uint32(height), Buffer.of(8, 2, 0, 0, 0));
+function head(width: number, height: number, depth = RGB): Buffer {
+  const header = chunk('IHDR', uint32(width), uint32(height), Buffer.of(...depth.header, 0, 0, 0));
   return Buffer.concat([SIGNATURE, header, chunk('IDAT', Buffer.of(0x78, 0x01))]);
 }
 
-function foot(adler: number, comment: Buffer): Buffer {
-  return Buffer.concat([
+function foot(adler: number, comment: Buffer, filler: Piece | string = ''): Piece {
+  return concat([
     chunk('IDAT', Buffer.of(1, 0, 0, 0xff, 0xff), uint32(adler)),
     chunk('tEXt', Buffer.from('Comment\0Ballast '), comment),
+    filler,
     chunk('IEND'),
   ]);
 }
@@ -60,31 +80,86 @@ function rows(kernel: Kernel, key: Buffer, pixelBytes: number, height: number): 
   const zerosCrc = crcOfZeros(checkedBytes);
   const render = (to: number): void => {
     kernel.memory.set(rowHead, to);
-    kernel.run.mirror(to + ROW_HEAD_BYTES, pixelBytes / 4);
+    kernel.run.mirror(to + ROW_HEAD_BYTES, pixelBytes >> 2);
+    if (pixelBytes % 4 > 0)
+      kernel.memory.fill(0, to + ROW_HEAD_BYTES + (pixelBytes & ~3), to + blockBytes - 4);
     kernel.memory.writeInt32BE(kernel.run.crcRemainder(to + 4, checkedBytes) ^ zerosCrc, to + blockBytes - 4);
   };
   return blocks(kernel, { key }, { size: height * blockBytes, blockBytes, render });
 }
 
-const FRAME_BYTES = head(0, 0).length + foot(0, Buffer.alloc(0)).length;
+const FRAME_BYTES = head(0, 0).length + foot(0, Buffer.alloc(0)).size;
+
+function comment(kernel: Kernel, seed: string, bytes: number): Buffer {
+  return bytesOf(narrow(kernel, keyOf('png comment', seed), LETTERS, bytes));
+}
+
+/** A picture that is about square, and as large as the size allows. */
+function fitted(kernel: Kernel, size: number, seed: string): Body {
+  const room = size - FRAME_BYTES;
+  const width = Math.min(MAX_SIDE, Math.max(4, 4 * Math.floor(Math.sqrt(room / 3) / 4)));
+  const height = Math.floor(room / (3 * width + ROW_OVERHEAD_BYTES));
+  const pixels = rows(kernel, keyOf('png', seed), 3 * width, height);
+  // What is too little for another row becomes a comment of random letters.
+  return concat([
+    head(width, height),
+    pixels,
+    foot(adlerOfRows(3 * width, height), comment(kernel, seed, room - pixels.size)),
+  ]);
+}
+
+function rowBytesOf(width: number, { bitsPerPixel }: Depth): number {
+  return Math.ceil((width * bitsPerPixel) / 8);
+}
+
+function pixelsBytesOf(width: number, height: number, depth: Depth): number {
+  return height * (rowBytesOf(width, depth) + ROW_OVERHEAD_BYTES);
+}
+
+/** A picture with one side or both given. A side that is free gets what RGB pixels fill the size with. */
+function withSides(kernel: Kernel, size: number, seed: string, sides: Sides): Body {
+  const room = size - FRAME_BYTES;
+  const bounded = (side: number, other: number): number =>
+    Math.max(1, Math.floor(Math.min(side, MAX_SIDE, QUIET_PIXELS / other)));
+  const width = sides.width ?? bounded((room / sides.height! - ROW_OVERHEAD_BYTES) / 3, sides.height!);
+  const height = sides.height ?? bounded(room / pixelsBytesOf(width, 1, RGB), width);
+  const depth = DEPTHS.find(
+    (depth) => rowBytesOf(width, depth) <= MAX_ROW_BYTES && pixelsBytesOf(width, height, depth) <= room,
+  )!;
+  const pixels = rows(kernel, keyOf('png', seed), rowBytesOf(width, depth), height);
+  const spareBytes = room - pixels.size;
+  const fillerBytes = spareBytes < FILLER_CHUNKS.overheadBytes ? 0 : spareBytes;
+  const filler = frames(FILLER_CHUNKS, fillerBytes, ({ index, length }) => {
+    const body = concat(['baLl', sealedNoise(kernel, keyOf(`png filler ${index}`, seed), length)]);
+    return concat([uint32(length), body, lazy(4, () => literal(uint32(crcOf(body))))]);
+  });
+  const end = foot(
+    adlerOfRows(rowBytesOf(width, depth), height),
+    comment(kernel, seed, spareBytes - fillerBytes),
+    filler,
+  );
+  return {
+    ...concat([head(width, height, depth), pixels, end]),
+    warning: fillerWarning(size, spareBytes, whyFiller(sides)),
+  };
+}
 
 export const png = defineKind({
   name: 'png',
-  description: 'A picture of noise.',
+  description: 'A PNG picture of noise.',
   mediaType: 'image/png',
   extensions: ['png'],
-  options: {},
-  prepare: (_, kernel) => ({
-    minBytes: FRAME_BYTES + 4 * 3 + ROW_OVERHEAD_BYTES,
-    maxBytes: MAX_DOCUMENT_BYTES,
-    make(size, seed) {
-      const room = size - FRAME_BYTES;
-      const width = Math.min(MAX_WIDTH, Math.max(4, 4 * Math.floor(Math.sqrt(room / 3) / 4)));
-      const height = Math.floor(room / (3 * width + ROW_OVERHEAD_BYTES));
-      const pixels = rows(kernel, keyOf('png', seed), 3 * width, height);
-      // What is too little for another row becomes a comment of random letters.
-      const comment = bytesOf(narrow(kernel, keyOf('png comment', seed), LETTERS, room - pixels.size));
-      return concat([head(width, height), pixels, foot(adlerOfRows(3 * width, height), comment)]);
-    },
-  }),
+  options: { width: later(sideOptions.width), height: later(sideOptions.height) },
+  prepare(sides, kernel) {
+    const isFree = sides.width === undefined && sides.height === undefined;
+    return {
+      minBytes:
+        FRAME_BYTES +
+        (isFree
+          ? pixelsBytesOf(4, 1, RGB)
+          : pixelsBytesOf(sides.width ?? 1, sides.height ?? 1, DEPTHS.at(-1)!)),
+      maxBytes: MAX_DOCUMENT_BYTES,
+      make: (size, seed) => (isFree ? fitted(kernel, size, seed) : withSides(kernel, size, seed, sides)),
+    };
+  },
 });

@@ -1,11 +1,9 @@
 import { sealedNoise } from '../blocks.js';
 import { keyOf } from '../key.js';
 import { defineKind } from '../kind.js';
-import { optional, readNumber } from '../options.js';
+import { optionalInteger } from '../options.js';
 import { saltOf } from '../salt.js';
 import { type Run, archive } from '../zip/archive.js';
-
-const ENTRIES = { type: 'integer', minimum: 1, maximum: 100_000 } as const;
 
 export const zip = defineKind({
   name: 'zip',
@@ -13,9 +11,10 @@ export const zip = defineKind({
   mediaType: 'application/zip',
   extensions: ['zip'],
   options: {
-    entries: optional(
-      { ...ENTRIES, description: 'The files in the archive: by default 10, or one for each KB below 10KB.' },
-      (input) => readNumber(input, ENTRIES),
+    entries: optionalInteger(
+      'The files in the archive: by default 10, or one for each KB below 10KB.',
+      1,
+      100_000,
     ),
   },
   prepare({ entries }, kernel) {

@@ -68,7 +68,7 @@ function layOutRow(literals: string[]): Buffer {
 }
 
 /** The first `count` words of a seeded shuffle, without shuffling the rest. */
-function distinctWords(words: Words, count: number, seed: string): string[] {
+export function drawHeaders(words: Words, count: number, seed: string): string[] {
   const draw = fractions(keyOf('headers', seed));
   const moved = new Map<number, number>();
   return Array.from({ length: count }, (_, i) => {
@@ -90,19 +90,24 @@ function rowRange(
   return { min, max: min + 3 * columns, gaplessBytes: gaplessRows * min };
 }
 
+/** The longest headers that a seed could draw. It refuses a word list with too few words. */
+export function longestHeaders({ words, columns, dictionaryName }: Omit<Shape, 'markup'>): string[] {
+  if (columns >= words.count) {
+    throw invalidOption(
+      `columns: ${columns} columns and the label need ${columns + 1} distinct headers, and ${quote(dictionaryName)} has ${words.count} words.`,
+    );
+  }
+  return Array.from({ length: columns + 1 }, (_, i) => wordAt(words, words.count - 1 - i));
+}
+
 /** Checks a shape, and returns what its header and its rows need at the least, whatever the seed. */
 export function measureTable(shape: Shape): {
   headerBytes: number;
   minRowBytes: number;
   minRowsBytes: number;
 } {
-  const { words, columns, markup } = shape;
-  if (columns >= words.count) {
-    throw invalidOption(
-      `columns: ${columns} columns and the label need ${columns + 1} distinct headers, and ${quote(shape.dictionaryName)} has ${words.count} words.`,
-    );
-  }
-  const longest = Array.from({ length: columns + 1 }, (_, i) => wordAt(words, words.count - 1 - i));
+  const { columns, markup } = shape;
+  const longest = longestHeaders(shape);
   const row = rowRange(shape, Buffer.byteLength(markup.literals(longest).join('')));
   if (row.max > MAX_ROW_BYTES) throw invalidOption(`columns: a row of ${columns} columns would pass 1MB.`);
   return {
@@ -114,6 +119,7 @@ export function measureTable(shape: Shape): {
 
 /** The one table that a seed gives, under every table kind. Blocks hold a fixed number of rows. */
 export class Table {
+  readonly headers: string[];
   readonly header: string;
   readonly rowsPerBlock: number;
   readonly blockBytes: number;
@@ -126,7 +132,7 @@ export class Table {
     seed: string,
   ) {
     const { words, columns, markup } = shape;
-    const headers = distinctWords(words, columns + 1, seed);
+    const headers = (this.headers = drawHeaders(words, columns + 1, seed));
     const literals = markup.literals(headers);
     this.header = markup.header(headers);
     this.inputs = { key: keyOf('table', seed), words, layout: layOutRow(literals) };

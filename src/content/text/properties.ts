@@ -108,3 +108,8 @@ export function propertyWriter(
     return text + ' '.repeat(maxBytes - Buffer.byteLength(text));
   };
 }
+
+/** A moment from 2015 to 2024, in seconds since 1970. */
+export function drawDate(seed: string): number {
+  return DEFAULT_FROM + Math.floor(fractions(keyOf('date', seed))(0) * (DEFAULT_TO - DEFAULT_FROM));
+}

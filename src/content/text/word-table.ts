@@ -1,13 +1,11 @@
 import { roundUp } from '../../units/size.js';
-import type { WordTable } from '../kernels/kernel.js';
+import { WORD_STARTS, type WordTable } from '../kernels/kernel.js';
 
 /** An entry has 8 bits for a length, which must also cover a JSON key's quotes and punctuation. */
 export const MAX_ENCODED_WORD_BYTES = 240;
 /** An entry has 24 bits for an offset. In a larger table, words start at multiples of 4, and offsets count those. */
 const MAX_PACKED_BYTES = 2 ** 24;
 export const MAX_TABLE_TEXT_BYTES = 3 * MAX_PACKED_BYTES;
-
-const STARTS = 257;
 
 /** A word table, and for each of its words the position in the dictionary that it came from. */
 export interface Words extends WordTable {
@@ -17,12 +15,12 @@ export interface Words extends WordTable {
 /** Lays out entries that are sorted by length, and their text, as kernels/assembly/words.ts reads them. */
 function layOut(entries: Uint32Array, text: Uint8Array, ids: Uint32Array, shift: number): Words {
   const count = entries.length;
-  const bytes = new Uint8Array(4 * (STARTS + count) + text.length);
-  const numbers = new Uint32Array(bytes.buffer, 0, STARTS + count);
-  numbers.set(entries, STARTS);
+  const bytes = new Uint8Array(4 * (WORD_STARTS + count) + text.length);
+  const numbers = new Uint32Array(bytes.buffer, 0, WORD_STARTS + count);
+  numbers.set(entries, WORD_STARTS);
   bytes.set(text, 4 * numbers.length);
   let totalBytes = 0;
-  for (let length = 0, at = 0; length < STARTS; length++) {
+  for (let length = 0, at = 0; length < WORD_STARTS; length++) {
     numbers[length] = at;
     for (; at < count && (entries[at]! & 255) === length; at++) totalBytes += length;
   }
@@ -32,8 +30,8 @@ function layOut(entries: Uint32Array, text: Uint8Array, ids: Uint32Array, shift:
 
 function partsOf({ bytes, count }: Words): { entries: Uint32Array; text: Uint8Array } {
   return {
-    entries: new Uint32Array(bytes.buffer, bytes.byteOffset + 4 * STARTS, count),
-    text: bytes.subarray(4 * (STARTS + count)),
+    entries: new Uint32Array(bytes.buffer, bytes.byteOffset + 4 * WORD_STARTS, count),
+    text: bytes.subarray(4 * (WORD_STARTS + count)),
   };
 }
 
@@ -83,4 +81,17 @@ export function wordAt(words: Words, position: number): string {
     text.byteOffset + ((entry >>> 8) << words.shift),
     (entry & 255) - 1,
   ).toString();
+}
+
+/** The words that are as long as the one at a position: where they start, how many they are, and their bytes with the space. */
+export function poolOf(words: Words, position: number): { first: number; count: number; bytes: number } {
+  const starts = new Uint32Array(words.bytes.buffer, words.bytes.byteOffset, WORD_STARTS);
+  const bytes = partsOf(words).entries[position]! & 255;
+  return { first: starts[bytes]!, count: starts[bytes + 1]! - starts[bytes]!, bytes };
+}
+
+export function countLengths(words: Words): number {
+  let lengths = 0;
+  for (let position = 0; position < words.count; lengths++) position += poolOf(words, position).count;
+  return lengths;
 }

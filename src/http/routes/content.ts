@@ -18,6 +18,9 @@ import type { Transfers } from '../transfer/transfers.js';
 import { setWarning } from '../warning.js';
 import { deliveryOf, dispositionOf, parametersOf } from './spec.js';
 
+/** Types that a browser shows as a document. They get an origin of their own, in which nothing runs. */
+const MARKUP = /^(text\/html|application\/xml)/;
+
 /** The ranges to send, if not the whole. RFC 9110, 14.2: only GET has them. 13.1.5: If-Range compares strongly. */
 function requestedRanges({ method, headers }: Req, etag: string, size: number): Range[] | undefined {
   const isCurrent = (headers['if-range'] ?? etag) === etag;
@@ -82,6 +85,8 @@ export function getContent({ engine, config }: Context, transfers: Transfers): H
     if (ifNoneMatch !== undefined && listsTag(ifNoneMatch, etag, 'weak')) return void res.status(304).end();
 
     res.setHeader('Content-Type', content.mediaType);
+    if (MARKUP.test(content.mediaType))
+      res.setHeader('Content-Security-Policy', "sandbox; default-src 'none'");
     res.setHeader('Accept-Ranges', isFresh ? 'none' : 'bytes');
     if (disposition) res.setHeader('Content-Disposition', disposition);
     const isKindGuessed = query.filename !== undefined && query.kind === undefined;

@@ -2,16 +2,22 @@
 export { ALPHABET, characters, gaugeLines } from './characters';
 export { crcRemainder } from './crc';
 export { guids } from './guids';
+export { prefixedWords } from './labels';
+export { base64Lines, integers, masked } from './masks';
 export { mirror } from './mirror';
 export { KEY, begin, noise } from './noise';
 export { prose } from './prose';
 export { LAYOUT, rows } from './rows';
+export { capitalise, fillSlots, stampText, stampTimes } from './slots';
 export { useWords } from './words';
 
 import { CRC_WORK_BYTES } from './crc';
 
 /** Blocks are rendered here. Wide stores may run a little past a block's end, hence the margin. */
 export const SCRATCH: usize = memory.data(CRC_WORK_BYTES + 64, 64);
+
+/** A short text that a block is stamped with. */
+export const STAMP: usize = memory.data(16, 16);
 
 /** The current word table lies here, at the end, where memory can grow. */
 export const WORD_TABLE: usize = __heap_base;

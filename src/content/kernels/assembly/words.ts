@@ -11,7 +11,7 @@ export let wordText: usize = 0;
 /** For each length up to 256, the position of the first entry that is at least that long. */
 let starts: usize = 0;
 /** In a table past 16 MB, offsets count in fours. Such a table always has words of more than 16 bytes. */
-let wordShift: u32 = 0;
+export let wordShift: u32 = 0;
 
 export function useWords(table: usize, count: u32, typical: u32, shift: u32): void {
   wordShift = shift;

@@ -26,11 +26,19 @@ export function objectNumber(number: number): string {
 }
 
 const BLANK = objectNumber(0);
-const PAGE_OBJECT = `${BLANK} 0 obj\n<</Type/Page/Parent ${BLANK} 0 R/Contents ${BLANK} 0 R>>\nendobj\n`;
-/** Where a page's content stream starts, after its page object. */
-export const CONTENTS_OFFSET = PAGE_OBJECT.length;
-const PARENT_AT = PAGE_OBJECT.indexOf(BLANK, 1);
-const CONTENTS_AT = PAGE_OBJECT.lastIndexOf(BLANK);
+/** Where a page's picture is drawn: on its lower half. */
+const DRAW_PICTURE = ' q 400 0 0 300 106 54 cm/P Do Q';
+
+/** A page object, with blanks for its own number, its parent's, its content stream's and its picture's. */
+export function pageObject(fontNames?: string): string {
+  const resources =
+    fontNames === undefined ? '' : `/Resources<</Font<<${fontNames}>>/XObject<</P ${BLANK} 0 R>>>>`;
+  return `${BLANK} 0 obj\n<</Type/Page/Parent ${BLANK} 0 R/Contents ${BLANK} 0 R${resources}>>\nendobj\n`;
+}
+
+const PLAIN_OBJECT = pageObject();
+const PARENT_AT = PLAIN_OBJECT.indexOf(BLANK, 1);
+const CONTENTS_AT = PLAIN_OBJECT.lastIndexOf(BLANK);
 
 /** Lines of even length that take exactly `bytes` with their operators. */
 function lines(bytes: number): Segment[] {
@@ -44,27 +52,29 @@ function lines(bytes: number): Segment[] {
 }
 
 /** A page object and its content stream: a heading, lines of text, and whatever `closing` draws. */
-export function page(fontSize: number, textBytes: number, closing: Uint8Array | string = ''): Segment[] {
+export function page(
+  fontSize: number,
+  textBytes: number,
+  closing: Uint8Array | string = '',
+  object = PLAIN_OBJECT,
+): Segment[] {
   const stream = [
     'BT 54 736 Td .12 .31 .47 rg/F1 18 Tf(',
     hole(30, TITLE),
     `)Tj 0 g/F1 ${fontSize} Tf 14 TL 0 -12 Td\n`,
     ...lines(textBytes),
     closing,
-    'ET',
+    object === PLAIN_OBJECT ? 'ET' : `ET${DRAW_PICTURE}`,
   ];
   const length = String(lengthOf(stream)).padStart(5, '0');
-  return [
-    `${PAGE_OBJECT}${BLANK} 0 obj\n<</Length ${length}>>\nstream\n`,
-    ...stream,
-    '\nendstream\nendobj\n',
-  ];
+  return [object, `${BLANK} 0 obj\n<</Length ${length}>>\nstream\n`, ...stream, '\nendstream\nendobj\n'];
 }
 
 export interface Numbering {
   firstNode: number;
   /** Each page takes two numbers: its own, and its content stream's. */
   firstPage: number;
+  firstPicture: number;
 }
 
 /** `count` copies of a page, from page `firstIndex` on, each with its own words and object numbers. */
@@ -76,6 +86,8 @@ export function pages(
   firstIndex: number,
   count: number,
 ): Piece {
+  const object = segments[0] as string;
+  const pictureAt = object === PLAIN_OBJECT ? undefined : object.lastIndexOf(BLANK);
   const write = (at: number, number: number): void => {
     for (at += NUMBER_DIGITS; number > 0; number = (number / 10) | 0)
       kernel.memory[--at] = 48 + (number % 10);
@@ -85,7 +97,8 @@ export function pages(
     write(to, number);
     write(to + PARENT_AT, numbering.firstNode + Math.floor(index / PAGES_PER_NODE));
     write(to + CONTENTS_AT, number + 1);
-    write(to + CONTENTS_OFFSET, number + 1);
+    write(to + object.length, number + 1);
+    if (pictureAt !== undefined) write(to + pictureAt, numbering.firstPicture + index);
   };
   return stencilled(kernel, inputs, stencil(segments), { count, firstIndex, stamp });
 }

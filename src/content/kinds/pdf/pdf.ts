@@ -1,16 +1,21 @@
 import { keyOf } from '../../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
+import { later, optionalInteger } from '../../options.js';
 import { type Piece, bytesOf, concat } from '../../piece.js';
 import { saltOf } from '../../salt.js';
 import { escapePdf, extraCharacters } from '../../text/escapes.js';
 import { DRAWN_TITLE_BYTES, propertyOptions, propertyWriter } from '../../text/properties.js';
-import { TITLE, hole, lengthOf, stencil, stencilled } from '../../text/stencil.js';
+import { type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../../text/stencil.js';
 import { dictionaryOption, needleOption, vocabulary } from '../../text/vocabulary.js';
 import { wordAt } from '../../text/word-table.js';
 import { checkDirection, fontObjects, utf16Hex } from './fonts.js';
 import { numberedName, standardName } from './glyph-names.js';
-import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, page, pages } from './pages.js';
+import { type BuildPages, fitPages, leastPagesBytes } from './illustrated.js';
+import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, page, pageObject, pages } from './pages.js';
 import { FIRST_FONT, type Outline, PAGE_INDEX_BYTES, assemble } from './structure.js';
+
+/** Builds a document from the page that is repeated and from its last page. */
+type Assemble = (pageCount: number, usual: Segment[], last: Segment[], extras?: Partial<Outline>) => Piece;
 
 function textString(text: string): string {
   return `<feff${utf16Hex(text)}>`;
@@ -44,7 +49,14 @@ export const pdf = defineKind({
   description: 'A PDF of searchable pages.',
   mediaType: 'application/pdf',
   extensions: ['pdf'],
-  options: { dictionary: dictionaryOption, needle: needleOption, ...propertyOptions },
+  options: {
+    dictionary: dictionaryOption,
+    needle: needleOption,
+    ...propertyOptions,
+    pages: later(
+      optionalInteger('The number of pages. Pictures make up the size that their text does not.', 1, 100_000),
+    ),
+  },
   prepare(options, kernel, revision) {
     const { dictionary, needle } = options;
     const glyphName = revision > 1 ? standardName : numberedName;
@@ -81,31 +93,63 @@ export const pdf = defineKind({
       return textString(bytesOf(drawn).toString()).padEnd(textString(' '.repeat(DRAWN_TITLE_BYTES)).length);
     };
 
-    const fullPage = page(fontSize, PAGE_TEXT_BYTES);
-    const pageBytes = lengthOf(fullPage);
-    const builder = (seed: string): ((pageCount: number, lastTextBytes: number) => Piece) => {
+    const assembler = (seed: string): Assemble => {
       const inputs = { key: keyOf('pdf', seed), words };
-      const salt = saltOf(seed);
-      const info = `<</Title${writeTitle(seed)}${writeProperties(seed)}/Producer(Ballast)>>`;
-      return (pageCount, lastTextBytes) =>
+      const outline = {
+        fonts,
+        salt: saltOf(seed),
+        info: `<</Title${writeTitle(seed)}${writeProperties(seed)}/Producer(Ballast)>>`,
+      };
+      return (pageCount, usual, last, extras) =>
         assemble({
-          info,
-          salt,
-          fonts,
+          ...outline,
+          ...extras,
           pageCount,
-          pageBytes,
+          pageBytes: lengthOf(usual),
+          contentsOffset: lengthOf(usual.slice(0, 1)),
           pages: (numbering) =>
             concat([
-              pages(kernel, inputs, numbering, fullPage, 0, pageCount - 1),
-              pages(kernel, inputs, numbering, page(fontSize, lastTextBytes, line), pageCount - 1, 1),
+              pages(kernel, inputs, numbering, usual, 0, pageCount - 1),
+              pages(kernel, inputs, numbering, last, pageCount - 1, 1),
             ]),
         });
     };
+    const limits = {
+      maxBytes: MAX_DOCUMENT_BYTES,
+      isRevised: extras.some((character) => glyphName(character) !== numberedName(character)),
+    };
+
+    if (options.pages !== undefined) {
+      const pageCount = options.pages;
+      const builder = (seed: string): BuildPages => {
+        const build = assembler(seed);
+        return (textBytes, extras) => {
+          const object = pageObject(extras.pictures && fonts.names);
+          return build(
+            pageCount,
+            page(fontSize, textBytes, '', object),
+            page(fontSize, textBytes, line, object),
+            extras,
+          );
+        };
+      };
+      return {
+        ...limits,
+        minBytes: leastPagesBytes(builder('')),
+        make: (size, seed) => fitPages(kernel, seed, size, pageCount, builder(seed)),
+      };
+    }
+
+    const fullPage = page(fontSize, PAGE_TEXT_BYTES);
+    const pageBytes = lengthOf(fullPage);
+    const builder = (seed: string): ((pageCount: number, lastTextBytes: number) => Piece) => {
+      const build = assembler(seed);
+      return (pageCount, lastTextBytes) => build(pageCount, fullPage, page(fontSize, lastTextBytes, line));
+    };
     const minBytes = builder('')(1, MIN_PAGE_TEXT_BYTES).size;
     return {
+      ...limits,
       minBytes,
-      isRevised: extras.some((character) => glyphName(character) !== numberedName(character)),
-      maxBytes: MAX_DOCUMENT_BYTES,
       make(size, seed) {
         const build = builder(seed);
         const pageCost = pageBytes + PAGE_INDEX_BYTES;

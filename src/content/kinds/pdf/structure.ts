@@ -2,7 +2,7 @@
 // Every number has a fixed width, so each offset is plain arithmetic.
 import { type Piece, concat, records, series } from '../../piece.js';
 import type { Salt } from '../../salt.js';
-import { CONTENTS_OFFSET, type Numbering, PAGES_PER_NODE, objectNumber } from './pages.js';
+import { type Numbering, PAGES_PER_NODE, objectNumber } from './pages.js';
 
 const HEADER = Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n', 'latin1');
 const REFERENCE_BYTES = reference(0).length;
@@ -20,6 +20,12 @@ export interface Outline {
   /** The size of each page but the last. */
   pageBytes: number;
   pages(numbering: Numbering): Piece;
+  /** Where a page's content stream starts, after its page object. */
+  contentsOffset: number;
+  /** One picture object for each page, all of one size, numbered from `first`. */
+  pictures?(first: number): Piece;
+  /** The text of a comment after the last object. */
+  comment?: Piece;
   salt: Salt;
 }
 
@@ -36,14 +42,21 @@ function node({ firstNode, firstPage }: Numbering, index: number, count: number,
   ]);
 }
 
-export function assemble({ info, fonts, pageCount, pageBytes, pages, salt }: Outline): Piece {
+export function assemble(outline: Outline): Piece {
+  const { info, fonts, pageCount, pageBytes, contentsOffset, pages, comment, salt } = outline;
   // 7.5.4 allows either line end.
   const xrefEntry = (offset: number): string =>
     `${String(offset).padStart(10, '0')} 00000 n${salt.pick(offset, ' \n', '\r\n')}`;
   const nodeCount = Math.ceil(pageCount / PAGES_PER_NODE);
   const firstNode = FIRST_FONT + fonts.objects.length;
-  const numbering = { firstNode, firstPage: firstNode + nodeCount };
-  const objectCount = numbering.firstPage + 2 * pageCount;
+  const numbering = {
+    firstNode,
+    firstPage: firstNode + nodeCount,
+    firstPicture: firstNode + nodeCount + 2 * pageCount,
+  };
+  const pictures = outline.pictures?.(numbering.firstPicture) ?? concat([]);
+  const pictureCount = outline.pictures ? pageCount : 0;
+  const objectCount = numbering.firstPicture + pictureCount;
 
   const root = concat([
     `<</Type/Pages/MediaBox[0 0 612 792]/Resources<</Font<<${fonts.names}>>>>/Count ${objectNumber(pageCount)}/Kids[`,
@@ -62,14 +75,16 @@ export function assemble({ info, fonts, pageCount, pageBytes, pages, salt }: Out
     node(numbering, nodeCount - 1, pageCount - (nodeCount - 1) * PAGES_PER_NODE, salt),
   ]);
   const pagesAt = nodesAt + nodes.size;
-  const body = concat([HEADER, ...opening, nodes, pages(numbering)]);
+  const text = concat([HEADER, ...opening, nodes, pages(numbering)]);
+  const body = concat([text, pictures, ...(comment ? ['%', comment, '\n'] : [])]);
   return concat([
     body,
     `xref\n0 ${objectNumber(objectCount)}\n0000000000 65535 f \n${openingEntries.join('')}`,
     records(nodeCount, XREF_ENTRY_BYTES, (i) => xrefEntry(nodesAt + i * nodeBytes)),
     records(2 * pageCount, XREF_ENTRY_BYTES, (i) =>
-      xrefEntry(pagesAt + (i >> 1) * pageBytes + (i & 1) * CONTENTS_OFFSET),
+      xrefEntry(pagesAt + (i >> 1) * pageBytes + (i & 1) * contentsOffset),
     ),
+    records(pictureCount, XREF_ENTRY_BYTES, (i) => xrefEntry(text.size + i * (pictures.size / pageCount))),
     `trailer\n<</Size ${objectNumber(objectCount)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${String(body.size).padStart(10, '0')}\n%%EOF\n`,
   ]);
 }

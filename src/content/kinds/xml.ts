@@ -1,0 +1,78 @@
+import { defineKind } from '../kind.js';
+import { type Piece, concat } from '../piece.js';
+import { checkTableNeedle, needleNumbers } from '../table/needle.js';
+import {
+  type Markup,
+  type Rows,
+  Table,
+  columnsOption,
+  longestHeaders,
+  measureTable,
+} from '../table/table.js';
+import { escapeXml } from '../text/escapes.js';
+import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+
+const [START, END] = ['<?xml version="1.0" encoding="UTF-8"?>\n<records>\n', '</records>\n'];
+/** The letters that parsers of every edition of XML 1.0 take in a name. */
+const LETTERS = 'A-Za-zÀ-ÖØ-öø-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-ώА-яЁё一-龥';
+const NOT_IN_NAME = new RegExp(`^[^${LETTERS}]|[^${LETTERS}\\d-]`, 'gu');
+const MAX_NAME_BYTES = 60;
+
+/** A word as an element's name. It keeps its length up to a limit, so the longest words give the longest names. */
+function nameOf(word: string): string {
+  const blanks = (text: string): string => '_'.repeat(Buffer.byteLength(text));
+  const start = Buffer.from(word).subarray(0, MAX_NAME_BYTES);
+  const name = start
+    .toString()
+    .replace(/\ufffd$/, '')
+    .replace(NOT_IN_NAME, blanks);
+  return name + '_'.repeat(start.length - Buffer.byteLength(name));
+}
+
+const markup: Markup = {
+  header: () => '',
+  literals(headers) {
+    const names = headers.map(nameOf);
+    const before = names.map((name, i) => `${i === 0 ? '<record>' : `</${names[i - 1]}>`}<${name}>`);
+    return [...before, `</${names.at(-1)}></record>\n`];
+  },
+  paddable: true,
+};
+
+export const xml = defineKind({
+  name: 'xml',
+  description: 'A table as XML, with a record for each row and an element for each column.',
+  mediaType: 'application/xml',
+  extensions: ['xml'],
+  options: { columns: columnsOption, dictionary: dictionaryOption, needle: needleOption },
+  prepare({ columns, dictionary, needle }, kernel) {
+    checkTableNeedle(needle);
+    const shape = {
+      words: vocabulary(dictionary, 'xml', needle),
+      dictionaryName: dictionary.name,
+      columns,
+      markup,
+    };
+    const needleRecord = (headers: string[], seed: string): string => {
+      if (needle === undefined) return '';
+      const cells = [escapeXml(needle), ...needleNumbers(columns, seed), ''];
+      return markup
+        .literals(headers)
+        .map((literal, i) => literal + cells[i])
+        .join('');
+    };
+    const document = (seed: string, rowsOf: (table: Table, frameBytes: number) => Rows): Piece => {
+      const table = new Table(kernel, shape, seed);
+      const end = needleRecord(table.headers, seed) + END;
+      return concat([START, rowsOf(table, START.length + Buffer.byteLength(end)).piece, end]);
+    };
+    return {
+      minBytes:
+        measureTable(shape).minRowsBytes +
+        Buffer.byteLength(START + needleRecord(longestHeaders(shape), '') + END),
+      make: (size, seed) => document(seed, (table, frameBytes) => table.sized(size - frameBytes)),
+      makeRows: (rows, seed) =>
+        document(seed, (table) => table.counted(needle === undefined ? rows : rows - 1)),
+    };
+  },
+});
