@@ -1,5 +1,6 @@
 // Other people's readers of the files that Ballast makes.
-import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { ROOT, attempt, run } from './programs.js';
@@ -62,4 +63,31 @@ export async function checkStructure(path) {
 
 export function writeList(folder, name, words) {
   writeFileSync(join(folder, name), words.join('\n'));
+}
+
+/** Runs a program that must succeed with no word on standard error, and gives its output. */
+export async function quietly(name, args, options) {
+  const { code, stdout, stderr } = await attempt(name, args, options);
+  expect([name, ...args, code, stderr]).toEqual([name, ...args, 0, '']);
+  return stdout;
+}
+
+export async function pythonMedia(...paths) {
+  return JSON.parse(await quietly('/usr/bin/python3', [join(ROOT, 'test/system/read-media.py'), ...paths]));
+}
+
+/** A reader from npm. They are large, so they are installed beside the other outside programs. */
+export function npmReader(name) {
+  const loader = join(ROOT, '.tools/load.mjs');
+  if (!existsSync(loader))
+    throw new Error(`This needs the npm package ${name}. On Debian, .ci/tools installs it.`);
+  // vitest would resolve the package from this folder, so Node's own loader is asked.
+  return createRequire(import.meta.url)(loader).default(name);
+}
+
+/** What `file-type` makes of the first 4,100 bytes, which is what its stream sniffer looks at. */
+export async function sniffedType(content) {
+  const start = Buffer.alloc(Math.min(4100, content.size));
+  content.fill(start, 0);
+  return (await (await npmReader('file-type')).fileTypeFromBuffer(start))?.ext;
 }
