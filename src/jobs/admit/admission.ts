@@ -7,6 +7,7 @@ import type { ResolvedSpec } from '../../plans/groups.js';
 import { type JobSpec, checkCoherent } from '../../plans/job-spec.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
 import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
+import { assertFileSize } from '../../volumes/files/limits.js';
 import { isWithin } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { VolumeRegistry } from '../../volumes/volume-registry.js';
@@ -80,6 +81,7 @@ export class Admission {
           return undefined;
         const required = this.reservations.requiredBy(planned, plan, offer);
         if (!this.reservations.isStillOffered(offer, required)) return undefined;
+        assertFileSize(mount, plan.largestFileBytes);
         return { result: accept({ record: this.complete(planned, plan, offer), plan, offer, required }) };
       });
       if (accepted) return accepted.result;
@@ -103,6 +105,7 @@ export class Admission {
     const mount = await this.tasks.mountFor(record);
     const input = { record, mount, isResumed: record.startedAt !== undefined };
     const plan = await this.tasks.request(volume, (tasks) => tasks.checkPlan(input, earlier, signal));
+    assertFileSize(mount, plan.largestFileBytes);
     const { bytesTotal, filesTotal, keptFolders } = plan;
     const checked = {
       ...record,

@@ -1,7 +1,7 @@
 import { within } from '../../errors.js';
 import type { Group, ResolvedSpec } from '../../plans/groups.js';
 import { planWarnings } from '../../plans/warnings.js';
-import { assertFileSize, assertNames } from '../../volumes/files/limits.js';
+import { assertNames } from '../../volumes/files/limits.js';
 import type { JobFiles } from '../files/job-files.js';
 import { type Scan, scan } from './scan.js';
 
@@ -13,6 +13,7 @@ export interface CheckedPlan extends Scan {
   assets: Record<string, string>;
   warnings: string[];
   filesTotal: number;
+  largestFileBytes: number;
   sample: { path: string; bytes: number }[];
 }
 
@@ -21,10 +22,7 @@ function checkContent(files: JobFiles): Record<string, string> {
   const assets = {};
   for (const group of files.plan.groups) {
     const recipe = files.recipe(group);
-    within(group.where, () => {
-      [group.minBytes, group.maxBytes].forEach(recipe.checkSize);
-      assertFileSize(files.mount, group.maxBytes);
-    });
+    within(group.where, () => [group.minBytes, group.maxBytes].forEach(recipe.checkSize));
     Object.assign(assets, recipe.assets);
   }
   return assets;
@@ -57,6 +55,7 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
     assets,
     warnings: [...warnings].slice(0, MAX_WARNINGS),
     filesTotal: plan.count,
+    largestFileBytes: Math.max(0, ...plan.groups.map(({ maxBytes }) => maxBytes)),
     sample,
   };
 }
