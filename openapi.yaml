@@ -301,40 +301,96 @@ paths:
             schema: { type: string },
             description: 'The name in Content-Disposition.',
           }
-        - {
+        - &rate {
             name: rate,
             in: query,
             allowReserved: true,
             schema: { type: string },
-            description: 'Send at this rate.',
+            description: 'Move the body at this rate.',
           }
-        - {
+        - &delay {
             name: delay,
             in: query,
             allowReserved: true,
             schema: { type: string },
-            description: 'Wait this long before the headers, up to 1h.',
+            description: 'Wait this long before the headers of the answer, up to 1h.',
           }
-        - {
+        - &jitter {
+            name: jitter,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'Vary `delay` evenly by up to this much.',
+          }
+        - &chunked {
             name: chunked,
             in: query,
             allowReserved: true,
             schema: { type: boolean },
             description: 'Send without Content-Length.',
           }
-        - {
+        - &encoding {
+            name: encoding,
+            in: query,
+            allowReserved: true,
+            schema: { type: string, enum: [gzip, identity] },
+            description: '`gzip` compresses the response. It is then chunked, and has no ranges.',
+          }
+        - &maxAge {
+            name: maxAge,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'Let caches keep the response this long, up to 365d.',
+          }
+        - &fault {
             name: fault,
             in: query,
             allowReserved: true,
             schema: { type: string, enum: [reset, truncate, stall, corrupt] },
-            description: 'Break the response at `faultAt`.',
+            description: 'Break the transfer at `faultAt`. An upload cannot be corrupted.',
           }
-        - {
+        - &faultAt {
             name: faultAt,
             in: query,
             allowReserved: true,
             schema: { type: string },
-            description: 'An offset in the content, as a size. By default it is the middle.',
+            description: 'An offset in the body, as a size. By default it is the middle.',
+          }
+        - &status {
+            name: status,
+            in: query,
+            allowReserved: true,
+            schema: { type: integer, minimum: 400, maximum: 599 },
+            description: 'Answer with this status, and move no body.',
+          }
+        - &retryAfter {
+            name: retryAfter,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'With `status`: the duration for Retry-After, up to 1d.',
+          }
+        - &failRate {
+            name: failRate,
+            in: query,
+            allowReserved: true,
+            schema: { type: number, minimum: 0, maximum: 1 },
+            description: '`status` or `fault` fires in only this share of requests.',
+          }
+        - &failFirst {
+            name: failFirst,
+            in: query,
+            allowReserved: true,
+            schema: { type: integer, minimum: 0, maximum: 1000000 },
+            description: '`status` or `fault` fires in only the first so many requests with one `attempt`.',
+          }
+        - &attempt {
+            name: attempt,
+            in: query,
+            allowReserved: true,
+            schema: { type: string },
+            description: 'A key of your own, of up to 128 bytes, under which `failFirst` counts.',
           }
       responses: &contentResponses
         '200':
@@ -363,6 +419,7 @@ paths:
         '412': { $ref: '#/components/responses/Problem' }
         '416': { $ref: '#/components/responses/Problem' }
         '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
     head:
       operationId: headContent
       tags: [content]
@@ -428,6 +485,17 @@ paths:
       tags: [rigs]
       summary: Discard a body of any length and type, and say how fast it came
       x-eov-allow-unknown-query-parameters: true
+      parameters: &uploadDelivery
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses:
         '200':
@@ -437,6 +505,20 @@ paths:
           }
         4XX: { $ref: '#/components/responses/Problem' }
         '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
+    put: *sink
+
+  # curl -T adds the file's name to a URL that ends in a slash.
+  /v1/sink/{name}:
+    parameters:
+      - {
+          name: name,
+          in: path,
+          required: true,
+          schema: { type: string },
+          description: Any name. It is not used.,
+        }
+    post: *sink
     put: *sink
 
   /v1/verify/{name}:
@@ -641,10 +723,23 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       parameters:
         - { name: bytes, in: query, schema: { type: string }, description: 0 by default. }
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *chunked
+        - *encoding
       responses: &bytes
         '200': { $ref: '#/components/responses/Bytes' }
         4XX: { $ref: '#/components/responses/Problem' }
         '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
 
   /__up:
     post:
@@ -652,11 +747,13 @@ paths:
       tags: [compatibility]
       summary: Cloudflare's upload
       x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: &drained
         '200': { description: 'An empty body, sent after the last byte of the request.' }
         4XX: { $ref: '#/components/responses/Problem' }
         '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
 
   /bytes/{n}:
     get:
@@ -673,6 +770,18 @@ paths:
             schema: { type: string },
             description: A fresh one by default.,
           }
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *chunked
+        - *encoding
       responses: *bytes
 
   /stream-bytes/{n}:
@@ -690,6 +799,18 @@ paths:
             schema: { type: integer },
             description: 10240 by default.,
           }
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *chunked
+        - *encoding
       responses: *bytes
 
   /range/{n}:
@@ -707,12 +828,24 @@ paths:
             schema: { type: string },
             description: 'The time for the whole content, up to 1d.',
           }
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *chunked
       responses:
         '200': { $ref: '#/components/responses/Bytes' }
         '206': { $ref: '#/components/responses/Bytes' }
         '416': { description: The range is outside the content. }
         4XX: { $ref: '#/components/responses/Problem' }
         '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
 
   /drip:
     get:
@@ -723,12 +856,18 @@ paths:
       parameters:
         - { name: numbytes, in: query, schema: { type: string }, description: 10 by default. }
         - *duration
-        - {
-            name: delay,
-            in: query,
-            schema: { type: string },
-            description: 'The wait before the headers, up to 1h.',
-          }
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *chunked
+        - *encoding
         - {
             name: code,
             in: query,
@@ -737,7 +876,11 @@ paths:
           }
       responses:
         '200': { $ref: '#/components/responses/Bytes' }
-        default: { $ref: '#/components/responses/Bytes' }
+        default:
+          description: The bytes with the status in `code`, or a problem.
+          content:
+            application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } }
+            '*/*': { schema: { type: string, format: binary } }
 
   /garbage: &garbage
     get:
@@ -751,6 +894,18 @@ paths:
             schema: { type: integer, minimum: 1, maximum: 1024 },
             description: 'The size in MiB, 4 by default.',
           }
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *chunked
+        - *encoding
       responses: *bytes
 
   /empty: &empty
@@ -758,11 +913,13 @@ paths:
       tags: [compatibility]
       summary: LibreSpeed's ping
       x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
       responses: *drained
     post:
       tags: [compatibility]
       summary: LibreSpeed's upload
       x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: *drained
 
@@ -771,6 +928,19 @@ paths:
       tags: [compatibility]
       summary: LibreSpeed's client address
       x-eov-allow-unknown-query-parameters: true
+      parameters:
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *chunked
+        - *encoding
       responses:
         '200':
           {
@@ -778,6 +948,7 @@ paths:
             content: { application/json: { schema: { $ref: '#/components/schemas/ClientAddress' } } },
           }
         4XX: { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
 
   /garbage.php: *garbage
   /backend/garbage: *garbage
@@ -788,6 +959,19 @@ paths:
   /getIP.php: *getIP
   /backend/getIP: *getIP
   /backend/getIP.php: *getIP
+
+  /.well-known/nq:
+    get:
+      operationId: getResponsivenessConfiguration
+      tags: [compatibility]
+      summary: The configuration of the IETF responsiveness test
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200':
+          description: The URLs that the test uses.
+          content:
+            { application/json: { schema: { $ref: '#/components/schemas/ResponsivenessConfiguration' } } }
+        4XX: { $ref: '#/components/responses/Problem' }
 
   /healthz:
     get:
@@ -977,6 +1161,20 @@ components:
       properties:
         processedString: { type: string }
         rawIspInfo: { type: string }
+
+    ResponsivenessConfiguration:
+      type: object
+      required: [version, urls]
+      properties:
+        version: { type: integer }
+        urls:
+          type: object
+          required: [large_download_url, small_download_url, upload_url]
+          additionalProperties: { type: string }
+          properties:
+            large_download_url: { type: string }
+            small_download_url: { type: string }
+            upload_url: { type: string }
 
     Inodes:
       type: object

@@ -14,7 +14,10 @@ run(
 run('node_modules/typescript/bin/tsc');
 chmodSync('dist/cli/main.js', 0o755);
 // Reading the YAML would slow the start of every process.
-writeFileSync('dist/openapi.json', JSON.stringify(parse(readFileSync('openapi.yaml', 'utf8'))));
+writeFileSync(
+  'dist/openapi.json',
+  JSON.stringify(parse(readFileSync('openapi.yaml', 'utf8'), { maxAliasCount: -1 })),
+);
 
 cpSync('src/web', 'dist/web', { recursive: true, filter: (path) => !path.endsWith('.ts') });
 const vendored = {

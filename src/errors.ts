@@ -18,6 +18,7 @@ const CATALOGUE = {
   job_conflict: [409, 'Conflict with a job'],
   precondition_failed: [412, 'Precondition failed'],
   body_too_large: [413, 'Body too large'],
+  url_too_long: [414, 'URL too long'],
   range_not_satisfiable: [416, 'Range not satisfiable'],
   expectation_failed: [417, 'Expectation failed'],
   content_mismatch: [422, 'Content differs'],

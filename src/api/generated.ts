@@ -245,7 +245,28 @@ export interface paths {
         /** Discard a body of any length and type, and say how fast it came */
         put: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -263,12 +284,34 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         /** Discard a body of any length and type, and say how fast it came */
         post: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -286,6 +329,120 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
+            };
+        };
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/sink/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Any name. It is not used. */
+                name: string;
+            };
+            cookie?: never;
+        };
+        get?: never;
+        /** Discard a body of any length and type, and say how fast it came */
+        put: {
+            parameters: {
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
+                header?: never;
+                path: {
+                    /** @description Any name. It is not used. */
+                    name: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: components["requestBodies"]["Upload"];
+            responses: {
+                /** @description Sent after the last byte. */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": components["schemas"]["Received"];
+                    };
+                };
+                503: components["responses"]["Problem"];
+                "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
+            };
+        };
+        /** Discard a body of any length and type, and say how fast it came */
+        post: {
+            parameters: {
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
+                header?: never;
+                path: {
+                    /** @description Any name. It is not used. */
+                    name: string;
+                };
+                cookie?: never;
+            };
+            requestBody?: components["requestBodies"]["Upload"];
+            responses: {
+                /** @description Sent after the last byte. */
+                200: {
+                    headers: {
+                        [name: string]: unknown;
+                    };
+                    content: {
+                        "application/json": components["schemas"]["Received"];
+                    };
+                };
+                503: components["responses"]["Problem"];
+                "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         delete?: never;
@@ -840,6 +997,30 @@ export interface paths {
                 query?: {
                     /** @description The size in MiB, 4 by default. */
                     ckSize?: number;
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
                 };
                 header?: never;
                 path?: never;
@@ -850,6 +1031,7 @@ export interface paths {
                 200: components["responses"]["Bytes"];
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
@@ -870,7 +1052,28 @@ export interface paths {
         /** LibreSpeed's ping */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -886,13 +1089,35 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
         /** LibreSpeed's upload */
         post: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -908,6 +1133,7 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         delete?: never;
@@ -926,7 +1152,32 @@ export interface paths {
         /** LibreSpeed's client address */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -943,6 +1194,7 @@ export interface paths {
                     };
                 };
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
@@ -966,6 +1218,30 @@ export interface paths {
                 query?: {
                     /** @description The size in MiB, 4 by default. */
                     ckSize?: number;
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
                 };
                 header?: never;
                 path?: never;
@@ -976,6 +1252,7 @@ export interface paths {
                 200: components["responses"]["Bytes"];
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
@@ -999,6 +1276,30 @@ export interface paths {
                 query?: {
                     /** @description The size in MiB, 4 by default. */
                     ckSize?: number;
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
                 };
                 header?: never;
                 path?: never;
@@ -1009,6 +1310,7 @@ export interface paths {
                 200: components["responses"]["Bytes"];
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
@@ -1032,6 +1334,30 @@ export interface paths {
                 query?: {
                     /** @description The size in MiB, 4 by default. */
                     ckSize?: number;
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
                 };
                 header?: never;
                 path?: never;
@@ -1042,6 +1368,7 @@ export interface paths {
                 200: components["responses"]["Bytes"];
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
@@ -1062,7 +1389,28 @@ export interface paths {
         /** LibreSpeed's ping */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1078,13 +1426,35 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
         /** LibreSpeed's upload */
         post: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1100,6 +1470,7 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         delete?: never;
@@ -1118,7 +1489,28 @@ export interface paths {
         /** LibreSpeed's ping */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1134,13 +1526,35 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
         /** LibreSpeed's upload */
         post: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1156,6 +1570,7 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         delete?: never;
@@ -1174,7 +1589,28 @@ export interface paths {
         /** LibreSpeed's ping */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1190,13 +1626,35 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
         /** LibreSpeed's upload */
         post: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1212,6 +1670,7 @@ export interface paths {
                 };
                 503: components["responses"]["Problem"];
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         delete?: never;
@@ -1230,7 +1689,32 @@ export interface paths {
         /** LibreSpeed's client address */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1247,6 +1731,7 @@ export interface paths {
                     };
                 };
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
@@ -1267,7 +1752,32 @@ export interface paths {
         /** LibreSpeed's client address */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1284,6 +1794,7 @@ export interface paths {
                     };
                 };
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
         put?: never;
@@ -1304,7 +1815,32 @@ export interface paths {
         /** LibreSpeed's client address */
         get: {
             parameters: {
-                query?: never;
+                query?: {
+                    /** @description Move the body at this rate. */
+                    rate?: string;
+                    /** @description Wait this long before the headers of the answer, up to 1h. */
+                    delay?: string;
+                    /** @description Vary `delay` evenly by up to this much. */
+                    jitter?: string;
+                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                    fault?: "reset" | "truncate" | "stall" | "corrupt";
+                    /** @description An offset in the body, as a size. By default it is the middle. */
+                    faultAt?: string;
+                    /** @description Answer with this status, and move no body. */
+                    status?: number;
+                    /** @description With `status`: the duration for Retry-After, up to 1d. */
+                    retryAfter?: string;
+                    /** @description `status` or `fault` fires in only this share of requests. */
+                    failRate?: number;
+                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                    failFirst?: number;
+                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                    attempt?: string;
+                    /** @description Send without Content-Length. */
+                    chunked?: boolean;
+                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                    encoding?: "gzip" | "identity";
+                };
                 header?: never;
                 path?: never;
                 cookie?: never;
@@ -1321,8 +1857,26 @@ export interface paths {
                     };
                 };
                 "4XX": components["responses"]["Problem"];
+                default: components["responses"]["Problem"];
             };
         };
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/.well-known/nq": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** The configuration of the IETF responsiveness test */
+        get: operations["getResponsivenessConfiguration"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1524,6 +2078,16 @@ export interface components {
         ClientAddress: {
             processedString: string;
             rawIspInfo: string;
+        };
+        ResponsivenessConfiguration: {
+            version: number;
+            urls: {
+                large_download_url: string;
+                small_download_url: string;
+                upload_url: string;
+            } & {
+                [key: string]: string;
+            };
         };
         Inodes: {
             total: number;
@@ -1879,16 +2443,32 @@ export interface operations {
                 pages?: number;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
-                /** @description Send at this rate. */
+                /** @description Move the body at this rate. */
                 rate?: string;
-                /** @description Wait this long before the headers, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. */
                 delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description Break the response at `faultAt`. */
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+                /** @description Let caches keep the response this long, up to 365d. */
+                maxAge?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the content, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. */
                 faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
             };
             header?: never;
             path: {
@@ -1935,6 +2515,7 @@ export interface operations {
             412: components["responses"]["Problem"];
             416: components["responses"]["Problem"];
             503: components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
         };
     };
     headContent: {
@@ -2014,16 +2595,32 @@ export interface operations {
                 pages?: number;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
-                /** @description Send at this rate. */
+                /** @description Move the body at this rate. */
                 rate?: string;
-                /** @description Wait this long before the headers, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. */
                 delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description Break the response at `faultAt`. */
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+                /** @description Let caches keep the response this long, up to 365d. */
+                maxAge?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the content, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. */
                 faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
             };
             header?: never;
             path: {
@@ -2070,6 +2667,7 @@ export interface operations {
             412: components["responses"]["Problem"];
             416: components["responses"]["Problem"];
             503: components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
         };
     };
     listKinds: {
@@ -2464,6 +3062,30 @@ export interface operations {
             query?: {
                 /** @description 0 by default. */
                 bytes?: string;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
             };
             header?: never;
             path?: never;
@@ -2474,11 +3096,33 @@ export interface operations {
             200: components["responses"]["Bytes"];
             503: components["responses"]["Problem"];
             "4XX": components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
         };
     };
     cloudflareUp: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -2494,6 +3138,7 @@ export interface operations {
             };
             503: components["responses"]["Problem"];
             "4XX": components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
         };
     };
     httpbinBytes: {
@@ -2501,6 +3146,30 @@ export interface operations {
             query?: {
                 /** @description A fresh one by default. */
                 seed?: string;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
             };
             header?: never;
             path: {
@@ -2514,6 +3183,7 @@ export interface operations {
             200: components["responses"]["Bytes"];
             503: components["responses"]["Problem"];
             "4XX": components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
         };
     };
     httpbinStreamBytes: {
@@ -2523,6 +3193,30 @@ export interface operations {
                 seed?: string;
                 /** @description 10240 by default. */
                 chunk_size?: number;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
             };
             header?: never;
             path: {
@@ -2536,6 +3230,7 @@ export interface operations {
             200: components["responses"]["Bytes"];
             503: components["responses"]["Problem"];
             "4XX": components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
         };
     };
     httpbinRange: {
@@ -2545,6 +3240,28 @@ export interface operations {
                 chunk_size?: number;
                 /** @description The time for the whole content, up to 1d. */
                 duration?: string;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
             };
             header?: never;
             path: {
@@ -2566,6 +3283,7 @@ export interface operations {
             };
             503: components["responses"]["Problem"];
             "4XX": components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
         };
     };
     httpbinDrip: {
@@ -2575,8 +3293,30 @@ export interface operations {
                 numbytes?: string;
                 /** @description The time for the whole content, up to 1d. */
                 duration?: string;
-                /** @description The wait before the headers, up to 1h. */
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
                 delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
                 /** @description The status to answer with. */
                 code?: number;
             };
@@ -2587,7 +3327,37 @@ export interface operations {
         requestBody?: never;
         responses: {
             200: components["responses"]["Bytes"];
-            default: components["responses"]["Bytes"];
+            /** @description The bytes with the status in `code`, or a problem. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                    "*/*": string;
+                };
+            };
+        };
+    };
+    getResponsivenessConfiguration: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The URLs that the test uses. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ResponsivenessConfiguration"];
+                };
+            };
+            "4XX": components["responses"]["Problem"];
         };
     };
     getHealth: {

@@ -24,6 +24,12 @@ export interface VolumeConfig {
   acceptedMount?: string;
 }
 
+/** In PEM. */
+export interface Certificate {
+  cert: string;
+  key: string;
+}
+
 export interface Config {
   host: string;
   port: number;
@@ -36,7 +42,10 @@ export interface Config {
   revision: 1 | 2;
   maxStreams: number;
   workers: number;
-  tls?: { cert: string; key: string };
+  tls?: Certificate & { certFile: string; keyFile: string };
+  http2: boolean;
+  /** Empty, or a path such as `/lab/ballast`. */
+  basePath: string;
   stallTimeoutMs: number;
   drainDelayMs: number;
   drainTimeoutMs: number;
@@ -45,6 +54,8 @@ export interface Config {
   validateResponses?: boolean;
 }
 
+const ROUTE_NAME =
+  /^(v1|static|docs|metrics|healthz|readyz|openapi\..*|__.*|bytes|stream-bytes|range|drip|backend|(garbage|empty|getIP)(\.php)?)$/i;
 const DATA_FOLDER = 'ballast-data';
 
 const LOOPBACK = new BlockList();
@@ -164,10 +175,21 @@ function readTls(env: Environment): Config['tls'] {
   try {
     if (!cert || !key) throw new Error('set both, each to a PEM file.');
     createSecureContext({ cert, key });
-    return { cert, key };
+    const [certFile = '', keyFile = ''] = names.map((name) => readSetting(env, name, resolve));
+    return { cert, key, certFile, keyFile };
   } catch (error) {
     throw badSetting(names.join(' and '), messageOf(error));
   }
+}
+
+/** Requests work with the base path and without, so it may not look like the start of a route. */
+function parseBasePath(text: string): string {
+  const names = text.split('/').filter(Boolean);
+  if (!names.every((name) => /^[\w~-][\w.~-]*$/.test(name)))
+    throw new Error(`${quote(text)} is not a path such as /lab/ballast.`);
+  if (ROUTE_NAME.test(names[0] ?? ''))
+    throw new Error(`${quote(text)} starts like one of Ballast's own routes.`);
+  return names.map((name) => `/${name}`).join('');
 }
 
 export function readConfig(env: Environment): Config {
@@ -190,12 +212,16 @@ export function readConfig(env: Environment): Config {
       /^auto$/i.test(text) ? availableParallelism() : integer(1, 256)(text),
     ),
     tls: readTls(env),
+    http2: read('BALLAST_HTTP2', boolean),
+    basePath: readSetting(env, 'BALLAST_BASE_PATH', parseBasePath) ?? '',
     stallTimeoutMs: read('BALLAST_STALL_TIMEOUT', duration),
     drainDelayMs: read('BALLAST_DRAIN_DELAY', duration),
     drainTimeoutMs: read('BALLAST_DRAIN_TIMEOUT', duration),
     logLevel: read('BALLAST_LOG_LEVEL', oneOf(LOG_LEVELS)),
   };
   if (config.stallTimeoutMs < 100) throw badSetting('BALLAST_STALL_TIMEOUT', 'the least is 100ms.');
+  if (config.http2 && !config.tls)
+    throw badSetting('BALLAST_HTTP2', 'it needs BALLAST_TLS_CERT and BALLAST_TLS_KEY.');
   if (config.isPrivate && !config.token && !isLoopback(config.host)) {
     throw badSetting('BALLAST_PRIVATE', 'it needs BALLAST_TOKEN, unless HOST is a loopback address.');
   }

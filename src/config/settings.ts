@@ -18,6 +18,11 @@ export const SETTINGS = {
   BALLAST_WORKERS: { value: 'number|auto', default: '1', help: 'the processes that serve HTTP' },
   BALLAST_TLS_CERT: { value: 'file', help: 'a PEM certificate chain, to serve HTTPS' },
   BALLAST_TLS_KEY: { value: 'file', help: "the certificate's PEM key" },
+  BALLAST_HTTP2: { value: 'true|false', default: 'false', help: 'with TLS, offer HTTP/2 beside HTTP/1.1' },
+  BALLAST_BASE_PATH: {
+    value: 'path',
+    help: 'the path under which a proxy serves Ballast, such as /lab/ballast',
+  },
   BALLAST_STALL_TIMEOUT: {
     value: 'duration',
     default: '60s',

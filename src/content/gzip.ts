@@ -4,21 +4,21 @@ import { type Framing, frames, payloadBytesOf } from './frames.js';
 import { type Piece, concat, crcOf, lazy, literal, slice } from './piece.js';
 
 /** Deflate, with no name and no time, from Unix. */
-const HEADER = Buffer.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3);
+export const GZIP_HEADER = Buffer.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3);
 const TRAILER_BYTES = 8;
 const STORED_BLOCKS: Framing = { overheadBytes: 5, maxPayloadBytes: 0xffff };
 
 export function leastGzipBytes(contentBytes: number): number {
   const blocks = Math.ceil(contentBytes / STORED_BLOCKS.maxPayloadBytes);
-  return HEADER.length + contentBytes + blocks * STORED_BLOCKS.overheadBytes + TRAILER_BYTES;
+  return GZIP_HEADER.length + contentBytes + blocks * STORED_BLOCKS.overheadBytes + TRAILER_BYTES;
 }
 
 /** A gzip file of exactly `size` bytes. `contentOf` makes contents of the size that it is given, with a CRC that is cheap. */
 export function gzipped(size: number, contentOf: (bytes: number) => Piece): Piece {
-  const room = size - HEADER.length - TRAILER_BYTES;
+  const room = size - GZIP_HEADER.length - TRAILER_BYTES;
   const content = contentOf(payloadBytesOf(STORED_BLOCKS, room));
   return concat([
-    HEADER,
+    GZIP_HEADER,
     frames(STORED_BLOCKS, room, ({ offset, length, isLast }) =>
       concat([
         Buffer.of(Number(isLast), length & 255, length >> 8, ~length & 255, (~length >> 8) & 255),

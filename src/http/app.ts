@@ -4,8 +4,11 @@ import type { Schemas } from '../api/schemas.js';
 import { addCloudflare } from './compat/cloudflare.js';
 import { addHttpbin } from './compat/httpbin.js';
 import { addLibreSpeed } from './compat/librespeed.js';
+import { getResponsivenessConfiguration } from './compat/responsiveness.js';
 import type { Context } from './context.js';
-import { checkProtocol } from './malformed.js';
+import { checkProtocol } from './server/malformed.js';
+import { stripBasePath } from './links.js';
+import type { SendQueues } from './transfer/sockets.js';
 import { access } from './middleware/access.js';
 import { readJobBody } from './middleware/job-body.js';
 import { observe } from './middleware/observe.js';
@@ -19,7 +22,7 @@ import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
 import { pageRoutes, staticFiles } from './routes/pages.js';
 import { sink, verify } from './routes/uploads.js';
-import { Transfers } from './transfer/transfers.js';
+import { Transfers } from './delivery/transfers.js';
 
 /** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
 function secureHeaders({ config }: Context): RequestHandler {
@@ -49,14 +52,15 @@ function secureHeaders({ config }: Context): RequestHandler {
   });
 }
 
-export function createApp(context: Context): Express {
+export function createApp(context: Context, queues: SendQueues): Express {
   const { config, engine, owner } = context;
-  const transfers = new Transfers(context);
+  const transfers = new Transfers(context, queues);
   const kinds: Schemas['KindList'] = { kinds: engine.describeKinds() };
   const assets: Schemas['AssetList'] = { assets: engine.assets.all.map(({ info }) => info) };
   const app = express().disable('x-powered-by').disable('etag').disable('query parser');
 
-  app.use(observe(context), dropStalled(config.stallTimeoutMs, transfers.queues));
+  app.use(observe(context), dropStalled(config.stallTimeoutMs, queues));
+  if (config.basePath) app.use(stripBasePath(config.basePath));
   app.use(secureHeaders(context), checkProtocol, access(config), readQuery);
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
@@ -67,12 +71,13 @@ export function createApp(context: Context): Express {
 
   app.get('/v1/checksum/:name', getChecksum(context, transfers));
   app.all('/v1/verify/:name', verify(context, transfers));
-  app.all('/v1/sink', sink(transfers));
+  app.all('/v1/sink{/:name}', sink(transfers));
   app.get('/v1/kinds', (_req, res) => void res.json(kinds));
   app.get('/v1/assets', (_req, res) => void res.json(assets));
   app.get('/v1/volumes', async (_req, res) => void res.json({ volumes: await owner.volumes() }));
   app.use('/v1/jobs', jobRoutes(context, transfers));
   for (const add of [addHttpbin, addCloudflare, addLibreSpeed]) add(app, engine, transfers);
+  app.get('/.well-known/nq', getResponsivenessConfiguration(context));
   app.use(operationRoutes(context), pageRoutes(context));
 
   app.use((_req, _res, next) => next({ status: 404 }));

@@ -25,6 +25,8 @@ export type Owner = Remote<
     /** Takes one of the instance's stream slots, or refuses. */
     enterStream(): void;
     leaveStream(): void;
+    /** The number, from 1, of this request among those with an `attempt` key. */
+    countAttempt(key: string): number;
     renderMetrics(): string;
   }
 >;
@@ -49,6 +51,10 @@ export interface Locals {
   query: Query;
   /** The method and the path template, once they are known. */
   operation?: string;
+  /** The request's Content-Type. The validator is shown another. */
+  contentType?: string;
+  /** Whether the client has been told to send its body. */
+  hasContinued?: boolean;
 }
 
 export type Req = Request<Record<string, string>>;

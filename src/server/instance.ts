@@ -4,14 +4,16 @@ import { JOB_CALLS, type Owner } from '../http/context.js';
 import type { JobService } from '../jobs/job-service.js';
 import { withDeadline } from '../runtime/deadline.js';
 import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
+import { Attempts } from './attempts.js';
 
 /** A scrape waits no longer than this for a quota's use to be measured. A hung volume is reported sooner. */
 const VOLUME_PATIENCE_MS = 2700;
 
-/** What an instance has only one of: its jobs, its stream slots and the sum of its metrics. */
+/** What an instance has only one of: its jobs, its stream slots, its `attempt` keys and the sum of its metrics. */
 export class Instance {
   /** The metrics of the instance's other processes. */
   otherSnapshots: () => Promise<Snapshot[]> = () => Promise.resolve([]);
+  private readonly attempts = new Attempts();
   private streams = 0;
   private volumes: Awaited<ReturnType<JobService['volumes']>> = [];
 
@@ -43,6 +45,7 @@ export class Instance {
         );
       },
       leaveStream: async () => add(-Math.min(1, held)),
+      countAttempt: async (key) => this.attempts.count(key),
       renderMetrics: () => this.renderMetrics(),
     };
     return { owner, forget: () => add(-held) };

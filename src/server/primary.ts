@@ -2,10 +2,10 @@ import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Config } from '../config/config.js';
+import type { Certificate, Config } from '../config/config.js';
 import type { Assets } from '../content/assets/assets.js';
 import { messageOf } from '../errors.js';
-import type { HttpServer } from '../http/server.js';
+import type { HttpServer } from '../http/server/listen.js';
 import type { Log } from '../telemetry/log.js';
 import { type Snapshot, lastingPart } from '../telemetry/metrics.js';
 import { packageFile } from '../runtime/package-files.js';
@@ -72,6 +72,12 @@ export class Workers implements HttpServer {
     }
     workers.state = 'serving';
     return workers;
+  }
+
+  useCertificate(certificate: Certificate): void {
+    // Workers that start later get it with their configuration.
+    Object.assign(this.config.tls!, certificate);
+    for (const { remote } of this.members) remote.useCertificate(certificate).catch(() => undefined);
   }
 
   async stop(): Promise<void> {

@@ -1,15 +1,18 @@
+import { watchCertificate } from './certificate-watcher.js';
 import { Instance } from './instance.js';
 import { Workers } from './primary.js';
 import type { Config } from '../config/config.js';
 import { loadAssets } from '../content/assets/load.js';
 import { Engine } from '../content/engine.js';
-import { type HttpServer, listen } from '../http/server.js';
+import { type HttpServer, listen } from '../http/server/listen.js';
 import { JobService } from '../jobs/job-service.js';
 import type { Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
 
 export interface Service {
   url: string;
+  /** Reads the certificate's files now. They are also read every few seconds. */
+  reloadCertificate(): void;
   /** Pauses jobs where the next start resumes them, drains requests, and lets go of everything. */
   stop(): Promise<void>;
 }
@@ -42,10 +45,14 @@ export async function startService(config: Config, log: Log): Promise<Service> {
   const host = config.host.includes(':') ? `[${config.host}]` : config.host;
   const url = `${config.tls ? 'https' : 'http'}://${host}:${server.port}`;
   log.info({ url, workers: config.workers }, 'listening');
+  const watcher =
+    config.tls && watchCertificate(config.tls, (certificate) => server.useCertificate(certificate), log);
   return {
     url,
+    reloadCertificate: () => void watcher?.reload(),
     async stop() {
       log.info('stopping');
+      watcher?.stop();
       await Promise.all([jobs.pause(), server.stop()]);
       await jobs.close();
       log.info('stopped');

@@ -1,9 +1,9 @@
 // The entry point of a process that serves HTTP for a primary.
-import type { Config } from '../config/config.js';
+import type { Certificate, Config } from '../config/config.js';
 import { type Asset, Assets } from '../content/assets/assets.js';
 import { Engine } from '../content/engine.js';
 import type { Owner } from '../http/context.js';
-import { type HttpServer, listen } from '../http/server.js';
+import { type HttpServer, listen } from '../http/server/listen.js';
 import { createLog } from '../telemetry/log.js';
 import { Metrics, type Snapshot } from '../telemetry/metrics.js';
 import { type Remote, connect } from '../runtime/rpc.js';
@@ -21,6 +21,7 @@ const calls = {
     const engine = new Engine(new Assets(assets), config.maxBytes, config.revision);
     server = await listen({ config, engine, owner, metrics, log: createLog(config.logLevel) });
   },
+  useCertificate: (certificate: Certificate): void => server?.useCertificate(certificate),
   snapshot: (): Promise<Snapshot> => metrics.snapshot(),
   stop: async (): Promise<void> => server?.stop(),
 };
@@ -34,5 +35,5 @@ const owner: Remote<Primary> = connect<Primary>(
 ).remote;
 
 // A terminal sends these to every process of the group. The primary decides when a worker stops.
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => undefined);
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
 void owner.greet();

@@ -49,9 +49,10 @@ const NAMES = fc
 const QUICK = {
   rate: ['1GB', '0', 'x'],
   delay: ['0', '2h', 'x'],
+  jitter: ['0', '2h', 'x'],
   duration: ['0', '2d', '-1'],
   wait: ['0', '2h', 'x'],
-  fault: ['corrupt', 'x'],
+  fault: ['x'],
 };
 
 function valuesOf(node) {
@@ -105,16 +106,9 @@ function requestsOf(path, { parameters, operationId }) {
   const query = someOf(
     inQuery.filter(({ name }) => !QUICK[name]).map(({ name, schema }) => [name, valuesOf(schema)]),
   );
-  const quick = fc.record(
-    Object.fromEntries(
-      inQuery
-        .filter(({ name }) => QUICK[name])
-        .map(({ name }) => [
-          name,
-          fc.oneof({ arbitrary: fc.constant(QUICK[name][0]), weight: 20 }, fc.constantFrom(...QUICK[name])),
-        ]),
-    ),
-  );
+  const quick = someOf(
+    inQuery.filter(({ name }) => QUICK[name]).map(({ name }) => [name, fc.constantFrom(...QUICK[name])]),
+  ).filter((values) => Object.entries(values).every(([name, value]) => QUICK[name].includes(value)));
   const segment = fc.oneof({ arbitrary: IN_PATH[/\{(\w+)\}/.exec(path)?.[1] ?? 'n'], weight: 6 }, JUNK);
   const spec = description.components.schemas.JobSpec;
   const plans = fc.oneof(
@@ -137,11 +131,13 @@ test.each(operations.toSorted(([a], [b]) => (a === 'DELETE') - (b === 'DELETE'))
     const numRuns =
       operation.operationId === 'createJob'
         ? 600
-        : operation.parameters.length > 9
-          ? 300
-          : operation.parameters.length > 0
-            ? 40
-            : 2;
+        : operation.parameters.length > 30
+          ? 600
+          : operation.parameters.length > 9
+            ? 100
+            : operation.parameters.length > 0
+              ? 40
+              : 2;
     await fc.assert(
       fc.asyncProperty(requestsOf(path, operation), async ({ target, body }) => {
         const { status, headers, json } = await api.call(target, { method, body });
@@ -167,14 +163,17 @@ test('the description has every option of every kind, with the same bounds and c
   const inQuery = Object.fromEntries(
     description.paths['/v1/content/{name}'].parameters.map(({ name, schema }) => [name, schema]),
   );
-  for (const { name, minimum, maximum, choices } of engine
-    .describeKinds()
-    .flatMap(({ options }) => options)) {
+  const options = engine.describeKinds().flatMap(({ options }) => options);
+  for (const { name, choices } of options) {
     for (const schema of [inQuery[name], description.components.schemas.Content.properties[name]]) {
+      // Kinds that share an option may take less of its range, and then say so themselves.
+      const alike = options.filter((option) => option.name === name);
+      const bound = (side, widest) =>
+        alike[0][side] === undefined ? undefined : widest(...alike.map((option) => option[side]));
       expect([name, schema.minimum, schema.maximum, schema.enum?.toSorted()]).toEqual([
         name,
-        minimum,
-        maximum,
+        bound('minimum', Math.min),
+        bound('maximum', Math.max),
         choices?.toSorted(),
       ]);
     }

@@ -159,7 +159,7 @@ describe('delivery', () => {
     const before = await call(path, { headers: { Range: 'bytes=0-599' } });
     expect([before.body, before.headers['cache-control']]).toEqual([
       expected.subarray(0, 600),
-      'no-transform',
+      'no-store, no-transform',
     ]);
   });
 });

@@ -13,7 +13,8 @@ function request(url, path, { method = 'GET', headers = {}, body } = {}) {
         response.on('close', () => {
           const { statusCode: status, headers, complete } = response;
           const body = Buffer.concat(chunks);
-          const isJson = /^application\/(problem\+)?json;/.test(headers['content-type']) && body.length > 0;
+          const isJson =
+            /^application\/(problem\+)?json;/.test(headers['content-type']) && body.length > 0 && complete;
           resolve({ status, headers, complete, body, json: isJson ? JSON.parse(body) : undefined });
         });
       },

@@ -3,14 +3,14 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { freePort, launchOn } from './programs.js';
 
-/** Starts nginx with these lines in its server block. `folder` takes its own files. */
-export async function nginx(folder, lines) {
+/** Starts nginx with these lines in its server block, and `httpLines` before that. `folder` takes its own files. */
+export async function nginx(folder, lines, httpLines = '') {
   const port = await freePort();
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (use) => `${use}_temp_path ${folder}/nginx-${use};`,
   );
   const config = `daemon off; master_process off; pid ${folder}/nginx.pid; error_log stderr; events {}
-    http { access_log off; ${temporary.join(' ')} server { listen 127.0.0.1:${port}; ${lines} } }`;
+    http { access_log off; ${httpLines} ${temporary.join(' ')} server { listen 127.0.0.1:${port}; ${lines} } }`;
   writeFileSync(join(folder, 'nginx.conf'), config);
   return launchOn(port, 'nginx', ['-e', 'stderr', '-c', join(folder, 'nginx.conf')]);
 }

@@ -6,7 +6,18 @@ import type { Terminal } from '../terminal.js';
 
 export async function serve({ env, signal }: Terminal): Promise<number> {
   const config = readConfig(env);
-  const service = await startService(config, createLog(config.logLevel));
+  const starting = startService(config, createLog(config.logLevel));
+  // Without a certificate to reload, a hangup ends the process, as when its terminal is closed.
+  if (config.tls)
+    process.on(
+      'SIGHUP',
+      () =>
+        void starting.then(
+          (service) => service.reloadCertificate(),
+          () => undefined,
+        ),
+    );
+  const service = await starting;
   if (!signal.aborted) await once(signal, 'abort');
   await service.stop();
   return 0;

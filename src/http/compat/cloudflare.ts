@@ -3,8 +3,12 @@ import type { Engine } from '../../content/engine.js';
 import { within } from '../../errors.js';
 import { parseSize } from '../../units/size.js';
 import type { Req, Res } from '../context.js';
-import type { Transfers } from '../transfer/transfers.js';
-import { drain, noiseSender } from './responses.js';
+import type { Transfers } from '../delivery/transfers.js';
+import { discardUpload, sendPlain } from '../delivery/plain.js';
+import { noiseFor } from './noise.js';
+
+/** What the client adds to label its requests. */
+const CLIENT_PARAMETERS = ['bytes', 'measId', 'during'];
 
 /** The client takes the server's time off its own measure, and guesses 10 ms for any figure up to 0.01. */
 function setServerTiming(res: Res, ms: number): void {
@@ -12,16 +16,15 @@ function setServerTiming(res: Res, ms: number): void {
 }
 
 export function addCloudflare(app: IRouter, engine: Engine, transfers: Transfers): void {
-  const sendNoise = noiseSender(engine, transfers);
-
   app.get('/__down', (_req: Req, res: Res) => {
     const bytes = within('bytes', () => parseSize(res.locals.query.bytes ?? 0));
     setServerTiming(res, res.locals.lifetime.ageMs);
-    return sendNoise(res, bytes);
+    return sendPlain(transfers, res, noiseFor(engine, res, bytes), CLIENT_PARAMETERS);
   });
 
-  app.post('/__up', (_req: Req, res: Res) => {
+  app.post('/__up', async (_req: Req, res: Res) => {
     setServerTiming(res, res.locals.lifetime.ageMs);
-    return drain(transfers, res);
+    // Speed tests time an upload to the answer's first byte.
+    if (await discardUpload(transfers, res, CLIENT_PARAMETERS)) res.end();
   });
 }

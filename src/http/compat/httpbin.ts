@@ -1,14 +1,15 @@
 import type { IRouter } from 'express';
 import type { Engine } from '../../content/engine.js';
+import { BINARY } from '../../content/kind.js';
 import { invalidOption } from '../../content/options.js';
 import { BallastError, quote, within } from '../../errors.js';
 import { parseDuration } from '../../units/duration.js';
 import { parseSize } from '../../units/size.js';
 import type { Query, Req, Res } from '../context.js';
-import { MAX_DELAY } from '../routes/spec.js';
+import { sendPlain } from '../delivery/plain.js';
 import { type Range, contentRange, rangeOf } from '../transfer/ranges.js';
-import type { Transfers } from '../transfer/transfers.js';
-import { noiseSender, sendPlain } from './responses.js';
+import type { Transfers } from '../delivery/transfers.js';
+import { noiseFor } from './noise.js';
 
 const ALPHABET = 'abcdefghijklmnopqrstuvwxyz';
 const CHUNK_BYTES = 10_240;
@@ -28,9 +29,11 @@ function chunkBytesOf({ chunk_size }: Query): number {
   return Math.max(1, Number(chunk_size ?? CHUNK_BYTES));
 }
 
-/** The rate that spreads some bytes over a duration. */
-function rateFor(bytes: number, duration: string | number): number | undefined {
-  const ms = within('duration', () => parseDuration(duration, '1d'));
+/** The rate that spreads some bytes over the query's duration. */
+function rateFor(bytes: number, { duration, rate }: Query, defaultSeconds: number): number | undefined {
+  if (duration !== undefined && rate !== undefined)
+    throw invalidOption('rate: give it or duration, not both.');
+  const ms = within('duration', () => parseDuration(duration ?? defaultSeconds, '1d'));
   return ms === 0 ? undefined : (1000 * bytes) / ms;
 }
 
@@ -42,13 +45,19 @@ function readRange(header: string | undefined, size: number): Range {
 }
 
 export function addHttpbin(app: IRouter, engine: Engine, transfers: Transfers): void {
-  const sendNoise = noiseSender(engine, transfers);
-
-  app.get('/bytes/:n', (req: Req, res: Res) => sendNoise(res, countOf(req), res.locals.query.seed));
+  app.get('/bytes/:n', (req: Req, res: Res) =>
+    sendPlain(transfers, res, noiseFor(engine, res, countOf(req), res.locals.query.seed), ['seed']),
+  );
 
   app.get('/stream-bytes/:n', (req: Req, res: Res) => {
     const { query } = res.locals;
-    return sendNoise(res, countOf(req), query.seed, { chunked: true, chunkBytes: chunkBytesOf(query) });
+    return sendPlain(
+      transfers,
+      res,
+      noiseFor(engine, res, countOf(req), query.seed),
+      ['seed', 'chunk_size'],
+      { chunked: true, chunkBytes: chunkBytesOf(query) },
+    );
   });
 
   app.get('/range/:n', (req: Req, res: Res) => {
@@ -56,7 +65,7 @@ export function addHttpbin(app: IRouter, engine: Engine, transfers: Transfers): 
     const size = countOf(req);
     if (size === 0) throw new BallastError('not_found', 'The number of bytes must be 1 or more.');
     const content = engine.open(String(size), { kind: 'pattern', text: ALPHABET });
-    const bytesPerSecond = rateFor(size, query.duration ?? 0);
+    const bytesPerSecond = rateFor(size, query, 0);
     const range = readRange(req.headers.range, size);
     res.setHeader('ETag', `range${size}`).setHeader('Accept-Ranges', 'bytes');
     if (range.start > range.end || range.end >= size) {
@@ -66,24 +75,29 @@ export function addHttpbin(app: IRouter, engine: Engine, transfers: Transfers): 
         .setHeader('Content-Length', 0)
         .end();
     }
-    const body = { ...rangeOf(content, range), kind: content.kind };
+    const body = { ...rangeOf(content, range), kind: content.kind, mediaType: BINARY };
+    if (query.encoding === 'gzip')
+      throw invalidOption('encoding: this route serves ranges, which a compressed response cannot have.');
     res.status(body.size === size ? 200 : 206).setHeader('Content-Range', contentRange(range, size));
     const chunkBytes = query.chunk_size === undefined ? undefined : chunkBytesOf(query);
-    return sendPlain(transfers, res, body, { bytesPerSecond, chunkBytes });
+    return sendPlain(transfers, res, body, ['chunk_size', 'duration'], { bytesPerSecond, chunkBytes });
   });
 
   app.get('/drip', (_req: Req, res: Res) => {
-    const { numbytes = '10', duration = 2, delay = 0, code = '200' } = res.locals.query;
+    const { numbytes = '10', code = '200' } = res.locals.query;
     const size = within('numbytes', () => parseSize(numbytes));
     if (size === 0) throw invalidOption(`numbytes: ${quote(numbytes)} is not 1 or more.`);
-    const delivery = {
-      bytesPerSecond: rateFor(size, duration),
-      delayMs: within('delay', () => parseDuration(delay, MAX_DELAY)),
-    };
+    const delivery = { bytesPerSecond: rateFor(size, res.locals.query, 2), startsAtOnce: true };
     const content = engine.open(BODILESS.includes(Number(code)) ? '0' : String(size), {
       kind: 'pattern',
       text: '*',
     });
-    return sendPlain(transfers, res.status(Number(code)), content, delivery);
+    return sendPlain(
+      transfers,
+      res.status(Number(code)),
+      { ...content, mediaType: BINARY },
+      ['numbytes', 'duration', 'code'],
+      delivery,
+    );
   });
 }

@@ -1,17 +1,17 @@
+// What each fault does to a transfer. Over HTTP/2 it breaks the one stream, and the connection goes on.
+import { constants } from 'node:http2';
 import type { Piece } from '../../content/piece.js';
 import type { Res } from '../context.js';
-import { type SendQueues, reset } from './sockets.js';
-
-export interface Fault {
-  type: 'reset' | 'truncate' | 'stall' | 'corrupt';
-  /** An offset in the response's body. */
-  at: number;
-}
+import { streamOf } from '../transfer/http2.js';
+import { type SendQueues, reset } from '../transfer/sockets.js';
+import type { Fault } from './options.js';
 
 const MAX_STALL_MS = 3_600_000;
 /** Time for the client to read what it has acknowledged. Some systems drop unread data at a reset. */
 const READ_MS = 100;
 const POLL_MS = 25;
+/** A connection that has been closed on an upload is read for this long, so that the client sees no reset. */
+const LINGER_MS = 5000;
 
 /** The piece with every bit of one byte flipped. */
 export function corrupted(piece: Piece, at: number): Piece {
@@ -24,8 +24,23 @@ export function corrupted(piece: Piece, at: number): Piece {
   };
 }
 
+/** Ends a transfer at once: with a TCP reset, or with RST_STREAM and INTERNAL_ERROR. */
+export function abort(res: Res): void {
+  const stream = streamOf(res);
+  if (stream) stream.destroy(new Error('The stream is reset.'));
+  else reset(res.req.socket);
+}
+
+/** Waits until the client leaves. Nothing is written meanwhile, so the end of its input is the only sign of that. */
+async function stall(res: Res): Promise<void> {
+  const { lifetime } = res.locals;
+  const { socket } = res.req;
+  if (!streamOf(res)) socket.once('end', () => socket.destroy());
+  await lifetime.sleep(MAX_STALL_MS);
+}
+
 /** Breaks a response whose body has been written up to the fault. */
-export async function breakOff(
+export async function breakDownload(
   res: Res,
   type: Fault['type'],
   queues: SendQueues,
@@ -35,7 +50,12 @@ export async function breakOff(
   // An empty write is called back once all that came before it, the headers too, has gone to the kernel.
   await lifetime.until((done) => res.write('', done));
   const { socket } = res.req;
-  if (type === 'stall') await lifetime.sleep(MAX_STALL_MS);
+  if (type === 'stall') await stall(res);
+  if (streamOf(res)) {
+    await lifetime.sleep(READ_MS);
+    // A stream with no Content-Length that ended early would look whole.
+    return type === 'truncate' && res.hasHeader('Content-Length') ? void res.end() : abort(res);
+  }
   if (type !== 'reset') return socket.destroySoon();
   // A reset throws away what is still queued, so the fault would come early.
   for (let [last, stillMs] = [Infinity, 0]; last > 0 && stillMs < patienceMs && !lifetime.isOver;) {
@@ -45,4 +65,19 @@ export async function breakOff(
   }
   await lifetime.sleep(READ_MS);
   reset(socket);
+}
+
+/** Breaks an upload that has been read up to the fault, and is paused there. It is never answered. */
+export async function breakUpload(res: Res, type: Fault['type'], queues: SendQueues): Promise<void> {
+  const { req } = res;
+  const stream = streamOf(res);
+  if (type === 'stall') {
+    if (!stream) queues.destroyWhenGone(req.socket);
+    await stall(res);
+  }
+  if (type !== 'truncate') return abort(res);
+  if (stream) return stream.close(constants.NGHTTP2_CANCEL);
+  req.resume().socket.end();
+  await res.locals.lifetime.sleep(LINGER_MS);
+  req.socket.destroy();
 }

@@ -9,7 +9,7 @@ export function observe(context: Context): Handler {
   const { metrics, log } = context;
   return (req, res, next) => {
     const lifetime = (res.locals.lifetime = new Lifetime(res));
-    if (context.phase !== 'serving') res.setHeader('Connection', 'close');
+    if (context.phase !== 'serving' && req.httpVersionMajor === 1) res.setHeader('Connection', 'close');
     lifetime.onEnd(() => {
       const { operation = 'other' } = res.locals;
       const [status, seconds] = [res.headersSent ? res.statusCode : CLIENT_LEFT, lifetime.ageMs / 1000];

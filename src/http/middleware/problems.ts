@@ -1,5 +1,6 @@
 import { BallastError, quote, toProblem } from '../../errors.js';
 import type { Context, Req, Res } from '../context.js';
+import { sendProblem } from '../problem-response.js';
 
 /** An error of Express's or of the validator's. */
 interface HttpError {
@@ -10,16 +11,6 @@ interface HttpError {
 }
 
 const RETRY_AFTER_SECONDS = 1;
-/** Those that describe content, and would be wrong on a problem. */
-const CONTENT_HEADERS = [
-  'ETag',
-  'Content-Length',
-  'Content-Disposition',
-  'Content-Location',
-  'X-Ballast-Revision',
-  'X-Ballast-Seed',
-  'X-Ballast-Warning',
-];
 
 function translate(error: unknown, req: Req, res: Res): unknown {
   const { status = 500, message, headers, errors = [] } = error as HttpError;
@@ -69,13 +60,8 @@ export function problems({
     } else metrics.countRefusal(problem.code);
     if (res.headersSent) return void res.destroy();
 
-    for (const name of CONTENT_HEADERS) res.removeHeader(name);
     if (problem.status !== 416) res.removeHeader('Content-Range');
     if (problem.status === 503) res.setHeader('Retry-After', RETRY_AFTER_SECONDS);
-    res
-      .status(problem.status)
-      .setHeader('Cache-Control', 'no-store')
-      .type('application/problem+json')
-      .json(problem);
+    sendProblem(res, problem);
   };
 }

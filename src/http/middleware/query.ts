@@ -2,6 +2,7 @@ import { BallastError, quote } from '../../errors.js';
 import type { Handler, Query } from '../context.js';
 
 const CACHE_BUSTERS = new Set(['_', 'r', 't', 'n', 'cb', 'nocache']);
+const BOOLEANS = new Set(['chunked', 'bom', 'dryRun', 'written']);
 const MAX_PARAMETERS = 100;
 
 function decode(text: string): string {
@@ -28,7 +29,9 @@ export function parseQuery(text: string): Query {
     if (count++ === MAX_PARAMETERS || name === '__proto__') {
       throw new BallastError('invalid_request', `The query cannot take the parameter ${quote(name)}.`);
     }
-    query[name] = decode(pair.slice(at + 1));
+    const value = decode(pair.slice(at + 1));
+    // Python writes a boolean as True.
+    query[name] = BOOLEANS.has(name) ? value.toLowerCase() : value;
   }
   return query;
 }

@@ -1,29 +1,55 @@
-import type { Handler } from '../context.js';
-import { type SendQueues, reset } from '../transfer/sockets.js';
+import type { Http2Session } from 'node:http2';
+import type { Handler, Req, Res } from '../context.js';
+import { abort } from '../delivery/faults.js';
+import { streamOf } from '../transfer/http2.js';
+import type { SendQueues } from '../transfer/sockets.js';
 
 const LOOKS = 4;
 
+/** When a look last found that a stream of each HTTP/2 connection had moved. */
+const lastMovedMs = new WeakMap<Http2Session, number>();
+
 /**
- * Drops a client that moves no byte for a time while the server waits for it. The kernel takes megabytes at once and
- * asks for more only when many have gone, so a slow reader shows in its send queue long before a write completes.
+ * A text that changes whenever the client takes or gives bytes, or nothing while it is the server that the client waits
+ * for. The kernel takes megabytes at once and asks for more only when many have gone, so a slow reader shows in its send
+ * queue long before a write completes.
  */
+async function progressOf(
+  req: Req,
+  res: Res,
+  queues: SendQueues,
+  lookMs: number,
+): Promise<string | undefined> {
+  const { socket } = req;
+  const stream = streamOf(res);
+  const isSending = (stream ?? socket).writableLength > 0;
+  if (!isSending && (req.complete || req.readableFlowing !== true) && !res.writableEnded) return undefined;
+  if (!stream) return `${socket.bytesRead + socket.bytesWritten} ${isSending ? await queues.of(socket) : ''}`;
+  // The queue of a shared connection says nothing about this stream while its neighbours move.
+  const isAlone = performance.now() - (lastMovedMs.get(stream.session!) ?? -Infinity) > 2 * lookMs;
+  return `${res.locals.lifetime.movedBytes} ${isSending && isAlone ? await queues.of(socket) : ''}`;
+}
+
+/** Drops a client, or one stream of it, that moves no byte for a time while the server waits for it. */
 export function dropStalled(timeoutMs: number, queues: SendQueues): Handler {
   const lookMs = timeoutMs / LOOKS;
   return (req, res, next) => {
-    let last: { moved: number; queued?: number; looks: number } | undefined;
+    const [{ lifetime }, session] = [res.locals, streamOf(res)?.session];
+    let [last, looks, movedBytes]: [string | undefined, number, number] = [undefined, 0, 0];
     const look = async (): Promise<void> => {
-      const { socket } = req;
-      const isSending = socket.writableLength > 0;
-      const isOurTurn = !isSending && (req.complete || req.readableFlowing !== true) && !res.writableEnded;
-      const moved = socket.bytesRead + socket.bytesWritten;
-      const queued = isSending ? await queues.of(socket) : undefined;
-      if (res.locals.lifetime.isOver) return;
-      const looks = last?.moved === moved && last.queued === queued ? last.looks + 1 : 1;
-      last = isOurTurn ? undefined : { moved, queued, looks };
-      if (last?.looks === LOOKS) reset(socket);
-      else socket.setTimeout(lookMs);
+      if (session && lifetime.movedBytes > movedBytes) lastMovedMs.set(session, performance.now());
+      movedBytes = lifetime.movedBytes;
+      const progress = await progressOf(req, res, queues, lookMs);
+      if (lifetime.isOver) return;
+      looks = progress === undefined ? 0 : progress === last ? looks + 1 : 1;
+      last = progress;
+      if (looks === LOOKS) abort(res);
+      else if (!session) req.socket.setTimeout(lookMs);
     };
-    res.setTimeout(lookMs, () => void look());
+    if (session) {
+      const timer = setInterval(() => void look(), lookMs);
+      lifetime.onEnd(() => clearInterval(timer));
+    } else res.setTimeout(lookMs, () => void look());
     next();
   };
 }

@@ -34,6 +34,7 @@ export function validate(validateResponses: boolean): Handler {
     res.locals.operation = shape && passed.get(shape);
     if (res.locals.operation) return next();
     // The validator keeps a checker for every Content-Type that it meets, so it is shown only ours.
+    res.locals.contentType = req.headers['content-type'];
     req.headers['content-type'] = req.body === undefined ? undefined : 'application/json';
     Object.defineProperty(req, 'query', {
       value: { ...res.locals.query },
@@ -43,7 +44,7 @@ export function validate(validateResponses: boolean): Handler {
     // Every GET also answers HEAD (RFC 9110, 9.1).
     const { method, originalUrl } = req;
     if (method === 'HEAD') req.method = 'GET';
-    req.originalUrl = req.path;
+    req.originalUrl = req.path === '/v1/sink/' ? '/v1/sink' : req.path;
     void validator(req, res, (error?: unknown) => {
       [req.method, req.originalUrl] = [method, originalUrl];
       const route = (req as { openapi?: { openApiRoute?: string } }).openapi?.openApiRoute;

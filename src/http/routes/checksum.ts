@@ -4,8 +4,8 @@ import type { Schemas } from '../../api/schemas.js';
 import { BallastError } from '../../errors.js';
 import { GB, KB, sizeLabel } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
-import type { Transfers } from '../transfer/transfers.js';
-import { fixedParametersOf } from './spec.js';
+import type { Transfers } from '../delivery/transfers.js';
+import { fixedParametersOf } from './parameters.js';
 
 const MAX_BYTES = 100 * GB;
 const CHUNK_BYTES = 128 * KB;

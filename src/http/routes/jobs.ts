@@ -5,7 +5,8 @@ import type { JobSpec } from '../../plans/job-spec.js';
 import type { ManifestRequest } from '../../jobs/files/manifest.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Context, Req, Res } from '../context.js';
-import type { Transfers } from '../transfer/transfers.js';
+import type { Transfers } from '../delivery/transfers.js';
+import { baseUrlOf } from '../links.js';
 import { setWarning } from '../warning.js';
 
 const MAX_WAIT = '1h';
@@ -14,19 +15,10 @@ const WAIT_SLICE_MS = 1000;
 
 const MANIFEST_TYPES = { ndjson: 'application/x-ndjson', csv: 'text/csv; charset=utf-8' };
 
-function accepted(res: Res, job: Schemas['Job']): void {
-  res.status(202).location(`/v1/jobs/${job.id}`).json(job);
-}
-
-/** The server's address as the caller knows it. */
-function originOf(req: Req): string {
-  const scheme = req.headers['x-forwarded-proto'] === 'https' ? 'https' : req.protocol;
-  const url = `${scheme}://${req.headers.host}`;
-  return req.headers.host && URL.canParse(url) ? new URL(url).origin : '';
-}
-
 export function jobRoutes(context: Context, transfers: Transfers): Router {
-  const { owner } = context;
+  const { owner, config } = context;
+  const accepted = (res: Res, job: Schemas['Job']): void =>
+    void res.status(202).location(`${config.basePath}/v1/jobs/${job.id}`).json(job);
   const router = Router();
 
   router.post('/', async (req: Req, res: Res) => {
@@ -75,7 +67,7 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
     const { query, lifetime } = res.locals;
     const prefersCsv = req.accepts(MANIFEST_TYPES.ndjson, 'text/csv') === 'text/csv';
     const format = (query.format ?? (prefersCsv ? 'csv' : 'ndjson')) as ManifestRequest['format'];
-    const request = { format, withWritten: query.written === 'true', origin: originOf(req) };
+    const request = { format, withWritten: query.written === 'true', origin: baseUrlOf(req, config) };
     await transfers.enter(res);
     for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {
       const { text, next } = await owner.manifest(req.params.id!, { ...request, from });

@@ -21,7 +21,7 @@ export function pageRoutes({ config }: Context): Router {
   const [page, docs, description] = [
     read('dist/web/index.html'),
     read('dist/web/docs.html'),
-    read('openapi.yaml'),
+    read('openapi.yaml').replace(/^ {2}- url: \/$/m, (line) => line + config.basePath.slice(1)),
   ];
   const router = Router({ strict: true });
   // The page is told what it may use, so that it need not find out by being refused.

@@ -1,18 +1,28 @@
 import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { TLSSocket } from 'node:tls';
 import type { Express } from 'express';
-import { BallastError, messageOf } from '../errors.js';
-import { createApp } from './app.js';
-import type { Context } from './context.js';
+import type { Certificate } from '../../config/config.js';
+import { BallastError, messageOf } from '../../errors.js';
+import { createApp } from '../app.js';
+import type { Context } from '../context.js';
+import { SendQueues } from '../transfer/sockets.js';
+import { watchDescriptors } from './descriptors.js';
+import { watchHalfClose } from './half-close.js';
+import { type Http2Front, createHttp2Front } from './http2.js';
 import { HEADERS_TIMEOUT_MS, MAX_HEADER_BYTES, refuseMalformed } from './malformed.js';
 
 const DRAIN_POLL_MS = 20;
+/** Longer than the 60 seconds for which load balancers keep a connection. */
+const KEEP_ALIVE_MS = 75_000;
 
 export interface HttpServer {
   port: number;
+  /** New connections get this certificate. Open ones go on. */
+  useCertificate(certificate: Certificate): void;
   /** Fails readiness, lets open requests end within the drain times, and closes. */
   stop(): Promise<void>;
 }
@@ -29,35 +39,65 @@ function messageClassesFor(app: Express): http.ServerOptions {
   return { IncomingMessage: Request, ServerResponse: Response as typeof http.ServerResponse };
 }
 
+/** An HTTPS server that hands the connections which agree on HTTP/2 to `front`, and serves the others itself. */
+function createTlsServer(
+  options: https.ServerOptions,
+  front: Http2Front | undefined,
+  onHttp1: (socket: Socket) => void,
+): https.Server {
+  const server = https.createServer({
+    ...options,
+    allowHalfOpen: true,
+    ALPNProtocols: [...(front ? ['h2'] : []), 'http/1.1', 'http/1.0'],
+  });
+  const [serveHttp1] = server.listeners('secureConnection') as ((socket: TLSSocket) => void)[];
+  return server.removeAllListeners('secureConnection').on('secureConnection', (socket: TLSSocket) => {
+    if (front && socket.alpnProtocol === 'h2')
+      return front.accept(Object.assign(socket, { allowHalfOpen: false }));
+    serveHttp1!.call(server, socket);
+    onHttp1(socket);
+  });
+}
+
 export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer> {
   const context: Context = { ...parts, phase: 'serving' };
-  const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = context.config;
-  const app = createApp(context);
+  const { config, log } = context;
+  const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = config;
+  const queues = new SendQueues();
+  const app = createApp(context, queues);
   const options: http.ServerOptions = {
     ...messageClassesFor(app),
     // An upload may take any time while it moves. Turning that limit off also clears the one on headers.
     requestTimeout: 0,
     headersTimeout: HEADERS_TIMEOUT_MS,
-    // Longer than the 60 seconds for which load balancers keep a connection.
-    keepAliveTimeout: 75_000,
+    keepAliveTimeout: KEEP_ALIVE_MS,
     maxHeaderSize: MAX_HEADER_BYTES,
     // The app refuses it, with a cause.
     requireHostHeader: false,
   };
   let open = 0;
   const ended = (): void => void open--;
-  const handle = (req: http.IncomingMessage, res: http.ServerResponse): void => {
+  const count = (res: http.ServerResponse): void => {
     // A response that waits behind a pipelined one has no socket yet, and may never close.
-    if (res.socket) {
-      open++;
-      res.once('close', ended);
-    }
+    if (!res.socket) return;
+    open++;
+    res.once('close', ended);
+  };
+  const handle = (req: http.IncomingMessage, res: http.ServerResponse): void => {
+    count(res);
     app(req, res);
   };
-  const server = tls
-    ? https.createServer({ ...options, ...tls }, handle)
-    : http.createServer(options, handle);
-  server.on('checkContinue', handle).on('checkExpectation', handle).setTimeout(stallTimeoutMs);
+  const onHttp1 = (socket: Socket): void => watchHalfClose(socket, queues);
+  const front = config.http2 ? createHttp2Front(app, KEEP_ALIVE_MS, count) : undefined;
+  const secure = tls && createTlsServer({ ...options, cert: tls.cert, key: tls.key }, front, onHttp1);
+  const server = Object.assign(secure ?? http.createServer(options).on('connection', onHttp1), {
+    httpAllowHalfOpen: true,
+  });
+  server
+    .on('request', handle)
+    .on('checkContinue', handle)
+    .on('checkExpectation', handle)
+    .setTimeout(stallTimeoutMs);
   server.on('clientError', refuseMalformed(context.metrics));
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
     throw new BallastError(
@@ -65,23 +105,24 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
       `HOST and PORT: cannot listen on ${host} port ${port} (${messageOf(error)}).`,
     );
   });
-  // Running out of descriptors fails one accept, and must not end the process.
-  server.on('error', (error) =>
-    context.log.error({ cause: messageOf(error) }, 'a connection was not accepted'),
-  );
+  watchDescriptors(server, config.maxStreams, log);
+  // Running out of descriptors can fail one accept, and must not end the process.
+  server.on('error', (error) => log.error({ cause: messageOf(error) }, 'a connection was not accepted'));
 
   return {
     port: (server.address() as AddressInfo).port,
+    useCertificate: ({ cert, key }) => secure?.setSecureContext({ cert, key }),
     async stop() {
       context.phase = 'leaving';
       await sleep(drainDelayMs);
       // The port stays open meanwhile, so that probes and scrapes get an answer.
       context.phase = 'draining';
-      for (const endMs = performance.now() + drainTimeoutMs; open > 0 && performance.now() < endMs;) {
+      front?.goAway();
+      for (const endMs = performance.now() + drainTimeoutMs; open > 0 && performance.now() < endMs;)
         await sleep(DRAIN_POLL_MS);
-      }
       server.close();
       server.closeAllConnections();
+      front?.close();
     },
   };
 }

@@ -1,27 +1,42 @@
 // Requests that break HTTP itself. Node would refuse them with a bare status, which names no cause.
 import { STATUS_CODES, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { BallastError, quote, toProblem } from '../errors.js';
-import type { Metrics } from '../telemetry/metrics.js';
-import { KB, sizeLabel } from '../units/size.js';
-import type { Handler } from './context.js';
+import { BallastError, quote, toProblem } from '../../errors.js';
+import type { Metrics } from '../../telemetry/metrics.js';
+import { KB, sizeLabel } from '../../units/size.js';
+import type { Handler } from '../context.js';
 
 /** A URL can carry a list of authors. */
 export const MAX_HEADER_BYTES = 64 * KB;
 export const HEADERS_TIMEOUT_MS = 60_000;
 
-type ClientError = Error & { code?: string; reason?: string };
+type ClientError = Error & { code?: string; reason?: string; rawPacket?: Buffer; bytesParsed?: number };
+
+/** A host and a port as RFC 3986, 3.2.2 has them. */
+const HOST = /^(\[[\w:.%-]+\]|[\w.~%!$&'()*+;=-]*)(:\d*)?$/;
+/** How long the end of an over-long line is waited for. */
+const LINE_END_MS = 1000;
 
 /** Refuses what RFC 9112, 3.2 and RFC 9110, 10.1.1 rule out. */
-export const checkProtocol: Handler = ({ httpVersion, headers: { host, expect } }, _res, next) => {
-  if (httpVersion !== '1.1') return next();
+export const checkProtocol: Handler = (
+  { httpVersion, rawHeaders, headers: { host, expect } },
+  _res,
+  next,
+) => {
+  let hosts = 0;
+  for (let i = 0; i < rawHeaders.length; i += 2)
+    if (rawHeaders[i]!.length === 4 && rawHeaders[i]!.toLowerCase() === 'host') hosts++;
+  if (hosts > 1) throw new BallastError('invalid_request', 'A request may have only one Host header.');
+  if (host !== undefined && !HOST.test(host))
+    throw new BallastError('invalid_request', `Host: ${quote(host)} is not a host and a port.`);
+  if (httpVersion === '1.0') return next();
   if (host === undefined)
     throw new BallastError('invalid_request', 'An HTTP/1.1 request needs a Host header.');
   if (expect === undefined || expect.toLowerCase() === '100-continue') return next();
   throw new BallastError('expectation_failed', `Expect: ${quote(expect)} is not 100-continue.`);
 };
 
-function refusalOf({ code = '', reason }: ClientError): BallastError | undefined {
+function refusalOf({ code = '', reason }: ClientError, isInUrl: boolean): BallastError | undefined {
   switch (code) {
     case 'ERR_HTTP_REQUEST_TIMEOUT':
       return new BallastError(
@@ -30,7 +45,7 @@ function refusalOf({ code = '', reason }: ClientError): BallastError | undefined
       );
     case 'HPE_HEADER_OVERFLOW':
       return new BallastError(
-        'headers_too_large',
+        isInUrl ? 'url_too_long' : 'headers_too_large',
         `The URL and the headers may take up to ${sizeLabel(MAX_HEADER_BYTES)}.`,
       );
     // What follows a space in the URL is taken for the protocol's name.
@@ -51,8 +66,9 @@ function refusalOf({ code = '', reason }: ClientError): BallastError | undefined
 
 /** A listener for `clientError`. There is no response object then, so it writes to the socket. */
 export function refuseMalformed(metrics: Metrics): (error: ClientError, socket: Socket) => void {
-  return (error, socket) => {
-    const refusal = refusalOf(error);
+  const overflowing = new WeakMap<Socket, NodeJS.Timeout>();
+  const refuse = (error: ClientError, socket: Socket, isInUrl = false): void => {
+    const refusal = refusalOf(error, isInUrl);
     // As in Node's own listener: nothing may be written into the middle of another response.
     const isAnswering = (socket as { _httpMessage?: ServerResponse })._httpMessage?.headersSent;
     if (!refusal || isAnswering || !socket.writable) return void socket.destroy();
@@ -63,9 +79,21 @@ export function refuseMalformed(metrics: Metrics): (error: ClientError, socket: 
       'Content-Type: application/problem+json; charset=utf-8',
       `Content-Length: ${Buffer.byteLength(body)}`,
       'Cache-Control: no-store',
+      `Date: ${new Date().toUTCString()}`,
       'Connection: close',
     ];
     socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
     socket.destroySoon();
+  };
+  return (error, socket) => {
+    if (error.code !== 'HPE_HEADER_OVERFLOW') return refuse(error, socket);
+    // Node does not say which line was too long. Its end tells, and each further packet comes here until then.
+    const rest = error.rawPacket?.toString('latin1', overflowing.has(socket) ? 0 : error.bytesParsed) ?? '\n';
+    const lineEnd = rest.indexOf('\n');
+    if (lineEnd >= 0) {
+      clearTimeout(overflowing.get(socket));
+      return refuse(error, socket, /HTTP\/1\.\d\r?$/.test(rest.slice(Math.max(0, lineEnd - 9), lineEnd)));
+    }
+    if (!overflowing.has(socket)) overflowing.set(socket, setTimeout(refuse, LINE_END_MS, error, socket));
   };
 }

@@ -1,9 +1,11 @@
 import { KB, MB } from '../../units/size.js';
 
-const SIZES = [8 * KB, 32 * KB, 256 * KB] as const;
+const SIZES = [8 * KB, 32 * KB, 256 * KB, MB] as const;
+/** The largest chunks are only for a few fast readers. */
+const FEW_BYTES = 4 * MB;
 /** Once this much is out on loan, most of it to slow readers, chunks are kept small. */
 const PLENTY_BYTES = 16 * MB;
-/** A crowd of streams gives its buffers back and takes them again in every turn, so spare ones go only after a rest. */
+/** A crowd of streams gives its buffers back and takes them again all the time, so spare ones go only after a rest. */
 const REST_MS = 2000;
 const KEPT_BUFFERS = 16;
 
@@ -18,7 +20,7 @@ export class BufferPool {
 
   /** The most that a chunk should hold now. */
   get chunkBytes(): number {
-    return SIZES[this.lentBytes < PLENTY_BYTES ? 2 : 1];
+    return SIZES[this.lentBytes < FEW_BYTES ? 3 : this.lentBytes < PLENTY_BYTES ? 2 : 1];
   }
 
   take(bytes: number): Buffer {

@@ -1,8 +1,11 @@
 import type { ServerResponse } from 'node:http';
+import { streamOf } from './http2.js';
 
 /** The time from a request until its response has gone, or its client has. Every wait in it ends when it does. */
 export class Lifetime {
   isOver = false;
+  /** The bytes of body that have been read or written. */
+  movedBytes = 0;
   private readonly startMs = performance.now();
   private readonly endings: (() => void)[] = [];
   private wake: (() => void) | undefined;
@@ -14,7 +17,7 @@ export class Lifetime {
       this.wake?.();
       for (const ending of this.endings) ending();
     };
-    res.once('close', end);
+    (streamOf(res) ?? res).once('close', end);
     // A pipelined response that waits for its turn is not told when the connection closes.
     if (res.socket) return;
     const { socket } = res.req;

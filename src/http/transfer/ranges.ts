@@ -52,11 +52,3 @@ export function unsatisfiable(size: number): BallastError {
     `The range lies outside the content, which has ${size} bytes.`,
   );
 }
-
-/** Whether an If-Match or If-None-Match list names a tag (RFC 9110, 8.8.3.2). */
-export function listsTag(header: string, etag: string, comparison: 'strong' | 'weak'): boolean {
-  return header
-    .split(',')
-    .map((tag) => tag.trim())
-    .some((tag) => tag === '*' || tag === etag || (comparison === 'weak' && tag === `W/${etag}`));
-}

@@ -9,12 +9,26 @@ export function reset(socket: Socket): void {
   socket.destroy();
 }
 
-const TABLE_ROW = /^ *\d+: \w+:(\w+) \w+:(\w+) 0[18] (\w+):/gm;
+/** A socket that is established, half closed or listening: its two ports and its send queue. */
+const TABLE_ROW = /^ *\d+: \w+:(\w+) \w+:(\w+) 0[18A] (\w+):/gm;
 const TABLE_AGE_MS = 20;
+const PRESENCE_POLL_MS = 250;
+const KEEPALIVE_MS = 5000;
 
 /** Tells how many bytes a peer has yet to acknowledge. Only Linux says; elsewhere it is always undefined. */
 export class SendQueues {
   private table: { rows: Promise<Map<string, number>>; freshUntilMs: number } | undefined;
+
+  /** For a socket that is neither read nor written, so that Node would not notice its end. Only Linux tells. */
+  destroyWhenGone(socket: Socket): void {
+    socket.setKeepAlive(true, KEEPALIVE_MS);
+    const look = async (): Promise<void> => {
+      // An empty table is one that cannot be read: the server's own listening socket is always in it.
+      if ((await this.of(socket)) === undefined && (await this.table!.rows).size > 0) socket.destroy();
+    };
+    const timer = setInterval(() => void look(), PRESENCE_POLL_MS);
+    socket.once('close', () => clearInterval(timer));
+  }
 
   async of({ localPort, remotePort }: Socket): Promise<number | undefined> {
     if (!this.table || this.table.freshUntilMs < performance.now()) {

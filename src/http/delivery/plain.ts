@@ -1,0 +1,67 @@
+// Delivery on the routes that have no validators and are never cached: the sink, and the other tools' routes.
+import type { Piece } from '../../content/piece.js';
+import { quote } from '../../errors.js';
+import type { Res } from '../context.js';
+import { setWarning } from '../warning.js';
+import { DELIVERY_OPTIONS, type Delivery, deliveryOf } from './options.js';
+import type { Transfers } from './transfers.js';
+
+const NAMED_PARAMETERS = 5;
+
+/** These routes have always taken any parameter, so one that means nothing is pointed out and not refused. */
+function warnOfUnknown(res: Res, known: string[]): void {
+  const unknown = Object.keys(res.locals.query).filter(
+    (name) => !DELIVERY_OPTIONS.has(name) && name !== 'units' && !known.includes(name),
+  );
+  if (unknown.length > 0)
+    setWarning(
+      res,
+      `This route has no such option, and ignored: ${unknown.slice(0, NAMED_PARAMETERS).map(quote).join(', ')}.`,
+    );
+}
+
+export interface PlainBody extends Piece {
+  kind: string;
+  mediaType: string;
+}
+
+/** `known` are the route's own parameters, and those that its clients add. `own` is how the route sends by itself. */
+export async function sendPlain(
+  transfers: Transfers,
+  res: Res,
+  body: PlainBody,
+  known: string[],
+  own: Delivery = {},
+): Promise<void> {
+  const asked = await transfers.decide(res, deliveryOf(res.locals.query, 'download', body.size));
+  if (!asked) return;
+  warnOfUnknown(res, known);
+  res.setHeader('Content-Type', body.mediaType);
+  res.setHeader('Cache-Control', 'no-store, no-transform');
+  const bytesPerSecond = asked.bytesPerSecond ?? own.bytesPerSecond;
+  return transfers.send(res, body, body.kind, {
+    ...own,
+    ...asked,
+    bytesPerSecond,
+    chunked: asked.chunked || own.chunked,
+  });
+}
+
+/** Reads an upload and throws it away. It gives nothing if the request has been dealt with otherwise. */
+export async function discardUpload(
+  transfers: Transfers,
+  res: Res,
+  known: string[],
+): ReturnType<Transfers['receive']> {
+  const { 'content-length': length, 'transfer-encoding': encoding } = res.req.headers;
+  const isOfUnknownLength =
+    encoding !== undefined || (res.req.httpVersionMajor === 2 && length === undefined);
+  const delivery = await transfers.decide(
+    res,
+    deliveryOf(res.locals.query, 'upload', isOfUnknownLength ? undefined : Number(length ?? 0)),
+  );
+  if (!delivery) return undefined;
+  warnOfUnknown(res, known);
+  res.setHeader('Cache-Control', 'no-store');
+  return transfers.receive(res, delivery);
+}

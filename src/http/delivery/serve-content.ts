@@ -1,0 +1,122 @@
+import { randomUUID } from 'node:crypto';
+import contentDisposition from 'content-disposition';
+import type { Content } from '../../content/engine.js';
+import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../content/options.js';
+import type { Piece } from '../../content/piece.js';
+import { within } from '../../errors.js';
+import type { Res } from '../context.js';
+import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from '../transfer/ranges.js';
+import { setWarning } from '../warning.js';
+import { type DeliveryOptions, type Fault, deliveryOf } from './options.js';
+import { isNotModified, isRangeCurrent } from './preconditions.js';
+import type { Transfers } from './transfers.js';
+
+/** Content never changes, so any date in the past serves as its Last-Modified. */
+const CONSTANT_MODIFIED_MS = Date.UTC(2020, 0, 1);
+/** Types that a browser shows as a document. They get an origin of their own, in which nothing runs. */
+const MARKUP = /^(text\/html|application\/xml)/;
+
+export interface Serving {
+  isPrivate: boolean;
+  /** The content has a seed that was drawn for this response alone. */
+  isFresh?: boolean;
+  /** The content's own modification time. */
+  modifiedMs?: number;
+  warning?: string;
+}
+
+function dispositionOf(filename: string): string {
+  return within('filename', () => {
+    const control = UNPRINTABLE.exec(readText(filename, 255))?.[0];
+    if (control)
+      throw invalidOption(`it holds ${codePointName(control)}, a line break or other control character.`);
+    if (/[/\\]/.test(filename)) throw invalidOption('it holds a slash: give a name without a folder.');
+    return contentDisposition(filename, { fallback: filename.replace(/[^\x20-\x7e]/gu, '_') });
+  });
+}
+
+/** A request that starts at `faultAt` skips the fault, so that a download can resume. */
+function faultWithin(fault: Fault | undefined, { start, end }: Range): Fault | undefined {
+  if (!fault || fault.at < start || fault.at > end) return undefined;
+  return fault.at === start && start > 0 && fault.type !== 'corrupt'
+    ? undefined
+    : { ...fault, at: fault.at - start };
+}
+
+/** Sets the status and the headers of a partial response, and gives its body. */
+function partOf(res: Res, content: Content, ranges: Range[]): Piece {
+  const [first] = ranges;
+  if (!first) {
+    res.setHeader('Content-Range', `bytes */${content.size}`);
+    throw unsatisfiable(content.size);
+  }
+  res.status(206);
+  if (ranges.length === 1) {
+    res.setHeader('Content-Range', contentRange(first, content.size));
+    return rangeOf(content, first);
+  }
+  const boundary = randomUUID();
+  res.setHeader('Content-Type', `multipart/byteranges; boundary=${boundary}`);
+  return multipart(content, content.mediaType, ranges, boundary);
+}
+
+function cacheControlOf(
+  { maxAgeSeconds, isShaped }: DeliveryOptions,
+  { isPrivate, isFresh }: Serving,
+): string {
+  if (isShaped || isFresh) return 'no-store, no-transform';
+  if (maxAgeSeconds === undefined) return isPrivate ? 'private, no-transform' : 'no-transform';
+  return `${isPrivate ? 'private' : 'public'}, max-age=${maxAgeSeconds}, no-transform`;
+}
+
+/** Sends content as a download: with its validators, the ranges that were asked for, and the query's delivery options. */
+export async function serveContent(
+  transfers: Transfers,
+  res: Res,
+  content: Content,
+  serving: Serving,
+): Promise<void> {
+  const { query } = res.locals;
+  const { method, headers } = res.req;
+  const options = deliveryOf(query, 'content', content.size);
+  const disposition = query.filename === undefined ? undefined : dispositionOf(query.filename);
+  const delivery = options.isShaped ? await transfers.decide(res, options) : options;
+  if (!delivery) return;
+
+  const hasMaxAge = options.maxAgeSeconds !== undefined;
+  const isKept = hasMaxAge && !options.isShaped && !serving.isFresh;
+  // The compressed bytes may differ with Node's version, so their tag is weak.
+  const etag = delivery.gzip ? `W/"${content.identity()}-gzip"` : `"${content.identity()}"`;
+  // With a Last-Modified, caches would keep a response by their own guess, so only maxAge adds one.
+  const validators = { etag, modifiedMs: serving.modifiedMs ?? (isKept ? CONSTANT_MODIFIED_MS : undefined) };
+  res.setHeader('ETag', etag);
+  res.setHeader('X-Ballast-Seed', encodeURIComponent(content.seed));
+  res.setHeader('X-Ballast-Revision', content.revision);
+  res.setHeader('Cache-Control', cacheControlOf(options, serving));
+  if (validators.modifiedMs !== undefined)
+    res.setHeader('Last-Modified', new Date(validators.modifiedMs).toUTCString());
+  if (isNotModified(headers, validators)) return void res.status(304).end();
+
+  const takesRanges = !serving.isFresh && !delivery.gzip;
+  res.setHeader('Content-Type', content.mediaType);
+  res.setHeader('Accept-Ranges', takesRanges ? 'bytes' : 'none');
+  if (MARKUP.test(content.mediaType)) res.setHeader('Content-Security-Policy', "sandbox; default-src 'none'");
+  if (disposition) res.setHeader('Content-Disposition', disposition);
+  const unkept =
+    hasMaxAge && !isKept
+      ? 'maxAge has no effect: a paced, delayed, failing or freshly seeded response is never kept.'
+      : undefined;
+  setWarning(res, content.warning, serving.warning, unkept);
+  // RFC 9110, 14.2: only GET has ranges.
+  let ranges =
+    takesRanges && method === 'GET' && isRangeCurrent(headers, validators)
+      ? rangesOf(headers.range, content.size)
+      : undefined;
+  // A fault needs one run of bytes to have its place in.
+  if (delivery.fault && ranges && ranges.length > 1) ranges = undefined;
+  if (!ranges) return transfers.send(res, content, content.kind, delivery);
+  return transfers.send(res, partOf(res, content, ranges), content.kind, {
+    ...delivery,
+    fault: faultWithin(delivery.fault, ranges[0]!),
+  });
+}

@@ -1,0 +1,40 @@
+import type { Res } from './context.js';
+import { awaitsContinue } from './transfer/read-body.js';
+
+/** A refused upload is read and thrown away for up to this long. */
+const DRAIN_MS = 10_000;
+
+/** Those that describe content, and would be wrong on a problem. */
+const CONTENT_HEADERS = [
+  'ETag',
+  'Last-Modified',
+  'Content-Length',
+  'Content-Encoding',
+  'Content-Disposition',
+  'Content-Location',
+  'X-Ballast-Revision',
+  'X-Ballast-Seed',
+  'X-Ballast-Warning',
+];
+
+function isUploading(res: Res): boolean {
+  const { complete, httpVersionMajor, headers } = res.req;
+  const hasBody = headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
+  return httpVersionMajor === 1 && hasBody && !complete && !awaitsContinue(res);
+}
+
+/** Answers with an RFC 9457 problem. */
+export function sendProblem(res: Res, problem: { status: number } & Record<string, unknown>): void {
+  if (res.locals.lifetime.isOver) return;
+  for (const name of CONTENT_HEADERS) res.removeHeader(name);
+  res.status(problem.status).setHeader('Cache-Control', 'no-store');
+  res.type('application/problem+json; charset=utf-8');
+  if (!isUploading(res)) return void res.json(problem);
+
+  // Many clients read no answer until they have sent all of their body. Closing first would give them a broken pipe.
+  const text = JSON.stringify(problem);
+  res.setHeader('Content-Length', Buffer.byteLength(text)).write(text);
+  const timer = setTimeout(() => res.req.socket.destroySoon(), DRAIN_MS);
+  res.locals.lifetime.onEnd(() => clearTimeout(timer));
+  res.req.once('end', () => res.end()).resume();
+}

@@ -1,0 +1,89 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import * as http2 from 'node:http2';
+import type { Socket } from 'node:net';
+import express, { type Express } from 'express';
+import { KB, MB } from '../../units/size.js';
+import { MAX_HEADER_BYTES } from './malformed.js';
+
+const MAX_STREAMS_PER_CONNECTION = 256;
+/** What a client may send ahead on one stream. A paced upload holds this much, so it is not larger. */
+const STREAM_WINDOW_BYTES = 512 * KB;
+const CONNECTION_WINDOW_BYTES = 16 * MB;
+/** Node refuses new streams on a connection that holds more. Its streams' windows together must fit. */
+const SESSION_MEGABYTES = 256;
+
+export interface Http2Front {
+  /** Serves a connection that has agreed on HTTP/2. */
+  accept(socket: Socket): void;
+  /** Tells every client to open no more streams on its connection. */
+  goAway(): void;
+  close(): void;
+}
+
+/** Express's methods for requests or responses, on a class of HTTP/2's. Express itself builds them on those of HTTP/1.1. */
+function withExpress(prototype: object, methods: object, app: Express): object {
+  return Object.defineProperties(prototype, {
+    ...Object.getOwnPropertyDescriptors(methods),
+    app: { value: app },
+  });
+}
+
+/** Serves HTTP/2 through the same app. `onRequest` sees each request first. */
+export function createHttp2Front(
+  app: Express,
+  idleMs: number,
+  onRequest: (res: ServerResponse) => void,
+): Http2Front {
+  class Request extends http2.Http2ServerRequest {}
+  class Response extends http2.Http2ServerResponse {
+    /** As on HTTP/1.1, so that calls can be chained. */
+    override setHeader(name: string, value: number | string | readonly string[]): this {
+      super.setHeader(name, value);
+      return this;
+    }
+  }
+  const view = Object.create(app, {
+    request: { value: withExpress(Request.prototype, express.request, app) },
+    response: { value: withExpress(Response.prototype, express.response, app) },
+  }) as { handle(req: unknown, res: unknown): void };
+  const handle = (req: http2.Http2ServerRequest, res: http2.Http2ServerResponse): void => {
+    (req as unknown as IncomingMessage).headers.host = req.authority;
+    onRequest(res as unknown as ServerResponse);
+    view.handle(req, res);
+  };
+  const sessions = new Set<http2.ServerHttp2Session>();
+  const server = http2.createServer(
+    {
+      Http2ServerRequest: Request,
+      Http2ServerResponse: Response as typeof http2.Http2ServerResponse,
+      maxSessionMemory: SESSION_MEGABYTES,
+      settings: {
+        maxConcurrentStreams: MAX_STREAMS_PER_CONNECTION,
+        initialWindowSize: STREAM_WINDOW_BYTES,
+        maxHeaderListSize: MAX_HEADER_BYTES,
+      },
+    },
+    handle,
+  );
+  server.on('checkContinue', handle).on('checkExpectation', handle);
+  server.on('session', (session) => {
+    let streams = 0;
+    sessions.add(session);
+    session.setLocalWindowSize(CONNECTION_WINDOW_BYTES);
+    // A paused or stalled stream is silent too, and has limits of its own.
+    const idle = setTimeout(() => streams === 0 && session.destroy(), idleMs).unref();
+    session.on('stream', (stream) => {
+      streams++;
+      stream.once('close', () => --streams === 0 && idle.refresh());
+    });
+    session.once('close', () => {
+      sessions.delete(session);
+      clearTimeout(idle);
+    });
+  });
+  return {
+    accept: (socket) => void server.emit('connection', socket),
+    goAway: () => sessions.forEach((session) => session.close()),
+    close: () => sessions.forEach((session) => session.destroy()),
+  };
+}
