@@ -140,3 +140,21 @@ test('any bytes load as an asset that works, or are listed with a reason', async
     { numRuns: 60 },
   );
 });
+
+test('comments and counts are no words, except in revision 1, and a list of hashtags keeps its words', async () => {
+  const engine = await engineWith({
+    'clean.txt': WORDS.join('\n'),
+    'commented.txt': `# A list\n#of words\n${WORDS.join(' # a note\n')}\n  ## the end`,
+    'counted.txt': `word\tcount\n${WORDS.map((word, i) => `${word}\t${900 - i}`).join('\n')}\n`,
+    'tags.txt': '# Tags\n#red\n#green\n#blue\nC#',
+  });
+  const identity = (dictionary, revision) => engine.open('9KB.txt', { dictionary, revision }).identity();
+  expect(
+    new Set([identity('clean', 1), identity('clean'), identity('commented'), identity('counted')]).size,
+  ).toBe(1);
+  expect(String(make('9KB.txt', { dictionary: 'counted', revision: 1 }, engine))).toContain('river 896');
+  const tags = parseCsv(String(make('99rows.csv', { dictionary: 'tags', columns: 1 }, engine))).map(
+    ([label]) => label,
+  );
+  expect(new Set(tags)).toEqual(new Set(['#red', '#green', '#blue', 'C#']));
+});
