@@ -1,6 +1,5 @@
-// TLS and several workers, each beside one plain process on the same Node.
-import { certificate } from '../test/support/certificate.js';
-import { GIB, curlSeconds, speedRatios, withServers } from './measure.js';
+// Several workers, beside one plain process on the same Node.
+import { speedRatios, withServers } from './measure.js';
 import { perSecond } from './requests.js';
 
 /** For each Node, how many times as fast a server with these settings is as one without. */
@@ -13,11 +12,7 @@ async function againstPlain(nodes, env, time) {
   return ratios;
 }
 
-export async function modes({ table, nodes, folder }) {
-  const tls = await certificate(folder);
-  const download = ({ url }) =>
-    curlSeconds(`${url}/v1/content/2GB`, 2 * GIB, '--cacert', tls.BALLAST_TLS_CERT);
-  table.add('`random` over TLS, times plain HTTP', {}, await againstPlain(nodes, tls, download));
+export async function modes({ table, nodes }) {
   const request = async ({ url }) => 1 / (await perSecond(url));
   table.add(
     "1 KB responses with 2 workers, times one process's rate",

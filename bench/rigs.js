@@ -33,6 +33,23 @@ async function pacedCrowd([server]) {
   return { percent: 100 * percentile(errors, 1), megabytes: memoryOf(server.pid) };
 }
 
+/** Each upload has a megabyte ready at once, which takes 8 seconds to read. */
+async function uploadingCrowd([server]) {
+  const body = Buffer.alloc(1e6);
+  const upload = (resolve, reject) => {
+    const socket = connect(new URL(server.url).port, '127.0.0.1')
+      .on('error', reject)
+      .on('end', resolve)
+      .resume();
+    socket.write(
+      `PUT /v1/sink?rate=1Mbit HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\nContent-Length: ${body.length}\r\n\r\n`,
+    );
+    socket.write(body);
+  };
+  await Promise.all(Array.from({ length: STREAMS }, () => new Promise(upload)));
+  return memoryOf(server.pid);
+}
+
 async function idleCrowd([server]) {
   const sockets = Array.from({ length: STREAMS }, () => openStream(server, '/v1/content/1GB').pause());
   await until(async () => (await server.metric('ballast_open_streams')) === STREAMS);
@@ -53,6 +70,16 @@ export async function rigs({ table, nodes, folder }) {
     const file = join(folder, 'upload.bin');
     await run('curl', ['-sSf', '-o', file, `${servers[0].url}/v1/content/2GB`]);
     await run('sync', [file]);
+    for (const [rate, bytes] of Object.entries({ '1Mbit': 375_000, '1Gbit': 375e6 })) {
+      const error = async ({ url }) => {
+        const answer = await run('sh', [
+          '-c',
+          `head -c ${bytes} '${file}' | curl -sSf -T - '${url}/v1/sink?rate=${rate}'`,
+        ]);
+        return 100 * Math.abs(JSON.parse(answer).bytesPerSecond / (bytes / 3) - 1);
+      };
+      table.add(`Error of an upload at \`rate=${rate}\`, %`, { max: 2 }, await inTurns(servers, error, 3));
+    }
     for (const [route, min] of [
       ['sink', 0.8],
       ['verify/2GB', 0.6],
@@ -78,6 +105,11 @@ export async function rigs({ table, nodes, folder }) {
     '1,000 streams at 1 Mbit/s: peak memory, MB',
     { max: 300 },
     crowds.map(([{ megabytes }]) => [megabytes]),
+  );
+  table.add(
+    '1,000 uploads at 1 Mbit/s: peak memory, MB',
+    { max: 300 },
+    await inTurns(nodes, (node) => withServers([node], uploadingCrowd), 1),
   );
   table.add(
     '1,000 readers that never read: peak memory, MB',

@@ -6,11 +6,15 @@ import { run } from '../test/support/programs.js';
 import { GIB, curlSeconds, speedRatios, withServers } from './measure.js';
 
 const FLOORS = [
-  [0.9, 'random zeros pattern'],
-  [0.65, 'printable guids depth-gauge zip png'],
-  [0.4, 'words'],
-  [0.25, 'csv tsv json ndjson xlsx docx pptx pdf'],
+  [1.05, 'random'],
+  [1, 'zeros pattern'],
+  [0.9, 'printable guids zip png json ndjson docx jpeg gif mp4 wav mp3 tar tgz gzip'],
+  [0.8, 'depth-gauge xlsx pptx parquet eml'],
+  [0.7, 'words csv tsv xml html log'],
+  [0.55, 'pdf'],
 ];
+/** A larger JPEG would be mostly filler, so several downloads make up its 2 GiB. */
+const LARGEST_BYTES = { jpeg: GIB / 4 };
 /** The most that httpbin sends. */
 const HTTPBIN_BYTES = 102_400;
 
@@ -22,11 +26,18 @@ export function wire({ table, nodes, folder }) {
     const peers = [await nginx(folder, `root ${folder}; sendfile on;`), await httpbin()];
     try {
       for (const [min, kinds] of FLOORS) {
-        for (const kind of kinds.split(' ')) {
+        for (const kind of kinds
+          .split(' ')
+          .filter((kind) => process.env.BENCH_KINDS?.split(',').includes(kind) ?? true)) {
           const fromNginx = () => curlSeconds(`${peers[0].url}/peer.bin`, 2 * GIB);
-          const ratios = await speedRatios(fromNginx, servers, ({ url }) =>
-            curlSeconds(`${url}/v1/content/2GB?kind=${kind}`, 2 * GIB),
-          );
+          const bytes = LARGEST_BYTES[kind] ?? 2 * GIB;
+          const download = async ({ url }) => {
+            let time = 0;
+            for (let done = 0; done < 2 * GIB; done += bytes)
+              time += await curlSeconds(`${url}/v1/content/${bytes}?kind=${kind}`, bytes);
+            return time;
+          };
+          const ratios = await speedRatios(fromNginx, servers, download);
           if (kind === 'random')
             table.add(
               'nginx with sendfile, 2 GiB to curl, GiB/s',
