@@ -14,7 +14,10 @@ function request(url, path, { method = 'GET', headers = {}, body } = {}) {
           const { statusCode: status, headers, complete } = response;
           const body = Buffer.concat(chunks);
           const isJson =
-            /^application\/(problem\+)?json;/.test(headers['content-type']) && body.length > 0 && complete;
+            /^application\/(problem\+)?json;/.test(headers['content-type']) &&
+            !headers['content-encoding'] &&
+            body.length > 0 &&
+            complete;
           resolve({ status, headers, complete, body, json: isJson ? JSON.parse(body) : undefined });
         });
       },
