@@ -7,13 +7,14 @@ info:
     Test data of any exact size, streamed over HTTP or written to volumes. The same URL always gives the same bytes.
 
     - **Sizes**: `104857600`, `18B`, `100K`, `1.5MB`, `10Gi`, `1e6`. KB is 1,024 bytes unless `units=si`.
-    - **Rates**: `10MB/s` in bytes, or `100Mbit` in decimal bits.
+    - **Rates**: `10MB/s` in bytes, or `100Mbit` in decimal bits. `/min`, `/h` and `/d` work too.
     - **Durations**: `500ms`, `30s`, `10m`, `2h`, `1d`, `1h30m`, or a number of seconds.
     - **Errors** are RFC 9457 problems with a stable `code`.
 servers:
   - url: /
 tags:
   - { name: content, description: 'Content of an exact size. Open to all unless BALLAST_PRIVATE is set.' }
+  - { name: sets, description: "A job's files, served with no disk. Access is as for content." }
   - { name: rigs, description: 'Uploads, checks and digests.' }
   - {
       name: jobs,
@@ -41,7 +42,7 @@ paths:
           schema: { type: string },
           description: 'Any text. By default it is the size in bytes. `random` draws a fresh one.',
         }
-      - {
+      - &units {
           name: units,
           in: query,
           allowReserved: true,
@@ -294,7 +295,7 @@ paths:
       # The handler refuses unknown parameters itself, because it can list what the kind takes.
       x-eov-allow-unknown-query-parameters: true
       parameters: &delivery
-        - {
+        - &filename {
             name: filename,
             in: query,
             allowReserved: true,
@@ -427,6 +428,124 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       parameters: *delivery
       responses: *contentResponses
+
+  /v1/sets:
+    post:
+      operationId: createSet
+      tags: [sets]
+      summary: Turn a job's plan into the URL of a data set
+      description: Nothing is stored. The URL carries the plan, so it works on every replica and in every later release.
+      requestBody:
+        required: true
+        description: A job with no `shard`. Fields that say how to write, such as `volume`, get a warning.
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/JobSpec' }
+            example: { seed: demo, files: [{ size: 20KB, count: 1000, content: { kind: pdf } }] }
+      responses:
+        '200':
+          description: The set.
+          content: { application/json: { schema: { $ref: '#/components/schemas/DataSet' } } }
+        4XX: { $ref: '#/components/responses/Problem' }
+
+  /v1/sets/{token}.tar:
+    parameters:
+      - &setToken {
+          name: token,
+          in: path,
+          required: true,
+          schema: { type: string },
+          description: From the set's `url`.,
+        }
+    get:
+      operationId: getSetArchive
+      tags: [sets]
+      summary: A whole set as one tar stream
+      parameters: [*units, *rate, *delay, *jitter, *status, *retryAfter, *failRate, *failFirst, *attempt]
+      responses:
+        '200':
+          description: The archive. It has no Content-Length and no ranges.
+          content: { application/x-tar: { schema: { type: string, format: binary } } }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
+
+  /v1/sets/{token}:
+    parameters: [*setToken]
+    get:
+      operationId: listSet
+      tags: [sets]
+      summary: A set's index, manifest or sitemap
+      description: The set's `url` is this path with a closing slash. Without one, the answer is a redirect to it.
+      parameters:
+        - name: format
+          in: query
+          schema: { type: string, enum: [ndjson, csv, sitemap] }
+          description: A list of all files. Without it, the answer is the HTML index of the top folder.
+        - name: page
+          in: query
+          schema: { type: integer, minimum: 1, maximum: 1000000 }
+          description: 'With `format=sitemap`: one of the sitemaps that the index of a large set lists.'
+        - *units
+        - *rate
+        - *delay
+        - *jitter
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+      responses:
+        '200':
+          description: The list.
+          content:
+            text/html: { schema: { type: string } }
+            application/x-ndjson: { schema: { type: string } }
+            text/csv: { schema: { type: string } }
+            application/xml: { schema: { type: string } }
+        '301': &toFolder { description: A folder's address ends in a slash. }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
+
+  /v1/sets/{token}/{path}:
+    parameters:
+      - *setToken
+      - name: path
+        in: path
+        required: true
+        schema: { type: string }
+        description: A file's path, which may hold slashes. With a closing slash it is a folder, and gives an HTML index.
+    get:
+      operationId: getSetFile
+      tags: [sets]
+      summary: A file or a folder of a set
+      parameters:
+        [
+          *units,
+          *filename,
+          *rate,
+          *delay,
+          *jitter,
+          *chunked,
+          *encoding,
+          *maxAge,
+          *fault,
+          *faultAt,
+          *status,
+          *retryAfter,
+          *failRate,
+          *failFirst,
+          *attempt,
+        ]
+      responses:
+        '200': { $ref: '#/components/responses/Bytes' }
+        '206': { $ref: '#/components/responses/Bytes' }
+        '301': *toFolder
+        '304': { description: The caller's copy is current. }
+        4XX: { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Problem' }
+        default: { $ref: '#/components/responses/Problem' }
 
   /v1/kinds:
     get:
@@ -1331,6 +1450,24 @@ components:
           properties:
             depth: { type: integer, minimum: 1, maximum: 32 }
             fanout: { type: integer, minimum: 1, maximum: 100000 }
+        fileTimes:
+          type: object
+          description: The range from which each file's modification time is drawn.
+          additionalProperties: false
+          required: [from]
+          properties:
+            from:
+              {
+                type: string,
+                description: 'The oldest time: a date such as `2024-05-17`, or an age such as `90d`.',
+              }
+            to: { type: string, description: 'The newest time. By default it is `now`.' }
+        fileMode: { type: string, description: 'The permissions of each file, in octal, such as `0640`.' }
+        allocate:
+          {
+            type: boolean,
+            description: 'Make files of zeros that take their room at once, without writing them.',
+          }
         ifExists: { type: string, enum: [fail, skip, overwrite], description: '`fail` by default.' }
         rate: { $ref: '#/components/schemas/Quantity' }
         ttl: { $ref: '#/components/schemas/Quantity' }
@@ -1344,6 +1481,20 @@ components:
             index: { type: integer, minimum: 0, description: From 0. }
             count: { type: integer, minimum: 1, maximum: 100000 }
         dryRun: { type: boolean }
+
+    DataSet:
+      type: object
+      required: [url, seed, filesTotal, warnings]
+      properties:
+        url: { type: string, description: "The set's path on this server, with a closing slash." }
+        seed: { type: string }
+        filesTotal: { type: integer }
+        bytesTotal:
+          {
+            type: integer,
+            description: 'Absent if more than a million sizes are drawn, or the sum is 8PB or more.',
+          }
+        warnings: { $ref: '#/components/schemas/Warnings' }
 
     DryRun:
       type: object

@@ -104,6 +104,91 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/sets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /**
+         * Turn a job's plan into the URL of a data set
+         * @description Nothing is stored. The URL carries the plan, so it works on every replica and in every later release.
+         */
+        post: operations["createSet"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/sets/{token}.tar": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description From the set's `url`. */
+                token: string;
+            };
+            cookie?: never;
+        };
+        /** A whole set as one tar stream */
+        get: operations["getSetArchive"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/sets/{token}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description From the set's `url`. */
+                token: string;
+            };
+            cookie?: never;
+        };
+        /**
+         * A set's index, manifest or sitemap
+         * @description The set's `url` is this path with a closing slash. Without one, the answer is a redirect to it.
+         */
+        get: operations["listSet"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/sets/{token}/{path}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description From the set's `url`. */
+                token: string;
+                /** @description A file's path, which may hold slashes. With a closing slash it is a folder, and gives an HTML index. */
+                path: string;
+            };
+            cookie?: never;
+        };
+        /** A file or a folder of a set */
+        get: operations["getSetFile"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/kinds": {
         parameters: {
             query?: never;
@@ -2220,6 +2305,17 @@ export interface components {
                 depth: number;
                 fanout: number;
             };
+            /** @description The range from which each file's modification time is drawn. */
+            fileTimes?: {
+                /** @description The oldest time: a date such as `2024-05-17`, or an age such as `90d`. */
+                from: string;
+                /** @description The newest time. By default it is `now`. */
+                to?: string;
+            };
+            /** @description The permissions of each file, in octal, such as `0640`. */
+            fileMode?: string;
+            /** @description Make files of zeros that take their room at once, without writing them. */
+            allocate?: boolean;
             /**
              * @description `fail` by default.
              * @enum {string}
@@ -2235,6 +2331,15 @@ export interface components {
                 count: number;
             };
             dryRun?: boolean;
+        };
+        DataSet: {
+            /** @description The set's path on this server, with a closing slash. */
+            url: string;
+            seed: string;
+            filesTotal: number;
+            /** @description Absent if more than a million sizes are drawn, or the sum is 8PB or more. */
+            bytesTotal?: number;
+            warnings: components["schemas"]["Warnings"];
         };
         DryRun: {
             volume: string;
@@ -2667,6 +2772,216 @@ export interface operations {
             412: components["responses"]["Problem"];
             416: components["responses"]["Problem"];
             503: components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    createSet: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** @description A job with no `shard`. Fields that say how to write, such as `volume`, get a warning. */
+        requestBody: {
+            content: {
+                /**
+                 * @example {
+                 *       "seed": "demo",
+                 *       "files": [
+                 *         {
+                 *           "size": "20KB",
+                 *           "count": 1000,
+                 *           "content": {
+                 *             "kind": "pdf"
+                 *           }
+                 *         }
+                 *       ]
+                 *     }
+                 */
+                "application/json": components["schemas"]["JobSpec"];
+            };
+        };
+        responses: {
+            /** @description The set. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DataSet"];
+                };
+            };
+            "4XX": components["responses"]["Problem"];
+        };
+    };
+    getSetArchive: {
+        parameters: {
+            query?: {
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path: {
+                /** @description From the set's `url`. */
+                token: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The archive. It has no Content-Length and no ranges. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/x-tar": string;
+                };
+            };
+            503: components["responses"]["Problem"];
+            "4XX": components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    listSet: {
+        parameters: {
+            query?: {
+                /** @description A list of all files. Without it, the answer is the HTML index of the top folder. */
+                format?: "ndjson" | "csv" | "sitemap";
+                /** @description With `format=sitemap`: one of the sitemaps that the index of a large set lists. */
+                page?: number;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path: {
+                /** @description From the set's `url`. */
+                token: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The list. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "text/html": string;
+                    "application/x-ndjson": string;
+                    "text/csv": string;
+                    "application/xml": string;
+                };
+            };
+            /** @description A folder's address ends in a slash. */
+            301: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            503: components["responses"]["Problem"];
+            "4XX": components["responses"]["Problem"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    getSetFile: {
+        parameters: {
+            query?: {
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
+                /** @description The name in Content-Disposition. */
+                filename?: string;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+                /** @description Let caches keep the response this long, up to 365d. */
+                maxAge?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path: {
+                /** @description From the set's `url`. */
+                token: string;
+                /** @description A file's path, which may hold slashes. With a closing slash it is a folder, and gives an HTML index. */
+                path: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: components["responses"]["Bytes"];
+            206: components["responses"]["Bytes"];
+            /** @description A folder's address ends in a slash. */
+            301: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The caller's copy is current. */
+            304: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            503: components["responses"]["Problem"];
+            "4XX": components["responses"]["Problem"];
             default: components["responses"]["Problem"];
         };
     };

@@ -9,7 +9,7 @@ import type { Terminal } from './terminal.js';
 
 /** The fields that hold text. YAML would read `seed: 007` as 7 and `hex: 0011` as 11. */
 const TEXT_FIELDS = new Set(
-  'volume directory seed name prefix text hex chars needle title author modifiedBy dictionary template'.split(
+  'volume directory seed name prefix text hex chars needle title author modifiedBy dictionary template fileMode from to'.split(
     ' ',
   ),
 );

@@ -17,7 +17,10 @@ export function addJobFlags(command: Command): void {
     .option('--directory <path>', "from the volume's root (default: the job's id)")
     .option('--name <template>', 'takes {index}, {size}, {random}, {word} and {ext}')
     .option('--if-exists <fail|skip|overwrite>', 'what to do about a file that is there (default: fail)')
-    .option('--rate <rate>', 'write no faster than this, such as 50MB/s')
+    .option('--rate <rate>', 'write no faster than this, such as 50MB/s or 1GB/h')
+    .option('--file-times <from..to>', 'spread modification times over dates or ages, such as 90d..now')
+    .option('--file-mode <mode>', "the files' permissions, such as 0640")
+    .option('--allocate', 'take the room at once, with files of zeros that are not written')
     .option('--shard <index/count>', 'write one share of the plan, such as 0/4');
 }
 
@@ -30,6 +33,11 @@ function shardOf(text: string): { index: number; count: number } {
   const [, index, count] = /^\s*(\d+)\s*\/\s*(\d+)\s*$/.exec(text) ?? [];
   if (count) return { index: Number(index), count: Number(count) };
   throw new BallastError('invalid_option', `--shard: ${quote(text)} is not index/count, such as 0/4.`);
+}
+
+function timesOf(text: string): { from: string; to?: string } {
+  const [from = '', to] = text.split(/\.\.(.*)/);
+  return to ? { from, to } : { from };
 }
 
 /** A job file's fields, with those that flags give laid over them. The result is not checked yet. */
@@ -53,6 +61,9 @@ export function withJobFlags(job: Record<string, unknown>, flags: Flags): Record
       ...(size === undefined ? { count } : { files: [given({ size, count })] }),
       content: content && { ...(job.content as object), ...content },
       revision: numberOf(flags.revision),
+      fileTimes: flags.fileTimes === undefined ? undefined : timesOf(String(flags.fileTimes)),
+      fileMode: flags.fileMode,
+      allocate: flags.allocate,
       shard: shard === undefined ? undefined : shardOf(String(shard)),
       ...{ preset, directory, name, ifExists, rate, seed, units },
     }),

@@ -13,6 +13,13 @@ export function scramble(x: number): number {
   return (x ^ (x >>> 16)) >>> 0;
 }
 
+/** The inverse of `scramble`. Its factors are the inverses of those, modulo 2^32. */
+export function unscramble(x: number): number {
+  x = Math.imul(x ^ (x >>> 16), 0x7ed1b41d);
+  x = Math.imul(x ^ (x >>> 13) ^ (x >>> 26), 0xa5cb9243);
+  return (x ^ (x >>> 16)) >>> 0;
+}
+
 /** Seeded fractions in [0, 1), by index, for the few choices that are made outside the kernels. */
 export function fractions(key: Buffer): (index: number) => number {
   const [a, b, c] = [key.readInt32LE(0), key.readInt32LE(4), key.readInt32LE(8)];

@@ -42,7 +42,7 @@ export function parametersOf(job: Job, own: Content = {}): Parameters {
       `authors: ${quote(unfit)} holds a semicolon, which separates names.`,
     );
   return {
-    kind: 'random',
+    kind: job.spec.allocate ? 'zeros' : 'random',
     ...options,
     authors: Array.isArray(authors) ? `${authors.join(';')};` : authors,
     units: job.spec.units,

@@ -1,6 +1,13 @@
 import type { Group, ResolvedSpec } from './groups.js';
 import { joinPath } from './paths.js';
 
+/** A folder at or below a base. `ordinal` is that of the first file which goes through it. */
+interface Place {
+  base: string;
+  level: number;
+  ordinal: number;
+}
+
 function namesIn(path: string): string[] {
   return path === '.' ? [] : path.split('/');
 }
@@ -43,12 +50,19 @@ export class Folders {
 
   has(folder: string): boolean {
     if (this.trunk.includes(folder)) return true;
-    const top = namesIn(this.resolved.directory).length + (this.resolved.spec.folderPerSize ? 1 : 0);
-    const names = namesIn(folder);
-    const ordinal = names
-      .slice(top)
-      .reduceRight((sum, name) => sum * this.fanout + Number(name.slice(1)) - 1, 0);
-    return ordinal < (this.bases.get(names.slice(0, top).join('/') || '.') ?? 0);
+    return this.placeOf(folder) !== undefined;
+  }
+
+  /** The paths of a folder's folders, or else its files. It gives nothing if the plan has no such folder. */
+  entriesOf<File>(
+    folder: string,
+    fileOf: (group: Group, indexInGroup: number) => File,
+  ): Iterable<string | File> | undefined {
+    const place = this.placeOf(folder);
+    if (place) return place.level < this.depth ? this.branchesOf(place) : this.filesOf(place, fileOf);
+    if (folder === this.resolved.directory) return this.bases.keys();
+    const path = ['.', ...this.trunk];
+    return path.includes(folder) ? [path[path.indexOf(folder) + 1]!] : undefined;
   }
 
   /** The job's directory and those above it, from the top. The volume's root is not among them. */
@@ -92,6 +106,37 @@ export class Folders {
       for (let ordinal = 0; ordinal < folders; ordinal++) yield this.branch(base, ordinal, level);
     }
     if (direction === 'up') yield* this.trunk.reverse();
+  }
+
+  private placeOf(folder: string): Place | undefined {
+    const top = namesIn(this.resolved.directory).length + (this.resolved.spec.folderPerSize ? 1 : 0);
+    const names = namesIn(folder);
+    const [base, level] = [names.slice(0, top).join('/') || '.', names.length - top];
+    const ordinal = names
+      .slice(top)
+      .reduceRight((sum, name) => sum * this.fanout + Number(name.slice(1)) - 1, 0);
+    const isInPlan =
+      level <= this.depth &&
+      Number.isInteger(ordinal) &&
+      ordinal >= 0 &&
+      ordinal < (this.bases.get(base) ?? 0);
+    return isInPlan && this.branch(base, ordinal, level) === folder ? { base, level, ordinal } : undefined;
+  }
+
+  private *branchesOf({ base, level, ordinal }: Place): Generator<string> {
+    const stride = this.fanout ** level;
+    const end = Math.min(this.bases.get(base)!, stride * this.fanout);
+    for (let next = ordinal; next < end; next += stride) yield this.branch(base, next, level + 1);
+  }
+
+  private *filesOf<File>(leaf: Place, fileOf: (group: Group, indexInGroup: number) => File): Generator<File> {
+    const stride = this.fanout ** leaf.level;
+    for (const [group, { base, firstOrdinal }] of this.places) {
+      if (base !== leaf.base) continue;
+      const turns = Math.max(0, Math.ceil((firstOrdinal - leaf.ordinal) / stride));
+      for (let i = leaf.ordinal + turns * stride - firstOrdinal; i < group.count; i += stride)
+        yield fileOf(group, i);
+    }
   }
 
   private branch(base: string, ordinal: number, levels: number): string {

@@ -4,6 +4,7 @@ import { extensionOf, findKind } from '../content/registry.js';
 import type { Revision } from '../content/revision.js';
 import { BallastError, within } from '../errors.js';
 import { parseSize, sizeLabel } from '../units/size.js';
+import type { TimeRange } from './attributes.js';
 import { type SizeAt, drawSizes } from './sizes.js';
 import { parametersOf } from './content-options.js';
 import type { JobSpec } from './job-spec.js';
@@ -20,6 +21,8 @@ export interface ResolvedSpec {
   seed: string;
   /** Absent in records of format 1, which have revision 1. */
   revision?: Revision;
+  /** The dates that `spec.fileTimes` stood for when the job was made. */
+  times?: TimeRange;
   /** The files that `spec.fill` has come to. A fill to a target adds and drops files at the end. */
   filled?: FileRun[];
   /** The digits of `{index}`. Such a fill fixes them, so that no name changes with the number of files. */

@@ -1,9 +1,11 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import { type Schemas, readApiDescription } from '../api/schemas.js';
 import { FRESH_SEED } from '../content/engine.js';
+import { findKind } from '../content/registry.js';
 import { BallastError, quote, within } from '../errors.js';
 import { parseDuration } from '../units/duration.js';
 import { KB, parseRate } from '../units/size.js';
+import { modeOf } from './attributes.js';
 
 export type JobSpec = Schemas['JobSpec'];
 
@@ -79,6 +81,13 @@ export function checkCoherent(spec: JobSpec): void {
     if (fill && fill.bytes === undefined)
       refuse('shard needs a plan that does not depend on the disk: use fill.bytes.');
   }
+  if (spec.allocate) {
+    const contents = [spec.content, ...(files ?? []).map(({ content }) => content)];
+    if (contents.some((content) => content?.kind !== undefined && findKind(content.kind).name !== 'zeros'))
+      refuse('allocate makes files of zeros, so it takes no other kind.');
+    if (spec.rate !== undefined) refuse('allocate takes the room at once, so it takes no rate.');
+  }
+  modeOf(spec);
   rateOf(spec);
   ttlMsOf(spec);
 }

@@ -1,5 +1,5 @@
 import words from '@nkzw/safe-word-list';
-import { fractions, keyOf, scramble } from '../content/key.js';
+import { fractions, keyOf, scramble, unscramble } from '../content/key.js';
 import { BallastError, quote } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
 import { sizeLabel } from '../units/size.js';
@@ -16,6 +16,8 @@ export interface Names {
   nameOf: Field;
   /** What `{index}` stands for. */
   indexOf(index: number): string;
+  /** The indexes of the files that might have a name. If names are unique, they are few. */
+  indexesIn(name: string): number[];
   /** A name that is as long as any in the group. */
   longestIn(group: Group): string;
 }
@@ -38,6 +40,7 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number)
     '{word}': (index) => words[Math.floor(fraction(2 * index + 1) * words.length)]!,
     '{ext}': (_, __, group) => group.extension,
   };
+  const indexes = new RegExp(`(?=(\\d{${width}}))`, 'g');
   const pieces = template.split(/(\{[^{}]*\})/);
   const parts = pieces.map((piece, i): Field => {
     if (i % 2 === 0) return () => piece;
@@ -51,6 +54,14 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number)
     isUnique: pieces.includes('{index}') || pieces.includes('{random}'),
     nameOf: (index, bytes, group) => parts.reduce((name, part) => name + part(index, bytes, group), prefix),
     indexOf,
+    indexesIn(name) {
+      const matches = (pattern: RegExp): string[] => [...name.matchAll(pattern)].map((match) => match[1]!);
+      if (pieces.includes('{index}')) return matches(indexes).map((digits) => Number(digits) - 1);
+      if (!pieces.includes('{random}')) return [...Array(total).keys()];
+      return matches(/(?=([\da-f]{8})[\da-f]{8})/g).map(
+        (digits) => (unscramble(parseInt(digits, 16)) ^ salt) >>> 0,
+      );
+    },
     longestIn(group) {
       const size = group.minBytes === group.maxBytes ? group.label : `${group.maxBytes}B`;
       const longest = new Map([

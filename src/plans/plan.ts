@@ -1,5 +1,6 @@
 import { BallastError, quote, within } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
+import { drawTimes } from './attributes.js';
 import { checkName, foldCase, joinPath } from './paths.js';
 import { Folders } from './folders.js';
 import { type Group, type ResolvedSpec, groupsOf } from './groups.js';
@@ -23,6 +24,8 @@ export interface PlannedFile {
   group: Group;
   /** Its own needle, if the group's has `{index}` in it. */
   needle?: string;
+  /** With `fileTimes`: its modification time, in seconds since 1970. */
+  modified?: number;
 }
 
 /** A job's files. Each is derived from its position, so the list is never held. */
@@ -34,6 +37,7 @@ export class Plan {
   /** The files of all shards. */
   readonly total: number;
   private readonly names: Names;
+  private readonly timeAt: ((index: number) => number) | undefined;
   private readonly shard: { index: number; count: number };
   /** The index of each group's first file. */
   private readonly starts: number[] = [];
@@ -45,11 +49,28 @@ export class Plan {
     this.total = this.groups.reduce((start, { count }) => (this.starts.push(start), start + count), 0);
     this.count = this.positionOf(this.total);
     this.names = namesOf(resolved, this.total);
+    this.timeAt = resolved.times && drawTimes(resolved.times, resolved.seed);
   }
 
   /** `position` counts this shard's files, from 0. */
   file(position: number): PlannedFile {
     return this.fileAt(this.shard.index + position * this.shard.count);
+  }
+
+  /** The file, of any shard, that has a path. If names are unique, the time that this takes does not grow with the plan. */
+  fileWith(path: string): PlannedFile | undefined {
+    for (const index of this.names.indexesIn(path.slice(path.lastIndexOf('/') + 1))) {
+      const file = index >= 0 && index < this.total ? this.fileAt(index) : undefined;
+      if (file?.path === path) return file;
+    }
+    return undefined;
+  }
+
+  /** What a folder holds: the paths of folders, or the files of all shards. It gives nothing if there is no such folder. */
+  entriesOf(folder: string): Iterable<string | PlannedFile> | undefined {
+    return this.folders.entriesOf(folder, (group, indexInGroup) =>
+      this.fileAt(this.starts[this.groups.indexOf(group)]! + indexInGroup),
+    );
   }
 
   /** The sizes of the files from a position on. Files of a fixed size come as one run. */
@@ -130,6 +151,15 @@ export class Plan {
     const folder = this.folders.folderOf(group, index - this.starts[at]!);
     const path = joinPath(folder, this.names.nameOf(index, bytes, group));
     const seed = `${this.resolved.seed}/${digitsOf(index + 1)}`;
-    return { index, folder, path, bytes, seed, group, needle: this.needleOf(group, index) };
+    return {
+      index,
+      folder,
+      path,
+      bytes,
+      seed,
+      group,
+      needle: this.needleOf(group, index),
+      modified: this.timeAt?.(index),
+    };
   }
 }

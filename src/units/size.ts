@@ -14,6 +14,8 @@ const BYTE_UNIT = /^(?:([kmgtp])(i?))?(?:b|bytes?)?$/;
 const BIT_UNIT = /^([kmgtp]?)(?:bits?(?:\/s)?|bps)$/;
 /** `Mb/s` and `MBps`: the letter case says bits and the spelling bytes, or the other way round. */
 const CROSSED_RATE = /(?:[KMGTP]b\/s|[kKMGTP]Bps)$/;
+const PERIOD = / ?\/ ?(min|minute|h|hr|hour|d|day) *$/i;
+const PERIOD_SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
 const MAX_EXPONENT = 100;
 
 /** A decimal number, kept exact as digits x 10^exponent, and the unit that followed it. */
@@ -39,8 +41,9 @@ function withoutSeparators(number: string, unit: string, input: unknown): string
   return plain.replaceAll(',', '');
 }
 
-function readQuantity(input: string | number, example: string): Quantity {
-  const text = String(input).trim().toLowerCase();
+/** `input` is what messages quote. */
+function readQuantity(written: string | number, example: string, input = written): Quantity {
+  const text = String(written).trim().toLowerCase();
   if (/^-\s*[\d.]/.test(text)) throw invalid(input, 'is negative: give 0 or more.');
   const [, number = '', exponent = '0', unit = ''] = (text.length <= 100 && QUANTITY.exec(text)) || [];
   const match = /^(\d*)(?:\.(\d+))?$/.exec(withoutSeparators(number, unit, input));
@@ -79,15 +82,21 @@ export function parseSize(input: string | number, units: Units = 'binary'): numb
   return multiply(quantity, bytesPerUnit(quantity.unit, units, input), input);
 }
 
-/** Reads a rate, in bytes (`10MB/s`, `10MB`) or decimal bits (`100Mbit`, `100Mbps`), as bytes a second. */
+/**
+ * Reads a rate, in bytes (`10MB/s`, `10MB`) or decimal bits (`100Mbit`, `100Mbps`), as bytes a second. It may also be
+ * by the minute, the hour or the day, as in `1GB/h`.
+ */
 export function parseRate(input: string | number, units: Units = 'binary'): number {
-  const quantity = readQuantity(input, 'a rate: write one such as 10MB/s or 100Mbit');
-  const prefix = CROSSED_RATE.exec(String(input).trim())?.[0].charAt(0).toUpperCase();
+  const [period = '', periodName = 's'] = PERIOD.exec(String(input)) ?? [];
+  const perSecond = period ? `${String(input).slice(0, -period.length)}/s` : String(input).trim();
+  const quantity = readQuantity(perSecond, 'a rate: write one such as 10MB/s, 100Mbit or 1GB/h', input);
+  const prefix = CROSSED_RATE.exec(perSecond)?.[0].charAt(0).toUpperCase();
   if (prefix) throw invalid(input, `is ambiguous: write ${prefix}B/s for bytes, or ${prefix}bit for bits.`);
   const bits = BIT_UNIT.exec(quantity.unit);
-  const rate = bits
+  const bytes = bits
     ? multiply(quantity, power(1000n, bits[1]), input) / 8
     : multiply(quantity, bytesPerUnit(quantity.unit.replace(/\/s$/, ''), units, input), input);
+  const rate = bytes / PERIOD_SECONDS[periodName.charAt(0).toLowerCase()]!;
   if (rate < 1) throw invalid(input, 'is too slow: the least rate is 1 byte a second.');
   return rate;
 }

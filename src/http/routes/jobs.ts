@@ -2,7 +2,7 @@ import { Router } from 'express';
 import type { Schemas } from '../../api/schemas.js';
 import { within } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
-import type { ManifestRequest } from '../../jobs/files/manifest.js';
+import { MANIFEST_TYPES, type ManifestFormat } from '../../plans/manifest.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Context, Req, Res } from '../context.js';
 import type { Transfers } from '../delivery/transfers.js';
@@ -12,8 +12,6 @@ import { setWarning } from '../warning.js';
 const MAX_WAIT = '1h';
 /** A long wait is made of short ones, so that nothing is left waiting for a client that has gone. */
 const WAIT_SLICE_MS = 1000;
-
-const MANIFEST_TYPES = { ndjson: 'application/x-ndjson', csv: 'text/csv; charset=utf-8' };
 
 export function jobRoutes(context: Context, transfers: Transfers): Router {
   const { owner, config } = context;
@@ -66,7 +64,7 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
   router.get('/:id/manifest', async (req: Req, res: Res) => {
     const { query, lifetime } = res.locals;
     const prefersCsv = req.accepts(MANIFEST_TYPES.ndjson, 'text/csv') === 'text/csv';
-    const format = (query.format ?? (prefersCsv ? 'csv' : 'ndjson')) as ManifestRequest['format'];
+    const format = (query.format ?? (prefersCsv ? 'csv' : 'ndjson')) as ManifestFormat;
     const request = { format, withWritten: query.written === 'true', origin: baseUrlOf(req, config) };
     await transfers.enter(res);
     for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {

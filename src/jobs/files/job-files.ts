@@ -1,8 +1,7 @@
-import type { Content, Engine, Recipe } from '../../content/engine.js';
-import { BallastError, quote, within } from '../../errors.js';
-import type { Group } from '../../plans/groups.js';
+import type { Engine } from '../../content/engine.js';
 import { joinPath } from '../../plans/paths.js';
-import { Plan, type PlannedFile } from '../../plans/plan.js';
+import { PlanContent, assertSameAssets } from '../../plans/plan-content.js';
+import { Plan } from '../../plans/plan.js';
 import { type YieldIfDue, timeSlicer } from '../../runtime/time-slicer.js';
 import type { Disk } from '../../volumes/files/disk.js';
 import { partName } from '../../volumes/files/paths.js';
@@ -29,12 +28,12 @@ export interface TaskInput {
 /** One task's view of a job on its volume: which files there should be, what they hold, and the disk. */
 export class JobFiles {
   readonly plan: Plan;
+  readonly content: PlanContent;
   readonly record: JobRecord;
   readonly mount: Mount;
   readonly isResumed: boolean;
   /** Every long loop awaits this, which is also where an aborted task ends. */
   readonly yieldIfDue: YieldIfDue;
-  private readonly recipes = new Map<Group, Recipe>();
 
   constructor(
     readonly context: ThreadContext,
@@ -45,18 +44,8 @@ export class JobFiles {
     // A fill that has not been planned yet has no files.
     const resolved = record.order.spec.fill ? { filled: [], ...record.order } : record.order;
     [this.plan, this.record, this.mount, this.isResumed] = [new Plan(resolved), record, mount, isResumed];
+    this.content = new PlanContent(this.plan, context.engine);
     this.yieldIfDue = timeSlicer(signal);
-  }
-
-  /** The recipe of a group's files. If each has a needle of its own, it is that of the plan's last index. */
-  recipe(group: Group): Recipe {
-    if (!this.recipes.has(group))
-      this.recipes.set(group, this.recipeWith(group, this.plan.needleOf(group, this.plan.total - 1)));
-    return this.recipes.get(group)!;
-  }
-
-  content({ group, bytes, seed, needle }: PlannedFile): Content {
-    return (needle === undefined ? this.recipe(group) : this.recipeWith(group, needle)).make({ bytes }, seed);
   }
 
   /** Where the file with this index lies until it is whole. */
@@ -78,20 +67,6 @@ export class JobFiles {
 
   /** Refuses to go on with a job whose word lists or templates are not those that it began with. */
   assertSameAssets(): void {
-    const { assets } = this.context.engine;
-    for (const [name, hash] of Object.entries(this.record.assets)) {
-      const asset = assets.all.find(({ info }) => info.name === name);
-      if ([asset?.info.hash, asset?.misread?.hash].includes(hash) || assets.isBuiltIn(name)) continue;
-      throw new BallastError(
-        'asset_changed',
-        `The asset ${quote(name)} has ${asset ? 'changed' : 'gone'} since the job began, so its bytes would differ.`,
-      );
-    }
-  }
-
-  private recipeWith({ where, parameters }: Group, needle: string | undefined): Recipe {
-    return within(where, () =>
-      this.context.engine.recipe(needle === undefined ? parameters : { ...parameters, needle }),
-    );
+    assertSameAssets(this.context.engine.assets, this.record.assets, 'the job began');
   }
 }

@@ -1,8 +1,9 @@
 import type { Stats } from 'node:fs';
 import type { Parameters } from '../../content/engine.js';
-import { escapeField } from '../../content/text/escapes.js';
 import type { Group } from '../../plans/groups.js';
+import { type ManifestFormat, manifestHeader, manifestLine } from '../../plans/manifest.js';
 import type { PlannedFile } from '../../plans/plan.js';
+import { formatDate } from '../../units/date.js';
 import type { JobFiles } from './job-files.js';
 import { isOwn, wasSkipped } from './ownership.js';
 import { endsMatch } from './read-back.js';
@@ -11,7 +12,7 @@ const PAGE_FILES = 2000;
 const PAGE_CHARACTERS = 256 * 1024;
 
 export interface ManifestRequest {
-  format: 'ndjson' | 'csv';
+  format: ManifestFormat;
   /** Give every row its `written` field. */
   withWritten: boolean;
   /** What each URL starts with, such as `http://localhost:8080`. */
@@ -43,7 +44,7 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
   const queries = new Map<Group, string>();
   const folders = new Map<string, boolean>();
   const needsDisk = format === 'ndjson' || withWritten || plan.resolved.spec.ifExists === 'skip';
-  let text = format === 'csv' && from === 0 ? `path,bytes,url${withWritten ? ',written' : ''}\r\n` : '';
+  let text = from === 0 ? manifestHeader(format, withWritten) : '';
   let position = from;
   for (; position < Math.min(plan.count, from + PAGE_FILES) && text.length < PAGE_CHARACTERS; position++) {
     await files.yieldIfDue();
@@ -56,11 +57,9 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
     if (!queries.has(group)) queries.set(group, queryOf(group.parameters));
     const query = needle === undefined ? queries.get(group) : queryOf({ ...group.parameters, needle });
     const url = `${origin}/v1/content/${bytes}.${group.extension}?${query}&seed=${encodeURIComponent(seed)}`;
-    // A leading ./ keeps a path true, and keeps a spreadsheet from taking it for a formula.
-    text +=
-      format === 'csv'
-        ? `${escapeField(path.replace(/^(?=[=+\-@])/, './'))},${bytes},${escapeField(url)}${withWritten ? `,${written}` : ''}\r\n`
-        : `${JSON.stringify({ path, bytes, url, needle, ...((withWritten || !written) && { written }) })}\n`;
+    const modified = file.modified === undefined ? undefined : formatDate(file.modified);
+    const isShown = withWritten || (format === 'ndjson' && !written);
+    text += manifestLine(format, { path, bytes, url, needle, modified, ...(isShown && { written }) });
   }
   return { text, next: position < plan.count ? position : undefined };
 }

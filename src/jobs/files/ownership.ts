@@ -1,5 +1,6 @@
 // Tells the files that a job wrote from all others. No list of them is kept, so each file carries a mark: its
-// modification time is the job's stamp. Where times cannot be set, it lies in the span in which the job ran.
+// modification time is the job's stamp, or with `fileTimes` ends in the stamp's microseconds.
+// Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
 import type { PlannedFile } from '../../plans/plan.js';
 import type { JobRecord } from '../records/record.js';
@@ -19,11 +20,16 @@ export function writeSpanOf({ record, mount }: JobFiles): JobRecord['writeSpan']
   return { afterMs: Date.parse(record.startedAt) - CLOCK_LAG_MS, untilMs };
 }
 
+/** The modification time that the job gives a file, in microseconds since 1970. */
+export function markOf({ stamp }: JobRecord, { modified }: PlannedFile): number {
+  return modified === undefined ? stamp : 1e6 * modified + (stamp % 1e6);
+}
+
 /** Whether the job wrote this file, and nobody has changed it since. A time that is not exact needs matching bytes too. */
 export function isOwn(files: JobFiles, file: PlannedFile, stats: Stats): boolean {
   if (!stats.isFile() || stats.size !== file.bytes) return false;
   const { mtimeMs } = stats;
-  const errorMs = Math.abs(mtimeMs - files.record.stamp / 1000);
+  const errorMs = Math.abs(mtimeMs - markOf(files.record, file) / 1000);
   const stepMs = mtimeMs % 1000 === 0 ? COARSE_TIME_MS : mtimeMs % 10 === 0 ? 10 : 0;
   if (errorMs < 0.0015 && stepMs === 0) return true;
   const span = writeSpanOf(files);

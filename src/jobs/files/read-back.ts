@@ -33,7 +33,7 @@ export async function readsBack(
   accepts?: (chunk: Buffer) => boolean,
 ): Promise<Difference | undefined> {
   const open = files.disk.openFile(file.path);
-  return compareFile(files, open, files.content(file), accepts).finally(() => open.close());
+  return compareFile(files, open, files.content.of(file), accepts).finally(() => open.close());
 }
 
 /** Whether the file at a planned path starts and ends with the right bytes. One that may not be read does not. */
@@ -43,7 +43,7 @@ export function endsMatch(files: JobFiles, file: PlannedFile): boolean {
     Buffer,
     Buffer,
   ];
-  const content = files.content(file);
+  const content = files.content.of(file);
   const open = ignoringErrno(() => files.disk.openFile(file.path), 'EACCES', 'ENOENT');
   if (!open) return false;
   try {

@@ -2,10 +2,11 @@ import type { Stats } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Content } from '../../content/engine.js';
 import { KINDS } from '../../content/registry.js';
+import { modeOf } from '../../plans/attributes.js';
 import { rateOf } from '../../plans/job-spec.js';
 import type { PlannedFile } from '../../plans/plan.js';
 import { Pacer } from '../../runtime/pacer.js';
-import { MB, roundUp } from '../../units/size.js';
+import { GB, MB, roundUp } from '../../units/size.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
@@ -13,14 +14,16 @@ import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import type { Scan } from '../admit/scan.js';
 import { freedBy } from '../files/cost.js';
 import type { JobFiles } from '../files/job-files.js';
-import { actionFor, isOwn } from '../files/ownership.js';
+import { actionFor, isOwn, markOf } from '../files/ownership.js';
 import type { Progress } from '../records/progress.js';
 import type { WriteLimits } from './make-folders.js';
-import { createPart, resumePart } from './open-part.js';
+import { allocatesFile, createPart, resumePart } from './open-part.js';
 
 /** Small files are synced together, so that the filesystem can commit them in one go. */
 const BATCH_FILES = 32;
 const SMALL_BYTES = MB;
+/** The most that is allocated in one step, between which a job can be stopped. */
+const ALLOCATE_BYTES = GB;
 const PACE_TICK_MS = 50;
 const MOUNT_CHECK_MS = 100;
 
@@ -83,10 +86,13 @@ export class FileWriter {
     if (replaced && isOwn(files, file, replaced)) return;
     if (replaced && actionFor(files, replaced) !== 'overwrite') return this.skipOrFail(file);
 
-    const content = files.content(file);
+    const content = files.content.of(file);
     const pending = await this.open(file, content, replaced);
     const [buffer] = files.context.buffers;
-    const chunkBytes = Math.min(buffer.length, pacer?.sliceBytes(PACE_TICK_MS) ?? Infinity);
+    const allocates = allocatesFile(files, file);
+    const chunkBytes = allocates
+      ? ALLOCATE_BYTES
+      : Math.min(buffer.length, pacer?.sliceBytes(PACE_TICK_MS) ?? Infinity);
     const kind = KINDS.findIndex(({ name }) => name === content.kind);
     while (pending.writtenBytes < file.bytes) {
       const [start, end] = [pending.writtenBytes, Math.min(file.bytes, pending.writtenBytes + chunkBytes)];
@@ -94,6 +100,7 @@ export class FileWriter {
       if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
       this.checkMountIfDue();
       await this.reserve.allow(this.footprint(end) - this.footprint(start), () => {
+        if (allocates) return pending.part.allocate(start, end - start);
         const chunk = buffer.subarray(0, end - start);
         content.fill(chunk, start);
         pending.part.write(chunk, start);
@@ -131,9 +138,13 @@ export class FileWriter {
   /** Gives the files of the batch their names, once their data is safe. */
   private async publish(): Promise<void> {
     const { files, progress, batch } = this;
-    const { stamp, writeSpan, order } = files.record;
-    // Half a microsecond keeps the stamp from being rounded down.
-    if (!writeSpan) for (const { part } of batch) part.setModified((stamp + 0.5) / 1e6);
+    const { writeSpan, order } = files.record;
+    const mode = modeOf(order.spec);
+    for (const { part, file } of batch) {
+      // Half a microsecond keeps the mark from being rounded down.
+      if (!writeSpan) part.setModified((markOf(files.record, file) + 0.5) / 1e6);
+      if (mode !== undefined) part.setMode(mode);
+    }
     await PartFile.finish(
       batch.map(({ part }) => part),
       order.spec.sync ?? true,

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Piece } from '../../content/piece.js';
 import { errnoOf } from '../../errors.js';
 import type { PlannedFile } from '../../plans/plan.js';
+import { KB } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
@@ -9,6 +10,12 @@ import type { JobFiles } from '../files/job-files.js';
 import { compareFile } from '../files/read-back.js';
 
 const CREATE_TRIES = 5;
+/** Writing this much takes less time than starting the program that allocates. */
+const MAX_WRITTEN_ZEROS = 256 * KB;
+
+export function allocatesFile({ plan }: JobFiles, { bytes }: PlannedFile): boolean {
+  return plan.resolved.spec.allocate === true && bytes > MAX_WRITTEN_ZEROS;
+}
 
 /** On tmpfs, another writer's link takes an inode for a moment, and it may be the last one. */
 export async function createPart({ disk }: JobFiles, path: string): Promise<PartFile> {
@@ -43,8 +50,11 @@ export async function resumePart(
 ): Promise<{ part: PartFile; rightBytes: number } | undefined> {
   const path = files.partPath(file.index);
   const stats = files.disk.stat(path);
+  // Allocating again is quicker than reading.
   const part =
-    stats?.isFile() && stats.nlink === 1 ? ignoringErrno(() => files.disk.openPart(path, true)) : undefined;
+    stats?.isFile() && stats.nlink === 1 && !allocatesFile(files, file)
+      ? ignoringErrno(() => files.disk.openPart(path, true))
+      : undefined;
   try {
     if (part) {
       // Only its owner may set a file's time.

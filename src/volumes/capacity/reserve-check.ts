@@ -7,6 +7,8 @@ import { settle } from './settle.js';
 
 /** More than all threads can write at once. Nearer to the reserve than this, they write one at a time. */
 const NEAR_BYTES = 16 * MB;
+/** A larger step, which only `allocate` takes, is always taken alone. */
+const MAX_UNLOCKED_BYTES = 4 * MB;
 /** A filesystem holds extra room for data that is not on the disk yet, so a shortfall counts only if a sync leaves it. */
 const LOOKS = 5;
 const LOOK_MS = 50;
@@ -28,7 +30,8 @@ export class ReserveCheck {
 
   /** Calls `write`, which takes `bytes` of free space, if that leaves the reserve whole. */
   async allow(bytes: number, write: () => void): Promise<void> {
-    if (!this.isNeeded || bytes === 0 || this.spareBytes() >= bytes + NEAR_BYTES) return write();
+    if (!this.isNeeded || bytes === 0) return write();
+    if (bytes <= MAX_UNLOCKED_BYTES && this.spareBytes() >= bytes + NEAR_BYTES) return write();
     for (let look = 0; !this.writeWithLock(bytes, write); look++) {
       if (look === LOOKS) throw this.shortfall();
       await sleep(look * LOOK_MS);

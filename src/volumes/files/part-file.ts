@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { BallastError, errnoOf, quote } from '../../errors.js';
 import { MB } from '../../units/size.js';
+import { allocate } from './allocate.js';
 import type { Flusher } from './flusher.js';
 
 /** Dirty pages count against a container's memory, so a large file is flushed as it grows. */
@@ -57,6 +58,14 @@ export class PartFile implements ReadableFile {
       done += fs.writeSync(this.fd, bytes, done, bytes.length - done, offset + done);
     }
     this.unflushedBytes += bytes.length;
+  }
+
+  allocate(offset: number, length: number): void {
+    allocate(this.fd, offset, length);
+  }
+
+  setMode(mode: number): void {
+    fs.fchmodSync(this.fd, mode);
   }
 
   setModified(seconds: number): void {

@@ -1,0 +1,55 @@
+// The modification times and the permissions that a plan gives its files.
+import { fractions, keyOf } from '../content/key.js';
+import { invalidOption } from '../content/options.js';
+import type { Schemas } from '../api/schemas.js';
+import { quote, within } from '../errors.js';
+import { formatDate, parseDate } from '../units/date.js';
+import { parseDuration } from '../units/duration.js';
+
+type Spec = Pick<Schemas['JobSpec'], 'fileTimes' | 'fileMode'>;
+
+/** Both ends are included, and are in seconds since 1970. */
+export interface TimeRange {
+  from: number;
+  to: number;
+}
+
+/** After this, a time in seconds no longer holds its microseconds exactly. */
+const LATEST = parseDate('2099-12-31', '23:59:59');
+const OWNER_MAY_READ = 0o400;
+
+function timeOf(input: string, now: number, timeOfDay: string): number {
+  const text = input.trim().toLowerCase();
+  const isAge = /^[\d.]+\s*[a-z]/.test(text);
+  const seconds =
+    text === 'now' ? now : isAge ? now - Math.round(parseDuration(text) / 1000) : parseDate(input, timeOfDay);
+  if (seconds >= 0 && seconds <= LATEST) return seconds;
+  throw invalidOption(`${quote(input)} is not a time from 1970 to 2099.`);
+}
+
+/** Reads `fileTimes`. An age counts back from now. */
+export function timeRangeOf({ fileTimes }: Spec): TimeRange | undefined {
+  if (!fileTimes) return undefined;
+  const now = Math.floor(Date.now() / 1000);
+  const from = within('fileTimes.from', () => timeOf(fileTimes.from, now, '00:00:00'));
+  const to = within('fileTimes.to', () => timeOf(fileTimes.to ?? 'now', now, '23:59:59'));
+  if (from <= to) return { from, to };
+  throw invalidOption(
+    `fileTimes: from (${formatDate(from)}) is later than to (${formatDate(to)}). Give the older time first.`,
+  );
+}
+
+/** Draws each file's time evenly from a range, by the file's index. */
+export function drawTimes({ from, to }: TimeRange, seed: string): (index: number) => number {
+  const fraction = fractions(keyOf('times', seed));
+  return (index) => from + Math.floor(fraction(index) * (to - from + 1));
+}
+
+export function modeOf({ fileMode }: Spec): number | undefined {
+  if (fileMode === undefined) return undefined;
+  const digits = /^(?:0o?)?([0-7]{3})$/.exec(fileMode.trim())?.[1];
+  if (!digits) throw invalidOption(`fileMode: ${quote(fileMode)} is not three octal digits, such as "0640".`);
+  const mode = parseInt(digits, 8);
+  if (mode & OWNER_MAY_READ) return mode;
+  throw invalidOption('fileMode: the owner must be allowed to read, or the files could not be verified.');
+}

@@ -1,0 +1,74 @@
+import { hash } from 'node:crypto';
+import type { Assets } from '../content/assets/assets.js';
+import type { Content, Engine, Recipe } from '../content/engine.js';
+import { BallastError, quote, within } from '../errors.js';
+import { RecentCache } from '../runtime/recent-cache.js';
+import type { YieldIfDue } from '../runtime/time-slicer.js';
+import type { Group } from './groups.js';
+import type { Plan, PlannedFile } from './plan.js';
+import { planWarnings } from './warnings.js';
+
+/** A recipe can hold a copy of a word list, so only a few are kept. */
+const RECENT_RECIPES = 8;
+const MAX_WARNINGS = 10;
+
+/** The hashes of word lists and templates, by name. */
+export type AssetHashes = Record<string, string>;
+
+/** Refuses to go on if a word list or a template is not the one that a plan began with. `since` says when that was. */
+export function assertSameAssets(assets: Assets, hashes: AssetHashes, since: string): void {
+  for (const [name, hash] of Object.entries(hashes)) {
+    const asset = assets.all.find(({ info }) => info.name === name);
+    if ([asset?.info.hash, asset?.misread?.hash].includes(hash) || assets.isBuiltIn(name)) continue;
+    throw new BallastError(
+      'asset_changed',
+      `The asset ${quote(name)} has ${asset ? 'changed' : 'gone'} since ${since}, so its bytes would differ.`,
+    );
+  }
+}
+
+/** What the files of a plan hold. */
+export class PlanContent {
+  private readonly recipes = new RecentCache<Recipe>(RECENT_RECIPES);
+  /** Groups with the same options share a key, and so a recipe. */
+  private readonly keys = new Map<Group, string>();
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly engine: Engine,
+  ) {}
+
+  /** The recipe of a group's files. If each has a needle of its own, it is that of the plan's last index. */
+  recipe(group: Group): Recipe {
+    const { plan, keys, recipes } = this;
+    if (!keys.has(group)) keys.set(group, hash('sha256', JSON.stringify(group.parameters)));
+    const key = keys.get(group)!;
+    return (
+      recipes.get(key) ?? recipes.keep(key, this.recipeWith(group, plan.needleOf(group, plan.total - 1)))
+    );
+  }
+
+  of({ group, bytes, seed, needle }: PlannedFile): Content {
+    return (needle === undefined ? this.recipe(group) : this.recipeWith(group, needle)).make({ bytes }, seed);
+  }
+
+  /** Checks the options and sizes of every group. It gives the assets that they use, and what the caller should know. */
+  async check(yieldIfDue: YieldIfDue): Promise<{ assets: AssetHashes; warnings: string[] }> {
+    const [assets, warnings] = [{}, new Set(planWarnings(this.plan))];
+    for (const group of this.plan.groups) {
+      const recipe = this.recipe(group);
+      within(group.where, () => [group.minBytes, group.maxBytes].forEach(recipe.checkSize));
+      Object.assign(assets, recipe.assets);
+      const { warning } = recipe.make({ bytes: group.maxBytes });
+      if (warning !== undefined) warnings.add(warning);
+      await yieldIfDue();
+    }
+    return { assets, warnings: [...warnings].slice(0, MAX_WARNINGS) };
+  }
+
+  private recipeWith({ where, parameters }: Group, needle: string | undefined): Recipe {
+    return within(where, () =>
+      this.engine.recipe(needle === undefined ? parameters : { ...parameters, needle }),
+    );
+  }
+}

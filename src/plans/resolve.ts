@@ -1,0 +1,23 @@
+import { FRESH_SEED, MAX_SEED_BYTES, withFreshSeed } from '../content/engine.js';
+import { readText } from '../content/options.js';
+import type { Revision } from '../content/revision.js';
+import { within } from '../errors.js';
+import { timeRangeOf } from './attributes.js';
+import type { ResolvedSpec } from './groups.js';
+import type { JobSpec } from './job-spec.js';
+import { cleanDirectory } from './paths.js';
+
+/** A file's seed is the job's, a slash and an index. */
+const MAX_JOB_SEED_BYTES = MAX_SEED_BYTES - 24;
+
+/** Settles what a spec leaves open: the directory, the seed, the revision, and the dates that ages stand for. */
+export function resolveSpec(
+  spec: JobSpec,
+  defaults: { directory: string; revision: Revision },
+): ResolvedSpec {
+  const directory = within('directory', () => cleanDirectory(spec.directory ?? defaults.directory));
+  const seed = within('seed', () =>
+    readText(String(withFreshSeed({ seed: spec.seed ?? FRESH_SEED }).seed), MAX_JOB_SEED_BYTES),
+  );
+  return { spec, directory, seed, revision: spec.revision ?? defaults.revision, times: timeRangeOf(spec) };
+}
