@@ -9,7 +9,7 @@ const layers = [
   ['cli'],
   ['server'],
   ['http'],
-  ['jobs'],
+  ['jobs', 'sets'],
   ['plans', 'volumes'],
   ['content', 'config'],
   ['telemetry'],
@@ -44,7 +44,11 @@ const importRules = [
     .flat()
     .slice(1)
     .map((name) =>
-      restrict(`src/${name}/**`, notBelow(layers, name), ...(['jobs', 'plans'].includes(name) ? [disk] : [])),
+      restrict(
+        `src/${name}/**`,
+        notBelow(layers, name),
+        ...(['jobs', 'sets', 'plans'].includes(name) ? [disk] : []),
+      ),
     ),
   // Records are in the state folder, which is no volume.
   ...jobLayers

@@ -4,6 +4,7 @@ const CATALOGUE = {
   invalid_size: [400, 'Invalid size'],
   invalid_option: [400, 'Invalid option'],
   invalid_path: [400, 'Invalid path'],
+  invalid_token: [400, 'Invalid set token'],
   unknown_kind: [400, 'Unknown kind'],
   unknown_option: [400, 'Unknown option'],
   unknown_volume: [400, 'Unknown volume'],

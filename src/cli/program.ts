@@ -50,10 +50,11 @@ function defineCommands(
   const submit = add(
     'submit <job-file>',
     'send a job, in YAML or JSON, to a server',
-    ['job.yaml --url http://localhost:8080 --wait'],
+    ['job.yaml --url http://localhost:8080 --wait', 'job.yaml --set'],
     async () => (await import('./commands/submit.js')).submit,
   )
     .option('--url <url>', 'the server (default: http://127.0.0.1:8080) [BALLAST_URL]')
+    .option('--set', "write nothing, and print the URL of a data set with the job's files")
     .option('--wait', 'wait for the job to end, and fail if it fails')
     .option('--dry-run', 'say whether the job fits, and write nothing')
     .option('--idempotency-key <key>', 'sending the same key again gives the same job');

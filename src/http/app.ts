@@ -1,6 +1,7 @@
 import express, { type Express, type RequestHandler } from 'express';
 import helmet from 'helmet';
 import type { Schemas } from '../api/schemas.js';
+import { Sets } from '../sets/sets.js';
 import { addCloudflare } from './compat/cloudflare.js';
 import { addHttpbin } from './compat/httpbin.js';
 import { addLibreSpeed } from './compat/librespeed.js';
@@ -21,6 +22,7 @@ import { getContent } from './routes/content.js';
 import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
 import { pageRoutes, staticFiles } from './routes/pages.js';
+import { SET_PATH, createSet, getSet } from './routes/sets.js';
 import { sink, verify } from './routes/uploads.js';
 import { Transfers } from './delivery/transfers.js';
 
@@ -55,6 +57,7 @@ function secureHeaders({ config }: Context): RequestHandler {
 export function createApp(context: Context, queues: SendQueues): Express {
   const { config, engine, owner } = context;
   const transfers = new Transfers(context, queues);
+  const sets = new Sets(engine);
   const kinds: Schemas['KindList'] = { kinds: engine.describeKinds() };
   const assets: Schemas['AssetList'] = { assets: engine.assets.all.map(({ info }) => info) };
   const app = express().disable('x-powered-by').disable('etag').disable('query parser');
@@ -65,10 +68,12 @@ export function createApp(context: Context, queues: SendQueues): Express {
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
   app.get('/v1/content/:name', validated, getContent(context, transfers));
+  app.get(SET_PATH, validated, getSet(context, sets, transfers));
   app.use('/static', staticFiles());
-  app.post('/v1/jobs', readJobBody());
+  app.post(['/v1/jobs', '/v1/sets'], readJobBody());
   app.use(validated);
 
+  app.post('/v1/sets', createSet(context, sets));
   app.get('/v1/checksum/:name', getChecksum(context, transfers));
   app.all('/v1/verify/:name', verify(context, transfers));
   app.all('/v1/sink{/:name}', sink(transfers));

@@ -88,7 +88,13 @@ function someOf(fields, required = []) {
 }
 
 const job = await api.finish({ files: [{ size: 1 }] });
-const IN_PATH = { name: NAMES, n: fc.constantFrom('0', '1', '999'), id: fc.constant(job.id) };
+const { url: setUrl } = (await api.call('/v1/sets', { method: 'POST', body: '{"files":[{"size":9}]}' })).json;
+const IN_PATH = {
+  token: fc.constant(setUrl.split('/')[3]),
+  name: NAMES,
+  n: fc.constantFrom('0', '1', '999'),
+  id: fc.constant(job.id),
+};
 const operations = Object.entries(description.paths).flatMap(([path, { parameters = [], ...methods }]) =>
   Object.entries(methods).map(([method, operation]) => [
     method.toUpperCase(),
@@ -114,12 +120,11 @@ function requestsOf(path, { parameters, operationId }) {
   const plans = fc.oneof(
     ...['files', 'fill', 'preset'].map((name) => valuesOf({ ...spec, required: [name] })),
   );
-  const body =
-    operationId === 'createJob'
-      ? fc.oneof({ arbitrary: plans, weight: 9 }, fc.jsonValue()).map((value) => JSON.stringify(value))
-      : fc.constant(undefined);
+  const body = /^create(Job|Set)$/.test(operationId)
+    ? fc.oneof({ arbitrary: plans, weight: 9 }, fc.jsonValue()).map((value) => JSON.stringify(value))
+    : fc.constant(undefined);
   return fc.tuple(segment, query, quick, body).map(([segment, query, quick, body]) => ({
-    target: `${path.replace(/\{\w+\}/, encodeURIComponent(segment || '0'))}?${new URLSearchParams({ ...query, ...quick })}`,
+    target: `${path.replace(/\{\w+\}/, encodeURIComponent(segment || '0')).replace('{path}', 'file-1.bin')}${operationId === 'listSet' ? '/' : ''}?${new URLSearchParams({ ...query, ...quick })}`,
     body,
   }));
 }
@@ -128,16 +133,15 @@ test.each(operations.toSorted(([a], [b]) => (a === 'DELETE') - (b === 'DELETE'))
   '%s %s answers only as described',
   async (method, path, operation) => {
     let successes = 0;
-    const numRuns =
-      operation.operationId === 'createJob'
+    const numRuns = /^create(Job|Set)$/.test(operation.operationId)
+      ? 600
+      : operation.parameters.length > 30
         ? 600
-        : operation.parameters.length > 30
-          ? 600
-          : operation.parameters.length > 9
-            ? 100
-            : operation.parameters.length > 0
-              ? 40
-              : 2;
+        : operation.parameters.length > 9
+          ? 100
+          : operation.parameters.length > 0
+            ? 40
+            : 2;
     await fc.assert(
       fc.asyncProperty(requestsOf(path, operation), async ({ target, body }) => {
         const { status, headers, json } = await api.call(target, { method, body });

@@ -12,7 +12,7 @@ const OUTAGE_MS = 120_000;
 
 type Job = Schemas['Job'];
 
-function jobsUrlOf(input: string): string {
+function serverUrlOf(input: string): string {
   const text = input.includes('://') ? input : `http://${input}`;
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url || !/^https?:$/.test(url.protocol) || url.username) {
@@ -21,7 +21,7 @@ function jobsUrlOf(input: string): string {
       `--url: ${quote(input)} is not a server's address, such as http://localhost:8080.`,
     );
   }
-  return `${url.origin}${url.pathname.replace(/(\/v1\/jobs)?\/*$/, '')}/v1/jobs`;
+  return `${url.origin}${url.pathname.replace(/(\/v1\/(jobs|sets))?\/*$/, '')}`;
 }
 
 async function call<T>(url: string, init: RequestInit): Promise<T> {
@@ -43,7 +43,14 @@ async function call<T>(url: string, init: RequestInit): Promise<T> {
 
 export async function submit(terminal: Terminal, flags: Flags, path: string): Promise<number> {
   const { env, signal, stdout } = terminal;
-  const url = jobsUrlOf(textOf(flags, 'url') ?? (env.BALLAST_URL || 'http://127.0.0.1:8080'));
+  const server = serverUrlOf(textOf(flags, 'url') ?? (env.BALLAST_URL || 'http://127.0.0.1:8080'));
+  const url = `${server}/v1/jobs`;
+  if (flags.set && (flags.wait || flags.dryRun || flags.idempotencyKey !== undefined)) {
+    throw new BallastError(
+      'invalid_option',
+      '--set starts no job, so it takes no --wait, --dry-run or --idempotency-key.',
+    );
+  }
   const spec = createSpecChecker()({
     ...(await readJobFile(path, terminal)),
     ...(flags.dryRun && { dryRun: true }),
@@ -59,6 +66,13 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
     body: JSON.stringify(spec),
     signal,
   };
+  if (flags.set) {
+    const set = await call<Schemas['DataSet']>(`${server}/v1/sets`, post);
+    const link = server + set.url.slice(set.url.lastIndexOf('/v1/sets/'));
+    for (const warning of set.warnings) terminal.stderr.write(`ballast: ${warning}\n`);
+    report(stdout, flags, { ...set, url: link }, link);
+    return 0;
+  }
   if (spec.dryRun) return reportPlan(terminal, flags, await call(url, post));
   const job = await call<Job>(url, post);
   if (!flags.wait) {

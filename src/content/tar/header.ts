@@ -1,4 +1,5 @@
-// The headers of a POSIX tar file (ustar).
+// The headers of a POSIX tar file (ustar, and pax for the names that it cannot hold).
+import { roundUp } from '../../units/size.js';
 
 export const TAR_BLOCK_BYTES = 512;
 /** An archive ends with two blocks of zeros. */
@@ -11,21 +12,22 @@ export interface TarEntry {
   bytes: number;
   /** In seconds since 1970. */
   modified: number;
+  mode?: number;
 }
 
-export function tarHeader({ name, bytes, modified }: TarEntry): Buffer {
+export function tarHeader({ name, bytes, modified, mode = 0o644 }: TarEntry, type: '0' | 'x' = '0'): Buffer {
   const header = Buffer.alloc(TAR_BLOCK_BYTES);
   const octal = (value: number, at: number, digits: number): number =>
     header.write(value.toString(8).padStart(digits, '0'), at);
   header.write(name, 0, 100);
-  octal(0o644, 100, 7);
+  octal(mode, 100, 7);
   octal(0, 108, 7);
   octal(0, 116, 7);
   // From 8 GiB on, a size is in binary, after a byte that says so. Every current reader takes that.
   if (bytes <= MAX_OCTAL) octal(bytes, 124, 11);
   else header.fill(0x80, 124, 125).writeBigUInt64BE(BigInt(bytes), 128);
   octal(modified, 136, 11);
-  header.write('        0', 148);
+  header.write(`        ${type}`, 148);
   header.write('ustar\x0000', 257);
   octal(
     header.reduce((sum, byte) => sum + byte, 0),
@@ -34,4 +36,16 @@ export function tarHeader({ name, bytes, modified }: TarEntry): Buffer {
   );
   header[154] = 0;
   return header;
+}
+
+/** The header of a file with any name. A long name, or one beyond ASCII, goes into a pax header before it. */
+export function tarHeaders(entry: TarEntry): Buffer {
+  if (/^[ -~]{1,100}$/.test(entry.name)) return tarHeader(entry);
+  // A record starts with its own length, which counts the digits of that length too.
+  const record = ` path=${entry.name}\n`;
+  const rest = Buffer.byteLength(record);
+  const bytes = rest + String(rest + String(rest).length).length;
+  const records = Buffer.alloc(roundUp(bytes, TAR_BLOCK_BYTES));
+  records.write(`${bytes}${record}`);
+  return Buffer.concat([tarHeader({ ...entry, name: 'PaxHeader', bytes }, 'x'), records, tarHeader(entry)]);
 }

@@ -63,7 +63,7 @@ function refuseMisplaced(query: Query, direction: Direction): void {
   };
   if (direction === 'upload')
     refuse([...DOWNLOAD_ONLY, ...CONTENT_ONLY], 'it shapes a download, and this route takes an upload.');
-  if (direction === 'download') refuse(CONTENT_ONLY, 'only /v1/content takes it.');
+  if (direction === 'download') refuse(CONTENT_ONLY, "only /v1/content and a set's files take it.");
   if (query.fault === undefined) refuse(['faultAt'], 'it needs a fault: reset, truncate, stall or corrupt.');
   else refuse(['status'], 'give it or fault, not both.');
   if (query.status === undefined) refuse(['retryAfter'], 'it needs a status, such as status=503.');

@@ -70,30 +70,23 @@ export class Transfers {
   /** Sends a body, with the status and the headers that have been set. */
   async send(res: Res, body: Piece, kind: string, delivery: Delivery = {}): Promise<void> {
     const { lifetime } = res.locals;
-    const { bytesPerSecond, delayMs, chunked, gzip, fault } = delivery;
-    await this.enter(res);
-    if (delayMs) await lifetime.sleep(delayMs);
-    if (lifetime.isOver) return;
-    if (gzip) res.setHeader('Content-Encoding', 'gzip');
-    else if (!chunked) res.setHeader('Content-Length', body.size);
-    // nginx would otherwise gather a response that is meant to be slow or broken.
-    if (bytesPerSecond || chunked || fault) {
-      res.setHeader('X-Accel-Buffering', 'no');
-      res.flushHeaders();
-    }
-    if (res.req.method === 'HEAD') return void res.end();
-
+    const { gzip, fault } = delivery;
+    const sender = await this.start(res, kind, body.size, delivery);
+    if (!sender) return;
     const cut = fault && fault.type !== 'corrupt' ? fault : undefined;
     const piece = cut ? slice(body, 0, cut.at) : fault ? corrupted(body, fault.at) : body;
-    if (bytesPerSecond) {
-      this.paced++;
-      lifetime.onEnd(() => this.paced--);
-    }
-    const sender = new Sender(res, kind, delivery, this.pumping);
     await (gzip ? sender.writeGzip(piece, !cut) : sender.write(piece, !cut));
     if (lifetime.isOver) return;
     if (cut) await breakDownload(res, cut.type, this.queues, this.context.config.stallTimeoutMs);
     else if (!res.writableEnded) res.end();
+  }
+
+  /** Sends a body of unknown length. A part is asked for only when the one before it has gone. */
+  async sendParts(res: Res, parts: Iterable<Piece>, kind: string, delivery: Delivery): Promise<void> {
+    const sender = await this.start(res, kind, undefined, delivery);
+    if (!sender) return;
+    for (const part of parts) if (!(await sender.write(part, false))) return;
+    res.end();
   }
 
   /**
@@ -133,5 +126,32 @@ export class Transfers {
    */
   giveWay(): Promise<void> {
     return (this.nextTick ??= setImmediate().then(() => (this.nextTick = undefined)));
+  }
+
+  /** Takes a slot, waits out the delay and sets the last headers. It gives nothing if no body is to follow. */
+  private async start(
+    res: Res,
+    kind: string,
+    size: number | undefined,
+    delivery: Delivery,
+  ): Promise<Sender | undefined> {
+    const { lifetime } = res.locals;
+    const { bytesPerSecond, delayMs, chunked, gzip, fault } = delivery;
+    await this.enter(res);
+    if (delayMs) await lifetime.sleep(delayMs);
+    if (lifetime.isOver) return undefined;
+    if (gzip) res.setHeader('Content-Encoding', 'gzip');
+    else if (!chunked && size !== undefined) res.setHeader('Content-Length', size);
+    // nginx would otherwise gather a response that is meant to be slow or broken.
+    if (bytesPerSecond || chunked || fault) {
+      res.setHeader('X-Accel-Buffering', 'no');
+      res.flushHeaders();
+    }
+    if (res.req.method === 'HEAD') return void res.end();
+    if (bytesPerSecond) {
+      this.paced++;
+      lifetime.onEnd(() => this.paced--);
+    }
+    return new Sender(res, kind, delivery, this.pumping);
   }
 }

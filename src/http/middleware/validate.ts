@@ -7,12 +7,21 @@ import type { Handler, Query, Req } from '../context.js';
 type Options = Parameters<typeof middleware>[0];
 
 const CONTENT = /^\/v1\/content\/[^/]+$/;
+const IN_SET = /^\/v1\/sets\/[^/]+\/(.*)$/;
 const MAX_SHAPES = 1000;
 
-/** All that the validator looks at in a request for content. A name or a seed may be any text. */
-function shapeOf(req: Req, query: Query): string | undefined {
-  return CONTENT.test(req.path)
-    ? req.method + JSON.stringify({ ...query, seed: query.seed && '*' })
+/** A path as the validator is shown it. OpenAPI has no closing slash, and no parameter that holds slashes. */
+function describedPathOf({ path }: Req): string {
+  if (CONTENT.test(path)) return '/v1/content/name';
+  const inSet = IN_SET.exec(path)?.[1];
+  if (inSet !== undefined) return inSet === '' ? '/v1/sets/token' : '/v1/sets/token/path';
+  return path === '/v1/sink/' ? '/v1/sink' : path;
+}
+
+/** All that the validator looks at in a request for content or for a set's file. A name or a seed may be any text. */
+function shapeOf(method: string, path: string, query: Query): string | undefined {
+  return path === '/v1/content/name' || path === '/v1/sets/token/path'
+    ? method + path + JSON.stringify({ ...query, seed: query.seed && '*' })
     : undefined;
 }
 
@@ -30,7 +39,8 @@ export function validate(validateResponses: boolean): Handler {
   const passed = new RecentCache<string | undefined>(MAX_SHAPES);
 
   return (req, res, next) => {
-    const shape = validateResponses ? undefined : shapeOf(req, res.locals.query);
+    const path = describedPathOf(req);
+    const shape = validateResponses ? undefined : shapeOf(req.method, path, res.locals.query);
     res.locals.operation = shape && passed.get(shape);
     if (res.locals.operation) return next();
     // The validator keeps a checker for every Content-Type that it meets, so it is shown only ours.
@@ -42,11 +52,11 @@ export function validate(validateResponses: boolean): Handler {
       configurable: true,
     });
     // Every GET also answers HEAD (RFC 9110, 9.1).
-    const { method, originalUrl } = req;
+    const { method, originalUrl, params } = req;
     if (method === 'HEAD') req.method = 'GET';
-    req.originalUrl = req.path === '/v1/sink/' ? '/v1/sink' : req.path;
+    req.originalUrl = path;
     void validator(req, res, (error?: unknown) => {
-      [req.method, req.originalUrl] = [method, originalUrl];
+      [req.method, req.originalUrl, req.params] = [method, originalUrl, params];
       const route = (req as { openapi?: { openApiRoute?: string } }).openapi?.openApiRoute;
       res.locals.operation = route && `${method} ${route}`;
       if (shape && !error) passed.keep(shape, res.locals.operation);

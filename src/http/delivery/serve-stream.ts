@@ -1,0 +1,61 @@
+// Sends a body that is made as it goes. It has no known length, and so no ranges.
+import { invalidOption } from '../../content/options.js';
+import { type Piece, concat, literal } from '../../content/piece.js';
+import { KB, MB } from '../../units/size.js';
+import type { Res } from '../context.js';
+import { deliveryOf } from './options.js';
+import type { Transfers } from './transfers.js';
+
+const FILE_OPTIONS = ['fault', 'faultAt', 'encoding', 'maxAge', 'filename'];
+/** Small parts are written together, up to these limits. They also bound what a slow reader holds. */
+const [BATCH_CHARACTERS, BATCH_PIECES, BATCH_BYTES, BATCH_MS] = [32 * KB, 32, 16 * MB, 1];
+
+export interface Stream {
+  /** The kind under which its bytes are counted. */
+  kind: string;
+  mediaType: string;
+  parts: Iterable<Piece>;
+}
+
+export function* joinedTexts(texts: Iterable<string>): Generator<Piece> {
+  let batch = '';
+  for (const text of texts) {
+    if ((batch += text).length < BATCH_CHARACTERS) continue;
+    yield literal(batch);
+    batch = '';
+  }
+  yield literal(batch);
+}
+
+export function* joinedPieces(pieces: Iterable<Piece>): Generator<Piece> {
+  let [batch, bytes, endMs]: [Piece[], number, number] = [[], 0, performance.now() + BATCH_MS];
+  for (const piece of pieces) {
+    bytes += piece.size;
+    if (batch.push(piece) < BATCH_PIECES && bytes < BATCH_BYTES && performance.now() < endMs) continue;
+    yield concat(batch);
+    [batch, bytes, endMs] = [[], 0, performance.now() + BATCH_MS];
+  }
+  yield concat(batch);
+}
+
+export async function serveStream(
+  transfers: Transfers,
+  res: Res,
+  stream: Stream,
+  isPrivate: boolean,
+): Promise<void> {
+  const { query } = res.locals;
+  const misplaced = FILE_OPTIONS.find((name) => query[name] !== undefined);
+  if (misplaced)
+    throw invalidOption(`${misplaced}: only a set's files take it, and not its lists or its tar.`);
+  const options = deliveryOf(query, 'download', undefined);
+  const delivery = await transfers.decide(res, options);
+  if (!delivery) return;
+  res.setHeader('Content-Type', stream.mediaType);
+  res.setHeader('Accept-Ranges', 'none');
+  res.setHeader(
+    'Cache-Control',
+    `${options.isShaped ? 'no-store, ' : isPrivate ? 'private, ' : ''}no-transform`,
+  );
+  await transfers.sendParts(res, stream.parts, stream.kind, delivery);
+}

@@ -1,0 +1,126 @@
+import { hash } from 'node:crypto';
+import type { Schemas } from '../api/schemas.js';
+import type { Engine } from '../content/engine.js';
+import { BallastError, within } from '../errors.js';
+import { parametersOf } from '../plans/content-options.js';
+import { fileSizeOf, fillSizeOf, fillsToTarget, splitIntoFiles } from '../plans/fill.js';
+import type { ResolvedSpec } from '../plans/groups.js';
+import { type JobSpec, checkCoherent, createSpecChecker } from '../plans/job-spec.js';
+import { type AssetHashes, PlanContent, assertSameAssets } from '../plans/plan-content.js';
+import { Plan } from '../plans/plan.js';
+import { resolveSpec } from '../plans/resolve.js';
+import { RecentCache } from '../runtime/recent-cache.js';
+import { timeSlicer } from '../runtime/time-slicer.js';
+import { formatDate } from '../units/date.js';
+import { decodeToken, encodeToken, invalidToken } from './token.js';
+
+const MAX_GROUPS = 100;
+/** A name with no {index} or {random} is found by trying every file. */
+const MAX_SEARCHED_FILES = 1000;
+/** So many drawn sizes are summed in a fraction of a second. */
+const MAX_SUMMED_FILES = 1_000_000;
+const RECENT_SETS = 16;
+/** The fields of a job that say how it writes, and nothing about which files there are. */
+const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', 'dryRun'];
+
+/** A plan that is served with no disk. */
+export interface DataSet {
+  plan: Plan;
+  content: PlanContent;
+}
+
+function refuse(why: string): never {
+  throw new BallastError('invalid_request', why);
+}
+
+function resolve(spec: JobSpec, { defaultRevision }: Engine): ResolvedSpec {
+  if (spec.shard) refuse('A set has no shards. Leave out shard, and it holds the files of all of them.');
+  checkCoherent(spec);
+  if (fillsToTarget(spec)) refuse('A set has no disk to fill. Give fill.bytes, files or preset.');
+  if ((spec.files?.length ?? 0) > MAX_GROUPS)
+    refuse(
+      `A set takes up to ${MAX_GROUPS} groups of files. Give a group a range of sizes, or make several sets.`,
+    );
+  return resolveSpec(spec, { directory: '.', revision: defaultRevision });
+}
+
+/** A spec that leaves nothing to the clock, to chance or to the server's settings. */
+function fixedSpecOf(resolved: ResolvedSpec, engine: Engine): JobSpec {
+  const { seed, revision, times } = resolved;
+  const { fill, ...spec } = Object.fromEntries(
+    Object.entries(resolved.spec).filter(([field]) => !WRITING_FIELDS.includes(field)),
+  ) as JobSpec;
+  if (fill) {
+    const recipe = within('fill', () => engine.recipe(parametersOf(resolved)));
+    const [bytes, fileBytes] = [fillSizeOf(resolved.spec, 'bytes')!, fileSizeOf(resolved.spec, recipe)];
+    spec.files = splitIntoFiles(bytes, fileBytes, recipe.minBytes);
+    if (spec.files.length === 0) refuse('fill.bytes: a set needs at least one file.');
+  }
+  const fileTimes = times && { from: formatDate(times.from), to: formatDate(times.to) };
+  return { ...spec, seed, revision, fileTimes };
+}
+
+async function bytesTotalOf(plan: Plan): Promise<number | undefined> {
+  const drawn = plan.groups.filter(({ minBytes, maxBytes }) => minBytes < maxBytes);
+  if (drawn.reduce((sum, { count }) => sum + count, 0) > MAX_SUMMED_FILES) return undefined;
+  const yieldIfDue = timeSlicer();
+  let [total, runs] = [0, 0];
+  for (const { bytes, count } of plan.sizes()) {
+    total += bytes * count;
+    if (++runs % 1024 === 0) await yieldIfDue();
+  }
+  return Number.isSafeInteger(total) ? total : undefined;
+}
+
+/** Turns specs into tokens, and tokens into sets. It stores nothing: the sets that it keeps only spare work. */
+export class Sets {
+  private readonly checkSpec = createSpecChecker();
+  private readonly recent = new RecentCache<DataSet>(RECENT_SETS);
+
+  constructor(private readonly engine: Engine) {}
+
+  async create(given: JobSpec): Promise<Omit<Schemas['DataSet'], 'url'> & { token: string }> {
+    const { engine } = this;
+    const spec = fixedSpecOf(resolve(given, engine), engine);
+    const { plan, assets, warnings } = await this.check(spec);
+    const own = Object.entries(assets).filter(([name]) => !engine.assets.isBuiltIn(name));
+    const unused = WRITING_FIELDS.filter((field) => field in given);
+    return {
+      token: encodeToken(spec, Object.fromEntries(own)),
+      seed: plan.resolved.seed,
+      filesTotal: plan.total,
+      bytesTotal: await bytesTotalOf(plan),
+      warnings: [
+        ...unused.map((field) => `${field} has no effect, because a set writes nothing.`),
+        ...warnings,
+      ],
+    };
+  }
+
+  async open(token: string): Promise<DataSet> {
+    const key = hash('sha256', token);
+    return this.recent.get(key) ?? this.recent.keep(key, await this.read(token));
+  }
+
+  private async read(token: string): Promise<DataSet> {
+    const { spec: unchecked, assets } = decodeToken(token);
+    const spec = within("The set's token", () => this.checkSpec(unchecked));
+    assertSameAssets(this.engine.assets, assets, 'the set was made');
+    const fixed = within("The set's token", () => fixedSpecOf(resolve(spec, this.engine), this.engine));
+    if (JSON.stringify(fixed) !== JSON.stringify(spec)) throw invalidToken('was not made by POST /v1/sets.');
+    return this.check(spec);
+  }
+
+  private async check(spec: JobSpec): Promise<DataSet & { assets: AssetHashes; warnings: string[] }> {
+    const plan = new Plan(resolve(spec, this.engine));
+    if (!plan.hasUniqueNames && plan.total > MAX_SEARCHED_FILES) {
+      throw new BallastError(
+        'invalid_path',
+        `name: in a set of more than ${MAX_SEARCHED_FILES} files, a name must lead back to its file. Add {index} or {random}.`,
+      );
+    }
+    plan.check();
+    const content = new PlanContent(plan, this.engine);
+    return { plan, content, ...(await content.check(timeSlicer())) };
+  }
+}
