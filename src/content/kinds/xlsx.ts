@@ -3,7 +3,7 @@ import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { BLANK_WORKBOOK, WORKBOOK_STYLES } from '../office/blanks.js';
 import { coreProperties, officePackage, templateOption } from '../office/package.js';
 import { MEDIA_TYPES, OFFICE_TYPE, type Template, override, relationship } from '../office/template.js';
-import { type Grid, MIN_ROW_DIGITS, markupOf, needleRow, sheet } from '../office/worksheet.js';
+import { type Grid, leastRowDigits, markupOf, needleRow, sheet } from '../office/worksheet.js';
 import { type Piece, concat, literal } from '../piece.js';
 import { type Salt, saltOf } from '../salt.js';
 import { checkTableNeedle } from '../table/needle.js';
@@ -56,13 +56,15 @@ function workbook(
 interface Book {
   table: Table;
   sheetBlocks: number;
+  /** The least that the last sheet's rows can take. */
+  lastRowsBytes: number;
   build(fullSheets: number, last: Rows): Piece;
 }
 
-function ofSize({ table, sheetBlocks, build }: Book, size: number, minRowsBytes: number): Piece {
+function ofSize({ table, sheetBlocks, lastRowsBytes, build }: Book, size: number): Piece {
   for (let full = Math.floor(size / (sheetBlocks * table.blockBytes)); ; full--) {
     const room = size - build(full, NO_ROWS).size;
-    if (room >= minRowsBytes) return build(full, table.sized(room, full * sheetBlocks));
+    if (room >= lastRowsBytes) return build(full, table.sized(room, full * sheetBlocks));
   }
 }
 
@@ -95,25 +97,25 @@ export const xlsx = defineKind({
     const { columns, dictionary, needle, template = BLANK_WORKBOOK } = options;
     checkTableNeedle(needle);
     const isRevised = revision > 1;
+    const leastDigits = leastRowDigits(columns, isRevised);
     const gridOf = (digits: number): Grid => ({ columns, digits, placesEveryCell: isRevised });
     const shape = {
       words: vocabulary(dictionary, 'cell', needle),
       dictionaryName: dictionary.name,
       columns,
-      markup: markupOf(gridOf(MIN_ROW_DIGITS)),
+      markup: markupOf(gridOf(leastDigits)),
     };
     const { headerBytes, minRowBytes, minRowsBytes } = measureTable(shape);
     const core = coreProperties(kernel, shape.words, options);
-    const emptySheet = sheet(
-      ' '.repeat(headerBytes),
-      columns,
-      needleRow(needle, gridOf(MIN_ROW_DIGITS), '', 2),
-    );
+    const emptySheet = sheet(' '.repeat(headerBytes), columns, needleRow(needle, gridOf(leastDigits), '', 2));
 
     /** `maxRows` is at least what the longest sheet will have. */
     const open = (seed: string, maxRows: number): Book => {
-      const digits = Math.max(MIN_ROW_DIGITS, String(Math.ceil(Math.min(maxRows, SHEET_ROWS)) + 2).length);
-      const table = new Table(kernel, { ...shape, markup: markupOf(gridOf(digits)) }, seed);
+      const digits = Math.max(leastDigits, String(Math.ceil(Math.min(maxRows, SHEET_ROWS)) + 2).length);
+      const numbered = { ...shape, markup: markupOf(gridOf(digits)) };
+      const table = new Table(kernel, numbered, seed);
+      const lastRowsBytes =
+        isRevised && digits > leastDigits ? measureTable(numbered).minRowsBytes : minRowsBytes;
       const sheetBlocks = Math.floor(
         Math.min(SHEET_ROWS / table.rowsPerBlock, SHEET_BYTES / table.blockBytes),
       );
@@ -132,14 +134,13 @@ export const xlsx = defineKind({
           isRevised,
         );
       };
-      return { table, sheetBlocks, build };
+      return { table, sheetBlocks, lastRowsBytes, build };
     };
     return {
       minBytes: workbook(template, saltOf(''), core(''), [emptySheet], isRevised).size + minRowsBytes,
       isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
-      make: (size, seed) =>
-        ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size, minRowsBytes),
+      make: (size, seed) => ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size),
       makeRows: (rows, seed) =>
         ofRows(open(seed, Math.min(rows, MAX_PART_BYTES / minRowBytes)), rows, needle === undefined ? 0 : 1),
     };

@@ -6,8 +6,6 @@ import type { Markup, Rows } from '../table/table.js';
 import { escapeCell } from '../text/escapes.js';
 import { NS, XML_DECLARATION } from './template.js';
 
-export const MIN_ROW_DIGITS = 4;
-
 const [TEXT_START, TEXT_END] = ['t="inlineStr"><is><t>', '</t></is></c>'];
 
 /** How a sheet's rows are written. */
@@ -16,6 +14,11 @@ export interface Grid {
   /** The most digits of a row's number. */
   digits: number;
   placesEveryCell: boolean;
+}
+
+/** A wide sheet has few rows for its size, so room for long numbers in all its cells would be mostly blanks. */
+export function leastRowDigits(columns: number, placesEveryCell: boolean): number {
+  return placesEveryCell && columns >= 200 ? 2 : 4;
 }
 
 /** With no number, there are blanks for the kernel to write one into. */
