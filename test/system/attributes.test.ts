@@ -15,11 +15,13 @@ const refusal = (field) => ({
 });
 
 describe.each(Object.entries(FILESYSTEMS))('on %s', (name, mounting) => {
-  const isLinux = !/exfat|ntfs/i.test(name);
+  const isLinux = !/exfat|ntfs|ignores/i.test(name);
 
   test('files with times and a mode are resumed, verified, told from others and removed', async () => {
     const { api: first, root, restart } = await serverOn(mounting());
     const spec = { directory: 'd', seed: 's', files: [{ size: '100KB', count: 8 }], fileTimes };
+    if (name.includes('ignores'))
+      return expect((await first.post(spec)).json).toMatchObject(refusal('fileTimes'));
     if (isLinux) spec.fileMode = '0440';
     else expect((await first.post({ ...spec, fileMode: '0440' })).json).toMatchObject(refusal('fileMode'));
     const { id } = await first.start({ ...spec, rate: '60MB/min' });

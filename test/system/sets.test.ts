@@ -31,6 +31,7 @@ const CLIENTS = {
   wget: (url, folder) =>
     run('wget', [
       '-q',
+      '--no-iri',
       '-r',
       '-l',
       'inf',

@@ -35,7 +35,13 @@ function trialsOf({ plan, mount }: JobFiles): Trial[] {
     trials.push({
       field: 'allocate',
       what: 'give a file its room without writing it (fallocate)',
-      passes: (part) => (part.allocate(0, TRIAL_BYTES), 512 * part.stat().blocks >= TRIAL_BYTES),
+      passes(part) {
+        part.allocate(0, TRIAL_BYTES);
+        const { blocks } = part.stat();
+        // XFS frees a removed file's blocks only later, and the job would be offered that much less.
+        part.resize(0);
+        return 512 * blocks >= TRIAL_BYTES;
+      },
     });
   }
   if (mode !== undefined) {

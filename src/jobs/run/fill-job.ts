@@ -150,7 +150,8 @@ export class Steering {
     const { run } = this;
     const { record } = run.job;
     const isWorthIt = isOpaque(mount.filesystem) && plan.required.bytes >= SAMPLED_FROM_BYTES;
-    if (!isWorthIt || record.order.spec.fill!.inodesPercent !== undefined) return;
+    const { fill, allocate } = record.order.spec;
+    if (!isWorthIt || allocate || fill!.inodesPercent !== undefined) return;
     const sample = (): Promise<number> =>
       run.task((tasks) => tasks.sampleGrowth({ record, mount }, run.signal));
     // Someone may have removed files during the first sample.
