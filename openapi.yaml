@@ -2,7 +2,7 @@ openapi: 3.0.3
 info:
   title: Ballast
   version: 1.0.0
-  license: { name: MIT }
+  license: { name: MIT, url: 'https://opensource.org/license/mit' }
   description: |
     Test data of any exact size, streamed over HTTP or written to volumes. The same URL always gives the same bytes.
 
@@ -12,6 +12,8 @@ info:
     - **Errors** are RFC 9457 problems with a stable `code`.
 servers:
   - url: /
+# Only a private server asks for the token on every route.
+security: [{}, { token: [] }]
 tags:
   - { name: content, description: 'Content of an exact size. Open to all unless BALLAST_PRIVATE is set.' }
   - { name: sets, description: "A job's files, served with no disk. Access is as for content." }
@@ -38,252 +40,201 @@ paths:
       - {
           name: seed,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Any text. By default it is the size in bytes. `random` draws a fresh one.',
         }
       - &units {
           name: units,
           in: query,
-          allowReserved: true,
           schema: { type: string, enum: [binary, si] },
           description: '`si` makes KB mean 1,000 bytes.',
         }
       - {
           name: revision,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 2 },
           description: 'Pins the layout for good. By default it is 2, or BALLAST_REVISION.',
         }
       - {
           name: kind,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`.',
         }
       - {
           name: compress,
           in: query,
-          allowReserved: true,
           schema: { type: number, minimum: 1, maximum: 100 },
           description: 'random: the ratio that a compressor should reach.',
         }
       - {
           name: dedupe,
           in: query,
-          allowReserved: true,
           schema: { type: number, minimum: 1, maximum: 1000 },
           description: 'random: the ratio of all blocks to distinct blocks.',
         }
       - {
           name: block,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'random: the dedupe unit, 4KB by default.',
         }
       - {
           name: text,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'pattern: the text to repeat, `.` by default.',
         }
       - {
           name: hex,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'pattern: the bytes to repeat, in hex.',
         }
       - {
           name: alphabet,
           in: query,
-          allowReserved: true,
           schema: { type: string, enum: [ascii, alphanumeric, password, hex, base64] },
           description: 'printable: the characters to draw from.',
         }
-      - {
-          name: chars,
-          in: query,
-          allowReserved: true,
-          schema: { type: string },
-          description: 'printable: your own characters.',
-        }
+      - { name: chars, in: query, schema: { type: string }, description: 'printable: your own characters.' }
       - {
           name: layout,
           in: query,
-          allowReserved: true,
           schema: { type: string, enum: [words, lines] },
           description: 'guids: one word for each, or three to a line.',
         }
       - {
           name: lineLength,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 20, maximum: 65536 },
           description: 'depth-gauge: the bytes in a line, 64 by default.',
         }
       - {
           name: eol,
           in: query,
-          allowReserved: true,
           schema: { type: string, enum: [lf, crlf] },
           description: 'depth-gauge, words, csv, tsv: the line end.',
         }
       - {
           name: dictionary,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: "Text, tables and documents: `english`, `lorem` or an asset's name.",
         }
       - {
           name: needle,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Text, documents, logs and mail: a search term that is planted exactly once.',
         }
       - {
           name: columns,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 16383 },
           description: 'Tables: the numeric columns, 10 by default.',
         }
       - {
           name: delimiter,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name.',
         }
       - {
           name: bom,
           in: query,
-          allowReserved: true,
           schema: { type: boolean },
           description: 'csv, tsv: start with a byte-order mark.',
         }
       - {
           name: template,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'xlsx, docx, pptx: the asset to add the content to.',
         }
       - {
           name: title,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Documents: the title. eml: the subject.',
         }
-      - {
-          name: author,
-          in: query,
-          allowReserved: true,
-          schema: { type: string },
-          description: 'Documents: the author property.',
-        }
+      - { name: author, in: query, schema: { type: string }, description: 'Documents: the author property.' }
       - {
           name: modifiedBy,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Documents: the last-modified-by property.',
         }
       - {
           name: created,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Documents: the created property, as an ISO 8601 date.',
         }
       - {
           name: modified,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Documents: the modified property, as an ISO 8601 date.',
         }
       - {
           name: authors,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Documents: the names to draw from, separated by commas or semicolons.',
         }
       - {
           name: dateFrom,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Documents: the earliest date to draw. log: the time of the first line.',
         }
       - {
           name: dateTo,
           in: query,
-          allowReserved: true,
           schema: { type: string },
           description: 'Documents: the latest date to draw. log: the time of the last line.',
         }
       - {
           name: entries,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 100000 },
           description: 'zip, tar, tgz: the files in the archive.',
         }
       - {
           name: width,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 16384 },
           description: 'png, jpeg, gif, mp4: the width in pixels.',
         }
       - {
           name: height,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 16384 },
           description: 'png, jpeg, gif, mp4: the height in pixels.',
         }
-      - {
-          name: duration,
-          in: query,
-          allowReserved: true,
-          schema: { type: string },
-          description: 'mp4: how long it plays.',
-        }
+      - { name: duration, in: query, schema: { type: string }, description: 'mp4: how long it plays.' }
       - {
           name: sampleRate,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 8000, maximum: 384000 },
           description: 'wav: samples a second, 44100 by default.',
         }
       - {
           name: channels,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 8 },
           description: 'wav: 2 by default.',
         }
       - {
           name: format,
           in: query,
-          allowReserved: true,
           schema: { type: string, enum: [combined, common, syslog, json, logfmt] },
           description: 'log: the form of a line.',
         }
       - {
           name: pages,
           in: query,
-          allowReserved: true,
           schema: { type: integer, minimum: 1, maximum: 100000 },
           description: 'pdf: the number of pages.',
         }
@@ -298,98 +249,84 @@ paths:
         - &filename {
             name: filename,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'The name in Content-Disposition.',
           }
         - &rate {
             name: rate,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'Move the body at this rate.',
           }
         - &delay {
             name: delay,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'Wait this long before the headers of the answer, up to 1h.',
           }
         - &jitter {
             name: jitter,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'Vary `delay` evenly by up to this much.',
           }
         - &chunked {
             name: chunked,
             in: query,
-            allowReserved: true,
             schema: { type: boolean },
             description: 'Send without Content-Length.',
           }
         - &encoding {
             name: encoding,
             in: query,
-            allowReserved: true,
             schema: { type: string, enum: [gzip, identity] },
             description: '`gzip` compresses the response. It is then chunked, and has no ranges.',
           }
         - &maxAge {
             name: maxAge,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'Let caches keep the response this long, up to 365d.',
           }
         - &fault {
             name: fault,
             in: query,
-            allowReserved: true,
             schema: { type: string, enum: [reset, truncate, stall, corrupt] },
             description: 'Break the transfer at `faultAt`. An upload cannot be corrupted.',
           }
         - &faultAt {
             name: faultAt,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'An offset in the body, as a size. By default it is the middle.',
           }
         - &status {
             name: status,
             in: query,
-            allowReserved: true,
             schema: { type: integer, minimum: 400, maximum: 599 },
             description: 'Answer with this status, and move no body.',
           }
         - &retryAfter {
             name: retryAfter,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'With `status`: the duration for Retry-After, up to 1d.',
           }
         - &failRate {
             name: failRate,
             in: query,
-            allowReserved: true,
             schema: { type: number, minimum: 0, maximum: 1 },
             description: '`status` or `fault` fires in only this share of requests.',
           }
         - &failFirst {
             name: failFirst,
             in: query,
-            allowReserved: true,
             schema: { type: integer, minimum: 0, maximum: 1000000 },
             description: '`status` or `fault` fires in only the first so many requests with one `attempt`.',
           }
         - &attempt {
             name: attempt,
             in: query,
-            allowReserved: true,
             schema: { type: string },
             description: 'A key of your own, of up to 128 bytes, under which `failFirst` counts.',
           }
@@ -414,12 +351,12 @@ paths:
           content: { '*/*': { schema: { type: string, format: binary } } }
         '206': { $ref: '#/components/responses/Bytes' }
         '304': { description: The content matches If-None-Match. }
-        '400': { $ref: '#/components/responses/Problem' }
-        '401': { $ref: '#/components/responses/Problem' }
-        '403': { $ref: '#/components/responses/Problem' }
-        '412': { $ref: '#/components/responses/Problem' }
-        '416': { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '412': { $ref: '#/components/responses/PreconditionFailed' }
+        '416': { $ref: '#/components/responses/RangeNotSatisfiable' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
     head:
       operationId: headContent
@@ -446,7 +383,11 @@ paths:
         '200':
           description: The set.
           content: { application/json: { schema: { $ref: '#/components/schemas/DataSet' } } }
-        4XX: { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '413': { $ref: '#/components/responses/TooLarge' }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /v1/sets/{token}.tar:
     parameters:
@@ -466,8 +407,12 @@ paths:
         '200':
           description: The archive. It has no Content-Length and no ranges.
           content: { application/x-tar: { schema: { type: string, format: binary } } }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
 
   /v1/sets/{token}:
@@ -504,8 +449,13 @@ paths:
             text/csv: { schema: { type: string } }
             application/xml: { schema: { type: string } }
         '301': &toFolder { description: A folder's address ends in a slash. }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
 
   /v1/sets/{token}/{path}:
@@ -543,8 +493,15 @@ paths:
         '206': { $ref: '#/components/responses/Bytes' }
         '301': *toFolder
         '304': { description: The caller's copy is current. }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        '412': { $ref: '#/components/responses/PreconditionFailed' }
+        '416': { $ref: '#/components/responses/RangeNotSatisfiable' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
 
   /v1/kinds:
@@ -558,7 +515,10 @@ paths:
             description: 'The kinds.',
             content: { application/json: { schema: { $ref: '#/components/schemas/KindList' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /v1/assets:
     get:
@@ -572,7 +532,10 @@ paths:
             description: 'The assets.',
             content: { application/json: { schema: { $ref: '#/components/schemas/AssetList' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /v1/checksum/{name}:
     parameters: *spec
@@ -585,7 +548,6 @@ paths:
         - {
             name: algorithm,
             in: query,
-            allowReserved: true,
             schema: { type: string, enum: [sha256, sha1, md5, crc32] },
             description: '`sha256` by default.',
           }
@@ -596,11 +558,15 @@ paths:
             headers: { X-Ballast-Revision: *revision },
             content: { application/json: { schema: { $ref: '#/components/schemas/Checksum' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
   /v1/sink:
-    post: &sink
+    post:
+      operationId: postSink
       tags: [rigs]
       summary: Discard a body of any length and type, and say how fast it came
       x-eov-allow-unknown-query-parameters: true
@@ -616,16 +582,26 @@ paths:
         - *failFirst
         - *attempt
       requestBody: { $ref: '#/components/requestBodies/Upload' }
-      responses:
+      responses: &received
         '200':
           {
             description: 'Sent after the last byte.',
             content: { application/json: { schema: { $ref: '#/components/schemas/Received' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
-    put: *sink
+    put:
+      operationId: putSink
+      tags: [rigs]
+      summary: Discard a body of any length and type, and say how fast it came
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *received
 
   # curl -T adds the file's name to a URL that ends in a slash.
   /v1/sink/{name}:
@@ -637,17 +613,32 @@ paths:
           schema: { type: string },
           description: Any name. It is not used.,
         }
-    post: *sink
-    put: *sink
+    post:
+      operationId: postNamedSink
+      tags: [rigs]
+      summary: Discard a body of any length and type, and say how fast it came
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *received
+    put:
+      operationId: putNamedSink
+      tags: [rigs]
+      summary: Discard a body of any length and type, and say how fast it came
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *received
 
   /v1/verify/{name}:
     parameters: *spec
-    post: &verify
+    post:
+      operationId: postVerify
       tags: [rigs]
       summary: Compare a body with some content
       x-eov-allow-unknown-query-parameters: true
       requestBody: { $ref: '#/components/requestBodies/Upload' }
-      responses:
+      responses: &verified
         '200':
           {
             description: 'The body is that content. With no `revision`, it may be of any, and the header says which.',
@@ -655,11 +646,20 @@ paths:
             content: { application/json: { schema: { $ref: '#/components/schemas/Verified' } } },
           }
         '422':
-          description: The body differs. See `firstMismatch`, `mismatchedBytes`, `expectedBytes` and `receivedBytes`.
+          description: The body differs (`content_mismatch`). See `firstMismatch`, `mismatchedBytes`, `expectedBytes` and `receivedBytes`.
           content: { application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } } }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
-    put: *verify
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+    put:
+      operationId: putVerify
+      tags: [rigs]
+      summary: Compare a body with some content
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *verified
 
   /v1/volumes:
     get:
@@ -673,8 +673,11 @@ paths:
             description: 'The volumes.',
             content: { application/json: { schema: { $ref: '#/components/schemas/VolumeList' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
   /v1/jobs:
     post:
@@ -712,9 +715,15 @@ paths:
           description: The job is accepted, and its space is promised.
           headers: { Location: { schema: { type: string }, description: The job's URL. } }
           content: { application/json: { schema: { $ref: '#/components/schemas/Job' } } }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
-        '507': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        '413': { $ref: '#/components/responses/TooLarge' }
+        '422': { $ref: '#/components/responses/KeyInUse' }
+        '507': { $ref: '#/components/responses/NoRoom' }
     get:
       operationId: listJobs
       tags: [jobs]
@@ -740,8 +749,11 @@ paths:
             description: 'A page of jobs.',
             content: { application/json: { schema: { $ref: '#/components/schemas/JobList' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
   /v1/jobs/{id}:
     parameters: &jobId
@@ -764,8 +776,12 @@ paths:
             description: 'The job.',
             content: { application/json: { schema: { $ref: '#/components/schemas/Job' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
     delete:
       operationId: deleteJob
       tags: [jobs]
@@ -776,13 +792,17 @@ paths:
           description: The job's files and its record are gone, and their room can be used.
           headers:
             X-Ballast-Files-Left:
-              schema: { type: integer }
+              schema: { type: integer, format: int64 }
               description: How many files at the job's paths were left, because they are no longer as it wrote them.
             X-Ballast-Warning:
               schema: { type: string }
               description: Which files were left, and why. Characters beyond ASCII are percent-encoded.
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
   /v1/jobs/{id}/cancel:
     parameters: *jobId
@@ -819,8 +839,13 @@ paths:
           content:
             application/x-ndjson: { schema: { type: string } }
             text/csv: { schema: { type: string } }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
   /v1/jobs/{id}/verify:
     parameters: *jobId
@@ -831,8 +856,13 @@ paths:
       security: *token
       responses:
         '202': *accepted
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
 
   /__down:
     get:
@@ -856,8 +886,11 @@ paths:
         - *encoding
       responses: &bytes
         '200': { $ref: '#/components/responses/Bytes' }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
 
   /__up:
@@ -870,8 +903,11 @@ paths:
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: &drained
         '200': { description: 'An empty body, sent after the last byte of the request.' }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
 
   /bytes/{n}:
@@ -882,13 +918,7 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       parameters:
         - &n { name: n, in: path, required: true, schema: { type: string }, description: The size. }
-        - &seed {
-            name: seed,
-            in: query,
-            allowReserved: true,
-            schema: { type: string },
-            description: A fresh one by default.,
-          }
+        - &seed { name: seed, in: query, schema: { type: string }, description: A fresh one by default. }
         - *rate
         - *delay
         - *jitter
@@ -962,8 +992,11 @@ paths:
         '200': { $ref: '#/components/responses/Bytes' }
         '206': { $ref: '#/components/responses/Bytes' }
         '416': { description: The range is outside the content. }
-        4XX: { $ref: '#/components/responses/Problem' }
-        '503': { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
         default: { $ref: '#/components/responses/Problem' }
 
   /drip:
@@ -995,18 +1028,20 @@ paths:
           }
       responses:
         '200': { $ref: '#/components/responses/Bytes' }
-        default:
+        4XX: &dripped
           description: The bytes with the status in `code`, or a problem.
           content:
             application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } }
             '*/*': { schema: { type: string, format: binary } }
+        default: *dripped
 
-  /garbage: &garbage
+  /garbage:
     get:
+      operationId: libreSpeedGarbage
       tags: [compatibility]
       summary: LibreSpeed's download
       x-eov-allow-unknown-query-parameters: true
-      parameters:
+      parameters: &garbage
         - {
             name: ckSize,
             in: query,
@@ -1027,14 +1062,16 @@ paths:
         - *encoding
       responses: *bytes
 
-  /empty: &empty
+  /empty:
     get:
+      operationId: libreSpeedPing
       tags: [compatibility]
       summary: LibreSpeed's ping
       x-eov-allow-unknown-query-parameters: true
       parameters: *uploadDelivery
       responses: *drained
     post:
+      operationId: libreSpeedUpload
       tags: [compatibility]
       summary: LibreSpeed's upload
       x-eov-allow-unknown-query-parameters: true
@@ -1042,12 +1079,13 @@ paths:
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: *drained
 
-  /getIP: &getIP
+  /getIP:
     get:
+      operationId: libreSpeedAddress
       tags: [compatibility]
       summary: LibreSpeed's client address
       x-eov-allow-unknown-query-parameters: true
-      parameters:
+      parameters: &getIP
         - *rate
         - *delay
         - *jitter
@@ -1060,24 +1098,123 @@ paths:
         - *attempt
         - *chunked
         - *encoding
-      responses:
+      responses: &address
         '200':
           {
             description: 'The address that the request came from.',
             content: { application/json: { schema: { $ref: '#/components/schemas/ClientAddress' } } },
           }
-        4XX: { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
         default: { $ref: '#/components/responses/Problem' }
 
-  /garbage.php: *garbage
-  /backend/garbage: *garbage
-  /backend/garbage.php: *garbage
-  /empty.php: *empty
-  /backend/empty: *empty
-  /backend/empty.php: *empty
-  /getIP.php: *getIP
-  /backend/getIP: *getIP
-  /backend/getIP.php: *getIP
+  # The same routes, at the other paths that LibreSpeed's clients use.
+  /garbage.php:
+    get:
+      operationId: libreSpeedGarbagePhp
+      tags: [compatibility]
+      summary: LibreSpeed's download
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *garbage
+      responses: *bytes
+
+  /backend/garbage:
+    get:
+      operationId: libreSpeedGarbageBackend
+      tags: [compatibility]
+      summary: LibreSpeed's download
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *garbage
+      responses: *bytes
+
+  /backend/garbage.php:
+    get:
+      operationId: libreSpeedGarbageBackendPhp
+      tags: [compatibility]
+      summary: LibreSpeed's download
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *garbage
+      responses: *bytes
+
+  /empty.php:
+    get:
+      operationId: libreSpeedPingPhp
+      tags: [compatibility]
+      summary: LibreSpeed's ping
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      responses: *drained
+    post:
+      operationId: libreSpeedUploadPhp
+      tags: [compatibility]
+      summary: LibreSpeed's upload
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *drained
+
+  /backend/empty:
+    get:
+      operationId: libreSpeedPingBackend
+      tags: [compatibility]
+      summary: LibreSpeed's ping
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      responses: *drained
+    post:
+      operationId: libreSpeedUploadBackend
+      tags: [compatibility]
+      summary: LibreSpeed's upload
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *drained
+
+  /backend/empty.php:
+    get:
+      operationId: libreSpeedPingBackendPhp
+      tags: [compatibility]
+      summary: LibreSpeed's ping
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      responses: *drained
+    post:
+      operationId: libreSpeedUploadBackendPhp
+      tags: [compatibility]
+      summary: LibreSpeed's upload
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *uploadDelivery
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *drained
+
+  /getIP.php:
+    get:
+      operationId: libreSpeedAddressPhp
+      tags: [compatibility]
+      summary: LibreSpeed's client address
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *getIP
+      responses: *address
+
+  /backend/getIP:
+    get:
+      operationId: libreSpeedAddressBackend
+      tags: [compatibility]
+      summary: LibreSpeed's client address
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *getIP
+      responses: *address
+
+  /backend/getIP.php:
+    get:
+      operationId: libreSpeedAddressBackendPhp
+      tags: [compatibility]
+      summary: LibreSpeed's client address
+      x-eov-allow-unknown-query-parameters: true
+      parameters: *getIP
+      responses: *address
 
   /.well-known/nq:
     get:
@@ -1090,7 +1227,10 @@ paths:
           description: The URLs that the test uses.
           content:
             { application/json: { schema: { $ref: '#/components/schemas/ResponsivenessConfiguration' } } }
-        4XX: { $ref: '#/components/responses/Problem' }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /healthz:
     get:
@@ -1104,6 +1244,7 @@ paths:
             description: 'It is.',
             content: { application/json: { schema: { $ref: '#/components/schemas/Status' } } },
           }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /readyz:
     get:
@@ -1117,7 +1258,8 @@ paths:
             description: 'It does.',
             content: { application/json: { schema: { $ref: '#/components/schemas/Status' } } },
           }
-        '503': { $ref: '#/components/responses/Problem' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /metrics:
     get:
@@ -1127,6 +1269,7 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       responses:
         '200': { description: The text format., content: { text/plain: { schema: { type: string } } } }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /openapi.yaml:
     get:
@@ -1136,6 +1279,17 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       responses:
         '200': { description: OpenAPI 3.0., content: { application/yaml: { schema: { type: string } } } }
+        4XX: { $ref: '#/components/responses/Refused' }
+
+  /openapi.json:
+    get:
+      operationId: getOpenApiJson
+      tags: [operations]
+      summary: This description as JSON, for tools that generate clients
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200': { description: OpenAPI 3.0., content: { application/json: { schema: { type: object } } } }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /docs:
     get:
@@ -1145,6 +1299,7 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       responses: &page
         '200': { description: A page., content: { text/html: { schema: { type: string } } } }
+        4XX: { $ref: '#/components/responses/Refused' }
 
   /:
     get:
@@ -1167,9 +1322,45 @@ components:
     Bytes:
       description: The bytes.
       content: { '*/*': { schema: { type: string, format: binary } } }
+    BadRequest:
+      description: 'The request is wrong, and `detail` says how to put it right. Codes: `invalid_request`, `invalid_size`, `invalid_option`, `invalid_path`, `invalid_token`, `unknown_kind`, `unknown_option`, `unknown_volume`, `size_out_of_range`, `too_many_files`.'
+      content: &problem { application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } } }
+    Unauthorized:
+      description: 'The token is missing or wrong. Code: `unauthorized`.'
+      content: *problem
+    Forbidden:
+      description: 'The server has no token, so only callers on its own machine may use this route. Code: `forbidden`.'
+      content: *problem
+    NotFound:
+      description: 'There is no such job, file or route. Code: `not_found`.'
+      content: *problem
+    Conflict:
+      description: 'A file or another job is in the way, or a word list or template has changed. Codes: `file_exists`, `job_conflict`, `asset_changed`.'
+      content: *problem
+    PreconditionFailed:
+      description: 'If-Match or If-Unmodified-Since does not hold. Code: `precondition_failed`.'
+      content: *problem
+    TooLarge:
+      description: 'The body is over 256KB. Code: `body_too_large`.'
+      content: *problem
+    RangeNotSatisfiable:
+      description: 'The range lies outside the content. Code: `range_not_satisfiable`.'
+      content: *problem
+    KeyInUse:
+      description: 'The Idempotency-Key was used with another body. Code: `idempotency_mismatch`.'
+      content: *problem
+    Unavailable:
+      description: 'The server is busy or stopping, or a volume is down. Try again after Retry-After. Codes: `too_many_streams`, `too_many_jobs`, `shutting_down`, `state_unavailable`, `volume_unavailable`.'
+      content: *problem
+    NoRoom:
+      description: 'The job does not fit. The problem gives what it needs and what is available. Codes: `insufficient_space`, `insufficient_inodes`, `quota_exceeded`, `reserve_reached`, `disk_full`.'
+      content: *problem
+    Refused:
+      description: 'The request cannot be read or routed. Codes: `method_not_allowed`, `request_timeout`, `url_too_long`, `expectation_failed`, `headers_too_large`.'
+      content: *problem
     Problem:
-      description: The request is refused. `detail` names the cause and the way out.
-      content: { application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } } }
+      description: 'The server failed, or the request asked for this status. Codes: `internal_error`, `requested_status`.'
+      content: *problem
 
   schemas:
     Problem:
@@ -1181,18 +1372,22 @@ components:
         status: { type: integer }
         code: { type: string, description: 'A stable name for the cause, such as `insufficient_space`.' }
         detail: { type: string }
-        nearestBytes: { type: integer, description: The nearest size that can be made. }
-        requiredBytes: { type: integer }
-        availableBytes: { type: integer }
-        reserveBytes: { type: integer }
-        requiredInodes: { type: integer }
-        availableInodes: { type: integer }
-        reserveInodes: { type: integer }
+        nearestBytes: { type: integer, format: int64, description: The nearest size that can be made. }
+        requiredBytes: { type: integer, format: int64 }
+        availableBytes: { type: integer, format: int64 }
+        reserveBytes: { type: integer, format: int64 }
+        requiredInodes: { type: integer, format: int64 }
+        availableInodes: { type: integer, format: int64 }
+        reserveInodes: { type: integer, format: int64 }
         firstMismatch:
-          { type: integer, description: 'The offset of the first wrong, missing or surplus byte.' }
-        mismatchedBytes: { type: integer }
-        expectedBytes: { type: integer }
-        receivedBytes: { type: integer }
+          {
+            type: integer,
+            format: int64,
+            description: 'The offset of the first wrong, missing or surplus byte.',
+          }
+        mismatchedBytes: { type: integer, format: int64 }
+        expectedBytes: { type: integer, format: int64 }
+        receivedBytes: { type: integer, format: int64 }
         volume: { type: string, description: The volume that is down. }
 
     Status:
@@ -1212,7 +1407,7 @@ components:
         choices: { type: array, items: { type: string } }
         minimum: { type: number }
         maximum: { type: number }
-        maxBytes: { type: integer }
+        maxBytes: { type: integer, format: int64 }
 
     Kind:
       type: object
@@ -1222,8 +1417,8 @@ components:
         description: { type: string }
         mediaType: { type: string }
         extensions: { type: array, items: { type: string } }
-        minBytes: { type: integer, description: With the default options. }
-        maxBytes: { type: integer }
+        minBytes: { type: integer, format: int64, description: With the default options. }
+        maxBytes: { type: integer, format: int64 }
         takesRows: { type: boolean, description: Whether a row count may stand for the size. }
         options: { type: array, items: { $ref: '#/components/schemas/Option' } }
 
@@ -1239,9 +1434,9 @@ components:
       properties:
         name: { type: string }
         type: { type: string, enum: [dictionary, docx, xlsx, pptx] }
-        bytes: { type: integer }
+        bytes: { type: integer, format: int64 }
         hash: { type: string, description: "The SHA-256 of a template's file, or of a list's sorted words." }
-        words: { type: integer }
+        words: { type: integer, format: int64 }
         encoding: { type: string, description: What a word list was read as. }
         warning: { type: string, description: Why its words may be garbled. }
         error: { type: string, description: Why it did not load. }
@@ -1258,13 +1453,13 @@ components:
       properties:
         algorithm: { type: string }
         digest: { type: string, description: In lower-case hex. }
-        bytes: { type: integer }
+        bytes: { type: integer, format: int64 }
 
     Received:
       type: object
       required: [bytes, seconds, bytesPerSecond]
       properties:
-        bytes: { type: integer }
+        bytes: { type: integer, format: int64 }
         seconds: { type: number }
         bytesPerSecond: { type: number }
 
@@ -1272,7 +1467,7 @@ components:
       type: object
       required: [bytes]
       properties:
-        bytes: { type: integer }
+        bytes: { type: integer, format: int64 }
 
     ClientAddress:
       type: object
@@ -1299,11 +1494,11 @@ components:
       type: object
       required: [total, used, free, promised, available]
       properties:
-        total: { type: integer }
-        used: { type: integer }
-        free: { type: integer }
-        promised: { type: integer }
-        available: { type: integer }
+        total: { type: integer, format: int64 }
+        used: { type: integer, format: int64 }
+        free: { type: integer, format: int64 }
+        promised: { type: integer, format: int64 }
+        available: { type: integer, format: int64 }
 
     Volume:
       type: object
@@ -1322,16 +1517,22 @@ components:
       properties:
         name: { type: string }
         path: { type: string }
-        totalBytes: { type: integer }
-        usedBytes: { type: integer }
-        freeBytes: { type: integer, description: What an unprivileged writer may use. }
-        reserveBytes: { type: integer }
+        totalBytes: { type: integer, format: int64 }
+        usedBytes: { type: integer, format: int64 }
+        freeBytes: { type: integer, format: int64, description: What an unprivileged writer may use. }
+        reserveBytes: { type: integer, format: int64 }
         promisedBytes:
-          { type: integer, description: What accepted jobs on this filesystem have yet to write. }
-        availableBytes: { type: integer, description: The largest file that a new job could write. }
-        allocationUnitBytes: { type: integer }
-        quotaBytes: { type: integer }
-        heldBytes: { type: integer, description: "With a quota: what the volume's files take." }
+          {
+            type: integer,
+            format: int64,
+            description: What accepted jobs on this filesystem have yet to write.,
+          }
+        availableBytes:
+          { type: integer, format: int64, description: The largest file that a new job could write. }
+        allocationUnitBytes: { type: integer, format: int64 }
+        quotaBytes: { type: integer, format: int64 }
+        heldBytes:
+          { type: integer, format: int64, description: "With a quota: what the volume's files take." }
         inodes: { $ref: '#/components/schemas/Inodes' }
         error: { type: string, description: Why the volume is down. Its figures are then 0. }
 
@@ -1488,10 +1689,11 @@ components:
       properties:
         url: { type: string, description: "The set's path on this server, with a closing slash." }
         seed: { type: string }
-        filesTotal: { type: integer }
+        filesTotal: { type: integer, format: int64 }
         bytesTotal:
           {
             type: integer,
+            format: int64,
             description: 'Absent if more than a million sizes are drawn, or the sum is 8PB or more.',
           }
         warnings: { $ref: '#/components/schemas/Warnings' }
@@ -1515,12 +1717,12 @@ components:
         volume: { type: string }
         directory: { type: string }
         seed: { type: string }
-        filesTotal: { type: integer }
-        bytesTotal: { type: integer }
-        requiredBytes: { type: integer }
-        requiredInodes: { type: integer }
-        availableBytes: { type: integer }
-        reserveBytes: { type: integer }
+        filesTotal: { type: integer, format: int64 }
+        bytesTotal: { type: integer, format: int64 }
+        requiredBytes: { type: integer, format: int64 }
+        requiredInodes: { type: integer, format: int64 }
+        availableBytes: { type: integer, format: int64 }
+        reserveBytes: { type: integer, format: int64 }
         warnings: { $ref: '#/components/schemas/Warnings' }
         sample:
           type: array
@@ -1530,7 +1732,7 @@ components:
             required: [path, bytes]
             properties:
               path: { type: string }
-              bytes: { type: integer }
+              bytes: { type: integer, format: int64 }
 
     Warnings:
       type: array
@@ -1543,7 +1745,7 @@ components:
       required: [usedPercent, freeBytes]
       properties:
         usedPercent: { type: number }
-        freeBytes: { type: integer }
+        freeBytes: { type: integer, format: int64 }
         inodesPercent: { type: number, description: Absent where the filesystem does not count inodes. }
 
     JobState:
@@ -1556,17 +1758,17 @@ components:
       properties:
         path: { type: string }
         problem: { type: string, enum: [missing, short, changed] }
-        expectedBytes: { type: integer }
-        actualBytes: { type: integer }
-        firstMismatch: { type: integer }
+        expectedBytes: { type: integer, format: int64 }
+        actualBytes: { type: integer, format: int64 }
+        firstMismatch: { type: integer, format: int64 }
 
     Verification:
       type: object
       required: [missing, short, changed, findings]
       properties:
-        missing: { type: integer }
-        short: { type: integer }
-        changed: { type: integer }
+        missing: { type: integer, format: int64 }
+        short: { type: integer, format: int64 }
+        changed: { type: integer, format: int64 }
         findings:
           {
             type: array,
@@ -1611,13 +1813,14 @@ components:
         finishedAt: { type: string, format: date-time }
         expiresAt: { type: string, format: date-time, description: When `ttl` removes the files. }
         filesRemovedAt: { type: string, format: date-time }
-        bytesTotal: { type: integer }
-        bytesWritten: { type: integer, description: 'For a verify job, the bytes checked.' }
-        bytesOnDisk: { type: integer, description: 'What its files take now, in whole allocation units.' }
-        filesTotal: { type: integer }
-        filesWritten: { type: integer, description: 'For a verify job, the files checked.' }
-        filesSkipped: { type: integer }
-        bytesSkipped: { type: integer }
+        bytesTotal: { type: integer, format: int64 }
+        bytesWritten: { type: integer, format: int64, description: 'For a verify job, the bytes checked.' }
+        bytesOnDisk:
+          { type: integer, format: int64, description: 'What its files take now, in whole allocation units.' }
+        filesTotal: { type: integer, format: int64 }
+        filesWritten: { type: integer, format: int64, description: 'For a verify job, the files checked.' }
+        filesSkipped: { type: integer, format: int64 }
+        bytesSkipped: { type: integer, format: int64 }
         bytesPerSecond:
           { type: number, description: 'Over the last few seconds, or the whole run once it has ended.' }
         etaSeconds: { type: number, nullable: true }

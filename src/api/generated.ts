@@ -328,95 +328,9 @@ export interface paths {
         };
         get?: never;
         /** Discard a body of any length and type, and say how fast it came */
-        put: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description Sent after the last byte. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["Received"];
-                    };
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        put: operations["putSink"];
         /** Discard a body of any length and type, and say how fast it came */
-        post: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description Sent after the last byte. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["Received"];
-                    };
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        post: operations["postSink"];
         delete?: never;
         options?: never;
         head?: never;
@@ -435,101 +349,9 @@ export interface paths {
         };
         get?: never;
         /** Discard a body of any length and type, and say how fast it came */
-        put: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path: {
-                    /** @description Any name. It is not used. */
-                    name: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description Sent after the last byte. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["Received"];
-                    };
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        put: operations["putNamedSink"];
         /** Discard a body of any length and type, and say how fast it came */
-        post: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path: {
-                    /** @description Any name. It is not used. */
-                    name: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description Sent after the last byte. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["Received"];
-                    };
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        post: operations["postNamedSink"];
         delete?: never;
         options?: never;
         head?: never;
@@ -624,231 +446,9 @@ export interface paths {
         };
         get?: never;
         /** Compare a body with some content */
-        put: {
-            parameters: {
-                query?: {
-                    /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
-                    seed?: string;
-                    /** @description `si` makes KB mean 1,000 bytes. */
-                    units?: "binary" | "si";
-                    /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
-                    revision?: number;
-                    /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
-                    kind?: string;
-                    /** @description random: the ratio that a compressor should reach. */
-                    compress?: number;
-                    /** @description random: the ratio of all blocks to distinct blocks. */
-                    dedupe?: number;
-                    /** @description random: the dedupe unit, 4KB by default. */
-                    block?: string;
-                    /** @description pattern: the text to repeat, `.` by default. */
-                    text?: string;
-                    /** @description pattern: the bytes to repeat, in hex. */
-                    hex?: string;
-                    /** @description printable: the characters to draw from. */
-                    alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
-                    /** @description printable: your own characters. */
-                    chars?: string;
-                    /** @description guids: one word for each, or three to a line. */
-                    layout?: "words" | "lines";
-                    /** @description depth-gauge: the bytes in a line, 64 by default. */
-                    lineLength?: number;
-                    /** @description depth-gauge, words, csv, tsv: the line end. */
-                    eol?: "lf" | "crlf";
-                    /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
-                    dictionary?: string;
-                    /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
-                    needle?: string;
-                    /** @description Tables: the numeric columns, 10 by default. */
-                    columns?: number;
-                    /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
-                    delimiter?: string;
-                    /** @description csv, tsv: start with a byte-order mark. */
-                    bom?: boolean;
-                    /** @description xlsx, docx, pptx: the asset to add the content to. */
-                    template?: string;
-                    /** @description Documents: the title. eml: the subject. */
-                    title?: string;
-                    /** @description Documents: the author property. */
-                    author?: string;
-                    /** @description Documents: the last-modified-by property. */
-                    modifiedBy?: string;
-                    /** @description Documents: the created property, as an ISO 8601 date. */
-                    created?: string;
-                    /** @description Documents: the modified property, as an ISO 8601 date. */
-                    modified?: string;
-                    /** @description Documents: the names to draw from, separated by commas or semicolons. */
-                    authors?: string;
-                    /** @description Documents: the earliest date to draw. log: the time of the first line. */
-                    dateFrom?: string;
-                    /** @description Documents: the latest date to draw. log: the time of the last line. */
-                    dateTo?: string;
-                    /** @description zip, tar, tgz: the files in the archive. */
-                    entries?: number;
-                    /** @description png, jpeg, gif, mp4: the width in pixels. */
-                    width?: number;
-                    /** @description png, jpeg, gif, mp4: the height in pixels. */
-                    height?: number;
-                    /** @description mp4: how long it plays. */
-                    duration?: string;
-                    /** @description wav: samples a second, 44100 by default. */
-                    sampleRate?: number;
-                    /** @description wav: 2 by default. */
-                    channels?: number;
-                    /** @description log: the form of a line. */
-                    format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                    /** @description pdf: the number of pages. */
-                    pages?: number;
-                };
-                header?: never;
-                path: {
-                    /**
-                     * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
-                     * @example 1KB.txt
-                     */
-                    name: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description The body is that content. With no `revision`, it may be of any, and the header says which. */
-                200: {
-                    headers: {
-                        /** @description The revision of the content. */
-                        "X-Ballast-Revision"?: number;
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["Verified"];
-                    };
-                };
-                /** @description The body differs. See `firstMismatch`, `mismatchedBytes`, `expectedBytes` and `receivedBytes`. */
-                422: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/problem+json": components["schemas"]["Problem"];
-                    };
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-            };
-        };
+        put: operations["putVerify"];
         /** Compare a body with some content */
-        post: {
-            parameters: {
-                query?: {
-                    /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
-                    seed?: string;
-                    /** @description `si` makes KB mean 1,000 bytes. */
-                    units?: "binary" | "si";
-                    /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
-                    revision?: number;
-                    /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
-                    kind?: string;
-                    /** @description random: the ratio that a compressor should reach. */
-                    compress?: number;
-                    /** @description random: the ratio of all blocks to distinct blocks. */
-                    dedupe?: number;
-                    /** @description random: the dedupe unit, 4KB by default. */
-                    block?: string;
-                    /** @description pattern: the text to repeat, `.` by default. */
-                    text?: string;
-                    /** @description pattern: the bytes to repeat, in hex. */
-                    hex?: string;
-                    /** @description printable: the characters to draw from. */
-                    alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
-                    /** @description printable: your own characters. */
-                    chars?: string;
-                    /** @description guids: one word for each, or three to a line. */
-                    layout?: "words" | "lines";
-                    /** @description depth-gauge: the bytes in a line, 64 by default. */
-                    lineLength?: number;
-                    /** @description depth-gauge, words, csv, tsv: the line end. */
-                    eol?: "lf" | "crlf";
-                    /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
-                    dictionary?: string;
-                    /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
-                    needle?: string;
-                    /** @description Tables: the numeric columns, 10 by default. */
-                    columns?: number;
-                    /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
-                    delimiter?: string;
-                    /** @description csv, tsv: start with a byte-order mark. */
-                    bom?: boolean;
-                    /** @description xlsx, docx, pptx: the asset to add the content to. */
-                    template?: string;
-                    /** @description Documents: the title. eml: the subject. */
-                    title?: string;
-                    /** @description Documents: the author property. */
-                    author?: string;
-                    /** @description Documents: the last-modified-by property. */
-                    modifiedBy?: string;
-                    /** @description Documents: the created property, as an ISO 8601 date. */
-                    created?: string;
-                    /** @description Documents: the modified property, as an ISO 8601 date. */
-                    modified?: string;
-                    /** @description Documents: the names to draw from, separated by commas or semicolons. */
-                    authors?: string;
-                    /** @description Documents: the earliest date to draw. log: the time of the first line. */
-                    dateFrom?: string;
-                    /** @description Documents: the latest date to draw. log: the time of the last line. */
-                    dateTo?: string;
-                    /** @description zip, tar, tgz: the files in the archive. */
-                    entries?: number;
-                    /** @description png, jpeg, gif, mp4: the width in pixels. */
-                    width?: number;
-                    /** @description png, jpeg, gif, mp4: the height in pixels. */
-                    height?: number;
-                    /** @description mp4: how long it plays. */
-                    duration?: string;
-                    /** @description wav: samples a second, 44100 by default. */
-                    sampleRate?: number;
-                    /** @description wav: 2 by default. */
-                    channels?: number;
-                    /** @description log: the form of a line. */
-                    format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                    /** @description pdf: the number of pages. */
-                    pages?: number;
-                };
-                header?: never;
-                path: {
-                    /**
-                     * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
-                     * @example 1KB.txt
-                     */
-                    name: string;
-                };
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description The body is that content. With no `revision`, it may be of any, and the header says which. */
-                200: {
-                    headers: {
-                        /** @description The revision of the content. */
-                        "X-Ballast-Revision"?: number;
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["Verified"];
-                    };
-                };
-                /** @description The body differs. See `firstMismatch`, `mismatchedBytes`, `expectedBytes` and `receivedBytes`. */
-                422: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/problem+json": components["schemas"]["Problem"];
-                    };
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-            };
-        };
+        post: operations["postVerify"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1077,48 +677,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's download */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description The size in MiB, 4 by default. */
-                    ckSize?: number;
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                200: components["responses"]["Bytes"];
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedGarbage"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1135,92 +694,10 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's ping */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedPing"];
         put?: never;
         /** LibreSpeed's upload */
-        post: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        post: operations["libreSpeedUpload"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1235,53 +712,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's client address */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description The address that the request came from. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["ClientAddress"];
-                    };
-                };
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedAddress"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1298,48 +729,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's download */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description The size in MiB, 4 by default. */
-                    ckSize?: number;
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                200: components["responses"]["Bytes"];
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedGarbagePhp"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1356,48 +746,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's download */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description The size in MiB, 4 by default. */
-                    ckSize?: number;
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                200: components["responses"]["Bytes"];
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedGarbageBackend"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1414,48 +763,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's download */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description The size in MiB, 4 by default. */
-                    ckSize?: number;
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                200: components["responses"]["Bytes"];
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedGarbageBackendPhp"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1472,92 +780,10 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's ping */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedPingPhp"];
         put?: never;
         /** LibreSpeed's upload */
-        post: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        post: operations["libreSpeedUploadPhp"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1572,92 +798,10 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's ping */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedPingBackend"];
         put?: never;
         /** LibreSpeed's upload */
-        post: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        post: operations["libreSpeedUploadBackend"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1672,92 +816,10 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's ping */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedPingBackendPhp"];
         put?: never;
         /** LibreSpeed's upload */
-        post: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: components["requestBodies"]["Upload"];
-            responses: {
-                /** @description An empty body, sent after the last byte of the request. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content?: never;
-                };
-                503: components["responses"]["Problem"];
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        post: operations["libreSpeedUploadBackendPhp"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1772,53 +834,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's client address */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description The address that the request came from. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["ClientAddress"];
-                    };
-                };
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedAddressPhp"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1835,53 +851,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's client address */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description The address that the request came from. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["ClientAddress"];
-                    };
-                };
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedAddressBackend"];
         put?: never;
         post?: never;
         delete?: never;
@@ -1898,53 +868,7 @@ export interface paths {
             cookie?: never;
         };
         /** LibreSpeed's client address */
-        get: {
-            parameters: {
-                query?: {
-                    /** @description Move the body at this rate. */
-                    rate?: string;
-                    /** @description Wait this long before the headers of the answer, up to 1h. */
-                    delay?: string;
-                    /** @description Vary `delay` evenly by up to this much. */
-                    jitter?: string;
-                    /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
-                    fault?: "reset" | "truncate" | "stall" | "corrupt";
-                    /** @description An offset in the body, as a size. By default it is the middle. */
-                    faultAt?: string;
-                    /** @description Answer with this status, and move no body. */
-                    status?: number;
-                    /** @description With `status`: the duration for Retry-After, up to 1d. */
-                    retryAfter?: string;
-                    /** @description `status` or `fault` fires in only this share of requests. */
-                    failRate?: number;
-                    /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
-                    failFirst?: number;
-                    /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
-                    attempt?: string;
-                    /** @description Send without Content-Length. */
-                    chunked?: boolean;
-                    /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
-                    encoding?: "gzip" | "identity";
-                };
-                header?: never;
-                path?: never;
-                cookie?: never;
-            };
-            requestBody?: never;
-            responses: {
-                /** @description The address that the request came from. */
-                200: {
-                    headers: {
-                        [name: string]: unknown;
-                    };
-                    content: {
-                        "application/json": components["schemas"]["ClientAddress"];
-                    };
-                };
-                "4XX": components["responses"]["Problem"];
-                default: components["responses"]["Problem"];
-            };
-        };
+        get: operations["libreSpeedAddressBackendPhp"];
         put?: never;
         post?: never;
         delete?: never;
@@ -2038,6 +962,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/openapi.json": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** This description as JSON, for tools that generate clients */
+        get: operations["getOpenApiJson"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/docs": {
         parameters: {
             query?: never;
@@ -2083,18 +1024,33 @@ export interface components {
             /** @description A stable name for the cause, such as `insufficient_space`. */
             code: string;
             detail: string;
-            /** @description The nearest size that can be made. */
+            /**
+             * Format: int64
+             * @description The nearest size that can be made.
+             */
             nearestBytes?: number;
+            /** Format: int64 */
             requiredBytes?: number;
+            /** Format: int64 */
             availableBytes?: number;
+            /** Format: int64 */
             reserveBytes?: number;
+            /** Format: int64 */
             requiredInodes?: number;
+            /** Format: int64 */
             availableInodes?: number;
+            /** Format: int64 */
             reserveInodes?: number;
-            /** @description The offset of the first wrong, missing or surplus byte. */
+            /**
+             * Format: int64
+             * @description The offset of the first wrong, missing or surplus byte.
+             */
             firstMismatch?: number;
+            /** Format: int64 */
             mismatchedBytes?: number;
+            /** Format: int64 */
             expectedBytes?: number;
+            /** Format: int64 */
             receivedBytes?: number;
             /** @description The volume that is down. */
             volume?: string;
@@ -2111,6 +1067,7 @@ export interface components {
             choices?: string[];
             minimum?: number;
             maximum?: number;
+            /** Format: int64 */
             maxBytes?: number;
         };
         Kind: {
@@ -2118,8 +1075,12 @@ export interface components {
             description: string;
             mediaType: string;
             extensions: string[];
-            /** @description With the default options. */
+            /**
+             * Format: int64
+             * @description With the default options.
+             */
             minBytes: number;
+            /** Format: int64 */
             maxBytes: number;
             /** @description Whether a row count may stand for the size. */
             takesRows: boolean;
@@ -2132,9 +1093,11 @@ export interface components {
             name: string;
             /** @enum {string} */
             type: "dictionary" | "docx" | "xlsx" | "pptx";
+            /** Format: int64 */
             bytes: number;
             /** @description The SHA-256 of a template's file, or of a list's sorted words. */
             hash?: string;
+            /** Format: int64 */
             words?: number;
             /** @description What a word list was read as. */
             encoding?: string;
@@ -2150,14 +1113,17 @@ export interface components {
             algorithm: string;
             /** @description In lower-case hex. */
             digest: string;
+            /** Format: int64 */
             bytes: number;
         };
         Received: {
+            /** Format: int64 */
             bytes: number;
             seconds: number;
             bytesPerSecond: number;
         };
         Verified: {
+            /** Format: int64 */
             bytes: number;
         };
         ClientAddress: {
@@ -2175,27 +1141,49 @@ export interface components {
             };
         };
         Inodes: {
+            /** Format: int64 */
             total: number;
+            /** Format: int64 */
             used: number;
+            /** Format: int64 */
             free: number;
+            /** Format: int64 */
             promised: number;
+            /** Format: int64 */
             available: number;
         };
         Volume: {
             name: string;
             path: string;
+            /** Format: int64 */
             totalBytes: number;
+            /** Format: int64 */
             usedBytes: number;
-            /** @description What an unprivileged writer may use. */
+            /**
+             * Format: int64
+             * @description What an unprivileged writer may use.
+             */
             freeBytes: number;
+            /** Format: int64 */
             reserveBytes: number;
-            /** @description What accepted jobs on this filesystem have yet to write. */
+            /**
+             * Format: int64
+             * @description What accepted jobs on this filesystem have yet to write.
+             */
             promisedBytes: number;
-            /** @description The largest file that a new job could write. */
+            /**
+             * Format: int64
+             * @description The largest file that a new job could write.
+             */
             availableBytes: number;
+            /** Format: int64 */
             allocationUnitBytes: number;
+            /** Format: int64 */
             quotaBytes?: number;
-            /** @description With a quota: what the volume's files take. */
+            /**
+             * Format: int64
+             * @description With a quota: what the volume's files take.
+             */
             heldBytes?: number;
             inodes?: components["schemas"]["Inodes"];
             /** @description Why the volume is down. Its figures are then 0. */
@@ -2336,8 +1324,12 @@ export interface components {
             /** @description The set's path on this server, with a closing slash. */
             url: string;
             seed: string;
+            /** Format: int64 */
             filesTotal: number;
-            /** @description Absent if more than a million sizes are drawn, or the sum is 8PB or more. */
+            /**
+             * Format: int64
+             * @description Absent if more than a million sizes are drawn, or the sum is 8PB or more.
+             */
             bytesTotal?: number;
             warnings: components["schemas"]["Warnings"];
         };
@@ -2345,16 +1337,23 @@ export interface components {
             volume: string;
             directory: string;
             seed: string;
+            /** Format: int64 */
             filesTotal: number;
+            /** Format: int64 */
             bytesTotal: number;
+            /** Format: int64 */
             requiredBytes: number;
+            /** Format: int64 */
             requiredInodes: number;
+            /** Format: int64 */
             availableBytes: number;
+            /** Format: int64 */
             reserveBytes: number;
             warnings?: components["schemas"]["Warnings"];
             /** @description The first ten files. */
             sample: {
                 path: string;
+                /** Format: int64 */
                 bytes: number;
             }[];
         };
@@ -2363,6 +1362,7 @@ export interface components {
         /** @description What `df` showed when a fill to a target ended. */
         Reached: {
             usedPercent: number;
+            /** Format: int64 */
             freeBytes: number;
             /** @description Absent where the filesystem does not count inodes. */
             inodesPercent?: number;
@@ -2373,13 +1373,19 @@ export interface components {
             path: string;
             /** @enum {string} */
             problem: "missing" | "short" | "changed";
+            /** Format: int64 */
             expectedBytes: number;
+            /** Format: int64 */
             actualBytes?: number;
+            /** Format: int64 */
             firstMismatch?: number;
         };
         Verification: {
+            /** Format: int64 */
             missing: number;
+            /** Format: int64 */
             short: number;
+            /** Format: int64 */
             changed: number;
             /** @description Up to 100 of the files. */
             findings: components["schemas"]["Finding"][];
@@ -2407,15 +1413,28 @@ export interface components {
             expiresAt?: string;
             /** Format: date-time */
             filesRemovedAt?: string;
+            /** Format: int64 */
             bytesTotal: number;
-            /** @description For a verify job, the bytes checked. */
+            /**
+             * Format: int64
+             * @description For a verify job, the bytes checked.
+             */
             bytesWritten: number;
-            /** @description What its files take now, in whole allocation units. */
+            /**
+             * Format: int64
+             * @description What its files take now, in whole allocation units.
+             */
             bytesOnDisk: number;
+            /** Format: int64 */
             filesTotal: number;
-            /** @description For a verify job, the files checked. */
+            /**
+             * Format: int64
+             * @description For a verify job, the files checked.
+             */
             filesWritten: number;
+            /** Format: int64 */
             filesSkipped: number;
+            /** Format: int64 */
             bytesSkipped: number;
             /** @description Over the last few seconds, or the whole run once it has ended. */
             bytesPerSecond: number;
@@ -2448,7 +1467,115 @@ export interface components {
                 "*/*": string;
             };
         };
-        /** @description The request is refused. `detail` names the cause and the way out. */
+        /** @description The request is wrong, and `detail` says how to put it right. Codes: `invalid_request`, `invalid_size`, `invalid_option`, `invalid_path`, `invalid_token`, `unknown_kind`, `unknown_option`, `unknown_volume`, `size_out_of_range`, `too_many_files`. */
+        BadRequest: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The token is missing or wrong. Code: `unauthorized`. */
+        Unauthorized: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The server has no token, so only callers on its own machine may use this route. Code: `forbidden`. */
+        Forbidden: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description There is no such job, file or route. Code: `not_found`. */
+        NotFound: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description A file or another job is in the way, or a word list or template has changed. Codes: `file_exists`, `job_conflict`, `asset_changed`. */
+        Conflict: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description If-Match or If-Unmodified-Since does not hold. Code: `precondition_failed`. */
+        PreconditionFailed: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The body is over 256KB. Code: `body_too_large`. */
+        TooLarge: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The range lies outside the content. Code: `range_not_satisfiable`. */
+        RangeNotSatisfiable: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The Idempotency-Key was used with another body. Code: `idempotency_mismatch`. */
+        KeyInUse: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The server is busy or stopping, or a volume is down. Try again after Retry-After. Codes: `too_many_streams`, `too_many_jobs`, `shutting_down`, `state_unavailable`, `volume_unavailable`. */
+        Unavailable: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The job does not fit. The problem gives what it needs and what is available. Codes: `insufficient_space`, `insufficient_inodes`, `quota_exceeded`, `reserve_reached`, `disk_full`. */
+        NoRoom: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The request cannot be read or routed. Codes: `method_not_allowed`, `request_timeout`, `url_too_long`, `expectation_failed`, `headers_too_large`. */
+        Refused: {
+            headers: {
+                [name: string]: unknown;
+            };
+            content: {
+                "application/problem+json": components["schemas"]["Problem"];
+            };
+        };
+        /** @description The server failed, or the request asked for this status. Codes: `internal_error`, `requested_status`. */
         Problem: {
             headers: {
                 [name: string]: unknown;
@@ -2614,12 +1741,12 @@ export interface operations {
                 };
                 content?: never;
             };
-            400: components["responses"]["Problem"];
-            401: components["responses"]["Problem"];
-            403: components["responses"]["Problem"];
-            412: components["responses"]["Problem"];
-            416: components["responses"]["Problem"];
-            503: components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            412: components["responses"]["PreconditionFailed"];
+            416: components["responses"]["RangeNotSatisfiable"];
+            503: components["responses"]["Unavailable"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2766,12 +1893,12 @@ export interface operations {
                 };
                 content?: never;
             };
-            400: components["responses"]["Problem"];
-            401: components["responses"]["Problem"];
-            403: components["responses"]["Problem"];
-            412: components["responses"]["Problem"];
-            416: components["responses"]["Problem"];
-            503: components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            412: components["responses"]["PreconditionFailed"];
+            416: components["responses"]["RangeNotSatisfiable"];
+            503: components["responses"]["Unavailable"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2812,7 +1939,11 @@ export interface operations {
                     "application/json": components["schemas"]["DataSet"];
                 };
             };
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            413: components["responses"]["TooLarge"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     getSetArchive: {
@@ -2855,8 +1986,12 @@ export interface operations {
                     "application/x-tar": string;
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            409: components["responses"]["Conflict"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2914,8 +2049,13 @@ export interface operations {
                 };
                 content?: never;
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            409: components["responses"]["Conflict"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2980,8 +2120,15 @@ export interface operations {
                 };
                 content?: never;
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            409: components["responses"]["Conflict"];
+            412: components["responses"]["PreconditionFailed"];
+            416: components["responses"]["RangeNotSatisfiable"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3003,7 +2150,10 @@ export interface operations {
                     "application/json": components["schemas"]["KindList"];
                 };
             };
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     listAssets: {
@@ -3024,7 +2174,10 @@ export interface operations {
                     "application/json": components["schemas"]["AssetList"];
                 };
             };
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     getChecksum: {
@@ -3128,8 +2281,435 @@ export interface operations {
                     "application/json": components["schemas"]["Checksum"];
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    putSink: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description Sent after the last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Received"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    postSink: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description Sent after the last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Received"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    putNamedSink: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path: {
+                /** @description Any name. It is not used. */
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description Sent after the last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Received"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    postNamedSink: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path: {
+                /** @description Any name. It is not used. */
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description Sent after the last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Received"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    putVerify: {
+        parameters: {
+            query?: {
+                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                seed?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                kind?: string;
+                /** @description random: the ratio that a compressor should reach. */
+                compress?: number;
+                /** @description random: the ratio of all blocks to distinct blocks. */
+                dedupe?: number;
+                /** @description random: the dedupe unit, 4KB by default. */
+                block?: string;
+                /** @description pattern: the text to repeat, `.` by default. */
+                text?: string;
+                /** @description pattern: the bytes to repeat, in hex. */
+                hex?: string;
+                /** @description printable: the characters to draw from. */
+                alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
+                /** @description printable: your own characters. */
+                chars?: string;
+                /** @description guids: one word for each, or three to a line. */
+                layout?: "words" | "lines";
+                /** @description depth-gauge: the bytes in a line, 64 by default. */
+                lineLength?: number;
+                /** @description depth-gauge, words, csv, tsv: the line end. */
+                eol?: "lf" | "crlf";
+                /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
+                dictionary?: string;
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                needle?: string;
+                /** @description Tables: the numeric columns, 10 by default. */
+                columns?: number;
+                /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
+                delimiter?: string;
+                /** @description csv, tsv: start with a byte-order mark. */
+                bom?: boolean;
+                /** @description xlsx, docx, pptx: the asset to add the content to. */
+                template?: string;
+                /** @description Documents: the title. eml: the subject. */
+                title?: string;
+                /** @description Documents: the author property. */
+                author?: string;
+                /** @description Documents: the last-modified-by property. */
+                modifiedBy?: string;
+                /** @description Documents: the created property, as an ISO 8601 date. */
+                created?: string;
+                /** @description Documents: the modified property, as an ISO 8601 date. */
+                modified?: string;
+                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                authors?: string;
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
+                dateFrom?: string;
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
+                dateTo?: string;
+                /** @description zip, tar, tgz: the files in the archive. */
+                entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
+            };
+            header?: never;
+            path: {
+                /**
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
+                 * @example 1KB.txt
+                 */
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description The body is that content. With no `revision`, it may be of any, and the header says which. */
+            200: {
+                headers: {
+                    /** @description The revision of the content. */
+                    "X-Ballast-Revision"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Verified"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            /** @description The body differs (`content_mismatch`). See `firstMismatch`, `mismatchedBytes`, `expectedBytes` and `receivedBytes`. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    postVerify: {
+        parameters: {
+            query?: {
+                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                seed?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                revision?: number;
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                kind?: string;
+                /** @description random: the ratio that a compressor should reach. */
+                compress?: number;
+                /** @description random: the ratio of all blocks to distinct blocks. */
+                dedupe?: number;
+                /** @description random: the dedupe unit, 4KB by default. */
+                block?: string;
+                /** @description pattern: the text to repeat, `.` by default. */
+                text?: string;
+                /** @description pattern: the bytes to repeat, in hex. */
+                hex?: string;
+                /** @description printable: the characters to draw from. */
+                alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
+                /** @description printable: your own characters. */
+                chars?: string;
+                /** @description guids: one word for each, or three to a line. */
+                layout?: "words" | "lines";
+                /** @description depth-gauge: the bytes in a line, 64 by default. */
+                lineLength?: number;
+                /** @description depth-gauge, words, csv, tsv: the line end. */
+                eol?: "lf" | "crlf";
+                /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
+                dictionary?: string;
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                needle?: string;
+                /** @description Tables: the numeric columns, 10 by default. */
+                columns?: number;
+                /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
+                delimiter?: string;
+                /** @description csv, tsv: start with a byte-order mark. */
+                bom?: boolean;
+                /** @description xlsx, docx, pptx: the asset to add the content to. */
+                template?: string;
+                /** @description Documents: the title. eml: the subject. */
+                title?: string;
+                /** @description Documents: the author property. */
+                author?: string;
+                /** @description Documents: the last-modified-by property. */
+                modifiedBy?: string;
+                /** @description Documents: the created property, as an ISO 8601 date. */
+                created?: string;
+                /** @description Documents: the modified property, as an ISO 8601 date. */
+                modified?: string;
+                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                authors?: string;
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
+                dateFrom?: string;
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
+                dateTo?: string;
+                /** @description zip, tar, tgz: the files in the archive. */
+                entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf: the number of pages. */
+                pages?: number;
+            };
+            header?: never;
+            path: {
+                /**
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
+                 * @example 1KB.txt
+                 */
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description The body is that content. With no `revision`, it may be of any, and the header says which. */
+            200: {
+                headers: {
+                    /** @description The revision of the content. */
+                    "X-Ballast-Revision"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Verified"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            /** @description The body differs (`content_mismatch`). See `firstMismatch`, `mismatchedBytes`, `expectedBytes` and `receivedBytes`. */
+            422: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     listVolumes: {
@@ -3150,8 +2730,11 @@ export interface operations {
                     "application/json": components["schemas"]["VolumeList"];
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     listJobs: {
@@ -3178,8 +2761,11 @@ export interface operations {
                     "application/json": components["schemas"]["JobList"];
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     createJob: {
@@ -3234,9 +2820,15 @@ export interface operations {
                     "application/json": components["schemas"]["Job"];
                 };
             };
-            503: components["responses"]["Problem"];
-            507: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            409: components["responses"]["Conflict"];
+            413: components["responses"]["TooLarge"];
+            422: components["responses"]["KeyInUse"];
+            503: components["responses"]["Unavailable"];
+            507: components["responses"]["NoRoom"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     getJob: {
@@ -3262,8 +2854,12 @@ export interface operations {
                     "application/json": components["schemas"]["Job"];
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     deleteJob: {
@@ -3288,8 +2884,12 @@ export interface operations {
                 };
                 content?: never;
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     cancelJob: {
@@ -3312,8 +2912,12 @@ export interface operations {
                     "application/json": components["schemas"]["Job"];
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     getManifest: {
@@ -3342,8 +2946,13 @@ export interface operations {
                     "text/csv": string;
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            409: components["responses"]["Conflict"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     verifyJob: {
@@ -3368,8 +2977,13 @@ export interface operations {
                     "application/json": components["schemas"]["Job"];
                 };
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            409: components["responses"]["Conflict"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     cloudflareDown: {
@@ -3409,8 +3023,11 @@ export interface operations {
         requestBody?: never;
         responses: {
             200: components["responses"]["Bytes"];
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3451,8 +3068,11 @@ export interface operations {
                 };
                 content?: never;
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3496,8 +3116,11 @@ export interface operations {
         requestBody?: never;
         responses: {
             200: components["responses"]["Bytes"];
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3543,8 +3166,11 @@ export interface operations {
         requestBody?: never;
         responses: {
             200: components["responses"]["Bytes"];
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3589,6 +3215,9 @@ export interface operations {
         responses: {
             200: components["responses"]["Bytes"];
             206: components["responses"]["Bytes"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
             /** @description The range is outside the content. */
             416: {
                 headers: {
@@ -3596,8 +3225,8 @@ export interface operations {
                 };
                 content?: never;
             };
-            503: components["responses"]["Problem"];
-            "4XX": components["responses"]["Problem"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3643,6 +3272,16 @@ export interface operations {
         responses: {
             200: components["responses"]["Bytes"];
             /** @description The bytes with the status in `code`, or a problem. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                    "*/*": string;
+                };
+            };
+            /** @description The bytes with the status in `code`, or a problem. */
             default: {
                 headers: {
                     [name: string]: unknown;
@@ -3652,6 +3291,746 @@ export interface operations {
                     "*/*": string;
                 };
             };
+        };
+    };
+    libreSpeedGarbage: {
+        parameters: {
+            query?: {
+                /** @description The size in MiB, 4 by default. */
+                ckSize?: number;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: components["responses"]["Bytes"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedPing: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedUpload: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedAddress: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The address that the request came from. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClientAddress"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedGarbagePhp: {
+        parameters: {
+            query?: {
+                /** @description The size in MiB, 4 by default. */
+                ckSize?: number;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: components["responses"]["Bytes"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedGarbageBackend: {
+        parameters: {
+            query?: {
+                /** @description The size in MiB, 4 by default. */
+                ckSize?: number;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: components["responses"]["Bytes"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedGarbageBackendPhp: {
+        parameters: {
+            query?: {
+                /** @description The size in MiB, 4 by default. */
+                ckSize?: number;
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: components["responses"]["Bytes"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedPingPhp: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedUploadPhp: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedPingBackend: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedUploadBackend: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedPingBackendPhp: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedUploadBackendPhp: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description An empty body, sent after the last byte of the request. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedAddressPhp: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The address that the request came from. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClientAddress"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedAddressBackend: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The address that the request came from. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClientAddress"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
+        };
+    };
+    libreSpeedAddressBackendPhp: {
+        parameters: {
+            query?: {
+                /** @description Move the body at this rate. */
+                rate?: string;
+                /** @description Wait this long before the headers of the answer, up to 1h. */
+                delay?: string;
+                /** @description Vary `delay` evenly by up to this much. */
+                jitter?: string;
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                /** @description An offset in the body, as a size. By default it is the middle. */
+                faultAt?: string;
+                /** @description Answer with this status, and move no body. */
+                status?: number;
+                /** @description With `status`: the duration for Retry-After, up to 1d. */
+                retryAfter?: string;
+                /** @description `status` or `fault` fires in only this share of requests. */
+                failRate?: number;
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                failFirst?: number;
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                attempt?: string;
+                /** @description Send without Content-Length. */
+                chunked?: boolean;
+                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                encoding?: "gzip" | "identity";
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The address that the request came from. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClientAddress"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            "4XX": components["responses"]["Refused"];
+            default: components["responses"]["Problem"];
         };
     };
     getResponsivenessConfiguration: {
@@ -3672,7 +4051,10 @@ export interface operations {
                     "application/json": components["schemas"]["ResponsivenessConfiguration"];
                 };
             };
-            "4XX": components["responses"]["Problem"];
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     getHealth: {
@@ -3693,6 +4075,7 @@ export interface operations {
                     "application/json": components["schemas"]["Status"];
                 };
             };
+            "4XX": components["responses"]["Refused"];
         };
     };
     getReadiness: {
@@ -3713,7 +4096,8 @@ export interface operations {
                     "application/json": components["schemas"]["Status"];
                 };
             };
-            503: components["responses"]["Problem"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     getMetrics: {
@@ -3734,6 +4118,7 @@ export interface operations {
                     "text/plain": string;
                 };
             };
+            "4XX": components["responses"]["Refused"];
         };
     };
     getOpenApi: {
@@ -3754,6 +4139,28 @@ export interface operations {
                     "application/yaml": string;
                 };
             };
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    getOpenApiJson: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description OpenAPI 3.0. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": Record<string, never>;
+                };
+            };
+            "4XX": components["responses"]["Refused"];
         };
     };
     getDocs: {
@@ -3774,6 +4181,7 @@ export interface operations {
                     "text/html": string;
                 };
             };
+            "4XX": components["responses"]["Refused"];
         };
     };
     getPage: {
@@ -3794,6 +4202,7 @@ export interface operations {
                     "text/html": string;
                 };
             };
+            "4XX": components["responses"]["Refused"];
         };
     };
 }

@@ -114,6 +114,8 @@ function requestsOf(path, { parameters, operationId }) {
   );
   const quick = someOf(
     inQuery.filter(({ name }) => QUICK[name]).map(({ name }) => [name, fc.constantFrom(...QUICK[name])]),
+    // With no duration, it would drip for two seconds.
+    path === '/drip' ? ['duration'] : [],
   ).filter((values) => Object.entries(values).every(([name, value]) => QUICK[name].includes(value)));
   const segment = fc.oneof({ arbitrary: IN_PATH[/\{(\w+)\}/.exec(path)?.[1] ?? 'n'], weight: 6 }, JUNK);
   const spec = description.components.schemas.JobSpec;
@@ -155,7 +157,10 @@ test.each(operations.toSorted(([a], [b]) => (a === 'DELETE') - (b === 'DELETE'))
         expect(described, `${status} ${json?.detail}`).toBeDefined();
         if (!described.content || '*/*' in described.content) return;
         const { schema } = described.content[headers['content-type'].split(';')[0]];
-        if (json) expect(ajv.validate(`api${schema.$ref}`, json), ajv.errorsText()).toBe(true);
+        if (!json) return;
+        expect(ajv.validate(schema.$ref ? `api${schema.$ref}` : schema, json), ajv.errorsText()).toBe(true);
+        if (json.code && responses[status] && json.code !== 'requested_status')
+          expect(described.description).toContain(json.code);
       }),
       { numRuns },
     );
@@ -208,4 +213,22 @@ test('a query reads as the platform writes it', () => {
       (query) => void expect(parseQuery(String(new URLSearchParams(query)))).toEqual(query),
     ),
   );
+});
+
+test('a generated client gets an id for each operation and 64 bits for each byte count, from /openapi.json', async () => {
+  expect((await api.call('/openapi.json')).json).toEqual(description);
+  expect(new Set(operations.map(([, , { operationId }]) => operationId).filter(Boolean)).size).toBe(
+    operations.length,
+  );
+  const narrow = Object.values(description.components.schemas)
+    .flatMap(({ properties = {} }) => Object.entries(properties))
+    .filter(
+      ([name, { type, format }]) =>
+        /bytes|inodes|mismatch/i.test(name) && type === 'integer' && format !== 'int64',
+    );
+  expect(narrow).toEqual([]);
+});
+
+test('characters that a query may hold unescaped are taken as they are', async () => {
+  expect(String((await api.call('/v1/content/8?kind=pattern&text=a,b/c:@!')).body)).toBe('a,b/c:@!');
 });

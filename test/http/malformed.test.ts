@@ -9,7 +9,7 @@ const upload = (header) =>
 test.each([
   ['a bare é in the URL', getRequest('/v1/content/9?kind=pattern&text=é'), 400, /Percent-encode/],
   ['a bare space in the URL', getRequest('/v1/content/100 mb'), 400, /Percent-encode/],
-  ['a URL of 65 KB', getRequest(`/v1/content/9?seed=${'a'.repeat(65 * 1024)}`), 431, /up to 64KB/],
+  ['a URL of 65 KB', getRequest(`/v1/content/9?seed=${'a'.repeat(65 * 1024)}`), 414, /up to 64KB/],
   ['no Host', 'GET /healthz HTTP/1.1\r\nConnection: close\r\n\r\n', 400, /Host/],
   ['an unknown expectation', upload('Expect: tea'), 417, /"tea"/],
   ['a length that is no number', upload('Content-Length: ten'), 400, /Content-Length/],

@@ -4,7 +4,7 @@ import { BallastError } from '../../errors.js';
 import type { Handler, Req, Res } from '../context.js';
 
 const GUARDED = /^\/v1\/(jobs|volumes|assets)(\/|$)/i;
-const OPERATIONS = /^\/(healthz|readyz|metrics|openapi\.yaml|docs|static\/.*)?\/?$/i;
+const OPERATIONS = /^\/(healthz|readyz|metrics|openapi\.(yaml|json)|docs|static\/.*)?\/?$/i;
 
 const EXPOSED =
   'Accept-Ranges, Content-Disposition, Content-Location, Content-Range, ETag, Retry-After, Server-Timing, X-Ballast-Revision, X-Ballast-Seed, X-Ballast-Warning';

@@ -10,7 +10,10 @@ const CONTENT = /^\/v1\/content\/[^/]+$/;
 const IN_SET = /^\/v1\/sets\/[^/]+\/(.*)$/;
 const MAX_SHAPES = 1000;
 
-/** A path as the validator is shown it. OpenAPI has no closing slash, and no parameter that holds slashes. */
+/**
+ * The URL that the validator is shown. OpenAPI has no closing slash, and no parameter that holds slashes. The query is
+ * left off, or the validator would refuse characters such as `,` and `/` that people rightly leave unescaped.
+ */
 function describedPathOf({ path }: Req): string {
   if (CONTENT.test(path)) return '/v1/content/name';
   const inSet = IN_SET.exec(path)?.[1];

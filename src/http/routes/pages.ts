@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import express, { Router } from 'express';
+import { readApiDescription } from '../../api/schemas.js';
 import { packageFile } from '../../runtime/package-files.js';
 import type { Context, Req, Res } from '../context.js';
 import { whyNotLocal } from '../middleware/access.js';
@@ -35,5 +36,8 @@ export function pageRoutes({ config }: Context): Router {
   // Links are relative, so that the pages also work under a proxy's prefix.
   router.get('/docs/', (_req, res) => res.redirect('../docs'));
   router.get('/openapi.yaml', (_req, res) => void res.type('application/yaml').send(description));
+  router.get('/openapi.json', (_req, res) => {
+    res.json({ ...readApiDescription(), servers: [{ url: config.basePath || '/' }] });
+  });
   return router;
 }
