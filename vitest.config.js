@@ -4,6 +4,8 @@ const system = 'test/system/**/*.test.ts';
 
 export default defineConfig({
   test: {
+    // Most tests wait for a server, so every core gets a worker.
+    maxWorkers: '100%',
     projects: [
       {
         test: {

@@ -1,25 +1,28 @@
 // Builds dist/: the SIMD kernels, the TypeScript, the API description as JSON, and the files that browsers load.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import * as fs from 'node:fs';
+import { dirname, join } from 'node:path';
 import { parse } from 'yaml';
 
-const run = (script, ...args) => execFileSync(process.execPath, [script, ...args], { stdio: 'inherit' });
+const run = (script, ...args) =>
+  execFileSync(process.execPath, [script, ...args], { stdio: ['ignore', 2, 2] });
 
-rmSync('dist', { recursive: true, force: true });
+// A server may be running from dist/, so the build is made beside it, and only files that differ are moved in.
+const out = fs.mkdtempSync('.build-');
+process.on('exit', () => fs.rmSync(out, { recursive: true }));
+
 run(
   'node_modules/assemblyscript/bin/asc.js',
   'src/content/kernels/assembly/index.ts',
-  ...'--outFile dist/kernels.wasm -O3 --noAssert --runtime stub --enable simd --use abort='.split(' '),
+  ...`--outFile ${out}/kernels.wasm -O3 --noAssert --runtime stub --enable simd --use abort=`.split(' '),
 );
-run('node_modules/typescript/bin/tsc');
-chmodSync('dist/cli/main.js', 0o755);
+run('node_modules/typescript/bin/tsc', '--outDir', out);
+fs.chmodSync(`${out}/cli/main.js`, 0o755);
 // Reading the YAML would slow the start of every process.
-writeFileSync(
-  'dist/openapi.json',
-  JSON.stringify(parse(readFileSync('openapi.yaml', 'utf8'), { maxAliasCount: -1 })),
-);
+const description = parse(fs.readFileSync('openapi.yaml', 'utf8'), { maxAliasCount: -1 });
+fs.writeFileSync(`${out}/openapi.json`, JSON.stringify(description));
 
-cpSync('src/web', 'dist/web', { recursive: true, filter: (path) => !path.endsWith('.ts') });
+fs.cpSync('src/web', `${out}/web`, { recursive: true, filter: (path) => !path.endsWith('.ts') });
 const vendored = {
   'swagger-ui-dist': [
     'swagger-ui-bundle.js',
@@ -31,5 +34,16 @@ const vendored = {
   uplot: ['dist/uPlot.iife.min.js', 'dist/uPlot.min.css', 'LICENSE'],
 };
 for (const [name, files] of Object.entries(vendored)) {
-  for (const file of files) cpSync(`node_modules/${name}/${file}`, `dist/web/vendor/${name}/${file}`);
+  for (const file of files) fs.cpSync(`node_modules/${name}/${file}`, `${out}/web/vendor/${name}/${file}`);
 }
+
+const built = new Set(fs.readdirSync(out, { recursive: true }));
+for (const path of built) {
+  const [from, to] = [join(out, path), join('dist', path)];
+  if (fs.statSync(from).isDirectory()) continue;
+  if (fs.existsSync(to) && fs.readFileSync(to).equals(fs.readFileSync(from))) continue;
+  fs.mkdirSync(dirname(to), { recursive: true });
+  fs.renameSync(from, to);
+}
+for (const path of fs.readdirSync('dist', { recursive: true }))
+  if (!built.has(path)) fs.rmSync(join('dist', path), { recursive: true, force: true });

@@ -2,9 +2,10 @@
 import type { Readable } from 'node:stream';
 import type { Schemas } from './api/schemas.js';
 import { Engine, withFreshSeed } from './content/engine.js';
-import { type Piece, bytesOf, slice } from './content/piece.js';
+import { type Piece, slice } from './content/piece.js';
 import { pieceStream } from './content/stream.js';
 import { BallastError } from './errors.js';
+import { GB } from './units/size.js';
 
 export { BallastError } from './errors.js';
 export { parseSize } from './units/size.js';
@@ -32,10 +33,26 @@ export interface Content {
   /** What a server would send as X-Ballast-Warning. */
   warning?: string;
   stream(range?: ByteRange): Readable;
-  buffer(range?: ByteRange): Buffer;
+  /** Up to 4 GiB. The type is one that `fetch` takes as a body, in every version of TypeScript. */
+  buffer(range?: ByteRange): ReturnType<typeof Buffer.alloc>;
 }
 
+/** The largest buffer of Node 20. */
+const MAX_BUFFER_BYTES = 4 * GB;
+
 let engine: Engine | undefined;
+
+function bufferOf(piece: Piece): ReturnType<typeof Buffer.alloc> {
+  if (piece.size > MAX_BUFFER_BYTES) {
+    throw new BallastError(
+      'size_out_of_range',
+      `A buffer holds up to 4GB, and not ${piece.size} bytes. Use stream(), or give a range.`,
+    );
+  }
+  const buffer = Buffer.allocUnsafe(piece.size);
+  piece.fill(buffer, 0);
+  return buffer;
+}
 
 /** The content that a name such as `100MB.bin` stands for. The bytes are those that a server sends for it. */
 export function createContent(name: string | number, options: ContentOptions = {}): Content {
@@ -62,6 +79,6 @@ export function createContent(name: string | number, options: ContentOptions = {
     revision,
     warning,
     stream: (range) => pieceStream(part(range)),
-    buffer: (range) => bytesOf(part(range)),
+    buffer: (range) => bufferOf(part(range)),
   };
 }

@@ -17,3 +17,9 @@ test('bad input throws an error with a code', () => {
     expect.objectContaining({ code: 'range_not_satisfiable' }),
   );
 });
+
+test('a buffer that is too large is refused with the way out', () => {
+  expect(() => createContent('10GB').buffer()).toThrow(
+    expect.objectContaining({ code: 'size_out_of_range' }),
+  );
+});

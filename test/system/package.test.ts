@@ -1,22 +1,11 @@
-import { cpSync, existsSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
-import { listening } from '../support/ballast.js';
+import { COMMAND, listening } from '../support/ballast.js';
 import { make } from '../support/content.js';
 import { scratch } from '../support/fixtures.js';
-import { ROOT, launch, run } from '../support/programs.js';
-
-async function packed() {
-  const folder = scratch();
-  // A copy, because packing builds, and a build would pull dist/ from under the other tests.
-  const copy = await checkout();
-  await run('ln', ['-s', join(ROOT, 'node_modules'), copy]);
-  const name = (await run('npm', ['pack', '--silent', '--pack-destination', folder], { cwd: copy }))
-    .trim()
-    .split('\n')
-    .at(-1);
-  return join(folder, name);
-}
+import { ROOT, launch, run, until } from '../support/programs.js';
 
 /** A repository of the files that git would keep. */
 async function checkout() {
@@ -36,38 +25,73 @@ const content: Content = createContent('1KB.csv', { columns: 2 });
 export const wrong = () => createContent(1, { colour: 'red' });
 content.stream().pipe(process.stdout);`;
 
-test.each([
-  ['npm pack', packed],
-  ['a git URL', async () => `git+file://${await checkout()}`],
-])('installed from %s, it serves content, its docs and its page, and can be imported', async (_, source) => {
+const DOCS = readFileSync('docs/command.md', 'utf8');
+const NPM = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
+
+test.each(DOCS.match(/^npm install -g [^#]*[^\s#]/gm))(
+  'after `%s` in a fresh clone, it serves content, its docs and its page',
+  async (line) => {
+    const [clone, prefix] = [await checkout(), scratch()];
+    await run('bash', ['-ec', line], {
+      cwd: clone,
+      env: { ...NPM, npm_config_prefix: prefix, GIT_URL: `file://${clone}` },
+    });
+    const launched = launch(join(prefix, 'bin/ballast'), ['serve', '--port', 0], { cwd: scratch() });
+    onTestFinished(async () => void (await launched.stop('SIGKILL')));
+    const api = await listening(launched);
+    expect((await api.call('/v1/content/1MB.pdf')).body.equals(make('1MB.pdf'))).toBe(true);
+    for (const page of ['/', '/docs']) {
+      const links = [...String((await api.call(page)).body).matchAll(/"(static\/[^"]+)"/g)].map(
+        ([, link]) => `/${link}`,
+      );
+      expect(links.length).toBeGreaterThan(3);
+      for (const link of [...links, '/openapi.yaml'])
+        expect([link, (await api.call(link)).status]).toEqual([link, 200]);
+    }
+  },
+);
+
+test("as a dependency it is typed, and the docs' example compiles under tsc --init", async () => {
   const cwd = scratch();
   writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }');
-  await run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', await source()], { cwd });
-  const launched = launch(join(cwd, 'node_modules/.bin/ballast'), ['serve', '--port', 0], { cwd });
+  await run('npm', ['install', `git+file://${await checkout()}`], { cwd, env: NPM });
+  const tsc = (...args) =>
+    run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), ...args], { cwd });
+  writeFileSync(join(cwd, 'example.ts'), /^```js\n(.*?)^```/ms.exec(DOCS)[1]);
+  await tsc('--init');
+  await tsc('--noEmit');
+  writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
+  await tsc('--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node');
+  expect(await run(process.execPath, ['consumer.js'], { cwd })).toBe(String(make('1KB.csv', { columns: 2 })));
+});
+
+test('a build does not take the files from under a running server', async () => {
+  const before = statSync('dist/cli/main.js').ino;
+  const build = launch(process.execPath, ['scripts/build.js']);
+  while (!build.hasEnded) await sleep(5).then(() => statSync('dist/jobs/task-thread.js'));
+  expect([await build.exit, statSync('dist/cli/main.js').ino]).toEqual([0, before]);
+});
+
+test("as a container's first process, a second signal ends the drain", async () => {
+  const args = [
+    '--pid',
+    '--fork',
+    '--kill-child',
+    process.execPath,
+    COMMAND,
+    'serve',
+    '--port',
+    0,
+    '--drain-delay',
+    '10m',
+  ];
+  const launched = launch('unshare', args, { cwd: scratch() });
   onTestFinished(async () => void (await launched.stop('SIGKILL')));
   const api = await listening(launched);
-  expect((await api.call('/v1/content/1MB.pdf')).body.equals(make('1MB.pdf'))).toBe(true);
-  for (const page of ['/', '/docs']) {
-    const links = [...String((await api.call(page)).body).matchAll(/"(static\/[^"]+)"/g)].map(
-      ([, link]) => `/${link}`,
-    );
-    expect(links.length).toBeGreaterThan(3);
-    for (const link of [...links, '/openapi.yaml'])
-      expect([link, (await api.call(link)).status]).toEqual([link, 200]);
-  }
-
-  writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
-  const options = [
-    '--strict',
-    '--module',
-    'nodenext',
-    '--typeRoots',
-    join(ROOT, 'node_modules/@types'),
-    '--types',
-    'node',
-  ];
-  await run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), ...options, 'consumer.ts'], {
-    cwd,
-  });
-  expect(await run(process.execPath, ['consumer.js'], { cwd })).toBe(String(make('1KB.csv', { columns: 2 })));
+  const pid = Number(readFileSync(`/proc/${launched.pid}/task/${launched.pid}/children`, 'utf8'));
+  process.kill(pid, 'SIGTERM');
+  await until(async () => (await api.call('/readyz')).status === 503);
+  process.kill(pid, 'SIGTERM');
+  await until(() => launched.hasEnded);
+  expect(await launched.exit).toBe(143);
 });
