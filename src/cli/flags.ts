@@ -40,12 +40,19 @@ export function environmentOf(env: Environment, flags: Flags): Environment {
   };
 }
 
-/** Each option that any kind has, and the kinds that have it. */
-function contentOptions(): Map<string, { info: Omit<OptionInfo, 'name'>; kinds: string[] }> {
-  const options = new Map<string, { info: Omit<OptionInfo, 'name'>; kinds: string[] }>();
+interface ContentOption {
+  info: Omit<OptionInfo, 'name'>;
+  /** The kinds that have it, by what it means for them. */
+  kinds: Map<string, string[]>;
+}
+
+function contentOptions(): Map<string, ContentOption> {
+  const options = new Map<string, ContentOption>();
   for (const kind of KINDS) {
     for (const [name, { info }] of Object.entries(kind.options)) {
-      options.set(name, { info, kinds: [...(options.get(name)?.kinds ?? []), kind.name] });
+      const kinds = options.get(name)?.kinds ?? new Map<string, string[]>();
+      kinds.set(info.description, [...(kinds.get(info.description) ?? []), kind.name]);
+      options.set(name, { info, kinds });
     }
   }
   return options;
@@ -59,7 +66,8 @@ export function addContentFlags(command: Command): void {
   addSettings(command, ['BALLAST_REVISION', 'BALLAST_ASSETS_DIR']);
   for (const [name, { info, kinds }] of contentOptions()) {
     const argument = info.type === 'boolean' ? '' : ` <${info.choices?.join('|') ?? info.type}>`;
-    command.option(`--${kebab(name)}${argument}`, `${kinds.join(', ')}: ${info.description}`);
+    const help = [...kinds].map(([description, names]) => `${names.join(', ')}: ${description}`);
+    command.option(`--${kebab(name)}${argument}`, help.join('\n'));
   }
 }
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { constants } from 'node:os';
 import { run } from './program.js';
 
 const { argv, env, stdin, stdout, stderr } = process;
@@ -6,7 +7,11 @@ const interruption = new AbortController();
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 function stopCatchingSignals(): void {
-  for (const name of SIGNALS) process.off(name, interrupt);
+  for (const name of SIGNALS) {
+    // The kernel drops a signal that a container's first process does not catch.
+    if (process.pid === 1) process.on(name, () => process.exit(128 + constants.signals[name]));
+    process.off(name, interrupt);
+  }
 }
 
 /** The first signal asks the command to stop. A second one ends it. */

@@ -25,9 +25,10 @@ function defineCommands(
   const generate = add(
     'generate <name>',
     'write content of an exact size, such as 100MB.bin, to a file or a pipe',
-    ['100MB.bin', '5MB.docx --needle zebra42 -o report.docx', '1GB --kind words -o - | gzip | wc -c'],
+    ['100MB.bin', 'report.docx --size 5MB --needle zebra42', '1GB --kind words -o - | gzip | wc -c'],
     async () => (await import('./commands/generate.js')).generate,
   )
+    .option('--size <size>', 'the size, for a name that gives none, such as report.pdf')
     .option('-o, --output <file>', 'a file, a folder, or - for standard output (default: the name)')
     .option('-f, --force', 'replace a file that exists');
   addSettings(generate, ['BALLAST_RESERVE']);

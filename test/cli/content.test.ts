@@ -92,3 +92,18 @@ test('verify passes the right bytes, and names the first wrong one', async () =>
     stderr: expect.stringContaining('ENOENT'),
   });
 });
+
+test('a command that is typed as people expect works, or says what was meant', async () => {
+  const cwd = scratch();
+  const said = async (line) => {
+    const { stdout, stderr } = await ballast(line.split(' '), { cwd, env: { BALLAST_RESERVE: '0' } });
+    return stdout + stderr;
+  };
+  expect(await said('generate report.pdf')).toContain('add --size');
+  await said('generate report.pdf --size 1MB');
+  expect(readFileSync(join(cwd, 'report.pdf')).equals(make('1MB.pdf'))).toBe(true);
+  await said('generate 1MB.txt --seed mine');
+  expect(await said('verify 1MB.txt')).toMatch(/does not hold what its name stands for.*--seed/);
+  expect(await said('fill . --bytes 1MB')).toContain('ballast fill --volume .');
+  expect(await said('generate --help')).toContain('a docx asset');
+});

@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import type { Schemas } from '../../api/schemas.js';
 import {
   type VolumeConfig,
@@ -158,6 +159,12 @@ async function removeAll(
 }
 
 export async function fill(terminal: Terminal, flags: Flags, path: string | undefined): Promise<number> {
+  if (path !== undefined && (await stat(path).catch(() => undefined))?.isDirectory()) {
+    throw new BallastError(
+      'invalid_path',
+      `${quote(path)} is a folder, and not a job file. To write there, use: ballast fill --volume ${path}`,
+    );
+  }
   const fields = withJobFlags(path === undefined ? {} : await readJobFile(path, terminal), flags);
   const spec = createSpecChecker()(flags.dryRun ? { ...fields, dryRun: true } : fields);
   if (flags.remove && spec.dryRun) throw new BallastError('invalid_request', '--remove has no dry run.');

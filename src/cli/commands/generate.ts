@@ -4,7 +4,7 @@ import { realpath, stat } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { existingFolder, readReserve } from '../../config/config.js';
-import type { Content } from '../../content/engine.js';
+import type { Content, Engine } from '../../content/engine.js';
 import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { KB } from '../../units/size.js';
@@ -121,8 +121,21 @@ async function deliver(
   return (await toStream(terminal, content, stream).finally(() => stream.end())) ? path : undefined;
 }
 
+/** With `--size`, only the name's extension counts. */
+function contentOf(engine: Engine, name: string, flags: Flags): Content {
+  const size = textOf(flags, 'size');
+  const extension = /(\.tar)?\.[a-z]\w*$/i.exec(name)?.[0] ?? '';
+  try {
+    return engine.open(size === undefined ? name : size + extension, parametersOf(flags));
+  } catch (error) {
+    if (size !== undefined || /\d/.test(name.slice(0, name.length - extension.length))) throw error;
+    if (!(error instanceof BallastError) || error.code !== 'invalid_size') throw error;
+    throw new BallastError('invalid_size', `${error.message} Or keep the name, and add --size 1MB.`);
+  }
+}
+
 export async function generate(terminal: Terminal, flags: Flags, name: string): Promise<number> {
-  const content = (await engineOf(terminal.env)).open(name, parametersOf(flags));
+  const content = contentOf(await engineOf(terminal.env), name, flags);
   const { size: bytes, kind, seed, revision } = content;
   const path = await deliver(terminal, content, name, flags).catch((error: unknown) => {
     throw volumeFailure(error);

@@ -33,7 +33,13 @@ export async function verify(terminal: Terminal, flags: Flags, path: string): Pr
   const { content, difference } = comparison.result();
   if (content.warning && !flags.json) terminal.stderr.write(`ballast: ${content.warning}\n`);
   if (difference) {
-    throw new BallastError('content_mismatch', `${path} is not ${name}: ${describeDifference(difference)}.`, {
+    const subject =
+      basename(path) === name ? `${path} does not hold what its name stands for` : `${path} is not ${name}`;
+    const hint =
+      flags.seed === undefined && difference.mismatchedBytes > 1
+        ? ' If it was made with --seed or other options, give the same ones here.'
+        : '';
+    throw new BallastError('content_mismatch', `${subject}: ${describeDifference(difference)}.${hint}`, {
       ...difference,
     });
   }
