@@ -1,10 +1,10 @@
 import { readFileSync, realpathSync, statSync } from 'node:fs';
 import { BlockList, isIP } from 'node:net';
-import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { BallastError, messageOf, quote } from '../errors.js';
 import { LOG_LEVELS } from '../telemetry/log.js';
+import { affordableWorkers } from './cgroup.js';
 import { type Environment, SETTINGS, type Setting } from './settings.js';
 import { decodeText } from '../runtime/decode-text.js';
 import { parseDuration } from '../units/duration.js';
@@ -209,7 +209,7 @@ export function readConfig(env: Environment): Config {
     revision: readRevision(env),
     maxStreams: read('BALLAST_MAX_STREAMS', integer(1, 1_000_000)),
     workers: read('BALLAST_WORKERS', (text) =>
-      /^auto$/i.test(text) ? availableParallelism() : integer(1, 256)(text),
+      /^auto$/i.test(text) ? affordableWorkers() : integer(1, 256)(text),
     ),
     tls: readTls(env),
     http2: read('BALLAST_HTTP2', boolean),
