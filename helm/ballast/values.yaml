@@ -12,7 +12,7 @@ server:
   # With jobs there is one pod, which mounts the volumes. Without, pods only stream, and there may be many.
   jobs: true
   replicas: 1
-  # The processes in each pod that serve HTTP. Each needs about 150Mi.
+  # The processes in each pod that serve HTTP. Each needs about 150Mi. auto follows the pod's limits.
   workers: 1
   # Content needs the token too.
   private: false
@@ -35,9 +35,12 @@ volumes:
     # existingClaim: my-claim  # Mounted in place of a new claim. Set size to its size, or to null for no quota.
     # storageClass: fast
     # accessMode: ReadWriteOnce
-    # medium: Memory           # For an emptyDir.
+    # medium: Memory           # For an emptyDir. Its files count against the pod's memory limit.
     # quota: 5GB               # In place of size.
     # reserve: 10%             # 15% for an emptyDir on the node's disk, where the kubelet evicts at 10%.
+
+# The claims that the chart made outlive an uninstall, and an upgrade that drops or renames their volume.
+keepClaims: true
 
 # The volume that also holds the job records.
 stateVolume: default
@@ -88,12 +91,17 @@ shards:
   # An existing claim. Across nodes it must be ReadWriteMany.
   claim: ''
   # reserve: 5%
+  # For each shard's pod. By default they are those below.
+  resources: {}
   # It needs a seed and a directory.
   job: {}
 
 resources:
   requests: { cpu: 500m, memory: 256Mi }
   limits: { memory: 1Gi }
+
+# Leaves the user, the group and fsGroup to the cluster, as OpenShift requires.
+clusterAssignsUser: false
 
 podSecurityContext:
   runAsNonRoot: true

@@ -2,7 +2,8 @@
 {{- define "ballast.pod" -}}
 automountServiceAccountToken: false
 enableServiceLinks: false
-securityContext: {{ toJson .Values.podSecurityContext }}
+{{- $security := .Values.podSecurityContext | default dict }}
+securityContext: {{ ternary (omit $security "runAsUser" "runAsGroup" "fsGroup") $security (not (empty .Values.clusterAssignsUser)) | toJson }}
 nodeSelector: {{ toJson .Values.nodeSelector }}
 tolerations: {{ toJson .Values.tolerations }}
 affinity: {{ toJson .Values.affinity }}
@@ -14,12 +15,13 @@ imagePullSecrets:
 {{- end }}
 {{- end -}}
 
+{{/* Takes the top context, which may have "resources" of its own. */}}
 {{- define "ballast.container" -}}
 name: ballast
 image: "{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}"
 imagePullPolicy: {{ .Values.image.pullPolicy }}
 securityContext: {{ toJson .Values.securityContext }}
-resources: {{ toJson .Values.resources }}
+resources: {{ toJson (.resources | default .Values.resources) }}
 {{- end -}}
 
 {{- define "ballast.tokenEnv" -}}
@@ -28,16 +30,4 @@ resources: {{ toJson .Values.resources }}
   valueFrom:
     secretKeyRef: { name: {{ include "ballast.secret" . | quote }}, key: token }
 {{- end -}}
-{{- end -}}
-
-{{/* Helm reads every number in a values file as a float, and would write 1000000 as 1e+06. */}}
-{{- define "ballast.text" -}}
-{{ ternary (toString .) (toJson .) (kindIs "string" .) | quote }}
-{{- end -}}
-
-{{/* A Kubernetes quantity as a size. 10G is decimal there, and would be binary here. */}}
-{{- define "ballast.size" -}}
-{{- $number := regexFind "^[0-9.]+" . -}}
-{{- $unit := trimPrefix $number . -}}
-{{ $number }}{{ get (dict "k" "e3" "M" "e6" "G" "e9" "T" "e12" "P" "e15") $unit | default $unit }}
 {{- end -}}

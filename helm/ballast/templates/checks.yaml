@@ -4,17 +4,25 @@
 {{- if and $hasJobs (or .Values.autoscaling.enabled (gt (int $server.replicas) 1)) -}}
 {{- fail "Several pods would split one job API between them. Set server.jobs=false for streaming replicas, and install a second release for jobs." -}}
 {{- end -}}
-{{- if and .Values.schedules (not $hasJobs) -}}
+{{- if and (.Values.schedules | default dict | values | compact) (not $hasJobs) -}}
 {{- fail "schedules need a server with jobs: set server.enabled and server.jobs." -}}
 {{- end -}}
 {{- if $hasJobs -}}
 {{- if not (get (.Values.volumes | default dict) .Values.stateVolume) -}}
 {{- fail (printf "stateVolume is %q, which is not one of volumes." .Values.stateVolume) -}}
 {{- end -}}
+{{- $inMemory := 0 -}}
 {{- range $name, $volume := .Values.volumes -}}
 {{- if and $volume (not (or $volume.size $volume.existingClaim)) -}}
 {{- fail (printf "volumes.%s needs a size or an existingClaim." $name) -}}
 {{- end -}}
+{{- if and $volume (eq ($volume.type | default "") "emptyDir") $volume.medium (not $volume.existingClaim) -}}
+{{- $inMemory = add $inMemory (include "ballast.bytes" $volume.size) -}}
+{{- end -}}
+{{- end -}}
+{{- $limit := dig "limits" "memory" "" (.Values.resources | default dict) -}}
+{{- if and $inMemory $limit (gt (add $inMemory (include "ballast.bytes" "150Mi")) (include "ballast.bytes" $limit | int64)) -}}
+{{- fail (printf "Volumes with medium: Memory count against resources.limits.memory (%v), and the server needs 150Mi beside them. Raise the limit, or make them smaller." $limit) -}}
 {{- end -}}
 {{- end -}}
 {{- if and .Values.shards.enabled (not (and .Values.shards.claim (hasKey .Values.shards.job "seed") .Values.shards.job.directory)) -}}

@@ -7,6 +7,9 @@ kind: PersistentVolumeClaim
 metadata:
   name: {{ include "ballast.name" $ }}-{{ $name }}
   labels: {{- include "ballast.labels" (list $ "server") | nindent 4 }}
+  {{- if $.Values.keepClaims }}
+  annotations: { helm.sh/resource-policy: keep }
+  {{- end }}
 spec:
   accessModes: [{{ $volume.accessMode | default "ReadWriteOnce" }}]
   {{- with $volume.storageClass }}

@@ -39,8 +39,16 @@ spec:
   replicas: {{ .Values.server.replicas }}
   {{- end }}
   strategy:
-    # With jobs, the old pod must let go of the state folder before the new one starts.
-    type: {{ ternary "Recreate" "RollingUpdate" .Values.server.jobs }}
+    {{- if .Values.server.jobs }}
+    # The old pod must let go of the state folder before the new one starts.
+    type: Recreate
+    # Kubernetes refuses Recreate while these settings remain from a release without jobs.
+    rollingUpdate: null
+    {{- else }}
+    type: RollingUpdate
+    # They are stated so that Helm owns them, and removes them when jobs are turned on.
+    rollingUpdate: { maxSurge: 25%, maxUnavailable: 25% }
+    {{- end }}
   selector:
     matchLabels: {{- include "ballast.selector" (list . "server") | nindent 6 }}
   template:
@@ -50,7 +58,7 @@ spec:
     spec:
       {{- include "ballast.pod" . | nindent 6 }}
       # The drain's delay and timeout, and time to spare.
-      terminationGracePeriodSeconds: 40
+      terminationGracePeriodSeconds: {{ add 10 (include "ballast.seconds" $env.BALLAST_DRAIN_DELAY) (dig "BALLAST_DRAIN_TIMEOUT" "25s" $env | include "ballast.seconds") }}
       containers:
         - {{- include "ballast.container" . | nindent 10 }}
           args: [serve]

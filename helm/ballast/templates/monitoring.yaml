@@ -1,6 +1,6 @@
 {{- $name := include "ballast.name" . }}
 {{- $labels := merge (include "ballast.labels" (list . "monitoring") | fromYaml) .Values.monitoring.labels }}
-{{- if .Values.monitoring.serviceMonitor }}
+{{- if and .Values.server.enabled .Values.monitoring.serviceMonitor }}
 ---
 apiVersion: monitoring.coreos.com/v1
 kind: ServiceMonitor
@@ -13,7 +13,7 @@ spec:
   endpoints:
     - { port: http, path: /metrics, interval: 15s }
 {{- end }}
-{{- if .Values.monitoring.rules }}
+{{- if and .Values.server.enabled .Values.monitoring.rules }}
 ---
 apiVersion: monitoring.coreos.com/v1
 kind: PrometheusRule
@@ -21,7 +21,7 @@ metadata:
   name: {{ $name }}
   labels: {{ toJson $labels }}
 spec:
-  {{- .Files.Get "files/rules.yaml" | replace "RELEASE" (printf "namespace=%q, service=%q" .Release.Namespace $name) | nindent 2 }}
+  {{- .Files.Get "files/rules.yaml" | replace `job="ballast"` (printf "namespace=%q, service=%q" .Release.Namespace $name) | nindent 2 }}
 {{- end }}
 {{- if .Values.monitoring.dashboard }}
 ---

@@ -1,4 +1,5 @@
 {{- range $name, $schedule := .Values.schedules }}
+{{- if $schedule }}
 {{- $fullName := printf "%s-%s" (include "ballast.name" $) $name }}
 ---
 apiVersion: v1
@@ -43,4 +44,5 @@ spec:
                 - { name: job, mountPath: /job, readOnly: true }
           volumes:
             - { name: job, configMap: { name: {{ $fullName }}-job } }
+{{- end }}
 {{- end }}

@@ -1,7 +1,9 @@
 {{- with .Values.shards }}
 {{- if .enabled }}
 {{- /* A Job's pods cannot be changed, so other values make another Job. It finishes what is missing. */}}
-{{- $hash := list . (include "ballast.pod" $) (include "ballast.container" $) $.Values.assets $.Chart.AppVersion | toJson | sha256sum | trunc 8 }}
+{{- $job := merge (deepCopy .job) (dict "ifExists" "skip") }}
+{{- $container := include "ballast.container" (dict "Values" $.Values "Chart" $.Chart "resources" .resources) }}
+{{- $hash := list . $job (include "ballast.pod" $) $container $.Values.assets $.Chart.AppVersion | toJson | sha256sum | trunc 8 }}
 {{- $name := printf "%s-shards-%s" (include "ballast.name" $) $hash }}
 apiVersion: v1
 kind: ConfigMap
@@ -9,7 +11,7 @@ metadata:
   name: {{ $name }}
   labels: {{- include "ballast.labels" (list $ "shards") | nindent 4 }}
 data:
-  job.json: {{ toJson .job | quote }}
+  job.json: {{ toJson $job | quote }}
 ---
 apiVersion: batch/v1
 kind: Job
@@ -35,7 +37,7 @@ spec:
       {{- include "ballast.pod" $ | nindent 6 }}
       restartPolicy: Never
       containers:
-        - {{- include "ballast.container" $ | nindent 10 }}
+        - {{- $container | nindent 10 }}
           args: [fill, /job/job.json, --volume, /data, --shard, "$(SHARD)/{{ .count }}"]
           env:
             - name: SHARD

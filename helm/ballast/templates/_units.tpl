@@ -1,0 +1,28 @@
+{{/* Helm reads every number in a values file as a float, and would write 1000000 as 1e+06. */}}
+{{- define "ballast.text" -}}
+{{ ternary (toString .) (toJson .) (kindIs "string" .) | quote }}
+{{- end -}}
+
+{{/* A Kubernetes quantity as a size. 10G is decimal there, and would be binary here. */}}
+{{- define "ballast.size" -}}
+{{- $number := regexFind "^[0-9.]+" . -}}
+{{- $unit := trimPrefix $number . -}}
+{{ $number }}{{ get (dict "k" "e3" "M" "e6" "G" "e9" "T" "e12" "P" "e15") $unit | default $unit }}
+{{- end -}}
+
+{{/* A Kubernetes quantity in bytes. */}}
+{{- define "ballast.bytes" -}}
+{{- $unit := regexFind "[kKMGTP]i?$" (toString .) -}}
+{{- $factors := dict "" 1 "k" 1e3 "M" 1e6 "G" 1e9 "T" 1e12 "P" 1e15 "Ki" 1024 "Mi" 1048576 "Gi" 1073741824 "Ti" 1099511627776 "Pi" 1125899906842624 -}}
+{{ mulf (trimSuffix $unit (toString .)) (get $factors $unit) | int64 }}
+{{- end -}}
+
+{{/* One of Ballast's durations, such as 90, 2m or 1h30m, in whole seconds. */}}
+{{- define "ballast.seconds" -}}
+{{- $seconds := 0.0 -}}
+{{- range regexFindAll "[0-9.]+[a-z]*" (toString . | lower | nospace) -1 -}}
+{{- $unit := regexFind "[a-z]*$" . -}}
+{{- $seconds = mulf (trimSuffix $unit .) (get (dict "ms" 0.001 "m" 60 "h" 3600 "d" 86400) $unit | default 1) | addf $seconds -}}
+{{- end -}}
+{{ ceil $seconds | int64 }}
+{{- end -}}
