@@ -82,6 +82,8 @@ export class Metrics {
 
   constructor() {
     collectDefaultMetrics({ register: this.registry });
+    // prom-client leaves this one out of a sum, and an alert needs it to see what happened before the first scrape.
+    Object.assign(this.registry.getSingleMetric('process_start_time_seconds')!, { aggregator: 'min' });
     // These gauges have the names of counters, which promtool refuses. Each has a twin without the suffix.
     for (const name of ['handles', 'requests', 'resources']) {
       this.registry.removeSingleMetric(`nodejs_active_${name}_total`);
