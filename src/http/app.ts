@@ -34,6 +34,7 @@ function secureHeaders({ config }: Context): RequestHandler {
       directives: {
         'default-src': "'self'",
         'img-src': ["'self'", 'data:', 'blob:'],
+        'media-src': ['blob:'],
         'base-uri': "'none'",
         'frame-ancestors': "'none'",
       },

@@ -1,4 +1,5 @@
 import type { Schemas } from '../api/schemas.js';
+import { element } from './dom.js';
 
 const TOKEN_KEY = 'ballast-token';
 
@@ -35,6 +36,13 @@ export async function request(path: string, init: RequestInit = {}): Promise<Res
 
 export async function requestJson<T>(path: string, init?: RequestInit): Promise<T> {
   return (await request(path, init)).json() as Promise<T>;
+}
+
+/** Saves a response as a file. A link cannot carry a token, so with one the file goes through the page's memory. */
+export async function download(path: string, name: string): Promise<void> {
+  const href = storedToken() ? URL.createObjectURL(await (await request(path)).blob()) : path;
+  element('a', { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** What stands between this page and the routes for jobs or for content, as the server said when it sent the page. */

@@ -1,3 +1,5 @@
+const TYPING_MS = 300;
+
 export function byId<T extends HTMLElement = HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
 }
@@ -20,4 +22,11 @@ export function repeat(everyMs: number, work: () => Promise<void>): void {
     setTimeout(() => void run(), everyMs);
   };
   void run();
+}
+
+/** Runs `work` once the calls have paused for a moment. */
+export function afterTyping(work: () => unknown): { call: () => void; cancel: () => void } {
+  let timer: number | undefined;
+  const cancel = (): void => clearTimeout(timer);
+  return { call: () => (cancel(), void (timer = window.setTimeout(work, TYPING_MS))), cancel };
 }

@@ -1,11 +1,13 @@
 import type { Schemas } from '../api/schemas.js';
 import { formatBytes, formatSeconds } from '../units/format.js';
+import { download, request, storedToken } from './client.js';
 import { byId, element } from './dom.js';
 
 type Job = Schemas['Job'];
 
-/** Sends a request about a job, and shows how it went. */
-export type Act = (method: string, path: string) => Promise<void>;
+const SHOWN_FINDINGS = 10;
+/** With a token, a manifest goes through the page's memory. */
+const MAX_MANIFEST_FILES = 1_000_000;
 
 function figuresOf({
   filesWritten,
@@ -27,39 +29,76 @@ function figuresOf({
   return figures.join(', ');
 }
 
-/** A row is changed in place, so that the keyboard's focus stays where it is. */
-function createRow(
-  { id, type, volume, directory }: Job,
-  act: Act,
-): { item: HTMLElement; update(job: Job): void } {
-  const name = `${type === 'verify' ? 'Verify ' : ''}${volume}: ${directory}`;
-  const [state, figures, problem] = [
-    element('span'),
-    element('p', { className: 'hint' }),
-    element('p', { className: 'problem' }),
+function findingsOf({ verification, state }: Job): string[] {
+  if (!verification) return [];
+  const { missing, short, changed, findings } = verification;
+  if (findings.length === 0) return state === 'succeeded' ? ['Every file is as it was written.'] : [];
+  return [
+    `${missing} missing, ${short} short and ${changed} changed, such as:`,
+    ...findings.slice(0, SHOWN_FINDINGS).map(({ path, problem }) => `${path} is ${problem}`),
   ];
+}
+
+function remarksOf(job: Job): string {
+  const { waitingFor, reached, warnings = [] } = job;
+  return [
+    ...(waitingFor ? [`Waiting: ${waitingFor}`] : []),
+    ...(reached
+      ? [`Reached ${reached.usedPercent}% used, with ${formatBytes(reached.freeBytes)} free.`]
+      : []),
+    ...warnings.map((warning) => `Warning: ${warning}`),
+    ...findingsOf(job),
+  ].join('\n');
+}
+
+function downloadManifest({ id, filesTotal }: Job): Promise<void> {
+  if (storedToken() && filesTotal > MAX_MANIFEST_FILES)
+    throw new Error(`This manifest is too long for the page. Fetch /v1/jobs/${id}/manifest with curl.`);
+  return download(`v1/jobs/${id}/manifest?format=csv`, `${id}.csv`);
+}
+
+/** A row is changed in place, so that the keyboard's focus stays where it is. */
+function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement; update(job: Job): void } {
+  const { id, type, volume, directory } = first;
+  const name = `${type === 'verify' ? 'Check of ' : ''}${volume}: ${directory}`;
+  const state = element('span');
+  const line = (className: string): HTMLElement => element('p', { className });
+  const [figures, remarks, problem, refusal] = [
+    line('hint'),
+    line('remarks'),
+    line('problem'),
+    line('problem'),
+  ];
+  refusal.role = 'alert';
   const progress = element('progress', { max: 1, ariaLabel: `Progress of ${name}` });
-  const cancel = element('button', { ariaLabel: `Cancel ${name}` }, 'Cancel');
-  const remove = element('button', { ariaLabel: `Delete ${name}` }, 'Delete');
-  cancel.addEventListener('click', () => {
-    remove.focus();
-    void act('POST', `v1/jobs/${id}/cancel`);
-  });
-  remove.addEventListener('click', () => {
+  const button = (label: string, action: () => Promise<unknown> | undefined): HTMLElement => {
+    const act = async (): Promise<void> => {
+      refusal.textContent = await Promise.resolve()
+        .then(action)
+        .then(
+          () => '',
+          (error: Error) => error.message,
+        );
+      await reload();
+    };
+    return element('button', { ariaLabel: `${label} ${name}`, onclick: () => void act() }, label);
+  };
+  const verify = button('Verify', () => request(`v1/jobs/${id}/verify`, { method: 'POST' }));
+  const manifest = button('Manifest', () => downloadManifest(first));
+  const cancel = button(
+    'Cancel',
+    () => (remove.focus(), request(`v1/jobs/${id}/cancel`, { method: 'POST' })),
+  );
+  const remove = button('Delete', async () => {
     if (!confirm(`Delete the job ${name}${type === 'write' ? ' and the files that it wrote' : ''}?`)) return;
     byId('jobs-title').focus();
-    void act('DELETE', `v1/jobs/${id}`);
+    const { headers } = await request(`v1/jobs/${id}`, { method: 'DELETE' });
+    byId('jobs-warning').textContent = headers.get('X-Ballast-Warning') ?? '';
   });
-  const text = element(
-    'div',
-    {},
-    element('p', { title: id }, element('b', {}, name), ' ', state),
-    progress,
-    figures,
-    problem,
-  );
+  const title = element('p', { title: id }, element('b', {}, name), ' ', state);
+  const buttons = element('div', { className: 'buttons' }, verify, manifest, cancel, remove);
   return {
-    item: element('li', {}, text, element('div', {}, cancel, remove)),
+    item: element('li', {}, title, progress, figures, remarks, problem, refusal, buttons),
     update(job) {
       Object.assign(state, { textContent: job.state, className: job.state });
       const done =
@@ -69,13 +108,16 @@ function createRow(
       progress.value = job.state === 'succeeded' ? 1 : done || 0;
       figures.textContent = figuresOf(job);
       problem.textContent = job.error?.detail ?? '';
+      remarks.textContent = remarksOf(job);
+      manifest.hidden = type !== 'write';
+      verify.hidden = type !== 'write' || job.finishedAt === undefined || job.filesRemovedAt !== undefined;
       cancel.hidden = job.finishedAt !== undefined;
     },
   };
 }
 
 /** Returns a function that shows a page of jobs. */
-export function createJobList(act: Act): (page: Schemas['JobList']) => void {
+export function createJobList(reload: () => Promise<void>): (page: Schemas['JobList']) => void {
   const rows = new Map<string, ReturnType<typeof createRow>>();
   const list = byId('jobs');
   return ({ jobs, nextCursor }) => {
@@ -85,7 +127,7 @@ export function createJobList(act: Act): (page: Schemas['JobList']) => void {
       rows.delete(id);
     }
     for (const [i, job] of jobs.entries()) {
-      const row = rows.get(job.id) ?? createRow(job, act);
+      const row = rows.get(job.id) ?? createRow(job, reload);
       if (!rows.has(job.id)) list.insertBefore(row.item, list.children[i] ?? null);
       rows.set(job.id, row);
       row.update(job);

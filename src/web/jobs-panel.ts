@@ -1,54 +1,57 @@
 import type { Schemas } from '../api/schemas.js';
-import { formatPlan } from '../units/format.js';
-import { Refusal, obstacleTo, request, requestJson } from './client.js';
-import { byId, repeat } from './dom.js';
+import { formatFiles, formatPlan } from '../units/format.js';
+import { Refusal, obstacleTo, requestJson } from './client.js';
+import { afterTyping, byId, repeat } from './dom.js';
+import { JobForm } from './job-form.js';
 import { createJobList } from './job-list.js';
 import { showVolumes } from './volume-bars.js';
 
-function exampleJob(volume: string): string {
-  return `{\n  "volume": ${JSON.stringify(volume)},\n  "files": [{ "size": "1MB", "count": 100 }],\n  "content": { "kind": "random" },\n  "ttl": "1h"\n}`;
+interface Outcome {
+  note: string;
+  className?: string;
+  planned?: Schemas['DryRun'];
+}
+
+function post<T>(path: string, body: string): Promise<T> {
+  return requestJson<T>(path, { method: 'POST', body });
 }
 
 function describePlan(plan: Schemas['DryRun']): string {
-  const [first] = plan.sample;
-  return formatPlan(plan) + (first ? ` The first file is ${first.path}.` : '');
+  const first = plan.sample.slice(0, 1).map(({ path }) => `The first file is ${path}.`);
+  return [formatPlan(plan), ...first, ...(plan.warnings ?? [])].join(' ');
 }
 
-/** Shows volumes and jobs, and starts, cancels and deletes jobs. */
+/** Shows volumes and jobs, tries and starts jobs, and makes data sets. */
 export class JobsPanel {
-  private readonly editor = byId<HTMLTextAreaElement>('job');
-  private readonly showJobs = createJobList((method, path) =>
-    this.noting(() => request(path, { method }).then(() => '')),
-  );
+  private readonly form = new JobForm();
+  private readonly showJobs = createJobList(() => this.load());
+  /** The dry run of the job in the form, which is drawn on its volume's bar. */
+  private planned: Schemas['DryRun'] | undefined;
   /** Asking again is of no use until the token changes. */
   private isRefused = false;
-  private latest = 0;
+  private latest = { load: 0, action: 0 };
 
   constructor() {
-    const post = <T>(path: string): Promise<T> =>
-      requestJson<T>(path, { method: 'POST', body: this.editor.value });
-    byId('dry-run').addEventListener(
-      'click',
-      () => void this.noting(async () => describePlan(await post('v1/jobs?dryRun=true'))),
-    );
-    byId('job-form').addEventListener('submit', (event) => {
-      event.preventDefault();
-      void this.noting(async () => `Started the job ${(await post<Schemas['Job']>('v1/jobs')).id}.`);
-    });
+    const tryLater = afterTyping(() => obstacleTo('jobs') ?? void this.noting(() => this.dryRun()));
+    const act = (action: () => Promise<Outcome>): void => (tryLater.cancel(), void this.noting(action));
+    byId('job-form').addEventListener('input', () => ((byId('set-result').hidden = true), tryLater.call()));
+    byId('job-form').addEventListener('submit', (event) => (event.preventDefault(), act(() => this.start())));
+    byId('dry-run').addEventListener('click', () => act(() => this.dryRun()));
+    byId('make-set').addEventListener('click', () => act(() => this.makeSet()));
     repeat(1000, () => (this.isRefused ? Promise.resolve() : this.load()));
   }
 
   async load(): Promise<void> {
-    const turn = ++this.latest;
+    const turn = ++this.latest.load;
     try {
       const obstacle = obstacleTo('jobs');
       if (obstacle) throw new Refusal(obstacle, 401);
       const { volumes } = await requestJson<Schemas['VolumeList']>('v1/volumes');
       const page = await requestJson<Schemas['JobList']>('v1/jobs?limit=50');
-      if (turn !== this.latest) return;
-      showVolumes(volumes);
+      if (turn !== this.latest.load) return;
+      showVolumes(volumes, this.planned);
       this.showJobs(page);
-      this.editor.defaultValue ||= exampleJob(volumes[0]!.name);
+      this.form.offerVolumes(volumes);
       [this.isRefused, byId('access').textContent] = [false, ''];
     } catch (error) {
       const { status, message } = error as Refusal;
@@ -56,13 +59,39 @@ export class JobsPanel {
     }
   }
 
-  /** Shows what an action came to. */
-  private async noting(action: () => Promise<string>): Promise<void> {
-    const note = await action().then(
-      (textContent) => ({ textContent, className: '' }),
-      (error: Error) => ({ textContent: error.message, className: 'problem' }),
+  private async dryRun(): Promise<Outcome> {
+    const planned = await post<Schemas['DryRun']>('v1/jobs?dryRun=true', this.form.json);
+    return { note: describePlan(planned), planned };
+  }
+
+  private async start(): Promise<Outcome> {
+    return { note: `Started the job ${(await post<Schemas['Job']>('v1/jobs', this.form.json)).id}.` };
+  }
+
+  private async makeSet(): Promise<Outcome> {
+    const { url, filesTotal, bytesTotal, warnings } = await post<Schemas['DataSet']>(
+      'v1/sets',
+      this.form.setJson,
     );
-    Object.assign(byId('job-note'), note);
+    // A proxy may add a prefix that the server does not know.
+    const { href } = new URL(url.slice(url.lastIndexOf('v1/sets/')), location.href);
+    byId<HTMLInputElement>('set-url').value = byId<HTMLAnchorElement>('set-link').href = href;
+    byId('set-result').hidden = false;
+    const size = bytesTotal === undefined ? `${filesTotal} files` : formatFiles(filesTotal, bytesTotal);
+    return { note: [`The data set has ${size}. Nothing is written to a disk.`, ...warnings].join(' ') };
+  }
+
+  /** Shows what an action came to, unless a later one has begun. */
+  private async noting(action: () => Promise<Outcome>): Promise<void> {
+    const turn = ++this.latest.action;
+    const {
+      note,
+      planned,
+      className = '',
+    } = await action().catch((error: Error): Outcome => ({ note: error.message, className: 'problem' }));
+    if (turn !== this.latest.action) return;
+    Object.assign(byId('job-note'), { textContent: note, className });
+    this.planned = planned;
     await this.load();
   }
 }

@@ -1,6 +1,38 @@
+// Shows content in the way that suits its kind.
+import type { Schemas } from '../api/schemas.js';
+import { formatBytes } from '../units/format.js';
+import { request } from './client.js';
+import { element } from './dom.js';
+
 export const PREVIEW_BYTES = 1024;
 
 const ROW_BYTES = 16;
+/** A larger picture, sound or video is shown by a sample of its kind. */
+const [MAX_MEDIA_BYTES, SAMPLE_BYTES] = [16 * 2 ** 20, 4 * 2 ** 20];
+const [TABLE_ROWS, TABLE_COLUMNS, TABLE_BYTES] = [6, 20, 2 ** 18];
+const TEXT = /^text\/|json|[/+]xml$|^message\//;
+
+export interface Chosen {
+  kind: Schemas['Kind'];
+  url: URL;
+  bytes: number;
+  seed: string;
+  /** Its first bytes. */
+  start: Uint8Array;
+}
+
+export interface Preview {
+  node: HTMLElement;
+  note?: string;
+}
+
+export function isText({ mediaType }: Schemas['Kind']): boolean {
+  return TEXT.test(mediaType) && !mediaType.includes('officedocument');
+}
+
+export function isTable({ name }: Schemas['Kind']): boolean {
+  return ['csv', 'tsv', 'xlsx', 'parquet'].includes(name);
+}
 
 function hexRow(bytes: Uint8Array, offset: number): string {
   const row = [...bytes.subarray(offset, offset + ROW_BYTES)];
@@ -9,13 +41,56 @@ function hexRow(bytes: Uint8Array, offset: number): string {
   return `${offset.toString(16).padStart(4, '0')}  ${hex.padEnd(3 * ROW_BYTES)} ${text}`;
 }
 
-/** The first bytes of some content: as text if they are text, and else in hex. */
-export function previewOf(bytes: Uint8Array): string {
+/** As text if the bytes are text, and else in hex. */
+function textOrHex(bytes: Uint8Array): string {
   const text = new TextDecoder().decode(bytes, { stream: true });
   if (!/[\p{Cc}\ufffd]/u.test(text.replace(/[\t\r\n]/g, ''))) return text;
   return Array.from({ length: Math.ceil(bytes.length / ROW_BYTES) }, (_, i) =>
     hexRow(bytes, i * ROW_BYTES),
   ).join('\n');
+}
+
+async function mediaPreview({ kind, url, bytes }: Chosen): Promise<Preview> {
+  const isSample = bytes > MAX_MEDIA_BYTES;
+  const source = isSample ? new URL(`${SAMPLE_BYTES}.${kind.extensions[0]}${url.search}`, url) : url;
+  const src = URL.createObjectURL(await (await request(source.href)).blob());
+  const node = kind.mediaType.startsWith('image/')
+    ? element('img', { src, alt: `The ${kind.name} picture` })
+    : element(kind.mediaType.startsWith('video/') ? 'video' : 'audio', { src, controls: true });
+  return { node, note: isSample ? `Shown is a sample of ${formatBytes(SAMPLE_BYTES)}.` : undefined };
+}
+
+/** The rows come from the TSV with the same seed and columns, because a browser cannot read every table's format. */
+async function tablePreview({ url, seed }: Chosen): Promise<Preview> {
+  const shared = [...url.searchParams].filter(([name]) => ['columns', 'dictionary'].includes(name));
+  const source = new URL(`${TABLE_ROWS}rows.tsv?${new URLSearchParams([...shared, ['seed', seed]])}`, url);
+  const text = await (await request(source.href, { headers: { Range: `bytes=0-${TABLE_BYTES}` } })).text();
+  const rows = text
+    .split(/\r?\n/)
+    .slice(0, -1)
+    .map((line, i) =>
+      element(
+        'tr',
+        {},
+        ...line.split('\t', TABLE_COLUMNS).map((cell) => element(i === 0 ? 'th' : 'td', {}, cell)),
+      ),
+    );
+  return { node: element('table', {}, ...rows), note: 'Shown are sample rows with these columns.' };
+}
+
+export function previewOf(chosen: Chosen): Promise<Preview> | Preview {
+  const { kind, start } = chosen;
+  if (/^(image|audio|video)\//.test(kind.mediaType)) return mediaPreview(chosen);
+  if (isTable(kind)) return tablePreview(chosen);
+  if (isText(kind) || kind.mediaType === 'application/octet-stream')
+    return { node: element('pre', {}, textOrHex(start)) };
+  return {
+    node: element(
+      'p',
+      { className: 'hint' },
+      `This page cannot show a ${kind.name} file. Download it, and open it.`,
+    ),
+  };
 }
 
 /** Reads the start of a response, and lets the rest go. */

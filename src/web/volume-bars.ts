@@ -31,12 +31,18 @@ function sharesOf(volume: Schemas['Volume']): Record<string, number> {
   };
 }
 
-function barFor(volume: Schemas['Volume']): HTMLElement {
+function barFor(volume: Schemas['Volume'], plannedBytes: number | undefined): HTMLElement {
   const { name, path, quotaBytes, totalBytes, error } = volume;
   const size = quotaBytes === undefined ? formatBytes(totalBytes) : `a quota of ${formatBytes(quotaBytes)}`;
   const title = element('h3', {}, `${name} `, element('span', { className: 'hint' }, `${path}, ${size}`));
   if (error) return element('div', {}, title, element('p', { className: 'problem' }, error));
-  const shares = Object.entries(sharesOf(volume));
+  const { free = 0, ...taken } = sharesOf(volume);
+  const planned: Record<string, number> = plannedBytes === undefined ? {} : { planned: plannedBytes };
+  const shares = Object.entries<number>({
+    ...taken,
+    ...planned,
+    free: Math.max(0, free - (plannedBytes ?? 0)),
+  });
   const parts = shares.map(([className, bytes]) => {
     const part = element('span', { className });
     part.style.flexGrow = String(bytes / 1024);
@@ -54,6 +60,10 @@ function barFor(volume: Schemas['Volume']): HTMLElement {
   );
 }
 
-export function showVolumes(volumes: Schemas['Volume'][]): void {
-  byId('volumes').replaceChildren(...volumes.map(barFor));
+export function showVolumes(volumes: Schemas['Volume'][], planned: Schemas['DryRun'] | undefined): void {
+  byId('volumes').replaceChildren(
+    ...volumes.map((volume) =>
+      barFor(volume, volume.name === planned?.volume ? planned.requiredBytes : undefined),
+    ),
+  );
 }

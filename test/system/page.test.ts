@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -29,20 +29,25 @@ async function downloaded(page) {
 test('content is chosen, previewed and downloaded, and its curl line works', async () => {
   const { page, complaints } = await setUp();
   await page.getByRole('combobox', { name: 'Kind' }).selectOption('csv');
-  await page.getByRole('textbox', { name: 'Size' }).fill('20 KB');
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('20 KB');
   await page.getByLabel('Seed').fill("it's <b>");
-  await page.getByLabel('columns').fill('2');
+  await page.getByRole('textbox', { name: 'Columns' }).fill('2');
   const expected = make('20KB.csv', { seed: "it's <b>", columns: 2 });
-  await until(
-    async () => (await page.locator('#preview').textContent()) === expected.toString('utf8', 0, 1024),
+  await page.waitForURL(/columns=2/);
+  // The address alone brings the choice back.
+  await page.reload();
+  await page.locator('#preview th').first().waitFor();
+  expect(await page.locator('#preview th').allTextContents()).toEqual(
+    String(expected).split(/\r?\n/)[0].split(','),
   );
+  expect(await page.getByLabel('Token').isVisible()).toBe(false);
   expect(await downloaded(page)).toEqual(['20KB.csv', expected]);
   const cwd = scratch();
   await run('bash', ['-c', await page.getByLabel('curl', { exact: true }).inputValue()], { cwd });
   expect(readFileSync(join(cwd, filesIn(cwd)[0]))).toEqual(expected);
   expect(complaints).toEqual([]);
 
-  await page.getByRole('textbox', { name: 'Size' }).fill('1,500MB');
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('1,500MB');
   await page.getByRole('alert').getByText('ambiguous').waitFor();
 });
 
@@ -55,6 +60,7 @@ test('with a token and by keyboard, a job is tried, started, watched, cancelled 
   expect((await downloaded(page))[1].equals(make('10MB'))).toBe(true);
 
   const directory = '<img src=x onerror=alert(1)>';
+  await page.getByText('Advanced').press('Enter');
   await page
     .getByLabel('The job')
     .fill(JSON.stringify({ directory, files: [{ size: '1MB', count: 200 }], rate: '2MB' }));
@@ -77,10 +83,56 @@ test('with a token and by keyboard, a job is tried, started, watched, cancelled 
   expect([filesIn(root), complaints]).toEqual([[], []]);
 });
 
+test('each kind has a preview that suits it', async () => {
+  const { page, complaints } = await setUp();
+  const previews = {
+    jpeg: "document.querySelector('#preview img')?.naturalWidth > 0",
+    mp4: "document.querySelector('#preview video')?.videoWidth > 0",
+    mp3: "document.querySelector('#preview audio')?.duration > 0",
+    parquet: "document.querySelectorAll('#preview td').length > 9",
+    words: "/^[A-Za-z]+\\s/.test(document.querySelector('#preview pre')?.textContent ?? '')",
+    docx: "document.querySelector('#preview').textContent.includes('Download it')",
+    zeros: "document.querySelector('#preview').textContent.startsWith('0000  00 00')",
+  };
+  for (const [kind, isShown] of Object.entries(previews)) {
+    await page.getByRole('combobox', { name: 'Kind' }).selectOption(kind);
+    await until(() => page.evaluate(isShown), 10_000).catch(() => expect.fail(`${kind} has no preview`));
+  }
+  expect(complaints).toEqual([]);
+});
+
+test("under a base path, the form draws a dry run, runs a fill, verifies it, and gives its manifest and a set's link", async () => {
+  const { api, page, root, complaints } = await setUp({ BALLAST_BASE_PATH: '/tools/ballast' });
+  await page.goto(`${api.url}/tools/ballast`);
+  await page.getByText('reserve 25.6 MB').waitFor();
+  await page.getByLabel('Number of files').fill('7');
+  await page.getByText(/^planned 7(\.\d)? MB/).waitFor();
+  await page.getByRole('button', { name: "Get a data set's link" }).click();
+  await page.getByText('The data set has 7 files').waitFor();
+  expect(
+    (await fetch(`${await page.getByLabel('Link of the data set').inputValue()}file-7.bin`)).status,
+  ).toBe(200);
+
+  await page.getByLabel('What to write').selectOption('fill');
+  await page.getByLabel('percent is used').fill('10');
+  await page.getByRole('button', { name: 'Start job' }).click();
+  await page.getByText('Reached 10% used').waitFor();
+  const [manifest] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name: 'Manifest' }).click(),
+  ]);
+  const [path] = filesIn(root);
+  expect(readFileSync(await manifest.path(), 'utf8')).toContain(`\n${path},`);
+  rmSync(join(root, path));
+  await page.getByRole('button', { name: 'Verify' }).click();
+  await page.getByText(`${path} is missing`).first().waitFor();
+  expect(complaints).toEqual([]);
+});
+
 test.each([
   ['light', 'rgb(243, 245, 248)'],
   ['dark', 'rgb(16, 21, 27)'],
-])('it fits a narrow screen in %s', async (colorScheme, background) => {
+])('it fits a narrow screen in %s, and axe finds nothing serious', async (colorScheme, background) => {
   const { api, page, complaints } = await setUp({}, { colorScheme, viewport: { width: 320, height: 640 } });
   await api.finish({ directory: 'x'.repeat(200), files: [{ size: 1 }] });
   await page.getByRole('combobox', { name: 'Kind' }).selectOption('xlsx');
@@ -91,6 +143,11 @@ test.each([
       getComputedStyle(document.body).backgroundColor,
     ]),
   ).toEqual([320, background]);
+  await page.locator('#preview table').waitFor();
+  await page.evaluate(readFileSync('node_modules/axe-core/axe.min.js', 'utf8'));
+  const { violations } = await page.evaluate('axe.run()');
+  const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));
+  expect(serious.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
   expect(complaints).toEqual([]);
 });
 
@@ -101,6 +158,20 @@ test('the docs page works over plain HTTP, with nothing from outside', async () 
   for (const name of ['Try it out', 'Execute']) await page.getByRole('button', { name }).click();
   await page.getByText('"alive"').waitFor();
   expect(complaints).toEqual([]);
+});
+
+test('the docs page sends text as it was typed', async () => {
+  const { api, page } = await setUp();
+  await page.goto(`${api.url}/docs`);
+  await page.getByText('Download content').click();
+  await page.getByRole('button', { name: 'Try it out' }).click();
+  for (const [name, value] of Object.entries({ name: '14.txt', kind: 'pattern', text: 'C++ a#b' }))
+    await page.getByPlaceholder(name, { exact: true }).fill(value);
+  const [response] = await Promise.all([
+    page.waitForResponse(/v1\/content/),
+    page.getByRole('button', { name: 'Execute' }).click(),
+  ]);
+  expect(String(await response.body())).toBe('C++ a#bC++ a#b');
 });
 
 test("Cloudflare's own client measures latency, download and upload from a page of another origin", async () => {

@@ -1,0 +1,65 @@
+// Turns the form for common jobs into the JSON of the advanced view, which is what is sent.
+import type { Schemas } from '../api/schemas.js';
+import { byId, element } from './dom.js';
+
+function specOf(form: HTMLFormElement): Schemas['JobSpec'] {
+  const data = new FormData(form);
+  const text = (name: string): string | undefined => (data.get(name) as string | null)?.trim() || undefined;
+  const number = (name: string): number | undefined =>
+    text(name) === undefined ? undefined : Number(text(name));
+  const plans: Record<string, Schemas['JobSpec']> = {
+    files: { files: [{ size: text('size') ?? '', count: number('count') }] },
+    ladder: { preset: 'ladder', count: number('each'), maxSize: text('maxSize') },
+    fill: { fill: { usedPercent: number('usedPercent') } },
+  };
+  return {
+    volume: text('volume'),
+    directory: text('directory'),
+    ...plans[text('plan')!],
+    content: { kind: text('kind') },
+    ttl: text('ttl'),
+  };
+}
+
+export class JobForm {
+  private readonly form = byId<HTMLFormElement>('job-form');
+  private readonly editor = byId<HTMLTextAreaElement>('job');
+  private readonly volumes = byId<HTMLSelectElement>('job-volume');
+
+  constructor() {
+    this.form.addEventListener('input', ({ target }) => target === this.editor || this.update());
+    this.update();
+  }
+
+  get json(): string {
+    return this.editor.value;
+  }
+
+  /** The job without what only writing needs. JSON that does not parse goes as it is, so that the server names its fault. */
+  get setJson(): string {
+    try {
+      return JSON.stringify({ ...(JSON.parse(this.json) as object), volume: undefined, ttl: undefined });
+    } catch {
+      return this.json;
+    }
+  }
+
+  offerVolumes(volumes: Schemas['Volume'][]): void {
+    if (this.volumes.length > 0) return;
+    const isUntouched = this.json === this.jsonOfFields;
+    this.volumes.append(...volumes.map(({ name }) => element('option', {}, name)));
+    if (isUntouched) this.update();
+  }
+
+  private get jsonOfFields(): string {
+    return JSON.stringify(specOf(this.form), null, 2);
+  }
+
+  private update(): void {
+    const plan = byId<HTMLSelectElement>('job-plan').value;
+    for (const label of this.form.querySelectorAll<HTMLElement>('[data-plan]')) {
+      label.hidden = label.querySelector('input')!.disabled = label.dataset.plan !== plan;
+    }
+    this.editor.value = this.jsonOfFields;
+  }
+}

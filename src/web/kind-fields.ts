@@ -1,0 +1,63 @@
+// The form fields with which a kind and its options are chosen.
+import type { Schemas } from '../api/schemas.js';
+import { element } from './dom.js';
+import { isTable, isText } from './preview.js';
+
+type Kind = Schemas['Kind'];
+
+/** A kind goes into the first group that takes it. */
+const GROUPS: [string, (kind: Kind) => boolean][] = [
+  ['Raw bytes', ({ mediaType }) => mediaType === 'application/octet-stream'],
+  ['Pictures', ({ mediaType }) => mediaType.startsWith('image/')],
+  ['Video and sound', ({ mediaType }) => /^(audio|video)\//.test(mediaType)],
+  ['Tables and records', (kind) => isTable(kind) || /json|[/+]xml$/.test(kind.mediaType)],
+  ['Documents', ({ mediaType }) => /officedocument|pdf|html|^message\//.test(mediaType)],
+  ['Text', isText],
+  ['Archives', () => true],
+];
+
+export function kindGroups(kinds: Kind[]): HTMLElement[] {
+  return GROUPS.map((group) => {
+    const members = kinds.filter((kind) => GROUPS.find(([, takes]) => takes(kind)) === group);
+    return element(
+      'optgroup',
+      { label: group[0] },
+      ...members.map(({ name }) => element('option', {}, name)),
+    );
+  });
+}
+
+/** `lineLength` as "Line length". */
+function labelOf(name: string): string {
+  return (
+    name.charAt(0).toUpperCase() + name.slice(1).replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`)
+  );
+}
+
+/** A field whose value is empty for as long as the option has its default. */
+export function optionField({
+  name,
+  type,
+  description,
+  choices,
+  default: fallback,
+}: Schemas['Option']): HTMLElement {
+  const values = type === 'boolean' ? ['false', 'true'] : choices;
+  const choice = (value: string): HTMLElement =>
+    element(
+      'option',
+      { value: value === String(fallback) ? '' : value, selected: value === String(fallback) },
+      value,
+    );
+  const example = type === 'date' ? 'such as 2024-05-17' : 'optional';
+  const input = values
+    ? element('select', { name }, ...values.map(choice))
+    : element('input', {
+        name,
+        placeholder: fallback === undefined ? example : `${fallback} by default`,
+        spellcheck: false,
+      });
+  const hint = element('small', { id: `about-${name}` }, description);
+  input.setAttribute('aria-describedby', hint.id);
+  return element('div', {}, element('label', {}, labelOf(name), input), hint);
+}
