@@ -10,10 +10,11 @@ import { modes } from './modes.js';
 import { requests } from './requests.js';
 import { rigs } from './rigs.js';
 import { sets } from './sets.js';
+import { small } from './small.js';
 import { tls } from './tls.js';
 import { wire } from './wire.js';
 
-const SECTIONS = { wire, requests, tls, modes, memory, library, rigs, sets, disk };
+const SECTIONS = { wire, small, requests, tls, modes, memory, library, rigs, sets, disk };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !(name in SECTIONS));
 if (unknown)

@@ -1,6 +1,6 @@
 // Several workers, beside one plain process on the same Node.
 import { speedRatios, withServers } from './measure.js';
-import { perSecond } from './requests.js';
+import { NEW_SEEDS, perSecond } from './small.js';
 
 /** For each Node, how many times as fast a server with these settings is as one without. */
 async function againstPlain(nodes, env, time) {
@@ -13,7 +13,7 @@ async function againstPlain(nodes, env, time) {
 }
 
 export async function modes({ table, nodes }) {
-  const request = async ({ url }) => 1 / (await perSecond(url));
+  const request = async ({ url }) => 1 / (await perSecond(url, NEW_SEEDS));
   table.add(
     "1 KB responses with 2 workers, times one process's rate",
     {},

@@ -1,8 +1,7 @@
 // Small responses, first bytes, and how long any one request can hold the others up.
 import { Agent, get } from 'node:http';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { ROOT, freePort, launchOn, run } from '../test/support/programs.js';
+import { run } from '../test/support/programs.js';
 import { GIB, curlSeconds, inTurns, percentile, seconds, withServers } from './measure.js';
 
 const agent = new Agent({ keepAlive: true });
@@ -33,38 +32,6 @@ export async function probeDuring(server, work) {
   for (; !isDone; await sleep(2)) times.push(await firstByteMs(`${server.url}/healthz`));
   await working;
   return times;
-}
-
-/** 1 KB responses a second, with a different seed in each request. `launcher` is a command that runs wrk. */
-export async function perSecond(url, ...launcher) {
-  const [name, ...args] = [
-    ...launcher,
-    'wrk',
-    '-t1',
-    '-c32',
-    '-d2s',
-    '-s',
-    join(ROOT, 'bench/seeds.lua'),
-    url,
-  ];
-  const output = await run(name, args);
-  if (/Non-2xx/.test(output)) throw new Error(output);
-  return Number(/Requests\/sec:\s*(\S+)/.exec(output)[1]);
-}
-
-/** Left alone, Linux puts wrk on a server's core for seconds at a time, which takes a third off either server's rate. */
-async function smallResponses(node, server) {
-  const port = await freePort();
-  const both = [await launchOn(port, node, [join(ROOT, 'bench/bare-express.js'), port]), server];
-  try {
-    for (const { pid } of both) await run('taskset', ['-pc', 0, pid]);
-    const rate = ({ url }) => perSecond(url, 'taskset', '-c', 1);
-    await inTurns(both, rate, 2);
-    const [peer, own] = await inTurns(both, rate);
-    return own.map((rate, round) => rate / peer[round]);
-  } finally {
-    await both[0].stop();
-  }
 }
 
 /** Options at their limits, each with the range that costs most. */
@@ -104,11 +71,6 @@ async function longestHoldMs(server) {
 }
 
 export async function requests({ table, nodes }) {
-  const ratios = [];
-  for (const node of nodes)
-    ratios.push(await withServers([node], ([server]) => smallResponses(node, server)));
-  table.add("1 KB responses with distinct seeds, times bare Express's rate", { min: 0.6 }, ratios);
-
   await withServers(nodes, async (servers) => {
     const { kinds } = (await servers[0].call('/v1/kinds')).json;
     const slowestStart = async ({ url }) => {

@@ -24,6 +24,7 @@ import { operationRoutes } from './routes/operations.js';
 import { pageRoutes, staticFiles } from './routes/pages.js';
 import { SET_PATH, createSet, getSet } from './routes/sets.js';
 import { sink, verify } from './routes/uploads.js';
+import type { KeptAnswers } from './delivery/kept-answers.js';
 import { Transfers } from './delivery/transfers.js';
 
 /** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
@@ -55,7 +56,7 @@ function secureHeaders({ config }: Context): RequestHandler {
   });
 }
 
-export function createApp(context: Context, queues: SendQueues): Express {
+export function createApp(context: Context, queues: SendQueues, kept: KeptAnswers): Express {
   const { config, engine, owner } = context;
   const transfers = new Transfers(context, queues);
   const sets = new Sets(engine);
@@ -68,7 +69,7 @@ export function createApp(context: Context, queues: SendQueues): Express {
   app.use(secureHeaders(context), checkProtocol, access(config), readQuery);
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
-  app.get('/v1/content/:name', validated, getContent(context, transfers));
+  app.get('/v1/content/:name', validated, getContent(context, transfers, kept));
   app.get(SET_PATH, validated, getSet(context, sets, transfers));
   app.use('/static', staticFiles());
   app.post(['/v1/jobs', '/v1/sets'], readJobBody());

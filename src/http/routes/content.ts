@@ -1,6 +1,7 @@
 import { FRESH_SEED, withFreshSeed } from '../../content/engine.js';
 import { misnamedWarning } from '../../content/registry.js';
 import type { Context, Handler, Query } from '../context.js';
+import type { KeptAnswers } from '../delivery/kept-answers.js';
 import { serveContent } from '../delivery/serve-content.js';
 import type { Transfers } from '../delivery/transfers.js';
 import { parametersOf } from './parameters.js';
@@ -11,9 +12,9 @@ function queryText(query: Query): string {
     .join('&');
 }
 
-export function getContent({ engine, config }: Context, transfers: Transfers): Handler {
+export function getContent({ engine, config }: Context, transfers: Transfers, kept: KeptAnswers): Handler {
   const { isPrivate, basePath } = config;
-  return (req, res) => {
+  return async (req, res) => {
     const { query } = res.locals;
     const [name, isFresh] = [req.params.name!, query.seed === FRESH_SEED];
     const content = engine.open(name, parametersOf(withFreshSeed(query)));
@@ -27,6 +28,7 @@ export function getContent({ engine, config }: Context, transfers: Transfers): H
     const warning = isKindGuessed
       ? misnamedWarning(query.filename!, content.kind, (kind) => `add kind=${kind}`)
       : undefined;
-    return serveContent(transfers, res, content, { isPrivate, isFresh, warning });
+    await serveContent(transfers, res, content, { isPrivate, isFresh, warning });
+    kept.note(res, content);
   };
 }
