@@ -5,7 +5,7 @@ import type { Content } from '../../content/engine.js';
 import { RecentCache } from '../../runtime/recent-cache.js';
 import { KB } from '../../units/size.js';
 import type { Context, Res } from '../context.js';
-import { protocolFault } from '../server/malformed.js';
+import { protocolFault } from '../middleware/protocol.js';
 
 const MAX_BODY_BYTES = 128 * KB;
 /** Together they hold up to 16 MB. */

@@ -1,10 +1,9 @@
 // Requests that break HTTP itself. Node would refuse them with a bare status, which names no cause.
-import { type IncomingMessage, STATUS_CODES, type ServerResponse } from 'node:http';
+import { STATUS_CODES, type ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { BallastError, quote, toProblem } from '../../errors.js';
+import { BallastError, toProblem } from '../../errors.js';
 import type { Metrics } from '../../telemetry/metrics.js';
 import { KB, sizeLabel } from '../../units/size.js';
-import type { Handler } from '../context.js';
 
 /** A URL can carry a list of authors. */
 export const MAX_HEADER_BYTES = 64 * KB;
@@ -12,31 +11,8 @@ export const HEADERS_TIMEOUT_MS = 60_000;
 
 type ClientError = Error & { code?: string; reason?: string; rawPacket?: Buffer; bytesParsed?: number };
 
-/** A host and a port as RFC 3986, 3.2.2 has them. */
-const HOST = /^(\[[\w:.%-]+\]|[\w.~%!$&'()*+;=-]*)(:\d*)?$/;
 /** How long the end of an over-long line is waited for. */
 const LINE_END_MS = 1000;
-
-/** What RFC 9112, 3.2 and RFC 9110, 10.1.1 rule out in a request, if anything. */
-export function protocolFault({
-  httpVersion,
-  rawHeaders,
-  headers: { host, expect },
-}: IncomingMessage): BallastError | undefined {
-  let hosts = 0;
-  for (let i = 0; i < rawHeaders.length; i += 2)
-    if (rawHeaders[i]!.length === 4 && rawHeaders[i]!.toLowerCase() === 'host') hosts++;
-  if (hosts > 1) return new BallastError('invalid_request', 'A request may have only one Host header.');
-  if (host !== undefined && !HOST.test(host))
-    return new BallastError('invalid_request', `Host: ${quote(host)} is not a host and a port.`);
-  if (httpVersion === '1.0') return undefined;
-  if (host === undefined)
-    return new BallastError('invalid_request', 'An HTTP/1.1 request needs a Host header.');
-  if (expect === undefined || expect.toLowerCase() === '100-continue') return undefined;
-  return new BallastError('expectation_failed', `Expect: ${quote(expect)} is not 100-continue.`);
-}
-
-export const checkProtocol: Handler = (req, _res, next) => next(protocolFault(req));
 
 function refusalOf({ code = '', reason }: ClientError, isInUrl: boolean): BallastError | undefined {
   switch (code) {
