@@ -1,4 +1,4 @@
-// What programs rely on must outlive every release. openapi.json and names.json are as they were released.
+// What programs rely on must outlive every release. Each openapi*.json and names*.json is as it was released.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readApiDescription } from '../../src/api/schemas.js';
@@ -7,12 +7,11 @@ import { ballast } from '../support/ballast.js';
 import { service } from '../support/fixtures.js';
 import { breaksBetween } from './breaks.js';
 
-const [released, names] = ['openapi', 'names'].map((name) =>
-  JSON.parse(readFileSync(`test/release/${name}.json`, 'utf8')),
-);
+const pinned = (name) => JSON.parse(readFileSync(`test/release/${name}.json`, 'utf8'));
+const released = pinned('openapi');
 
-test('openapi.yaml breaks no client of the release', () => {
-  expect(breaksBetween(released, readApiDescription())).toEqual([]);
+test.each(['openapi', 'openapi-2'])('openapi.yaml breaks no client of %s.json', (name) => {
+  expect(breaksBetween(pinned(name), readApiDescription())).toEqual([]);
 });
 
 test.each([
@@ -39,13 +38,17 @@ test('the check passes a new option, a new field of an answer and a looser bound
   expect(breaksBetween(released, changed)).toEqual([]);
 });
 
-test('the released flags, settings, metrics and exports are all still there', async () => {
-  for (const [command, words] of Object.entries(names.help)) {
-    expect((await ballast([command, '--help'])).stdout.match(/--[a-z-]+|[A-Z_]{4,}/g)).toEqual(
-      expect.arrayContaining(words.split(' ')),
-    );
-  }
-  const metrics = String((await (await service()).call('/metrics')).body).match(/(?<=^# TYPE )\w+/gm);
-  expect(metrics).toEqual(expect.arrayContaining(names.metrics.split(' ')));
-  expect(Object.keys(library)).toEqual(expect.arrayContaining(names.exports.split(' ')));
-});
+test.each(['names', 'names-2'])(
+  'the flags, settings, metrics and exports of %s.json are all still there',
+  async (name) => {
+    const names = pinned(name);
+    for (const [command, words] of Object.entries(names.help)) {
+      expect((await ballast([command, '--help'])).stdout.match(/--[a-z-]+|[A-Z_\d]{4,}/g)).toEqual(
+        expect.arrayContaining(words.split(' ')),
+      );
+    }
+    const metrics = String((await (await service()).call('/metrics')).body).match(/(?<=^# TYPE )\w+/gm);
+    expect(metrics).toEqual(expect.arrayContaining(names.metrics.split(' ')));
+    expect(Object.keys(library)).toEqual(expect.arrayContaining(names.exports.split(' ')));
+  },
+);

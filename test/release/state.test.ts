@@ -1,7 +1,9 @@
 // state/ is the state folder and the volume of a released server that was killed in the middle of its work.
-import { cpSync, readFileSync, readdirSync, utimesSync } from 'node:fs';
+import { cpSync, readFileSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Plan } from '../../src/plans/plan.js';
+import { createInspector } from '../../src/volumes/mounts/inspect.js';
 import { make } from '../support/content.js';
 import { filesIn } from '../support/folders.js';
 import { scratch, service } from '../support/fixtures.js';
@@ -40,5 +42,41 @@ test('a state folder of format 1 opens whole, and its unfinished job resumes', a
   for (const directory of ['finished', 'running'])
     expect((await api.verify(idOf(directory))).state).toBe('succeeded');
   for (const directory of ['finished', 'running', 'cancelled']) await api.remove(idOf(directory));
+  expect(readdirSync(root)).toEqual([]);
+});
+
+test('a state folder of format 2 opens whole, and its unfinished job resumes', async () => {
+  const folder = scratch();
+  cpSync('test/release/state/2', folder, { recursive: true });
+  const [root, state] = [join(folder, 'volume'), join(folder, 'state')];
+  // git keeps neither the mount nor the times, so the copy is given those that the original had.
+  const { identity } = createInspector()('default', root).mount;
+  const here = (key, value) =>
+    ['mount', 'identity'].includes(key) ? identity : key === 'path' ? root : value;
+  const ids = {};
+  for (const name of readdirSync(state)) {
+    const stored = JSON.parse(readFileSync(join(state, name), 'utf8'), here);
+    writeFileSync(join(state, name), JSON.stringify(stored));
+    if (stored.type !== 'write') continue;
+    ids[stored.order.directory] = stored.id;
+    for (const file of new Plan(stored.order).sample(9).filter(({ path }) => filesIn(root).includes(path))) {
+      const seconds =
+        (1e6 * (file.modified ?? Math.floor(stored.stamp / 1e6)) + (stored.stamp % 1e6) + 0.5) / 1e6;
+      utimesSync(join(root, file.path), seconds, seconds);
+    }
+  }
+  const api = await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state });
+
+  expect(await api.ended(ids.running)).toMatchObject({
+    state: 'succeeded',
+    filesWritten: 3,
+    filesSkipped: 0,
+  });
+  expect(await api.metric('ballast_bytes_total{destination="volume"')).toBeLessThan(2 * 2048);
+  expect((await api.call('/v1/jobs?state=succeeded')).json.jobs).toHaveLength(4);
+  for (const id of Object.values(ids)) {
+    expect((await api.verify(id)).state).toBe('succeeded');
+    await api.remove(id);
+  }
   expect(readdirSync(root)).toEqual([]);
 });
