@@ -2,14 +2,12 @@
 import assert from 'node:assert/strict';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { KINDS as REGISTERED } from '../../dist/content/registry.js';
 import { createContent } from '../../dist/index.js';
 import { getRequest, rawRequest } from '../support/sockets.js';
 
-const KINDS =
-  'random zeros pattern printable guids depth-gauge words csv tsv json ndjson xlsx docx pptx pdf png zip'.split(
-    ' ',
-  );
-const LEAST_BYTES = 12_000;
+const KINDS = REGISTERED.map(({ name }) => name);
+const LEAST_BYTES = 20_000;
 
 /** `draw(n)` gives a seeded whole number below n. */
 function drawContent(draw, maxBytes) {
@@ -42,6 +40,31 @@ export const ACTIONS = {
       content.buffer({ start, end }),
       name,
     );
+  },
+  async repeated(api, draw) {
+    const [size, kind] = [LEAST_BYTES + draw(9), KINDS[draw(KINDS.length)]];
+    expectBytes(
+      await api.call(`/v1/content/${size}?kind=${kind}`),
+      200,
+      createContent(size, { kind }).buffer(),
+      kind,
+    );
+  },
+  async set(api, draw) {
+    const [size, kind, seed, number] = [
+      LEAST_BYTES + draw(1e5),
+      KINDS[draw(KINDS.length)],
+      draw(1e9),
+      1 + draw(9),
+    ];
+    const body = JSON.stringify({ seed, name: '{index}', files: [{ size, count: 9, content: { kind } }] });
+    const made = await api.call('/v1/sets', { method: 'POST', body });
+    expectBytes(made, 200, undefined, body);
+    const bytes = createContent(size, { kind, seed: `${seed}/${number}` }).buffer();
+    expectBytes(await api.call(made.json.url + number), 200, bytes, body);
+    const tar = await api.call(`${made.json.url.slice(0, -1)}.tar`);
+    expectBytes(tar, 200, undefined, body);
+    assert(tar.body.includes(bytes), `the tar of ${body} has a wrong byte`);
   },
   async paced(api, draw) {
     const { content, name } = drawContent(draw, 1e5);
@@ -92,7 +115,12 @@ export const ACTIONS = {
       { size: draw(2e7) },
     ];
     const [spec, headers] = [
-      { files, tree: { depth: 2, fanout: 2 }, ...(draw(3) === 0 && { rate: '20MB' }) },
+      {
+        files,
+        tree: { depth: 2, fanout: 2 },
+        ...(draw(3) === 0 && { fileTimes: { from: '900d' } }),
+        ...(draw(3) === 0 && { rate: '20MB' }),
+      },
       { 'Idempotency-Key': `${draw(1e9)}` },
     ];
     const call = (path, options) =>

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { descriptorsOf, memoryOf, serve } from '../support/ballast.js';
 import { clientOf } from '../support/client.js';
-import { tmpfs } from '../support/filesystems.js';
+import { xfs } from '../support/filesystems.js';
 import { freePort, until } from '../support/programs.js';
 import { ACTIONS } from './actions.js';
 
@@ -77,7 +77,7 @@ async function atRest() {
 }
 
 export async function soakMixed(totalMs) {
-  const volume = await tmpfs(1000);
+  const volume = await xfs(1000);
   env = {
     PORT: String(await freePort()),
     BALLAST_VOLUMES: `v=${volume.path}`,
