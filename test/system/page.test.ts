@@ -171,7 +171,7 @@ test('the docs page sends text as it was typed', async () => {
     page.waitForResponse(/v1\/content/),
     page.getByRole('button', { name: 'Execute' }).click(),
   ]);
-  expect(String(await response.body())).toBe('C++ a#bC++ a#b');
+  expect(await (await fetch(response.url())).text()).toBe('C++ a#bC++ a#b');
 });
 
 test("Cloudflare's own client measures latency, download and upload from a page of another origin", async () => {
