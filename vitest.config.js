@@ -4,8 +4,8 @@ const system = 'test/system/**/*.test.ts';
 
 export default defineConfig({
   test: {
-    // Most tests wait for a server, so every core gets a worker.
-    maxWorkers: '100%',
+    // Tests wait for a server much of the time, so two run at once even on two cores. More would need more memory.
+    maxWorkers: 2,
     projects: [
       {
         test: {
@@ -24,7 +24,6 @@ export default defineConfig({
           setupFiles: ['test/support/seed.js'],
           testTimeout: 900_000,
           hookTimeout: 600_000,
-          fileParallelism: false,
         },
       },
     ],
