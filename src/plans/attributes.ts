@@ -20,7 +20,7 @@ const OWNER_MAY_READ = 0o400;
 
 function timeOf(input: string, now: number, timeOfDay: string): number {
   const text = input.trim().toLowerCase();
-  const isAge = /^[\d.]+\s*[a-z]/.test(text);
+  const isAge = /^[\d.]+\s*[a-z]/.test(text) && /[a-z]$/.test(text);
   const seconds =
     text === 'now' ? now : isAge ? now - Math.round(parseDuration(text) / 1000) : parseDate(input, timeOfDay);
   if (seconds >= 0 && seconds <= LATEST) return seconds;
