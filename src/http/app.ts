@@ -35,7 +35,7 @@ function secureHeaders({ config }: Context): RequestHandler {
       directives: {
         'default-src': "'self'",
         'img-src': ["'self'", 'data:', 'blob:'],
-        'media-src': ['blob:'],
+        'media-src': ["'self'", 'blob:'],
         'base-uri': "'none'",
         'frame-ancestors': "'none'",
       },
