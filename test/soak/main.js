@@ -1,15 +1,19 @@
-// `npm run soak [-- [mixed|guard] [minutes]]`. With no name, it runs both, for 10 minutes each. It needs root.
+// `npm run soak [-- mixed|guard [minutes] | kills [count]]`. With no name, it runs all three. It needs root.
 import { soakGuard } from './guard.js';
+import { soakKills } from './kills.js';
 import { soakMixed } from './mixed.js';
 
-const SOAKS = { mixed: soakMixed, guard: soakGuard };
-const words = process.argv.slice(2);
-const named = words.filter((word) => word in SOAKS);
-const minutes = Number(words.find((word) => !(word in SOAKS)) ?? 10);
-if (!(minutes > 0)) throw new Error('Give mixed or guard, a number of minutes, or both.');
+const SOAKS = {
+  mixed: (minutes = 10) => soakMixed(60_000 * minutes),
+  guard: (minutes = 10) => soakGuard(60_000 * minutes),
+  kills: (count = 1000) => soakKills(count),
+};
+const [name, amount] = process.argv.slice(2);
+if ((name !== undefined && !(name in SOAKS)) || (amount !== undefined && !(amount > 0)))
+  throw new Error('Give mixed or guard and a number of minutes, or kills and their number.');
 
 try {
-  for (const name of named.length > 0 ? named : Object.keys(SOAKS)) await SOAKS[name](60_000 * minutes);
+  for (const soak of name ? [SOAKS[name]] : Object.values(SOAKS)) await soak(amount && Number(amount));
   console.log('The soak passed.');
 } catch (error) {
   console.error(error);

@@ -1,15 +1,15 @@
-// What the soak's clients do. Each action checks every byte that it is given.
+// The soak's downloads and uploads. Each checks every byte that it is given.
 import assert from 'node:assert/strict';
 import { get } from 'node:http';
+import { connect, constants } from 'node:http2';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { KINDS as REGISTERED } from '../../dist/content/registry.js';
 import { createContent } from '../../dist/index.js';
 import { getRequest, rawRequest } from '../support/sockets.js';
 
-const KINDS = REGISTERED.map(({ name }) => name);
-const LEAST_BYTES = 20_000;
+export const KINDS = REGISTERED.map(({ name }) => name);
+export const LEAST_BYTES = 20_000;
 
-/** `draw(n)` gives a seeded whole number below n. */
 function drawContent(draw, maxBytes) {
   const [size, options] = [
     LEAST_BYTES + draw(maxBytes),
@@ -18,19 +18,31 @@ function drawContent(draw, maxBytes) {
   return { content: createContent(size, options), name: `${size}?${new URLSearchParams(options)}` };
 }
 
-function expectBytes({ status, body, complete }, expectedStatus, bytes, name) {
+export function expectBytes({ status, body, complete }, expectedStatus, bytes, name) {
   if (!complete) throw Object.assign(new Error('The response was cut.'), { code: 'ECONNRESET' });
   if (status === 503) throw Object.assign(new Error('The server is stopping.'), { code: 'ECONNREFUSED' });
   assert.equal(status, expectedStatus, `${name}: ${body.subarray(0, 300)}`);
   assert(!bytes || body.equals(bytes), `${name} has a wrong byte`);
 }
 
-export const ACTIONS = {
-  async download(api, draw) {
+function http2Call(session, headers, body) {
+  return new Promise((resolve) => {
+    const [stream, chunks, answer] = [session.request(headers), [], {}];
+    stream.on('response', (headers) => (answer.status = headers[':status']));
+    stream.on('data', (chunk) => chunks.push(chunk)).on('error', () => {});
+    stream.on('close', () =>
+      resolve({ ...answer, body: Buffer.concat(chunks), complete: 'status' in answer && !stream.rstCode }),
+    );
+    if (body) stream.end(body);
+  });
+}
+
+export const TRANSFERS = {
+  async download({ api }, draw) {
     const { content, name } = drawContent(draw, 4e6);
     expectBytes(await api.call(`/v1/content/${name}&chunked=${draw(2) === 0}`), 200, content.buffer(), name);
   },
-  async range(api, draw) {
+  async range({ api }, draw) {
     const { content, name } = drawContent(draw, 4e9);
     const start = draw(content.size);
     const end = start + draw(5e5);
@@ -41,7 +53,7 @@ export const ACTIONS = {
       name,
     );
   },
-  async repeated(api, draw) {
+  async repeated({ api }, draw) {
     const [size, kind] = [LEAST_BYTES + draw(9), KINDS[draw(KINDS.length)]];
     expectBytes(
       await api.call(`/v1/content/${size}?kind=${kind}`),
@@ -50,7 +62,7 @@ export const ACTIONS = {
       kind,
     );
   },
-  async set(api, draw) {
+  async set({ api }, draw) {
     const [size, kind, seed, number] = [
       LEAST_BYTES + draw(1e5),
       KINDS[draw(KINDS.length)],
@@ -66,17 +78,17 @@ export const ACTIONS = {
     expectBytes(tar, 200, undefined, body);
     assert(tar.body.includes(bytes), `the tar of ${body} has a wrong byte`);
   },
-  async paced(api, draw) {
+  async paced({ api }, draw) {
     const { content, name } = drawContent(draw, 1e5);
     expectBytes(await api.call(`/v1/content/${name}&rate=500KB`), 200, content.buffer(), name);
   },
-  async abort(api, draw) {
+  async abort({ api }, draw) {
     const path = `/v1/${draw(4) ? 'content' : 'checksum'}/${drawContent(draw, 4e9).name}`;
     const socket = await rawRequest(api.url, getRequest(path).repeat(1 + draw(3)), { reads: false });
     await sleep(draw(100));
     socket.destroy();
   },
-  async slowReader(api, draw) {
+  async slowReader({ api }, draw) {
     const { content, name } = drawContent(draw, 2e7);
     const response = await new Promise((resolve, reject) =>
       get(`${api.url}/v1/content/${name}`, { agent: false }, resolve).on('error', reject),
@@ -92,7 +104,7 @@ export const ACTIONS = {
     }
     assert.equal(start, content.size);
   },
-  async upload(api, draw) {
+  async upload({ api }, draw) {
     const { content, name } = drawContent(draw, 4e6);
     expectBytes(
       await api.call(`/v1/verify/${name}`, { method: 'PUT', body: content.buffer() }),
@@ -104,50 +116,21 @@ export const ACTIONS = {
       await rawRequest(api.url, 'PUT /v1/sink HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\nless')
     ).end();
   },
-  /** `persist` tries a call again across a restart. */
-  async job(api, draw, persist) {
-    const files = [
-      {
-        size: { min: LEAST_BYTES, max: 3e5 },
-        count: 1 + draw(60),
-        content: { kind: KINDS[draw(KINDS.length)] },
-      },
-      { size: draw(2e7) },
-    ];
-    const [spec, headers] = [
-      {
-        files,
-        tree: { depth: 2, fanout: 2 },
-        ...(draw(3) === 0 && { fileTimes: { from: '900d' } }),
-        ...(draw(3) === 0 && { rate: '20MB' }),
-      },
-      { 'Idempotency-Key': `${draw(1e9)}` },
-    ];
-    const call = (path, options) =>
-      persist(async () => {
-        const answer = await api.call(path, options);
-        expectBytes(answer, Math.min(answer.status, 499), undefined, path);
-        return answer.json;
-      });
-    const ended = async ({ id }) => {
-      for (;;) {
-        const job = await call(`/v1/jobs/${id}?wait=5s`);
-        if (job.state !== 'queued' && job.state !== 'running') return job;
-      }
+  /** Downloads, one that is dropped, and an upload, all at once on one connection. */
+  async http2({ secure }, draw) {
+    const session = connect(secure.url, { ca: secure.ca }).on('error', () => {});
+    const download = async ({ content, name }) =>
+      expectBytes(await http2Call(session, { ':path': `/v1/content/${name}` }), 200, content.buffer(), name);
+    const upload = async ({ content, name }) => {
+      const headers = { ':path': `/v1/verify/${name}`, ':method': 'PUT' };
+      expectBytes(await http2Call(session, headers, content.buffer()), 200, undefined, name);
     };
-    const job = await call('/v1/jobs', { method: 'POST', body: JSON.stringify(spec), headers });
-    if (draw(3) === 0) {
-      await sleep(draw(100));
-      assert.match(
-        (await call(`/v1/jobs/${job.id}/cancel`, { method: 'POST' })).state,
-        /cancelled|succeeded/,
-      );
-    } else {
-      assert.deepEqual((await ended(job)).error, null);
-      const check = await ended(await call(`/v1/jobs/${job.id}/verify`, { method: 'POST' }));
-      assert.equal(check.state, 'succeeded', JSON.stringify(check.verification));
-      await call(`/v1/jobs/${check.id}`, { method: 'DELETE' });
+    try {
+      const dropped = session.request({ ':path': `/v1/content/${drawContent(draw, 4e9).name}` });
+      dropped.on('error', () => {}).once('response', () => dropped.close(constants.NGHTTP2_CANCEL));
+      await Promise.all([download, download, download, upload].map((move) => move(drawContent(draw, 2e6))));
+    } finally {
+      session.destroy();
     }
-    await call(`/v1/jobs/${job.id}`, { method: 'DELETE' });
   },
 };

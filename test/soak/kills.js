@@ -1,0 +1,24 @@
+// Jobs under a server that gets SIGKILL again and again: while it admits, writes, resumes, verifies and removes them.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { job } from './job.js';
+import { Workload, drawsOf } from './workload.js';
+
+const CLIENTS = 3;
+const MAX_UPTIME_MS = 700;
+
+/** Only a kill that finds a job unfinished is counted. */
+async function kill(workload, count) {
+  const draw = drawsOf('kills');
+  for (let kills = 0; kills < count;) {
+    await sleep(draw(MAX_UPTIME_MS));
+    const isCounted = workload.unfinishedJobs.size > 0;
+    await workload.restart('SIGKILL');
+    if (isCounted && ++kills % 100 === 0) console.log(`${kills} kills`, workload.counts);
+  }
+}
+
+export function soakKills(count) {
+  return Workload.run({ hasHttp2: false }, (workload) =>
+    workload.work({ actions: { job }, clients: CLIENTS, seed: 'jobs' }, kill(workload, count)),
+  );
+}
