@@ -1,16 +1,20 @@
 // Jobs under a server that gets SIGKILL again and again: while it admits, writes, resumes, verifies and removes them.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { until } from '../support/programs.js';
 import { job } from './job.js';
 import { Workload, drawsOf } from './workload.js';
 
 const CLIENTS = 3;
-const MAX_UPTIME_MS = 700;
+const MAX_DELAY_MS = 300;
 
 /** Only a kill that finds a job unfinished is counted. */
 async function kill(workload, count) {
   const draw = drawsOf('kills');
+  const writtenBytes = () => workload.api.metric('ballast_bytes_total{destination="volume"');
   for (let kills = 0; kills < count;) {
-    await sleep(draw(MAX_UPTIME_MS));
+    // Some kills come while the server is still taking up its jobs. The others wait until it writes.
+    if (draw(3) > 0) await until(async () => (await writtenBytes()) > 0);
+    await sleep(draw(MAX_DELAY_MS));
     const isCounted = workload.unfinishedJobs.size > 0;
     await workload.restart('SIGKILL');
     if (isCounted && ++kills % 100 === 0) console.log(`${kills} kills`, workload.counts);
