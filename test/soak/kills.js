@@ -5,7 +5,7 @@ import { job } from './job.js';
 import { Workload, drawsOf } from './workload.js';
 
 const CLIENTS = 3;
-const MAX_DELAY_MS = 300;
+const [MAX_EARLY_MS, MAX_WRITING_MS] = [300, 700];
 
 /** Only a kill that finds a job unfinished is counted. */
 async function kill(workload, count) {
@@ -13,8 +13,9 @@ async function kill(workload, count) {
   const writtenBytes = () => workload.api.metric('ballast_bytes_total{destination="volume"');
   for (let kills = 0; kills < count;) {
     // Some kills come while the server is still taking up its jobs. The others wait until it writes.
-    if (draw(3) > 0) await until(async () => (await writtenBytes()) > 0);
-    await sleep(draw(MAX_DELAY_MS));
+    const isEarly = draw(3) === 0;
+    if (!isEarly) await until(async () => (await writtenBytes()) > 0);
+    await sleep(draw(isEarly ? MAX_EARLY_MS : MAX_WRITING_MS));
     const isCounted = workload.unfinishedJobs.size > 0;
     await workload.restart('SIGKILL');
     if (isCounted && ++kills % 100 === 0) console.log(`${kills} kills`, workload.counts);
