@@ -9,7 +9,7 @@ interface Functions {
   gaugeLines(to: number, count: number, lineBytes: number, firstOffset: number, crlf: boolean): void;
   guids(to: number, count: number, asLines: boolean): void;
   mirror(to: number, quarterBytes: number): void;
-  prose(to: number, length: number, style: number): void;
+  prose(to: number, holeCount: number): void;
   rows(
     to: number,
     count: number,

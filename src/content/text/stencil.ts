@@ -8,6 +8,8 @@ export const FULL_STOP = 2;
 export const SENTENCES = CAPITAL | FULL_STOP;
 export const TITLE = CAPITAL | 4;
 
+const HOLE_BYTES = 12;
+
 interface Hole {
   length: number;
   style: number;
@@ -23,7 +25,9 @@ export function hole(length: number, style: number): Hole {
 /** A block of fixed text with holes in it. */
 export interface Stencil {
   bytes: Buffer;
-  holes: (Hole & { at: number })[];
+  /** Each hole's offset, length and style, as kernels/assembly/prose.ts reads them. */
+  holes: Buffer;
+  holeCount: number;
 }
 
 export function lengthOf(segments: Segment[]): number {
@@ -35,7 +39,8 @@ export function lengthOf(segments: Segment[]): number {
 
 export function stencil(segments: Segment[]): Stencil {
   const bytes = Buffer.allocUnsafe(lengthOf(segments)).fill(' ');
-  const holes: Stencil['holes'] = [];
+  const holes = Buffer.allocUnsafe(HOLE_BYTES * segments.length);
+  let holeCount = 0;
   let at = 0;
   for (const segment of segments) {
     if (typeof segment === 'string') {
@@ -43,10 +48,15 @@ export function stencil(segments: Segment[]): Stencil {
       continue;
     }
     if (segment instanceof Uint8Array) bytes.set(segment, at);
-    else holes.push({ at, length: segment.length, style: segment.style });
+    else {
+      const entryAt = HOLE_BYTES * holeCount++;
+      holes.writeUInt32LE(at, entryAt);
+      holes.writeUInt32LE(segment.length, entryAt + 4);
+      holes.writeUInt32LE(segment.style, entryAt + 8);
+    }
     at += segment.length;
   }
-  return { bytes, holes };
+  return { bytes, holes: holes.subarray(0, HOLE_BYTES * holeCount), holeCount };
 }
 
 interface Copies extends Pick<Blocks, 'firstIndex' | 'seal'> {
@@ -59,20 +69,24 @@ interface Copies extends Pick<Blocks, 'firstIndex' | 'seal'> {
 export function stencilled(
   kernel: Kernel,
   inputs: Inputs,
-  { bytes, holes }: Stencil,
+  { bytes, holes, holeCount }: Stencil,
   copies: Copies = {},
 ): Piece {
   const { count = 1, firstIndex, seal, stamp } = copies;
   const render = (to: number, index: number): void => {
     kernel.memory.set(bytes, to);
-    for (const { at, length, style } of holes) kernel.run.prose(to + at, length, style);
+    kernel.run.prose(to, holeCount);
     stamp?.(to, index);
   };
-  return blocks(kernel, inputs, {
-    size: count * bytes.length,
-    blockBytes: bytes.length,
-    firstIndex,
-    seal,
-    render,
-  });
+  return blocks(
+    kernel,
+    { ...inputs, layout: holes },
+    {
+      size: count * bytes.length,
+      blockBytes: bytes.length,
+      firstIndex,
+      seal,
+      render,
+    },
+  );
 }

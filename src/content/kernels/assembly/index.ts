@@ -3,13 +3,19 @@ export { ALPHABET, characters, gaugeLines } from './characters';
 export { crcRemainder } from './crc';
 export { guids } from './guids';
 export { prefixedWords } from './labels';
+export { LAYOUT } from './layout';
 export { base64Lines, integers, masked } from './masks';
 export { mirror } from './mirror';
 export { KEY, begin, noise } from './noise';
 export { prose } from './prose';
-export { LAYOUT, rows } from './rows';
+export { rows } from './rows';
 export { capitalise, fillSlots, stampText, stampTimes } from './slots';
 export { useWords } from './words';
+
+// The host never calls these. The compiler merges a function that has one caller into it, unless it is exported, and
+// V8 then runs out of registers for the merged loops.
+export { anyWords } from './prose';
+export { delimitedRows } from './rows';
 
 import { CRC_WORK_BYTES } from './crc';
 

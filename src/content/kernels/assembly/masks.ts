@@ -1,6 +1,6 @@
 // Noise that is shaped into a format's valid data, with no branch for any byte.
+import { LAYOUT } from './layout';
 import { DRAWS, noise } from './noise';
-import { LAYOUT } from './rows';
 
 /**
  * Writes `length` bytes of noise, ANDed with the mask at LAYOUT and added, in 16-bit lanes, to the base that follows

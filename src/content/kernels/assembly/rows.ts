@@ -1,15 +1,13 @@
 // Table rows that fill an exact number of bytes. Labels and numbers are drawn freely; then a few
 // numbers gain or lose a digit until the total is right. Where digits cannot make up the difference,
 // labels are first redrawn at the typical length.
+//
+// LAYOUT starts with the count of numbers in a row that have a literal of their own. Any further ones repeat the last
+// of those, which then has up to 16 bytes. Next come entries for what stands before the label, before each of those
+// numbers and at the row's end; and then their text.
+import { LAYOUT } from './layout';
 import { DRAWS, below, noise } from './noise';
 import { copyEntry, copyWord, longestWithin, typicalLength, wordCount, wordEntries } from './words';
-
-/**
- * The count of numbers in a row that have a literal of their own. Any further ones repeat the last of those, which
- * then has up to 16 bytes. Next come entries for what stands before the label, before each of those numbers and at
- * the row's end; and then their text.
- */
-export const LAYOUT: usize = memory.data(1280 * 1024, 16);
 
 /** The digits of 0 to 9,999, padded with zero bytes. */
 const DIGITS: usize = memory.data(40_000, 16);
@@ -103,6 +101,31 @@ function writeNumber(at: usize, number: u32): u64 {
   return text;
 }
 
+/** Whether rows are as in CSV: nothing before the label, the same single byte before each number, and a short end. */
+function isDelimited(): bool {
+  const hasOneDelimiter = load<u32>(LAYOUT) === 1 && load<u32>(LAYOUT, 8) === 1;
+  return hasOneDelimiter && load<u32>(LAYOUT, 4) === 0 && load<u32>(LAYOUT, 12) <= (1 << 8) + 16;
+}
+
+/** Writes such rows, with one store for a number and its delimiter. */
+export function delimitedRows(to: usize, count: u32, columns: u32): void {
+  const literals = LAYOUT + 16;
+  const delimiter = u64(load<u8>(literals));
+  const lineEnd = v128.load(literals + 1);
+  let number = DRAWS + (count << 3);
+  for (let label = DRAWS, end = DRAWS + (count << 2); label < end; label += 4) {
+    to = inline.always(copyWord(to, load<u32>(label)));
+    const last = number + (columns << 2);
+    do {
+      const digits = load<u32>(number);
+      store<u64>(to, (u64(digits) << 8) | delimiter);
+      to += 5 - (clz(digits) >> 3);
+    } while ((number += 4) < last);
+    v128.store(to, lineEnd);
+    to += load<u8>(LAYOUT, 12);
+  }
+}
+
 /**
  * Writes `count` rows whose labels and digits take `payloadBytes`, which must be within their reach. Unless
  * `rowNumber` is 0, rows are numbered from it, at the offsets `firstAt` and `secondAt` in each. Unless
@@ -124,6 +147,7 @@ export function rows(
   let number = DRAWS + (count << 3);
   const labelBytes = drawLabels(label, count, payloadBytes - 4 * cells, payloadBytes - cells);
   drawNumbers(number, cells, payloadBytes - labelBytes);
+  if (isDelimited()) return delimitedRows(to, count, columns);
 
   const rowStart = LAYOUT + 4;
   const rowEnd = rowStart + ((load<u32>(LAYOUT) + 1) << 2);
