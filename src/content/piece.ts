@@ -86,15 +86,22 @@ export function series(count: number, itemBytes: number, item: (index: number) =
   };
 }
 
-/** `count` pieces of `itemBytes` each, written as ASCII text. */
-export function records(count: number, itemBytes: number, item: (index: number) => string): Piece {
+/** `count` copies of a blank ASCII record. `stamp` fills in the copy that starts at `at` in `bytes`. */
+export function records(
+  count: number,
+  blank: string,
+  stamp: (bytes: Uint8Array, at: number, index: number) => void,
+): Piece {
+  const recordBytes = blank.length;
   return {
-    size: count * itemBytes,
+    size: count * recordBytes,
     fill(target, offset) {
-      let text = '';
-      const skip = offset % itemBytes;
-      for (let i = (offset - skip) / itemBytes; text.length < skip + target.length; i++) text += item(i);
-      target.set(Buffer.from(text, 'latin1').subarray(skip, skip + target.length));
+      const skip = offset % recordBytes;
+      const wanted = Math.ceil((skip + target.length) / recordBytes);
+      const bytes = Buffer.allocUnsafe(wanted * recordBytes).fill(blank, 'latin1');
+      const first = (offset - skip) / recordBytes;
+      for (let i = 0; i < wanted; i++) stamp(bytes, i * recordBytes, first + i);
+      target.set(bytes.subarray(skip, skip + target.length));
     },
   };
 }

@@ -6,7 +6,7 @@ import { fractions, keyOf } from './key.js';
  */
 export interface Salt {
   /** One of two, by an item's index. */
-  pick(index: number, first: string, second: string): string;
+  pick<T>(index: number, first: T, second: T): T;
   /** Eight spaces and tabs, to follow an XML element. */
   blanks(index: number): string;
   /** A moment from 2015 to 2024, as an MS-DOS time and date, for the headers of a ZIP file. */

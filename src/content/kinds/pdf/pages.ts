@@ -12,7 +12,7 @@ import {
 } from '../../text/stencil.js';
 
 /** Object numbers have a fixed width, so that all pages have one size. */
-const NUMBER_DIGITS = 7;
+export const NUMBER_DIGITS = 7;
 export const PAGES_PER_NODE = 1000;
 
 const LINE_BYTES = 88;
@@ -23,6 +23,11 @@ const BREAKS = new Set([5, 13, 17, 26, 32]);
 
 export function objectNumber(number: number): string {
   return String(number).padStart(NUMBER_DIGITS, '0');
+}
+
+/** Writes a number below 2^32 over the zeros that end at `end`. */
+export function stampNumber(bytes: Uint8Array, end: number, number: number): void {
+  for (let rest = number >>> 0; rest > 0; rest = (rest / 10) >>> 0) bytes[--end] = 48 + (rest % 10);
 }
 
 const BLANK = objectNumber(0);
@@ -88,10 +93,7 @@ export function pages(
 ): Piece {
   const object = segments[0] as string;
   const pictureAt = object === PLAIN_OBJECT ? undefined : object.lastIndexOf(BLANK);
-  const write = (at: number, number: number): void => {
-    for (at += NUMBER_DIGITS; number > 0; number = (number / 10) | 0)
-      kernel.memory[--at] = 48 + (number % 10);
-  };
+  const write = (at: number, number: number): void => stampNumber(kernel.memory, at + NUMBER_DIGITS, number);
   const stamp = (to: number, index: number): void => {
     const number = numbering.firstPage + 2 * index;
     write(to, number);

@@ -2,13 +2,15 @@
 // Every number has a fixed width, so each offset is plain arithmetic.
 import { type Piece, concat, records, series } from '../../piece.js';
 import type { Salt } from '../../salt.js';
-import { type Numbering, PAGES_PER_NODE, objectNumber } from './pages.js';
+import { NUMBER_DIGITS, type Numbering, PAGES_PER_NODE, objectNumber, stampNumber } from './pages.js';
 
 const HEADER = Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n', 'latin1');
-const REFERENCE_BYTES = reference(0).length;
-const XREF_ENTRY_BYTES = 20;
+const BLANK_REFERENCE = `${objectNumber(0)} 0 R\n`;
+const OFFSET_DIGITS = 10;
+const BLANK_XREF_ENTRY = `${'0'.repeat(OFFSET_DIGITS)} 00000 n \n`;
+const [SPACE, CARRIAGE_RETURN, LINE_FEED] = [0x20, 0x0d, 0x0a];
 /** What each page adds besides itself: a place in its node, and two cross-reference entries. */
-export const PAGE_INDEX_BYTES = REFERENCE_BYTES + 2 * XREF_ENTRY_BYTES;
+export const PAGE_INDEX_BYTES = BLANK_REFERENCE.length + 2 * BLANK_XREF_ENTRY.length;
 /** Objects 1 to 3 are the catalog, the root of the page tree and the information dictionary. */
 export const FIRST_FONT = 4;
 
@@ -29,24 +31,33 @@ export interface Outline {
   salt: Salt;
 }
 
-function reference(number: number, end = '\n'): string {
-  return `${objectNumber(number)} 0 R${end}`;
+/** The references to the objects `base + step x i`, for `count` values of i from `from` on. */
+function references(base: number, step: number, from: number, count: number, salt: Salt): Piece {
+  return records(count, BLANK_REFERENCE, (bytes, at, i) => {
+    stampNumber(bytes, at + NUMBER_DIGITS, base + step * (from + i));
+    bytes[at + BLANK_REFERENCE.length - 1] = salt.pick(from + i, LINE_FEED, SPACE);
+  });
+}
+
+function xrefEntries(count: number, offsetOf: (index: number) => number, salt: Salt): Piece {
+  return records(count, BLANK_XREF_ENTRY, (bytes, at, i) => {
+    const offset = offsetOf(i);
+    stampNumber(bytes, at + OFFSET_DIGITS, offset);
+    // 7.5.4 allows either line end.
+    bytes[at + BLANK_XREF_ENTRY.length - 2] = salt.pick(offset, SPACE, CARRIAGE_RETURN);
+  });
 }
 
 function node({ firstNode, firstPage }: Numbering, index: number, count: number, salt: Salt): Piece {
-  const kid = (page: number): string => reference(firstPage + 2 * page, salt.pick(page, '\n', ' '));
   return concat([
     `${objectNumber(firstNode + index)} 0 obj\n<</Type/Pages/Parent 2 0 R/Count ${String(count).padEnd(4)}/Kids[`,
-    records(count, REFERENCE_BYTES, (i) => kid(index * PAGES_PER_NODE + i)),
+    references(firstPage, 2, index * PAGES_PER_NODE, count, salt),
     ']>>\nendobj\n',
   ]);
 }
 
 export function assemble(outline: Outline): Piece {
   const { info, fonts, pageCount, pageBytes, contentsOffset, pages, comment, salt } = outline;
-  // 7.5.4 allows either line end.
-  const xrefEntry = (offset: number): string =>
-    `${String(offset).padStart(10, '0')} 00000 n${salt.pick(offset, ' \n', '\r\n')}`;
   const nodeCount = Math.ceil(pageCount / PAGES_PER_NODE);
   const firstNode = FIRST_FONT + fonts.objects.length;
   const numbering = {
@@ -60,14 +71,14 @@ export function assemble(outline: Outline): Piece {
 
   const root = concat([
     `<</Type/Pages/MediaBox[0 0 612 792]/Resources<</Font<<${fonts.names}>>>>/Count ${objectNumber(pageCount)}/Kids[`,
-    records(nodeCount, REFERENCE_BYTES, (i) => reference(firstNode + i, salt.pick(i, '\n', ' '))),
+    references(firstNode, 1, 0, nodeCount, salt),
     ']>>',
   ]);
   const opening = ['<</Type/Catalog/Pages 2 0 R>>', root, info, ...fonts.objects].map((body, i) =>
     concat([`${i + 1} 0 obj\n`, body, '\nendobj\n']),
   );
   let nodesAt = HEADER.length;
-  const openingEntries = opening.map(({ size }) => xrefEntry((nodesAt += size) - size));
+  const openingOffsets = opening.map(({ size }) => (nodesAt += size) - size);
 
   const nodeBytes = node(numbering, 0, PAGES_PER_NODE, salt).size;
   const nodes = concat([
@@ -79,12 +90,11 @@ export function assemble(outline: Outline): Piece {
   const body = concat([text, pictures, ...(comment ? ['%', comment, '\n'] : [])]);
   return concat([
     body,
-    `xref\n0 ${objectNumber(objectCount)}\n0000000000 65535 f \n${openingEntries.join('')}`,
-    records(nodeCount, XREF_ENTRY_BYTES, (i) => xrefEntry(nodesAt + i * nodeBytes)),
-    records(2 * pageCount, XREF_ENTRY_BYTES, (i) =>
-      xrefEntry(pagesAt + (i >> 1) * pageBytes + (i & 1) * contentsOffset),
-    ),
-    records(pictureCount, XREF_ENTRY_BYTES, (i) => xrefEntry(text.size + i * (pictures.size / pageCount))),
-    `trailer\n<</Size ${objectNumber(objectCount)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${String(body.size).padStart(10, '0')}\n%%EOF\n`,
+    `xref\n0 ${objectNumber(objectCount)}\n0000000000 65535 f \n`,
+    xrefEntries(opening.length, (i) => openingOffsets[i]!, salt),
+    xrefEntries(nodeCount, (i) => nodesAt + i * nodeBytes, salt),
+    xrefEntries(2 * pageCount, (i) => pagesAt + (i >> 1) * pageBytes + (i & 1) * contentsOffset, salt),
+    xrefEntries(pictureCount, (i) => text.size + i * (pictures.size / pageCount), salt),
+    `trailer\n<</Size ${objectNumber(objectCount)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${String(body.size).padStart(OFFSET_DIGITS, '0')}\n%%EOF\n`,
   ]);
 }
