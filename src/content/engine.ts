@@ -54,6 +54,15 @@ function isAsset(value: unknown): value is { name: string; hash: string; warning
   return typeof value === 'object' && value !== null && 'hash' in value;
 }
 
+/** The options as an identity holds them. One that came after its kind's release counts only when it is given. */
+function decidingValues(kind: Kind, options: Record<string, unknown>): unknown[] {
+  return Object.entries(options)
+    .filter(([name, value]) => value !== undefined || !kind.options[name]!.isLater)
+    .map(([name, value]) =>
+      isAsset(value) ? value.hash : kind.options[name]!.isLater ? [name, value] : value,
+    );
+}
+
 /** Turns specs into content. One engine serves a whole thread. */
 export class Engine {
   private readonly kernel = new Kernel();
@@ -111,6 +120,7 @@ export class Engine {
     };
     const assets = Object.values(options).filter(isAsset);
     const warnings = assets.flatMap(({ warning }) => warning ?? []);
+    let optionsText: string | undefined;
     return {
       kind,
       assets: Object.fromEntries(assets.map(({ name, hash }) => [name, hash])),
@@ -126,13 +136,13 @@ export class Engine {
         const warning = warnings.length === 0 ? body.warning : [body.warning, ...warnings].join(' ').trim();
         if (size > maxBytes) checkSize(size);
         const identity = (): string => {
-          const values = Object.entries(options)
-            .filter(([name, value]) => value !== undefined || !kind.options[name]!.isLater)
-            .map(([name, value]) =>
-              isAsset(value) ? value.hash : kind.options[name]!.isLater ? [name, value] : value,
-            );
-          const marks = maker.isRevised ? [revision] : [];
-          return hash('sha256', JSON.stringify([kind.name, amount, seed, values, ...marks])).slice(0, 32);
+          // This is the JSON array of the kind, the amount, the seed and then the options.
+          optionsText ??= JSON.stringify([
+            decidingValues(kind, options),
+            ...(maker.isRevised ? [revision] : []),
+          ]).slice(1);
+          const text = `["${kind.name}",${JSON.stringify(amount)},${JSON.stringify(seed)},${optionsText}`;
+          return hash('sha256', text).slice(0, 32);
         };
         return { size, fill, warning, kind: kind.name, mediaType: kind.mediaType, seed, revision, identity };
       },
