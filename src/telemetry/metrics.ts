@@ -39,6 +39,8 @@ export class Metrics {
   private readBufferBytes = (): number => 0;
   /** Bytes by kind since the last snapshot. A labelled counter is too slow to touch for every chunk. */
   private readonly tallies = { http: new Map<string, number>(), volume: new Map<string, number>() };
+  /** Requests since the last snapshot, by operation and then by status. */
+  private readonly requestTallies = new Map<string, Map<number, number>>();
   private readonly meters = { http: new Speedometer(), volume: new Speedometer() };
   private readonly bytes = this.counter(
     'bytes_total',
@@ -108,7 +110,9 @@ export class Metrics {
   }
 
   countRequest(operation: string, status: number, seconds: number): void {
-    this.requests.inc({ operation, status });
+    let tally = this.requestTallies.get(operation);
+    if (!tally) this.requestTallies.set(operation, (tally = new Map<number, number>()));
+    tally.set(status, (tally.get(status) ?? 0) + 1);
     this.durations.observe({ operation }, seconds);
   }
 
@@ -142,6 +146,9 @@ export class Metrics {
       for (const [kind, bytes] of this.tallies[destination]) this.bytes.inc({ destination, kind }, bytes);
       this.tallies[destination].clear();
     }
+    for (const [operation, tally] of this.requestTallies)
+      for (const [status, count] of tally) this.requests.inc({ operation, status }, count);
+    this.requestTallies.clear();
     this.buffers.set(this.readBufferBytes());
     return this.registry.getMetricsAsJSON();
   }
