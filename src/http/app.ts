@@ -10,6 +10,7 @@ import type { Context } from './context.js';
 import { stripBasePath } from './links.js';
 import type { SendQueues } from './transfer/sockets.js';
 import { access } from './middleware/access.js';
+import { chain } from './middleware/chain.js';
 import { readJobBody } from './middleware/job-body.js';
 import { observe } from './middleware/observe.js';
 import { problems } from './middleware/problems.js';
@@ -64,9 +65,17 @@ export function createApp(context: Context, queues: SendQueues, kept: KeptAnswer
   const assets: Schemas['AssetList'] = { assets: engine.assets.all.map(({ info }) => info) };
   const app = express().disable('x-powered-by').disable('etag').disable('query parser');
 
-  app.use(observe(context), dropStalled(config.stallTimeoutMs, queues));
-  if (config.basePath) app.use(stripBasePath(config.basePath));
-  app.use(secureHeaders(context), checkProtocol, access(config), readQuery);
+  app.use(
+    chain(
+      observe(context),
+      dropStalled(config.stallTimeoutMs, queues),
+      ...(config.basePath ? [stripBasePath(config.basePath)] : []),
+      secureHeaders(context),
+      checkProtocol,
+      access(config),
+      readQuery,
+    ),
+  );
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
   app.get('/v1/content/:name', validated, getContent(context, transfers, kept));
