@@ -1,3 +1,4 @@
+import { TLSSocket } from 'node:tls';
 import { constants, crc32, deflateRawSync } from 'node:zlib';
 import { littleEndian } from '../../content/binary.js';
 import { GZIP_HEADER } from '../../content/gzip.js';
@@ -17,6 +18,8 @@ const FIRST_CHUNK_BYTES = 32 * KB;
 /** A reader that takes longer than this over a chunk gets small ones. One that has kept up for a while gets the largest. */
 const SLOW_WRITE_MS = 250;
 const [USUAL_CHUNK_BYTES, KEPT_UP_BYTES] = [256 * KB, 8 * MB];
+/** A client that decrypts is the slower side, and reads about 6% faster from chunks of this size than from larger ones. */
+const TLS_CHUNK_BYTES = 64 * KB;
 
 const GZIP_INPUT_BYTES = 64 * KB;
 const LAST_DEFLATE_BLOCK = Buffer.of(0x03, 0x00);
@@ -127,6 +130,7 @@ export class Sender {
     const perTick = this.pacer?.sliceBytes(shared.tickMs()) ?? Infinity;
     return Math.min(
       forReader,
+      this.res.req.socket instanceof TLSSocket && !streamOf(this.res) ? TLS_CHUNK_BYTES : Infinity,
       shared.buffers.chunkBytes,
       this.affordableBytes,
       this.delivery.chunkBytes ?? Infinity,

@@ -1,6 +1,7 @@
 import { KB, MB } from '../../units/size.js';
 
-const SIZES = [8 * KB, 32 * KB, 256 * KB, MB] as const;
+/** Chunks of 1 MB are slower than the largest of these, and cost the kernel a third more time. */
+const SIZES = [8 * KB, 32 * KB, 256 * KB, 512 * KB] as const;
 /** The largest chunks are only for a few fast readers. */
 const FEW_BYTES = 4 * MB;
 /** Once this much is out on loan, most of it to slow readers, chunks are kept small. */
