@@ -1,4 +1,4 @@
-import express, { type Express, type RequestHandler } from 'express';
+import express, { type Express } from 'express';
 import helmet from 'helmet';
 import type { Schemas } from '../api/schemas.js';
 import { Sets } from '../sets/sets.js';
@@ -6,7 +6,7 @@ import { addCloudflare } from './compat/cloudflare.js';
 import { addHttpbin } from './compat/httpbin.js';
 import { addLibreSpeed } from './compat/librespeed.js';
 import { getResponsivenessConfiguration } from './compat/responsiveness.js';
-import type { Context } from './context.js';
+import type { Context, Handler } from './context.js';
 import { stripBasePath } from './links.js';
 import type { SendQueues } from './transfer/sockets.js';
 import { access } from './middleware/access.js';
@@ -29,7 +29,7 @@ import type { KeptAnswers } from './delivery/kept-answers.js';
 import { Transfers } from './delivery/transfers.js';
 
 /** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
-function secureHeaders({ config }: Context): RequestHandler {
+function secureHeaders({ config }: Context): Handler {
   return helmet({
     contentSecurityPolicy: {
       useDefaults: false,
