@@ -41,6 +41,26 @@ test.each(['1', '2'])(
   },
 );
 
+test('a new seed is answered alike by the quick path, and by a server that has none', async () => {
+  const [quick, full] = [await server(), await server({ BALLAST_LOG_LEVEL: 'debug' })];
+  const names = [
+    ...engine.describeKinds().map(({ name }) => `8KB?kind=${name}&seed=SEED`),
+    '1KB?seed=SEED&filename=%C3%A9.pdf&maxAge=1h',
+    '1KB?filename=a%26seed%3D1&seed=SEED&cb=1',
+    '1KB?cb=seed=SEED',
+    '3rows.csv?seed=SEED',
+    '4KB?dedupe=3&block=512&seed=SEED',
+  ];
+  for (const name of names) {
+    for (const seed of ['1', '2', '3', 'a-B_c', '3', '007', 'a+b', '%C3%A9', '4&seed=5', '']) {
+      const path = `/v1/content/${name.replace('SEED', seed)}`;
+      expect(await times(1, () => quick.call(path)), path).toEqual(await times(1, () => full.call(path)));
+    }
+  }
+  const fresh = await times(2, () => quick.call('/v1/content/8KB?kind=random&seed=random'));
+  expect(fresh[0].body).not.toBe(fresh[1].body);
+});
+
 test('a kept URL still has ranges, conditions, the check of Host, and the limit on streams', async () => {
   const api = await server({ BALLAST_MAX_STREAMS: '1' });
   await times(3, () => api.call(PATH));

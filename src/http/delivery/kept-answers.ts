@@ -1,13 +1,18 @@
 // The quick path for small downloads. A URL's answer never changes, so once the app has given it twice, it is kept and
-// sent again without the app. Any request that could get another answer is left to the app.
+// sent again without the app. A URL that differs from a kept one only in its seed gets that answer's headers, and
+// bytes of its own. Any request that could get another answer is left to the app.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Content } from '../../content/engine.js';
+import type { Content, Parameters } from '../../content/engine.js';
+import { bytesOf } from '../../content/piece.js';
 import { RecentCache } from '../../runtime/recent-cache.js';
 import { KB } from '../../units/size.js';
 import type { Context, Res } from '../context.js';
 import { protocolFault } from '../middleware/protocol.js';
+import { splitSeed } from './seeded-url.js';
 
 const MAX_BODY_BYTES = 128 * KB;
+/** An answer for a new seed has a buffer of its own, so it is no larger than the smallest chunk of the full path. */
+const MAX_RESEEDED_BYTES = 8 * KB;
 /** Together they hold up to 16 MB. */
 const MAX_ANSWERS = 128;
 
@@ -17,6 +22,18 @@ interface Answer {
   body: Buffer;
   kind: string;
   operation: string;
+}
+
+/** What a URL asks for, as the engine takes it. */
+interface Spec {
+  name: string;
+  parameters: Parameters;
+}
+
+/** An answer from which those for other seeds are made. */
+interface Template extends Spec {
+  answer: Answer;
+  warning: string | undefined;
 }
 
 /** Whether nothing but its URL decides the answer to a request. */
@@ -34,6 +51,7 @@ function isPlain(req: IncomingMessage): boolean {
 
 export class KeptAnswers {
   private readonly answers = new RecentCache<Answer>(MAX_ANSWERS);
+  private readonly templates = new RecentCache<Template>(MAX_ANSWERS);
   /** Keeping an answer takes time, which a URL that comes only once would lose. */
   private readonly seen = new RecentCache<true>(MAX_ANSWERS);
   /** A private server checks each request's token, and a debug log has a line for each. */
@@ -44,10 +62,11 @@ export class KeptAnswers {
   }
 
   /** Takes note of content that the app has sent. */
-  note(res: Res, content: Content): void {
+  note(res: Res, spec: Spec, content: Content): void {
     const { originalUrl: url } = res.req;
     if (!this.isOn || content.size > MAX_BODY_BYTES || res.statusCode !== 200) return;
-    if (!this.seen.get(url)) return void this.seen.keep(url, true);
+    const pattern = content.size <= MAX_RESEEDED_BYTES ? splitSeed(url)?.pattern : undefined;
+    if (!this.seen.get(pattern ?? url)) return void this.seen.keep(pattern ?? url, true);
     const isConstant =
       res.getHeader('Content-Length') === content.size &&
       !String(res.getHeader('Cache-Control')).includes('no-store');
@@ -57,7 +76,9 @@ export class KeptAnswers {
     const body = Buffer.allocUnsafeSlow(content.size);
     content.fill(body, 0);
     const headers = names.flatMap((name) => [name, String(res.getHeader(name))]);
-    this.answers.keep(url, { headers, body, kind: content.kind, operation: res.locals.operation! });
+    const answer = { headers, body, kind: content.kind, operation: res.locals.operation! };
+    this.answers.keep(url, answer);
+    if (pattern) this.templates.keep(pattern, { ...spec, answer, warning: content.warning });
   }
 
   /** Sends the kept answer to a request, in a stream slot like any other, or else passes the request on to `app`. */
@@ -67,14 +88,35 @@ export class KeptAnswers {
     app: (req: IncomingMessage, res: ServerResponse) => void,
   ): void {
     const { owner, phase } = this.context;
-    const answer = this.answers.get(req.url!);
     // A response that waits behind a pipelined one has no socket yet.
-    if (!answer || phase !== 'serving' || !res.socket || !isPlain(req)) return app(req, res);
+    const mayBeQuick = phase === 'serving' && res.socket && isPlain(req);
+    const answer = mayBeQuick ? (this.answers.get(req.url!) ?? this.reseed(req.url!)) : undefined;
+    if (!answer) return app(req, res);
     const startMs = performance.now();
     owner.enterStream().then(
       () => this.send(res, answer, startMs),
       () => app(req, res),
     );
+  }
+
+  /** Makes and keeps the answer to a URL that differs from a kept one only in its seed. */
+  private reseed(url: string): Answer | undefined {
+    const seeded = splitSeed(url);
+    const template = seeded && this.templates.get(seeded.pattern);
+    if (!template) return undefined;
+    const { name, parameters, answer, warning } = template;
+    try {
+      const content = this.context.engine.open(name, { ...parameters, seed: seeded.seed });
+      // With a count of rows, the seed decides the size. It can decide a warning too.
+      if (content.size !== answer.body.length || content.warning !== warning) return undefined;
+      const headers = [...answer.headers];
+      headers[headers.indexOf('ETag') + 1] = `"${content.identity()}"`;
+      headers[headers.indexOf('X-Ballast-Seed') + 1] = content.seed;
+      return this.answers.keep(url, { ...answer, headers, body: bytesOf(content) });
+    } catch {
+      // The app meets the same error, and reports it.
+      return undefined;
+    }
   }
 
   private send(res: ServerResponse, { headers, body, kind, operation }: Answer, startMs: number): void {

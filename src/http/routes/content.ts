@@ -17,7 +17,8 @@ export function getContent({ engine, config }: Context, transfers: Transfers, ke
   return async (req, res) => {
     const { query } = res.locals;
     const [name, isFresh] = [req.params.name!, query.seed === FRESH_SEED];
-    const content = engine.open(name, parametersOf(withFreshSeed(query)));
+    const parameters = parametersOf(withFreshSeed(query));
+    const content = engine.open(name, parameters);
     if (isFresh) {
       res.setHeader(
         'Content-Location',
@@ -29,6 +30,6 @@ export function getContent({ engine, config }: Context, transfers: Transfers, ke
       ? misnamedWarning(query.filename!, content.kind, (kind) => `add kind=${kind}`)
       : undefined;
     await serveContent(transfers, res, content, { isPrivate, isFresh, warning });
-    kept.note(res, content);
+    kept.note(res, { name, parameters }, content);
   };
 }
