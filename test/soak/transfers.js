@@ -19,7 +19,11 @@ function drawContent(draw, maxBytes) {
 }
 
 export function expectBytes({ status, body, complete }, expectedStatus, bytes, name) {
-  if (!complete) throw Object.assign(new Error('The response was cut.'), { code: 'ECONNRESET' });
+  if (!complete) {
+    const isRight = !bytes || status !== expectedStatus || body.equals(bytes.subarray(0, body.length));
+    assert(isRight, `${name} has a wrong byte before its cut`);
+    throw Object.assign(new Error('The response was cut.'), { code: 'ECONNRESET' });
+  }
   if (status === 503) throw Object.assign(new Error('The server is stopping.'), { code: 'ECONNREFUSED' });
   assert.equal(status, expectedStatus, `${name}: ${body.subarray(0, 300)}`);
   assert(!bytes || body.equals(bytes), `${name} has a wrong byte`);
@@ -28,11 +32,14 @@ export function expectBytes({ status, body, complete }, expectedStatus, bytes, n
 function http2Call(session, headers, body) {
   return new Promise((resolve) => {
     const [stream, chunks, answer] = [session.request(headers), [], {}];
-    stream.on('response', (headers) => (answer.status = headers[':status']));
+    stream.on('response', (headers) => (answer.headers = headers));
     stream.on('data', (chunk) => chunks.push(chunk)).on('error', () => {});
-    stream.on('close', () =>
-      resolve({ ...answer, body: Buffer.concat(chunks), complete: 'status' in answer && !stream.rstCode }),
-    );
+    stream.on('close', () => {
+      const { ':status': status, 'content-length': length } = answer.headers ?? {};
+      const body = Buffer.concat(chunks);
+      // Node's client reports no error for a stream whose connection closes, so only the length tells.
+      resolve({ status, body, complete: body.length === Number(length) });
+    });
     if (body) stream.end(body);
   });
 }
