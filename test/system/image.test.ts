@@ -26,8 +26,9 @@ async function baseFiles(root) {
   };
   for (const [name, path] of Object.entries(programs)) {
     cpSync(realpathSync(path), join(root, 'usr/bin', name));
-    for (const [library] of (await run('ldd', [path])).matchAll(/\/\S+/g))
-      cpSync(realpathSync(library), join(root, library));
+    // Node looks for the libraries that came with it in ../lib, from its own folder.
+    for (const [library] of (await run('ldd', [realpathSync(path)])).matchAll(/\/\S+/g))
+      cpSync(realpathSync(library), join(root, library.replace(/^.*\/bin\/\.\.\//, 'usr/')));
   }
   cpSync(dirname(dirname(realpathSync(find('npm')))), join(root, 'usr/lib/npm'), { recursive: true });
   symlinkSync('../lib/npm/bin/npm-cli.js', join(root, 'usr/bin/npm'));
