@@ -86,6 +86,9 @@ export function series(count: number, itemBytes: number, item: (index: number) =
   };
 }
 
+/** Records are stamped here, because a buffer for each read would leave tens of MB for the garbage collector. */
+const RECORD_BATCH = Buffer.allocUnsafeSlow(16_384);
+
 /** `count` copies of a blank ASCII record. `stamp` fills in the copy that starts at `at` in `bytes`. */
 export function records(
   count: number,
@@ -96,12 +99,17 @@ export function records(
   return {
     size: count * recordBytes,
     fill(target, offset) {
-      const skip = offset % recordBytes;
-      const wanted = Math.ceil((skip + target.length) / recordBytes);
-      const bytes = Buffer.allocUnsafe(wanted * recordBytes).fill(blank, 'latin1');
-      const first = (offset - skip) / recordBytes;
-      for (let i = 0; i < wanted; i++) stamp(bytes, i * recordBytes, first + i);
-      target.set(bytes.subarray(skip, skip + target.length));
+      for (let done = 0; done < target.length;) {
+        const skip = (offset + done) % recordBytes;
+        const first = (offset + done - skip) / recordBytes;
+        const wanted = Math.min(
+          Math.ceil((skip + target.length - done) / recordBytes),
+          Math.floor(RECORD_BATCH.length / recordBytes),
+        );
+        RECORD_BATCH.fill(blank, 0, wanted * recordBytes, 'latin1');
+        for (let i = 0; i < wanted; i++) stamp(RECORD_BATCH, i * recordBytes, first + i);
+        done += RECORD_BATCH.copy(target, done, skip, wanted * recordBytes);
+      }
     },
   };
 }
