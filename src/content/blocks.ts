@@ -71,7 +71,8 @@ const NOISE_BLOCK_BYTES = 32 * 1024;
 const OPEN_BYTES = 16;
 
 function noiseBlocks(kernel: Kernel, key: Uint8Array, layout: Omit<Blocks, 'render'>): Piece {
-  return blocks(kernel, { key }, { ...layout, render: (to) => kernel.run.noise(to, layout.blockBytes) });
+  // With a field after the spread, V8 keeps these objects for so long that a ZIP of many files takes 50 MB more.
+  return blocks(kernel, { key }, { render: (to) => kernel.run.noise(to, layout.blockBytes), ...layout });
 }
 
 /** Random bytes that have the CRC of as many zeros. There must be at least 16. */
