@@ -2,6 +2,9 @@
 import { memoryOf } from '../test/support/ballast.js';
 import { GIB, curlSeconds, inTurns, withServers } from './measure.js';
 
+/** Files of many parts leave the most for the garbage collector. */
+const MANY_PARTS = ['3GB.pdf', '3GB.pptx', '3GB.zip?entries=100000'];
+
 /** One download from a fresh server. */
 function download(node, name, bytes) {
   return withServers([node], async ([server]) => ({
@@ -34,4 +37,8 @@ export async function memory({ table, nodes }) {
   );
   const workbook = async (node) => (await download(node, '1GB.xlsx', GIB)).megabytes;
   table.add('Peak memory for a 1 GB workbook, MB', { max: 200 }, await inTurns(nodes, workbook, 3));
+  for (const name of MANY_PARTS) {
+    const megabytes = async (node) => (await download(node, name, 3 * GIB)).megabytes;
+    table.add(`Peak memory for \`${name}\`, MB`, { max: 150 }, await inTurns(nodes, megabytes, 3));
+  }
 }
