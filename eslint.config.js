@@ -18,12 +18,18 @@ const layers = [
 ];
 
 /** The same for the folders of src/jobs. */
-const jobLayers = [['run'], ['admit'], ['fill'], ['cleanup'], ['files'], ['records']];
+const jobLayers = [['fill'], ['run'], ['admit'], ['tasks'], ['records']];
 
 const disk = {
   regex: '^(node:)?(fs|child_process)(/|$)',
   allowTypeImports: true,
   message: 'Use Disk, in src/volumes.',
+};
+
+const tasks = {
+  regex: '^\\.\\.?/tasks/',
+  allowTypeImports: true,
+  message: 'Tasks block, so call them through VolumeTasks.',
 };
 
 function notBelow(order, name) {
@@ -50,6 +56,7 @@ const importRules = [
         ...(['jobs', 'sets', 'plans'].includes(name) ? [disk] : []),
       ),
     ),
+  restrict('src/jobs/*', notBelow(layers, 'jobs'), disk, tasks),
   // Records are in the state folder, which is no volume.
   ...jobLayers
     .flat()
@@ -58,6 +65,7 @@ const importRules = [
         `src/jobs/${name}/**`,
         [...notBelow(layers, 'jobs'), ...notBelow(jobLayers, name)],
         ...(name === 'records' ? [] : [disk]),
+        tasks,
       ),
     ),
 ];

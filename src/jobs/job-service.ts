@@ -11,14 +11,14 @@ import { VolumeRegistry } from '../volumes/volume-registry.js';
 import { Admission } from './admit/admission.js';
 import { Intake } from './admit/intake.js';
 import { Reservations } from './admit/reservations.js';
-import { Cleaner } from './cleanup/cleaner.js';
-import type { Removal } from './cleanup/remove-files.js';
+import { Cleaner } from './cleaner.js';
 import type { Dependencies } from './dependencies.js';
-import type { ManifestPage, ManifestRequest } from './files/manifest.js';
+import { JobRunner } from './job-runner.js';
 import { JobRegistry, type ListQuery } from './records/job-registry.js';
 import type { Job } from './records/job.js';
 import { StateOpener } from './records/state-opener.js';
-import { JobRunner } from './run/job-runner.js';
+import type { ManifestPage, ManifestRequest } from './tasks/manifest.js';
+import type { Removal } from './tasks/remove-files.js';
 import { VolumeTasks } from './volume-tasks.js';
 
 const SAMPLE_EVERY_MS = 250;

@@ -7,9 +7,9 @@ import { isOutOfRoom } from '../volumes/failures.js';
 import type { Mount } from '../volumes/mounts/inspect.js';
 import type { VolumeRegistry } from '../volumes/volume-registry.js';
 import type { Volume } from '../volumes/volume.js';
-import type { TaskInput } from './files/job-files.js';
 import type { JobRecord } from './records/record.js';
-import type { Tasks, ThreadData } from './task-thread.js';
+import type { TaskInput } from './tasks/job-files.js';
+import type { Tasks, ThreadData } from './tasks/task-thread.js';
 
 const MAX_THREADS = 4;
 
@@ -25,7 +25,7 @@ export class VolumeTasks {
     maxBytes: number,
   ) {
     const data: ThreadData = { assets, maxBytes, bytesByKind: this.bytesByKind };
-    const thread = (): Thread<Tasks> => new Thread('dist/jobs/task-thread.js', data);
+    const thread = (): Thread<Tasks> => new Thread('dist/jobs/tasks/task-thread.js', data);
     this.threads = new Map(
       volumes.all.map((volume) => [volume, Array.from({ length: this.threadsPerVolume }, thread)]),
     );

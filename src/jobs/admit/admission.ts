@@ -12,13 +12,13 @@ import { isWithin } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { VolumeRegistry } from '../../volumes/volume-registry.js';
 import type { Volume } from '../../volumes/volume.js';
-import { coarseStamp } from '../files/ownership.js';
-import { firstBudget, withMargin } from '../fill/target.js';
-import { fillWarnings } from '../fill/warnings.js';
 import type { JobRegistry } from '../records/job-registry.js';
 import type { JobRecord } from '../records/record.js';
+import { coarseStamp } from '../records/stamp.js';
+import type { CheckedPlan } from '../tasks/check-plan.js';
 import type { VolumeTasks } from '../volume-tasks.js';
-import type { CheckedPlan } from './check-plan.js';
+import { firstBudget, withMargin } from './fill-budget.js';
+import { fillWarnings } from './fill-warnings.js';
 import { newRecord } from './new-record.js';
 import type { Reservation, Reservations } from './reservations.js';
 

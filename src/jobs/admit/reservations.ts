@@ -11,7 +11,7 @@ import { partPrefix } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import { Progress } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
-import type { CheckedPlan } from './check-plan.js';
+import type { CheckedPlan } from '../tasks/check-plan.js';
 
 /** A job's hold on its room and its paths. */
 export interface Reservation {

@@ -5,6 +5,9 @@ import type { Counts } from './progress.js';
 
 export const RECORD_VERSION = 2;
 
+/** A record lists so many of the files that differ. */
+export const MAX_FINDINGS = 100;
+
 export const JOB_STATES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 
 type PublicFields = Pick<

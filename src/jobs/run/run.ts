@@ -4,7 +4,7 @@ import type { Volume } from '../../volumes/volume.js';
 import type { Reservation } from '../admit/reservations.js';
 import type { Dependencies } from '../dependencies.js';
 import type { Job } from '../records/job.js';
-import type { Tasks } from '../task-thread.js';
+import type { Tasks } from '../tasks/task-thread.js';
 
 /** An unfinished job while this process works on it. */
 export class Run {

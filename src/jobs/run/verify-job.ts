@@ -1,8 +1,8 @@
 import type { Schemas } from '../../api/schemas.js';
 import { BallastError } from '../../errors.js';
 import { Progress } from '../records/progress.js';
+import { MAX_FINDINGS } from '../records/record.js';
 import type { Run } from './run.js';
-import { MAX_FINDINGS } from './verify-files.js';
 
 /** Reads another job's files back, notes what differs in this job's record, and fails if anything does. */
 export async function verifyJob(run: Run): Promise<void> {

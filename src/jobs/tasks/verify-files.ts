@@ -1,11 +1,10 @@
 import type { Schemas } from '../../api/schemas.js';
 import type { PlannedFile } from '../../plans/plan.js';
-import type { JobFiles } from '../files/job-files.js';
-import { wasSkipped } from '../files/ownership.js';
-import { readsBack } from '../files/read-back.js';
 import type { Progress } from '../records/progress.js';
-
-export const MAX_FINDINGS = 100;
+import { MAX_FINDINGS } from '../records/record.js';
+import type { JobFiles } from './job-files.js';
+import { wasSkipped } from './ownership.js';
+import { readsBack } from './read-back.js';
 
 async function examine(
   files: JobFiles,

@@ -1,6 +1,6 @@
 import { MB } from '../../units/size.js';
 import { settle } from '../../volumes/capacity/settle.js';
-import type { JobFiles } from '../files/job-files.js';
+import type { JobFiles } from './job-files.js';
 
 const SAMPLE_BYTES = 16 * MB;
 
@@ -35,6 +35,3 @@ export async function sampleGrowth(files: JobFiles): Promise<number> {
     await settle(disk);
   }
 }
-
-/** A smaller fill shows as much by itself, as quickly. */
-export const SAMPLED_FROM_BYTES = 4 * SAMPLE_BYTES;

@@ -1,19 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { BallastError, messageOf, toProblem } from '../../errors.js';
-import { fillsToTarget } from '../../plans/fill.js';
-import { ttlMsOf } from '../../plans/job-spec.js';
-import type { Metrics } from '../../telemetry/metrics.js';
-import { isVolumeDown } from '../../volumes/failures.js';
-import type { Reservation } from '../admit/reservations.js';
-import type { Cleaner } from '../cleanup/cleaner.js';
-import type { Dependencies } from '../dependencies.js';
-import { Steering } from './fill-job.js';
-import type { Job } from '../records/job.js';
-import type { JobRecord } from '../records/record.js';
-import { RunSlots } from './run-slots.js';
-import { Run } from './run.js';
-import { verifyJob } from './verify-job.js';
-import { closeWriteSpan, keptFilesWarning, writeJob } from './write-job.js';
+import { BallastError, messageOf, toProblem } from '../errors.js';
+import { fillsToTarget } from '../plans/fill.js';
+import { ttlMsOf } from '../plans/job-spec.js';
+import type { Metrics } from '../telemetry/metrics.js';
+import { isVolumeDown } from '../volumes/failures.js';
+import type { Reservation } from './admit/reservations.js';
+import type { Cleaner } from './cleaner.js';
+import type { Dependencies } from './dependencies.js';
+import { Steering } from './fill/target-fill.js';
+import type { Job } from './records/job.js';
+import type { JobRecord } from './records/record.js';
+import { RunSlots } from './run/run-slots.js';
+import { Run } from './run/run.js';
+import { verifyJob } from './run/verify-job.js';
+import { closeWriteSpan, keptFilesWarning, writeJob } from './run/write-job.js';
 
 const RETRY_MS = 500;
 

@@ -1,14 +1,14 @@
 import { within } from '../../errors.js';
-import { countFiles, fileSizeOf, fillSizeOf, splitIntoFiles } from '../../plans/fill.js';
 import { parametersOf } from '../../plans/content-options.js';
+import type { Budget } from '../../plans/fill-target.js';
+import { countFiles, fileSizeOf, fillSizeOf, splitIntoFiles } from '../../plans/fill.js';
 import type { FileRun, ResolvedSpec } from '../../plans/groups.js';
 import { MAX_FILES, Plan } from '../../plans/plan.js';
 import { largest } from '../../units/search.js';
 import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
-import { folderCost, freedBy } from '../files/cost.js';
-import type { JobFiles } from '../files/job-files.js';
-import { actionFor } from '../files/ownership.js';
-import type { Budget } from './target.js';
+import { folderCost, freedBy } from './cost.js';
+import type { JobFiles } from './job-files.js';
+import { actionFor } from './ownership.js';
 
 /**
  * What the files that are already at the fill's next paths save it. One that is skipped costs nothing, and one that is

@@ -1,11 +1,11 @@
+import type { Budget } from '../../plans/fill-target.js';
 import { firstFiles } from '../../plans/fill.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
-import { removeFolders, removeParts } from '../cleanup/remove-files.js';
-import type { JobFiles } from '../files/job-files.js';
-import { isRemovable } from '../files/ownership.js';
-import type { Budget } from './target.js';
+import type { JobFiles } from './job-files.js';
+import { isRemovable } from './ownership.js';
+import { removeFolders, removeParts } from './remove-files.js';
 
 async function firstMissing({ plan, disk, yieldIfDue }: JobFiles): Promise<number> {
   let position = 0;

@@ -5,8 +5,8 @@ import { formatDate } from '../../units/date.js';
 import { KB } from '../../units/size.js';
 import { probeName } from '../../volumes/capacity/probe.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
-import type { JobFiles } from '../files/job-files.js';
-import { COARSE_TIME_MS } from '../files/ownership.js';
+import { COARSE_TIME_MS } from '../records/stamp.js';
+import type { JobFiles } from './job-files.js';
 
 const TRIAL_BYTES = 64 * KB;
 /** A volume with no room for the trial has none for the job, and the guard says so with its figures. */

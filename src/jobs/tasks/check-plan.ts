@@ -1,8 +1,8 @@
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { assertNames } from '../../volumes/files/limits.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
-import type { JobFiles } from '../files/job-files.js';
 import { assertAttributes } from './check-attributes.js';
+import type { JobFiles } from './job-files.js';
 import { type Scan, scan } from './scan.js';
 
 /** So many paths stand for a plan when it is compared with those of other jobs. */

@@ -1,24 +1,22 @@
 import { BallastError, messageOf } from '../../errors.js';
+import {
+  type Budget,
+  type Distance,
+  describeLevel,
+  distanceToTarget,
+  reachedOf,
+} from '../../plans/fill-target.js';
 import { countFiles, fillsToTarget } from '../../plans/fill.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { MB } from '../../units/size.js';
 import { isOpaque } from '../../volumes/capacity/filesystem.js';
 import type { Offer } from '../../volumes/capacity/offer.js';
 import { isOutOfRoom } from '../../volumes/failures.js';
+import { budgetFor, withMargin } from '../admit/fill-budget.js';
 import type { Reservation } from '../admit/reservations.js';
-import type { TaskInput } from '../files/job-files.js';
-import type { Run } from './run.js';
-import { prepareToWrite, writeFiles } from './write-job.js';
-import { SAMPLED_FROM_BYTES } from '../fill/sample.js';
-import {
-  type Budget,
-  type Distance,
-  budgetFor,
-  distanceToTarget,
-  reachedOf,
-  withMargin,
-} from '../fill/target.js';
-import { describeLevel } from '../fill/warnings.js';
+import type { Run } from '../run/run.js';
+import { prepareToWrite, writeFiles } from '../run/write-job.js';
+import type { TaskInput } from '../tasks/job-files.js';
 
 const MAX_ROUNDS = 60;
 const MAX_TRIMS = 6;
@@ -26,6 +24,8 @@ const MAX_TRIMS = 6;
 const FINE_ROUNDS = 12;
 /** Content that takes less than this share of its size is compressed too well to fill a volume with. */
 const LEAST_GROWTH = 0.15;
+/** A smaller fill shows as much by itself, as quickly as a sample would. */
+const SAMPLED_FROM_BYTES = 64 * MB;
 
 /**
  * Takes a fill to its target: it writes the planned files, lets the filesystem's figures settle, reads them as `df`

@@ -1,8 +1,8 @@
 import { dirname } from 'node:path';
 import { emptyFolderFootprint } from '../../volumes/capacity/footprint.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
-import type { JobFiles } from '../files/job-files.js';
 import type { Progress } from '../records/progress.js';
+import type { JobFiles } from './job-files.js';
 
 /** What keeps a task out of the reserve. */
 export interface WriteLimits {

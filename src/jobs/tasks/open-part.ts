@@ -6,8 +6,8 @@ import { KB } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
-import type { JobFiles } from '../files/job-files.js';
-import { compareFile } from '../files/read-back.js';
+import type { JobFiles } from './job-files.js';
+import { compareFile } from './read-back.js';
 
 const CREATE_TRIES = 5;
 /** Writing this much takes less time than starting the program that allocates. */

@@ -4,12 +4,12 @@ import { roundUp } from '../../units/size.js';
 import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
 import { otherFilesystemError, symbolicLinkError } from '../../volumes/files/disk.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
-import { folderCost, freedBy } from '../files/cost.js';
-import type { JobFiles } from '../files/job-files.js';
-import { Listing, findParts } from '../files/listing.js';
-import { actionFor, isOwn } from '../files/ownership.js';
 import { type Counts, NO_COUNTS } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
+import { folderCost, freedBy } from './cost.js';
+import type { JobFiles } from './job-files.js';
+import { Listing, findParts } from './listing.js';
+import { actionFor, isOwn } from './ownership.js';
 
 const MAX_KEPT_FOLDERS = 1000;
 const RECENT_MS = 3_600_000;

@@ -1,23 +1,13 @@
-import type { Schemas } from '../../api/schemas.js';
+import { distanceToTarget } from '../../plans/fill-target.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import { type JobSpec, ttlMsOf } from '../../plans/job-spec.js';
 import { formatBytes, formatSeconds } from '../../units/format.js';
 import type { Offer } from '../../volumes/capacity/offer.js';
 import { type JobRecord, hasEnded } from '../records/record.js';
-import { distanceToTarget, reachedOf } from './target.js';
 
 const MAX_NAMED_JOBS = 3;
 /** A job that holds less than this share of the filesystem cannot move a fill off its percent by itself. */
 const NOTABLE_SHARE = 0.005;
-
-/** The volume's present figure, in the terms of a fill's target. */
-export function describeLevel({ fill }: JobSpec, figures: Schemas['Volume']): string {
-  const { usedPercent, freeBytes, inodesPercent } = reachedOf(figures);
-  if (fill!.leaveFree !== undefined) return `${formatBytes(freeBytes)} free`;
-  return fill!.usedPercent === undefined
-    ? `${inodesPercent}% of its inodes in use`
-    : `${usedPercent}% in use`;
-}
 
 function heldBytesOf(record: JobRecord): number {
   return record.filesRemovedAt ? 0 : hasEnded(record) ? record.counts.bytesOnDisk : record.bytesTotal;

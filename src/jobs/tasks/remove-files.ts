@@ -5,10 +5,10 @@ import type { PlannedFile } from '../../plans/plan.js';
 import { roundUp } from '../../units/size.js';
 import { settleRemoval } from '../../volumes/capacity/settle.js';
 import { isWithin } from '../../volumes/files/paths.js';
-import type { JobFiles } from '../files/job-files.js';
-import { Listing, findParts } from '../files/listing.js';
-import { isOwn, isRemovable, wasSkipped } from '../files/ownership.js';
 import type { Counts } from '../records/progress.js';
+import type { JobFiles } from './job-files.js';
+import { Listing, findParts } from './listing.js';
+import { isOwn, isRemovable, wasSkipped } from './ownership.js';
 
 const NAMED_FILES = 3;
 

@@ -11,13 +11,13 @@ import { fileFootprint } from '../../volumes/capacity/footprint.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
 import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
-import type { Scan } from '../admit/scan.js';
-import { freedBy } from '../files/cost.js';
-import type { JobFiles } from '../files/job-files.js';
-import { actionFor, isOwn, markOf } from '../files/ownership.js';
 import type { Progress } from '../records/progress.js';
+import { freedBy } from './cost.js';
+import type { JobFiles } from './job-files.js';
 import type { WriteLimits } from './make-folders.js';
 import { allocatesFile, createPart, resumePart } from './open-part.js';
+import { actionFor, isOwn, markOf } from './ownership.js';
+import type { Scan } from './scan.js';
 
 /** Small files are synced together, so that the filesystem can commit them in one go. */
 const BATCH_FILES = 32;

@@ -1,7 +1,7 @@
-import { messageOf } from '../../errors.js';
-import type { Dependencies } from '../dependencies.js';
-import type { Job } from '../records/job.js';
-import type { Removal } from './remove-files.js';
+import { messageOf } from '../errors.js';
+import type { Dependencies } from './dependencies.js';
+import type { Job } from './records/job.js';
+import type { Removal } from './tasks/remove-files.js';
 
 /** A record whose files are gone is kept this long after its job ended, and only among the newest so many. */
 const KEEP_MS = 7 * 86_400_000;

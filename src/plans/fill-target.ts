@@ -1,15 +1,14 @@
 // How far a filesystem is from a fill's target. `df` shows ceil(100 * used / (used + available)).
-import type { Schemas } from '../../api/schemas.js';
-import { BallastError } from '../../errors.js';
-import { fillSizeOf } from '../../plans/fill.js';
-import type { JobSpec } from '../../plans/job-spec.js';
-import { KB, MB } from '../../units/size.js';
-import type { Room } from '../../volumes/capacity/footprint.js';
-import { type Offer, noRoomError } from '../../volumes/capacity/offer.js';
+import type { Schemas } from '../api/schemas.js';
+import { BallastError } from '../errors.js';
+import { formatBytes } from '../units/format.js';
+import { KB, MB } from '../units/size.js';
+import { fillSizeOf } from './fill.js';
+import type { JobSpec } from './job-spec.js';
 
 /** An amount of room, in what the fill's target counts. */
 export interface Budget {
-  unit: keyof Room;
+  unit: 'bytes' | 'inodes';
   amount: number;
 }
 
@@ -71,29 +70,19 @@ export function distanceToTarget(
   return { unit: 'bytes', amount, isClose, isOnTarget: amount >= 0 && amount <= near };
 }
 
-/** What a fill may write next: the way to its target, as far as the offer allows. */
-export function budgetFor({ unit, amount, isOnTarget }: Distance, offer: Offer, overhead: Room): Budget {
-  const room = unit === 'bytes' ? offer.roomBytes : offer.figures.inodes!.available;
-  return { unit, amount: isOnTarget ? 0 : Math.max(0, Math.min(amount, room - overhead[unit])) };
-}
-
-/** A fill that is correcting measures each step, so with no other job to protect it may use the guard's margin too. */
-export function withMargin<T extends Offer>(offer: T): T {
-  return offer.figures.promisedBytes === 0 ? { ...offer, roomBytes: offer.unclaimedBytes } : offer;
-}
-
-/** The budget of a new fill. It refuses a target that lies in the reserve or past the quota. */
-export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget {
-  const distance = distanceToTarget(spec, offer.figures, true);
-  if (distance.unit === 'bytes' && !distance.isOnTarget && distance.amount > offer.unclaimedBytes)
-    throw noRoomError(offer, { bytes: distance.amount, inodes: 1 });
-  return budgetFor(distance, offer, overhead);
-}
-
 export function reachedOf({ usedBytes, freeBytes, inodes }: Schemas['Volume']): Schemas['Reached'] {
   return {
     usedPercent: Math.ceil(percentOf(usedBytes, freeBytes)),
     freeBytes,
     inodesPercent: inodes && Math.ceil(percentOf(inodes.used, inodes.free)),
   };
+}
+
+/** The volume's present figure, in the terms of a fill's target. */
+export function describeLevel({ fill }: JobSpec, figures: Schemas['Volume']): string {
+  const { usedPercent, freeBytes, inodesPercent } = reachedOf(figures);
+  if (fill!.leaveFree !== undefined) return `${formatBytes(freeBytes)} free`;
+  return fill!.usedPercent === undefined
+    ? `${inodesPercent}% of its inodes in use`
+    : `${usedPercent}% in use`;
 }

@@ -4,11 +4,10 @@
 import type { Stats } from 'node:fs';
 import type { PlannedFile } from '../../plans/plan.js';
 import type { JobRecord } from '../records/record.js';
+import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
 import { endsMatch, readsBack } from './read-back.js';
 
-/** FAT keeps times in steps of two seconds. */
-export const COARSE_TIME_MS = 2000;
 /** The kernel's clock for files runs up to this far behind `Date.now`. */
 const CLOCK_LAG_MS = 20;
 
@@ -66,14 +65,4 @@ export function wasSkipped(files: JobFiles, file: PlannedFile, stats: Stats | un
     (birthtimeMs > 0 && birthtimeMs < Date.parse(createdAt) - COARSE_TIME_MS) ||
     mtimeMs <= (writeSpan?.afterMs ?? 0);
   return !finishedAt || isOlder || ctimeMs <= Date.parse(finishedAt);
-}
-
-/**
- * A stamp for a filesystem that rounds times. It is a whole step, so it is kept as it is, and lies in the past, so a
- * later change to a file gives another time. `takenMs` are the times of files and jobs that it must differ from.
- */
-export function coarseStamp(takenMs: number[]): number {
-  let stampMs = (Math.floor(Date.now() / COARSE_TIME_MS) - 2) * COARSE_TIME_MS;
-  while (takenMs.some((ms) => Math.abs(ms - stampMs) < COARSE_TIME_MS)) stampMs -= COARSE_TIME_MS;
-  return 1000 * stampMs;
 }
