@@ -20,7 +20,7 @@ export async function fillsOn({ path }: VolumeConfig): Promise<{ folder: string;
   for (const name of names.filter((name) => name.startsWith(PREFIX)).sort()) {
     const folder = join(path, '.ballast', name);
     const record = await peekRecord(folder);
-    if (record) fills.push({ folder, spec: record.order.spec });
+    if (record) fills.push({ folder, spec: record.resolved.spec });
   }
   return fills;
 }

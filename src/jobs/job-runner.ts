@@ -7,7 +7,7 @@ import { isVolumeDown } from '../volumes/failures.js';
 import type { Reservation } from './admit/reservations.js';
 import type { Cleaner } from './cleaner.js';
 import type { Dependencies } from './dependencies.js';
-import { Steering } from './fill/target-fill.js';
+import { TargetFill } from './fill/target-fill.js';
 import type { Job } from './records/job.js';
 import type { JobRecord } from './records/record.js';
 import { RunSlots } from './run/run-slots.js';
@@ -79,7 +79,7 @@ export class JobRunner {
   private async attempt(run: Run): Promise<void> {
     const { job, signal } = run;
     const { admission, registry } = this.deps;
-    const { type, volume, order } = job.record;
+    const { type, volume, resolved } = job.record;
     if (type === 'write' && !run.reservation) {
       admission.awaitingRoom.add(job);
       await run.reserve({ mustFit: false });
@@ -94,7 +94,7 @@ export class JobRunner {
       // A record that says "begun" is what makes the next start look for the job's parts.
       await (type === 'write' && !run.isResumed ? registry.store(job.record) : registry.save(job));
       if (type === 'verify') return verifyJob(run);
-      if (fillsToTarget(order.spec)) await new Steering(run).fill(run.reservation!);
+      if (fillsToTarget(resolved.spec)) await new TargetFill(run).fill(run.reservation!);
       else await writeJob(run, run.reservation!);
     });
   }
@@ -145,8 +145,8 @@ export class JobRunner {
   }
 }
 
-function endTimes({ type, order }: JobRecord): Pick<JobRecord, 'finishedAt' | 'expiresAt'> {
-  const [now, ttlMs] = [Date.now(), type === 'write' ? ttlMsOf(order.spec) : undefined];
+function endTimes({ type, resolved }: JobRecord): Pick<JobRecord, 'finishedAt' | 'expiresAt'> {
+  const [now, ttlMs] = [Date.now(), type === 'write' ? ttlMsOf(resolved.spec) : undefined];
   return {
     finishedAt: new Date(now).toISOString(),
     expiresAt: ttlMs === undefined ? undefined : new Date(now + ttlMs).toISOString(),

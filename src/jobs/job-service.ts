@@ -94,7 +94,7 @@ export class JobService {
 
   /** Starts a job that reads another's files back. */
   async verify(id: string): Promise<Schemas['Job']> {
-    const { record, hasEnded } = await this.writeJob(id);
+    const { record, hasEnded } = await this.findWriteJob(id);
     if (!hasEnded)
       throw new BallastError(
         'job_conflict',
@@ -106,11 +106,11 @@ export class JobService {
 
   /** Runs a job once more, so that it writes whichever of its files are missing. `spec` may differ in its speed. */
   async rerun(id: string, spec: JobSpec, signal?: AbortSignal): Promise<Schemas['Job']> {
-    return (await this.intake.rerun(await this.writeJob(id), spec, signal)).view();
+    return (await this.intake.rerun(await this.findWriteJob(id), spec, signal)).view();
   }
 
   async dryRerun(id: string, spec: JobSpec, signal?: AbortSignal): Promise<Schemas['DryRun']> {
-    return this.intake.dryRerun(await this.writeJob(id), spec, signal);
+    return this.intake.dryRerun(await this.findWriteJob(id), spec, signal);
   }
 
   async list(query: ListQuery): Promise<Schemas['JobList']> {
@@ -148,7 +148,7 @@ export class JobService {
   }
 
   async manifest(id: string, request: ManifestRequest): Promise<ManifestPage> {
-    const { record } = await this.writeJob(id);
+    const { record } = await this.findWriteJob(id);
     return this.deps.tasks.onJob(record, (tasks, input) => tasks.manifestPage(input, request));
   }
 
@@ -214,7 +214,7 @@ export class JobService {
     return this.deps.registry.find(id);
   }
 
-  private async writeJob(id: string): Promise<Job> {
+  private async findWriteJob(id: string): Promise<Job> {
     const job = await this.find(id);
     if (job.record.type === 'write') return job;
     throw new BallastError(

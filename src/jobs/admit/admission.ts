@@ -58,7 +58,7 @@ export class Admission {
     const volume = this.volumes.find(spec.volume);
     const draft = newRecord(this.registry, spec, volume.name, this.defaultRevision);
     const mount = await this.tasks.mountFor(draft);
-    this.assertOutsideState(mount, draft.order.directory);
+    this.assertOutsideState(mount, draft.resolved.directory);
     await this.waitForResumedJobs(volume, mount, signal);
     for (;;) {
       const accepted = await this.reservations.withPathCheck(async (arePathsFree) => {
@@ -66,7 +66,7 @@ export class Admission {
         const before = fillsToTarget(spec) ? await this.offer(volume, signal) : undefined;
         const budget = before && firstBudget(spec, before, this.reservations.overheadOf(draft, mount));
         if (spec.fill) {
-          planned.order = await this.tasks.request(volume, (tasks) =>
+          planned.resolved = await this.tasks.request(volume, (tasks) =>
             tasks.extendFill({ record: planned, mount }, budget, signal),
           );
         }
@@ -95,7 +95,7 @@ export class Admission {
   async readmit<T>(
     record: JobRecord,
     {
-      earlier = record.order,
+      earlier = record.resolved,
       mustFit,
       signal,
     }: { earlier?: ResolvedSpec; mustFit: boolean; signal?: AbortSignal },
@@ -117,7 +117,7 @@ export class Admission {
     };
     for (;;) {
       const present = await this.offer(volume, signal);
-      const offer = fillsToTarget(record.order.spec) ? withMargin(present) : present;
+      const offer = fillsToTarget(record.resolved.spec) ? withMargin(present) : present;
       const required = this.reservations.requiredBy(record, plan, offer);
       if (!mustFit || this.reservations.isStillOffered(offer, required))
         return accept({ record: checked, plan, offer, required });
@@ -140,9 +140,11 @@ export class Admission {
   private complete(record: JobRecord, plan: CheckedPlan, offer: TimedOffer): JobRecord {
     const { assets, keptFolders, bytesTotal, filesTotal } = plan;
     const isCoarse = offer.mount.filesystem.traits?.times === 'coarse';
-    const isFill = fillsToTarget(record.order.spec);
+    const isFill = fillsToTarget(record.resolved.spec);
     const neighbours = isCoarse || isFill ? this.recordsOn(offer.mount) : [];
-    const sameDirectory = neighbours.filter(({ order }) => order.directory === record.order.directory);
+    const sameDirectory = neighbours.filter(
+      ({ resolved }) => resolved.directory === record.resolved.directory,
+    );
     return {
       ...record,
       assets,
@@ -152,7 +154,7 @@ export class Admission {
       stamp: isCoarse
         ? coarseStamp([...plan.recentTimesMs, ...sameDirectory.map(({ stamp }) => stamp / 1000)])
         : record.stamp,
-      warnings: [...plan.warnings, ...(isFill ? fillWarnings(record.order.spec, offer, neighbours) : [])],
+      warnings: [...plan.warnings, ...(isFill ? fillWarnings(record.resolved.spec, offer, neighbours) : [])],
     };
   }
 

@@ -14,7 +14,7 @@ function heldBytesOf(record: JobRecord): number {
 }
 
 function describeHolder(record: JobRecord): string {
-  const ttlMs = ttlMsOf(record.order.spec);
+  const ttlMs = ttlMsOf(record.resolved.spec);
   const afterEnd = ttlMs === undefined ? 'it is deleted' : `${formatSeconds(ttlMs / 1000)} after it ends`;
   return (
     `The job ${record.id} holds ${formatBytes(heldBytesOf(record))} of the room that this fill counts as filled, ` +
@@ -28,10 +28,10 @@ export function fillWarnings(spec: JobSpec, { figures }: Offer, others: JobRecor
   const isMet = isOnTarget || amount <= 0;
   const isHolder = (record: JobRecord): boolean =>
     heldBytesOf(record) >= NOTABLE_SHARE * figures.totalBytes ||
-    (fillsToTarget(record.order.spec) && record.filesTotal > 0 && !record.filesRemovedAt);
+    (fillsToTarget(record.resolved.spec) && record.filesTotal > 0 && !record.filesRemovedAt);
   // Room that stays until someone deletes it is news only to a fill that writes nothing.
   const holders = others
-    .filter((record) => isHolder(record) && (isMet || record.order.spec.ttl !== undefined))
+    .filter((record) => isHolder(record) && (isMet || record.resolved.spec.ttl !== undefined))
     .sort((a, b) => heldBytesOf(b) - heldBytesOf(a));
   return holders.slice(0, MAX_NAMED_JOBS).map(describeHolder);
 }

@@ -20,12 +20,12 @@ interface Runner {
 }
 
 function dryRunOf({ record, plan, offer, required }: Proposal): Schemas['DryRun'] {
-  const { volume, order, filesTotal, bytesTotal, warnings } = record;
+  const { volume, resolved, filesTotal, bytesTotal, warnings } = record;
   const { availableBytes, reserveBytes } = offer.figures;
   return {
     volume,
-    directory: order.directory,
-    seed: order.seed,
+    directory: resolved.directory,
+    seed: resolved.seed,
     filesTotal,
     bytesTotal,
     requiredBytes: required.bytes,
@@ -42,7 +42,7 @@ function askedAgain(record: JobRecord, spec: JobSpec): JobRecord {
   const { rate, sync } = spec;
   return {
     ...record,
-    order: { ...record.order, spec: { ...record.order.spec, rate, sync } },
+    resolved: { ...record.resolved, spec: { ...record.resolved.spec, rate, sync } },
     state: 'queued',
     error: null,
     requestedAt: new Date().toISOString(),
@@ -88,13 +88,13 @@ export class Intake {
     id,
     volume,
     mount,
-    order,
+    resolved,
     assets,
     stamp,
     bytesTotal,
     filesTotal,
   }: JobRecord): Promise<Job> {
-    const plan = { volume, mount, order, assets, stamp, bytesTotal, filesTotal, keptFolders: [] };
+    const plan = { volume, mount, resolved, assets, stamp, bytesTotal, filesTotal, keptFolders: [] };
     return this.withinLimits(() =>
       this.accept({ ...this.registry.newFields(), ...plan, type: 'verify', verifies: id }),
     );

@@ -17,7 +17,7 @@ export function newRecord(
     ...fields,
     type: 'write',
     volume,
-    order: resolveSpec(spec, { directory: fields.id, revision: defaultRevision }),
+    resolved: resolveSpec(spec, { directory: fields.id, revision: defaultRevision }),
     assets: {},
     stamp: Date.parse(fields.createdAt) * 1000 + randomInt(2, 998),
     keptFolders: [],

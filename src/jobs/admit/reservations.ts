@@ -52,7 +52,7 @@ export class Reservations {
 
   /** What a job takes besides its files and folders: its record, if that is on the same filesystem. */
   overheadOf(record: JobRecord, mount: Mount): Room {
-    return this.guard.recordRoom(mount, Buffer.byteLength(JSON.stringify(record.order.spec)) + 2 * KB);
+    return this.guard.recordRoom(mount, Buffer.byteLength(JSON.stringify(record.resolved.spec)) + 2 * KB);
   }
 
   /** All that a job needs of an offer. One with nothing to write fits anywhere. */
@@ -64,7 +64,7 @@ export class Reservations {
     if (firstPending === filesTotal) return required;
     const overhead = this.overheadOf(record, mount);
     // A fill to a target sees a new metadata chunk in `df`, and corrects for it.
-    const chunkBytes = fillsToTarget(record.order.spec)
+    const chunkBytes = fillsToTarget(record.resolved.spec)
       ? 0
       : metadataChunkBytes(mount.filesystem, figures.totalBytes, required);
     return { bytes: required.bytes + overhead.bytes + chunkBytes, inodes: required.inodes + overhead.inodes };
@@ -110,7 +110,7 @@ export class Reservations {
     const { reserveBytes } = offer.figures;
     const required = this.requiredBy(record, plan, offer);
     const progress = Progress.startingAt({ ...plan.counts, cursor: plan.firstPending });
-    const directory = join(mount.root, record.order.directory);
+    const directory = join(mount.root, record.resolved.directory);
     const claim = {
       id: record.id,
       directory,

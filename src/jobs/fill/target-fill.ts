@@ -31,7 +31,7 @@ const SAMPLED_FROM_BYTES = 64 * MB;
  * Takes a fill to its target: it writes the planned files, lets the filesystem's figures settle, reads them as `df`
  * does, and adds or drops files at the end of the plan until they are right.
  */
-export class Steering {
+export class TargetFill {
   private trims = 0;
   /** What the fill stays short of its offer by, once the filesystem has refused to give all of it. */
   private backOffBytes = 0;
@@ -104,9 +104,9 @@ export class Steering {
         { ...offer, roomBytes: withMargin(offer).roomBytes - this.backOffBytes },
         overhead,
       );
-      const order = await run.task((tasks) => tasks.extendFill(input, budget, run.signal));
-      if (countFiles(order.filled!) > run.job.record.filesTotal)
-        return await run.reserve({ order, mustFit: true });
+      const resolved = await run.task((tasks) => tasks.extendFill(input, budget, run.signal));
+      if (countFiles(resolved.filled!) > run.job.record.filesTotal)
+        return await run.reserve({ resolved, mustFit: true });
       throw this.notReached(
         offer,
         'No further file fits. A smaller fileSize, a smaller kind or a lower target may.',
@@ -122,13 +122,14 @@ export class Steering {
   /** What the fill should give back, if it has passed its target or entered the reserve. */
   private excessOf({ figures, mount }: Offer): Budget | undefined {
     const { record } = this.run.job;
-    const { unit, amount, isClose } = distanceToTarget(record.order.spec, figures, false);
+    const { unit, amount, isClose } = distanceToTarget(record.resolved.spec, figures, false);
     if (record.filesTotal === 0) return undefined;
     // A later fill has counted this one's files towards its own, higher target.
     const isBuiltOn = this.run.deps.admission
       .recordsOn(mount)
       .some(
-        ({ id, order, filesRemovedAt }) => id > record.id && fillsToTarget(order.spec) && !filesRemovedAt,
+        ({ id, resolved, filesRemovedAt }) =>
+          id > record.id && fillsToTarget(resolved.spec) && !filesRemovedAt,
       );
     if (amount < 0 && !isClose && !isBuiltOn && this.trims < MAX_TRIMS) return { unit, amount: -amount };
     const inReserveBytes = figures.reserveBytes - figures.freeBytes;
@@ -139,10 +140,10 @@ export class Steering {
   private async trim(input: TaskInput, excess: Budget | undefined): Promise<void> {
     const { job, deps, signal } = this.run;
     const directoriesInUse = deps.reservations.directoriesOfOthers(job.id);
-    const order: ResolvedSpec = await this.run.task((tasks) =>
+    const resolved: ResolvedSpec = await this.run.task((tasks) =>
       tasks.trimFill(input, excess, directoriesInUse, signal),
     );
-    job.update({ order, filesTotal: countFiles(order.filled!) });
+    job.update({ resolved, filesTotal: countFiles(resolved.filled!) });
     await deps.registry.save(job);
   }
 
@@ -150,7 +151,7 @@ export class Steering {
     const { run } = this;
     const { record } = run.job;
     const isWorthIt = isOpaque(mount.filesystem) && plan.required.bytes >= SAMPLED_FROM_BYTES;
-    const { fill, allocate } = record.order.spec;
+    const { fill, allocate } = record.resolved.spec;
     if (!isWorthIt || allocate || fill!.inodesPercent !== undefined) return;
     const sample = (): Promise<number> =>
       run.task((tasks) => tasks.sampleGrowth({ record, mount }, run.signal));
@@ -170,7 +171,7 @@ export class Steering {
 
   private conclude({ figures }: Offer): void {
     const { job } = this.run;
-    const { spec } = job.record.order;
+    const { spec } = job.record.resolved;
     const { isClose, amount } = distanceToTarget(spec, figures, false);
     const why =
       amount < 0
@@ -181,7 +182,7 @@ export class Steering {
   }
 
   private distance({ figures }: Offer): Distance {
-    return distanceToTarget(this.run.job.record.order.spec, figures, true);
+    return distanceToTarget(this.run.job.record.resolved.spec, figures, true);
   }
 
   private needsBytes(offer: Offer): boolean {
@@ -192,7 +193,7 @@ export class Steering {
   private notReached({ figures }: Offer, why: string): BallastError {
     const { job } = this.run;
     job.update({ reached: reachedOf(figures) });
-    const level = describeLevel(job.record.order.spec, figures);
+    const level = describeLevel(job.record.resolved.spec, figures);
     return new BallastError(
       'target_not_reached',
       `The fill cannot reach its target, and the volume has ${level}. ${why}`,

@@ -71,7 +71,7 @@ export class Job {
   view(): Schemas['Job'] {
     this.sample();
     const { record } = this;
-    const { id, type, state, volume, order, createdAt, startedAt, finishedAt, bytesTotal, filesTotal } =
+    const { id, type, state, volume, resolved, createdAt, startedAt, finishedAt, bytesTotal, filesTotal } =
       record;
     const counts = this.progress?.counts() ?? record.counts;
     const runMs = Date.parse(finishedAt ?? '') - Date.parse(startedAt ?? '');
@@ -84,10 +84,10 @@ export class Job {
       type,
       state,
       volume,
-      directory: order.directory,
-      seed: order.seed,
-      revision: order.revision ?? 1,
-      spec: order.spec,
+      directory: resolved.directory,
+      seed: resolved.seed,
+      revision: resolved.revision ?? 1,
+      spec: resolved.spec,
       createdAt,
       startedAt,
       finishedAt,

@@ -33,7 +33,7 @@ type PublicFields = Pick<
 export interface JobRecord extends PublicFields {
   version: typeof RECORD_VERSION;
   /** What decides its files. */
-  order: ResolvedSpec;
+  resolved: ResolvedSpec;
   /** The hashes of the word lists and templates that it began with. */
   assets: Record<string, string>;
   /** The mount on which it was promised its room. A record of format 1 has none until it runs again. */
@@ -58,6 +58,13 @@ export function hasEnded({ state }: Pick<JobRecord, 'state'>): boolean {
   return state !== 'queued' && state !== 'running';
 }
 
+/** In its file, a record's `resolved` is called `order`. */
+type StoredRecord = Omit<JobRecord, 'resolved'> & { order: ResolvedSpec };
+
+export function toStored({ resolved, ...fields }: JobRecord): StoredRecord {
+  return { ...fields, order: resolved };
+}
+
 /** Format 1 did not note whether a job's unfinished files were removed, so they are looked for once. */
 function fromFormat1(record: JobRecord): JobRecord {
   const hasParts = record.type === 'write' && ['failed', 'cancelled'].includes(record.state);
@@ -66,11 +73,12 @@ function fromFormat1(record: JobRecord): JobRecord {
 
 /** Reads a stored record, and throws if it is damaged. It returns nothing for one from a later release. */
 export function parseRecord(text: string, id: string): JobRecord | undefined {
-  const stored = JSON.parse(text) as JobRecord;
+  const { order, ...fields } = JSON.parse(text) as StoredRecord;
+  const stored = { ...fields, resolved: order };
   if (stored.version > RECORD_VERSION) return undefined;
   const record = (stored.version as number) === 1 ? fromFormat1(stored) : stored;
-  const { order, counts, keptFolders } = record;
-  const texts = [record.volume, order?.directory, order?.seed];
+  const { resolved, counts, keptFolders } = record;
+  const texts = [record.volume, resolved?.directory, resolved?.seed];
   const numbers = [
     record.stamp,
     record.bytesTotal,
@@ -85,7 +93,7 @@ export function parseRecord(text: string, id: string): JobRecord | undefined {
     JOB_STATES.includes(record.state) &&
     texts.every((value) => typeof value === 'string') &&
     [...numbers, Date.parse(record.createdAt)].every(Number.isFinite) &&
-    [order.spec, record.assets].every((value) => value instanceof Object) &&
+    [resolved.spec, record.assets].every((value) => value instanceof Object) &&
     Array.isArray(record.warnings) &&
     (keptFolders === 'all' || Array.isArray(keptFolders));
   if (!isWhole) throw new Error('a field is missing or has the wrong type');

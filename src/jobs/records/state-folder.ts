@@ -7,7 +7,7 @@ import type { Log } from '../../telemetry/log.js';
 import { KB } from '../../units/size.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { KnownMount } from '../../volumes/mounts/known-mount.js';
-import { type JobRecord, parseRecord } from './record.js';
+import { type JobRecord, parseRecord, toStored } from './record.js';
 import { type StateLock, lockFolder } from './state-lock.js';
 
 /** Room that is given up for a moment when a record must be saved on a full disk. */
@@ -107,7 +107,7 @@ export class StateFolder {
   }
 
   save(record: JobRecord): Promise<void> {
-    return this.write(`job-${record.id}.json`, record);
+    return this.write(`job-${record.id}.json`, toStored(record));
   }
 
   saveMounts(mounts: Record<string, KnownMount>): Promise<void> {

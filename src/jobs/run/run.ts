@@ -45,17 +45,17 @@ export class Run {
     return (this.reservation = reservation);
   }
 
-  /** Scans the disk again, and reserves what the job still needs. A new `order` is stored before it is followed. */
-  async reserve({ order, mustFit }: { order?: ResolvedSpec; mustFit: boolean }): Promise<Reservation> {
+  /** Scans the disk again, and reserves what the job still needs. A new plan is stored before it is followed. */
+  async reserve({ resolved, mustFit }: { resolved?: ResolvedSpec; mustFit: boolean }): Promise<Reservation> {
     const { job, signal } = this;
     const { admission, registry } = this.deps;
     this.release();
     const { record, reservation } = await admission.readmit(
-      { ...job.record, order: order ?? job.record.order },
-      { earlier: job.record.order, mustFit, signal },
+      { ...job.record, resolved: resolved ?? job.record.resolved },
+      { earlier: job.record.resolved, mustFit, signal },
       (proposal) => ({ record: proposal.record, reservation: this.hold(admission.reserve(proposal)) }),
     );
-    if (order) await registry.store(record);
+    if (resolved) await registry.store(record);
     job.update(record);
     this.isResumed = record.startedAt !== undefined;
     return reservation;

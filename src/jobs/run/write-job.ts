@@ -48,7 +48,7 @@ export async function writeFiles(run: Run, reservation: Reservation): Promise<vo
   const { mount, progress, reserveBytes, plan } = reservation;
   const { job, deps, signal, isResumed } = run;
   const input = { record: job.record, mount, isResumed };
-  const { rate, sync = true } = job.record.order.spec;
+  const { rate, sync = true } = job.record.resolved.spec;
   const { parts, isOccupied, replaces } = plan;
   // The room for replacing files was counted for one file at a time, in order.
   const oneAtATime = replaces || rate !== undefined;
@@ -99,8 +99,8 @@ function whyOutOfRoom({ plan, progress, mount }: Reservation): string {
     : 'Less room was left than this job was promised. Either the volume was written to meanwhile, or its files take more than was estimated.';
 }
 
-export function keptFilesWarning({ type, order, counts: { filesSkipped } }: JobRecord): string[] {
-  if (type !== 'write' || filesSkipped === 0 || order.spec.ifExists === 'skip') return [];
+export function keptFilesWarning({ type, resolved, counts: { filesSkipped } }: JobRecord): string[] {
+  if (type !== 'write' || filesSkipped === 0 || resolved.spec.ifExists === 'skip') return [];
   const files = filesSkipped === 1 ? '1 file was' : `${filesSkipped} files were`;
   return [
     `${files} touched, changed or put in place by something else. Such a file is kept, counts as skipped, and is not removed with the job.`,

@@ -138,8 +138,8 @@ export class FileWriter {
   /** Gives the files of the batch their names, once their data is safe. */
   private async publish(): Promise<void> {
     const { files, progress, batch } = this;
-    const { writeSpan, order } = files.record;
-    const mode = modeOf(order.spec);
+    const { writeSpan, resolved } = files.record;
+    const mode = modeOf(resolved.spec);
     for (const { part, file } of batch) {
       // Half a microsecond keeps the mark from being rounded down.
       if (!writeSpan) part.setModified((markOf(files.record, file) + 0.5) / 1e6);
@@ -147,7 +147,7 @@ export class FileWriter {
     }
     await PartFile.finish(
       batch.map(({ part }) => part),
-      order.spec.sync ?? true,
+      resolved.spec.sync ?? true,
     );
     for (const folder of new Set(batch.map(({ file }) => file.folder))) files.disk.assertFolder(folder);
     for (const { file, part, replaced } of [...batch]) {

@@ -42,7 +42,7 @@ export class JobFiles {
     readonly signal?: AbortSignal,
   ) {
     // A fill that has not been planned yet has no files.
-    const resolved = record.order.spec.fill ? { filled: [], ...record.order } : record.order;
+    const resolved = record.resolved.spec.fill ? { filled: [], ...record.resolved } : record.resolved;
     [this.plan, this.record, this.mount, this.isResumed] = [new Plan(resolved), record, mount, isResumed];
     this.content = new PlanContent(this.plan, context.engine);
     this.yieldIfDue = timeSlicer(signal);

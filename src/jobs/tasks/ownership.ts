@@ -6,7 +6,7 @@ import type { PlannedFile } from '../../plans/plan.js';
 import type { JobRecord } from '../records/record.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
-import { endsMatch, readsBack } from './read-back.js';
+import { endsMatch, findDifference } from './read-back.js';
 
 /** The kernel's clock for files runs up to this far behind `Date.now`. */
 const CLOCK_LAG_MS = 20;
@@ -40,7 +40,9 @@ export function isOwn(files: JobFiles, file: PlannedFile, stats: Stats): boolean
 
 /** `isOwn`, for a file that is about to be removed. A span does not show an edit made while the job ran, so all is read. */
 export async function isRemovable(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
-  return isOwn(files, file, stats) && (!writeSpanOf(files) || (await readsBack(files, file)) === undefined);
+  return (
+    isOwn(files, file, stats) && (!writeSpanOf(files) || (await findDifference(files, file)) === undefined)
+  );
 }
 
 /** What the job does about a file at one of its paths that is not its own. */
@@ -48,7 +50,7 @@ export function actionFor(
   { record, isResumed }: JobFiles,
   stats: Stats | undefined,
 ): 'fail' | 'skip' | 'overwrite' {
-  const { ifExists = 'fail' } = record.order.spec;
+  const { ifExists = 'fail' } = record.resolved.spec;
   if (!isResumed) return ifExists;
   // It may be a finished file that someone has changed between two runs, which is theirs from then on.
   const wasThere = stats !== undefined && stats.ctimeMs <= Date.parse(record.requestedAt) + 1;
@@ -57,8 +59,8 @@ export function actionFor(
 
 /** Whether a job with `ifExists: skip` found this file and left it, as far as the file's times tell. */
 export function wasSkipped(files: JobFiles, file: PlannedFile, stats: Stats | undefined): boolean {
-  const { counts, createdAt, finishedAt, order, writeSpan } = files.record;
-  if (!stats || order.spec.ifExists !== 'skip' || (finishedAt && counts.filesSkipped === 0)) return false;
+  const { counts, createdAt, finishedAt, resolved, writeSpan } = files.record;
+  if (!stats || resolved.spec.ifExists !== 'skip' || (finishedAt && counts.filesSkipped === 0)) return false;
   if (isOwn(files, file, stats)) return false;
   const { ctimeMs, birthtimeMs, mtimeMs } = stats;
   const isOlder =

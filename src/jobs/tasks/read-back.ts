@@ -27,7 +27,7 @@ export async function compareFile(
 }
 
 /** How the file at a planned path differs from its content, if it does. */
-export async function readsBack(
+export async function findDifference(
   files: JobFiles,
   file: PlannedFile,
   accepts?: (chunk: Buffer) => boolean,

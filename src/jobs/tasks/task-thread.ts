@@ -94,7 +94,7 @@ const tasks = {
   removeParts: jobTask(removeParts),
   countOwnFiles: jobTask(countOwnFiles),
   removeFiles: jobTask(removeFiles),
-  hasDirectory: jobTask(({ disk, record }) => disk.stat(record.order.directory) !== undefined),
+  hasDirectory: jobTask(({ disk, record }) => disk.stat(record.resolved.directory) !== undefined),
 };
 
 answerCalls(tasks);

@@ -4,7 +4,7 @@ import type { Progress } from '../records/progress.js';
 import { MAX_FINDINGS } from '../records/record.js';
 import type { JobFiles } from './job-files.js';
 import { wasSkipped } from './ownership.js';
-import { readsBack } from './read-back.js';
+import { findDifference } from './read-back.js';
 
 async function examine(
   files: JobFiles,
@@ -20,7 +20,7 @@ async function examine(
   }
   progress.add('filesWritten', 1);
   if (!stats?.isFile()) return { path, problem: 'missing', expectedBytes };
-  const difference = await readsBack(
+  const difference = await findDifference(
     files,
     file,
     ({ length }) => (progress.add('bytesWritten', length), true),

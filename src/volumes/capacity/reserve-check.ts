@@ -10,8 +10,8 @@ const NEAR_BYTES = 16 * MB;
 /** A larger step, which only `allocate` takes, is always taken alone. */
 const MAX_UNLOCKED_BYTES = 4 * MB;
 /** A filesystem holds extra room for data that is not on the disk yet, so a shortfall counts only if a sync leaves it. */
-const LOOKS = 5;
-const LOOK_MS = 50;
+const POLLS = 5;
+const POLL_MS = 50;
 
 /** Keeps writers out of a volume's reserve, whoever else is filling it. */
 export class ReserveCheck {
@@ -32,9 +32,9 @@ export class ReserveCheck {
   async allow(bytes: number, write: () => void): Promise<void> {
     if (!this.isNeeded || bytes === 0) return write();
     if (bytes <= MAX_UNLOCKED_BYTES && this.spareBytes() >= bytes + NEAR_BYTES) return write();
-    for (let look = 0; !this.writeWithLock(bytes, write); look++) {
-      if (look === LOOKS) throw this.shortfall();
-      await sleep(look * LOOK_MS);
+    for (let poll = 0; !this.writeWithLock(bytes, write); poll++) {
+      if (poll === POLLS) throw this.shortfall();
+      await sleep(poll * POLL_MS);
       await settle(this.disk);
     }
   }

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Disk } from '../files/disk.js';
 import type { Capacity } from './filesystem.js';
 
-const LOOK_MS = 20;
-const MAX_LOOKS = 25;
+const POLL_MS = 20;
+const MAX_POLLS = 25;
 
 /** Node has no syncfs(2), so coreutils makes the call. Without that program, the folder's own sync must do. */
 async function syncFilesystem(disk: Disk): Promise<void> {
@@ -22,9 +22,9 @@ export async function settle(disk: Disk): Promise<Capacity> {
   await syncFilesystem(disk);
   let capacity = disk.capacity();
   if (disk.mount.filesystem.family === 'ext') return capacity;
-  for (let look = 0; look < MAX_LOOKS; look++) {
-    await sleep(LOOK_MS);
-    if (look < 2) await syncFilesystem(disk);
+  for (let poll = 0; poll < MAX_POLLS; poll++) {
+    await sleep(POLL_MS);
+    if (poll < 2) await syncFilesystem(disk);
     const [before, now] = [capacity, disk.capacity()];
     capacity = now;
     if (now.freeBytes <= before.freeBytes && now.usedBytes >= before.usedBytes) break;

@@ -3,7 +3,7 @@ import type { Disk } from './disk.js';
 
 /** FAT's clock has the longest step, of two seconds. */
 const LONGEST_STEP_MS = 2500;
-const LOOK_MS = 20;
+const POLL_MS = 20;
 
 /**
  * Reads the filesystem's own clock, by writing a temporary file at `path`, and waits until it has moved on. Any file
@@ -19,7 +19,7 @@ export async function markTime(disk: Disk, path: string): Promise<number | undef
     return mtimeMs;
   };
   const markMs = await read();
-  for (const endMs = performance.now() + LONGEST_STEP_MS; performance.now() < endMs; await sleep(LOOK_MS)) {
+  for (const endMs = performance.now() + LONGEST_STEP_MS; performance.now() < endMs; await sleep(POLL_MS)) {
     if ((await read()) > markMs) return markMs;
   }
   return undefined;
