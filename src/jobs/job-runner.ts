@@ -146,7 +146,8 @@ export class JobRunner {
 }
 
 function endTimes({ type, resolved }: JobRecord): Pick<JobRecord, 'finishedAt' | 'expiresAt'> {
-  const [now, ttlMs] = [Date.now(), type === 'write' ? ttlMsOf(resolved.spec) : undefined];
+  const now = Date.now();
+  const ttlMs = type === 'write' ? ttlMsOf(resolved.spec) : undefined;
   return {
     finishedAt: new Date(now).toISOString(),
     expiresAt: ttlMs === undefined ? undefined : new Date(now + ttlMs).toISOString(),

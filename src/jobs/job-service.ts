@@ -45,11 +45,9 @@ export class JobService {
     private readonly metrics: Metrics,
     log: Log,
   ) {
-    const [volumes, guard, registry] = [
-      new VolumeRegistry(config.volumes),
-      new Guard(),
-      new JobRegistry(log),
-    ];
+    const volumes = new VolumeRegistry(config.volumes);
+    const guard = new Guard();
+    const registry = new JobRegistry(log);
     const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
     const onFilesChanged = (): void => this.report.forgetUsage();
     const reservations = new Reservations(guard, onFilesChanged);

@@ -61,7 +61,8 @@ export function distanceToTarget(
     };
   }
   const promised = countPromised ? figures.promisedBytes : 0;
-  const [used, free] = [figures.usedBytes + promised, figures.freeBytes - promised];
+  const used = figures.usedBytes + promised;
+  const free = figures.freeBytes - promised;
   const near = Math.max(NEAR_BYTES, totalBytes / 100_000);
   if (usedPercent !== undefined)
     return { unit: 'bytes', ...distanceToPercent(usedPercent, used, free, near) };

@@ -43,3 +43,12 @@ export function ignoringErrno<T>(call: () => T, ...codes: string[]): T | undefin
     throw error;
   }
 }
+
+/** Whether a system call does not fail. */
+export function succeeds(call: () => void): boolean {
+  const passed = ignoringErrno(() => {
+    call();
+    return true;
+  });
+  return passed ?? false;
+}

@@ -56,7 +56,8 @@ export class VolumeRegistry {
     state: Mount,
     promisedOn: (volume: string) => MountIdentity[],
   ): Promise<void> {
-    [this.remembered, this.stateMountId] = [remembered, state.mountId];
+    this.remembered = remembered;
+    this.stateMountId = state.mountId;
     const restores = this.all.map(async (volume) => {
       const known = remembered[volume.name];
       if (known?.path === volume.config.path) volume.known = known;

@@ -67,10 +67,12 @@ export class Volume {
       if (!this.known) this.adopt(inspection, []);
       else if (hasMoved(this.known, inspection))
         throw movedError(this.config, this.known.identity, inspection);
-      [this.mount, this.problem] = [inspection.mount, undefined];
+      this.mount = inspection.mount;
+      this.problem = undefined;
       return inspection;
     } catch (error) {
-      [this.mount, this.problem] = [undefined, messageOf(error)];
+      this.mount = undefined;
+      this.problem = messageOf(error);
       throw error;
     }
   }
@@ -124,7 +126,8 @@ export class Volume {
 
   private withLearnedTraits(inspection: Inspection): Inspection {
     if (this.learned?.seenAs !== seenAs(inspection.mount)) return inspection;
-    const [{ filesystem }, { traits }] = [inspection.mount, this.learned];
+    const { filesystem } = inspection.mount;
+    const { traits } = this.learned;
     Object.assign(filesystem, { traits, unitBytes: Math.max(filesystem.unitBytes, traits.leastBytes) });
     return inspection;
   }

@@ -26,7 +26,8 @@ import { follow, reportPlan, reportWarnings } from '../job-report.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
 function volumeOf({ volume: name }: JobSpec, flags: Flags, env: Environment): VolumeConfig {
-  const [path, quota] = [textOf(flags, 'volume'), textOf(flags, 'quota')];
+  const path = textOf(flags, 'volume');
+  const quota = textOf(flags, 'quota');
   const given = quota === undefined ? {} : { quotaBytes: within('--quota', () => parseSize(quota)) };
   if (path !== undefined) {
     return {

@@ -43,7 +43,8 @@ export class TargetFill {
     await prepareToWrite(run, first);
     await this.assertContentTakesRoom(first);
     let before = await run.deps.admission.offer(run.volume, run.signal);
-    for (let round = 1, reservation = first; ; round++) {
+    let reservation = first;
+    for (let round = 1; ; round++) {
       const { mount, progress, plan } = reservation;
       const isWhole = await this.write(reservation);
       const writtenBytes = progress.get('bytesWritten') - plan.counts.bytesWritten;
@@ -52,10 +53,8 @@ export class TargetFill {
       await run.task((tasks) => tasks.settle(mount));
       run.release();
       const offer = await run.deps.admission.offer(run.volume, run.signal);
-      const [grownBytes, isLarge] = [
-        offer.figures.usedBytes - before.figures.usedBytes,
-        writtenBytes > offer.figures.totalBytes / 50,
-      ];
+      const grownBytes = offer.figures.usedBytes - before.figures.usedBytes;
+      const isLarge = writtenBytes > offer.figures.totalBytes / 50;
       if (isWhole && isLarge && !plan.replaces && this.needsBytes(offer))
         this.assertGrowth(offer, grownBytes / writtenBytes);
       before = offer;

@@ -29,7 +29,8 @@ export class JobRegistry {
 
   load(folder: StateFolder, records: JobRecord[], mounts: Record<string, KnownMount>): void {
     for (const record of records) this.keep(new Job(record));
-    [this.folder, this.savedMounts] = [folder, JSON.stringify(mounts)];
+    this.folder = folder;
+    this.savedMounts = JSON.stringify(mounts);
   }
 
   get size(): number {

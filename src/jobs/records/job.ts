@@ -47,7 +47,8 @@ export class Job {
 
   /** Shows these counters in place of the record's. */
   track(progress: Progress): void {
-    [this.progress, this.meteredBytes] = [progress, progress.get('bytesWritten')];
+    this.progress = progress;
+    this.meteredBytes = progress.get('bytesWritten');
   }
 
   /** Copies the live counters into the record. */

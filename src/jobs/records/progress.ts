@@ -47,6 +47,12 @@ export class Progress {
     return Number(Atomics.add(this.shared, COUNTERS.indexOf(counter), BigInt(amount)));
   }
 
+  /** The positions below `end` that this thread gets. Each goes to one thread only. */
+  *takePositions(end: number): Generator<number> {
+    for (let position = this.add('cursor', 1); position < end; position = this.add('cursor', 1))
+      yield position;
+  }
+
   counts(): Counts {
     return {
       bytesWritten: this.get('bytesWritten'),

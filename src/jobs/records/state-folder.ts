@@ -126,7 +126,8 @@ export class StateFolder {
   }
 
   private write(name: string, value: object): Promise<void> {
-    const [path, text] = [join(this.path, name), `${JSON.stringify(value)}\n`];
+    const path = join(this.path, name);
+    const text = `${JSON.stringify(value)}\n`;
     const replace = async (): Promise<void> => {
       try {
         await writeFile(`${path}.new`, text, { flush: true });

@@ -68,7 +68,8 @@ export class StateOpener {
     const { mount } = await this.place.inspect();
     const folder = await StateFolder.open(mount);
     try {
-      const [records, mounts] = [await folder.load(this.log), await readKnownMounts(folder.path)];
+      const records = await folder.load(this.log);
+      const mounts = await readKnownMounts(folder.path);
       await this.volumes.restore(mounts, mount, (name) =>
         records.flatMap((record) => (record.volume === name && record.mount) || []),
       );

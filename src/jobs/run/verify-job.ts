@@ -9,14 +9,17 @@ export async function verifyJob(run: Run): Promise<void> {
   const { job } = run;
   const { registry, tasks } = run.deps;
   const { record } = registry.find(job.record.verifies!);
-  const [input, progress] = [{ record, mount: await tasks.mountFor(record) }, new Progress()];
+  const input = { record, mount: await tasks.mountFor(record) };
+  const progress = new Progress();
   job.track(progress);
   const shares = await run.inParallel(tasks.threadsPerVolume, (tasks, signal) =>
     tasks.verifyFiles(input, progress.shared, signal),
   );
   const sum = (problem: Schemas['Finding']['problem']): number =>
     shares.reduce((count, share) => count + share[problem], 0);
-  const [missing, short, changed] = [sum('missing'), sum('short'), sum('changed')];
+  const missing = sum('missing');
+  const short = sum('short');
+  const changed = sum('changed');
   const findings = shares.flatMap((share) => share.findings).sort((a, b) => (a.path < b.path ? -1 : 1));
   job.update({ verification: { missing, short, changed, findings: findings.slice(0, MAX_FINDINGS) } });
   if (findings.length === 0) return;

@@ -68,7 +68,8 @@ async function whileSettling(run: Run, reservation: Reservation, writing: Promis
   const settle = async (): Promise<void> => {
     const spentBytes = reservation.progress.get('spentBytes');
     await run.task((tasks) => tasks.settle(reservation.mount)).catch(() => undefined);
-    [reservation.settledBytes, settling] = [spentBytes, undefined];
+    reservation.settledBytes = spentBytes;
+    settling = undefined;
   };
   try {
     await whileChecking(writing, SETTLE_EVERY_MS, () => (settling ??= settle()));

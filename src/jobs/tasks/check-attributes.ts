@@ -48,7 +48,10 @@ function trialsOf({ plan, mount }: JobFiles): Trial[] {
     trials.push({
       field: 'fileMode',
       what: `give a file the mode 0${mode.toString(8)}`,
-      passes: (part) => (part.setMode(mode), (part.stat().mode & 0o777) === mode),
+      passes(part) {
+        part.setMode(mode);
+        return (part.stat().mode & 0o777) === mode;
+      },
     });
   }
   return trials;

@@ -27,7 +27,9 @@ async function savingsOf(
     filled: [...resolved.filled!, { size: fileBytes, count: MAX_FILES }],
   });
   const each = { bytes: fileFootprint(files.mount.filesystem, fileBytes), inodes: 1 }[unit];
-  for (let count = 1, total = 0; ; count++, await files.yieldIfDue()) {
+  let total = 0;
+  for (let count = 1; ; count++) {
+    await files.yieldIfDue();
     const { path } = plan.file(first + count - 1);
     const stats = files.disk.stat(path);
     const last = !stats ? 0 : actionFor(files, stats) === 'overwrite' ? freedBy(stats)[unit] : each;

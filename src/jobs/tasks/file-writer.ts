@@ -60,16 +60,13 @@ export class FileWriter {
   async run(): Promise<void> {
     const { files, progress, batch } = this;
     try {
-      for (
-        let position;
-        (position = progress.add('cursor', 1)) < files.plan.count;
-        await files.yieldIfDue()
-      ) {
+      for (const position of progress.takePositions(files.plan.count)) {
         const file = files.plan.file(position);
         const alone = this.options.oneAtATime || file.bytes > SMALL_BYTES;
         if (alone) await this.publish();
         await this.write(file);
         if (alone || batch.length === BATCH_FILES) await this.publish();
+        await files.yieldIfDue();
       }
       await this.publish();
     } finally {
@@ -95,7 +92,8 @@ export class FileWriter {
       : Math.min(buffer.length, pacer?.sliceBytes(PACE_TICK_MS) ?? Infinity);
     const kind = KINDS.findIndex(({ name }) => name === content.kind);
     while (pending.writtenBytes < file.bytes) {
-      const [start, end] = [pending.writtenBytes, Math.min(file.bytes, pending.writtenBytes + chunkBytes)];
+      const start = pending.writtenBytes;
+      const end = Math.min(file.bytes, pending.writtenBytes + chunkBytes);
       const waitMs = pacer?.waitMs(end - start);
       if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
       this.checkMountIfDue();

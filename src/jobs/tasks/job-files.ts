@@ -43,7 +43,10 @@ export class JobFiles {
   ) {
     // A fill that has not been planned yet has no files.
     const resolved = record.resolved.spec.fill ? { filled: [], ...record.resolved } : record.resolved;
-    [this.plan, this.record, this.mount, this.isResumed] = [new Plan(resolved), record, mount, isResumed];
+    this.plan = new Plan(resolved);
+    this.record = record;
+    this.mount = mount;
+    this.isResumed = isResumed;
     this.content = new PlanContent(this.plan, context.engine);
     this.yieldIfDue = timeSlicer(signal);
   }

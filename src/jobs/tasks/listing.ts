@@ -9,7 +9,8 @@ const MAX_NAMES = 50_000;
 /** The paths of the unfinished files that an earlier run of the job left, by index. */
 export async function findParts({ record, disk, yieldIfDue }: JobFiles): Promise<Map<number, string>> {
   const { directory } = record.resolved;
-  const [parts, prefix] = [new Map<number, string>(), partPrefix(record.id)];
+  const parts = new Map<number, string>();
+  const prefix = partPrefix(record.id);
   if (!record.startedAt || !disk.hasFolder(directory)) return parts;
   for (const name of disk.list(directory)) {
     if (name.startsWith(prefix)) parts.set(parseInt(name.slice(prefix.length)), joinPath(directory, name));

@@ -17,11 +17,12 @@ export async function compareFile(
 ): Promise<Difference | undefined> {
   const [buffer, window] = files.context.buffers;
   const comparison = new Comparison(content, window);
-  for (let offset = 0; offset <= content.size; await files.yieldIfDue()) {
+  for (let offset = 0; offset <= content.size;) {
     const chunk = buffer.subarray(0, open.read(buffer, offset));
     if (chunk.length === 0 || accepts?.(chunk) === false) break;
     comparison.add(chunk);
     offset += chunk.length;
+    await files.yieldIfDue();
   }
   return comparison.difference();
 }
@@ -39,10 +40,8 @@ export async function findDifference(
 /** Whether the file at a planned path starts and ends with the right bytes. One that may not be read does not. */
 export function endsMatch(files: JobFiles, file: PlannedFile): boolean {
   const length = Math.min(file.bytes, END_BYTES);
-  const [found, expected] = files.context.buffers.map((buffer) => buffer.subarray(0, length)) as [
-    Buffer,
-    Buffer,
-  ];
+  const found = files.context.buffers[0].subarray(0, length);
+  const expected = files.context.buffers[1].subarray(0, length);
   const content = files.content.of(file);
   const open = ignoringErrno(() => files.disk.openFile(file.path), 'EACCES', 'ENOENT');
   if (!open) return false;

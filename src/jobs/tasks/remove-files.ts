@@ -32,7 +32,8 @@ async function forEachPresent(
   onBlocked?: (folder: string) => void,
 ): Promise<void> {
   const { plan, disk } = files;
-  const [listing, trunk] = [new Listing(files), plan.folders.trunk];
+  const listing = new Listing(files);
+  const trunk = plan.folders.trunk;
   await listing.add('.');
   for (const folder of plan.folders.all()) {
     await files.yieldIfDue();
@@ -89,8 +90,10 @@ export async function removeFolders(
 /** Removes the files that the job wrote and nobody has changed, and then the empty folders that it made. */
 export async function removeFiles(files: JobFiles, directoriesInUse: string[]): Promise<Removal> {
   const { disk } = files;
-  const [named, blocked]: [string[], string[]] = [[], []];
-  let [filesRemoved, filesLeft] = [0, 0];
+  const named: string[] = [];
+  const blocked: string[] = [];
+  let filesRemoved = 0;
+  let filesLeft = 0;
   await removeParts(files);
   const remove = async (file: PlannedFile, stats: Stats): Promise<void> => {
     if (await isRemovable(files, file, stats)) {

@@ -41,7 +41,8 @@ async function scanFolders(
   earlier: ResolvedSpec | undefined,
 ): Promise<{ count: number; keptFolders: Scan['keptFolders'] }> {
   const { plan, disk, record } = files;
-  const [trunk, earlierFolders] = [plan.folders.trunk, earlier && new Plan(earlier).folders];
+  const trunk = plan.folders.trunk;
+  const earlierFolders = earlier && new Plan(earlier).folders;
   const kept = new Set(record.keptFolders === 'all' ? [] : record.keptFolders);
   let count = 0;
   await listing.add('.');
@@ -73,10 +74,14 @@ export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): 
   const folders = await scanFolders(files, listing, earlier);
   const parts = await findParts(files);
   const taken = { bytes: 0, inodes: 0 };
-  const [required, counts, recentTimes] = [{ ...taken }, { ...NO_COUNTS }, new Set<number>()];
+  const required = { ...taken };
+  const counts = { ...NO_COUNTS };
+  const recentTimes = new Set<number>();
   const take = (bytes: number, inodes: number): void => {
-    required.bytes = Math.max(required.bytes, (taken.bytes += bytes));
-    required.inodes = Math.max(required.inodes, (taken.inodes += inodes));
+    taken.bytes += bytes;
+    taken.inodes += inodes;
+    required.bytes = Math.max(required.bytes, taken.bytes);
+    required.inodes = Math.max(required.inodes, taken.inodes);
   };
   let partBytes = 0;
   for (const path of parts.values()) {
@@ -85,7 +90,11 @@ export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): 
   }
   take(-partBytes, -parts.size);
 
-  let [position, bytesTotal, firstPending, isOccupied, replaces] = [0, 0, Infinity, false, false];
+  let position = 0;
+  let bytesTotal = 0;
+  let firstPending = Infinity;
+  let isOccupied = false;
+  let replaces = false;
   for (; position < plan.count && !listing.isExhausted; position++) {
     await files.yieldIfDue();
     const file = plan.file(position);

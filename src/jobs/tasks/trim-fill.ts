@@ -28,7 +28,8 @@ export async function trimFill(
   const { plan, disk, mount } = files;
   await removeParts(files);
   const least = excess ? 0 : await firstMissing(files);
-  let [count, left] = [plan.count, excess?.amount ?? Infinity];
+  let count = plan.count;
+  let left = excess?.amount ?? Infinity;
   for (; count > least && left > 0; count--) {
     await files.yieldIfDue();
     const file = plan.file(count - 1);

@@ -20,11 +20,10 @@ async function examine(
   }
   progress.add('filesWritten', 1);
   if (!stats?.isFile()) return { path, problem: 'missing', expectedBytes };
-  const difference = await findDifference(
-    files,
-    file,
-    ({ length }) => (progress.add('bytesWritten', length), true),
-  );
+  const difference = await findDifference(files, file, ({ length }) => {
+    progress.add('bytesWritten', length);
+    return true;
+  });
   if (!difference) return undefined;
   const problem = stats.size < expectedBytes ? 'short' : 'changed';
   return { path, problem, expectedBytes, actualBytes: stats.size, firstMismatch: difference.firstMismatch };
@@ -34,7 +33,8 @@ async function examine(
 export async function verifyFiles(files: JobFiles, progress: Progress): Promise<Schemas['Verification']> {
   files.assertSameAssets();
   const result: Schemas['Verification'] = { missing: 0, short: 0, changed: 0, findings: [] };
-  for (let position; (position = progress.add('cursor', 1)) < files.plan.count; await files.yieldIfDue()) {
+  for (const position of progress.takePositions(files.plan.count)) {
+    await files.yieldIfDue();
     const finding = await examine(files, files.plan.file(position), progress);
     if (!finding) continue;
     result[finding.problem]++;

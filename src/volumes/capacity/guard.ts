@@ -41,7 +41,8 @@ export class Guard {
 
   /** Holds room until the returned function is called. */
   promise(space: PromisedSpace): () => void {
-    const [total, { bytes, inodes }] = [this.totals.get(space.filesystemId), space.unwritten()];
+    const total = this.totals.get(space.filesystemId);
+    const { bytes, inodes } = space.unwritten();
     this.totals.set(space.filesystemId, {
       bytes: (total?.bytes ?? 0n) + BigInt(Math.max(0, bytes)),
       inodes: (total?.inodes ?? 0n) + BigInt(Math.max(0, inodes)),

@@ -4,7 +4,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { largest } from '../../units/search.js';
 import { GB } from '../../units/size.js';
-import { ignoringErrno } from '../failures.js';
+import { ignoringErrno, succeeds } from '../failures.js';
 
 export interface Traits {
   /** What a file of one byte takes. */
@@ -57,8 +57,7 @@ export function probeUnnamed(folder: string): Traits | undefined {
       writeProbe(fd);
       const found = readProbe(fs.fstatSync(fd));
       // These filesystems have sparse files, so a size costs nothing to try.
-      const takes = (bytes: number): boolean =>
-        ignoringErrno(() => (fs.ftruncateSync(fd, bytes), true)) ?? false;
+      const takes = (bytes: number): boolean => succeeds(() => fs.ftruncateSync(fd, bytes));
       const maxBytes = takes(2) ? largest(Number.MAX_SAFE_INTEGER, takes) : Number.MAX_SAFE_INTEGER;
       return { ...found, takesAnyName: true, ignoresCase: false, maxFile: maxFileOf(maxBytes) };
     } finally {

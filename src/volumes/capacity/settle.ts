@@ -25,9 +25,9 @@ export async function settle(disk: Disk): Promise<Capacity> {
   for (let poll = 0; poll < MAX_POLLS; poll++) {
     await sleep(POLL_MS);
     if (poll < 2) await syncFilesystem(disk);
-    const [before, now] = [capacity, disk.capacity()];
-    capacity = now;
-    if (now.freeBytes <= before.freeBytes && now.usedBytes >= before.usedBytes) break;
+    const before = capacity;
+    capacity = disk.capacity();
+    if (capacity.freeBytes <= before.freeBytes && capacity.usedBytes >= before.usedBytes) break;
   }
   return capacity;
 }

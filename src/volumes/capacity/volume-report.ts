@@ -52,7 +52,10 @@ export class VolumeReport {
     const startMs = performance.now();
     if ((this.readings.get(volume)?.untilMs ?? 0) <= startMs) {
       const bytes = this.measureUsage(volume, mount)
-        .then((bytes) => (this.lastUsage.set(volume, bytes), bytes))
+        .then((bytes) => {
+          this.lastUsage.set(volume, bytes);
+          return bytes;
+        })
         .finally(() => {
           reading.untilMs = performance.now() + Math.max(USAGE_REUSE_MS, 20 * (performance.now() - startMs));
         });

@@ -40,7 +40,8 @@ export class Disk {
     const fd = ignoringErrno(() => openFolder(mount.root), 'ENOENT', 'ENOTDIR');
     if (fd === undefined) throw this.unmounted();
     const mountId = mountIdOf(fd);
-    [this.rootFd, this.base] = [fd, mountId === undefined ? mount.root : `/proc/self/fd/${fd}`];
+    this.rootFd = fd;
+    this.base = mountId === undefined ? mount.root : `/proc/self/fd/${fd}`;
     if (fs.fstatSync(fd).dev === mount.device && (mountId ?? mount.mountId) === mount.mountId) return;
     this.close();
     throw this.unmounted();
@@ -52,7 +53,8 @@ export class Disk {
 
   /** Refuses if the volume's path no longer leads to this mount. */
   assertMounted(): void {
-    const [held, now] = [fs.fstatSync(this.rootFd), ignoringErrno(() => fs.statSync(this.mount.root))];
+    const held = fs.fstatSync(this.rootFd);
+    const now = ignoringErrno(() => fs.statSync(this.mount.root));
     if (now?.dev !== held.dev || now.ino !== held.ino) throw this.unmounted();
   }
 

@@ -86,7 +86,8 @@ export class PartFile implements ReadableFile {
 
   /** Gives the finished file its name. Without `replace`, it returns false if the name is taken. */
   publish(path: string, replace: boolean): boolean {
-    const [from, to] = [this.resolve(this.path), this.resolve(path)];
+    const from = this.resolve(this.path);
+    const to = this.resolve(path);
     if (!replace) {
       try {
         // Unlike a rename, a link never replaces a file.

@@ -105,7 +105,8 @@ export function createInspector(): (volume: string, path: string) => Inspection 
     try {
       const table = readMountTable();
       const entry = mountEntryOf(fd, root, table);
-      const [{ dev, birthtimeMs }, stats] = [fstatSync(fd), statfsSync(root)];
+      const { dev, birthtimeMs } = fstatSync(fd);
+      const stats = statfsSync(root);
       // Mount ids and device numbers are reused. The disk's sequence number is not.
       const sequence = ignoringErrno(() => readFileSync(`/sys/dev/block/${entry.device}/diskseq`, 'utf8'));
       const key = JSON.stringify([entry, root, dev, birthtimeMs, sequence, stats.blocks]);
