@@ -27,11 +27,22 @@ const RESUME_POLL_MS = 20;
 const STALE_SHARE = 0.002;
 
 /** A job that has been found to fit. */
-export interface Proposal {
+export interface Admitted {
   record: JobRecord;
   plan: CheckedPlan;
   offer: TimedOffer;
   required: Room;
+  /** A dry run has none. */
+  reservation?: Reservation;
+}
+
+interface Request {
+  isDryRun?: boolean;
+  signal?: AbortSignal;
+}
+
+function isStale(offer: TimedOffer): boolean {
+  return offer.promisedSince().bytes > STALE_SHARE * offer.figures.totalBytes;
 }
 
 /** Decides which jobs fit. Planning holds no lock: only the last comparison and the reservation are one step. */
@@ -48,59 +59,54 @@ export class Admission {
     private readonly defaultRevision: Revision,
   ) {}
 
-  /** Refuses a job that is unsound or does not fit. Otherwise it calls `accept`, before another job can take the room. */
-  async admit<T>(
-    spec: JobSpec,
-    signal: AbortSignal | undefined,
-    accept: (proposal: Proposal) => T | Promise<T>,
-  ): Promise<T> {
+  /** Refuses a job that is unsound or does not fit. Otherwise it sets the job's room aside, unless this is a dry run. */
+  async admit(spec: JobSpec, { isDryRun, signal }: Request): Promise<Admitted> {
     checkCoherent(spec);
     const volume = this.volumes.find(spec.volume);
     const draft = newRecord(this.registry, spec, volume.name, this.defaultRevision);
     const mount = await this.tasks.mountFor(draft);
     this.assertOutsideState(mount, draft.resolved.directory);
     await this.waitForResumedJobs(volume, mount, signal);
+    // A pass is repeated if other jobs have overtaken what it read.
     for (;;) {
-      const accepted = await this.reservations.withPathCheck(async (arePathsFree) => {
-        const planned = { ...draft, mount: mount.identity };
-        const before = fillsToTarget(spec) ? await this.offer(volume, signal) : undefined;
-        const budget = before && firstBudget(spec, before, this.reservations.overheadOf(draft, mount));
-        if (spec.fill) {
-          planned.resolved = await this.tasks.request(volume, (tasks) =>
-            tasks.extendFill({ record: planned, mount }, budget, signal),
-          );
-        }
+      const paths = this.reservations.watchPaths();
+      try {
+        const fillOffer = fillsToTarget(spec) ? await this.offer(volume, signal) : undefined;
+        const resolved = await this.resolve(draft, mount, fillOffer, signal);
+        const record = { ...draft, resolved, mount: mount.identity };
+
         const plan = await this.tasks.request(volume, (tasks) =>
-          tasks.checkPlan({ record: planned, mount }, undefined, signal),
+          tasks.checkPlan({ record, mount }, undefined, signal),
         );
+
         // A fill's own offer serves, or any other writer would push a fill that needs all the room into a refusal.
-        const offer = before ?? (await this.offer(volume, signal));
+        const offer = fillOffer ?? (await this.offer(volume, signal));
         signal?.throwIfAborted();
-        if (!arePathsFree(mount, plan)) return undefined;
-        if (before && before.promisedSince().bytes > STALE_SHARE * before.figures.totalBytes)
-          return undefined;
-        const required = this.reservations.requiredBy(planned, plan, offer);
-        if (!this.reservations.isStillOffered(offer, required)) return undefined;
+        if (!paths.areFree(mount, plan) || (fillOffer && isStale(fillOffer))) continue;
+        const required = this.reservations.requiredBy(record, plan, offer);
+        if (!this.reservations.isStillOffered(offer, required)) continue;
         assertFileSize(mount, plan.largestFileBytes);
-        return { result: accept({ record: this.complete(planned, plan, offer), plan, offer, required }) };
-      });
-      if (accepted) return accepted.result;
+
+        return this.reserve({ record: this.complete(record, plan, offer), plan, offer, required }, isDryRun);
+      } finally {
+        paths.stop();
+      }
     }
   }
 
   /**
-   * Checks a job that is on record against the disk again, and calls `accept`. `earlier` is the plan that it has followed
-   * so far. Unless it `mustFit`, a job whose room has gone is let run, and stops at the reserve.
+   * The same for a job that is on record. `earlier` is the plan that it has followed so far. Unless it `mustFit`, a job
+   * whose room has gone is let run, and stops at the reserve.
    */
-  async readmit<T>(
+  async readmit(
     record: JobRecord,
     {
       earlier = record.resolved,
       mustFit,
+      isDryRun,
       signal,
-    }: { earlier?: ResolvedSpec; mustFit: boolean; signal?: AbortSignal },
-    accept: (proposal: Proposal) => T,
-  ): Promise<T> {
+    }: Request & { earlier?: ResolvedSpec; mustFit: boolean },
+  ): Promise<Admitted> {
     const volume = this.volumes.find(record.volume);
     const mount = await this.tasks.mountFor(record);
     const input = { record, mount, isResumed: record.startedAt !== undefined };
@@ -120,12 +126,8 @@ export class Admission {
       const offer = fillsToTarget(record.resolved.spec) ? withMargin(present) : present;
       const required = this.reservations.requiredBy(record, plan, offer);
       if (!mustFit || this.reservations.isStillOffered(offer, required))
-        return accept({ record: checked, plan, offer, required });
+        return this.reserve({ record: checked, plan, offer, required }, isDryRun);
     }
-  }
-
-  reserve({ record, plan, offer }: Proposal): Reservation {
-    return this.reservations.reserve(record, plan, offer);
   }
 
   /** A volume's figures as they are now. With a quota, that means reading its whole folder. */
@@ -135,6 +137,27 @@ export class Admission {
         tasks.measureUsage(mount, this.reservations.partPrefixes, signal),
       ),
     );
+  }
+
+  /** A fill's files are worked out from its target. Any other job names its own. */
+  private async resolve(
+    record: JobRecord,
+    mount: Mount,
+    offer: TimedOffer | undefined,
+    signal: AbortSignal | undefined,
+  ): Promise<ResolvedSpec> {
+    const { spec } = record.resolved;
+    if (!spec.fill) return record.resolved;
+    const budget = offer && firstBudget(spec, offer, this.reservations.overheadOf(record, mount));
+    return this.tasks.request(this.volumes.find(record.volume), (tasks) =>
+      tasks.extendFill({ record, mount }, budget, signal),
+    );
+  }
+
+  /** No await may come between the last comparison and this, or another job could take the room. */
+  private reserve(fitting: Admitted, isDryRun = false): Admitted {
+    const { record, plan, offer } = fitting;
+    return isDryRun ? fitting : { ...fitting, reservation: this.reservations.reserve(record, plan, offer) };
   }
 
   private complete(record: JobRecord, plan: CheckedPlan, offer: TimedOffer): JobRecord {

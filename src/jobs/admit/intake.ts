@@ -5,7 +5,7 @@ import type { Log } from '../../telemetry/log.js';
 import type { JobRegistry } from '../records/job-registry.js';
 import type { Job } from '../records/job.js';
 import type { JobRecord } from '../records/record.js';
-import type { Admission, Proposal } from './admission.js';
+import type { Admission, Admitted } from './admission.js';
 import { Idempotency } from './idempotency.js';
 import type { Reservation } from './reservations.js';
 
@@ -19,7 +19,7 @@ interface Runner {
   start(job: Job, reservation?: Reservation): void;
 }
 
-function dryRunOf({ record, plan, offer, required }: Proposal): Schemas['DryRun'] {
+function dryRunOf({ record, plan, offer, required }: Admitted): Schemas['DryRun'] {
   const { volume, resolved, filesTotal, bytesTotal, warnings } = record;
   const { availableBytes, reserveBytes } = offer.figures;
   return {
@@ -71,17 +71,16 @@ export class Intake {
 
   create(spec: JobSpec, idempotencyKey: string | undefined, signal: AbortSignal | undefined): Promise<Job> {
     const create = (idempotency?: JobRecord['idempotency']): Promise<Job> =>
-      this.withinLimits(() => {
+      this.withinLimits(async () => {
         this.registry.folder!.assertAnswering();
-        return this.admission.admit(spec, signal, (proposal) =>
-          this.accept({ ...proposal.record, idempotency }, this.admission.reserve(proposal)),
-        );
+        const { record, reservation } = await this.admission.admit(spec, { signal });
+        return this.accept({ ...record, idempotency }, reservation);
       });
     return idempotencyKey === undefined ? create() : this.idempotency.once(idempotencyKey, spec, create);
   }
 
   dryRun(spec: JobSpec, signal: AbortSignal | undefined): Promise<Schemas['DryRun']> {
-    return this.withinLimits(() => this.admission.admit(spec, signal, dryRunOf));
+    return this.withinLimits(() => this.admission.admit(spec, { isDryRun: true, signal })).then(dryRunOf);
   }
 
   createVerifier({
@@ -100,16 +99,20 @@ export class Intake {
     );
   }
 
-  rerun(job: Job, spec: JobSpec, signal: AbortSignal | undefined): Promise<Job> {
-    return this.admission.readmit(askedAgain(job.record, spec), { mustFit: true, signal }, (proposal) => {
-      job.update(proposal.record);
-      this.runner.start(job, this.admission.reserve(proposal));
-      return job;
+  async rerun(job: Job, spec: JobSpec, signal: AbortSignal | undefined): Promise<Job> {
+    const { record, reservation } = await this.admission.readmit(askedAgain(job.record, spec), {
+      mustFit: true,
+      signal,
     });
+    job.update(record);
+    this.runner.start(job, reservation);
+    return job;
   }
 
-  dryRerun(job: Job, spec: JobSpec, signal: AbortSignal | undefined): Promise<Schemas['DryRun']> {
-    return this.admission.readmit(askedAgain(job.record, spec), { mustFit: true, signal }, dryRunOf);
+  async dryRerun(job: Job, spec: JobSpec, signal: AbortSignal | undefined): Promise<Schemas['DryRun']> {
+    return dryRunOf(
+      await this.admission.readmit(askedAgain(job.record, spec), { mustFit: true, isDryRun: true, signal }),
+    );
   }
 
   /** The jobs that are still being looked at count too. */

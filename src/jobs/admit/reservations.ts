@@ -24,6 +24,15 @@ export interface Reservation {
   release(): void;
 }
 
+interface PathWatch {
+  /**
+   * Refuses if an unfinished job claims a path of the plan. It gives false if one that has ended since the watch began
+   * did, because the scan may then have missed its files.
+   */
+  areFree(mount: Mount, plan: CheckedPlan): boolean;
+  stop(): void;
+}
+
 interface Claim {
   id: string;
   directory: string;
@@ -80,16 +89,10 @@ export class Reservations {
     );
   }
 
-  /**
-   * Runs `work`, which scans the disk, with a check for other jobs' paths. The disk does not show the files that they
-   * have yet to write. The check refuses if an unfinished job claims a path of the plan. It gives false if one that has
-   * ended during the scan did, because the scan may then have missed its files.
-   */
-  async withPathCheck<T>(
-    work: (arePathsFree: (mount: Mount, plan: CheckedPlan) => boolean) => Promise<T>,
-  ): Promise<T> {
+  /** Call this before the disk is scanned. The disk does not show the files that other jobs have yet to write. */
+  watchPaths(): PathWatch {
     const released = new Set<Claim>();
-    const arePathsFree = (mount: Mount, { sample }: CheckedPlan): boolean => {
+    const areFree = (mount: Mount, { sample }: CheckedPlan): boolean => {
       const wanted = sample.map(({ path }) => keyOf(mount, path));
       for (const { id, paths } of this.claims) {
         const taken = wanted.findIndex((path) => paths.has(path));
@@ -102,7 +105,7 @@ export class Reservations {
       return ![...released].some(({ paths }) => wanted.some((path) => paths.has(path)));
     };
     this.watchers.add(released);
-    return work(arePathsFree).finally(() => this.watchers.delete(released));
+    return { areFree, stop: () => this.watchers.delete(released) };
   }
 
   reserve(record: JobRecord, plan: CheckedPlan, offer: Offer): Reservation {

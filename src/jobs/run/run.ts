@@ -40,9 +40,9 @@ export class Run {
     return this.deps.tasks.run(this.volume, call);
   }
 
-  hold(reservation: Reservation): Reservation {
+  hold(reservation: Reservation): void {
     this.job.track(reservation.progress);
-    return (this.reservation = reservation);
+    this.reservation = reservation;
   }
 
   /** Scans the disk again, and reserves what the job still needs. A new plan is stored before it is followed. */
@@ -53,12 +53,12 @@ export class Run {
     const { record, reservation } = await admission.readmit(
       { ...job.record, resolved: resolved ?? job.record.resolved },
       { earlier: job.record.resolved, mustFit, signal },
-      (proposal) => ({ record: proposal.record, reservation: this.hold(admission.reserve(proposal)) }),
     );
+    this.hold(reservation!);
     if (resolved) await registry.store(record);
     job.update(record);
     this.isResumed = record.startedAt !== undefined;
-    return reservation;
+    return reservation!;
   }
 
   release(): void {
