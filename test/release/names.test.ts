@@ -38,17 +38,18 @@ test('the check passes a new option, a new field of an answer and a looser bound
   expect(breaksBetween(released, changed)).toEqual([]);
 });
 
-test.each(['names', 'names-2'])(
+test.each(['names', 'names-2', 'names-2-http2'])(
   'the flags, settings, metrics and exports of %s.json are all still there',
   async (name) => {
     const names = pinned(name);
     for (const [command, words] of Object.entries(names.help)) {
-      expect((await ballast([command, '--help'])).stdout.match(/--[a-z-]+|[A-Z_\d]{4,}/g)).toEqual(
-        expect.arrayContaining(words.split(' ')),
-      );
+      const { stdout } = await ballast([command, '--help']);
+      // names-2.json cuts a flag at its first digit.
+      const found = [/--[a-z-]+|[A-Z_\d]{4,}/g, /--[a-z\d-]+/g].flatMap((pattern) => stdout.match(pattern));
+      expect(found).toEqual(expect.arrayContaining(words.split(' ')));
     }
     const metrics = String((await (await service()).call('/metrics')).body).match(/(?<=^# TYPE )\w+/gm);
-    expect(metrics).toEqual(expect.arrayContaining(names.metrics.split(' ')));
-    expect(Object.keys(library)).toEqual(expect.arrayContaining(names.exports.split(' ')));
+    expect(metrics).toEqual(expect.arrayContaining(names.metrics?.split(' ') ?? []));
+    expect(Object.keys(library)).toEqual(expect.arrayContaining(names.exports?.split(' ') ?? []));
   },
 );
