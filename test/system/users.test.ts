@@ -1,0 +1,47 @@
+// Servers that are not root, on folders that other users own.
+import { chmodSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { listening } from '../support/ballast.js';
+import { MB } from '../support/content.js';
+import { bindfs, tmpfs } from '../support/filesystems.js';
+import { mounted } from '../support/fixtures.js';
+import { filesIn, subfolder } from '../support/folders.js';
+import { launchAs } from '../support/wrappers.js';
+import { until } from '../support/programs.js';
+
+test('on a mount whose files belong to someone else, jobs work, and a second server on the state folder is refused', async () => {
+  const root = await mounted(bindfs(20, '--force-user=4321', '--perms=a+rwX'));
+  const env = { BALLAST_VOLUMES: `v=${subfolder(root, 'v')}`, BALLAST_STATE_DIR: join(root, 'state') };
+  const api = await listening(launchAs(1000, env));
+  const second = launchAs(1000, env);
+  expect([await second.exit, second.output]).toEqual([6, expect.stringContaining('Another Ballast')]);
+  const { id, state } = await api.finish({ files: [{ size: '1KB', count: 3 }] });
+  expect([state, (await api.remove(id)).status, readdirSync(join(root, 'v'))]).toEqual([
+    'succeeded',
+    204,
+    [],
+  ]);
+});
+
+test('another user that may write the folder finishes a job', async () => {
+  const root = await mounted(tmpfs(30));
+  const env = { BALLAST_VOLUMES: `v=${root}`, BALLAST_STATE_DIR: join(root, '.ballast') };
+  const first = await listening(launchAs(1000, env));
+  const { id } = await first.start({
+    directory: 'a',
+    files: [{ size: '1KB' }, { size: '4MB' }],
+    rate: '2MB',
+  });
+  await until(async () => (await first.job(id)).bytesWritten > MB);
+  await first.stop('SIGKILL');
+  for (const path of ['a', '.ballast', ...filesIn(root).filter((path) => path.endsWith('.part'))])
+    chmodSync(join(root, path), 0o777);
+  const second = await listening(launchAs(1001, env));
+  expect(await second.ended(id)).toMatchObject({ state: 'succeeded', filesWritten: 2 });
+  expect([(await second.verify(id)).state, (await second.remove(id)).status, readdirSync(root)]).toEqual([
+    'succeeded',
+    204,
+    ['.ballast'],
+  ]);
+});
