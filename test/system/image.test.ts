@@ -1,91 +1,17 @@
-// Builds the real Dockerfile with buildah. No image registry is needed: the base is made from this machine's files.
-import {
-  chownSync,
-  cpSync,
-  existsSync,
-  readdirSync,
-  realpathSync,
-  statSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
+// Runs the image's entry point with buildah, which needs no container engine.
+import { chownSync, existsSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { listening } from '../support/ballast.js';
 import { make } from '../support/content.js';
 import { tmpfs } from '../support/filesystems.js';
 import { filesIn, subfolder } from '../support/folders.js';
-import { mounted, scratch } from '../support/fixtures.js';
-import { attempt, find, freePort, launch, run } from '../support/programs.js';
-
-/** A root filesystem with Node 24, npm, a shell and the few programs that the Dockerfile calls. */
-async function baseFiles(root) {
-  const programs = {
-    node: find('node24'),
-    ...Object.fromEntries(['sh', 'env', 'ln', 'mkdir', 'chown', 'stat'].map((name) => [name, find(name)])),
-  };
-  for (const [name, path] of Object.entries(programs)) {
-    cpSync(realpathSync(path), join(root, 'usr/bin', name));
-    // Node looks for the libraries that came with it in ../lib, from its own folder.
-    for (const [library] of (await run('ldd', [realpathSync(path)])).matchAll(/\/\S+/g))
-      cpSync(realpathSync(library), join(root, library.replace(/^.*\/bin\/\.\.\//, 'usr/')));
-  }
-  cpSync(dirname(dirname(realpathSync(find('npm')))), join(root, 'usr/lib/npm'), { recursive: true });
-  symlinkSync('../lib/npm/bin/npm-cli.js', join(root, 'usr/bin/npm'));
-  symlinkSync('usr/bin', join(root, 'bin'));
-  cpSync(
-    process.env.NODE_EXTRA_CA_CERTS ?? '/etc/ssl/certs/ca-certificates.crt',
-    join(root, 'etc/certificates.pem'),
-  );
-  for (const folder of ['tmp', 'root', 'usr/local/bin']) subfolder(root, folder);
-  writeFileSync(
-    join(subfolder(root, 'etc'), 'passwd'),
-    'root:x:0:0::/root:/bin/sh\nnode:x:1000:1000::/home/node:/bin/sh\n',
-  );
-}
+import { mounted } from '../support/fixtures.js';
+import { buildImage } from '../support/image.js';
+import { attempt, freePort, launch, run } from '../support/programs.js';
 
 test('the image serves a download and completes a job as its own user, and stops cleanly', async () => {
-  const [storage, base] = [await mounted(tmpfs(6000)), scratch()];
-  const global = [
-    '--storage-driver',
-    'vfs',
-    '--root',
-    join(storage, 'root'),
-    '--runroot',
-    join(storage, 'run'),
-  ];
-  const buildah = async (...args) => (await run('buildah', [...global, ...args])).trim();
-  await baseFiles(base);
-  const draft = await buildah('from', 'scratch');
-  await buildah('copy', draft, base, '/');
-  // npm gets this machine's registry and cache.
-  const [cache, registry] = await Promise.all(
-    ['cache', 'registry'].map(async (key) => (await run('npm', ['config', 'get', key])).trim()),
-  );
-  const variables = [
-    'PATH=/usr/local/bin:/usr/bin',
-    'npm_config_cache=/tmp/cache',
-    'npm_config_prefer_offline=true',
-    'NODE_EXTRA_CA_CERTS=/etc/certificates.pem',
-    `npm_config_registry=${registry}`,
-  ];
-  await buildah('config', ...variables.flatMap((variable) => ['--env', variable]), draft);
-  await buildah('commit', draft, 'node-base');
-  await buildah(
-    'bud',
-    '--isolation',
-    'chroot',
-    '--format',
-    'docker',
-    '--build-arg',
-    'BASE=localhost/node-base',
-    '-v',
-    `${cache}:/tmp/cache`,
-    '-t',
-    'ballast',
-    '.',
-  );
-
+  const { buildah, flags } = await buildImage(await mounted(tmpfs(6000)));
   const { config } = JSON.parse(await buildah('inspect', '--type', 'image', 'ballast')).Docker;
   const container = await buildah('from', 'localhost/ballast');
   const root = await buildah('mount', container);
@@ -110,7 +36,7 @@ test('the image serves a download and completes a job as its own user, and stops
     variable,
   ]);
   const inside = (...command) => [
-    ...global,
+    ...flags,
     'run',
     '--isolation',
     'chroot',
