@@ -32,7 +32,7 @@ export class Cleaner {
     const { tasks, reservations, log } = this.deps;
     const remove = async (): Promise<Removal> => {
       const removal = await tasks.onJob(job.record, (tasks, input) =>
-        tasks.removeFiles(input, reservations.directoriesOfOthers(job.id)),
+        tasks.removeFiles(input, reservations.placementsOfOthers(job.id)),
       );
       if (removal.warning)
         log.warn({ job: job.id, filesLeft: removal.filesLeft, cause: removal.warning }, 'files were left');

@@ -184,3 +184,20 @@ test('a quota counts what the volume holds and what is promised', async () => {
   expect(availableBytes / 1024).toSatisfy((kilobytes) => kilobytes > 590 && kilobytes <= 624);
   expect([await fits(availableBytes), await fits('625KB')]).toEqual(['fits', 'quota_exceeded']);
 });
+
+test("beside a job that writes in the volume's root, DELETE removes its folders, apart from those that the other needs", async () => {
+  const api = await service();
+  const finished = [
+    await api.finish({ ...THREE, directory: 'a/b' }),
+    await api.finish({ ...THREE, directory: 'd2' }),
+  ];
+  await api.start({
+    directory: '.',
+    tree: { depth: 1, fanout: 2 },
+    files: [{ size: '1MB', count: 2 }],
+    rate: '1KB',
+  });
+  await until(() => readdirSync(api.root).includes('d1'));
+  for (const { id } of finished) await api.remove(id);
+  expect(readdirSync(api.root).filter((name) => !name.endsWith('.part'))).toEqual(['d1', 'd2']);
+});

@@ -12,6 +12,7 @@ import type { Mount } from '../../volumes/mounts/inspect.js';
 import { Progress } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
 import type { CheckedPlan } from '../tasks/check-plan.js';
+import type { Placement } from '../tasks/remove-files.js';
 
 /** A job's hold on its room and its paths. */
 export interface Reservation {
@@ -35,7 +36,7 @@ interface PathWatch {
 
 interface Claim {
   id: string;
-  directory: string;
+  placement: Placement;
   /** Some of the job's files, as absolute paths. */
   paths: Set<string>;
 }
@@ -50,9 +51,9 @@ export class Reservations {
     private readonly onRelease: () => void,
   ) {}
 
-  /** The directories in which jobs other than this one are writing. */
-  directoriesOfOthers(jobId: string): string[] {
-    return [...this.claims].filter(({ id }) => id !== jobId).map(({ directory }) => directory);
+  /** Where the jobs other than this one are writing. */
+  placementsOfOthers(jobId: string): Placement[] {
+    return [...this.claims].filter(({ id }) => id !== jobId).map(({ placement }) => placement);
   }
 
   get partPrefixes(): string[] {
@@ -116,7 +117,7 @@ export class Reservations {
     const directory = join(mount.root, record.resolved.directory);
     const claim = {
       id: record.id,
-      directory,
+      placement: { root: mount.root, resolved: record.resolved },
       paths: new Set(plan.sample.map(({ path }) => keyOf(mount, path))),
     };
     const release = (): void => {

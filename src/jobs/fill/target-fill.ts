@@ -138,9 +138,9 @@ export class TargetFill {
   /** The files go before the record changes, so a crash between the two leaves none that the record does not cover. */
   private async trim(input: TaskInput, excess: Budget | undefined): Promise<void> {
     const { job, deps, signal } = this.run;
-    const directoriesInUse = deps.reservations.directoriesOfOthers(job.id);
+    const others = deps.reservations.placementsOfOthers(job.id);
     const resolved: ResolvedSpec = await this.run.task((tasks) =>
-      tasks.trimFill(input, excess, directoriesInUse, signal),
+      tasks.trimFill(input, excess, others, signal),
     );
     job.update({ resolved, filesTotal: countFiles(resolved.filled!) });
     await deps.registry.save(job);

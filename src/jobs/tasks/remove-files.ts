@@ -1,7 +1,8 @@
 import type { Stats } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import { quote } from '../../errors.js';
-import type { PlannedFile } from '../../plans/plan.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
+import { Plan, type PlannedFile } from '../../plans/plan.js';
 import { roundUp } from '../../units/size.js';
 import { settleRemoval } from '../../volumes/capacity/settle.js';
 import { isWithin } from '../../volumes/files/paths.js';
@@ -18,6 +19,12 @@ export interface Removal {
   filesLeft: number;
   /** What was left, and why. */
   warning?: string;
+}
+
+/** An unfinished job's plan, and the real path of its volume. */
+export interface Placement {
+  root: string;
+  resolved: ResolvedSpec;
 }
 
 /** Removes the unfinished files that an earlier run of the job left. */
@@ -65,30 +72,34 @@ export async function countOwnFiles(
   return counts;
 }
 
-/** Removes the empty folders that the job made, apart from those that `isNeeded` or that other jobs write in. */
+/** Removes the empty folders that the job made, apart from those that `isNeeded` or that other jobs' plans have. */
 export async function removeFolders(
   files: JobFiles,
-  directoriesInUse: string[],
+  others: Placement[],
   isNeeded: (folder: string) => boolean = () => false,
 ): Promise<void> {
   const { plan, disk, record, mount } = files;
   if (record.keptFolders === 'all') return;
   const kept = new Set(record.keptFolders);
+  const plans = others.map(({ root, resolved }) => ({ root, folders: new Plan(resolved).folders }));
+  const isPlanned = (path: string): boolean =>
+    plans.some(
+      ({ root, folders }) =>
+        path === root || (isWithin(path, root) && folders.has(relative(root, path).replaceAll(sep, '/'))),
+    );
   // With the job's directory gone, only the folders above it can be left.
   const folders = disk.hasFolder(plan.resolved.directory)
     ? plan.folders.all('up')
     : plan.folders.trunk.reverse();
   for (const folder of folders) {
     await files.yieldIfDue();
-    const path = join(mount.root, folder);
-    if (kept.has(folder) || isNeeded(folder) || directoriesInUse.some((used) => isWithin(path, used)))
-      continue;
+    if (kept.has(folder) || isNeeded(folder) || isPlanned(join(mount.root, folder))) continue;
     if (disk.hasFolder(dirname(folder))) disk.removeFolderIfEmpty(folder);
   }
 }
 
 /** Removes the files that the job wrote and nobody has changed, and then the empty folders that it made. */
-export async function removeFiles(files: JobFiles, directoriesInUse: string[]): Promise<Removal> {
+export async function removeFiles(files: JobFiles, others: Placement[]): Promise<Removal> {
   const { disk } = files;
   const named: string[] = [];
   const blocked: string[] = [];
@@ -106,7 +117,7 @@ export async function removeFiles(files: JobFiles, directoriesInUse: string[]): 
     remove,
     (folder) => blocked.length < NAMED_FILES && blocked.push(quote(folder)),
   );
-  await removeFolders(files, directoriesInUse);
+  await removeFolders(files, others);
   await settleRemoval(disk);
   const reasons = [
     filesLeft > 0 &&

@@ -20,7 +20,7 @@ import { FileWriter, type WriteOptions } from './file-writer.js';
 import { JobFiles, type TaskInput, type ThreadContext } from './job-files.js';
 import { type WriteLimits, finishFolders, makeFolders } from './make-folders.js';
 import { type ManifestRequest, manifestPage } from './manifest.js';
-import { countOwnFiles, removeFiles, removeParts } from './remove-files.js';
+import { type Placement, countOwnFiles, removeFiles, removeParts } from './remove-files.js';
 import { sampleGrowth } from './sample-growth.js';
 import { trimFill } from './trim-fill.js';
 import { verifyFiles } from './verify-files.js';
@@ -86,7 +86,9 @@ const tasks = {
   ),
   finishFolders: jobTask(finishFolders),
   settle: (mount: Mount) => withDisk(mount, settle),
-  trimFill: jobTask((files, excess: Budget | undefined, inUse: string[]) => trimFill(files, excess, inUse)),
+  trimFill: jobTask((files, excess: Budget | undefined, others: Placement[]) =>
+    trimFill(files, excess, others),
+  ),
   // Read back.
   verifyFiles: jobTask((files, counters: Counters) => verifyFiles(files, new Progress(counters))),
   manifestPage: jobTask((files, request: ManifestRequest) => manifestPage(files, request)),

@@ -5,7 +5,7 @@ import { Plan } from '../../plans/plan.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
 import type { JobFiles } from './job-files.js';
 import { isRemovable } from './ownership.js';
-import { removeFolders, removeParts } from './remove-files.js';
+import { type Placement, removeFolders, removeParts } from './remove-files.js';
 
 async function firstMissing({ plan, disk, yieldIfDue }: JobFiles): Promise<number> {
   let position = 0;
@@ -23,7 +23,7 @@ async function firstMissing({ plan, disk, yieldIfDue }: JobFiles): Promise<numbe
 export async function trimFill(
   files: JobFiles,
   excess: Budget | undefined,
-  directoriesInUse: string[],
+  others: Placement[],
 ): Promise<ResolvedSpec> {
   const { plan, disk, mount } = files;
   await removeParts(files);
@@ -40,6 +40,6 @@ export async function trimFill(
   }
   const trimmed = { ...plan.resolved, filled: firstFiles(plan.resolved.filled!, count) };
   const { folders } = new Plan(trimmed);
-  await removeFolders(files, directoriesInUse, (folder) => folders.has(folder));
+  await removeFolders(files, others, (folder) => folders.has(folder));
   return trimmed;
 }
