@@ -4,6 +4,7 @@ import { serve } from '../support/ballast.js';
 import { FILESYSTEMS } from '../support/filesystems.js';
 import { removeFolder, temporaryFolder } from '../support/folders.js';
 import { nearLimitJobs, tryNearLimit } from '../support/near-limit.js';
+import { volumeAt } from '../support/volume.js';
 
 const MAX_FILES = 4000;
 
@@ -25,7 +26,7 @@ export async function soakGuard(totalMs) {
         seed: Number(process.env.TEST_SEED ?? 1) + i,
         unbiased: true,
       })) {
-        const outcome = await tryNearLimit(api, volume.path, job, MAX_FILES).catch((cause) => {
+        const outcome = await tryNearLimit(api, volumeAt(volume.path), job, MAX_FILES).catch((cause) => {
           throw new Error(`On ${name} with a reserve of ${reserve}: ${JSON.stringify(job)}`, { cause });
         });
         counts[outcome]++;

@@ -1,8 +1,16 @@
 // Small real filesystems. They live in memory, so nothing here can fill the machine's disk. Mounting needs root.
-import { chmodSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmdirSync } from 'node:fs';
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmdirSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { ROOT, attempt, launch, run, until } from './programs.js';
+import { basename, join } from 'node:path';
+import { ROOT, attempt, find, launch, run, until } from './programs.js';
 
 function mountPoint() {
   if (process.getuid() !== 0) throw new Error('This mounts a small filesystem, which needs root.');
@@ -121,6 +129,48 @@ export function timeless(megabytes, mode) {
   ]);
 }
 
+/**
+ * A ZFS pool through FUSE, with a folder in `path` for each dataset. The program keeps its socket and its list of pools
+ * at fixed paths, so it gets mounts of its own, and only those of the datasets are passed out.
+ */
+export async function zfsPool(megabytes, datasets) {
+  const backing = await tmpfs(megabytes + 1);
+  const file = join(backing.path, 'image');
+  await run('truncate', ['-s', `${megabytes}m`, file]);
+  await run('mount', ['--make-shared', backing.path]);
+  const script = `mount --make-private / && mount --make-private /run 2>/dev/null
+    mount -t tmpfs tmpfs /run && mkdir /run/lock && mount -t tmpfs tmpfs /var/lib && exec "$0" --no-daemon --no-kstat-mount`;
+  const daemon = launch('unshare', [
+    '--mount',
+    '--propagation=unchanged',
+    'sh',
+    '-c',
+    script,
+    find('zfs-fuse'),
+  ]);
+  const inside = (program, ...args) => ['--mount', `--target=${daemon.pid}`, find(program), ...args];
+  await until(() => {
+    if (daemon.hasEnded) throw new Error(`zfs-fuse ended: ${daemon.output}`);
+    return (
+      readFileSync(`/proc/${daemon.pid}/comm`, 'utf8') === 'zfs-fuse\n' &&
+      existsSync(`/proc/${daemon.pid}/root/run/zfs/zfs_socket`)
+    );
+  });
+  const pool = basename(backing.path);
+  await run('nsenter', inside('zpool', 'create', '-m', 'none', pool, file));
+  for (const name of datasets)
+    await run(
+      'nsenter',
+      inside('zfs', 'create', '-o', `mountpoint=${join(backing.path, name)}`, `${pool}/${name}`),
+    );
+  return { path: backing.path, unmount: () => daemon.stop('SIGKILL').then(backing.unmount) };
+}
+
+export async function zfs(megabytes) {
+  const pool = await zfsPool(megabytes, ['data']);
+  return mount((path) => run('mount', ['--bind', join(pool.path, 'data'), path]), pool);
+}
+
 /** The filesystems on which the guard's promise is tested. */
 export const FILESYSTEMS = {
   tmpfs: () => tmpfs(100, 40_000),
@@ -135,19 +185,3 @@ export const FILESYSTEMS = {
   NTFS: () => ntfs(60),
   'a mount that ignores time changes': () => timeless(50, 'ignore'),
 };
-
-/** `df` after a sync. */
-export async function settledDf(path) {
-  await run('sync', ['-f', path]);
-  return df(path);
-}
-
-export async function df(path) {
-  const text = await run('df', ['-B1', '--output=used,avail,pcent,iused,iavail,ipcent', path]);
-  const [used, available, percent, inodesUsed, inodesFree, inodesPercent] = text
-    .split('\n')[1]
-    .trim()
-    .split(/ +/)
-    .map(parseFloat);
-  return { used, available, percent, inodesUsed, inodesFree, inodesPercent };
-}

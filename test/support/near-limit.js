@@ -1,7 +1,6 @@
 // Draws jobs near a volume's limit, and holds them to the guard's promise. The system tests and the soak share it.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { settledDf } from './filesystems.js';
 
 const KB = 1024;
 
@@ -27,7 +26,7 @@ export const nearLimitJobs = fc.record({
  * Sends the largest job of a shape that the volume accepts, or one a little off it. A large file first takes the room
  * that more than `maxFiles` files would need. It gives what became of the job, and leaves the volume as it was.
  */
-export async function tryNearLimit(api, root, { fileBytes, layout, sync, excess }, maxFiles) {
+export async function tryNearLimit(api, volume, { fileBytes, layout, sync, excess }, maxFiles) {
   const specOf = (count) => ({ ...layout, sync, files: [{ size: fileBytes, count }] });
   const dryRun = (count) => api.post({ ...specOf(count), dryRun: true });
   const { availableBytes, reserveBytes } = await api.volume();
@@ -44,7 +43,7 @@ export async function tryNearLimit(api, root, { fileBytes, layout, sync, excess 
   if (answer.status === 202) jobs.push(await api.ended(answer.json.id));
   else assert.equal(answer.status, 507, answer.json.detail);
   for (const { state, error } of jobs) assert.equal(state, 'succeeded', error?.detail);
-  const { available } = await settledDf(root);
+  const { available } = await volume.df();
   assert.ok(available >= reserveBytes, `${available} bytes are free, and the reserve is ${reserveBytes}.`);
   for (const { id } of jobs) assert.equal((await api.remove(id)).status, 204);
   return answer.status === 202 ? 'succeeded' : 'refused';

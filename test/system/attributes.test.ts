@@ -3,10 +3,11 @@ import { statSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { MB } from '../support/content.js';
-import { FILESYSTEMS, settledDf } from '../support/filesystems.js';
+import { FILESYSTEMS } from '../support/filesystems.js';
 import { serverOn } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
 import { until } from '../support/programs.js';
+import { settledDf } from '../support/volume.js';
 
 const fileTimes = { from: '2001-01-01', to: '2011-01-01' };
 const refusal = (field) => ({

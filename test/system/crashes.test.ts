@@ -5,10 +5,11 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { COMMAND } from '../support/ballast.js';
 import { MB } from '../support/content.js';
-import { df, ext4, tmpfs } from '../support/filesystems.js';
+import { ext4, tmpfs } from '../support/filesystems.js';
 import { digestsIn, filesIn } from '../support/folders.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
 import { launch, run, until } from '../support/programs.js';
+import { df } from '../support/volume.js';
 
 const envFor = (root) => ({
   BALLAST_VOLUMES: `v=${root}`,

@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { ballast } from '../support/ballast.js';
 import { MB } from '../support/content.js';
-import { df, ext4, tmpfs } from '../support/filesystems.js';
+import { ext4, tmpfs } from '../support/filesystems.js';
 import { filesIn, subfolder } from '../support/folders.js';
 import { mounted, server, serverOn } from '../support/fixtures.js';
 import { until } from '../support/programs.js';
+import { df } from '../support/volume.js';
 
 const FILESYSTEMS = {
   tmpfs: () => tmpfs(100, 16_000),
