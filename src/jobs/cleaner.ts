@@ -59,7 +59,7 @@ export class Cleaner {
         : counts;
       job.update({
         hasParts: undefined,
-        counts: found.filesWritten > counts.filesWritten ? { ...counts, ...found } : counts,
+        counts: found.filesWritten >= counts.filesWritten ? { ...counts, ...found } : counts,
       });
     } catch (error) {
       if (!job.record.hasParts)

@@ -127,7 +127,7 @@ export class JobRunner {
     const { admission, registry, log } = this.deps;
     admission.awaitingRoom.delete(job);
     const isCounted = run.reservation !== undefined;
-    job.stopTracking();
+    job.stopTracking({ keepsParts: outcome === undefined });
     if (outcome && job.record.type === 'write' && job.record.startedAt) {
       await closeWriteSpan(run);
       if (outcome.state !== 'succeeded') await this.cleaner.removeParts(job, !isCounted);

@@ -172,3 +172,13 @@ test('a damaged record is set aside, one from a later release is left, and old o
     expect.arrayContaining([`job-${cut}.json.damaged`, `job-${later}.json`]),
   );
 });
+
+test('a job that pauses in the middle of a file logs the bytes that it has written', async () => {
+  const { env, root } = placesIn(scratch());
+  const api = await server(env);
+  const { id } = await api.start({ files: [{ size: '4MB' }], rate: '500KB' });
+  await until(async () => (await api.job(id)).bytesWritten > 0);
+  await api.stop();
+  const entry = JSON.parse(api.output.split('\n').find((line) => line.includes('job paused')));
+  expect(entry.bytesWritten).toBe(statSync(join(root, filesIn(root)[0])).size);
+});

@@ -51,8 +51,9 @@ export class Job {
     this.meteredBytes = progress.get('bytesWritten');
   }
 
-  /** Copies the live counters into the record. */
-  stopTracking(): void {
+  /** Copies the live counters into the record. Unfinished files count only if the job `keepsParts`, to go on from them. */
+  stopTracking({ keepsParts = false } = {}): void {
+    if (keepsParts) this.progress?.add('bytesWritten', this.progress.get('leftInPartsBytes'));
     if (this.progress) this.update({ counts: this.progress.counts() });
     this.progress = undefined;
   }

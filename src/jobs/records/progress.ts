@@ -11,6 +11,8 @@ const COUNTERS = [
   'spentInodes',
   /** The part of `spentBytes` that is in files under their final names. */
   'namedBytes',
+  /** What writers that were stopped have left in unfinished files. It is no part of `bytesWritten`. */
+  'leftInPartsBytes',
 ] as const;
 
 type Counter = (typeof COUNTERS)[number];

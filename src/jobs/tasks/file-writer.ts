@@ -72,6 +72,7 @@ export class FileWriter {
     } finally {
       for (const pending of batch) {
         await pending.part.close().catch(() => undefined);
+        progress.add('leftInPartsBytes', pending.writtenBytes);
         this.count(pending, 0);
       }
     }
