@@ -1,12 +1,23 @@
 // The image's health check. It asks the server in the same container, so the certificate's name does not matter.
-import * as http from 'node:http';
-import * as https from 'node:https';
+import type * as https from 'node:https';
+import { createRequire } from 'node:module';
+
+/** The Dockerfile gives a check 5 seconds. Some engines do not end one that is late, so it ends itself. */
+const LIFETIME_MS = 4700;
 
 const { HOST = '', PORT, BALLAST_TLS_CERT } = process.env;
-const host = ['', '0.0.0.0', '::'].includes(HOST) ? '127.0.0.1' : HOST;
+const address = HOST.replace(/^\[(.*)\]$/, '$1');
+const host = ['', '0.0.0.0', '::'].includes(address) ? '127.0.0.1' : address;
 
-(BALLAST_TLS_CERT ? https : http)
-  .get({ host, port: PORT || 8080, path: '/healthz', rejectUnauthorized: false }, ({ statusCode }) =>
-    process.exit(statusCode === 200 ? 0 : 1),
-  )
-  .on('error', () => process.exit(1));
+function fail(cause: string): never {
+  console.error(cause);
+  process.exit(1);
+}
+
+setTimeout(() => fail('The server did not answer in time.'), LIFETIME_MS - 1000 * process.uptime());
+
+// The check shares the server's processor, so it loads little: an import of node:http would load fetch too.
+const { get } = createRequire(import.meta.url)(BALLAST_TLS_CERT ? 'node:https' : 'node:http') as typeof https;
+get({ host, port: PORT || 8080, path: '/healthz', rejectUnauthorized: false }, ({ statusCode }) =>
+  statusCode === 200 ? process.exit(0) : fail(`The server answered ${statusCode}.`),
+).on('error', (error) => fail(error.message));

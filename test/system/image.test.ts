@@ -1,5 +1,7 @@
 // Runs the image's entry point with buildah, which needs no container engine.
+import { once } from 'node:events';
 import { chownSync, existsSync, readdirSync, statSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { listening } from '../support/ballast.js';
@@ -65,4 +67,15 @@ test('the image serves a download and completes a job as its own user, and stops
   ]);
   process.kill(pid, config.StopSignal);
   expect([await api.exit, api.output]).toEqual([0, expect.stringContaining('"stopped"')]);
+});
+
+test('the health check ends by itself when a listener never answers', async () => {
+  const listener = createServer(() => {});
+  onTestFinished(() => void listener.close());
+  await once(listener.listen(0, '127.0.0.1'), 'listening');
+  const options = { env: { PORT: listener.address().port }, timeout: 60_000 };
+  expect(await attempt(process.execPath, ['dist/cli/health.js'], options)).toMatchObject({
+    code: 1,
+    stderr: 'The server did not answer in time.\n',
+  });
 });
