@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { listening } from '../support/ballast.js';
 import { MB } from '../support/content.js';
-import { FILESYSTEMS, btrfs, exfat, ext4, rclone, timeless, tmpfs } from '../support/filesystems.js';
+import { FILESYSTEMS, btrfs, exfat, ext4, rclone, timeless, tmpfs, xfs } from '../support/filesystems.js';
 import { mounted, scratch, serverOn } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
 import { launchUnder } from '../support/wrappers.js';
@@ -106,4 +106,20 @@ test('with bigalloc, a small file is charged its whole cluster', async () => {
     (await api.finish({ fill: { usedPercent: 50, fileSize: '5KB' } })).state,
     (await settledDf(root)).percent,
   ]).toEqual(['succeeded', 50]);
+});
+
+test.each(['ENOSYS', 'EPERM'])('XFS stays the same mount where statx gives %s', async (errno) => {
+  const root = await mounted(xfs(300));
+  const script = `import errno, os, seccomp, sys
+rules = seccomp.SyscallFilter(seccomp.ALLOW)
+rules.add_rule(seccomp.ERRNO(errno.${errno}), "statx")
+rules.load()
+os.execv(sys.argv[1], sys.argv[1:])`;
+  const env = { BALLAST_VOLUMES: `v=${root}`, BALLAST_STATE_DIR: scratch() };
+  const api = await listening(launchUnder('/usr/bin/python3', ['-c', script], env));
+  for (let round = 0; round < 2; round++) {
+    const { id, state } = await api.finish({ files: [{ size: 1 }] });
+    expect(state).toBe('succeeded');
+    expect((await api.remove(id)).status).toBe(204);
+  }
 });

@@ -3,6 +3,7 @@
 // Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
 import type { PlannedFile } from '../../plans/plan.js';
+import { hasBirthTime } from '../../volumes/files/birth-time.js';
 import type { JobRecord } from '../records/record.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
@@ -64,7 +65,7 @@ export function wasSkipped(files: JobFiles, file: PlannedFile, stats: Stats | un
   if (isOwn(files, file, stats)) return false;
   const { ctimeMs, birthtimeMs, mtimeMs } = stats;
   const isOlder =
-    (birthtimeMs > 0 && birthtimeMs < Date.parse(createdAt) - COARSE_TIME_MS) ||
+    (hasBirthTime(stats) && birthtimeMs < Date.parse(createdAt) - COARSE_TIME_MS) ||
     mtimeMs <= (writeSpan?.afterMs ?? 0);
   return !finishedAt || isOlder || ctimeMs <= Date.parse(finishedAt);
 }

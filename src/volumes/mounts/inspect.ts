@@ -5,6 +5,7 @@ import { join, relative } from 'node:path';
 import { type Capacity, type Filesystem, capacityOf, familyOf } from '../capacity/filesystem.js';
 import { probeUnnamed } from '../capacity/probe.js';
 import { ignoringErrno } from '../failures.js';
+import { hasBirthTime } from '../files/birth-time.js';
 import type { MountIdentity } from './identity.js';
 import { type MountEntry, mountEntryOf, openFolder, readMountTable } from './mount-table.js';
 
@@ -49,8 +50,8 @@ function identityOf(entry: MountEntry, root: string, fsid: string | undefined): 
   // ext4 and btrfs derive the fsid from their UUID. XFS derives it from the device number, so its birth stands in.
   if (/^(ext\d|btrfs)$/.test(type)) return { ...identity, uuid: fsid };
   if (type === 'xfs') {
-    const { birthtimeNs } = statSync(mountPoint, { bigint: true });
-    return { ...identity, uuid: birthtimeNs > 0 ? String(birthtimeNs) : undefined };
+    const stats = statSync(mountPoint, { bigint: true });
+    return { ...identity, uuid: hasBirthTime(stats) ? String(stats.birthtimeNs) : undefined };
   }
   if (/^(fuseblk|vfat|exfat|ntfs3?)$/.test(type))
     return { ...identity, source: `${statfsSync(root).blocks} blocks` };
@@ -105,11 +106,13 @@ export function createInspector(): (volume: string, path: string) => Inspection 
     try {
       const table = readMountTable();
       const entry = mountEntryOf(fd, root, table);
-      const { dev, birthtimeMs } = fstatSync(fd);
+      const folder = fstatSync(fd);
+      const { dev } = folder;
+      const birthMs = hasBirthTime(folder) ? folder.birthtimeMs : undefined;
       const stats = statfsSync(root);
       // Mount ids and device numbers are reused. The disk's sequence number is not.
       const sequence = ignoringErrno(() => readFileSync(`/sys/dev/block/${entry.device}/diskseq`, 'utf8'));
-      const key = JSON.stringify([entry, root, dev, birthtimeMs, sequence, stats.blocks]);
+      const key = JSON.stringify([entry, root, dev, birthMs, sequence, stats.blocks]);
       if (known?.key !== key) known = { key, ...identify(entry, root, table) };
       const { identity, filesystem } = known;
       const hidden = table.filter(({ id, mountPoint }) => mountPoint === entry.mountPoint && id !== entry.id);
