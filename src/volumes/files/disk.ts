@@ -31,6 +31,7 @@ export function otherFilesystemError(path: string): BallastError {
  */
 export class Disk {
   private readonly rootFd: number;
+  private readonly rootInode: number | undefined;
   private readonly base: string;
 
   constructor(
@@ -42,7 +43,9 @@ export class Disk {
     const mountId = mountIdOf(fd);
     this.rootFd = fd;
     this.base = mountId === undefined ? mount.root : `/proc/self/fd/${fd}`;
-    if (fs.fstatSync(fd).dev === mount.device && (mountId ?? mount.mountId) === mount.mountId) return;
+    const held = ignoringErrno(() => fs.statSync(this.base));
+    this.rootInode = held?.ino;
+    if (held?.dev === mount.device && (mountId ?? mount.mountId) === mount.mountId) return;
     this.close();
     throw this.unmounted();
   }
@@ -53,9 +56,8 @@ export class Disk {
 
   /** Refuses if the volume's path no longer leads to this mount. */
   assertMounted(): void {
-    const held = fs.fstatSync(this.rootFd);
     const now = ignoringErrno(() => fs.statSync(this.mount.root));
-    if (now?.dev !== held.dev || now.ino !== held.ino) throw this.unmounted();
+    if (now?.dev !== this.mount.device || now.ino !== this.rootInode) throw this.unmounted();
   }
 
   capacity(): Capacity {

@@ -1,6 +1,6 @@
 // Finds out what is mounted at a path. Its calls block, so a server makes them on a volume's monitor thread.
 import { execFileSync } from 'node:child_process';
-import { closeSync, fstatSync, readFileSync, realpathSync, statSync, statfsSync } from 'node:fs';
+import { closeSync, readFileSync, realpathSync, statSync, statfsSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { type Capacity, type Filesystem, capacityOf, familyOf } from '../capacity/filesystem.js';
 import { probeUnnamed } from '../capacity/probe.js';
@@ -14,7 +14,10 @@ export interface Mount {
   volume: string;
   /** The real path, with no symbolic link in it. */
   root: string;
-  /** The kernel's numbers for the mount and its device. They hold only until it is unmounted. */
+  /**
+   * The kernel's numbers for the mount and its device. They hold only until it is unmounted. `device` is as `stat`
+   * gives it for a path: on Windows, some versions of Node give another number for a descriptor.
+   */
   mountId: string;
   device: number;
   identity: MountIdentity;
@@ -106,7 +109,7 @@ export function createInspector(): (volume: string, path: string) => Inspection 
     try {
       const table = readMountTable();
       const entry = mountEntryOf(fd, root, table);
-      const folder = fstatSync(fd);
+      const folder = statSync(root);
       const { dev } = folder;
       const birthMs = hasBirthTime(folder) ? folder.birthtimeMs : undefined;
       const stats = statfsSync(root);
