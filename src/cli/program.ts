@@ -44,7 +44,7 @@ function defineCommands(
     .option('--quota <size>', 'the most that the folder may hold')
     .option('--dry-run', 'say whether the job fits, and write nothing')
     .option('--remove', 'remove what this job wrote; with no job, what every fill on the volume wrote');
-  addSettings(fill, ['BALLAST_RESERVE']);
+  addSettings(fill, ['BALLAST_RESERVE', 'BALLAST_VOLUME_TIMEOUT']);
   addJobFlags(fill);
   addContentFlags(fill);
 

@@ -34,6 +34,7 @@ export interface Config {
   host: string;
   port: number;
   volumes: VolumeConfig[];
+  volumeTimeoutMs: number;
   state: { path: string; onDemand: boolean };
   assetsDir?: string;
   token?: string;
@@ -124,6 +125,16 @@ export function readReserve(env: Environment): Reserve {
   return readSetting(env, 'BALLAST_RESERVE', parseReserve) ?? DEFAULT_RESERVE;
 }
 
+function timeout(text: string): number {
+  const ms = parseDuration(text, '1d');
+  if (ms >= 100) return ms;
+  throw new Error('the least is 100ms.');
+}
+
+export function readVolumeTimeout(env: Environment): number {
+  return readSetting(env, 'BALLAST_VOLUME_TIMEOUT', timeout)!;
+}
+
 /** The name of one volume's own setting. */
 export function volumeSetting(volume: string, setting: string): string {
   return `BALLAST_VOLUME_${volume.toUpperCase().replaceAll('-', '_')}_${setting}`;
@@ -201,6 +212,7 @@ export function readConfig(env: Environment): Config {
     host: read('HOST', (text) => text.replace(/^\[(.*)\]$/, '$1')),
     port: read('PORT', integer(0, 65_535)),
     volumes: readVolumes(env),
+    volumeTimeoutMs: readVolumeTimeout(env),
     state: { path: stateDir ?? resolve(DATA_FOLDER, 'state'), onDemand: stateDir === undefined },
     assetsDir: readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder),
     token: readToken(env),
@@ -214,12 +226,11 @@ export function readConfig(env: Environment): Config {
     tls: readTls(env),
     http2: read('BALLAST_HTTP2', boolean),
     basePath: readSetting(env, 'BALLAST_BASE_PATH', parseBasePath) ?? '',
-    stallTimeoutMs: read('BALLAST_STALL_TIMEOUT', duration),
+    stallTimeoutMs: read('BALLAST_STALL_TIMEOUT', timeout),
     drainDelayMs: read('BALLAST_DRAIN_DELAY', duration),
     drainTimeoutMs: read('BALLAST_DRAIN_TIMEOUT', duration),
     logLevel: read('BALLAST_LOG_LEVEL', oneOf(LOG_LEVELS)),
   };
-  if (config.stallTimeoutMs < 100) throw badSetting('BALLAST_STALL_TIMEOUT', 'the least is 100ms.');
   if (config.http2 && !config.tls)
     throw badSetting('BALLAST_HTTP2', 'it needs BALLAST_TLS_CERT and BALLAST_TLS_KEY.');
   if (config.isPrivate && !config.token && !isLoopback(config.host)) {

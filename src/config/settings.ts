@@ -7,6 +7,11 @@ export const SETTINGS = {
     value: 'size',
     help: 'what jobs leave free: a size, a percentage or "memory" (default: 5%, at most 5GB)',
   },
+  BALLAST_VOLUME_TIMEOUT: {
+    value: 'duration',
+    default: '2s',
+    help: 'a volume that does not answer for this long counts as hung',
+  },
   BALLAST_STATE_DIR: { value: 'folder', help: 'where job records are kept (default: ./ballast-data/state)' },
   BALLAST_ASSETS_DIR: { value: 'folder', help: 'your word lists and Office templates' },
   BALLAST_TOKEN: { value: 'text', help: 'the bearer token for jobs, volumes and assets' },

@@ -24,7 +24,7 @@ import { VolumeTasks } from './volume-tasks.js';
 const SAMPLE_EVERY_MS = 250;
 const TICK_MS = 1000;
 
-export type JobsConfig = Pick<Config, 'volumes' | 'state' | 'maxBytes' | 'revision'> & {
+export type JobsConfig = Pick<Config, 'volumes' | 'state' | 'volumeTimeoutMs' | 'maxBytes' | 'revision'> & {
   /** Leave the unfinished jobs of an earlier run alone, until `rerun` is called for one. */
   resumeOnRequest?: boolean;
 };
@@ -45,7 +45,7 @@ export class JobService {
     private readonly metrics: Metrics,
     log: Log,
   ) {
-    const volumes = new VolumeRegistry(config.volumes);
+    const volumes = new VolumeRegistry(config.volumes, config.volumeTimeoutMs);
     const guard = new Guard();
     const registry = new JobRegistry(log);
     const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
@@ -59,7 +59,7 @@ export class JobService {
     this.cleaner = new Cleaner(this.deps, onFilesChanged);
     this.runner = new JobRunner(this.deps, this.cleaner, metrics);
     this.intake = new Intake(admission, registry, log, this.runner);
-    this.state = new StateOpener(config.state, registry, volumes, log, (mount) => {
+    this.state = new StateOpener(config, registry, volumes, log, (mount) => {
       guard.stateFilesystemId = mount.filesystem.id;
       if (!config.resumeOnRequest) this.resumeAll();
     });

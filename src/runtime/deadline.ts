@@ -1,12 +1,24 @@
-/** The result of `work`, or that of `onLate` if it takes longer than `ms`. The work itself is not stopped. */
+const TICK_MS = 100;
+
+/**
+ * The result of `work`, or that of `onLate` if it takes longer than `ms`. The work itself is not stopped. Time passes in
+ * ticks of the event loop, and only while `isWaiting`, so a process that is short of processor time blames nobody else.
+ */
 export async function withDeadline<T>(
   work: Promise<T>,
   ms: number,
   onLate: () => T | Promise<T>,
+  isWaiting: () => boolean = () => true,
 ): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<void>((resolve) => (timer = setTimeout(resolve, ms))).then(onLate);
-  return Promise.race([work, late]).finally(() => clearTimeout(timer));
+  let waitedMs = 0;
+  const late = new Promise<void>((resolve) => {
+    timer = setInterval(() => {
+      if (isWaiting()) waitedMs += TICK_MS;
+      if (waitedMs >= ms) resolve();
+    }, TICK_MS);
+  });
+  return Promise.race([work, late.then(onLate)]).finally(() => clearInterval(timer));
 }
 
 /** The result of `work`. While it lasts, `check` is called every `ms`, and ends the wait by throwing. */

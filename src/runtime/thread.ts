@@ -5,7 +5,7 @@ import { type Connection, type Remote, connect } from './rpc.js';
 
 const IDLE_MS = 30_000;
 
-/** A worker thread that starts when it is called, and ends when it has been idle for a while. */
+/** A worker thread that starts when it is called, and by default ends when it has been idle for a while. */
 export class Thread<Calls> {
   /** How many calls have no answer yet. */
   load = 0;
@@ -17,6 +17,7 @@ export class Thread<Calls> {
   constructor(
     private readonly entry: string,
     private readonly workerData?: unknown,
+    private readonly endsWhenIdle = true,
   ) {}
 
   async run<T>(call: (remote: Remote<Calls>) => Promise<T>): Promise<T> {
@@ -30,7 +31,7 @@ export class Thread<Calls> {
     } finally {
       if (--this.load === 0) {
         worker.unref();
-        this.idleTimer = setTimeout(() => this.stop(), IDLE_MS).unref();
+        if (this.endsWhenIdle) this.idleTimer = setTimeout(() => this.stop(), IDLE_MS).unref();
       }
     }
   }

@@ -6,7 +6,7 @@ import { withDeadline } from '../runtime/deadline.js';
 import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
 import { Attempts } from './attempts.js';
 
-/** A scrape waits no longer than this for a quota's use to be measured. A hung volume is reported sooner. */
+/** A scrape waits no longer than this for the volumes' figures. By default, a hung volume is reported sooner. */
 const VOLUME_PATIENCE_MS = 2700;
 
 /** What an instance has only one of: its jobs, its stream slots, its `attempt` keys and the sum of its metrics. */
@@ -52,7 +52,9 @@ export class Instance {
   }
 
   private async renderMetrics(): Promise<string> {
-    this.volumes = await withDeadline(this.jobs.volumes(false), VOLUME_PATIENCE_MS, () => this.volumes);
+    // Figures that come too late for this scrape serve the next.
+    const reading = this.jobs.volumes(false).then((volumes) => (this.volumes = volumes));
+    await withDeadline(reading, VOLUME_PATIENCE_MS, () => this.volumes);
     const others = await this.otherSnapshots();
     this.jobs.sample();
     this.metrics.setStanding(this.streams, this.jobs.standing(), this.volumes);

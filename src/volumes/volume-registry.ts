@@ -16,8 +16,8 @@ export class VolumeRegistry {
   private remembered: Record<string, KnownMount> = {};
   private stateMountId: string | undefined;
 
-  constructor(configs: VolumeConfig[]) {
-    this.all = configs.map((config) => new Volume(config));
+  constructor(configs: VolumeConfig[], timeoutMs: number) {
+    this.all = configs.map((config) => new Volume(config, timeoutMs));
   }
 
   /** The volume of that name, or the only one. */

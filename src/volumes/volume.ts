@@ -2,6 +2,7 @@ import { type VolumeConfig, volumeSetting } from '../config/config.js';
 import { messageOf } from '../errors.js';
 import { whileChecking, withDeadline } from '../runtime/deadline.js';
 import { Thread } from '../runtime/thread.js';
+import { WaitWatch } from '../runtime/wait-watch.js';
 import type { Traits } from './capacity/probe.js';
 import { volumeDown } from './failures.js';
 import { type MountIdentity, isSameMount } from './mounts/identity.js';
@@ -9,8 +10,6 @@ import type { Inspection, Mount } from './mounts/inspect.js';
 import { type KnownMount, acceptanceCode, hasMoved, movedError, seenAs } from './mounts/known-mount.js';
 import type { MonitorCalls } from './mounts/monitor-thread.js';
 
-/** A volume that takes longer than this to answer counts as hung. */
-const HUNG_MS = 2000;
 const CHECK_EVERY_MS = 500;
 
 /** A folder that jobs write to. It knows whether the folder answers, and whether it is on the mount that it was on. */
@@ -21,11 +20,21 @@ export class Volume {
   /** Whether the last check found no folder at the path. */
   isMissing = false;
   known: KnownMount | undefined;
-  private readonly monitor = new Thread<MonitorCalls>('dist/volumes/mounts/monitor-thread.js');
+  private readonly watch = new WaitWatch();
+  /** It stays when it is idle, because a scrape should not have to wait for its start. */
+  private readonly monitor = new Thread<MonitorCalls>(
+    'dist/volumes/mounts/monitor-thread.js',
+    this.watch.shared,
+    false,
+  );
   private overdueChecks = 0;
   private learned: { seenAs: string; traits: Traits } | undefined;
 
-  constructor(readonly config: VolumeConfig) {}
+  /** A filesystem that keeps a check waiting for `timeoutMs` counts as hung. */
+  constructor(
+    readonly config: VolumeConfig,
+    private readonly timeoutMs: number,
+  ) {}
 
   get name(): string {
     return this.config.name;
@@ -38,14 +47,16 @@ export class Volume {
   /** Looks at the folder, on whichever mount it is. `create` makes a volume that is made on first use. */
   async inspect(create = true): Promise<Inspection> {
     const { name, path, onDemand = false, mustBeMounted } = this.config;
-    const hung = (): Error => volumeDown(name, `has not answered for ${HUNG_MS / 1000} seconds.`);
+    const hung = (): Error =>
+      volumeDown(name, `has not answered for ${this.timeoutMs / 1000} seconds (BALLAST_VOLUME_TIMEOUT).`);
     if (this.isHung) throw hung();
     const answer = this.monitor.run((monitor) => monitor.check(name, path, create && onDemand));
-    const result = await withDeadline(answer, HUNG_MS, () => {
+    const onLate = (): never => {
       this.overdueChecks++;
       void Promise.allSettled([answer]).then(() => this.overdueChecks--);
       throw hung();
-    });
+    };
+    const result = await withDeadline(answer, this.timeoutMs, onLate, () => this.watch.isWaiting());
     this.isMissing = 'cause' in result && ['ENOENT', 'ENOTDIR'].includes(result.errno ?? '');
     if ('cause' in result) {
       throw volumeDown(

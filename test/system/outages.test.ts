@@ -102,3 +102,10 @@ describe.each(Object.entries(HANGS))('with %s', (_, [mounting, hang]) => {
     expect([jobs.map(({ state }) => state), filesIn(root).length]).toEqual([['succeeded'], 1]);
   });
 });
+
+test('the timeout is a setting', async () => {
+  const { api, filesystem } = await serverOn(bindfs(10), { BALLAST_VOLUME_TIMEOUT: '300ms' });
+  process.kill(filesystem.pid, 'SIGSTOP');
+  const { error } = await api.volume().finally(() => process.kill(filesystem.pid, 'SIGCONT'));
+  expect(error).toContain('not answered for 0.3 seconds');
+});

@@ -6,6 +6,7 @@ import {
   readReserve,
   readRevision,
   readSetting,
+  readVolumeTimeout,
   readVolumes,
 } from '../../config/config.js';
 import type { Environment } from '../../config/settings.js';
@@ -54,6 +55,7 @@ async function withJobs<T>(
 ): Promise<T> {
   const config = {
     volumes: [volume],
+    volumeTimeoutMs: readVolumeTimeout(env),
     state: { path: folder, onDemand: true },
     maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
     revision: readRevision(env),

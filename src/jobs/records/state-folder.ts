@@ -69,8 +69,8 @@ export class StateFolder {
     this.path = mount.root;
   }
 
-  static async open(mount: Mount): Promise<StateFolder> {
-    const folder = new StateFolder(mount, await lockFolder(mount.root));
+  static async open(mount: Mount, timeoutMs: number): Promise<StateFolder> {
+    const folder = new StateFolder(mount, await lockFolder(mount.root, timeoutMs));
     folder.spareBytes = (await stat(join(mount.root, SPARE_FILE)).catch(() => undefined))?.size ?? 0;
     await folder.keepSpare(0);
     return folder;

@@ -8,8 +8,6 @@ import { BallastError, errnoOf } from '../../errors.js';
 const BEAT_MS = 500;
 /** A holder that cannot be looked up counts as dead once its file has been still for this long. */
 const SILENCE_MS = 5000;
-/** A beat that takes longer than this means that the folder hangs. */
-const HUNG_MS = 2000;
 const LOCK = /^lock-(\w+)-(\d+)-(\d+)-\w+$/;
 
 export interface StateLock {
@@ -90,19 +88,19 @@ async function clearOthers(folder: string, pidSpace: string, own: string): Promi
  * the filesystem. Its heartbeat changes the file's length and writes no data. That works on a full disk, and on mounts
  * that let only the owner set a time or that ignore times.
  */
-export async function lockFolder(folder: string): Promise<StateLock> {
+export async function lockFolder(folder: string, timeoutMs: number): Promise<StateLock> {
   const pidSpace = pidSpaceOf();
   const name = `lock-${pidSpace}-${process.pid}-${startOf(process.pid) ?? 0}-${randomBytes(4).toString('hex')}`;
   const path = join(folder, name);
   await clearOthers(folder, pidSpace, name);
   const file = await open(path, 'wx');
   let beats = 0;
-  let beatStartMs: number | undefined;
+  let beatWaitMs: number | undefined;
   const heartbeat = setInterval(() => {
-    if (beatStartMs !== undefined) return;
-    beatStartMs = performance.now();
+    if (beatWaitMs !== undefined) return void (beatWaitMs += BEAT_MS);
+    beatWaitMs = 0;
     // A state folder that is failing shows when a record is saved.
-    void Promise.allSettled([file.truncate(++beats % 101)]).then(() => (beatStartMs = undefined));
+    void Promise.allSettled([file.truncate(++beats % 101)]).then(() => (beatWaitMs = undefined));
   }, BEAT_MS).unref();
   const release = async (): Promise<void> => {
     clearInterval(heartbeat);
@@ -114,5 +112,5 @@ export async function lockFolder(folder: string): Promise<StateLock> {
     await release();
     throw error;
   });
-  return { isHung: () => performance.now() - (beatStartMs ?? Infinity) > HUNG_MS, release };
+  return { isHung: () => (beatWaitMs ?? 0) >= timeoutMs, release };
 }

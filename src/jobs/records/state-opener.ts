@@ -10,8 +10,6 @@ import { Volume } from '../../volumes/volume.js';
 import type { JobRegistry } from './job-registry.js';
 import { StateFolder, readKnownMounts, stateUnavailable } from './state-folder.js';
 
-const PEEK_MS = 2000;
-
 /** Takes the state folder, at the start or on first use, and loads what it holds. */
 export class StateOpener {
   /** The folder hung at the start, so records may exist that have not been loaded. */
@@ -21,28 +19,34 @@ export class StateOpener {
   private opening: Promise<void> | undefined;
 
   constructor(
-    private readonly state: Config['state'],
+    private readonly config: Pick<Config, 'state' | 'volumeTimeoutMs'>,
     private readonly registry: JobRegistry,
     private readonly volumes: VolumeRegistry,
     private readonly log: Log,
     private readonly onOpen: (mount: Mount) => void,
   ) {
-    this.place = new Volume({
-      name: 'for job records',
-      path: state.path,
-      reserve: DEFAULT_RESERVE,
-      onDemand: true,
-    });
+    this.place = new Volume(
+      {
+        name: 'for job records',
+        path: config.state.path,
+        reserve: DEFAULT_RESERVE,
+        onDemand: true,
+      },
+      config.volumeTimeoutMs,
+    );
   }
 
   /** The volumes are checked first, so that no state folder is made where a mount is missing. */
   async start(): Promise<void> {
-    const { path, onDemand } = this.state;
+    const { path, onDemand } = this.config.state;
     const peek = access(path).then(
       async () => ({ exists: true, mounts: await readKnownMounts(path) }),
       () => ({ exists: false, mounts: {} }),
     );
-    const { exists, mounts } = await withDeadline(peek, PEEK_MS, () => ({ exists: true, mounts: {} }));
+    const { exists, mounts } = await withDeadline(peek, this.config.volumeTimeoutMs, () => ({
+      exists: true,
+      mounts: {},
+    }));
     await this.volumes.start(mounts);
     if (onDemand && !exists) return;
     await this.open().catch((error: unknown) => {
@@ -55,7 +59,7 @@ export class StateOpener {
   open(): Promise<void> {
     return (this.opening ??= this.load().catch((error: unknown) => {
       this.opening = undefined;
-      throw stateUnavailable(this.state.path, error);
+      throw stateUnavailable(this.config.state.path, error);
     }));
   }
 
@@ -66,7 +70,7 @@ export class StateOpener {
 
   private async load(): Promise<void> {
     const { mount } = await this.place.inspect();
-    const folder = await StateFolder.open(mount);
+    const folder = await StateFolder.open(mount, this.config.volumeTimeoutMs);
     try {
       const records = await folder.load(this.log);
       const mounts = await readKnownMounts(folder.path);
