@@ -80,6 +80,7 @@ export class JobRunner {
     const { job, signal } = run;
     const { admission, registry } = this.deps;
     const { type, volume, resolved } = job.record;
+    registry.folder!.assertExclusive();
     if (type === 'write' && !run.reservation) {
       admission.awaitingRoom.add(job);
       await run.reserve({ mustFit: false });

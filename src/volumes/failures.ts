@@ -10,11 +10,16 @@ const CAUSES: Record<string, string> = {
   EFBIG: 'The filesystem cannot hold a file this large',
 };
 
+/** Whether a system call failed for want of space or inodes. */
+export function isDiskFull(error: unknown): boolean {
+  return ['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '');
+}
+
 /** Turns a failed system call into a refusal that names the cause. Any other error stays as it is. */
 export function volumeFailure(error: unknown): unknown {
   const errno = errnoOf(error);
   if (errno === undefined) return error;
-  const code = errno === 'ENOSPC' || errno === 'EDQUOT' ? 'disk_full' : 'volume_unavailable';
+  const code = isDiskFull(error) ? 'disk_full' : 'volume_unavailable';
   // `Disk` reaches files through a descriptor, whose number means nothing to the reader.
   const message = messageOf(error).replace(/\/proc\/self\/fd\/\d+\//g, '');
   return new BallastError(code, `${CAUSES[errno] ?? 'The volume failed'} (${message}).`);

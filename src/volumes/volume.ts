@@ -17,8 +17,8 @@ export class Volume {
   /** What the last check found: the mount, or why the volume is down. */
   mount: Mount | undefined;
   problem: string | undefined;
-  /** Whether the last check found no folder at the path. */
-  isMissing = false;
+  /** The error code with which the last check failed. */
+  private errno: string | undefined;
   known: KnownMount | undefined;
   private readonly watch = new WaitWatch();
   /** It stays when it is idle, because a scrape should not have to wait for its start. */
@@ -40,6 +40,16 @@ export class Volume {
     return this.config.name;
   }
 
+  /** Whether the last check found no folder at the path. */
+  get isMissing(): boolean {
+    return this.errno === 'ENOENT' || this.errno === 'ENOTDIR';
+  }
+
+  /** Whether a folder that is made on first use could not be made for want of room. */
+  get isCrowdedOut(): boolean {
+    return this.errno === 'ENOSPC' || this.errno === 'EDQUOT';
+  }
+
   get isHung(): boolean {
     return this.overdueChecks > 0;
   }
@@ -57,7 +67,7 @@ export class Volume {
       throw hung();
     };
     const result = await withDeadline(answer, this.timeoutMs, onLate, () => this.watch.isWaiting());
-    this.isMissing = 'cause' in result && ['ENOENT', 'ENOTDIR'].includes(result.errno ?? '');
+    this.errno = 'cause' in result ? result.errno : undefined;
     if ('cause' in result) {
       throw volumeDown(
         name,

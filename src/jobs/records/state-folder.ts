@@ -5,10 +5,11 @@ import { BallastError, errnoOf, messageOf } from '../../errors.js';
 import { whileChecking } from '../../runtime/deadline.js';
 import type { Log } from '../../telemetry/log.js';
 import { KB } from '../../units/size.js';
+import { isDiskFull } from '../../volumes/failures.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { KnownMount } from '../../volumes/mounts/known-mount.js';
 import { type JobRecord, parseRecord, toStored } from './record.js';
-import { type StateLock, lockFolder } from './state-lock.js';
+import { StateLock } from './state-lock.js';
 
 /** Room that is given up for a moment when a record must be saved on a full disk. */
 const SPARE_FILE = 'spare';
@@ -70,18 +71,22 @@ export class StateFolder {
   }
 
   static async open(mount: Mount, timeoutMs: number): Promise<StateFolder> {
-    const folder = new StateFolder(mount, await lockFolder(mount.root, timeoutMs));
+    const folder = new StateFolder(mount, await StateLock.take(mount, timeoutMs));
     folder.spareBytes = (await stat(join(mount.root, SPARE_FILE)).catch(() => undefined))?.size ?? 0;
     await folder.keepSpare(0);
     return folder;
   }
 
   get isHung(): boolean {
-    return this.lock.isHung();
+    return this.lock.isHung;
   }
 
   assertAnswering(): void {
     if (this.isHung) throw stateUnavailable(this.path, 'it does not answer');
+  }
+
+  assertExclusive(): void {
+    this.lock.assertExclusive();
   }
 
   /** The records, oldest first. A damaged one is set aside, and one from a later release is left alone. */
@@ -122,7 +127,7 @@ export class StateFolder {
   }
 
   close(): Promise<void> {
-    return this.enqueue(this.lock.release).catch(() => undefined);
+    return this.enqueue(() => this.lock.release()).catch(() => undefined);
   }
 
   private write(name: string, value: object): Promise<void> {
@@ -139,8 +144,9 @@ export class StateFolder {
       await this.sync();
     };
     return this.enqueue(async () => {
+      this.assertExclusive();
       await replace().catch(async (error: unknown) => {
-        if (!['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '')) throw error;
+        if (!isDiskFull(error)) throw error;
         await this.dropSpare();
         await this.sync();
         await replace();

@@ -1,116 +1,140 @@
-import { hash, randomBytes } from 'node:crypto';
-import { readFileSync, readlinkSync } from 'node:fs';
-import { open, readdir, rm, stat } from 'node:fs/promises';
+import { type FileHandle, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import { BallastError, errnoOf } from '../../errors.js';
-
-const BEAT_MS = 500;
-/** A holder that cannot be looked up counts as dead once its file has been still for this long. */
-const SILENCE_MS = 5000;
-const LOCK = /^lock-(\w+)-(\d+)-(\d+)-\w+$/;
-
-export interface StateLock {
-  isHung(): boolean;
-  release(): Promise<void>;
-}
-
-/** When a process started, in the kernel's ticks, if it is alive. With its id, that names it for good. */
-function startOf(pid: number | string): string | undefined {
-  try {
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
-      .replace(/^.*\) /s, '')
-      .split(' ');
-    return fields[0] === 'Z' ? undefined : fields[19];
-  } catch {
-    return undefined;
-  }
-}
-
-/** A name for the set of process ids that this process can see. */
-function pidSpaceOf(): string {
-  try {
-    const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8');
-    if (readlinkSync('/proc/self') === String(process.pid)) {
-      return hash('sha256', boot + readlinkSync('/proc/self/ns/pid')).slice(0, 16);
-    }
-  } catch {
-    // Without /proc, only the heartbeat tells.
-  }
-  return randomBytes(8).toString('hex');
-}
-
-/** Whether a process exists that /proc does not show, as under `hidepid`. */
-function isHidden(pid: string): boolean {
-  try {
-    process.kill(Number(pid), 0);
-    return false;
-  } catch (error) {
-    return errnoOf(error) === 'EPERM' && startOf(pid) === undefined;
-  }
-}
-
-/** Opening the file makes an NFS client ask the server, where stat alone would answer from its cache. */
-async function lastBeat(path: string): Promise<string | undefined> {
-  const file = await open(path).catch(() => undefined);
-  const stats = await (file ? file.stat().finally(() => file.close()) : stat(path).catch(() => undefined));
-  return stats && `${stats.mtimeMs} ${stats.size}`;
-}
-
-async function isBeating(path: string): Promise<boolean> {
-  const first = await lastBeat(path);
-  for (let waited = 0; waited < SILENCE_MS; waited += BEAT_MS / 2) {
-    await sleep(BEAT_MS / 2);
-    const beat = await lastBeat(path);
-    if (beat !== first || beat === undefined) return beat !== undefined;
-  }
-  return false;
-}
-
-/** Removes the locks of dead processes, and refuses if a live one has any. */
-async function clearOthers(folder: string, pidSpace: string, own: string): Promise<void> {
-  for (const name of await readdir(folder)) {
-    const [, theirPidSpace, pid = '', start] = LOCK.exec(name) ?? [];
-    if (theirPidSpace === undefined || name === own) continue;
-    const isVisible = theirPidSpace === pidSpace && !isHidden(pid);
-    if (isVisible ? startOf(pid) === start : await isBeating(join(folder, name))) {
-      throw new BallastError(
-        'state_unavailable',
-        `Another Ballast (process ${pid}) is using the state folder ${folder}. Stop it, or give this one its own.`,
-      );
-    }
-    await rm(join(folder, name), { force: true });
-  }
-}
+import { BallastError } from '../../errors.js';
+import { isDiskFull } from '../../volumes/failures.js';
+import { isExport } from '../../volumes/mounts/identity.js';
+import type { Mount } from '../../volumes/mounts/inspect.js';
+import { type FlockResult, flock } from './flock.js';
+import { BEAT_MS, type LockFile, newLockName, otherLockFiles } from './lock-files.js';
 
 /**
- * Takes a state folder for this process. The lock is a file whose name says who holds it, so it needs no support from
- * the filesystem. Its heartbeat changes the file's length and writes no data. That works on a full disk, and on mounts
- * that let only the owner set a time or that ignore times.
+ * Keeps other servers out of a state folder, with two locks. The kernel's needs no room, but holds only on this machine.
+ * A lock file holds everywhere, but a full disk may refuse it. It is then made as soon as there is room.
  */
-export async function lockFolder(folder: string, timeoutMs: number): Promise<StateLock> {
-  const pidSpace = pidSpaceOf();
-  const name = `lock-${pidSpace}-${process.pid}-${startOf(process.pid) ?? 0}-${randomBytes(4).toString('hex')}`;
-  const path = join(folder, name);
-  await clearOthers(folder, pidSpace, name);
-  const file = await open(path, 'wx');
-  let beats = 0;
-  let beatWaitMs: number | undefined;
-  const heartbeat = setInterval(() => {
-    if (beatWaitMs !== undefined) return void (beatWaitMs += BEAT_MS);
-    beatWaitMs = 0;
-    // A state folder that is failing shows when a record is saved.
-    void Promise.allSettled([file.truncate(++beats % 101)]).then(() => (beatWaitMs = undefined));
-  }, BEAT_MS).unref();
-  const release = async (): Promise<void> => {
-    clearInterval(heartbeat);
-    await file.close().catch(() => undefined);
-    await rm(path, { force: true }).catch(() => undefined);
-  };
-  // Of two that start together, at least one sees the other's file now.
-  await clearOthers(folder, pidSpace, name).catch(async (error: unknown) => {
-    await release();
-    throw error;
-  });
-  return { isHung: () => (beatWaitMs ?? 0) >= timeoutMs, release };
+export class StateLock {
+  private readonly name = newLockName();
+  private flockResult: FlockResult = 'unsupported';
+  private file: FileHandle | undefined;
+  /** Set if a server on another machine made its lock file first. */
+  private lostTo: BallastError | undefined;
+  private heartbeat: NodeJS.Timeout | undefined;
+  private beats = 0;
+  /** The call to the folder that has no answer yet, and how long it has waited. */
+  private pending: Promise<unknown> | undefined;
+  private waitedMs = 0;
+
+  private constructor(
+    private readonly mount: Mount,
+    private readonly folder: FileHandle,
+    private readonly timeoutMs: number,
+  ) {}
+
+  static async take(mount: Mount, timeoutMs: number): Promise<StateLock> {
+    const lock = new StateLock(mount, await open(mount.root, 'r'), timeoutMs);
+    await lock.acquire().catch(async (error: unknown) => {
+      await lock.release();
+      throw error;
+    });
+    return lock;
+  }
+
+  get isHung(): boolean {
+    return this.waitedMs >= this.timeoutMs;
+  }
+
+  /** Refuses unless no other server can be using the folder. Removing files does no harm then, but all else would. */
+  assertExclusive(): void {
+    if (this.lostTo) throw this.lostTo;
+    if (this.file || (this.flockResult === 'held' && !isExport(this.mount.identity.type))) return;
+    throw new BallastError(
+      'state_unavailable',
+      `The state folder ${this.mount.root} has no room for a lock file. Until it has, jobs can only be removed.`,
+    );
+  }
+
+  async release(): Promise<void> {
+    while (this.pending) await this.pending;
+    await this.watch(this.removeFile().then(() => this.folder.close()));
+    clearInterval(this.heartbeat);
+  }
+
+  private async acquire(): Promise<void> {
+    const stale = await this.staleFiles();
+    this.flockResult = await flock(this.folder.fd);
+    // A dead server keeps the kernel's lock while one of its threads is stuck on a frozen volume.
+    if (this.flockResult === 'taken' && !stale.some(({ holder }) => holder === 'dead'))
+      throw this.inUse(stale[0]);
+    for (const { path } of stale) await rm(path, { force: true });
+    await this.createFile();
+    if (this.lostTo) throw this.lostTo;
+    if (this.flockResult === 'taken' && !this.file) throw this.inUse();
+    this.heartbeat = setInterval(() => this.tick(), BEAT_MS).unref();
+  }
+
+  private async staleFiles(): Promise<LockFile[]> {
+    const files = await otherLockFiles(this.mount.root, this.name);
+    const live = files.find(({ holder }) => holder === 'alive');
+    if (live) throw this.inUse(live);
+    return files;
+  }
+
+  /** Of two servers that make their files together, at least one then sees the other's. */
+  private async createFile(): Promise<void> {
+    let file: FileHandle;
+    try {
+      file = await open(join(this.mount.root, this.name), 'wx');
+    } catch (error) {
+      if (isDiskFull(error)) return;
+      throw error;
+    }
+    const beating = setInterval(() => void this.beat(file), BEAT_MS);
+    try {
+      await this.staleFiles();
+    } catch (error) {
+      if (!(error instanceof BallastError)) throw error;
+      this.lostTo = error;
+    } finally {
+      clearInterval(beating);
+      this.file = file;
+    }
+    if (this.lostTo) await this.removeFile();
+  }
+
+  private async removeFile(): Promise<void> {
+    if (!this.file) return;
+    await this.file.close().catch(() => undefined);
+    await rm(join(this.mount.root, this.name), { force: true }).catch(() => undefined);
+    this.file = undefined;
+  }
+
+  private tick(): void {
+    if (this.pending) this.waitedMs += BEAT_MS;
+    else if (this.file) void this.watch(this.beat(this.file));
+    else if (!this.lostTo) void this.watch(this.createFile());
+  }
+
+  /** It ignores a failure, because a state folder that is failing shows when a record is saved. */
+  private async watch(call: Promise<void>): Promise<void> {
+    await (this.pending = Promise.allSettled([call]));
+    this.pending = undefined;
+    this.waitedMs = 0;
+  }
+
+  /**
+   * Changes the file's length and writes no data, which works on mounts that let only the owner set a time or that
+   * ignore times. Where a length needs room and there is none, cutting the file to nothing still changes its time.
+   */
+  private async beat(file: FileHandle): Promise<void> {
+    await file
+      .truncate(++this.beats % 101)
+      .catch(() => file.truncate(0))
+      .catch(() => undefined);
+  }
+
+  private inUse(other?: LockFile): BallastError {
+    return new BallastError(
+      'state_unavailable',
+      `Another Ballast${other ? ` (process ${other.pid})` : ''} is using the state folder ${this.mount.root}. Stop it, or give this one its own.`,
+    );
+  }
 }

@@ -12,7 +12,7 @@ import { StateFolder, readKnownMounts, stateUnavailable } from './state-folder.j
 
 /** Takes the state folder, at the start or on first use, and loads what it holds. */
 export class StateOpener {
-  /** The folder hung at the start, so records may exist that have not been loaded. */
+  /** At the start, the folder hung or there was no room to make it. Records may exist that have not been loaded. */
   isOverdue = false;
   /** Looking at the folder as at a volume finds its mount, and finds out if it hangs. */
   private readonly place: Volume;
@@ -50,7 +50,7 @@ export class StateOpener {
     await this.volumes.start(mounts);
     if (onDemand && !exists) return;
     await this.open().catch((error: unknown) => {
-      if (!this.place.isHung) throw error;
+      if (!this.place.isHung && !this.place.isCrowdedOut) throw error;
       this.isOverdue = true;
       this.log.error({ cause: messageOf(error) }, 'jobs wait for the state folder');
     });

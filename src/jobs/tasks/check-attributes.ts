@@ -4,13 +4,12 @@ import { modeOf } from '../../plans/attributes.js';
 import { formatDate } from '../../units/date.js';
 import { KB } from '../../units/size.js';
 import { probeName } from '../../volumes/capacity/probe.js';
+import { isDiskFull } from '../../volumes/failures.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
 
 const TRIAL_BYTES = 64 * KB;
-/** A volume with no room for the trial has none for the job, and the guard says so with its figures. */
-const FULL = ['ENOSPC', 'EDQUOT'];
 
 interface Trial {
   field: string;
@@ -62,7 +61,8 @@ function passes(trial: Trial, part: PartFile): boolean {
     return trial.passes(part);
   } catch (error) {
     if (errnoOf(error) === undefined) throw error;
-    return FULL.includes(errnoOf(error)!);
+    // A volume with no room for the trial has none for the job, and the guard says so with its figures.
+    return isDiskFull(error);
   }
 }
 

@@ -12,6 +12,11 @@ export interface MountIdentity {
   source?: string;
 }
 
+/** Whether a type of filesystem is a file server's, which other machines may have mounted too. */
+export function isExport(type: string): boolean {
+  return /^(nfs|cifs|smb|ceph)/.test(type);
+}
+
 export function isSameMount(a: MountIdentity, b: MountIdentity): boolean {
   if (a.type !== b.type || a.folder !== b.folder) return false;
   return a.uuid && b.uuid ? a.uuid === b.uuid : a.mountPoint === b.mountPoint && a.source === b.source;

@@ -6,7 +6,7 @@ import { type Capacity, type Filesystem, capacityOf, familyOf } from '../capacit
 import { probeUnnamed } from '../capacity/probe.js';
 import { ignoringErrno } from '../failures.js';
 import { hasBirthTime } from '../files/birth-time.js';
-import type { MountIdentity } from './identity.js';
+import { type MountIdentity, isExport } from './identity.js';
 import { type MountEntry, mountEntryOf, openFolder, readMountTable } from './mount-table.js';
 
 /** A volume as it is mounted now. It is plain data, for the task threads. */
@@ -59,8 +59,7 @@ function identityOf(entry: MountEntry, root: string, fsid: string | undefined): 
   if (/^(fuseblk|vfat|exfat|ntfs3?)$/.test(type))
     return { ...identity, source: `${statfsSync(root).blocks} blocks` };
   // A file server's address can change, so only the export counts.
-  const isExport = /^(nfs|cifs|smb|ceph)/.test(type);
-  if (isExport) return { ...identity, source: source.replace(/^(.*:|\/\/[^/]*)(?=\/)/, '') };
+  if (isExport(type)) return { ...identity, source: source.replace(/^(.*:|\/\/[^/]*)(?=\/)/, '') };
   return type.startsWith('fuse') && !source.startsWith('/dev/') ? { ...identity, source } : identity;
 }
 
