@@ -1534,6 +1534,10 @@ components:
         heldBytes:
           { type: integer, format: int64, description: "With a quota: what the volume's files take." }
         inodes: { $ref: '#/components/schemas/Inodes' }
+        warnings:
+          type: array
+          items: { type: string }
+          description: What stands in the way of jobs, such as a folder that Ballast may not write.
         error: { type: string, description: Why the volume is down. Its figures are then 0. }
 
     VolumeList:

@@ -1186,6 +1186,8 @@ export interface components {
              */
             heldBytes?: number;
             inodes?: components["schemas"]["Inodes"];
+            /** @description What stands in the way of jobs, such as a folder that Ballast may not write. */
+            warnings?: string[];
             /** @description Why the volume is down. Its figures are then 0. */
             error?: string;
         };

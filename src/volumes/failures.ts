@@ -5,7 +5,7 @@ const CAUSES: Record<string, string> = {
   EDQUOT: "The filesystem's own quota is used up",
   EROFS: 'The volume is read-only',
   ENOENT: 'A folder or file has vanished',
-  EACCES: 'Ballast may not use this path',
+  EACCES: 'This path may not be used',
   EPERM: 'Ballast may not do this on the volume',
   EFBIG: 'The filesystem cannot hold a file this large',
 };
@@ -15,6 +15,15 @@ export function isDiskFull(error: unknown): boolean {
   return ['ENOSPC', 'EDQUOT'].includes(errnoOf(error) ?? '');
 }
 
+/** The way out of a failed system call, as sentences to append, where there is one. */
+export function adviceFor(errno: string | undefined): string {
+  if (errno !== 'EACCES' || !process.getuid || !process.getgid) return '';
+  return (
+    ` Ballast runs as user ${process.getuid()} and group ${process.getgid()}. Let that user write there, with chown or chmod, ` +
+    "or run Ballast as the folder's owner: --user in Docker, runAsUser in Kubernetes."
+  );
+}
+
 /** Turns a failed system call into a refusal that names the cause. Any other error stays as it is. */
 export function volumeFailure(error: unknown): unknown {
   const errno = errnoOf(error);
@@ -22,7 +31,7 @@ export function volumeFailure(error: unknown): unknown {
   const code = isDiskFull(error) ? 'disk_full' : 'volume_unavailable';
   // `Disk` reaches files through a descriptor, whose number means nothing to the reader.
   const message = messageOf(error).replace(/\/proc\/self\/fd\/\d+\//g, '');
-  return new BallastError(code, `${CAUSES[errno] ?? 'The volume failed'} (${message}).`);
+  return new BallastError(code, `${CAUSES[errno] ?? 'The volume failed'} (${message}).${adviceFor(errno)}`);
 }
 
 /** The whole volume is out of reach, and may come back. A job waits for that, and does not fail. */

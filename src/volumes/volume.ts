@@ -4,7 +4,7 @@ import { whileChecking, withDeadline } from '../runtime/deadline.js';
 import { Thread } from '../runtime/thread.js';
 import { WaitWatch } from '../runtime/wait-watch.js';
 import type { Traits } from './capacity/probe.js';
-import { volumeDown } from './failures.js';
+import { adviceFor, volumeDown } from './failures.js';
 import { type MountIdentity, isSameMount } from './mounts/identity.js';
 import type { Inspection, Mount } from './mounts/inspect.js';
 import { type KnownMount, acceptanceCode, hasMoved, movedError, seenAs } from './mounts/known-mount.js';
@@ -73,7 +73,7 @@ export class Volume {
         name,
         this.isMissing
           ? `is no longer mounted at ${path}, or its folder has gone.`
-          : `failed (${result.cause}).`,
+          : `failed (${result.cause}).${adviceFor(result.errno)}`,
       );
     }
     if (mustBeMounted && result.mount.identity.mountPoint !== result.mount.root)

@@ -32,7 +32,7 @@ function sharesOf(volume: Schemas['Volume']): Record<string, number> {
 }
 
 function barFor(volume: Schemas['Volume'], plannedBytes: number | undefined): HTMLElement {
-  const { name, path, quotaBytes, totalBytes, error } = volume;
+  const { name, path, quotaBytes, totalBytes, error, warnings = [] } = volume;
   const size = quotaBytes === undefined ? formatBytes(totalBytes) : `a quota of ${formatBytes(quotaBytes)}`;
   const title = element('h3', {}, `${name} `, element('span', { className: 'hint' }, `${path}, ${size}`));
   if (error) return element('div', {}, title, element('p', { className: 'problem' }, error));
@@ -57,6 +57,7 @@ function barFor(volume: Schemas['Volume'], plannedBytes: number | undefined): HT
     title,
     element('div', { className: 'bar' }, ...parts),
     element('p', { className: 'legend' }, ...keys),
+    ...warnings.map((warning) => element('p', { className: 'problem' }, warning)),
   );
 }
 

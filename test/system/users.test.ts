@@ -8,7 +8,7 @@ import { bindfs, tmpfs } from '../support/filesystems.js';
 import { mounted } from '../support/fixtures.js';
 import { filesIn, subfolder } from '../support/folders.js';
 import { launchAs } from '../support/wrappers.js';
-import { until } from '../support/programs.js';
+import { run, until } from '../support/programs.js';
 
 test('on a mount whose files belong to someone else, jobs work, and a second server on the state folder is refused', async () => {
   const root = await mounted(bindfs(20, '--force-user=4321', '--perms=a+rwX'));
@@ -44,4 +44,34 @@ test('another user that may write the folder finishes a job', async () => {
     204,
     ['.ballast'],
   ]);
+});
+
+const NAMES_THE_WAY_OUT = expect.stringMatching(/EACCES.*user 1000 and group 1000.*chown.*--user/);
+
+test('a state folder that cannot be made in a folder of root names the user and the way out', async () => {
+  const root = await mounted(tmpfs(5));
+  chmodSync(root, 0o755);
+  for (const state of [join(root, '.ballast/state'), root]) {
+    const started = launchAs(1000, { BALLAST_VOLUMES: `v=${root}`, BALLAST_STATE_DIR: state });
+    expect([await started.exit, started.output]).toEqual([6, NAMES_THE_WAY_OUT]);
+  }
+});
+
+test('a volume that cannot be written says so, and a folder in it that can be still takes jobs', async () => {
+  const [root, state] = [await mounted(tmpfs(5)), await mounted(tmpfs(5))];
+  chmodSync(subfolder(root, 'open'), 0o777);
+  chmodSync(root, 0o755);
+  const api = await listening(launchAs(1000, { BALLAST_VOLUMES: `v=${root}`, BALLAST_STATE_DIR: state }));
+  const files = [{ size: '1KB' }];
+  expect(await api.volume()).toMatchObject({ availableBytes: 0, warnings: [NAMES_THE_WAY_OUT] });
+  expect((await api.post({ files })).json).toMatchObject({ status: 503, detail: NAMES_THE_WAY_OUT });
+  expect(await api.finish({ files, directory: 'open' })).toMatchObject({ state: 'succeeded' });
+
+  chmodSync(root, 0o777);
+  expect((await api.volume()).warnings).toEqual([]);
+  await run('mount', ['-o', 'remount,ro', root]);
+  expect(await api.volume()).toMatchObject({
+    availableBytes: 0,
+    warnings: [expect.stringContaining('read-only')],
+  });
 });

@@ -5,7 +5,7 @@ import { BallastError, errnoOf, messageOf } from '../../errors.js';
 import { whileChecking } from '../../runtime/deadline.js';
 import type { Log } from '../../telemetry/log.js';
 import { KB } from '../../units/size.js';
-import { isDiskFull } from '../../volumes/failures.js';
+import { adviceFor, isDiskFull } from '../../volumes/failures.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { KnownMount } from '../../volumes/mounts/known-mount.js';
 import { type JobRecord, parseRecord, toStored } from './record.js';
@@ -20,10 +20,11 @@ const CHECK_EVERY_MS = 100;
 
 export function stateUnavailable(folder: string, error: unknown): BallastError {
   if (error instanceof BallastError && error.code === 'state_unavailable') return error;
-  return new BallastError(
-    'state_unavailable',
-    `The state folder ${folder} cannot be used (${messageOf(error)}).`,
-  );
+  const cause =
+    error instanceof BallastError
+      ? `. ${error.message}`
+      : ` (${messageOf(error)}).${adviceFor(errnoOf(error))}`;
+  return new BallastError('state_unavailable', `The state folder ${folder} cannot be used${cause}`);
 }
 
 /** What a state folder remembers of its volumes. It can be read before the folder is taken. */

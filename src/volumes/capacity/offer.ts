@@ -38,7 +38,7 @@ export const NO_COMMITMENTS: Commitments = {
 
 export function offerOf(
   config: VolumeConfig,
-  { mount, capacity }: Inspection,
+  { mount, capacity, writeRefusal }: Inspection,
   commitments: Commitments,
 ): Offer {
   const { promised, heldBytes, unnamedBytes } = commitments;
@@ -63,7 +63,8 @@ export function offerOf(
       ...bytes,
       reserveBytes,
       promisedBytes: promised.bytes,
-      availableBytes: largest(roomBytes, oneFileFits),
+      // A job that names a folder which it may write still gets the room.
+      availableBytes: writeRefusal ? 0 : largest(roomBytes, oneFileFits),
       allocationUnitBytes: filesystem.unitBytes,
       quotaBytes: config.quotaBytes,
       heldBytes,
@@ -72,6 +73,7 @@ export function offerOf(
         promised: promised.inodes,
         available: Math.max(0, inodes.free - promised.inodes),
       },
+      warnings: writeRefusal ? [`The volume cannot be written. ${writeRefusal}`] : [],
     },
   };
 }

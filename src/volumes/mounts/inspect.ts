@@ -1,10 +1,11 @@
 // Finds out what is mounted at a path. Its calls block, so a server makes them on a volume's monitor thread.
 import { execFileSync } from 'node:child_process';
-import { closeSync, readFileSync, realpathSync, statSync, statfsSync } from 'node:fs';
+import { accessSync, closeSync, constants, readFileSync, realpathSync, statSync, statfsSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { messageOf } from '../../errors.js';
 import { type Capacity, type Filesystem, capacityOf, familyOf } from '../capacity/filesystem.js';
 import { probeUnnamed } from '../capacity/probe.js';
-import { ignoringErrno } from '../failures.js';
+import { ignoringErrno, volumeFailure } from '../failures.js';
 import { hasBirthTime } from '../files/birth-time.js';
 import { type MountIdentity, isExport } from './identity.js';
 import { type MountEntry, mountEntryOf, openFolder, readMountTable } from './mount-table.js';
@@ -29,6 +30,8 @@ export interface Inspection {
   capacity: Capacity;
   /** The id and device of each mount at the same mount point that this one hides. */
   hiddenMountIds: string[];
+  /** Why this process cannot make a file in the folder, if it cannot. */
+  writeRefusal?: string;
 }
 
 /** Kubernetes makes a new emptyDir for each pod, on whichever node it gets. All of them count as one place. */
@@ -99,6 +102,15 @@ function identify(
   };
 }
 
+function writeRefusalOf(root: string): string | undefined {
+  try {
+    accessSync(root, constants.W_OK | constants.X_OK);
+    return undefined;
+  } catch (error) {
+    return messageOf(volumeFailure(error));
+  }
+}
+
 /** Returns a function that inspects a folder. It repeats the slow parts only when another mount is there. */
 export function createInspector(): (volume: string, path: string) => Inspection {
   let known: ({ key: string } & Pick<Mount, 'identity' | 'filesystem'>) | undefined;
@@ -122,6 +134,7 @@ export function createInspector(): (volume: string, path: string) => Inspection 
         mount: { volume, root, mountId: entry.id, device: dev, identity, filesystem },
         capacity: capacityOf(stats, filesystem),
         hiddenMountIds: hidden.map(({ id, device }) => `${id} ${device}`),
+        writeRefusal: writeRefusalOf(root),
       };
     } finally {
       closeSync(fd);
