@@ -24,7 +24,10 @@ import { VolumeTasks } from './volume-tasks.js';
 const SAMPLE_EVERY_MS = 250;
 const TICK_MS = 1000;
 
-export type JobsConfig = Pick<Config, 'volumes' | 'state' | 'volumeTimeoutMs' | 'maxBytes' | 'revision'> & {
+export type JobsConfig = Pick<
+  Config,
+  'volumes' | 'state' | 'volumeTimeoutMs' | 'maxBytes' | 'revision' | 'workers'
+> & {
   /** Leave the unfinished jobs of an earlier run alone, until `rerun` is called for one. */
   resumeOnRequest?: boolean;
 };
@@ -46,7 +49,7 @@ export class JobService {
     log: Log,
   ) {
     const volumes = new VolumeRegistry(config.volumes, config.volumeTimeoutMs);
-    const guard = new Guard();
+    const guard = new Guard(config.workers > 1 ? config.workers + 1 : 1);
     const registry = new JobRegistry(log);
     const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
     const onFilesChanged = (): void => this.report.forgetUsage();

@@ -1,8 +1,9 @@
 // Ballast under the limits of a real cgroup, as in a container.
 import { expect, test } from 'vitest';
 import { listening } from '../support/ballast.js';
-import { ext4 } from '../support/filesystems.js';
-import { mounted } from '../support/fixtures.js';
+import { MB } from '../support/content.js';
+import { ext4, tmpfs } from '../support/filesystems.js';
+import { mounted, scratch, server } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
 import { until } from '../support/programs.js';
 import { launchLimited } from '../support/wrappers.js';
@@ -34,4 +35,53 @@ test('with a tenth of a core, a server starts, and shows its volume and its stat
   expect(await api.finish({ files: [{ size: 1 }] })).toMatchObject({ state: 'succeeded' });
   expect(await api.metric('ballast_state_up')).toBe(1);
   expect(api.output).not.toMatch(/"level":"(warn|error)"/);
+});
+
+const SMALL = { memoryBytes: 256 * MB };
+const OVER_THE_LIMIT = {
+  code: 'insufficient_space',
+  detail: expect.stringContaining('the memory limit is 256 MB'),
+};
+
+async function inMemory() {
+  const [a, b] = [await mounted(tmpfs(1000)), await mounted(tmpfs(1000))];
+  return { root: a, env: { BALLAST_VOLUMES: `a=${a},b=${b}`, BALLAST_STATE_DIR: scratch() } };
+}
+
+test('jobs on a tmpfs must fit the memory limit, and one that takes all that is offered ends well', async () => {
+  const api = await listening(launchLimited(SMALL, (await inMemory()).env));
+  for (const spec of [
+    { files: [{ size: '400MB' }] },
+    { files: [{ size: 0, count: 500_000 }] },
+    { fill: { usedPercent: 50 } },
+  ])
+    expect((await api.post({ volume: 'a', ...spec })).json).toMatchObject({ status: 507, ...OVER_THE_LIMIT });
+  const { availableBytes } = await api.volume();
+  expect(availableBytes / MB).toBeGreaterThan(60);
+
+  const paced = await api.start({ volume: 'b', files: [{ size: '60MB' }], rate: '1KB' });
+  expect((await api.post({ volume: 'a', files: [{ size: '60MB' }] })).json).toMatchObject(OVER_THE_LIMIT);
+  await api.remove(paced.id);
+
+  const size = (await api.volume()).availableBytes - 4 * MB;
+  expect(await api.finish({ volume: 'a', content: { kind: 'pdf' }, files: [{ size }] })).toMatchObject({
+    state: 'succeeded',
+  });
+  expect((await api.volume(1)).availableBytes / MB).toBeLessThan(20);
+  expect((await api.call('/v1/content/100MB.xlsx')).body).toHaveLength(100 * MB);
+});
+
+test('a job that was accepted with more memory fails when it resumes, and the server lives', async () => {
+  const { root, env } = await inMemory();
+  const roomy = await server(env);
+  const { id } = await roomy.start({ volume: 'a', files: [{ size: '400MB' }], rate: '50MB' });
+  await roomy.stop('SIGKILL');
+  const api = await listening(launchLimited(SMALL, env));
+  expect(await api.ended(id)).toMatchObject({ state: 'failed', error: OVER_THE_LIMIT });
+  expect(filesIn(root)).toEqual([]);
+});
+
+test('generate refuses a file that would pass the memory limit', async () => {
+  const generate = launchLimited(SMALL, {}, ['generate', '400MB', '-o', await mounted(tmpfs(1000))]);
+  expect([await generate.exit, generate.output]).toEqual([3, OVER_THE_LIMIT.detail]);
 });

@@ -59,6 +59,7 @@ async function withJobs<T>(
     state: { path: folder, onDemand: true },
     maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
     revision: readRevision(env),
+    workers: 1,
     resumeOnRequest: true,
   };
   const jobs = await JobService.open(config, await assetsOf(env), new Metrics(), createLog('silent'));

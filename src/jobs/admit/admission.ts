@@ -7,6 +7,8 @@ import type { ResolvedSpec } from '../../plans/groups.js';
 import { type JobSpec, checkCoherent } from '../../plans/job-spec.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
 import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
+import { wouldExhaustMemory } from '../../volumes/capacity/memory.js';
+import { noRoomError } from '../../volumes/capacity/offer.js';
 import { assertFileSize } from '../../volumes/files/limits.js';
 import { isWithin } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
@@ -96,7 +98,7 @@ export class Admission {
 
   /**
    * The same for a job that is on record. `earlier` is the plan that it has followed so far. Unless it `mustFit`, a job
-   * whose room has gone is let run, and stops at the reserve.
+   * whose room has gone is let run, and stops at the reserve. Nothing would stop it at the memory limit.
    */
   async readmit(
     record: JobRecord,
@@ -125,6 +127,7 @@ export class Admission {
       const present = await this.offer(volume, signal);
       const offer = fillsToTarget(record.resolved.spec) ? withMargin(present) : present;
       const required = this.reservations.requiredBy(record, plan, offer);
+      if (wouldExhaustMemory(offer.memory, required)) throw noRoomError(offer, required);
       if (!mustFit || this.reservations.isStillOffered(offer, required))
         return this.reserve({ record: checked, plan, offer, required }, isDryRun);
     }

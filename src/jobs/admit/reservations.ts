@@ -130,7 +130,7 @@ export class Reservations {
     const shownBytes = (): number =>
       isOpaque(mount.filesystem) ? reservation.settledBytes : progress.get('spentBytes');
     const withdraw = this.guard.promise({
-      filesystemId: mount.filesystem.id,
+      filesystem: mount.filesystem,
       directory,
       reserveBytes,
       unwritten: () => ({

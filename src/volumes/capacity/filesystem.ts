@@ -32,6 +32,10 @@ export function familyOf(type: string): Family {
   return /^ext\d$/.test(type) ? 'ext' : 'other';
 }
 
+export function isInMemory({ family }: Filesystem): boolean {
+  return family === 'tmpfs';
+}
+
 /** Whether `df` may show written data only after a sync, and data may take less room than its size. */
 export function isOpaque({ family }: Filesystem): boolean {
   return family === 'btrfs' || family === 'other';

@@ -2,12 +2,13 @@ import { KB } from '../../units/size.js';
 import { isWithin } from '../files/paths.js';
 import type { Mount } from '../mounts/inspect.js';
 import type { Volume } from '../volume.js';
+import { type Filesystem, isInMemory } from './filesystem.js';
 import { type Room, emptyFolderFootprint, fileFootprint, parentFootprint } from './footprint.js';
 import { type Offer, offerOf } from './offer.js';
 
 /** Room that an accepted job has yet to use. */
 export interface PromisedSpace {
-  filesystemId: string;
+  filesystem: Filesystem;
   /** The absolute path of the job's directory. */
   directory: string;
   /** The job stops at this reserve, so no other job may be let into it. */
@@ -27,6 +28,19 @@ export type MeasureUsage = (mount: Mount) => Promise<number>;
 const NO_ROOM: Room = { bytes: 0, inodes: 0 };
 const TYPICAL_RECORD_BYTES = 4 * KB;
 
+function sum(amounts: number[]): number {
+  return amounts.reduce((total, amount) => total + Math.max(0, amount), 0);
+}
+
+function sumOfRooms(rooms: Room[]): Room {
+  return { bytes: sum(rooms.map(({ bytes }) => bytes)), inodes: sum(rooms.map(({ inodes }) => inodes)) };
+}
+
+/** A promise can take room from any filesystem of the same pool. */
+function poolOf(filesystem: Filesystem): string {
+  return isInMemory(filesystem) ? 'memory' : filesystem.id;
+}
+
 /**
  * Keeps the space that is promised to accepted jobs, and says what a volume can still offer. It needs no lock: a caller
  * compares its need with an offer less `promisedSince`, and calls `promise`, with no await between the two.
@@ -35,15 +49,18 @@ export class Guard {
   /** The filesystem of the state folder, where a job's record takes room too. */
   stateFilesystemId: string | undefined;
   private readonly promises = new Set<PromisedSpace>();
-  /** For each filesystem, the sum of all that was ever promised. */
+  /** For each pool, the sum of all that was ever promised. */
   private readonly totals = new Map<string, { bytes: bigint; inodes: bigint }>();
   private readonly writeLocks = new Map<string, Int32Array>();
 
+  /** `processes` is how many the server has. */
+  constructor(private readonly processes: number) {}
+
   /** Holds room until the returned function is called. */
   promise(space: PromisedSpace): () => void {
-    const total = this.totals.get(space.filesystemId);
+    const total = this.totals.get(poolOf(space.filesystem));
     const { bytes, inodes } = space.unwritten();
-    this.totals.set(space.filesystemId, {
+    this.totals.set(poolOf(space.filesystem), {
       bytes: (total?.bytes ?? 0n) + BigInt(Math.max(0, bytes)),
       inodes: (total?.inodes ?? 0n) + BigInt(Math.max(0, inodes)),
     });
@@ -61,11 +78,11 @@ export class Guard {
     const inspection = await volume.check(create);
 
     const { root, filesystem } = inspection.mount;
-    const here = unwritten.filter(({ filesystemId }) => filesystemId === filesystem.id);
-    const sum = (amounts: number[]): number =>
-      amounts.reduce((total, amount) => total + Math.max(0, amount), 0);
+    const here = unwritten.filter((space) => space.filesystem.id === filesystem.id);
     const offer = offerOf(volume.config, inspection, {
-      promised: { bytes: sum(here.map(({ bytes }) => bytes)), inodes: sum(here.map(({ inodes }) => inodes)) },
+      promised: sumOfRooms(here),
+      promisedInMemory: sumOfRooms(unwritten.filter((space) => isInMemory(space.filesystem))),
+      processes: this.processes,
       highestReserveBytes: Math.max(0, ...here.map(({ reserveBytes }) => reserveBytes)),
       heldBytes,
       unnamedBytes: sum(
@@ -77,7 +94,9 @@ export class Guard {
         this.recordRoom(inspection.mount, TYPICAL_RECORD_BYTES).bytes,
     });
     const since = (unit: keyof Room): number =>
-      Number((this.totals.get(filesystem.id)?.[unit] ?? 0n) - (totals.get(filesystem.id)?.[unit] ?? 0n));
+      Number(
+        (this.totals.get(poolOf(filesystem))?.[unit] ?? 0n) - (totals.get(poolOf(filesystem))?.[unit] ?? 0n),
+      );
     return { ...offer, promisedSince: () => ({ bytes: since('bytes'), inodes: since('inodes') }) };
   }
 

@@ -6,15 +6,18 @@ import { reserveBytesOf } from '../../units/reserve.js';
 import { largest } from '../../units/search.js';
 import type { Inspection, Mount } from '../mounts/inspect.js';
 import { type Room, fileFootprint, marginBytes, metadataChunkBytes } from './footprint.js';
+import { type MemoryRoom, fitsInMemory, memoryRoomOf } from './memory.js';
 
 /** What a volume can give a new job, at one moment. */
 export interface Offer {
   mount: Mount;
   figures: Schemas['Volume'];
-  /** The free space that is neither reserved nor promised, and that the quota allows. */
+  /** The free space that is neither reserved nor promised, and that the quota and the memory allow. */
   unclaimedBytes: number;
   /** The part of it that a job's files and folders may take. */
   roomBytes: number;
+  /** For a filesystem in memory. */
+  memory?: MemoryRoom;
 }
 
 /** What is spoken for on a volume, besides its reserve. */
@@ -22,6 +25,9 @@ export interface Commitments {
   /** What accepted jobs on the filesystem have yet to write, and the largest reserve that one of them stops at. */
   promised: Room;
   highestReserveBytes: number;
+  /** What they have yet to write on all filesystems in memory, and how many processes Ballast keeps there itself. */
+  promisedInMemory: Room;
+  processes: number;
   /** With a quota: what the volume's files take, and what its jobs will add. */
   heldBytes?: number;
   unnamedBytes: number;
@@ -32,13 +38,15 @@ export interface Commitments {
 export const NO_COMMITMENTS: Commitments = {
   promised: { bytes: 0, inodes: 0 },
   highestReserveBytes: 0,
+  promisedInMemory: { bytes: 0, inodes: 0 },
+  processes: 1,
   unnamedBytes: 0,
   oneFileOverheadBytes: 0,
 };
 
 export function offerOf(
   config: VolumeConfig,
-  { mount, capacity, writeRefusal }: Inspection,
+  { mount, capacity, memoryLimits, writeRefusal }: Inspection,
   commitments: Commitments,
 ): Offer {
   const { promised, heldBytes, unnamedBytes } = commitments;
@@ -48,15 +56,21 @@ export function offerOf(
   const floorBytes = Math.max(reserveBytes, commitments.highestReserveBytes);
   const onDisk = bytes.freeBytes - floorBytes - promised.bytes;
   const underQuota = (config.quotaBytes ?? Infinity) - (heldBytes ?? 0) - unnamedBytes;
-  const roomBytes = Math.max(0, Math.min(onDisk - marginBytes(filesystem, floorBytes), underQuota));
+  const memory = memoryRoomOf(memoryLimits, commitments.processes, commitments.promisedInMemory);
+  const allowedBytes = Math.min(underQuota, memory?.roomBytes ?? Infinity);
+  const roomBytes = Math.max(0, Math.min(onDisk - marginBytes(filesystem, floorBytes), allowedBytes));
   const oneFileFits = (size: number): boolean => {
     const cost = fileFootprint(filesystem, size) + commitments.oneFileOverheadBytes;
-    return cost + metadataChunkBytes(filesystem, bytes.totalBytes, { bytes: cost, inodes: 3 }) <= roomBytes;
+    const room = { bytes: cost, inodes: 3 };
+    return (
+      cost + metadataChunkBytes(filesystem, bytes.totalBytes, room) <= roomBytes && fitsInMemory(memory, room)
+    );
   };
   return {
     mount,
-    unclaimedBytes: Math.max(0, Math.min(onDisk, underQuota)),
+    unclaimedBytes: Math.max(0, Math.min(onDisk, allowedBytes)),
     roomBytes,
+    memory,
     figures: {
       name: config.name,
       path: mount.root,
@@ -78,12 +92,16 @@ export function offerOf(
   };
 }
 
-export function fits({ roomBytes, figures }: Offer, required: Room): boolean {
-  return required.bytes <= roomBytes && required.inodes <= (figures.inodes?.available ?? Infinity);
+export function fits({ roomBytes, memory, figures }: Offer, required: Room): boolean {
+  return (
+    required.bytes <= roomBytes &&
+    required.inodes <= (figures.inodes?.available ?? Infinity) &&
+    fitsInMemory(memory, required)
+  );
 }
 
 /** The refusal, with its figures, of something that does not fit in an offer. */
-export function noRoomError({ figures, roomBytes }: Offer, required: Room): BallastError {
+export function noRoomError({ figures, roomBytes, memory }: Offer, required: Room): BallastError {
   const {
     name,
     availableBytes,
@@ -101,10 +119,19 @@ export function noRoomError({ figures, roomBytes }: Offer, required: Room): Ball
       reserveBytes,
       ...(inodes && { requiredInodes: required.inodes, availableInodes: inodes.available, reserveInodes: 0 }),
     });
-  if (inodes && required.bytes <= roomBytes) {
+  if (inodes && required.bytes <= roomBytes && required.inodes > inodes.available) {
     return refuse(
       'insufficient_inodes',
       `This needs ${required.inodes} inodes, and the volume ${name} offers ${inodes.available}. Ask for fewer files.`,
+    );
+  }
+  const needs = `This needs ${required.bytes} bytes (${formatBytes(required.bytes)})`;
+  if (memory && (memory.roomBytes <= roomBytes || required.bytes <= roomBytes)) {
+    return refuse(
+      'insufficient_space',
+      `${needs} for ${required.inodes} files and folders, and the volume ${name} offers ${availableBytes}: its files are kept in ` +
+        `memory, ${memory.name} is ${formatBytes(memory.limitBytes)}, and Ballast keeps ${formatBytes(memory.serverBytes)} for itself. ` +
+        'Ask for less, or give it more memory.',
     );
   }
   const overQuota = quotaBytes !== undefined && quotaBytes - heldBytes < freeBytes - reserveBytes;
@@ -113,7 +140,7 @@ export function noRoomError({ figures, roomBytes }: Offer, required: Room): Ball
     : `${formatBytes(freeBytes)} is free, ${formatBytes(reserveBytes)} is its reserve`;
   return refuse(
     overQuota ? 'quota_exceeded' : 'insufficient_space',
-    `This needs ${required.bytes} bytes (${formatBytes(required.bytes)}), and the volume ${name} offers ` +
+    `${needs}, and the volume ${name} offers ` +
       `${availableBytes}: ${limit} and ${formatBytes(promisedBytes)} is promised to other jobs. ` +
       'Ask for less, or free some space.',
   );

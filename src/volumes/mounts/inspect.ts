@@ -2,8 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { accessSync, closeSync, constants, readFileSync, realpathSync, statSync, statfsSync } from 'node:fs';
 import { join, relative } from 'node:path';
+import { type MemoryLimit, memoryLimits } from '../../config/cgroup.js';
 import { messageOf } from '../../errors.js';
-import { type Capacity, type Filesystem, capacityOf, familyOf } from '../capacity/filesystem.js';
+import { type Capacity, type Filesystem, capacityOf, familyOf, isInMemory } from '../capacity/filesystem.js';
 import { probeUnnamed } from '../capacity/probe.js';
 import { ignoringErrno, volumeFailure } from '../failures.js';
 import { hasBirthTime } from '../files/birth-time.js';
@@ -28,6 +29,8 @@ export interface Mount {
 export interface Inspection {
   mount: Mount;
   capacity: Capacity;
+  /** Empty unless the filesystem keeps its files in memory. */
+  memoryLimits: MemoryLimit[];
   /** The id and device of each mount at the same mount point that this one hides. */
   hiddenMountIds: string[];
   /** Why this process cannot make a file in the folder, if it cannot. */
@@ -133,6 +136,7 @@ export function createInspector(): (volume: string, path: string) => Inspection 
       return {
         mount: { volume, root, mountId: entry.id, device: dev, identity, filesystem },
         capacity: capacityOf(stats, filesystem),
+        memoryLimits: isInMemory(filesystem) ? memoryLimits() : [],
         hiddenMountIds: hidden.map(({ id, device }) => `${id} ${device}`),
         writeRefusal: writeRefusalOf(root),
       };
