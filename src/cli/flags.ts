@@ -6,6 +6,8 @@ import type { OptionInfo } from '../content/options.js';
 import { KINDS } from '../content/registry.js';
 import { existingFolder, readRevision, readSetting } from '../config/config.js';
 import { type Environment, SETTINGS, type Setting } from '../config/settings.js';
+import { within } from '../errors.js';
+import { parseSize } from '../units/size.js';
 import { type Flags, textOf } from './terminal.js';
 
 type SettingName = keyof typeof SETTINGS;
@@ -103,4 +105,9 @@ export function parametersOf(flags: Flags): Parameters {
     units: flags.units,
     revision: flags.revision,
   });
+}
+
+export function quotaOf(flags: Flags): number | undefined {
+  const quota = textOf(flags, 'quota');
+  return quota === undefined ? undefined : within('--quota', () => parseSize(quota));
 }

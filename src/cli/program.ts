@@ -30,7 +30,8 @@ function defineCommands(
   )
     .option('--size <size>', 'the size, for a name that gives none, such as report.pdf')
     .option('-o, --output <file>', 'a file, a folder, or - for standard output (default: the name)')
-    .option('-f, --force', 'replace a file that exists');
+    .option('-f, --force', 'replace a file that exists')
+    .option('--quota <size>', "the most that the file's folder may hold");
   addSettings(generate, ['BALLAST_RESERVE']);
   addContentFlags(generate);
 

@@ -36,6 +36,11 @@ export function tmpfs(megabytes, inodes = 2_000_000) {
   );
 }
 
+/** It has no limit, so write little to it. */
+export function ramfs() {
+  return mount((path) => run('mount', ['-t', 'ramfs', 'ramfs', path]));
+}
+
 async function image(megabytes, [mkfs, ...options], attach) {
   const backing = await tmpfs(megabytes + 1);
   const file = join(backing.path, 'image');
@@ -117,6 +122,19 @@ export function bindfs(megabytes, ...options) {
 export function rclone(megabytes, ...options) {
   const settings = ['--config', '/dev/null', '--dir-cache-time', '1s'];
   return fuse(megabytes, 'rclone', (folder, path) => ['mount', ...settings, ...options, folder, path]);
+}
+
+/** An object store, in rclone's memory, that states no size. The files pass through a cache. */
+export function bucket(megabytes) {
+  const settings = ['--config', '/dev/null', '--vfs-cache-mode', 'writes'];
+  return fuse(megabytes, 'rclone', (cache, path) => [
+    'mount',
+    ...settings,
+    '--cache-dir',
+    cache,
+    ':memory:bucket',
+    path,
+  ]);
 }
 
 /** `mode` is `ignore` or `refuse`: what the mount does when a file's time is set. */

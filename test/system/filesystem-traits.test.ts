@@ -1,13 +1,24 @@
 // What only some filesystems do.
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { listening } from '../support/ballast.js';
+import { ballast, listening } from '../support/ballast.js';
 import { MB } from '../support/content.js';
-import { FILESYSTEMS, btrfs, exfat, ext4, rclone, timeless, tmpfs, xfs } from '../support/filesystems.js';
+import {
+  FILESYSTEMS,
+  btrfs,
+  exfat,
+  ext4,
+  rclone,
+  timeless,
+  tmpfs,
+  xfs,
+  bucket,
+  ramfs,
+} from '../support/filesystems.js';
 import { mounted, scratch, serverOn } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
 import { launchUnder } from '../support/wrappers.js';
-import { until } from '../support/programs.js';
+import { run, until } from '../support/programs.js';
 import { settledDf } from '../support/volume.js';
 
 test.each([
@@ -122,4 +133,38 @@ os.execv(sys.argv[1], sys.argv[1:])`;
     expect(state).toBe('succeeded');
     expect((await api.remove(id)).status).toBe(204);
   }
+});
+
+test('a mount whose size is made up takes no fill to a target, and warns of its cache', async () => {
+  const { api, root } = await serverOn(bucket(20));
+  const warnings = [expect.stringMatching(/made-up size.*cache/)];
+  for (const fill of [{ usedPercent: 50 }, { leaveFree: '1GB' }, { inodesPercent: 50 }])
+    expect((await api.post({ fill, dryRun: true })).json).toMatchObject({
+      status: 400,
+      detail: expect.stringMatching(/made-up size.*fill.bytes/),
+    });
+  expect((await api.volume()).warnings).toEqual(warnings);
+  expect(await api.finish({ fill: { bytes: '1MB' } })).toMatchObject({ state: 'succeeded', warnings });
+  expect(await ballast(['generate', '1KB', '-o', root])).toMatchObject({ code: 0, stderr: warnings[0] });
+});
+
+test('ramfs says that its size is unknown, and a quota stands in for it', async () => {
+  const { api, root, restart } = await serverOn(ramfs(), { BALLAST_RESERVE: '1MB' });
+  const unknown = expect.stringMatching(/size of .* is unknown.*quota/);
+  expect((await api.volume()).warnings).toEqual([unknown]);
+  for (const spec of [{ files: [{ size: 1 }] }, { fill: { usedPercent: 50 } }])
+    expect((await api.post(spec)).json).toMatchObject({ status: 507, detail: unknown });
+  const generate = (...flags) => ballast(['generate', '1KB.txt', '--force', '-o', root, ...flags]);
+  expect(await generate()).toMatchObject({ code: 3, stderr: unknown });
+  expect(await generate('--quota', '1MB')).toMatchObject({ code: 0 });
+  expect(await generate('--quota', '6KB')).toMatchObject({ code: 3 });
+
+  const bounded = await restart('SIGKILL', () => ({ BALLAST_VOLUME_V_QUOTA: '10MB' }));
+  expect(await bounded.volume()).toMatchObject({ totalBytes: 10 * MB, usedBytes: 4096, warnings: [] });
+  expect((await bounded.post({ files: [{ size: '10MB' }] })).status).toBe(507);
+  expect(await bounded.finish({ fill: { usedPercent: 50 } })).toMatchObject({
+    state: 'succeeded',
+    reached: { usedPercent: 50 },
+  });
+  expect(parseInt(await run('du', ['-sk', root])) / 1024).toBeCloseTo(4.95, 1);
 });

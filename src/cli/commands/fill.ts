@@ -20,7 +20,7 @@ import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
 import { parseSize } from '../../units/size.js';
 import { fillsOn, removeStateFolder, stateFoldersOf } from '../fill-state.js';
-import { assetsOf } from '../flags.js';
+import { assetsOf, quotaOf } from '../flags.js';
 import { readJobFile } from '../job-file.js';
 import { withJobFlags } from '../job-flags.js';
 import { follow, reportPlan, reportWarnings } from '../job-report.js';
@@ -28,8 +28,8 @@ import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
 function volumeOf({ volume: name }: JobSpec, flags: Flags, env: Environment): VolumeConfig {
   const path = textOf(flags, 'volume');
-  const quota = textOf(flags, 'quota');
-  const given = quota === undefined ? {} : { quotaBytes: within('--quota', () => parseSize(quota)) };
+  const quotaBytes = quotaOf(flags);
+  const given = quotaBytes === undefined ? {} : { quotaBytes };
   if (path !== undefined) {
     return {
       name: name ?? 'default',

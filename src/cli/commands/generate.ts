@@ -9,16 +9,19 @@ import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import { volumeFailure } from '../../volumes/failures.js';
+import { measureUsage } from '../../volumes/capacity/disk-usage.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
 import { NO_COMMITMENTS, fits, noRoomError, offerOf } from '../../volumes/capacity/offer.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
+import { cacheWarnings } from '../../volumes/capacity/size-warnings.js';
 import { Disk, needsSizeFirst } from '../../volumes/files/disk.js';
 import { Flusher } from '../../volumes/files/flusher.js';
 import { assertFileSize } from '../../volumes/files/limits.js';
 import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import { partName } from '../../volumes/files/paths.js';
-import { createInspector } from '../../volumes/mounts/inspect.js';
-import { engineOf, parametersOf } from '../flags.js';
+import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
+import { engineOf, parametersOf, quotaOf } from '../flags.js';
+import { reportWarnings } from '../job-report.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
@@ -42,7 +45,17 @@ function pour(
 }
 
 /** Returns false if the reader closed the pipe. */
-async function toStream(terminal: Terminal, content: Content, stream: Writable): Promise<boolean> {
+async function toStream(
+  terminal: Terminal,
+  content: Content,
+  stream: Writable,
+  flags: Flags,
+): Promise<boolean> {
+  if (flags.quota !== undefined)
+    throw new BallastError(
+      'invalid_option',
+      '--quota is for a file in a folder, and not for a pipe or a device.',
+    );
   // There is nothing to clean up, and a write to a full pipe cannot be interrupted otherwise.
   terminal.stopCatchingSignals();
   try {
@@ -58,37 +71,51 @@ async function toStream(terminal: Terminal, content: Content, stream: Writable):
   }
 }
 
-async function toFile(terminal: Terminal, content: Content, path: string, force: boolean): Promise<void> {
+/** Refuses a file that the folder has no room for. It gives the reserve that the writing must leave. */
+async function admit(
+  terminal: Terminal,
+  flags: Flags,
+  disk: Disk,
+  inspection: Inspection,
+  bytes: number,
+): Promise<number> {
+  const { mount } = inspection;
+  const quotaBytes = quotaOf(flags);
+  const heldBytes = quotaBytes === undefined ? undefined : await measureUsage(disk, [], terminal.signal);
+  const config = { name: mount.volume, path: mount.root, reserve: readReserve(terminal.env), quotaBytes };
+  const offer = offerOf(config, inspection, { ...NO_COMMITMENTS, heldBytes });
+  const required = { bytes: fileFootprint(mount.filesystem, bytes), inodes: 1 };
+  if (!fits(offer, required)) throw noRoomError(offer, required);
+  assertFileSize(mount, bytes);
+  reportWarnings(terminal, cacheWarnings(mount));
+  return offer.figures.reserveBytes;
+}
+
+async function toFile(terminal: Terminal, content: Content, path: string, flags: Flags): Promise<void> {
   const folder = existingFolder(dirname(path));
   const inspection = createInspector()(folder, folder);
   const { mount } = inspection;
-  const offer = offerOf(
-    { name: folder, path: folder, reserve: readReserve(terminal.env) },
-    inspection,
-    NO_COMMITMENTS,
-  );
   const footprint = (bytes: number): number => fileFootprint(mount.filesystem, bytes);
-  const required = { bytes: footprint(content.size), inodes: 1 };
-  if (!fits(offer, required)) throw noRoomError(offer, required);
-  assertFileSize(mount, content.size);
-
   const disk = new Disk(mount, new Flusher());
-  const reserve = new ReserveCheck(disk, offer.figures.reserveBytes);
-  const part = disk.openPart(partName(randomBytes(6).toString('hex'), 0));
   try {
-    if (needsSizeFirst(mount)) part.resize(content.size);
-    await pour(terminal, content, async (chunk, offset) => {
-      await reserve.allow(footprint(offset + chunk.length) - footprint(offset), () =>
-        part.write(chunk, offset),
-      );
-      await part.keepFlushing();
-    });
-    await PartFile.finish([part], true);
-    terminal.signal.throwIfAborted();
-    if (!part.publish(basename(path), force)) throw fileExistsError(path, FORCE_HINT);
+    const reserve = new ReserveCheck(disk, await admit(terminal, flags, disk, inspection, content.size));
+    const part = disk.openPart(partName(randomBytes(6).toString('hex'), 0));
+    try {
+      if (needsSizeFirst(mount)) part.resize(content.size);
+      await pour(terminal, content, async (chunk, offset) => {
+        await reserve.allow(footprint(offset + chunk.length) - footprint(offset), () =>
+          part.write(chunk, offset),
+        );
+        await part.keepFlushing();
+      });
+      await PartFile.finish([part], true);
+      terminal.signal.throwIfAborted();
+      if (!part.publish(basename(path), flags.force === true)) throw fileExistsError(path, FORCE_HINT);
+    } finally {
+      await part.discard();
+    }
     await disk.syncFolder('.');
   } finally {
-    await part.discard();
     disk.close();
   }
 }
@@ -108,17 +135,16 @@ async function deliver(
   flags: Flags,
 ): Promise<string | undefined> {
   const output = textOf(flags, 'output') ?? '.';
-  if (output === '-') return (await toStream(terminal, content, terminal.stdout)) ? output : undefined;
+  if (output === '-') return (await toStream(terminal, content, terminal.stdout, flags)) ? output : undefined;
   const path = await targetOf(output, name);
   const existing = await stat(path).catch(() => undefined);
   if (existing?.isDirectory()) throw new BallastError('file_exists', `${path} is a folder.`);
   if ((existing?.isFile() || existing?.isBlockDevice()) && !flags.force)
     throw fileExistsError(path, FORCE_HINT);
-  if (!existing || existing.isFile())
-    return toFile(terminal, content, path, flags.force === true).then(() => path);
+  if (!existing || existing.isFile()) return toFile(terminal, content, path, flags).then(() => path);
   // A device or a named pipe is written to, and never replaced.
   const stream = createWriteStream(path).on('error', () => undefined);
-  return (await toStream(terminal, content, stream).finally(() => stream.end())) ? path : undefined;
+  return (await toStream(terminal, content, stream, flags).finally(() => stream.end())) ? path : undefined;
 }
 
 /** With `--size`, only the name's extension counts. */

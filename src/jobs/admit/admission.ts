@@ -9,6 +9,7 @@ import type { Room } from '../../volumes/capacity/footprint.js';
 import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
 import { wouldExhaustMemory } from '../../volumes/capacity/memory.js';
 import { noRoomError } from '../../volumes/capacity/offer.js';
+import { cacheWarnings } from '../../volumes/capacity/size-warnings.js';
 import { assertFileSize } from '../../volumes/files/limits.js';
 import { isWithin } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
@@ -180,7 +181,11 @@ export class Admission {
       stamp: isCoarse
         ? coarseStamp([...plan.recentTimesMs, ...sameDirectory.map(({ stamp }) => stamp / 1000)])
         : record.stamp,
-      warnings: [...plan.warnings, ...(isFill ? fillWarnings(record.resolved.spec, offer, neighbours) : [])],
+      warnings: [
+        ...plan.warnings,
+        ...cacheWarnings(offer.mount),
+        ...(isFill ? fillWarnings(record.resolved.spec, offer, neighbours) : []),
+      ],
     };
   }
 

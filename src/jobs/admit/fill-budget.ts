@@ -1,4 +1,5 @@
 // How much of a volume's offer a fill to a target may take.
+import { BallastError } from '../../errors.js';
 import { type Budget, type Distance, distanceToTarget } from '../../plans/fill-target.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
@@ -15,9 +16,17 @@ export function withMargin<T extends Offer>(offer: T): T {
   return offer.figures.promisedBytes === 0 ? { ...offer, roomBytes: offer.unclaimedBytes } : offer;
 }
 
-/** The budget of a new fill. It refuses a target that lies in the reserve or past the quota. */
+/** The budget of a new fill. It refuses a target that lies in the reserve or past the quota, or has no true size to go by. */
 export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget {
-  const distance = distanceToTarget(spec, offer.figures, true);
+  const { mount, figures } = offer;
+  if (mount.filesystem.size === 'madeUp') {
+    throw new BallastError(
+      'invalid_option',
+      `fill: the mount of ${mount.volume} states a made-up size, so it cannot be filled to a target. Use fill.bytes.`,
+    );
+  }
+  if (figures.totalBytes === 0) throw noRoomError(offer, { bytes: 1, inodes: 1 });
+  const distance = distanceToTarget(spec, figures, true);
   if (distance.unit === 'bytes' && !distance.isOnTarget && distance.amount > offer.unclaimedBytes)
     throw noRoomError(offer, { bytes: distance.amount, inodes: 1 });
   return budgetFor(distance, offer, overhead);

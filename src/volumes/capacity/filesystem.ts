@@ -13,6 +13,8 @@ export interface Filesystem {
   countBytes: number;
   /** The allocation unit: every file takes a whole number of these. */
   unitBytes: number;
+  /** ramfs states no size. A view of an object store has none, and makes one up. */
+  size: 'real' | 'unknown' | 'madeUp';
   /** Absent until a probe has succeeded. */
   traits?: Traits;
 }
@@ -28,8 +30,23 @@ export interface Capacity {
 }
 
 export function familyOf(type: string): Family {
-  if (type === 'tmpfs' || type === 'xfs' || type === 'btrfs') return type;
+  if (type === 'tmpfs' || type === 'ramfs') return 'tmpfs';
+  if (type === 'xfs' || type === 'btrfs') return type;
   return /^ext\d$/.test(type) ? 'ext' : 'other';
+}
+
+/** Elastic filesystems state some exbibytes. rclone, s3fs and their kin state a vast power of two, in all or as free. */
+export function sizeKindOf(
+  type: string,
+  { blocks, bavail }: StatsFs,
+  countBytes: number,
+): Filesystem['size'] {
+  if (blocks === 0) return 'unknown';
+  const isVastAndRound = (count: number): boolean =>
+    count * countBytes >= 2 ** 47 && Number.isInteger(Math.log2(count));
+  const isMadeUp =
+    blocks * countBytes >= 2 ** 60 || (type.startsWith('fuse') && [blocks, bavail].some(isVastAndRound));
+  return isMadeUp ? 'madeUp' : 'real';
 }
 
 export function isInMemory({ family }: Filesystem): boolean {

@@ -5,8 +5,10 @@ import { formatBytes } from '../../units/format.js';
 import { reserveBytesOf } from '../../units/reserve.js';
 import { largest } from '../../units/search.js';
 import type { Inspection, Mount } from '../mounts/inspect.js';
+import type { Capacity } from './filesystem.js';
 import { type Room, fileFootprint, marginBytes, metadataChunkBytes } from './footprint.js';
 import { type MemoryRoom, fitsInMemory, memoryRoomOf } from './memory.js';
+import { cacheWarnings, unknownSizeAdvice } from './size-warnings.js';
 
 /** What a volume can give a new job, at one moment. */
 export interface Offer {
@@ -44,6 +46,10 @@ export const NO_COMMITMENTS: Commitments = {
   oneFileOverheadBytes: 0,
 };
 
+function quotaAsCapacity(totalBytes: number, usedBytes = 0): Capacity {
+  return { totalBytes, usedBytes, freeBytes: Math.max(0, totalBytes - usedBytes) };
+}
+
 export function offerOf(
   config: VolumeConfig,
   { mount, capacity, memoryLimits, writeRefusal }: Inspection,
@@ -51,11 +57,14 @@ export function offerOf(
 ): Offer {
   const { promised, heldBytes, unnamedBytes } = commitments;
   const { filesystem } = mount;
-  const { inodes, ...bytes } = capacity;
+  const { quotaBytes } = config;
+  const isSizeUnknown = filesystem.size === 'unknown';
+  const { inodes, ...bytes } =
+    isSizeUnknown && quotaBytes !== undefined ? quotaAsCapacity(quotaBytes, heldBytes) : capacity;
   const reserveBytes = reserveBytesOf(config.reserve, bytes.totalBytes);
   const floorBytes = Math.max(reserveBytes, commitments.highestReserveBytes);
   const onDisk = bytes.freeBytes - floorBytes - promised.bytes;
-  const underQuota = (config.quotaBytes ?? Infinity) - (heldBytes ?? 0) - unnamedBytes;
+  const underQuota = (quotaBytes ?? Infinity) - (heldBytes ?? 0) - unnamedBytes;
   const memory = memoryRoomOf(memoryLimits, commitments.processes, commitments.promisedInMemory);
   const allowedBytes = Math.min(underQuota, memory?.roomBytes ?? Infinity);
   const roomBytes = Math.max(0, Math.min(onDisk - marginBytes(filesystem, floorBytes), allowedBytes));
@@ -80,14 +89,18 @@ export function offerOf(
       // A job that names a folder which it may write still gets the room.
       availableBytes: writeRefusal ? 0 : largest(roomBytes, oneFileFits),
       allocationUnitBytes: filesystem.unitBytes,
-      quotaBytes: config.quotaBytes,
+      quotaBytes,
       heldBytes,
       inodes: inodes && {
         ...inodes,
         promised: promised.inodes,
         available: Math.max(0, inodes.free - promised.inodes),
       },
-      warnings: writeRefusal ? [`The volume cannot be written. ${writeRefusal}`] : [],
+      warnings: [
+        ...(writeRefusal ? [`The volume cannot be written. ${writeRefusal}`] : []),
+        ...(isSizeUnknown && quotaBytes === undefined ? [unknownSizeAdvice(mount)] : []),
+        ...cacheWarnings(mount),
+      ],
     },
   };
 }
@@ -101,7 +114,7 @@ export function fits({ roomBytes, memory, figures }: Offer, required: Room): boo
 }
 
 /** The refusal, with its figures, of something that does not fit in an offer. */
-export function noRoomError({ figures, roomBytes, memory }: Offer, required: Room): BallastError {
+export function noRoomError({ mount, figures, roomBytes, memory }: Offer, required: Room): BallastError {
   const {
     name,
     availableBytes,
@@ -119,6 +132,8 @@ export function noRoomError({ figures, roomBytes, memory }: Offer, required: Roo
       reserveBytes,
       ...(inodes && { requiredInodes: required.inodes, availableInodes: inodes.available, reserveInodes: 0 }),
     });
+  if (mount.filesystem.size === 'unknown' && quotaBytes === undefined)
+    return refuse('insufficient_space', unknownSizeAdvice(mount));
   if (inodes && required.bytes <= roomBytes && required.inodes > inodes.available) {
     return refuse(
       'insufficient_inodes',

@@ -15,7 +15,7 @@ const POLL_MS = 50;
 
 /** Keeps writers out of a volume's reserve, whoever else is filling it. */
 export class ReserveCheck {
-  /** With nothing to protect, the filesystem's own ENOSPC is the limit. */
+  /** With nothing to protect, or no size to measure by, the filesystem's own ENOSPC is the limit. */
   private readonly isNeeded: boolean;
 
   /** `lock` is in memory that all threads which write to the filesystem share. */
@@ -25,7 +25,7 @@ export class ReserveCheck {
     private readonly lock: Int32Array = new Int32Array(new SharedArrayBuffer(4)),
   ) {
     const { totalBytes, usedBytes, freeBytes } = disk.capacity();
-    this.isNeeded = reserveBytes > 0 || usedBytes + freeBytes < totalBytes;
+    this.isNeeded = totalBytes > 0 && (reserveBytes > 0 || usedBytes + freeBytes < totalBytes);
   }
 
   /** Calls `write`, which takes `bytes` of free space, if that leaves the reserve whole. */

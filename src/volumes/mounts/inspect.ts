@@ -4,7 +4,14 @@ import { accessSync, closeSync, constants, readFileSync, realpathSync, statSync,
 import { join, relative } from 'node:path';
 import { type MemoryLimit, memoryLimits } from '../../config/cgroup.js';
 import { messageOf } from '../../errors.js';
-import { type Capacity, type Filesystem, capacityOf, familyOf, isInMemory } from '../capacity/filesystem.js';
+import {
+  type Capacity,
+  type Filesystem,
+  capacityOf,
+  familyOf,
+  isInMemory,
+  sizeKindOf,
+} from '../capacity/filesystem.js';
 import { probeUnnamed } from '../capacity/probe.js';
 import { ignoringErrno, volumeFailure } from '../failures.js';
 import { hasBirthTime } from '../files/birth-time.js';
@@ -89,7 +96,8 @@ function identify(
 ): Pick<Mount, 'identity' | 'filesystem'> {
   const { fsid, fragmentBytes } = entry.type === 'tmpfs' ? {} : statfsExtras(root);
   const backing = backingOf(entry, root, table);
-  const countBytes = fragmentBytes ?? statfsSync(root).bsize;
+  const stats = statfsSync(root);
+  const countBytes = fragmentBytes ?? stats.bsize;
   const traits = probeUnnamed(root);
   // NFS gives its transfer size as the block size, up to 1MB, which is not what the server allocates.
   const blockBytes = countBytes > 65_536 && !backing.source.startsWith('/dev/') ? 4096 : countBytes;
@@ -100,6 +108,7 @@ function identify(
       family: familyOf(backing.type),
       countBytes,
       unitBytes: Math.max(blockBytes, traits?.leastBytes ?? 0),
+      size: sizeKindOf(backing.type, stats, countBytes),
       traits,
     },
   };
