@@ -58,11 +58,14 @@ export function ignoringErrno<T>(call: () => T, ...codes: string[]): T | undefin
   }
 }
 
-/** Whether a system call does not fail. */
-export function succeeds(call: () => void): boolean {
-  const passed = ignoringErrno(() => {
-    call();
-    return true;
-  });
+/** `ignoringErrno`, for a call that gives nothing. */
+export function succeeds(call: () => void, ...codes: string[]): boolean {
+  const passed = ignoringErrno(
+    () => {
+      call();
+      return true;
+    },
+    ...codes,
+  );
   return passed ?? false;
 }

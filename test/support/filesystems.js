@@ -137,10 +137,10 @@ export function bucket(megabytes) {
   ]);
 }
 
-/** `mode` is `ignore` or `refuse`: what the mount does when a file's time is set. */
-export function timeless(megabytes, mode) {
+/** limited-fs.py lists the modes. */
+export function limitedFuse(megabytes, mode) {
   return fuse(megabytes, '/usr/bin/python3', (folder, path) => [
-    join(ROOT, 'test/support/timeless-fs.py'),
+    join(ROOT, 'test/support/limited-fs.py'),
     mode,
     folder,
     path,
@@ -201,5 +201,5 @@ export const FILESYSTEMS = {
   'overlayfs on XFS': () => overlay(xfs(300)),
   exFAT: () => exfat(60),
   NTFS: () => ntfs(60),
-  'a mount that ignores time changes': () => timeless(50, 'ignore'),
+  'a mount that ignores time changes': () => limitedFuse(50, 'ignore'),
 };

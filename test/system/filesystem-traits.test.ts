@@ -9,7 +9,7 @@ import {
   exfat,
   ext4,
   rclone,
-  timeless,
+  limitedFuse,
   tmpfs,
   xfs,
   bucket,
@@ -22,7 +22,7 @@ import { run, until } from '../support/programs.js';
 import { settledDf } from '../support/volume.js';
 
 test.each([
-  ['a mount that refuses time changes', () => timeless(30, 'refuse')],
+  ['a mount that refuses time changes', () => limitedFuse(30, 'refuse')],
   ['an rclone mount', () => rclone(30)],
   ['an rclone mount whose times stand still', () => rclone(30, '--no-modtime')],
 ])('on %s, a job is written, resumed, verified and removed', async (_, mounting) => {
@@ -167,4 +167,12 @@ test('ramfs says that its size is unknown, and a quota stands in for it', async 
     reached: { usedPercent: 50 },
   });
   expect(parseInt(await run('du', ['-sk', root])) / 1024).toBeCloseTo(4.95, 1);
+});
+
+test('a mount that can neither rename nor link is refused before anything is written', async () => {
+  const { api, root } = await serverOn(limitedFuse(10, 'no-rename'));
+  const detail = expect.stringContaining('cannot rename or link');
+  expect((await api.post({ files: [{ size: '1MB' }] })).json).toMatchObject({ status: 400, detail });
+  expect(await ballast(['generate', '1MB', '-o', root])).toMatchObject({ code: 2, stderr: detail });
+  expect(readdirSync(root)).toEqual([]);
 });

@@ -16,7 +16,7 @@ import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { cacheWarnings } from '../../volumes/capacity/size-warnings.js';
 import { Disk, needsSizeFirst } from '../../volumes/files/disk.js';
 import { Flusher } from '../../volumes/files/flusher.js';
-import { assertFileSize } from '../../volumes/files/limits.js';
+import { assertFileSize, assertNaming } from '../../volumes/files/limits.js';
 import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import { partName } from '../../volumes/files/paths.js';
 import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
@@ -86,7 +86,9 @@ async function admit(
   const offer = offerOf(config, inspection, { ...NO_COMMITMENTS, heldBytes });
   const required = { bytes: fileFootprint(mount.filesystem, bytes), inodes: 1 };
   if (!fits(offer, required)) throw noRoomError(offer, required);
+  mount.filesystem.traits ??= disk.probe('.');
   assertFileSize(mount, bytes);
+  assertNaming(mount, flags.force === true);
   reportWarnings(terminal, cacheWarnings(mount));
   return offer.figures.reserveBytes;
 }

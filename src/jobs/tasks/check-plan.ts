@@ -1,5 +1,5 @@
 import type { ResolvedSpec } from '../../plans/groups.js';
-import { assertNames } from '../../volumes/files/limits.js';
+import { assertNames, assertNaming } from '../../volumes/files/limits.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
 import { assertAttributes } from './check-attributes.js';
 import type { JobFiles } from './job-files.js';
@@ -25,6 +25,7 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
   const scanned = await scan(files, earlier);
   if (!earlier) {
     const folderNames = plan.resolved.directory.split('/').filter((name) => name !== '.');
+    assertNaming(mount, scanned.replaces);
     assertNames(disk, files.nearestFolder(), [...folderNames, ...plan.longestNames]);
     await assertAttributes(files);
     // Where times are rounded, an equal file with an equal time could not be told from this job's own.

@@ -14,6 +14,8 @@ export interface Traits {
   /** Whether the filesystem takes any name, and tells capitals from small letters. */
   takesAnyName: boolean;
   ignoresCase: boolean;
+  /** How a finished file can get its final name. Only a rename can replace another file. */
+  naming: 'rename' | 'link' | 'none';
   maxFile: { bytes: number; setBy: string };
 }
 
@@ -22,6 +24,8 @@ const O_TMPFILE = 0o20000000 | fs.constants.O_DIRECTORY;
 /** An odd second, with microseconds, so that any rounding shows. */
 const TEST_SECONDS = 1_600_000_001.123_456_5;
 const MSDOS_MAGIC = 0x4d44;
+/** How filesystems refuse a call that they do not have. */
+const UNSUPPORTED = ['ENOSYS', 'ENOTSUP', 'EPERM', 'EACCES', 'EXDEV', 'EINVAL', 'EMLINK'];
 
 export function probeName(): string {
   return `.ballast-probe-${randomBytes(6).toString('hex')}`;
@@ -59,17 +63,29 @@ export function probeUnnamed(folder: string): Traits | undefined {
       // These filesystems have sparse files, so a size costs nothing to try.
       const takes = (bytes: number): boolean => succeeds(() => fs.ftruncateSync(fd, bytes));
       const maxBytes = takes(2) ? largest(Number.MAX_SAFE_INTEGER, takes) : Number.MAX_SAFE_INTEGER;
-      return { ...found, takesAnyName: true, ignoresCase: false, maxFile: maxFileOf(maxBytes) };
+      return {
+        ...found,
+        takesAnyName: true,
+        ignoresCase: false,
+        naming: 'rename' as const,
+        maxFile: maxFileOf(maxBytes),
+      };
     } finally {
       fs.closeSync(fd);
     }
   });
 }
 
+function namingOf(from: string, to: string): Traits['naming'] {
+  const works = (call: typeof fs.linkSync): boolean => succeeds(() => call(from, to), ...UNSUPPORTED);
+  return works(fs.renameSync) ? 'rename' : works(fs.linkSync) ? 'link' : 'none';
+}
+
 /** The probe for any other filesystem. */
 export function probeNamed(folder: string): Traits {
   const name = probeName();
   const path = join(folder, name);
+  const renamed = `${path}-2`;
   const fd = fs.openSync(path, 'wx');
   try {
     try {
@@ -81,9 +97,10 @@ export function probeNamed(folder: string): Traits {
       ...readProbe(fs.statSync(path)),
       takesAnyName: false,
       ignoresCase: fs.existsSync(join(folder, name.toUpperCase())),
+      naming: namingOf(path, renamed),
       maxFile: maxFileOf(fs.statfsSync(folder).type === MSDOS_MAGIC ? 4 * GB - 1 : Number.MAX_SAFE_INTEGER),
     };
   } finally {
-    fs.rmSync(path, { force: true });
+    for (const left of [path, renamed]) fs.rmSync(left, { force: true });
   }
 }

@@ -19,6 +19,16 @@ export function assertFileSize({ volume, filesystem }: Mount, bytes: number): vo
   );
 }
 
+export function assertNaming({ volume, filesystem }: Mount, replaces: boolean): void {
+  const naming = filesystem.traits?.naming ?? 'rename';
+  if (naming === 'rename' || (naming === 'link' && !replaces)) return;
+  throw new BallastError(
+    'invalid_path',
+    `The filesystem of ${volume} cannot ${naming === 'link' ? 'rename a file' : 'rename or link a file'}, and Ballast names a file only once it is whole. ` +
+      'Write to another volume and copy from there, or copy from a data set.',
+  );
+}
+
 /** Tries each unusual name in a temporary folder under `folder`. */
 export function assertNames(disk: Disk, folder: string, names: string[]): void {
   const unusual = [...new Set(names)].filter((name) => !PLAIN_NAME.test(name));

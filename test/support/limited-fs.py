@@ -1,4 +1,10 @@
-"""A FUSE view of a folder in which a file's time cannot be set: timeless-fs.py ignore|refuse FOLDER MOUNT_POINT."""
+"""A FUSE view of a folder that has no hard links and keeps no time that is set: limited-fs.py MODE FOLDER MOUNT_POINT.
+
+ignore     A change of time does nothing.
+refuse     A change of time fails.
+no-rename  A file cannot be renamed, as on Mountpoint for Amazon S3.
+coarse     Space is counted in blocks of 1 MB and rounded up, as Linux's NFS client does.
+"""
 import errno
 import os
 import sys
@@ -8,7 +14,7 @@ from fusepy import FUSE, FuseOSError, Operations
 MODE, FOLDER, MOUNT_POINT = sys.argv[1:]
 
 
-class Timeless(Operations):
+class Limited(Operations):
     use_ns = True
 
     def __call__(self, operation, path, *arguments):
@@ -26,7 +32,11 @@ class Timeless(Operations):
     def statfs(self, path):
         stats = os.statvfs(path)
         names = "bsize frsize blocks bfree bavail files ffree namemax".split()
-        return {f"f_{name}": getattr(stats, f"f_{name}") for name in names}
+        figures = {f"f_{name}": getattr(stats, f"f_{name}") for name in names}
+        if MODE == "coarse":
+            counts = {name: -(-figures[name] * stats.f_frsize // 2**20) for name in ("f_blocks", "f_bfree", "f_bavail")}
+            return figures | counts | {"f_bsize": 2**20, "f_frsize": 2**20}
+        return figures
 
     def create(self, path, mode):
         return os.open(path, os.O_RDWR | os.O_CREAT, mode)
@@ -35,6 +45,8 @@ class Timeless(Operations):
         raise FuseOSError(errno.EPERM)
 
     def rename(self, old, new):
+        if MODE == "no-rename":
+            raise FuseOSError(errno.ENOSYS)
         os.rename(old, FOLDER + new)
 
     def readdir(self, path, fh):
@@ -59,4 +71,4 @@ class Timeless(Operations):
     unlink = staticmethod(os.unlink)
 
 
-FUSE(Timeless(), MOUNT_POINT, foreground=True, nothreads=True, allow_other=True, big_writes=True)
+FUSE(Limited(), MOUNT_POINT, foreground=True, nothreads=True, allow_other=True, big_writes=True)
