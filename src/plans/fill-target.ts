@@ -18,6 +18,8 @@ export interface Distance extends Budget {
   isOnTarget: boolean;
   /** `df` shows what was asked for. */
   isClose: boolean;
+  /** `df` shows more, and would show less than was asked for with one of its blocks less. */
+  isNextStep?: boolean;
 }
 
 /** A fill that aims at a number of bytes ends once it is this near, or within a hundred-thousandth of the size. */
@@ -27,7 +29,13 @@ function percentOf(used: number, free: number): number {
   return used + free === 0 ? 100 : (100 * used) / (used + free);
 }
 
-function distanceToPercent(target: number, used: number, free: number, near: number): Omit<Distance, 'unit'> {
+function distanceToPercent(
+  target: number,
+  used: number,
+  free: number,
+  near: number,
+  step: number,
+): Omit<Distance, 'unit'> {
   const percent = percentOf(used, free);
   const isClose = Math.ceil(percent) === Math.ceil(target);
   // `df` rounds up, so the middle of a whole percent is the safest place. 100 means as full as it gets.
@@ -36,13 +44,15 @@ function distanceToPercent(target: number, used: number, free: number, near: num
   const isNear =
     Math.abs(amount) <= near ||
     (hasMiddle ? percent > target - 0.9 : target < 100 && Math.abs(percent - target) < 0.05);
-  return { amount, isClose, isOnTarget: isClose && isNear };
+  const isAbove = Math.ceil(percent) > Math.ceil(target);
+  const isNextStep = isAbove && Math.ceil(percentOf(used - step, free + step)) < Math.ceil(target);
+  return { amount, isClose, isNextStep, isOnTarget: (isClose && isNear) || isNextStep };
 }
 
-/** With `countPromised`, what other jobs have yet to write counts as written. */
+/** `df` counts in blocks of `stepBytes`. With `countPromised`, what other jobs have yet to write counts as written. */
 export function distanceToTarget(
   spec: JobSpec,
-  figures: Schemas['Volume'],
+  { figures, stepBytes }: { figures: Schemas['Volume']; stepBytes: number },
   countPromised: boolean,
 ): Distance {
   const { usedPercent, inodesPercent } = spec.fill!;
@@ -57,15 +67,15 @@ export function distanceToTarget(
     const promised = countPromised ? inodes.promised : 0;
     return {
       unit: 'inodes',
-      ...distanceToPercent(inodesPercent, inodes.used + promised, inodes.free - promised, 0),
+      ...distanceToPercent(inodesPercent, inodes.used + promised, inodes.free - promised, 0, 1),
     };
   }
   const promised = countPromised ? figures.promisedBytes : 0;
   const used = figures.usedBytes + promised;
   const free = figures.freeBytes - promised;
-  const near = Math.max(NEAR_BYTES, totalBytes / 100_000);
+  const near = Math.max(NEAR_BYTES, totalBytes / 100_000, stepBytes / 2);
   if (usedPercent !== undefined)
-    return { unit: 'bytes', ...distanceToPercent(usedPercent, used, free, near) };
+    return { unit: 'bytes', ...distanceToPercent(usedPercent, used, free, near, stepBytes) };
   const amount = free - fillSizeOf(spec, 'leaveFree')!;
   const isClose = amount >= 0 && amount <= Math.max(4 * MB, totalBytes / 1000);
   return { unit: 'bytes', amount, isClose, isOnTarget: amount >= 0 && amount <= near };

@@ -5,12 +5,15 @@ import { splitIntoFiles } from '../../src/plans/fill.js';
 
 const MB = 2 ** 20;
 const volume = (usedBytes, freeBytes, more) => ({
-  name: 'v',
-  totalBytes: usedBytes + freeBytes,
-  usedBytes,
-  freeBytes,
-  promisedBytes: 0,
-  ...more,
+  stepBytes: 4096,
+  figures: {
+    name: 'v',
+    totalBytes: usedBytes + freeBytes,
+    usedBytes,
+    freeBytes,
+    promisedBytes: 0,
+    ...more,
+  },
 });
 /** What df prints, by POSIX: the share of the usable space, rounded up. */
 const dfPercent = (used, free) => Math.ceil((100 * used) / (used + free));
@@ -51,4 +54,13 @@ test("a fill's files add up to its size, and none is too small for its kind", ()
       expect(Math.min(...runs.map(({ size }) => size))).toBeGreaterThanOrEqual(100);
     }),
   );
+});
+
+test.each([
+  [28, { isOnTarget: false }],
+  [29, { isOnTarget: true, isClose: false, isNextStep: true }],
+  [30, { isOnTarget: false, isNextStep: false }],
+])('with %i of 36 blocks of 1 MB in use, a fill to 80, which df cannot show', (blocks, expected) => {
+  const coarse = { ...volume(blocks * MB, (36 - blocks) * MB), stepBytes: MB };
+  expect(distanceToTarget({ fill: { usedPercent: 80 } }, coarse, false)).toMatchObject(expected);
 });

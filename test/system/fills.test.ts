@@ -3,7 +3,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MB } from '../support/content.js';
-import { ext4, tmpfs, xfs } from '../support/filesystems.js';
+import { ext4, limitedFuse, tmpfs, xfs } from '../support/filesystems.js';
 import { serverOn } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
 import { until } from '../support/programs.js';
@@ -52,5 +52,21 @@ test.each([
     expect([(await api.verify(id)).state, filesIn(root).length]).toEqual(['succeeded', job.filesTotal + 1]);
     await api.remove(id);
     expect(readdirSync(root)).toEqual(['lost+found', 'theirs']);
+  },
+);
+
+test.each([
+  [40, 80, []],
+  [36, 81, [expect.stringMatching(/81% in use.*df counts it in blocks of 1 MB/)]],
+])(
+  'where df counts %i blocks of 1 MB, as on NFS, a fill to 80 ends at %i',
+  async (megabytes, percent, warnings) => {
+    const { api, root } = await serverOn(limitedFuse(megabytes, 'coarse'));
+    for (const fileSize of [undefined, '100KB']) {
+      const job = await api.finish({ fill: { usedPercent: 80, fileSize } });
+      expect(job).toMatchObject({ state: 'succeeded', reached: { usedPercent: percent }, warnings });
+      expect((await settledDf(root)).percent).toBe(percent);
+      await api.remove(job.id);
+    }
   },
 );

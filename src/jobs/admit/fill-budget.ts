@@ -8,7 +8,9 @@ import { type Offer, noRoomError } from '../../volumes/capacity/offer.js';
 /** What a fill may write next: the way to its target, as far as the offer allows. */
 export function budgetFor({ unit, amount, isOnTarget }: Distance, offer: Offer, overhead: Room): Budget {
   const room = unit === 'bytes' ? offer.roomBytes : offer.figures.inodes!.available;
-  return { unit, amount: isOnTarget ? 0 : Math.max(0, Math.min(amount, room - overhead[unit])) };
+  // Much less than one of df's blocks would not show there.
+  const wanted = unit === 'bytes' && amount > 0 ? Math.max(amount, offer.stepBytes / 2) : amount;
+  return { unit, amount: isOnTarget ? 0 : Math.max(0, Math.min(wanted, room - overhead[unit])) };
 }
 
 /** A fill that is correcting measures each step, so with no other job to protect it may use the guard's margin too. */
@@ -26,7 +28,7 @@ export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget
     );
   }
   if (figures.totalBytes === 0) throw noRoomError(offer, { bytes: 1, inodes: 1 });
-  const distance = distanceToTarget(spec, figures, true);
+  const distance = distanceToTarget(spec, offer, true);
   if (distance.unit === 'bytes' && !distance.isOnTarget && distance.amount > offer.unclaimedBytes)
     throw noRoomError(offer, { bytes: distance.amount, inodes: 1 });
   return budgetFor(distance, offer, overhead);

@@ -23,11 +23,11 @@ function describeHolder(record: JobRecord): string {
 }
 
 /** Tells a new fill which other jobs its target rests on. */
-export function fillWarnings(spec: JobSpec, { figures }: Offer, others: JobRecord[]): string[] {
-  const { amount, isOnTarget } = distanceToTarget(spec, figures, true);
+export function fillWarnings(spec: JobSpec, offer: Offer, others: JobRecord[]): string[] {
+  const { amount, isOnTarget } = distanceToTarget(spec, offer, true);
   const isMet = isOnTarget || amount <= 0;
   const isHolder = (record: JobRecord): boolean =>
-    heldBytesOf(record) >= NOTABLE_SHARE * figures.totalBytes ||
+    heldBytesOf(record) >= NOTABLE_SHARE * offer.figures.totalBytes ||
     (fillsToTarget(record.resolved.spec) && record.filesTotal > 0 && !record.filesRemovedAt);
   // Room that stays until someone deletes it is news only to a fill that writes nothing.
   const holders = others

@@ -8,6 +8,7 @@ import {
 } from '../../plans/fill-target.js';
 import { countFiles, fillsToTarget } from '../../plans/fill.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
+import { formatBytes } from '../../units/format.js';
 import { MB } from '../../units/size.js';
 import { isOpaque } from '../../volumes/capacity/filesystem.js';
 import type { Offer } from '../../volumes/capacity/offer.js';
@@ -54,7 +55,7 @@ export class TargetFill {
       run.release();
       const offer = await run.deps.admission.offer(run.volume, run.signal);
       const grownBytes = offer.figures.usedBytes - before.figures.usedBytes;
-      const isLarge = writtenBytes > offer.figures.totalBytes / 50;
+      const isLarge = writtenBytes > Math.max(offer.figures.totalBytes / 50, 4 * offer.stepBytes);
       if (isWhole && isLarge && !plan.replaces && this.needsBytes(offer))
         this.assertGrowth(offer, grownBytes / writtenBytes);
       before = offer;
@@ -119,9 +120,10 @@ export class TargetFill {
   }
 
   /** What the fill should give back, if it has passed its target or entered the reserve. */
-  private excessOf({ figures, mount }: Offer): Budget | undefined {
+  private excessOf(offer: Offer): Budget | undefined {
+    const { figures, mount, stepBytes } = offer;
     const { record } = this.run.job;
-    const { unit, amount, isClose } = distanceToTarget(record.resolved.spec, figures, false);
+    const { unit, amount, isClose, isNextStep } = distanceToTarget(record.resolved.spec, offer, false);
     if (record.filesTotal === 0) return undefined;
     // A later fill has counted this one's files towards its own, higher target.
     const isBuiltOn = this.run.deps.admission
@@ -130,7 +132,8 @@ export class TargetFill {
         ({ id, resolved, filesRemovedAt }) =>
           id > record.id && fillsToTarget(resolved.spec) && !filesRemovedAt,
       );
-    if (amount < 0 && !isClose && !isBuiltOn && this.trims < MAX_TRIMS) return { unit, amount: -amount };
+    if (amount < 0 && !isClose && !isNextStep && !isBuiltOn && this.trims < MAX_TRIMS)
+      return { unit, amount: Math.max(-amount, unit === 'bytes' ? stepBytes / 2 : 0) };
     const inReserveBytes = figures.reserveBytes - figures.freeBytes;
     return inReserveBytes > 0 ? { unit: 'bytes', amount: inReserveBytes } : undefined;
   }
@@ -168,20 +171,34 @@ export class TargetFill {
     );
   }
 
-  private conclude({ figures }: Offer): void {
+  private conclude(offer: Offer): void {
     const { job } = this.run;
-    const { spec } = job.record.resolved;
-    const { isClose, amount } = distanceToTarget(spec, figures, false);
-    const why =
-      amount < 0
-        ? 'is past the target, because of other files'
-        : 'reaches the target once other jobs have written their files';
-    const warnings = isClose ? [] : [`The volume has ${describeLevel(spec, figures)}, and ${why}.`];
-    job.update({ reached: reachedOf(figures), warnings: [...job.record.warnings, ...warnings] });
+    const why = this.whyOffTarget(offer);
+    const warnings = why
+      ? [`The volume has ${describeLevel(job.record.resolved.spec, offer.figures)}, and ${why}.`]
+      : [];
+    job.update({ reached: reachedOf(offer.figures), warnings: [...job.record.warnings, ...warnings] });
   }
 
-  private distance({ figures }: Offer): Distance {
-    return distanceToTarget(this.run.job.record.resolved.spec, figures, true);
+  private whyOffTarget(offer: Offer): string | undefined {
+    const { unit, amount, isClose, isNextStep } = distanceToTarget(
+      this.run.job.record.resolved.spec,
+      offer,
+      false,
+    );
+    if (isClose) return undefined;
+    if (isNextStep) {
+      const step = unit === 'bytes' ? `blocks of ${formatBytes(offer.stepBytes)}` : 'whole inodes';
+      return `cannot show the target: df counts it in ${step}, and this is the first step past it`;
+    }
+    if (amount >= 0) return 'reaches the target once other jobs have written their files';
+    return this.trims < MAX_TRIMS
+      ? 'is past the target, because of other files'
+      : `is past the target after ${MAX_TRIMS} corrections. Either its files take more than was estimated, or something else writes to it`;
+  }
+
+  private distance(offer: Offer): Distance {
+    return distanceToTarget(this.run.job.record.resolved.spec, offer, true);
   }
 
   private needsBytes(offer: Offer): boolean {

@@ -87,9 +87,10 @@ export function parentFootprint({ family, unitBytes }: Filesystem): number {
 }
 
 /** The free space above the reserve that no job is offered. */
-export function marginBytes({ family }: Filesystem, reserveBytes: number): number {
+export function marginBytes({ family, countBytes, unitBytes }: Filesystem, reserveBytes: number): number {
   const { stepBytes, workingBytes } = COSTS[family];
-  return stepBytes + Math.max(0, workingBytes - reserveBytes);
+  // NFS rounds the free space up to its own, larger blocks.
+  return stepBytes + Math.max(0, workingBytes - reserveBytes) + Math.max(0, countBytes - unitBytes);
 }
 
 /**

@@ -14,6 +14,8 @@ import { cacheWarnings, unknownSizeAdvice } from './size-warnings.js';
 export interface Offer {
   mount: Mount;
   figures: Schemas['Volume'];
+  /** `df` counts in blocks of this size. NFS's are as large as 1 MB. */
+  stepBytes: number;
   /** The free space that is neither reserved nor promised, and that the quota and the memory allow. */
   unclaimedBytes: number;
   /** The part of it that a job's files and folders may take. */
@@ -77,6 +79,7 @@ export function offerOf(
   };
   return {
     mount,
+    stepBytes: filesystem.countBytes,
     unclaimedBytes: Math.max(0, Math.min(onDisk, allowedBytes)),
     roomBytes,
     memory,
