@@ -150,8 +150,10 @@ export function limitedFuse(megabytes, mode) {
 /**
  * A ZFS pool through FUSE, with a folder in `path` for each dataset. The program keeps its socket and its list of pools
  * at fixed paths, so it gets mounts of its own, and only those of the datasets are passed out.
+ *
+ * By itself it commits every 30 seconds, and df changes only then. Unless the pool `isSlow`, it is made to commit often.
  */
-export async function zfsPool(megabytes, datasets) {
+export async function zfsPool(megabytes, datasets, { isSlow = false } = {}) {
   const backing = await tmpfs(megabytes + 1);
   const file = join(backing.path, 'image');
   await run('truncate', ['-s', `${megabytes}m`, file]);
@@ -181,7 +183,15 @@ export async function zfsPool(megabytes, datasets) {
       'nsenter',
       inside('zfs', 'create', '-o', `mountpoint=${join(backing.path, name)}`, `${pool}/${name}`),
     );
-  return { path: backing.path, unmount: () => daemon.stop('SIGKILL').then(backing.unmount) };
+  const commitOften = 'while "$0" set test:tick=$((++tick)) "$1"; do sleep 0.2; done';
+  const committer = isSlow
+    ? undefined
+    : launch('nsenter', inside('bash', '-c', commitOften, find('zfs'), pool));
+  const unmount = async () => {
+    await Promise.all([daemon, committer].map((program) => program?.stop('SIGKILL')));
+    await backing.unmount();
+  };
+  return { path: backing.path, unmount };
 }
 
 export async function zfs(megabytes) {
@@ -199,6 +209,7 @@ export const FILESYSTEMS = {
   btrfs: () => btrfs(300),
   'btrfs with compression': () => btrfs(300, 'compress=zstd'),
   'overlayfs on XFS': () => overlay(xfs(300)),
+  ZFS: () => zfs(128),
   exFAT: () => exfat(60),
   NTFS: () => ntfs(60),
   'a mount that ignores time changes': () => limitedFuse(50, 'ignore'),

@@ -12,6 +12,7 @@ import {
   limitedFuse,
   tmpfs,
   xfs,
+  zfsPool,
   bucket,
   ramfs,
 } from '../support/filesystems.js';
@@ -175,4 +176,25 @@ test('a mount that can neither rename nor link is refused before anything is wri
   expect((await api.post({ files: [{ size: '1MB' }] })).json).toMatchObject({ status: 400, detail });
   expect(await ballast(['generate', '1MB', '-o', root])).toMatchObject({ code: 2, stderr: detail });
   expect(readdirSync(root)).toEqual([]);
+});
+
+async function twoDatasets(options) {
+  const volumes = (root) => ({ BALLAST_VOLUMES: `a=${root}/a,b=${root}/b` });
+  return (await serverOn(zfsPool(256, ['a', 'b'], options), volumes)).api;
+}
+
+test('on ZFS, a file just past the record size is charged two records', async () => {
+  const api = await twoDatasets();
+  const spec = (count) => ({ volume: 'a', files: [{ size: '130KB', count }], sync: false });
+  expect((await api.post(spec(1100))).status).toBe(507);
+  expect(await api.finish(spec(750))).toMatchObject({ state: 'succeeded' });
+});
+
+test('the datasets of a ZFS pool share their space, while a job runs and before df shows its files', async () => {
+  const api = await twoDatasets({ isSlow: true });
+  const files = [{ size: '150MB' }];
+  const { id } = await api.start({ volume: 'a', files });
+  expect((await api.post({ volume: 'b', files })).status).toBe(507);
+  expect(await api.ended(id)).toMatchObject({ state: 'succeeded' });
+  expect((await api.volume(1)).availableBytes / MB).toBeLessThan(218 - 150);
 });

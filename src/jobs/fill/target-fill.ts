@@ -51,7 +51,7 @@ export class TargetFill {
       const writtenBytes = progress.get('bytesWritten') - plan.counts.bytesWritten;
       const input = { record: run.job.record, mount, isResumed: true };
       if (!isWhole) await this.trim(input, undefined);
-      await run.task((tasks) => tasks.settle(mount));
+      await run.task((tasks) => tasks.settle(mount, run.signal));
       run.release();
       const offer = await run.deps.admission.offer(run.volume, run.signal);
       const grownBytes = offer.figures.usedBytes - before.figures.usedBytes;

@@ -67,15 +67,14 @@ async function whileSettling(run: Run, reservation: Reservation, writing: Promis
   let settling: Promise<void> | undefined;
   const settle = async (): Promise<void> => {
     const spentBytes = reservation.progress.get('spentBytes');
-    await run.task((tasks) => tasks.settle(reservation.mount)).catch(() => undefined);
-    reservation.settledBytes = spentBytes;
+    await run.task((tasks) => tasks.settle(reservation.mount, run.signal)).catch(() => undefined);
+    reservation.settledBytes = Math.max(reservation.settledBytes, spentBytes);
     settling = undefined;
   };
   try {
     await whileChecking(writing, SETTLE_EVERY_MS, () => (settling ??= settle()));
   } finally {
-    await settling;
-    await settle();
+    await Promise.all([settling, settle()]);
   }
 }
 

@@ -19,7 +19,7 @@ export async function sampleGrowth(files: JobFiles): Promise<number> {
   const size = Math.min(content.size, SAMPLE_BYTES);
   const [buffer] = files.context.buffers;
   disk.removeFile(files.scratchPath);
-  const before = await settle(disk);
+  const before = await settle(disk, files.signal);
   const part = disk.openPart(files.scratchPath);
   try {
     for (let offset = 0; offset < size; offset += buffer.length) {
@@ -29,9 +29,9 @@ export async function sampleGrowth(files: JobFiles): Promise<number> {
       part.write(chunk, offset);
     }
     await part.close();
-    return ((await settle(disk)).usedBytes - before.usedBytes) / size;
+    return ((await settle(disk, files.signal)).usedBytes - before.usedBytes) / size;
   } finally {
     await part.discard();
-    await settle(disk);
+    await settle(disk, files.signal);
   }
 }

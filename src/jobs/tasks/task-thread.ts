@@ -85,7 +85,7 @@ const tasks = {
     new FileWriter(files, new Progress(counters), options).run(),
   ),
   finishFolders: jobTask(finishFolders),
-  settle: (mount: Mount) => withDisk(mount, settle),
+  settle: (mount: Mount, signal?: AbortSignal) => withDisk(mount, (disk) => settle(disk, signal)),
   trimFill: jobTask((files, excess: Budget | undefined, others: Placement[]) =>
     trimFill(files, excess, others),
   ),

@@ -2,17 +2,21 @@ import type { StatsFs } from 'node:fs';
 import type { Traits } from './probe.js';
 
 /** Filesystems whose use of space has been measured. `other` is charged more than any of them takes. */
-export type Family = 'tmpfs' | 'ext' | 'xfs' | 'btrfs' | 'other';
+export type Family = 'tmpfs' | 'ext' | 'xfs' | 'btrfs' | 'zfs' | 'other';
 
 /** What does not change about a filesystem while it is mounted. */
 export interface Filesystem {
   /** The same for all folders that draw on the same free space. */
   id: string;
+  /** The kernel's number for it. The datasets of a ZFS pool each have their own. */
+  device: string;
   family: Family;
   /** The unit of statfs's block counts. */
   countBytes: number;
   /** The allocation unit: every file takes a whole number of these. */
   unitBytes: number;
+  /** On ZFS, a file that is larger than one record takes whole records. */
+  recordBytes?: number;
   /** ramfs states no size. A view of an object store has none, and makes one up. */
   size: 'real' | 'unknown' | 'madeUp';
   /** Absent until a probe has succeeded. */
@@ -32,6 +36,7 @@ export interface Capacity {
 export function familyOf(type: string): Family {
   if (type === 'tmpfs' || type === 'ramfs') return 'tmpfs';
   if (type === 'xfs' || type === 'btrfs') return type;
+  if (type === 'zfs' || type === 'fuse.zfs') return 'zfs';
   return /^ext\d$/.test(type) ? 'ext' : 'other';
 }
 
@@ -55,7 +60,7 @@ export function isInMemory({ family }: Filesystem): boolean {
 
 /** Whether `df` may show written data only after a sync, and data may take less room than its size. */
 export function isOpaque({ family }: Filesystem): boolean {
-  return family === 'btrfs' || family === 'other';
+  return family === 'btrfs' || family === 'zfs' || family === 'other';
 }
 
 export function capacityOf(stats: StatsFs, { countBytes, family }: Filesystem): Capacity {

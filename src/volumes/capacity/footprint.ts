@@ -41,6 +41,14 @@ const COSTS: Record<Family, Costs> = {
     stepBytes: MB,
     workingBytes: MB,
   },
+  // ZFS keeps its metadata twice. A file of one byte was measured at 4.4 KB.
+  zfs: {
+    inodeBytes: 4096,
+    entryBytes: (name) => 4 * (64 + name),
+    dataShare: 0,
+    stepBytes: MB,
+    workingBytes: MB,
+  },
   // NTFS is the costliest that was measured: a record of 1 KB for each file, and names in UTF-16.
   other: {
     inodeBytes: 2048,
@@ -53,12 +61,17 @@ const COSTS: Record<Family, Costs> = {
 
 /** btrfs keeps a file of up to this size inside its metadata. */
 const BTRFS_INLINE_BYTES = 2048;
+/** A ZFS file of several records has a list of them, with a pointer to each. */
+const ZFS_LIST_BYTES = 16 * KB;
+const ZFS_POINTER_BYTES = 512;
 /** An inode lists the extents of a file with this many units by itself, however scattered they are. */
 const UNLISTED_UNITS = 4;
 
 /** The free space that a file of this size takes. */
-export function fileFootprint({ family, unitBytes }: Filesystem, bytes: number): number {
+export function fileFootprint({ family, unitBytes, recordBytes }: Filesystem, bytes: number): number {
   const { inodeBytes, dataShare } = COSTS[family];
+  if (recordBytes && bytes > recordBytes)
+    return inodeBytes + ZFS_LIST_BYTES + Math.ceil(bytes / recordBytes) * (recordBytes + ZFS_POINTER_BYTES);
   const dataBytes = roundUp(bytes, unitBytes);
   if (family === 'btrfs' && bytes <= BTRFS_INLINE_BYTES) return inodeBytes + Math.max(dataBytes, 3 * bytes);
   // Few files need a block for their extents, so each pays a share of one, which grows with its size.

@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Disk } from '../files/disk.js';
 import type { Capacity } from './filesystem.js';
+import { waitForCommit } from './zfs-commit.js';
 
 const POLL_MS = 20;
 const MAX_POLLS = 25;
@@ -17,9 +18,10 @@ async function syncFilesystem(disk: Disk): Promise<void> {
  * Waits until `df` shows what has been written and removed, and gives its figures. XFS frees files in the background,
  * so a sync is repeated until two readings agree. Other writers may keep that from happening, so the wait is bounded.
  */
-export async function settle(disk: Disk): Promise<Capacity> {
+export async function settle(disk: Disk, signal?: AbortSignal): Promise<Capacity> {
   if (disk.mount.filesystem.family === 'tmpfs') return disk.capacity();
   await syncFilesystem(disk);
+  if (disk.mount.filesystem.family === 'zfs') await waitForCommit(disk, signal);
   let capacity = disk.capacity();
   if (disk.mount.filesystem.family === 'ext') return capacity;
   for (let poll = 0; poll < MAX_POLLS; poll++) {

@@ -1,9 +1,19 @@
 // Finds out what is mounted at a path. Its calls block, so a server makes them on a volume's monitor thread.
 import { execFileSync } from 'node:child_process';
-import { accessSync, closeSync, constants, readFileSync, realpathSync, statSync, statfsSync } from 'node:fs';
+import {
+  type StatsFs,
+  accessSync,
+  closeSync,
+  constants,
+  readFileSync,
+  realpathSync,
+  statSync,
+  statfsSync,
+} from 'node:fs';
 import { join, relative } from 'node:path';
 import { type MemoryLimit, memoryLimits } from '../../config/cgroup.js';
 import { messageOf } from '../../errors.js';
+import { KB } from '../../units/size.js';
 import {
   type Capacity,
   type Filesystem,
@@ -89,6 +99,11 @@ function backingOf(entry: MountEntry, root: string, table: MountEntry[]): MountE
   }
 }
 
+/** OpenZFS gives its record size as the block size. zfs-fuse gives a sector, and its records have at most the default size. */
+function recordBytesOf({ bsize }: StatsFs): number {
+  return bsize > 512 ? bsize : 128 * KB;
+}
+
 function identify(
   entry: MountEntry,
   root: string,
@@ -98,14 +113,17 @@ function identify(
   const backing = backingOf(entry, root, table);
   const stats = statfsSync(root);
   const countBytes = fragmentBytes ?? stats.bsize;
+  const family = familyOf(backing.type);
   const traits = probeUnnamed(root);
   // NFS gives its transfer size as the block size, up to 1MB, which is not what the server allocates.
   const blockBytes = countBytes > 65_536 && !backing.source.startsWith('/dev/') ? 4096 : countBytes;
   return {
     identity: identityOf(entry, root, fsid),
     filesystem: {
-      id: backing.device,
-      family: familyOf(backing.type),
+      id: family === 'zfs' ? `pool ${backing.source.split('/')[0]}` : backing.device,
+      device: backing.device,
+      family,
+      recordBytes: family === 'zfs' ? recordBytesOf(stats) : undefined,
       countBytes,
       unitBytes: Math.max(blockBytes, traits?.leastBytes ?? 0),
       size: sizeKindOf(backing.type, stats, countBytes),

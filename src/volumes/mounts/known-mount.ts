@@ -16,7 +16,7 @@ export interface KnownMount {
 }
 
 export function seenAs(mount: Mount): string {
-  return `${mount.mountId} ${mount.filesystem.id}`;
+  return `${mount.mountId} ${mount.filesystem.device}`;
 }
 
 export function hasMoved(known: KnownMount, inspection: Inspection): boolean {
