@@ -1,3 +1,5 @@
+# `helm upgrade --reuse-values` does not read this file, so a template must give a new value its default itself.
+
 image:
   # Build the Dockerfile, push it, and name it here.
   repository: ballast

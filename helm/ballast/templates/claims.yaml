@@ -7,7 +7,8 @@ kind: PersistentVolumeClaim
 metadata:
   name: {{ include "ballast.name" $ }}-{{ $name }}
   labels: {{- include "ballast.labels" (list $ "server") | nindent 4 }}
-  {{- if $.Values.keepClaims }}
+  {{- /* After --reuse-values, a release of chart 1.0.0 has no keepClaims. */}}
+  {{- if ne (toString $.Values.keepClaims) "false" }}
   annotations: { helm.sh/resource-policy: keep }
   {{- end }}
 spec:
