@@ -17,6 +17,19 @@ spec:
         - |
           const { BALLAST_URL: url, BALLAST_TOKEN: token } = process.env;
           const headers = { Authorization: `Bearer ${token}` };
+          // Right after an install, the server is still starting. Helm itself waits for five minutes.
+          const whyNotReady = () =>
+            fetch(`${url}/readyz`, { signal: AbortSignal.timeout(10_000) }).then(
+              ({ ok, status }) => (ok ? undefined : `status ${status}`),
+              ({ cause, message }) => cause?.code ?? message,
+            );
+          for (let why = await whyNotReady(); why; why = await whyNotReady()) {
+            if (process.uptime() > 240) {
+              console.error(`${url} is not ready after four minutes (${why}). Look at the server's pod.`);
+              process.exit(1);
+            }
+            await new Promise((resolve) => setTimeout(resolve, 2000));
+          }
           const body = await (await fetch(`${url}/v1/content/1MB.bin`, { headers })).arrayBuffer();
           const answer = await fetch(`${url}/v1/verify/1MB.bin`, { method: 'PUT', headers, body });
           console.log(await answer.text());
