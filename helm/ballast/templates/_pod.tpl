@@ -24,6 +24,16 @@ securityContext: {{ toJson .Values.securityContext }}
 resources: {{ toJson (.resources | default .Values.resources) }}
 {{- end -}}
 
+{{/* Takes the exit codes after which another pod would end the same way. */}}
+{{- define "ballast.failurePolicy" -}}
+podFailurePolicy:
+  rules:
+    - action: Ignore
+      onPodConditions: [{ type: DisruptionTarget, status: "True" }]
+    - action: FailJob
+      onExitCodes: { operator: In, values: {{ toJson . }} }
+{{- end -}}
+
 {{- define "ballast.tokenEnv" -}}
 {{- if include "ballast.hasToken" . -}}
 - name: BALLAST_TOKEN

@@ -25,6 +25,8 @@ spec:
   jobTemplate:
     spec:
       backoffLimit: 2
+      # The job was refused, or has failed. Only a server that was unavailable, or a pod that was killed, is tried again.
+      {{- include "ballast.failurePolicy" (list 1 2 3 4 5) | nindent 6 }}
       template:
         metadata:
           labels: {{- include "ballast.labels" (list $ "schedule") | nindent 12 }}

@@ -23,13 +23,8 @@ spec:
   completions: {{ .count }}
   parallelism: {{ .parallelism | default .count }}
   backoffLimit: {{ add 6 .count }}
-  podFailurePolicy:
-    rules:
-      - action: Ignore
-        onPodConditions: [{ type: DisruptionTarget, status: "True" }]
-      # Bad input, no room, or a file in the way: another try would end the same.
-      - action: FailJob
-        onExitCodes: { operator: In, values: [2, 3, 5] }
+  # Bad input, no room, or a file in the way.
+  {{- include "ballast.failurePolicy" (list 2 3 5) | nindent 2 }}
   template:
     metadata:
       labels: {{- include "ballast.labels" (list $ "shards") | nindent 8 }}
