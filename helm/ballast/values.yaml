@@ -35,6 +35,7 @@ volumes:
     # The size of the claim or the emptyDir, and the volume's quota.
     size: 10Gi
     # existingClaim: my-claim  # Mounted in place of a new claim. Set size to its size, or to null for no quota.
+    #                          # fsGroup, below, changes the files on it. For another app's claim, use drill.
     # storageClass: fast
     # accessMode: ReadWriteOnce
     # medium: Memory           # For an emptyDir. Its files count against the pod's memory limit.
@@ -98,6 +99,16 @@ shards:
   # It needs a seed and a directory.
   job: {}
 
+# A Job that fills another app's claim as that app's user, holds it for the job's ttl, and gives the room back.
+drill: {}
+#  claim: postgres-data
+#  user: 999
+#  group: 999                    # The same number as user by default.
+#  appLabels: { app: postgres }  # Runs it on the node of these pods, which a ReadWriteOnce claim needs.
+#  subPath: data                 # A folder that the user may write, if the claim's root is not one.
+#  reserve: 1%
+#  job: { fill: { usedPercent: 90 }, rate: 10MB/s, ttl: 1h }
+
 resources:
   requests: { cpu: 500m, memory: 256Mi }
   limits: { memory: 1Gi }
@@ -109,6 +120,7 @@ podSecurityContext:
   runAsNonRoot: true
   runAsUser: 1000
   runAsGroup: 1000
+  # The kubelet gives every file on a claim this group, and lets that group write.
   fsGroup: 1000
   # Otherwise each start would touch every file on the volumes.
   fsGroupChangePolicy: OnRootMismatch

@@ -1,4 +1,4 @@
-{{/* What all pods of the chart share. */}}
+{{/* What all pods of the chart share. Takes the top context. */}}
 {{- define "ballast.pod" -}}
 automountServiceAccountToken: false
 enableServiceLinks: false

@@ -28,3 +28,11 @@
 {{- if and .Values.shards.enabled (not (and .Values.shards.claim (hasKey .Values.shards.job "seed") .Values.shards.job.directory)) -}}
 {{- fail "shards need a claim, and a job with a seed and a directory." -}}
 {{- end -}}
+{{- with .Values.drill -}}
+{{- if not (and .claim .job) -}}
+{{- fail "drill needs a claim, and a job with a ttl." -}}
+{{- end -}}
+{{- if eq (empty $.Values.clusterAssignsUser) (not (hasKey . "user")) -}}
+{{- fail "drill needs the app's user: set either drill.user or clusterAssignsUser." -}}
+{{- end -}}
+{{- end -}}

@@ -1,0 +1,22 @@
+# Fills VOLUME with JOB, holds that for HOLD_SECONDS, and gives the room back: also after a failure, and on SIGTERM.
+
+# Runs a command with the job as its input, in the background, because a shell takes a signal only while it waits.
+step() {
+  printf %s "$JOB" | "$@" &
+  running=$!
+  wait $running
+}
+
+release() {
+  trap '' TERM
+  kill $running 2>/dev/null && wait $running
+  # Exit code 2 means that there is no record of the job, so it wrote nothing.
+  step ballast fill - --volume "$VOLUME" --remove || [ $? = 2 ] || exit 6
+  exit "$1"
+}
+
+trap 'release 143' TERM
+step ballast fill - --volume "$VOLUME" || release $?
+echo "Holding for $HOLD_SECONDS seconds."
+step sleep "$HOLD_SECONDS"
+release 0

@@ -1,0 +1,54 @@
+{{- $drill := .Values.drill | default dict }}
+{{- if and $drill.claim $drill.job }}
+{{- $job := omit $drill.job "ttl" }}
+{{- /* With no fsGroup, the kubelet leaves the owners and modes on the claim as they are. */}}
+{{- $security := omit (.Values.podSecurityContext | default dict) "fsGroup" "fsGroupChangePolicy" }}
+{{- if not .Values.clusterAssignsUser }}
+{{- $_ := set $security "runAsUser" $drill.user }}
+{{- $_ := set $security "runAsGroup" (dig "group" $drill.user $drill) }}
+{{- $_ := set $security "runAsNonRoot" (ne (int $drill.user) 0) }}
+{{- end }}
+{{- $affinity := deepCopy (.Values.affinity | default dict) }}
+{{- with $drill.appLabels }}
+{{- $term := dict "labelSelector" (dict "matchLabels" .) "topologyKey" "kubernetes.io/hostname" }}
+{{- $required := append (dig "podAffinity" "requiredDuringSchedulingIgnoredDuringExecution" list $affinity) $term }}
+{{- $_ := mergeOverwrite $affinity (dict "podAffinity" (dict "requiredDuringSchedulingIgnoredDuringExecution" $required)) }}
+{{- end }}
+{{- $pod := include "ballast.pod" (dict "Values" (merge (dict "podSecurityContext" $security "affinity" $affinity) (omit .Values "podSecurityContext" "affinity"))) }}
+{{- $container := include "ballast.container" . }}
+{{- /* A Job's pods cannot be changed, so other values make another Job. */}}
+{{- $name := printf "%s-drill-%s" (include "ballast.name" .) (list $drill $pod $container .Chart.Version | toJson | sha256sum | trunc 8) }}
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: {{ $name }}
+  labels: {{- include "ballast.labels" (list . "drill") | nindent 4 }}
+spec:
+  backoffLimit: 6
+  # Bad input, no room, or a file in the way.
+  {{- include "ballast.failurePolicy" (list 2 3 5) | nindent 2 }}
+  template:
+    metadata:
+      labels: {{- include "ballast.labels" (list . "drill") | nindent 8 }}
+    spec:
+      {{- $pod | nindent 6 }}
+      restartPolicy: Never
+      # The time that it has to remove its files, once it is told to stop.
+      terminationGracePeriodSeconds: 600
+      containers:
+        - {{- $container | nindent 10 }}
+          command: [sh, -c]
+          args:
+            - {{ .Files.Get "files/drill.sh" | replace "$" "$$" | toJson }}
+          env:
+            - { name: JOB, value: {{ toJson $job | replace "$" "$$" | quote }} }
+            - { name: HOLD_SECONDS, value: {{ include "ballast.seconds" $drill.job.ttl | quote }} }
+            - { name: VOLUME, value: /data }
+            {{- if hasKey $drill "reserve" }}
+            - { name: BALLAST_RESERVE, value: {{ include "ballast.text" $drill.reserve }} }
+            {{- end }}
+          volumeMounts:
+            - { name: data, mountPath: /data, subPath: {{ $drill.subPath | default "" | quote }} }
+      volumes:
+        - { name: data, persistentVolumeClaim: { claimName: {{ quote $drill.claim }} } }
+{{- end }}
