@@ -183,7 +183,7 @@ export async function zfsPool(megabytes, datasets, { isSlow = false } = {}) {
       'nsenter',
       inside('zfs', 'create', '-o', `mountpoint=${join(backing.path, name)}`, `${pool}/${name}`),
     );
-  const commitOften = 'while "$0" set test:tick=$((++tick)) "$1"; do sleep 0.2; done';
+  const commitOften = `while kill -0 ${daemon.pid}; do "$0" set test:tick=$((++tick)) "$1"; sleep 0.2; done`;
   const committer = isSlow
     ? undefined
     : launch('nsenter', inside('bash', '-c', commitOften, find('zfs'), pool));
