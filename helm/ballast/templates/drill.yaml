@@ -3,16 +3,22 @@
 {{- $job := omit $drill.job "ttl" }}
 {{- /* With no fsGroup, the kubelet leaves the owners and modes on the claim as they are. */}}
 {{- $security := omit (.Values.podSecurityContext | default dict) "fsGroup" "fsGroupChangePolicy" }}
-{{- if not .Values.clusterAssignsUser }}
+{{- if hasKey $drill "user" }}
 {{- $_ := set $security "runAsUser" $drill.user }}
 {{- $_ := set $security "runAsGroup" (dig "group" $drill.user $drill) }}
 {{- $_ := set $security "runAsNonRoot" (ne (int $drill.user) 0) }}
 {{- end }}
+{{- /* After an upgrade, this drill waits until the one before has given its room back. All nodes share the second key. */}}
+{{- $terms := dict
+  "podAffinity" (list $drill.appLabels "kubernetes.io/hostname")
+  "podAntiAffinity" (list (include "ballast.selector" (list . "drill") | fromYaml) "kubernetes.io/os") }}
 {{- $affinity := deepCopy (.Values.affinity | default dict) }}
-{{- with $drill.appLabels }}
-{{- $term := dict "labelSelector" (dict "matchLabels" .) "topologyKey" "kubernetes.io/hostname" }}
-{{- $required := append (dig "podAffinity" "requiredDuringSchedulingIgnoredDuringExecution" list $affinity) $term }}
-{{- $_ := mergeOverwrite $affinity (dict "podAffinity" (dict "requiredDuringSchedulingIgnoredDuringExecution" $required)) }}
+{{- range $kind, $term := $terms }}
+{{- if first $term }}
+{{- $field := "requiredDuringSchedulingIgnoredDuringExecution" }}
+{{- $added := dict "labelSelector" (dict "matchLabels" (first $term)) "topologyKey" (last $term) }}
+{{- $_ := mergeOverwrite $affinity (dict $kind (dict $field (append (dig $kind $field list $affinity) $added))) }}
+{{- end }}
 {{- end }}
 {{- $pod := include "ballast.pod" (dict "Values" (merge (dict "podSecurityContext" $security "affinity" $affinity) (omit .Values "podSecurityContext" "affinity"))) }}
 {{- $container := include "ballast.container" . }}
