@@ -1,5 +1,5 @@
 // Renders the Helm chart, and does here what a kubelet would do with its pods.
-import { writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseAllDocuments } from 'yaml';
 import { subfolder } from './folders.js';
@@ -19,6 +19,11 @@ export async function render(values, ...flags) {
     .map((document) => document.toJS())
     .filter(Boolean);
 }
+
+/** The charts that were released, as packages. */
+export const RELEASED_CHARTS = readdirSync('test/release/charts').map(
+  (name) => `test/release/charts/${name}`,
+);
 
 export function podOf(object) {
   return object.kind === 'Pod' ? object.spec : (object.spec?.jobTemplate ?? object).spec?.template?.spec;
@@ -52,6 +57,8 @@ export function containerOf(objects, kind, { root, fields = {}, url }) {
   return {
     command,
     env: values,
-    args: args.map((arg) => local(arg).replace(/\$\((\w+)\)/g, (text, name) => values[name] ?? text)),
+    args: args.map((arg) =>
+      local(arg).replace(/\$\$|\$\((\w+)\)/g, (text, name) => (name ? (values[name] ?? text) : '$')),
+    ),
   };
 }

@@ -26,13 +26,15 @@ function request(url, path, { method = 'GET', headers = {}, body } = {}) {
   });
 }
 
-export function clientOf(url, token) {
+/** With `volume`, jobs go to that one of the server's volumes. */
+export function clientOf(url, token, volume) {
   const call = (path, options = {}) =>
     request(url, path, {
       ...options,
       headers: { ...(token && { Authorization: `Bearer ${token}` }), ...options.headers },
     });
-  const post = (spec, headers) => call('/v1/jobs', { method: 'POST', body: JSON.stringify(spec), headers });
+  const post = (spec, headers) =>
+    call('/v1/jobs', { method: 'POST', body: JSON.stringify(volume ? { volume, ...spec } : spec), headers });
   const job = async (id) => (await call(`/v1/jobs/${id}`)).json;
   const ended = async (id) => (await call(`/v1/jobs/${id}?wait=10m`)).json;
   const accepted = ({ status, json }) => {
@@ -50,7 +52,10 @@ export function clientOf(url, token) {
     verify: async (id) => ended(accepted(await call(`/v1/jobs/${id}/verify`, { method: 'POST' })).id),
     cancel: (id) => call(`/v1/jobs/${id}/cancel`, { method: 'POST' }),
     remove: (id) => call(`/v1/jobs/${id}`, { method: 'DELETE' }),
-    volume: async (index = 0) => (await call('/v1/volumes')).json.volumes[index],
+    volume: async (index = 0) => {
+      const { volumes } = (await call('/v1/volumes')).json;
+      return volume ? volumes.find(({ name }) => name === volume) : volumes[index];
+    },
     manifest: async (id) =>
       String((await call(`/v1/jobs/${id}/manifest`)).body)
         .split('\n')

@@ -48,8 +48,8 @@ export async function run(name, args = [], options = {}) {
 }
 
 /** Polls until `check` gives something truthy, and gives that. */
-export async function until(check, timeoutMs = 30_000) {
-  for (const endMs = Date.now() + timeoutMs; ; await sleep(10)) {
+export async function until(check, timeoutMs = 30_000, everyMs = 10) {
+  for (const endMs = Date.now() + timeoutMs; ; await sleep(everyMs)) {
     const result = await check();
     if (result) return result;
     if (Date.now() > endMs) throw new Error(`Gave up waiting for ${check}`);

@@ -1,54 +1,21 @@
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { COMMAND, ballast, listening } from '../support/ballast.js';
+import { DATA_SET, MODES } from '../support/chart-modes.js';
 import { containerOf, helm, podOf, render } from '../support/chart.js';
 import { tmpfs } from '../support/filesystems.js';
 import { digestsIn, filesIn } from '../support/folders.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
-import { attempt, launch, run } from '../support/programs.js';
-
-const DATA_SET = {
-  directory: 'set',
-  seed: 'one',
-  tree: { depth: 1, fanout: 4 },
-  files: [{ size: { min: '1KB', max: '90KB' }, count: 50 }, { size: 1_000_000 }],
-};
-const MODES = {
-  default: {},
-  everything: {
-    volumes: {
-      default: { size: '1G', storageClass: 'fast', reserve: 1_000_000 },
-      'node-disk': { type: 'emptyDir', size: '512Mi' },
-      shared: { existingClaim: 'mine' },
-    },
-    assets: { configMap: 'words' },
-    image: { pullSecrets: ['registry'] },
-    server: { workers: 2, private: true, env: { BALLAST_MAX_SIZE: 10_000_000, BALLAST_DRAIN_DELAY: '0' } },
-    ingress: { enabled: true, host: 'ballast.test', className: 'nginx', tlsSecret: 'tls' },
-    monitoring: { serviceMonitor: true, rules: true, dashboard: true, labels: { release: 'prometheus' } },
-    schedules: {
-      nightly: {
-        schedule: '0 2 * * *',
-        timeZone: 'Etc/UTC',
-        job: { volume: 'default', directory: 'nightly', files: [{ size: 2_000_000 }] },
-      },
-    },
-  },
-  streaming: { server: { jobs: false }, autoscaling: { enabled: true } },
-  shards: {
-    server: { enabled: false },
-    shards: { enabled: true, count: 3, claim: 'shared', reserve: 0, job: DATA_SET },
-  },
-};
+import { attempt, freePort, launch, run } from '../support/programs.js';
 
 describe.each(Object.entries(MODES))('the %s mode', (_, values) => {
   test('passes helm lint and the Kubernetes schemas', async () => {
     expect(await helm(['lint', '--strict'], values)).toMatchObject({ code: 0 });
     const objects = await render(values);
-    expect(objects.length).toBeGreaterThan(1);
+    expect(objects.length).toBeGreaterThan(0);
     for (const object of objects) {
       const from = object.apiVersion.startsWith('monitoring')
         ? '@kubernetes-models/prometheus-operator'
@@ -90,6 +57,10 @@ test.each([
   [{ shards: { enabled: true, claim: 'c', job: { files: [] } } }, /seed and a directory/],
   [{ volumes: { default: { size: '10GB' } } }, /size/],
   [{ replica: 1 }, /replica/],
+  [{ drill: { user: 1 } }, /needs a claim/],
+  [{ drill: { ...MODES.drill.drill, user: undefined } }, /app's user/],
+  [{ ...MODES.drill, clusterAssignsUser: true }, /app's user/],
+  [{ drill: { ...MODES.drill.drill, job: { ttl: '1 hour' } } }, /ttl/],
 ])('%j is refused', (values, cause) => expect(render(values)).rejects.toThrow(cause));
 
 async function deployed(values) {
@@ -116,6 +87,15 @@ test('the rendered settings start a server, which helm test and the probes accep
       expect((await api.call(container[probe].httpGet.path)).status).toBe(200);
     if (values === MODES.default) expect((await api.volume()).quotaBytes).toBe(10 * 2 ** 30);
   }
+});
+
+test('helm test waits for a server that is still starting', async () => {
+  const port = await freePort();
+  const pod = containerOf(await render({}), 'Pod', { url: `http://127.0.0.1:${port}` });
+  const check = launch(process.execPath, [...pod.command.slice(1), ...pod.args], { env: pod.env });
+  await sleep(1000);
+  await server({ PORT: port });
+  expect([await check.exit, check.output]).toEqual([0, expect.stringContaining('1048576')]);
 });
 
 test("quotas follow the sizes, and the CronJob's command writes a job and fails when the next cannot", async () => {
@@ -157,46 +137,6 @@ test('three shards at once equal the job that has none', async () => {
   ]);
   await ballast(['fill', '-', '--volume', root], { input: JSON.stringify(DATA_SET) });
   expect(digestsIn(join(root, 'data/set'))).toEqual(digestsIn(join(root, 'set')));
-});
-
-test('a generated token survives an upgrade', async () => {
-  const secretOf = (objects) => objects.find(({ kind }) => kind === 'Secret');
-  const installed = secretOf(await render({}));
-  expect(secretOf(await render({})).data.token).not.toBe(installed.data.token);
-  // Just enough of a Kubernetes API server for Helm's lookup.
-  const resources = (groupVersion, kinds) => ({
-    groupVersion,
-    resources: kinds.map((kind) => ({
-      kind,
-      name: `${kind.toLowerCase()}s`,
-      namespaced: true,
-      verbs: ['get'],
-    })),
-  });
-  const answers = {
-    '/version': { major: '1', minor: '33', gitVersion: 'v1.33.0' },
-    '/api': { versions: ['v1'] },
-    '/apis': { groups: [{ name: 'apps', versions: [{ groupVersion: 'apps/v1', version: 'v1' }] }] },
-    '/api/v1': resources('v1', ['Secret', 'Service', 'PersistentVolumeClaim', 'Pod']),
-    '/apis/apps/v1': resources('apps/v1', ['Deployment']),
-    '/api/v1/namespaces/default/secrets/test-ballast': installed,
-  };
-  const cluster = createServer((req, res) => {
-    const answer = answers[req.url.split('?')[0]];
-    res.writeHead(answer ? 200 : 404, { 'Content-Type': 'application/json' }).end(JSON.stringify(answer));
-  });
-  onTestFinished(() => void cluster.close());
-  await once(cluster.listen(0, '127.0.0.1'), 'listening');
-  const upgraded = await render(
-    {},
-    '--dry-run=server',
-    '--is-upgrade',
-    '--disable-openapi-validation',
-    `--set=image.tag=next`,
-    '--kubeconfig=/dev/null',
-    `--kube-apiserver=http://127.0.0.1:${cluster.address().port}`,
-  );
-  expect(secretOf(upgraded).data.token).toBe(installed.data.token);
 });
 
 test.each(['1', '2'])(

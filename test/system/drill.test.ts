@@ -1,0 +1,92 @@
+// The chart's drill, as its pod would run it.
+import { readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { COMMAND } from '../support/ballast.js';
+import { MODES } from '../support/chart-modes.js';
+import { containerOf, helm, podOf, render } from '../support/chart.js';
+import { MB } from '../support/content.js';
+import { tmpfs } from '../support/filesystems.js';
+import { mounted, scratch } from '../support/fixtures.js';
+import { launch, until } from '../support/programs.js';
+import { df } from '../support/volume.js';
+
+const withDrill = (fields) => ({ ...MODES.drill, drill: { ...MODES.drill.drill, ...fields } });
+
+/** A claim of 50 MB on which an app keeps 5. `start` runs the drill's pod. */
+async function drillOn(job) {
+  const [root, bin] = [await mounted(tmpfs(50)), scratch()];
+  symlinkSync(COMMAND, join(bin, 'ballast'));
+  const { command, args, env } = containerOf(await render(withDrill({ job })), 'Job', { root });
+  writeFileSync(join(env.VOLUME, 'theirs'), Buffer.alloc(5 * MB));
+  const start = () => {
+    const options = { env: { ...env, PATH: `${bin}:${process.env.PATH}` }, detached: true };
+    const pod = launch(command[0], [...command.slice(1), ...args], options);
+    const kill = () => (pod.hasEnded || process.kill(-pod.pid, 'SIGKILL')) && pod.exit;
+    onTestFinished(kill);
+    return Object.assign(pod, { kill });
+  };
+  return { start, percent: async () => (await df(root)).percent, left: () => readdirSync(env.VOLUME) };
+}
+
+test('the drill holds its target, and then leaves nothing', async () => {
+  const { start, percent, left } = await drillOn({ fill: { usedPercent: 90 }, ttl: '3s' });
+  const pod = start();
+  await until(() => pod.output.includes('Holding for 3 seconds'));
+  expect(await percent()).toBe(90);
+  expect([await pod.exit, left()]).toEqual([0, ['theirs']]);
+});
+
+test.each([
+  ['fills', '1MB/s', 12],
+  ['holds', '1GB/s', 90],
+])('a drill that is stopped while it %s gives the room back', async (_, rate, reached) => {
+  const { start, percent, left } = await drillOn({ fill: { usedPercent: 90 }, rate, ttl: '1h' });
+  const pod = start();
+  await until(async () => (await percent()) >= reached);
+  expect([await pod.stop(), left()]).toEqual([143, ['theirs']]);
+});
+
+test('a pod that replaces a killed one gives back what that one took', async () => {
+  const { start, left } = await drillOn({ fill: { usedPercent: 90 }, ttl: 2 });
+  const killed = start();
+  await until(() => killed.output.includes('Holding'));
+  await killed.kill();
+  expect(left()).toHaveLength(3);
+  expect([await start().exit, left()]).toEqual([0, ['theirs']]);
+});
+
+test.each([
+  ['in the reserve', 99, 3],
+  ['met already', 5, 0],
+])('a drill whose target is %s leaves nothing', async (_, usedPercent, exitCode) => {
+  const { start, left } = await drillOn({ fill: { usedPercent }, ttl: 0 });
+  expect([await start().exit, left()]).toEqual([exitCode, ['theirs']]);
+});
+
+test("the drill runs as the app's user on the app's node, with no fsGroup", async () => {
+  const pod = podOf((await render(withDrill({ group: 70 })))[0]);
+  expect(pod.securityContext).toEqual({
+    runAsNonRoot: true,
+    runAsUser: 999,
+    runAsGroup: 70,
+    seccompProfile: { type: 'RuntimeDefault' },
+  });
+  expect(pod.affinity.podAffinity.requiredDuringSchedulingIgnoredDuringExecution).toEqual([
+    { labelSelector: { matchLabels: { app: 'db' } }, topologyKey: 'kubernetes.io/hostname' },
+  ]);
+});
+
+test.each([
+  [{ volumes: { app: { existingClaim: 'theirs' } } }, true],
+  [MODES.shards, true],
+  [{ volumes: { app: { existingClaim: 'theirs' } }, podSecurityContext: { fsGroup: null } }, false],
+  [MODES.drill, false],
+  [{}, false],
+])('with %j, the notes warn of fsGroup: %s', async (values, warns) => {
+  const { code, stdout } = await helm(
+    ['install', 'test', '--dry-run=client', '--kubeconfig=/dev/null'],
+    values,
+  );
+  expect([code, stdout.includes('WARNING: fsGroup is 1000')]).toEqual([0, warns]);
+});
