@@ -8,7 +8,7 @@ import { type JobSpec, checkCoherent } from '../../plans/job-spec.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
 import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
 import { wouldExhaustMemory } from '../../volumes/capacity/memory.js';
-import { noRoomError } from '../../volumes/capacity/offer.js';
+import { noRoomError } from '../../volumes/capacity/refusal.js';
 import { cacheWarnings } from '../../volumes/capacity/size-warnings.js';
 import { assertFileSize } from '../../volumes/files/limits.js';
 import { isWithin } from '../../volumes/files/paths.js';

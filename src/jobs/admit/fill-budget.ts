@@ -3,7 +3,8 @@ import { BallastError } from '../../errors.js';
 import { type Budget, type Distance, distanceToTarget } from '../../plans/fill-target.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
-import { type Offer, noRoomError } from '../../volumes/capacity/offer.js';
+import type { Offer } from '../../volumes/capacity/offer.js';
+import { noRoomError } from '../../volumes/capacity/refusal.js';
 
 /** What a fill may write next: the way to its target, as far as the offer allows. */
 export function budgetFor({ unit, amount, isOnTarget }: Distance, offer: Offer, overhead: Room): Budget {
