@@ -57,7 +57,9 @@ function cgroupMemory(folder: string): MemoryLimit[] {
   const figure = (name: string): number => figureIn(stat, `total_${name}`) ?? figureIn(stat, name) ?? 0;
   // The kernel drops cached files when it needs their memory. Those of a tmpfs are not on these two lists.
   const cachedBytes = figure('active_file') + figure('inactive_file');
-  const freeBytes = limitBytes - usedBytes + cachedBytes;
+  // It drops cached names too, but not a tmpfs's. Those take about a quarter of what their inodes do.
+  const cachedNameBytes = Math.max(0, figure('slab_reclaimable') - figure('slab_unreclaimable') / 4);
+  const freeBytes = limitBytes - usedBytes + cachedBytes + cachedNameBytes;
   return [{ name: 'the memory limit', limitBytes, freeBytes, processBytes: figure('anon') || figure('rss') }];
 }
 
