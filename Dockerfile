@@ -21,8 +21,8 @@ ENV NODE_ENV=production HOST=0.0.0.0 PORT=8080 BALLAST_VOLUMES=default=/data BAL
 VOLUME /data
 USER 1000:1000
 EXPOSE 8080
-# A start on a small share of a processor takes minutes. The first check that passes ends the start period.
-HEALTHCHECK --interval=15s --timeout=5s --start-period=5m CMD ["node", "/app/dist/cli/health.js"]
+# On a small share of a processor, a check takes seconds and a start minutes. The first check that passes ends the start period.
+HEALTHCHECK --interval=15s --timeout=30s --start-period=5m CMD ["node", "/app/dist/cli/health.js"]
 STOPSIGNAL SIGTERM
 ENTRYPOINT ["ballast"]
 CMD ["serve"]
