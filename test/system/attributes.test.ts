@@ -17,6 +17,7 @@ const refusal = (field) => ({
 
 describe.each(Object.entries(FILESYSTEMS))('on %s', (name, mounting) => {
   const isLinux = !/exfat|ntfs|ignores/i.test(name);
+  const canAllocate = isLinux && name !== 'ZFS';
 
   test('files with times and a mode are resumed, verified, told from others and removed', async () => {
     const { api: first, root, restart } = await serverOn(mounting());
@@ -50,7 +51,7 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (name, mounting) => {
     const { api, root } = await serverOn(mounting(), { BALLAST_RESERVE: '5MB' });
     const { status, json } = await api.post({ allocate: true, fill: { usedPercent: 80 } });
     if (status !== 202)
-      return expect([isLinux, json, filesIn(root)]).toMatchObject([false, refusal('allocate'), []]);
+      return expect([canAllocate, json, filesIn(root)]).toMatchObject([false, refusal('allocate'), []]);
     expect(await api.ended(json.id)).toMatchObject({ state: 'succeeded', reached: { usedPercent: 80 } });
     expect([(await settledDf(root)).percent, (await api.verify(json.id)).state]).toEqual([80, 'succeeded']);
     const { availableBytes } = await api.volume();

@@ -7,7 +7,6 @@ import {
   FILESYSTEMS,
   btrfs,
   exfat,
-  ext4,
   rclone,
   limitedFuse,
   tmpfs,
