@@ -1,0 +1,96 @@
+import { readFileSync } from 'node:fs';
+import { expect, inject, onTestFinished, test } from 'vitest';
+import { MB, make } from '../support/content.js';
+import { run, until } from '../support/programs.js';
+import { TOKEN, docker, logsOf, published, stateOf, tryDocker, uniqueName, untilHealthy } from './engine.js';
+
+const { image, engine } = inject('lab');
+const succeeded = { state: 'succeeded', error: null };
+
+/** Runs the docs' `docker run` in the background, with more flags. Only the names of the image and the volume change. */
+async function runAsDocumented(...flags) {
+  const name = uniqueName();
+  const line = /^docker run (.*) ballast$/m.exec(readFileSync('docs/deployment.md', 'utf8'))[1];
+  onTestFinished(async () => {
+    await tryDocker('rm', '--force', name);
+    await tryDocker('volume', 'rm', name);
+  });
+  await docker(
+    'run',
+    '--detach',
+    '--name',
+    name,
+    ...line.replace('ballast:', `${name}:`).split(' '),
+    ...flags,
+    image,
+  );
+  return name;
+}
+
+test('the documented docker run becomes healthy, stops cleanly in the middle of a job, and resumes it', async () => {
+  const container = await runAsDocumented();
+  await untilHealthy(container);
+  const api = await published(container);
+  expect((await api.call('/v1/content/3MB.docx')).body.equals(make('3MB.docx'))).toBe(true);
+  const { id } = await api.start({ files: [{ size: '10MB', count: 2 }], rate: '1MB' });
+  await until(async () => (await api.job(id)).bytesWritten > MB, 120_000, 500);
+
+  await docker('stop', container);
+  expect(await stateOf(container)).toMatchObject({ ExitCode: 0 });
+  expect(await logsOf(container)).toMatch(/"bytesWritten":[1-9]\d{6,}.*job paused/);
+  await docker('start', container);
+  await published(container);
+  expect(await api.ended(id)).toMatchObject({ ...succeeded, filesWritten: 2 });
+  expect(await api.verify(id)).toMatchObject(succeeded);
+  expect(await logsOf(container)).not.toMatch(/"level":"(warn|error)"/);
+});
+
+test("the compose file's ballast service becomes healthy, and finishes a job", async () => {
+  const project = uniqueName();
+  const compose = (...args) =>
+    run('docker-compose', ['--project-name', project, ...args], {
+      env: { DOCKER_HOST: engine.host, BALLAST_TOKEN: TOKEN },
+    });
+  // Compose would build an image of this name, which needs a registry.
+  await docker('tag', image, `${project}_ballast`);
+  onTestFinished(async () => {
+    await compose('down', '--volumes');
+    await docker('rmi', `${project}_ballast`);
+  });
+  await compose('up', '--detach', '--no-build', 'ballast');
+  const container = (await compose('ps', '--quiet', 'ballast')).trim();
+  await untilHealthy(container);
+  expect(await (await published(container)).finish({ files: [{ size: '1MB' }] })).toMatchObject(succeeded);
+});
+
+test('under a memory limit, a tmpfs offers only what fits, and a larger job on a disk ends well', async () => {
+  const volumes = 'BALLAST_VOLUMES=ram=/ram,disk=/data';
+  const container = await runAsDocumented('--memory', '256m', '--tmpfs', '/ram:size=1g', '--env', volumes);
+  const api = await published(container);
+  expect((await api.post({ volume: 'ram', files: [{ size: '400MB' }] })).json).toMatchObject({
+    status: 507,
+    detail: expect.stringContaining('the memory limit is 256 MB'),
+  });
+  const { availableBytes } = await api.volume();
+  expect(availableBytes / MB).toBeGreaterThan(60);
+  expect(await api.finish({ volume: 'ram', files: [{ size: availableBytes - 4 * MB }] })).toMatchObject(
+    succeeded,
+  );
+  expect(await api.finish({ volume: 'disk', files: [{ size: '400MB' }] })).toMatchObject(succeeded);
+  expect(await stateOf(container)).toMatchObject({ Running: true, OOMKilled: false });
+});
+
+test('under a CPU limit, the start becomes healthy with one worker, and the volume is up', async () => {
+  const container = await runAsDocumented('--cpus', '0.7', '--env', 'BALLAST_WORKERS=auto');
+  await untilHealthy(container);
+  const api = await published(container);
+  expect(await api.metric('ballast_volume_up')).toBe(1);
+  expect(await api.finish({ files: [{ size: '1MB' }] })).toMatchObject(succeeded);
+  expect(await logsOf(container)).toContain('"workers":1');
+  expect(await logsOf(container)).not.toMatch(/"level":"(warn|error)"/);
+});
+
+test('on a mount that root owns, the container ends, and names its user and the way out', async () => {
+  const { code, stderr } = await tryDocker('run', '--rm', '--tmpfs', '/data:mode=755', image);
+  expect([code, stderr]).toEqual([6, expect.stringMatching(/EACCES.*user 1000.*chown/)]);
+});
