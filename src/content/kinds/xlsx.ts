@@ -1,56 +1,22 @@
 import { BallastError } from '../../errors.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
-import { BLANK_WORKBOOK, WORKBOOK_STYLES } from '../office/blanks.js';
-import { coreProperties, officePackage, templateOption } from '../office/package.js';
-import { MEDIA_TYPES, OFFICE_TYPE, type Template, override, relationship } from '../office/template.js';
+import { BLANK_WORKBOOK } from '../office/blanks.js';
+import { coreProperties, templateOption } from '../office/package.js';
+import { MEDIA_TYPES } from '../office/template.js';
+import { SHEET_BYTES, SHEET_ROWS, workbook } from '../office/workbook.js';
 import { type Grid, leastRowDigits, markupOf, needleRow, sheet } from '../office/worksheet.js';
 import { type Piece, concat, literal } from '../piece.js';
-import { type Salt, saltOf } from '../salt.js';
+import { saltOf } from '../salt.js';
 import { checkTableNeedle } from '../table/needle.js';
 import { type Rows, Table, columnsOption, measureTable } from '../table/table.js';
 import { propertyOptions } from '../text/properties.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
-import { deflated } from '../zip/deflate.js';
 
-// Excel holds 1,048,576 rows in a sheet, and Apache POI opens 100,000,000 bytes in a part.
-// The margins are for the last sheet, which takes up what is too little for a sheet of its own.
-const SHEET_ROWS = 1_000_000;
-const SHEET_BYTES = 90_000_000;
 const MAX_PART_BYTES = 100_000_000;
 /** This many full sheets stay below 4 GiB, with their headers and a template. */
 const MAX_FULL_SHEETS = 46;
 
-const SHEET_TYPE = `${OFFICE_TYPE}.spreadsheetml.worksheet+xml`;
-const STYLES = deflated(Buffer.from(WORKBOOK_STYLES));
 const NO_ROWS: Rows = { piece: literal(''), count: 0 };
-
-function workbook(
-  template: Template,
-  salt: Salt,
-  properties: Piece,
-  sheets: Piece[],
-  isRevised: boolean,
-): Piece {
-  const numbers = sheets.map((_, i) => template.firstNumber + i);
-  const target = (number: number): string => `worksheets/sheet${number}.xml`;
-  const list = (item: (number: number) => string): string =>
-    numbers.map((n) => item(n) + (isRevised ? '' : salt.blanks(n))).join('');
-  const slots = {
-    properties,
-    types: list((n) => override(template.folder + target(n), SHEET_TYPE)),
-    relationships: list((n) => relationship(`rId${n}`, 'worksheet', target(n))),
-    main: numbers.map((n) => `<sheet name="Sheet${n}" sheetId="${n}" r:id="rId${n}"/>`).join(''),
-  };
-  const added = sheets.map((body, i) => ({ name: template.folder + target(numbers[i]!), body }));
-  // Several readers fail on a workbook that has no styles.
-  if (isRevised && !template.parts.some(({ name }) => /(^|\/)styles\d*\.xml$/i.test(name))) {
-    const name = `${template.folder}styles.xml`;
-    slots.types += override(name, `${OFFICE_TYPE}.spreadsheetml.styles+xml`);
-    slots.relationships += relationship('ballast', 'styles', 'styles.xml');
-    added.unshift({ name, ...STYLES });
-  }
-  return officePackage(template, salt, slots, added, isRevised ? ['types', 'relationships', 'main'] : []);
-}
 
 /** One seed's workbook, before its length is known. */
 interface Book {
