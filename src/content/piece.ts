@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { largestWithin } from '../units/search.js';
 import { joinCrcs } from './crc.js';
 
 /** Bytes that can be read from any offset, at a cost that does not depend on the offset. */
@@ -80,6 +81,35 @@ export function series(count: number, itemBytes: number, item: (index: number) =
         const length = Math.min(itemBytes - within, target.length - done);
         if (last?.index !== index) last = { index, piece: item(index) };
         last.piece.fill(target.subarray(done, done + length), within);
+        done += length;
+      }
+    },
+  };
+}
+
+/** `count` pieces of nearly one size, built as they are read. `bytesBefore` gives where each starts, and where the last ends. */
+export function unevenSeries(
+  count: number,
+  bytesBefore: (index: number) => number,
+  item: (index: number, bytes: number) => Piece,
+): Piece {
+  const size = bytesBefore(count);
+  let last: { index: number; start: number; end: number; piece: Piece } | undefined;
+  const open = (offset: number): NonNullable<typeof last> => {
+    const isNext = offset === (last?.end ?? 0);
+    const index = isNext ? (last?.index ?? -1) + 1 : largestWithin(count, bytesBefore, offset);
+    const start = isNext ? offset : bytesBefore(index);
+    const end = bytesBefore(index + 1);
+    return { index, start, end, piece: item(index, end - start) };
+  };
+  return {
+    size,
+    fill(target, offset) {
+      for (let done = 0; done < target.length;) {
+        const at = offset + done;
+        if (!last || at < last.start || at >= last.end) last = open(at);
+        const length = Math.min(last.end - at, target.length - done);
+        last.piece.fill(target.subarray(done, done + length), at - last.start);
         done += length;
       }
     },

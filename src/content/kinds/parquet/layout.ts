@@ -1,123 +1,179 @@
-// The structure of a Parquet file (parquet.thrift). Each column chunk is one uncompressed page of required values in
-// plain encoding, and all row groups but the last have one size, so every offset is arithmetic.
+// The structure of a Parquet file (parquet.thrift), with uncompressed pages in plain encoding. Numbers in headers and in
+// the footer are wide, so every offset is arithmetic.
+import { formatBytes } from '../../../units/format.js';
+import { GB, MB } from '../../../units/size.js';
 import { littleEndian } from '../../binary.js';
-import { type Piece, concat, lazy, literal, series } from '../../piece.js';
-import {
-  END,
-  type Value,
-  constant,
-  fields,
-  int32,
-  int64,
-  list,
-  listStart,
-  struct,
-  text,
-  textStart,
-} from './thrift.js';
+import type { Body } from '../../kind.js';
+import { type Piece, concat, literal, series, unevenSeries } from '../../piece.js';
+import { ThriftWriter } from './thrift.js';
 
+export const GROUP_BYTES = 64 * MB;
+export const MAX_FILE_BYTES = 1024 * GB;
+/** Arrow and parquet-java refuse a larger footer. */
+export const MAX_FOOTER_BYTES = 90_000_000;
+/** Trino does, unless its parquet.max-footer-read-size is raised. */
+export const COMMON_FOOTER_BYTES = 15 * MB;
+
+export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, byteArray: 6, fixed: 7 };
 const MAGIC = 'PAR1';
-const [INT32, BYTE_ARRAY] = [constant(1), constant(6)];
-const [REQUIRED, UTF8, PLAIN, RLE, UNCOMPRESSED, DATA_PAGE] = [0, 0, 0, 3, 0, 0].map(constant) as [
-  Value,
-  Value,
-  Value,
-  Value,
-  Value,
-  Value,
-];
+const PLAIN = 0;
+const RLE = 3;
+const UNCOMPRESSED = 0;
+const DATA_PAGE = 0;
+const ROOT = Buffer.from('schema');
+const NOTE_KEY = Buffer.from('filler');
+const CREATOR = Buffer.from('Ballast version 1');
 
-function pageHeader(rows: number, bytes: number): Buffer {
-  const values = struct({ 1: int32(rows), 2: PLAIN, 3: RLE, 4: RLE });
-  return Buffer.from(struct({ 1: DATA_PAGE, 2: int32(bytes), 3: int32(bytes), 5: values }).bytes);
+export interface Field {
+  name: Uint8Array;
+  type: number;
+  /** For the type `fixed`. */
+  typeBytes?: number;
+  isOptional?: boolean;
+  /** Writes the fields of its SchemaElement that follow the name. */
+  annotate?(out: ThriftWriter): void;
 }
 
-const PAGE_HEADER_BYTES = pageHeader(0, 0).length;
+/** The values of one file. A column is given by its place, and a range of rows is a row group. */
+export interface Chunks {
+  rows: number;
+  groupRows: number;
+  /** What a column's pages take, before a row that starts a group or ends the file. */
+  bytesBefore(column: number, row: number): number;
+  chunk(column: number, from: number, to: number): Piece;
+  /** Writes the fields of a chunk's Statistics, which must have one size for a column. */
+  describe?(out: ThriftWriter, column: number, from: number, to: number): void;
+}
 
-/** A table with a label and then integers in each row, without its values. */
+const out = new ThriftWriter();
+
+export function pageHeader(rows: number, bytes: number): Buffer {
+  out.open().int(1, DATA_PAGE).wide32(2, bytes).wide32(3, bytes);
+  return out.open(5).wide32(1, rows).int(2, PLAIN).int(3, RLE).int(4, RLE).close().close().take();
+}
+
+export const PAGE_HEADER_BYTES = pageHeader(0, 0).length;
+
 export class Layout {
-  readonly rowBytes: number;
-  /** What a row group takes besides its values: in the body, and in the footer. */
-  readonly groupHeaderBytes: number;
+  /** What a row group takes in the footer. */
   readonly groupIndexBytes: number;
-  private readonly schema: Value;
+  /** What a file takes besides its row groups and its note. */
+  readonly frameBytes: number;
 
+  /** `sample` is any file's values. */
   constructor(
-    private readonly names: string[],
-    private readonly labelBytes: number,
+    private readonly fields: Field[],
+    private readonly sample: Chunks,
   ) {
-    const columns = names.map((name, i) =>
-      i === 0
-        ? struct({ 1: BYTE_ARRAY, 3: REQUIRED, 4: text(name), 6: UTF8 })
-        : struct({ 1: INT32, 3: REQUIRED, 4: text(name) }),
-    );
-    this.schema = list([struct({ 4: text('schema'), 5: constant(names.length) }), ...columns]);
-    this.rowBytes = labelBytes + 4 * (names.length - 1);
-    this.groupHeaderBytes = names.length * PAGE_HEADER_BYTES;
-    this.groupIndexBytes = this.groupIndex(0, 0).length;
+    this.groupIndexBytes = this.groupIndex(sample, 0).length;
+    const frame = this.footerFrame(0, 0, 0);
+    this.frameBytes = 2 * MAGIC.length + 4 + frame.reduce((sum, { length }) => sum + length, 0);
   }
 
-  /** `valuesOf` gives a column's values in one row group. `note` goes into the footer, where it makes up the size. */
-  file(
-    rows: number,
-    groupRows: number,
-    valuesOf: (group: number, column: number, rows: number) => Piece,
-    note: Piece,
-  ): Piece {
+  /** `note` goes into the footer, where it makes up the size. */
+  file(chunks: Chunks, note: Piece): Body {
+    const { rows, groupRows } = chunks;
     const count = Math.ceil(rows / groupRows);
-    const lastRows = rows - (count - 1) * groupRows;
-    const groupBytes = this.groupHeaderBytes + groupRows * this.rowBytes;
-    const group = (index: number, rows: number): Piece => {
-      const page = (column: number, valueBytes: number): Piece =>
-        concat([pageHeader(rows, rows * valueBytes), valuesOf(index, column, rows)]);
-      return concat([
-        page(0, this.labelBytes),
-        series(this.names.length - 1, PAGE_HEADER_BYTES + 4 * rows, (i) => page(i + 1, 4)),
-      ]);
-    };
-    const footer = concat([
-      Buffer.from(fields({ 1: constant(1), 2: this.schema, 3: int64(rows), 4: listStart(count) })),
-      series(count, this.groupIndexBytes, (i) =>
-        literal(this.groupIndex(MAGIC.length + i * groupBytes, i < count - 1 ? groupRows : lastRows)),
-      ),
-      Buffer.from([
-        ...fields({ 5: listStart(1) }, 4),
-        ...fields({ 1: text('filler'), 2: textStart(note.size) }),
-      ]),
-      note,
-      Buffer.from([END, ...fields({ 6: text('Ballast version 1') }, 5), END]),
-    ]);
-    return concat([
-      MAGIC,
-      series(count - 1, groupBytes, (i) => group(i, groupRows)),
-      lazy(this.groupHeaderBytes + lastRows * this.rowBytes, () => group(count - 1, lastRows)),
-      footer,
-      littleEndian(4, footer.size),
-      MAGIC,
-    ]);
+    const [start, middle, end] = this.footerFrame(rows, count, note.size);
+    const indexes = series(count, this.groupIndexBytes, (i) => literal(this.groupIndex(chunks, i)));
+    const footer = concat([start, indexes, middle, note, end]);
+    const groups = unevenSeries(
+      count,
+      (i) => this.bytesBefore(chunks, Math.min(rows, i * groupRows)),
+      (i) => this.group(chunks, i),
+    );
+    const warning =
+      footer.size > COMMON_FOOTER_BYTES
+        ? `The footer takes ${formatBytes(footer.size)}, and Trino by default reads up to 15 MB. Use fewer columns or smaller files.`
+        : undefined;
+    return { ...concat([MAGIC, groups, footer, littleEndian(4, footer.size), MAGIC]), warning };
+  }
+
+  private bytesBefore(chunks: Chunks, row: number): number {
+    let bytes = 0;
+    for (let column = 0; column < this.fields.length; column++) bytes += chunks.bytesBefore(column, row);
+    return bytes;
+  }
+
+  /** A group's rows, where it lies among the groups, and where each of its chunks starts in it. */
+  private locate(
+    chunks: Chunks,
+    group: number,
+  ): { from: number; to: number; offset: number; starts: number[] } {
+    const from = group * chunks.groupRows;
+    const to = Math.min(chunks.rows, from + chunks.groupRows);
+    const starts = [0];
+    let offset = 0;
+    for (let column = 0; column < this.fields.length; column++) {
+      const before = chunks.bytesBefore(column, from);
+      offset += before;
+      starts.push(starts[column]! + chunks.bytesBefore(column, to) - before);
+    }
+    return { from, to, offset, starts };
+  }
+
+  private group(chunks: Chunks, index: number): Piece {
+    const { from, to, starts } = this.locate(chunks, index);
+    return unevenSeries(
+      this.fields.length,
+      (column) => starts[column]!,
+      (column) => chunks.chunk(column, from, to),
+    );
   }
 
   /** A row group's entry in the footer. */
-  private groupIndex(offset: number, rows: number): Buffer {
-    const start = offset;
-    const chunks = this.names.map((name, i) => {
-      const bytes = PAGE_HEADER_BYTES + rows * (i === 0 ? this.labelBytes : 4);
-      const [at, size] = [int64((offset += bytes) - bytes), int64(bytes)];
-      const type = i === 0 ? BYTE_ARRAY : INT32;
-      return struct({
-        2: at,
-        3: struct({
-          1: type,
-          2: list([PLAIN]),
-          3: list([text(name)]),
-          4: UNCOMPRESSED,
-          5: int64(rows),
-          6: size,
-          7: size,
-          9: at,
-        }),
-      });
-    });
-    return Buffer.from(struct({ 1: list(chunks), 2: int64(offset - start), 3: int64(rows) }).bytes);
+  private groupIndex(chunks: Chunks, index: number): Buffer {
+    const { from, to, offset, starts } = this.locate(chunks, index);
+    out.open().structs(1, this.fields.length);
+    for (const [i, { name, type, isOptional }] of this.fields.entries()) {
+      const at = MAGIC.length + offset + starts[i]!;
+      const bytes = starts[i + 1]! - starts[i]!;
+      out.open().wide64(2, at).open(3).int(1, type);
+      out
+        .ints(2, isOptional ? [PLAIN, RLE] : [PLAIN])
+        .path(3, name)
+        .int(4, UNCOMPRESSED);
+      out
+        .wide64(5, to - from)
+        .wide64(6, bytes)
+        .wide64(7, bytes)
+        .wide64(9, at);
+      if (chunks.describe) {
+        chunks.describe(out.open(12), i, from, to);
+        out.close();
+      }
+      out.close().close();
+    }
+    return out
+      .wide64(2, starts.at(-1)!)
+      .wide64(3, to - from)
+      .close()
+      .take();
+  }
+
+  /** What the footer has before its row groups, between them and the note, and after the note. */
+  private footerFrame(rows: number, groups: number, noteBytes: number): [Buffer, Buffer, Buffer] {
+    const { fields } = this;
+    out
+      .open()
+      .int(1, 1)
+      .structs(2, fields.length + 1);
+    out.open().binary(4, ROOT).int(5, fields.length).close();
+    for (const { name, type, typeBytes, isOptional = false, annotate } of fields) {
+      out.open().int(1, type);
+      if (typeBytes !== undefined) out.int(2, typeBytes);
+      out.int(3, Number(isOptional)).binary(4, name);
+      annotate?.(out);
+      out.close();
+    }
+    const start = out.wide64(3, rows).wideStructs(4, groups).take();
+    const middle = out.wideStructs(5, 1).open().binary(1, NOTE_KEY).binaryStart(2, noteBytes).take();
+    out.close().binary(6, CREATOR);
+    // Readers use a column's bounds only if the file says that the column is ordered as its type is.
+    if (this.sample.describe) {
+      out.structs(7, fields.length);
+      for (let i = 0; i < fields.length; i++) out.open().open(1).close().close();
+    }
+    return [start, middle, out.close().take()];
   }
 }
