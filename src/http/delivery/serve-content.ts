@@ -2,12 +2,11 @@ import { randomUUID } from 'node:crypto';
 import contentDisposition from 'content-disposition';
 import type { Content } from '../../content/engine.js';
 import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../content/options.js';
-import type { Piece } from '../../content/piece.js';
 import { within } from '../../errors.js';
 import type { Res } from '../context.js';
 import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from '../transfer/ranges.js';
 import { setWarning } from '../warning.js';
-import { type DeliveryOptions, type Fault, deliveryOf } from './options.js';
+import { type Delivery, type DeliveryOptions, type Fault, deliveryOf } from './options.js';
 import { isNotModified, isRangeCurrent } from './preconditions.js';
 import type { Transfers } from './transfers.js';
 
@@ -43,8 +42,13 @@ function faultWithin(fault: Fault | undefined, { start, end }: Range): Fault | u
     : { ...fault, at: fault.at - start };
 }
 
-/** Sets the status and the headers of a partial response, and gives its body. */
-function partOf(res: Res, content: Content, ranges: Range[]): Piece {
+function sendRanges(
+  transfers: Transfers,
+  res: Res,
+  content: Content,
+  ranges: Range[],
+  delivery: Delivery,
+): Promise<void> {
   const [first] = ranges;
   if (!first) {
     res.setHeader('Content-Range', `bytes */${content.size}`);
@@ -53,11 +57,14 @@ function partOf(res: Res, content: Content, ranges: Range[]): Piece {
   res.status(206);
   if (ranges.length === 1) {
     res.setHeader('Content-Range', contentRange(first, content.size));
-    return rangeOf(content, first);
+    const fault = faultWithin(delivery.fault, first);
+    return transfers.send(res, rangeOf(content, first), content.kind, { ...delivery, fault });
   }
   const boundary = randomUUID();
   res.setHeader('Content-Type', `multipart/byteranges; boundary=${boundary}`);
-  return multipart(content, content.mediaType, ranges, boundary);
+  const parts = multipart(content, content.mediaType, ranges, boundary);
+  const size = parts.reduce((sum, part) => sum + part.size, 0);
+  return transfers.sendParts(res, parts, content.kind, delivery, size);
 }
 
 function cacheControlOf(
@@ -115,8 +122,5 @@ export async function serveContent(
   // A fault needs one run of bytes to have its place in.
   if (delivery.fault && ranges && ranges.length > 1) ranges = undefined;
   if (!ranges) return transfers.send(res, content, content.kind, delivery);
-  return transfers.send(res, partOf(res, content, ranges), content.kind, {
-    ...delivery,
-    fault: faultWithin(delivery.fault, ranges[0]!),
-  });
+  return sendRanges(transfers, res, content, ranges, delivery);
 }

@@ -81,9 +81,15 @@ export class Transfers {
     else if (!res.writableEnded) res.end();
   }
 
-  /** Sends a body of unknown length. A part is asked for only when the one before it has gone. */
-  async sendParts(res: Res, parts: Iterable<Piece>, kind: string, delivery: Delivery): Promise<void> {
-    const sender = await this.start(res, kind, undefined, delivery);
+  /** Sends a body in parts, whose length may be unknown. A part is asked for only when the one before it has gone. */
+  async sendParts(
+    res: Res,
+    parts: Iterable<Piece>,
+    kind: string,
+    delivery: Delivery,
+    size?: number,
+  ): Promise<void> {
+    const sender = await this.start(res, kind, size, delivery);
     if (!sender) return;
     for (const part of parts) if (!(await sender.write(part, false))) return;
     res.end();

@@ -1,5 +1,5 @@
 import parseRange from 'range-parser';
-import { type Piece, concat, slice } from '../../content/piece.js';
+import { type Piece, concat, literal, slice } from '../../content/piece.js';
 import { BallastError } from '../../errors.js';
 
 export interface Range {
@@ -36,14 +36,16 @@ export function rangeOf(piece: Piece, { start, end }: Range): Piece {
   return slice(piece, start, end - start + 1);
 }
 
-/** A multipart/byteranges body (RFC 9110, 14.6). */
-export function multipart(piece: Piece, mediaType: string, ranges: Range[], boundary: string): Piece {
-  const parts = ranges.flatMap((range) => [
-    `--${boundary}\r\nContent-Type: ${mediaType}\r\nContent-Range: ${contentRange(range, piece.size)}\r\n\r\n`,
-    rangeOf(piece, range),
-    '\r\n',
-  ]);
-  return concat([...parts, `--${boundary}--\r\n`]);
+/** The parts of a multipart/byteranges body (RFC 9110, 14.6). Each costs a seek, so others get a turn between them. */
+export function multipart(piece: Piece, mediaType: string, ranges: Range[], boundary: string): Piece[] {
+  const parts = ranges.map((range) =>
+    concat([
+      `--${boundary}\r\nContent-Type: ${mediaType}\r\nContent-Range: ${contentRange(range, piece.size)}\r\n\r\n`,
+      rangeOf(piece, range),
+      '\r\n',
+    ]),
+  );
+  return [...parts, literal(`--${boundary}--\r\n`)];
 }
 
 export function unsatisfiable(size: number): BallastError {
