@@ -4,7 +4,7 @@ import { testConformance } from '../support/conformance.js';
 import { takeTheRest } from '../support/full-disk.js';
 import { until } from '../support/programs.js';
 import { volumeAt } from '../support/volume.js';
-import { TOKEN, docker, published, tryDocker, uniqueName } from './engine.js';
+import { TOKEN, docker, logsOf, published, tryDocker, uniqueName } from './engine.js';
 import { shellOf } from './guest/machine.js';
 
 const { image, ssh } = inject('lab');
@@ -90,7 +90,7 @@ describe.skipIf(!ssh)('NFS', () => {
         await docker('start', server);
         return published(server, name);
       };
-      return { api, restart, volume: volumeAt(`/nfs/${name}`, asServer) };
+      return { api, restart, log: () => logsOf(server), volume: volumeAt(`/nfs/${name}`, asServer) };
     }
 
     testConformance(`NFS ${version}`, setUp);

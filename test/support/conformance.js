@@ -10,7 +10,7 @@ const succeeded = { state: 'succeeded', error: null };
 
 /**
  * Defines the tests for one filesystem. `setUp(env)` mounts a new one, and gives `api` for a server with no reserve on
- * it, `restart(signal)`, and `volume`, which is its `volumeAt`.
+ * it, `restart(signal)`, `log()` for all that the server has logged, and `volume`, which is its `volumeAt`.
  */
 export function testConformance(name, setUp) {
   test.each(['0', '5MB'])(
@@ -73,7 +73,7 @@ export function testConformance(name, setUp) {
     ['overwrite', undefined, 35],
     ['overwrite', '700KB', 70],
   ])(
-    'a fill to 30 is followed by one with %s and files of %s, which ends at %i',
+    'a fill to 30 is followed by one with %s and the fileSize %s, which ends at %i',
     async (ifExists, fileSize, usedPercent) => {
       const { api, volume } = await setUp();
       const spec = (usedPercent) => ({
@@ -116,7 +116,7 @@ export function testConformance(name, setUp) {
   });
 
   test("DELETE removes only the job's files, and says what it left", async () => {
-    const { api, volume } = await setUp();
+    const { api, log, volume } = await setUp();
     const spec = (count) => ({
       directory: 'a',
       seed: 'same',
@@ -132,9 +132,7 @@ export function testConformance(name, setUp) {
       'x-ballast-files-left': '1',
       'x-ballast-warning': expect.stringContaining('a/file-2.bin'),
     });
-    expect([await volume.files(), api.output]).toEqual([
-      ['a/file-2.bin'],
-      expect.stringContaining('files were left'),
-    ]);
+    expect(await volume.files()).toEqual(['a/file-2.bin']);
+    await expect.poll(log, { timeout: 30_000 }).toContain('files were left');
   });
 }

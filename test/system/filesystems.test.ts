@@ -10,7 +10,7 @@ const succeeded = { state: 'succeeded', error: null };
 describe.each(Object.entries(FILESYSTEMS))('on %s', (name, mounting) => {
   testConformance(name, async (env) => {
     const { api, root, restart } = await serverOn(mounting(), env);
-    return { api, restart, volume: volumeAt(root) };
+    return { api, restart, log: () => api.output, volume: volumeAt(root) };
   });
 
   if (!/^(ext4|XFS)/.test(name)) return;
