@@ -129,6 +129,13 @@ paths:
           description: 'Text, documents, logs and mail: a search term that is planted exactly once.',
         }
       - {
+          name: schema,
+          in: query,
+          schema: { type: string },
+          description: 'Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.',
+          example: 'id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3',
+        }
+      - {
           name: columns,
           in: query,
           schema: { type: integer, minimum: 1, maximum: 16383 },
@@ -1408,6 +1415,10 @@ components:
         minimum: { type: number }
         maximum: { type: number }
         maxBytes: { type: integer, format: int64 }
+        examples:
+          type: object
+          description: Values to start from, by their titles.
+          additionalProperties: { type: string }
 
     Kind:
       type: object
@@ -1568,6 +1579,12 @@ components:
         eol: { type: string, enum: [lf, crlf] }
         dictionary: { type: string }
         needle: { anyOf: [{ type: string }, { type: number }] }
+        schema:
+          description: A table's own columns, as one text or with one column in each item. An item may be a field from a header to its type.
+          anyOf:
+            - { type: string }
+            - type: array
+              items: { anyOf: [{ type: string }, { type: object, additionalProperties: { type: string } }] }
         columns: { type: integer, minimum: 1, maximum: 16383 }
         delimiter: { type: string }
         bom: { type: boolean }

@@ -1,7 +1,8 @@
-// Builds dist/: the SIMD kernels, the TypeScript, the API description as JSON, and the files that browsers load.
+// Builds dist/: the SIMD kernels, the TypeScript, the API description as JSON, the lists of names, and the files that browsers load.
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { de, en, es, fr } from '@faker-js/faker';
 import { parse } from 'yaml';
 
 const run = (script, ...args) =>
@@ -21,6 +22,20 @@ fs.chmodSync(`${out}/cli/main.js`, 0o755);
 // Reading the YAML would slow the start of every process.
 const description = parse(fs.readFileSync('openapi.yaml', 'utf8'), { maxAliasCount: -1 });
 fs.writeFileSync(`${out}/openapi.json`, JSON.stringify(description));
+
+// Released bytes depend on these lists, so package.json pins Faker exactly. A name with a comma or a bracket is left out.
+const namesFrom = (locales, listOf) =>
+  [...new Set(locales.flatMap((locale) => Object.values(listOf(locale)).flat()))]
+    .filter((name) => /^[\p{L} .'-]+$/u.test(name))
+    .sort();
+const names = {
+  firstNames: namesFrom([en, de, es, fr], ({ person }) => person.first_name),
+  lastNames: namesFrom([en, de, es, fr], ({ person }) => person.last_name),
+  cities: namesFrom([en, de, es, fr], ({ location }) => location.city_name),
+  countries: namesFrom([en], ({ location }) => location.country),
+};
+fs.cpSync('node_modules/@faker-js/faker/LICENSE', `${out}/names/LICENSE`);
+fs.writeFileSync(`${out}/names/names.json`, JSON.stringify(names));
 
 fs.cpSync('src/web', `${out}/web`, { recursive: true, filter: (path) => !path.endsWith('.ts') });
 const vendored = {

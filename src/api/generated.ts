@@ -39,6 +39,11 @@ export interface paths {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
@@ -258,6 +263,11 @@ export interface paths {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
@@ -393,6 +403,11 @@ export interface paths {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
@@ -1069,6 +1084,10 @@ export interface components {
             maximum?: number;
             /** Format: int64 */
             maxBytes?: number;
+            /** @description Values to start from, by their titles. */
+            examples?: {
+                [key: string]: string;
+            };
         };
         Kind: {
             name: string;
@@ -1214,6 +1233,10 @@ export interface components {
             eol?: "lf" | "crlf";
             dictionary?: string;
             needle?: string | number;
+            /** @description A table's own columns, as one text or with one column in each item. An item may be a field from a header to its type. */
+            schema?: string | (string | {
+                [key: string]: string;
+            })[];
             columns?: number;
             delimiter?: string;
             bom?: boolean;
@@ -1635,6 +1658,11 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
@@ -1787,6 +1815,11 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
@@ -2217,6 +2250,11 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
@@ -2519,6 +2557,11 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
@@ -2634,6 +2677,11 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
+                /**
+                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
+                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
+                 */
+                schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */

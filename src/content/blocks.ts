@@ -16,7 +16,8 @@ export interface Blocks {
   render(to: number, index: number): void;
 }
 
-function seal(kernel: Kernel, at: number, { seal, blockBytes }: Blocks): void {
+/** Makes the last bytes of a block in the kernel's memory cancel its CRC. */
+export function sealBlock(kernel: Kernel, at: number, blockBytes: number, seal: Blocks['seal']): void {
   const end = at + blockBytes;
   if (seal === 'bytes') {
     kernel.memory.writeInt32LE(kernel.run.crcRemainder(at, blockBytes - 4), end - 4);
@@ -37,7 +38,7 @@ export function blocks(kernel: Kernel, inputs: Inputs, layout: Blocks): Piece {
     for (; bytes < skip + wantedBytes && bytes < BATCH_BYTES; bytes += blockBytes, index++) {
       kernel.run.begin(index);
       render(kernel.scratch + bytes, index);
-      if (layout.seal) seal(kernel, kernel.scratch + bytes, layout);
+      if (layout.seal) sealBlock(kernel, kernel.scratch + bytes, blockBytes, layout.seal);
     }
     kernel.rendered.by = layout;
     kernel.rendered.offset = offset - skip;

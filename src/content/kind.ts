@@ -11,6 +11,12 @@ export interface Maker {
   /** Every size from `minBytes` to `maxBytes` can be made, whatever the seed. */
   minBytes?: number;
   maxBytes?: number;
+  /** For content that can have some sizes and not others. It refuses a size in place of the check against `minBytes`. */
+  checkSize?(bytes: number): void;
+  /** There are sizes that cannot be made above `minBytes` too, and `checkSize` refuses them. */
+  hasGaps?: boolean;
+  /** What a caller should know about these options, at any size. */
+  warning?: string;
   /** Whether the bytes differ from those of revision 1. If not, the ETag is the same too. */
   isRevised?: boolean;
   make(size: number, seed: string): Body;

@@ -17,6 +17,8 @@ export interface Option<T> {
   info: Omit<OptionInfo, 'name'>;
   /** It came after the kind's release. Unless it is set it stays out of the ETag, so released ETags hold. */
   isLater?: boolean;
+  /** The options that cannot be given with it, each with the reason. */
+  excludes?: Record<string, string>;
   /** `input` comes from a query, a flag or JSON, and is undefined when the caller left it out. */
   parse(input: unknown, context: OptionContext): T;
 }

@@ -1,8 +1,33 @@
 import { readFileSync } from 'node:fs';
 import { packageFile } from '../../runtime/package-files.js';
 
+/** The functions of assembly/cells.ts. `classes` and `entries` are offsets in `Kernel.memory`. */
+export interface CellFunctions {
+  fillClass(classes: number, count: number, index: number): void;
+  shuffle(classes: number, count: number): void;
+  spread(classes: number, count: number, presence: number, rows: number): void;
+  measure(classes: number, entries: number, count: number): number;
+  startRows(table: number, firstRow: number, count: number, slotBytes: number): void;
+  joinRows(to: number, isPrefixed: boolean): number;
+  appendShort(entries: number): void;
+  appendFixed(classes: number, entries: number): void;
+  appendListed(classes: number, entries: number, stream: number): void;
+  appendText(classes: number, entries: number, stream: number, words: number): void;
+  appendUuids(classes: number, entries: number, stream: number, asText: boolean): void;
+  drawSmallValues(classes: number, entries: number, stream: number): void;
+  drawValues(classes: number, entries: number, stream: number): void;
+  countValues(first: number): void;
+  appendCounted(): void;
+  appendDecimals(classes: number, entries: number, places: number): void;
+  appendDates(classes: number, entries: number): void;
+  appendTimestamps(classes: number, entries: number): void;
+  appendSerials(classes: number, entries: number): void;
+  appendCards(classes: number, entries: number): void;
+  appendBinary(classes: number, entries: number, factor: number): void;
+}
+
 /** The functions of assembly/index.ts. Each `to` and `from` is an offset in `Kernel.memory`. */
-interface Functions {
+interface Functions extends CellFunctions {
   begin(blockIndex: number): void;
   noise(to: number, length: number): void;
   characters(to: number, length: number, alphabetSize: number): void;
@@ -32,7 +57,7 @@ interface Functions {
   useWords(table: number, count: number, typicalLength: number, shift: number): void;
 }
 
-type Address = 'KEY' | 'ALPHABET' | 'LAYOUT' | 'SCRATCH' | 'STAMP' | 'WORD_TABLE';
+type Address = 'KEY' | 'ALPHABET' | 'CLASSES' | 'LAYOUT' | 'SCRATCH' | 'STAMP' | 'WORD_TABLE';
 type Exports = Functions & Record<Address, WebAssembly.Global> & { memory: WebAssembly.Memory };
 
 /** A word list in the form that assembly/words.ts reads. */
@@ -51,6 +76,8 @@ export interface Inputs {
   alphabet?: Uint8Array;
   layout?: Uint8Array;
   words?: WordTable;
+  /** What a schema's cells are drawn from. It takes the place of `words`. */
+  cells?: Uint8Array;
 }
 
 /** A word table starts with this many numbers, which say where the words of each length begin. */
@@ -65,23 +92,32 @@ export class Kernel {
   readonly scratch: number;
   /** Replaced when memory grows, so never keep it across `load`. */
   memory: Buffer;
-  readonly addresses: Record<'key' | 'alphabet' | 'layout' | 'stamp' | 'wordEntries', number>;
+  readonly addresses: Record<
+    'key' | 'alphabet' | 'layout' | 'stamp' | 'wordEntries' | 'cells' | 'classes',
+    number
+  >;
   /** What `scratch` holds: which piece rendered it, the offset in that piece, and how many bytes. */
   readonly rendered: { by?: object; offset: number; bytes: number } = { offset: 0, bytes: 0 };
+  /** The window of rows whose classes lie at `addresses.classes`. */
+  dealt?: object;
 
   private readonly exports: Exports;
   private readonly loaded: Partial<Inputs> = {};
+  /** The words or the cells that lie at the end of memory. */
+  private table?: Uint8Array;
 
   constructor() {
     const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
     this.run = this.exports = new WebAssembly.Instance(module).exports as unknown as Exports;
-    const { KEY, ALPHABET, LAYOUT, SCRATCH, STAMP, WORD_TABLE, memory } = this.exports;
+    const { KEY, ALPHABET, CLASSES, LAYOUT, SCRATCH, STAMP, WORD_TABLE, memory } = this.exports;
     this.addresses = {
       key: KEY.value,
       alphabet: ALPHABET.value,
       layout: LAYOUT.value,
       stamp: STAMP.value,
       wordEntries: WORD_TABLE.value + 4 * WORD_STARTS,
+      cells: WORD_TABLE.value,
+      classes: CLASSES.value,
     };
     this.scratch = SCRATCH.value;
     this.memory = Buffer.from(memory.buffer);
@@ -89,7 +125,11 @@ export class Kernel {
 
   /** Copies in those inputs that are not there already. */
   load(inputs: Inputs): void {
-    if (inputs.words && inputs.words !== this.loaded.words) this.loadWords(inputs.words);
+    const { words, cells } = inputs;
+    if (words && words.bytes !== this.table) {
+      this.run.useWords(this.loadTable(words.bytes), words.count, words.typicalLength, words.shift);
+    }
+    if (cells && cells !== this.table) this.loadTable(cells);
     for (const name of ['key', 'alphabet', 'layout'] as const) {
       const bytes = inputs[name];
       if (!bytes || bytes === this.loaded[name]) continue;
@@ -98,17 +138,17 @@ export class Kernel {
     }
   }
 
-  private loadWords(words: WordTable): void {
+  private loadTable(bytes: Uint8Array): number {
     const { WORD_TABLE, memory } = this.exports;
     const address: number = WORD_TABLE.value;
     // The margin is for the wide load of the last word.
-    const missingBytes = address + words.bytes.length + 16 - this.memory.length;
+    const missingBytes = address + bytes.length + 32 - this.memory.length;
     if (missingBytes > 0) {
       memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
       this.memory = Buffer.from(memory.buffer);
     }
-    this.memory.set(words.bytes, address);
-    this.run.useWords(address, words.count, words.typicalLength, words.shift);
-    this.loaded.words = words;
+    this.memory.set(bytes, address);
+    this.table = bytes;
+    return address;
   }
 }

@@ -11,9 +11,14 @@ export function escapeCell(text: string): string {
 export const DELIMITERS = ',;|:\t ';
 const NEEDS_QUOTES = new RegExp(`["\r\n${DELIMITERS}]`);
 
-/** A field as in RFC 4180. An apostrophe goes before what a spreadsheet would take for a formula. */
+/** An apostrophe goes before what a spreadsheet would take for a formula. */
+export function inertField(text: string): string {
+  return /^[=+\-@]/.test(text) ? `'${text}` : text;
+}
+
+/** A field as in RFC 4180. */
 export function escapeField(text: string): string {
-  const inert = /^[=+\-@]/.test(text) ? `'${text}` : text;
+  const inert = inertField(text);
   return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 

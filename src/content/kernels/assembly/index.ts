@@ -1,4 +1,5 @@
 // The WebAssembly module's exports. ../kernel.ts is their typed counterpart.
+export * from './cells';
 export { ALPHABET, characters, gaugeLines } from './characters';
 export { crcRemainder } from './crc';
 export { guids } from './guids';
@@ -25,5 +26,5 @@ export const SCRATCH: usize = memory.data(CRC_WORK_BYTES + 64, 64);
 /** A short text that a block is stamped with. */
 export const STAMP: usize = memory.data(16, 16);
 
-/** The current word table lies here, at the end, where memory can grow. */
+/** The current word table, or the tables of a schema, lie here, at the end, where memory can grow. */
 export const WORD_TABLE: usize = __heap_base;

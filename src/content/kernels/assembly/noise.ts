@@ -6,8 +6,11 @@ export const KEY: usize = memory.data(32, 16);
 /** a, b, c and the counter, each for lanes 0 to 3. */
 const STATE: usize = memory.data(128, 16);
 
+/** SplitMix64's increment. */
+export const GOLDEN: u64 = 0x9e3779b97f4a7c15;
+
 /** SplitMix64's finaliser. */
-function mix(x: u64): u64 {
+export function mix(x: u64): u64 {
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9;
   x = (x ^ (x >> 27)) * 0x94d049bb133111eb;
   return x ^ (x >> 31);
@@ -17,7 +20,7 @@ function mix(x: u64): u64 {
 export function begin(blockIndex: f64): void {
   const first = u64(blockIndex) << 2;
   for (let lane: u32 = 0; lane < 4; lane++) {
-    const a = mix(load<u64>(KEY) + (first + lane) * 0x9e3779b97f4a7c15);
+    const a = mix(load<u64>(KEY) + (first + lane) * GOLDEN);
     const b = mix(load<u64>(KEY, 8) + a);
     const at = STATE + (lane << 3);
     store<u64>(at, a);

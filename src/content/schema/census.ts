@@ -1,0 +1,84 @@
+// How many cells each class has: in a whole table, and before any row. Both take the same few steps at any size, which is
+// what makes a table seekable. Each class in turn, the rarest first, takes its share of the cells that are left, rounded
+// up or down by a seeded phase. So no count ever falls as rows are added, and even the rarest class has its true chance.
+import { fractions, keyOf } from '../key.js';
+import { type Column, type Schema, VALUES } from './schema.js';
+
+/** A number for each class of each column. */
+export type Counts = Float64Array;
+
+export function zeroCounts({ counters }: Schema): Counts {
+  return new Float64Array(counters);
+}
+
+/** What a seed decides about a table. */
+export class Chance {
+  readonly key: Buffer;
+  /** Two for each counter: one rounds its total, and the other its count before a row. */
+  readonly phases: Float64Array;
+
+  constructor(
+    readonly schema: Schema,
+    seed: string,
+  ) {
+    this.key = keyOf('schema', seed);
+    const fraction = fractions(this.key);
+    this.phases = new Float64Array(2 * schema.counters);
+    for (let i = 0; i < this.phases.length; i++) this.phases[i] = fraction(i);
+  }
+
+  /** The table of this many rows, which is the same in every format. */
+  census(rows: number): Census {
+    const { schema, phases } = this;
+    const totals = zeroCounts(schema);
+    for (const { profile, firstCounter } of schema.columns) {
+      for (const { offset, shares, order } of profile.draws) {
+        const first = firstCounter + offset;
+        let cells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+        let shareLeft = 1;
+        for (let i = 0; i < order.length - 1; i++) {
+          const index = order[i]!;
+          const share = shares[index]!;
+          const taken = Math.floor(cells * (share / shareLeft) + phases[2 * (first + index)]!);
+          totals[first + index] = Math.min(cells, taken);
+          cells -= totals[first + index]!;
+          shareLeft -= share;
+        }
+        totals[first + order.at(-1)!] = cells;
+      }
+    }
+    return { chance: this, rows, totals };
+  }
+}
+
+/** One table: its seed, its rows, and how many cells of each class it has. */
+export interface Census {
+  chance: Chance;
+  rows: number;
+  totals: Counts;
+}
+
+/** Sets a column's counters in `counts` to how many cells each class has before a row that starts a window. */
+export function countBefore(
+  { chance, rows, totals }: Census,
+  column: Column,
+  row: number,
+  counts: Counts,
+): void {
+  const { profile, firstCounter } = column;
+  for (const { offset, order } of profile.draws) {
+    const first = firstCounter + offset;
+    let cells = offset === 0 ? row : counts[firstCounter + VALUES]!;
+    let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    for (let i = 0; i < order.length; i++) {
+      const counter = first + order[i]!;
+      const total = totals[counter]!;
+      const even = total === 0 ? 0 : Math.floor(cells * (total / allCells) + chance.phases[2 * counter + 1]!);
+      // The bounds take up the rounding of numbers near 2^53.
+      const taken = Math.min(total, cells, Math.max(even, total - (allCells - cells)));
+      counts[counter] = taken;
+      cells -= taken;
+      allCells -= total;
+    }
+  }
+}
