@@ -7,7 +7,7 @@ import { Assets } from './assets/assets.js';
 import { Kernel } from './kernels/kernel.js';
 import type { Body, Kind, Maker } from './kind.js';
 import { type Amount, parseName } from './name.js';
-import { choiceOption, readText } from './options.js';
+import { type Option, choiceOption, invalidOption, readText } from './options.js';
 import { KINDS, findKind } from './registry.js';
 import { LATEST_REVISION, REVISIONS, type Revision, parseRevision } from './revision.js';
 
@@ -34,13 +34,23 @@ export interface Recipe {
   minBytes: number;
   maxBytes: number;
   takesRows: boolean;
-  checkSize(bytes: number): void;
+  /** Refuses a range of sizes unless every one of them can be made. */
+  checkSizes(min: number, max: number): void;
   make(amount: Amount, seed?: string): Content;
+}
+
+/** What a name and its parameters come to, whatever the seed. */
+interface Reading {
+  recipe: Recipe;
+  amount: Amount;
+  warning?: string;
 }
 
 export const MAX_SEED_BYTES = 1024;
 /** A recipe can hold a copy of a word list, so only a few are kept. */
 const RECENT_RECIPES = 8;
+const GAPS =
+  'whole rows of this schema make only some sizes, so each file needs a stated one. Add a column of varying width, such as name, int or text.';
 const UNITS = choiceOption<Units>('What KB means.', { binary: 'binary', si: 'si' });
 
 /** The seed that stands for one which is drawn anew. */
@@ -63,10 +73,17 @@ function decidingValues(kind: Kind, options: Record<string, unknown>): unknown[]
     );
 }
 
+function checkCompany(name: string, { excludes = {} }: Option<unknown>, parameters: Parameters): void {
+  for (const [other, why] of Object.entries(excludes)) {
+    if (parameters[other] !== undefined)
+      throw invalidOption(`${name} does not go with ${other}, because ${why}.`);
+  }
+}
+
 /** Turns specs into content. One engine serves a whole thread. */
 export class Engine {
   private readonly kernel = new Kernel();
-  private readonly recent = new RecentCache<{ recipe: Recipe; amount: Amount }>(RECENT_RECIPES);
+  private readonly recent = new RecentCache<Reading>(RECENT_RECIPES);
 
   constructor(
     readonly assets = new Assets([]),
@@ -77,10 +94,14 @@ export class Engine {
   /** The content that a name such as `100MB.bin` and its parameters stand for. */
   open(name: string, { seed, ...parameters }: Parameters = {}): Content {
     const key = JSON.stringify([name, parameters]);
-    const { recipe, amount } = this.recent.get(key) ?? this.recent.keep(key, this.read(name, parameters));
+    const { recipe, amount, warning } =
+      this.recent.get(key) ?? this.recent.keep(key, this.read(name, parameters));
     const text =
       seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES));
-    return recipe.make(amount, text);
+    const content = recipe.make(amount, text);
+    return warning === undefined
+      ? content
+      : { ...content, warning: [content.warning, warning].join(' ').trim() };
   }
 
   /** What a file may be if it was made from this spec: with no stated revision, each that differs, the default first. */
@@ -107,7 +128,7 @@ export class Engine {
     const maker = kind.prepare(options, this.kernel, revision);
     const minBytes = maker.minBytes ?? 0;
     const maxBytes = Math.min(maker.maxBytes ?? Infinity, this.maxBytes);
-    const checkSize = (bytes: number): void => {
+    const checkBounds = (bytes: number): void => {
       if (bytes >= minBytes && bytes <= maxBytes) return;
       const nearestBytes = bytes < minBytes ? minBytes : maxBytes;
       const limit =
@@ -118,8 +139,10 @@ export class Engine {
         nearestBytes,
       });
     };
+    const checkSize = (bytes: number): void =>
+      maker.checkSize && bytes <= maxBytes ? maker.checkSize(bytes) : checkBounds(bytes);
     const assets = Object.values(options).filter(isAsset);
-    const warnings = assets.flatMap(({ warning }) => warning ?? []);
+    const warnings = [maker, ...assets].flatMap(({ warning }) => warning ?? []);
     let optionsText: string | undefined;
     return {
       kind,
@@ -127,14 +150,19 @@ export class Engine {
       minBytes,
       maxBytes,
       takesRows: maker.makeRows !== undefined,
-      checkSize,
+      checkSizes(min, max) {
+        if (min === max) return checkSize(min);
+        if (maker.hasGaps) throw new BallastError('size_out_of_range', GAPS);
+        checkBounds(min);
+        checkBounds(max);
+      },
       make(amount, seed = String('rows' in amount ? amount.rows : amount.bytes)) {
         if ('bytes' in amount) checkSize(amount.bytes);
         const body =
           'rows' in amount ? makeRows(kind, maker, amount.rows, seed) : maker.make(amount.bytes, seed);
         const { size, fill } = body;
         const warning = warnings.length === 0 ? body.warning : [body.warning, ...warnings].join(' ').trim();
-        if (size > maxBytes) checkSize(size);
+        if (size > maxBytes) checkBounds(size);
         const identity = (): string => {
           // This is the JSON array of the kind, the amount, the seed and then the options.
           optionsText ??= JSON.stringify([
@@ -165,9 +193,10 @@ export class Engine {
     });
   }
 
-  private read(name: string, parameters: Parameters): { recipe: Recipe; amount: Amount } {
+  private read(name: string, parameters: Parameters): Reading {
     const { amount, extension } = parseName(name, this.unitsOf(parameters));
-    return { amount, recipe: this.recipe(parameters, extension) };
+    const recipe = this.recipe(parameters, extension);
+    return { amount, recipe };
   }
 
   private unitsOf(parameters: Parameters): Units {
@@ -178,7 +207,10 @@ export class Engine {
   private parseOptions(kind: Kind, parameters: Parameters, revision: Revision): Record<string, unknown> {
     for (const name in parameters) {
       if (['kind', 'units', 'revision'].includes(name) || parameters[name] === undefined) continue;
-      if (Object.hasOwn(kind.options, name)) continue;
+      if (Object.hasOwn(kind.options, name)) {
+        checkCompany(name, kind.options[name]!, parameters);
+        continue;
+      }
       const taken = ['seed', 'units', 'revision', ...Object.keys(kind.options)].join(', ');
       throw new BallastError(
         'unknown_option',

@@ -33,8 +33,15 @@ function inheritedBy(own: Content, { spec, revision = 1 }: Job): Content {
   );
 }
 
+/** A group's own `schema` takes the place of the job's `columns`, and the other way round. */
+function merged(inherited: Content, own: Content): Content {
+  const displaced =
+    own.schema !== undefined ? { columns: undefined } : own.columns !== undefined && { schema: undefined };
+  return { ...inherited, ...displaced, ...own };
+}
+
 export function parametersOf(job: Job, own: Content = {}): Parameters {
-  const { authors, ...options } = { ...inheritedBy(own, job), ...own };
+  const { authors, ...options } = merged(inheritedBy(own, job), own);
   const unfit = Array.isArray(authors) && authors.find((name) => name.includes(';'));
   if (unfit)
     throw new BallastError(

@@ -57,10 +57,10 @@ export class PlanContent {
     const [assets, warnings] = [{}, new Set(planWarnings(this.plan))];
     for (const group of this.plan.groups) {
       const recipe = this.recipe(group);
-      within(group.where, () => [group.minBytes, group.maxBytes].forEach(recipe.checkSize));
+      within(group.where, () => recipe.checkSizes(group.minBytes, group.maxBytes));
       Object.assign(assets, recipe.assets);
-      const { warning } = recipe.make({ bytes: group.maxBytes });
-      if (warning !== undefined) warnings.add(warning);
+      for (const warning of [recipe.make({ bytes: group.maxBytes }).warning])
+        if (warning !== undefined) warnings.add(warning);
       await yieldIfDue();
     }
     return { assets, warnings: [...warnings].slice(0, MAX_WARNINGS) };

@@ -98,7 +98,8 @@ describe.each(SPECS)('%s', (spec) => {
     });
   }
 
-  if (minBytes > 0) {
+  // Whole rows of a schema can also make some smaller sizes, which test/content/schema/sizes.test.ts tries.
+  if (minBytes > 0 && !/^kind=[ct]sv&schema/.test(spec)) {
     test('names the nearest size that it can reach', () => {
       expect(() => make({ bytes: minBytes - 1 })).toThrow(`${minBytes} bytes`);
     });

@@ -61,6 +61,11 @@ export function parseCsv(text, delimiter = ',') {
   return rows;
 }
 
+/** Every type that differs from seed to seed, with nulls and with values that need escapes. */
+export const MIXED_SCHEMA =
+  'uuid,name,email?,country,born:date(1900..2005)?0.2,timestamp,amount:decimal(-99..9999.99),int(1..5000)?,bool?0.3,' +
+  'card,phone,ipv4,firstName,lastName,city,word,note:text?0.3,"Zoë, <1>":oneOf("a,b"|=1|-3|<é>|"say ""hi""")';
+
 /** Every kind, and each of its options at least once. */
 export const SPECS = [
   ...engine.describeKinds().map(({ name }) => `kind=${name}`),
@@ -115,6 +120,11 @@ export const SPECS = [
   'kind=xml&columns=2&dictionary=lorem&needle=Жук <7>',
   'kind=html&dictionary=lorem&needle=Жук <7>&title=<b>',
   'kind=eml&needle=Жук <7>&title=Grüße =?x',
+  ...['csv', 'tsv', 'json', 'ndjson', 'xml', 'xlsx', 'parquet'].map(
+    (kind) => `kind=${kind}&schema=${MIXED_SCHEMA}`,
+  ),
+  'kind=csv&schema=id,name,email,country,date,amount:decimal',
+  'kind=xlsx&schema=id(999),text(0..3000),big:int(-999999999999999..999999999999999)&dictionary=lorem',
 ];
 
 export function parametersOf(spec) {

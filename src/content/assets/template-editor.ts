@@ -1,5 +1,12 @@
 import { posix } from 'node:path';
-import { DOMParser, type Document, type Element, XMLSerializer, onErrorStopParsing } from '@xmldom/xmldom';
+import {
+  DOMParser,
+  type Document,
+  type Element,
+  type Node,
+  XMLSerializer,
+  onErrorStopParsing,
+} from '@xmldom/xmldom';
 import { messageOf, quote } from '../../errors.js';
 import { decodeText } from '../../runtime/decode-text.js';
 import { MB } from '../../units/size.js';
@@ -30,7 +37,7 @@ export function addChild(
   parent: Element,
   name: string,
   attributes: Record<string, string> = {},
-  before: Element | null = null,
+  before: Node | null = null,
 ): Element {
   const qualified = parent.prefix ? `${parent.prefix}:${name}` : name;
   const element = parent.ownerDocument!.createElementNS(parent.namespaceURI, qualified);
@@ -53,6 +60,10 @@ export function markSlot(
     if (!bound) parent.setAttributeNS(XMLNS, prefix ? `xmlns:${prefix}` : 'xmlns', namespace);
   }
   parent.insertBefore(parent.ownerDocument!.createComment(slotComment(slot)), before);
+}
+
+export function partOf(name: string, root: Element): Part {
+  return xmlPart(name, XML_DECLARATION + new XMLSerializer().serializeToString(root));
 }
 
 /** An Office package that is being turned into a template. Parts that are not edited keep their bytes. */
@@ -97,7 +108,7 @@ export class TemplateEditor {
     const names = new Set(['[Content_Types].xml', '_rels/.rels', ...this.names]);
     return [...names].map((name) => {
       const root = this.edited.get(name)?.documentElement;
-      if (root) return xmlPart(name, XML_DECLARATION + new XMLSerializer().serializeToString(root));
+      if (root) return partOf(name, root);
       const { stored, bytes, crc, deflated } = this.members.get(name)!;
       return {
         name,

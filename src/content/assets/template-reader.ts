@@ -1,5 +1,7 @@
 import { hash } from 'node:crypto';
 import type { Element } from '@xmldom/xmldom';
+import { messageOf } from '../../errors.js';
+import { FIRST_CUSTOM_ID, NUMBER_FORMATS, cellFormatOf } from '../office/number-formats.js';
 import {
   CORE_RELATIONSHIP,
   CORE_TYPE,
@@ -13,14 +15,16 @@ import {
   relationshipsXml,
 } from '../office/template.js';
 import { escapeXml } from '../text/escapes.js';
-import { TemplateEditor, addChild, children, descendants, markSlot } from './template-editor.js';
+import { TemplateEditor, addChild, children, descendants, markSlot, partOf } from './template-editor.js';
 import { unzip } from './unzip.js';
 
 const P14 = 'http://schemas.microsoft.com/office/powerpoint/2010/main';
 const ROOTS = { docx: NS.w, xlsx: NS.x, pptx: NS.p };
 
 /** What a kind needs to know of its template, and the names and ids that new ones must not collide with. */
-type Findings = Pick<Template, 'headingStyle' | 'layout'> & { taken: string[] };
+type Findings = Pick<Template, 'headingStyle' | 'typedStyles' | 'countsFrom1904' | 'layout'> & {
+  taken: string[];
+};
 
 function valuesOf(elements: Element[], ...attributes: string[]): string[] {
   return elements.flatMap((element) => attributes.map((name) => element.getAttribute(name) ?? ''));
@@ -52,11 +56,41 @@ function prepareDocument(editor: TemplateEditor, main: string): Findings {
   };
 }
 
+/** A copy of a workbook's style sheet, with the number formats that a schema needs. */
+function withNumberFormats(editor: TemplateEditor, part: string): Template['typedStyles'] {
+  try {
+    const root = editor.read(part);
+    const [cellFormats] = children(root, NS.x, 'cellXfs');
+    if (!cellFormats) throw new Error('its style sheet has no cell formats.');
+    const formats = children(root, NS.x, 'numFmts')[0] ?? addChild(root, 'numFmts', {}, root.firstChild);
+    const firstFormat = children(cellFormats, NS.x, 'xf').length;
+    const firstId = descendants(root, NS.x, 'numFmt').reduce(
+      (id, format) => Math.max(id, Number(format.getAttribute('numFmtId')) + 1 || 0),
+      FIRST_CUSTOM_ID,
+    );
+    for (const [i, formatCode] of NUMBER_FORMATS.entries()) {
+      addChild(formats, 'numFmt', { numFmtId: String(firstId + i), formatCode });
+      addChild(cellFormats, 'xf', cellFormatOf(firstId + i));
+    }
+    formats.setAttribute('count', String(children(formats, NS.x, 'numFmt').length));
+    cellFormats.setAttribute('count', String(firstFormat + NUMBER_FORMATS.length));
+    return { part: partOf(part, root), firstFormat };
+  } catch (error) {
+    // The template still serves tables that have no schema.
+    return { error: messageOf(error) };
+  }
+}
+
 function prepareWorkbook(editor: TemplateEditor, main: string): Findings {
   const sheets = required(editor.edit(main), 'sheets');
   markSlot(sheets, 'main', { '': NS.x, r: NS.r });
   const existing = children(sheets, NS.x, 'sheet');
+  const [styles] = editor.related(main, 'styles');
   return {
+    typedStyles: styles === undefined ? undefined : withNumberFormats(editor, styles),
+    countsFrom1904: /^(1|true)$/.test(
+      valuesOf(children(editor.edit(main), NS.x, 'workbookPr'), 'date1904').join(),
+    ),
     taken: [
       ...valuesOf(existing, 'sheetId'),
       ...valuesOf(existing, 'name').filter((name) => /^sheet/i.test(name)),

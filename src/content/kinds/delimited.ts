@@ -1,6 +1,8 @@
 import { quote } from '../../errors.js';
 import { type Kind, defineKind } from '../kind.js';
 import { defaulted, eolOption, flagOption, invalidOption } from '../options.js';
+import { buildSchema, schemaOption } from '../schema/schema.js';
+import { delimitedTable } from '../schema/text-formats.js';
 import { type Markup, columnsOption } from '../table/table.js';
 import { textTable } from '../table/text-table.js';
 import { DELIMITERS } from '../text/escapes.js';
@@ -19,10 +21,11 @@ function readDelimiter(input: string): string {
 function delimited(name: string, mediaType: string, separator: string, eol: 'lf' | 'crlf'): Kind {
   return defineKind({
     name,
-    description: `A ${separator}-separated table: a word label and then integers in each row.`,
+    description: `A ${separator}-separated table, with your own columns or with a word and integers in each row.`,
     mediaType: `${mediaType}; charset=utf-8`,
     extensions: [name],
     options: {
+      schema: schemaOption,
       columns: columnsOption,
       dictionary: dictionaryOption,
       delimiter: defaulted(
@@ -36,9 +39,11 @@ function delimited(name: string, mediaType: string, separator: string, eol: 'lf'
       eol: eolOption(eol),
       bom: flagOption('Start with a byte-order mark, which tells Excel that the file is UTF-8.'),
     },
-    prepare({ columns, dictionary, delimiter, eol, bom }, kernel) {
+    prepare({ schema, columns, dictionary, delimiter, eol, bom }, kernel) {
+      const start = bom ? '\ufeff' : '';
+      if (schema) return delimitedTable(kernel, buildSchema(schema, dictionary), { delimiter, eol, start });
       const markup: Markup = {
-        header: (headers) => (bom ? '\ufeff' : '') + headers.join(delimiter) + eol,
+        header: (headers) => start + headers.join(delimiter) + eol,
         literals: () => ['', ...Array<string>(columns).fill(delimiter), eol],
       };
       return textTable(kernel, {

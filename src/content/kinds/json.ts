@@ -1,5 +1,8 @@
 import { type Kind, defineKind } from '../kind.js';
 import { concat, slice } from '../piece.js';
+import type { Token } from '../schema/row-layout.js';
+import { type Schema, buildSchema, schemaOption } from '../schema/schema.js';
+import { type Envelope, paddedTable } from '../schema/text-formats.js';
 import { type Markup, columnsOption } from '../table/table.js';
 import { type Frame, textTable } from '../table/text-table.js';
 import { dictionaryOption, vocabulary } from '../text/vocabulary.js';
@@ -8,9 +11,23 @@ interface Dialect extends Pick<Kind, 'name' | 'description' | 'mediaType' | 'ext
   rowStart: string;
   rowEnd: string;
   frame?: Frame;
+  /** With a schema: what stands before each object, and around all of them. */
+  separator: string;
+  envelope: Envelope;
 }
 
-function objects({ rowStart, rowEnd, frame, ...kind }: Dialect): Kind {
+function objectTokens({ columns }: Schema, separator: string): Token[] {
+  const cells = columns.flatMap((column, i) => {
+    const mark = ['string', 'uuid', 'date', 'timestamp'].includes(column.profile.storage.as) ? '"' : '';
+    return [
+      `${i === 0 ? '{' : ','}${JSON.stringify(column.header)}:`,
+      { column, open: mark, close: mark, nil: 'null' },
+    ];
+  });
+  return [separator, ...cells, '}'];
+}
+
+function objects({ rowStart, rowEnd, frame, separator, envelope, ...kind }: Dialect): Kind {
   const markup: Markup = {
     header: () => '',
     literals: (keys) => [
@@ -21,13 +38,23 @@ function objects({ rowStart, rowEnd, frame, ...kind }: Dialect): Kind {
   };
   return defineKind({
     ...kind,
-    options: { columns: columnsOption, dictionary: dictionaryOption },
-    prepare: ({ columns, dictionary }, kernel) =>
-      textTable(
+    options: { schema: schemaOption, columns: columnsOption, dictionary: dictionaryOption },
+    prepare({ schema, columns, dictionary }, kernel) {
+      if (schema) {
+        const typed = buildSchema(schema, dictionary);
+        return paddedTable(
+          kernel,
+          typed,
+          { encoding: 'json', tokens: objectTokens(typed, separator) },
+          envelope,
+        );
+      }
+      return textTable(
         kernel,
         { words: vocabulary(dictionary, 'json'), dictionaryName: dictionary.name, columns, markup },
         frame,
-      ),
+      );
+    },
   });
 }
 
@@ -40,6 +67,8 @@ export const json = objects({
   rowEnd: '}',
   // The bracket takes the place of the first row's comma.
   frame: { bytes: 3, wrap: (rows) => concat(['[', slice(rows, 1, rows.size - 1), '\n]\n']) },
+  separator: ',\n',
+  envelope: { start: '[', end: '\n]\n', skippedBytes: 1 },
 });
 
 export const ndjson = objects({
@@ -49,4 +78,6 @@ export const ndjson = objects({
   extensions: ['ndjson', 'jsonl'],
   rowStart: '{',
   rowEnd: '}\n',
+  separator: '\n',
+  envelope: { start: '', end: '\n', skippedBytes: 1 },
 });

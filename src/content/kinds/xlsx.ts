@@ -3,10 +3,12 @@ import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { BLANK_WORKBOOK } from '../office/blanks.js';
 import { coreProperties, templateOption } from '../office/package.js';
 import { MEDIA_TYPES } from '../office/template.js';
+import { typedWorkbook } from '../office/typed-workbook.js';
 import { SHEET_BYTES, SHEET_ROWS, workbook } from '../office/workbook.js';
 import { type Grid, leastRowDigits, markupOf, needleRow, sheet } from '../office/worksheet.js';
 import { type Piece, concat, literal } from '../piece.js';
 import { saltOf } from '../salt.js';
+import { buildSchema, schemaOption } from '../schema/schema.js';
 import { checkTableNeedle } from '../table/needle.js';
 import { type Rows, Table, columnsOption, measureTable } from '../table/table.js';
 import { propertyOptions } from '../text/properties.js';
@@ -53,6 +55,7 @@ export const xlsx = defineKind({
   mediaType: MEDIA_TYPES.xlsx,
   extensions: ['xlsx'],
   options: {
+    schema: schemaOption,
     columns: columnsOption,
     dictionary: dictionaryOption,
     needle: needleOption,
@@ -60,7 +63,11 @@ export const xlsx = defineKind({
     ...propertyOptions,
   },
   prepare(options, kernel, revision) {
-    const { columns, dictionary, needle, template = BLANK_WORKBOOK } = options;
+    const { schema, columns, dictionary, needle, template = BLANK_WORKBOOK } = options;
+    if (schema) {
+      const core = coreProperties(kernel, vocabulary(dictionary, 'cell'), options);
+      return typedWorkbook(kernel, buildSchema(schema, dictionary), template, core);
+    }
     checkTableNeedle(needle);
     const isRevised = revision > 1;
     const leastDigits = leastRowDigits(columns, isRevised);

@@ -1,5 +1,9 @@
-import { defineKind } from '../kind.js';
+import type { Kernel } from '../kernels/kernel.js';
+import { type Maker, defineKind } from '../kind.js';
+import { NS } from '../office/template.js';
 import { type Piece, concat } from '../piece.js';
+import { type Schema, buildSchema, schemaOption } from '../schema/schema.js';
+import { paddedTable } from '../schema/text-formats.js';
 import { checkTableNeedle, needleNumbers } from '../table/needle.js';
 import {
   type Markup,
@@ -39,13 +43,44 @@ const markup: Markup = {
   paddable: true,
 };
 
+const ESCAPED_IN_NAME = new RegExp(`^[^${LETTERS}_]|[^${LETTERS}\\d_.-]|_(?=x[\\da-fA-F]{4})`, 'gu');
+
+/** A header as an element's name, escaped as SQL/XML (ISO/IEC 9075-14) does it: `a b` is `a_x0020_b`. */
+function escapedName(header: string): string {
+  return header.replace(ESCAPED_IN_NAME, (character) => {
+    const hex = character.codePointAt(0)!.toString(16).toUpperCase();
+    return `_x${hex.padStart(hex.length > 4 ? 8 : 4, '0')}_`;
+  });
+}
+
+function typedRecords(kernel: Kernel, schema: Schema): Maker {
+  const cells = schema.columns.map((column) => {
+    const name = escapedName(column.header);
+    return { column, open: `<${name}>`, close: `</${name}>`, nil: `<${name} xsi:nil="true"/>` };
+  });
+  const hasNulls = schema.columns.some(({ profile }) => profile.nullShare > 0);
+  const start = hasNulls ? START.replace('<records', `<records xmlns:xsi="${NS.xsi}"`) : START;
+  return paddedTable(
+    kernel,
+    schema,
+    { encoding: 'xml', tokens: ['<record>', ...cells, '</record>\n'] },
+    { start, end: END },
+  );
+}
+
 export const xml = defineKind({
   name: 'xml',
   description: 'A table as XML, with a record for each row and an element for each column.',
   mediaType: 'application/xml',
   extensions: ['xml'],
-  options: { columns: columnsOption, dictionary: dictionaryOption, needle: needleOption },
-  prepare({ columns, dictionary, needle }, kernel) {
+  options: {
+    schema: schemaOption,
+    columns: columnsOption,
+    dictionary: dictionaryOption,
+    needle: needleOption,
+  },
+  prepare({ schema, columns, dictionary, needle }, kernel) {
+    if (schema) return typedRecords(kernel, buildSchema(schema, dictionary));
     checkTableNeedle(needle);
     const shape = {
       words: vocabulary(dictionary, 'xml', needle),

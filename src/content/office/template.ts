@@ -77,6 +77,10 @@ export interface Template {
   firstNumber: number;
   /** For docx: the id of the style for headings, if there is one. */
   headingStyle?: string;
+  /** For xlsx: its style sheet with the number formats added, and the index of the first. Or why that cannot be had. */
+  typedStyles?: { part: Part; firstFormat: number } | { error: string };
+  /** For xlsx: its dates count from 1904. */
+  countsFrom1904?: boolean;
   /** For pptx. */
   layout?: SlideLayout;
 }

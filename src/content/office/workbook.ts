@@ -20,6 +20,7 @@ export function workbook(
   properties: Piece,
   sheets: Piece[],
   isRevised: boolean,
+  styles = STYLES,
 ): Piece {
   const numbers = sheets.map((_, i) => template.firstNumber + i);
   const target = (number: number): string => `worksheets/sheet${number}.xml`;
@@ -37,7 +38,7 @@ export function workbook(
     const name = `${template.folder}styles.xml`;
     slots.types += override(name, `${OFFICE_TYPE}.spreadsheetml.styles+xml`);
     slots.relationships += relationship('ballast', 'styles', 'styles.xml');
-    added.unshift({ name, ...STYLES });
+    added.unshift({ name, ...styles });
   }
   return officePackage(template, salt, slots, added, isRevised ? ['types', 'relationships', 'main'] : []);
 }

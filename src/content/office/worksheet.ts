@@ -71,13 +71,13 @@ export function needleRow(needle: string | undefined, grid: Grid, seed: string, 
   };
 }
 
-function columnName(index: number): string {
+export function columnName(index: number): string {
   return (index >= 26 ? columnName(Math.floor(index / 26) - 1) : '') + String.fromCharCode(65 + (index % 26));
 }
 
 /** The sheet's size does not depend on its row count, since spaces make up for a shorter dimension. */
-export function sheet(header: string, columns: number, { piece, count }: Rows): Piece {
+export function sheet(header: string, columns: number, { piece, count }: Rows, widths = ''): Piece {
   const dimension = `<dimension ref="A1:${columnName(columns)}${count + 1}"/>`.padEnd(32);
-  const start = `${XML_DECLARATION}<worksheet xmlns="${NS.x}">${dimension}<sheetFormatPr baseColWidth="12" defaultRowHeight="15"/><sheetData>`;
+  const start = `${XML_DECLARATION}<worksheet xmlns="${NS.x}">${dimension}<sheetFormatPr baseColWidth="12" defaultRowHeight="15"/>${widths}<sheetData>`;
   return concat([start + header, piece, '</sheetData></worksheet>']);
 }

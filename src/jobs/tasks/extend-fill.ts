@@ -51,6 +51,8 @@ export async function extendFill(files: JobFiles, budget: Budget | undefined): P
       ...resolved,
       filled: splitIntoFiles(fillSizeOf(resolved.spec, 'bytes')!, fileBytes, recipe.minBytes),
     };
+  // The last file takes whatever is left.
+  if (budget.unit === 'bytes') within('fill', () => recipe.checkSizes(recipe.minBytes, recipe.maxBytes));
   if (budget.amount === 0) return resolved;
 
   const { unit, amount } = budget;

@@ -1,13 +1,18 @@
 import { defineKind } from '../../kind.js';
+import { buildSchema, schemaOption } from '../../schema/schema.js';
 import { columnsOption } from '../../table/table.js';
 import { dictionaryOption } from '../../text/vocabulary.js';
 import { labelledParquet } from './labelled.js';
+import { typedParquet } from './typed.js';
 
 export const parquet = defineKind({
   name: 'parquet',
-  description: 'A table in Parquet: a word label and then integers in each row, in row groups of 64MB.',
+  description: 'A table in Parquet, in row groups of 64MB.',
   mediaType: 'application/vnd.apache.parquet',
   extensions: ['parquet'],
-  options: { columns: columnsOption, dictionary: dictionaryOption },
-  prepare: ({ columns, dictionary }, kernel) => labelledParquet(kernel, columns, dictionary),
+  options: { schema: schemaOption, columns: columnsOption, dictionary: dictionaryOption },
+  prepare: ({ schema, columns, dictionary }, kernel) =>
+    schema
+      ? typedParquet(kernel, buildSchema(schema, dictionary))
+      : labelledParquet(kernel, columns, dictionary),
 });

@@ -1,0 +1,136 @@
+// A schema's table in Parquet. Each window of a column is one page: its header, a bit for each row that says whether it has
+// a value, and the values.
+import { GB } from '../../../units/size.js';
+import { fillerText } from '../../filler.js';
+import type { Kernel } from '../../kernels/kernel.js';
+import type { Maker } from '../../kind.js';
+import { concat } from '../../piece.js';
+import { type Census, Chance, countBefore, zeroCounts } from '../../schema/census.js';
+import { CellTable } from '../../schema/parts/cell-table.js';
+import { RowLayout } from '../../schema/row-layout.js';
+import { type RowWindow, type WindowHead, rowWriters, rowsPiece } from '../../schema/rows.js';
+import { type Column, NULLS, type Schema } from '../../schema/schema.js';
+import { longestWithin } from '../../schema/sizing.js';
+import {
+  COMMON_FOOTER_BYTES,
+  type Chunks,
+  GROUP_BYTES,
+  Layout,
+  MAX_FILE_BYTES,
+  MAX_FOOTER_BYTES,
+  PAGE_HEADER_BYTES,
+  pageHeader,
+} from './layout.js';
+import { fieldOf, writeStatistics } from './typed-columns.js';
+
+/** Room in the footer for a last row group, the note, and rows that are longer than the mean. */
+const SPARE_GROUPS = 8;
+/** Row groups grow up to this, where that keeps the footer small enough for every reader. */
+const MAX_GROUP_BYTES = GB;
+/** The levels' length, and the header of their one bit-packed run. */
+const LEVELS_HEADER_BYTES = 6;
+
+/** A bit for each row but those of the class `skipped`, lowest first. It is 1 for the class `set`. */
+function packBits(classes: Uint16Array, skipped: number, set: number): Buffer {
+  const bytes = Buffer.allocUnsafe(Math.ceil(classes.length / 8)).fill(0);
+  for (let row = 0, at = 0; row < classes.length; row++) {
+    bytes[at >> 3]! |= Number(classes[row] === set) << (at & 7);
+    at += Number(classes[row] !== skipped);
+  }
+  return bytes;
+}
+
+function levelsOf(window: RowWindow): Buffer[] {
+  const bits = packBits(window.classesIn(1), -1, 1);
+  const header = Buffer.allocUnsafe(LEVELS_HEADER_BYTES);
+  const run = 2 * bits.length + 1;
+  header.writeUInt32LE(2 + bits.length);
+  header.set([128 | (run & 127), run >> 7], 4);
+  return [header, bits];
+}
+
+function pagesOf({ profile }: Column, windowRows: number): WindowHead {
+  const isOptional = profile.nullShare > 0;
+  const isBoolean = profile.storage.as === 'boolean';
+  const pageBytes = PAGE_HEADER_BYTES + (isOptional ? LEVELS_HEADER_BYTES : 0);
+  return {
+    bytesBefore: (rows) =>
+      Math.ceil(rows / windowRows) * pageBytes +
+      Math.ceil(rows / 8) * (Number(isOptional) + Number(isBoolean)),
+    wrap(window) {
+      // Booleans have room for every row, so that a page's size does not depend on its nulls.
+      const values = isBoolean ? packBits(window.classesIn(isOptional ? 2 : 1), 0, 2) : window;
+      const page = concat([...(isOptional ? levelsOf(window) : []), values]);
+      return concat([pageHeader(window.rows, page.size), page]);
+    },
+  };
+}
+
+export function typedParquet(kernel: Kernel, schema: Schema): Maker {
+  const { columns, windowRows } = schema;
+  const table = new CellTable();
+  const layouts = columns.map((column) => {
+    const isPrefixed = column.profile.storage.as === 'string';
+    const tokens = [{ column, open: isPrefixed ? '    ' : '', close: '', nil: '' }];
+    return new RowLayout(schema, { encoding: 'binary', tokens, isPrefixed }, table);
+  });
+  const writers = rowWriters(kernel, layouts);
+  const pages = columns.map((column) => pagesOf(column, windowRows));
+  const fields = columns.map(fieldOf);
+  const counts = zeroCounts(schema);
+  const rowBytes = (bound: 'min' | 'mean' | 'max', rows = windowRows): number =>
+    layouts.reduce((sum, layout, i) => sum + layout.rowBytes[bound] + pages[i]!.bytesBefore(rows) / rows, 0);
+
+  const nullsBefore = (census: Census, column: Column, row: number): number => {
+    countBefore(census, column, row, counts);
+    return counts[column.firstCounter + NULLS]!;
+  };
+  const chunksOf = (census: Census, groupRows: number): Chunks => ({
+    rows: census.rows,
+    groupRows,
+    bytesBefore: (i, row) => layouts[i]!.bytesBefore(census, row, counts) + pages[i]!.bytesBefore(row),
+    chunk: (i, from, to) => rowsPiece(writers[i]!, census, from, to, pages[i]),
+    describe(out, i, from, to) {
+      const column = columns[i]!;
+      const { nullShare, storage } = column.profile;
+      const nulls = nullShare > 0 ? nullsBefore(census, column, to) - nullsBefore(census, column, from) : 0;
+      writeStatistics(out, storage, fields[i]!, { from, to, nulls });
+    },
+  });
+  const layout = new Layout(fields, chunksOf(new Chance(schema, '').census(1), windowRows));
+  const { frameBytes, groupIndexBytes } = layout;
+  const meanRowBytes = rowBytes('mean');
+  const minRowBytes = rowBytes('min');
+  const groupRowsFor = (fileBytes: number): number => {
+    const groups = Math.max(
+      1,
+      Math.floor((COMMON_FOOTER_BYTES - frameBytes) / groupIndexBytes) - SPARE_GROUPS,
+    );
+    const groupBytes = Math.min(MAX_GROUP_BYTES, Math.max(GROUP_BYTES, fileBytes / groups));
+    return windowRows * Math.ceil(groupBytes / meanRowBytes / windowRows);
+  };
+
+  return {
+    minBytes: frameBytes + groupIndexBytes + rowBytes('max', 1),
+    maxBytes: Math.min(
+      MAX_FILE_BYTES,
+      (Math.floor(MAX_FOOTER_BYTES / groupIndexBytes) - SPARE_GROUPS) * MAX_GROUP_BYTES,
+    ),
+    warning: schema.warning,
+    make(size, seed) {
+      const groupRows = groupRowsFor(size);
+      const bytesOf = ({ rows, totals }: Census): number =>
+        layouts.reduce(
+          (sum, each, i) => sum + each.bytesOf(rows, totals) + pages[i]!.bytesBefore(rows),
+          frameBytes + Math.ceil(rows / groupRows) * groupIndexBytes,
+        );
+      const census = longestWithin(new Chance(schema, seed), size, minRowBytes, bytesOf);
+      return layout.file(chunksOf(census, groupRows), fillerText(kernel, seed, size - bytesOf(census)));
+    },
+    makeRows: (rows, seed) =>
+      layout.file(
+        chunksOf(new Chance(schema, seed).census(rows), groupRowsFor(rows * meanRowBytes)),
+        concat([]),
+      ),
+  };
+}
