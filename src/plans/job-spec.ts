@@ -2,6 +2,7 @@ import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import { type Schemas, readApiDescription } from '../api/schemas.js';
 import { FRESH_SEED } from '../content/engine.js';
 import { findKind } from '../content/registry.js';
+import { columnsAdvice } from '../content/table/table.js';
 import { BallastError, quote, within } from '../errors.js';
 import { parseDuration } from '../units/duration.js';
 import { KB, parseRate } from '../units/size.js';
@@ -24,7 +25,7 @@ function describe({ instancePath, keyword, message, params, parentSchema, data }
   }
   if (keyword === 'enum')
     return `${where}: ${quote(data)} is not one of ${(params.allowedValues as string[]).join(', ')}.`;
-  return `${where} ${message}.`;
+  return `${where} ${message}.${where.endsWith('.columns') ? columnsAdvice(data) : ''}`;
 }
 
 /** Returns a function that checks a job against its schema in openapi.yaml. */

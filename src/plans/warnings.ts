@@ -1,7 +1,7 @@
 import { findKind, misnamedWarning } from '../content/registry.js';
 import type { Plan } from './plan.js';
 
-/** What a job asks for in vain: options that no group takes, and names that promise another kind. */
+/** What a job asks for in vain: options that no group takes, names that promise another kind, and tables that do not match. */
 export function planWarnings({ resolved: { spec }, groups, longestNames }: Plan): string[] {
   const unused = Object.keys(spec.content ?? {})
     .filter(
@@ -19,5 +19,14 @@ export function planWarnings({ resolved: { spec }, groups, longestNames }: Plan)
       ) ?? []
     );
   });
-  return [...unused, ...misnamed.slice(0, 1)];
+  const unmatched = groups
+    .filter(
+      ({ count, parameters }) =>
+        count > 1 && !parameters.schema && 'schema' in findKind(parameters.kind).options,
+    )
+    .map(
+      ({ where }) =>
+        `${where}: each of these tables has other headers, so they cannot be read as one. Set content.schema to give them the same columns.`,
+    );
+  return [...unused, ...misnamed.slice(0, 1), ...unmatched.slice(0, 1)];
 }

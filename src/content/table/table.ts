@@ -1,9 +1,9 @@
-import { quote } from '../../errors.js';
+import { messageOf, quote } from '../../errors.js';
 import { blocks } from '../blocks.js';
 import { WHITESPACE_SEAL_BYTES } from '../crc.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { fractions, keyOf } from '../key.js';
-import { invalidOption, numberOption } from '../options.js';
+import { type Option, invalidOption, numberOption } from '../options.js';
 import { type Piece, concat, slice } from '../piece.js';
 import { type Words, wordAt } from '../text/word-table.js';
 
@@ -14,13 +14,31 @@ const MAX_ROW_BYTES = 1024 * 1024;
 /** Only rows this short may be eked out with spaces, which keeps the padding under 2% of 1 MB. */
 const MAX_PADDED_ROW_BYTES = 16 * 1024;
 
-export const columnsOption = numberOption({
+const columnCount = numberOption({
   type: 'integer',
-  description: 'The numeric columns, after the label.',
+  description: 'With no schema: the numeric columns, after the label.',
   default: 10,
   minimum: 1,
   maximum: 16_383,
 });
+
+/** What to add to the refusal of a `columns` that looks like a list of names. */
+export function columnsAdvice(input: unknown): string {
+  return /\p{L}/u.test(String(input))
+    ? ' To name your own columns, use schema, as in schema=name,email.'
+    : '';
+}
+
+export const columnsOption: Option<number> = {
+  info: columnCount.info,
+  parse(input, context) {
+    try {
+      return columnCount.parse(input, context);
+    } catch (error) {
+      throw invalidOption(messageOf(error) + columnsAdvice(input));
+    }
+  },
+};
 
 /** How a format writes a table. The headers that it is given are already escaped. */
 export interface Markup {

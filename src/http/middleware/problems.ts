@@ -1,3 +1,4 @@
+import { columnsAdvice } from '../../content/table/table.js';
 import { BallastError, quote, toProblem } from '../../errors.js';
 import type { Context, Req, Res } from '../context.js';
 import { sendProblem } from '../problem-response.js';
@@ -39,9 +40,10 @@ function translate(error: unknown, req: Req, res: Res): unknown {
     );
   }
   const value = res.locals.query[name] ?? '';
+  const advice = name === 'columns' ? columnsAdvice(value) : '';
   return new BallastError(
     'invalid_option',
-    value === '' ? `${name}: ${first.message}.` : `${name}: ${quote(value)} ${first.message}.`,
+    value === '' ? `${name}: ${first.message}.` : `${name}: ${quote(value)} ${first.message}.${advice}`,
   );
 }
 
