@@ -10,6 +10,7 @@ import { type Amount, parseName } from './name.js';
 import { type Option, choiceOption, invalidOption, readText } from './options.js';
 import { KINDS, findKind } from './registry.js';
 import { LATEST_REVISION, REVISIONS, type Revision, parseRevision } from './revision.js';
+import { needleWarning } from './text/needle-warning.js';
 
 export type KindInfo = Schemas['Kind'];
 
@@ -37,6 +38,8 @@ export interface Recipe {
   /** Refuses a range of sizes unless every one of them can be made. */
   checkSizes(min: number, max: number): void;
   make(amount: Amount, seed?: string): Content;
+  /** It takes a sample, which a job with a needle for each file asks for only once. */
+  checkNeedle(): string | undefined;
 }
 
 /** What a name and its parameters come to, whatever the seed. */
@@ -150,6 +153,8 @@ export class Engine {
       minBytes,
       maxBytes,
       takesRows: maker.makeRows !== undefined,
+      checkNeedle: () =>
+        typeof options.needle === 'string' ? needleWarning(options.needle, maker) : undefined,
       checkSizes(min, max) {
         if (min === max) return checkSize(min);
         if (maker.hasGaps) throw new BallastError('size_out_of_range', GAPS);
@@ -196,7 +201,7 @@ export class Engine {
   private read(name: string, parameters: Parameters): Reading {
     const { amount, extension } = parseName(name, this.unitsOf(parameters));
     const recipe = this.recipe(parameters, extension);
-    return { amount, recipe };
+    return { amount, recipe, warning: recipe.checkNeedle() };
   }
 
   private unitsOf(parameters: Parameters): Units {

@@ -59,7 +59,7 @@ export class PlanContent {
       const recipe = this.recipe(group);
       within(group.where, () => recipe.checkSizes(group.minBytes, group.maxBytes));
       Object.assign(assets, recipe.assets);
-      for (const warning of [recipe.make({ bytes: group.maxBytes }).warning])
+      for (const warning of [recipe.make({ bytes: group.maxBytes }).warning, recipe.checkNeedle()])
         if (warning !== undefined) warnings.add(warning);
       await yieldIfDue();
     }
