@@ -10,7 +10,7 @@ const GROUPS: [string, (kind: Kind) => boolean][] = [
   ['Raw bytes', ({ mediaType }) => mediaType === 'application/octet-stream'],
   ['Pictures', ({ mediaType }) => mediaType.startsWith('image/')],
   ['Video and sound', ({ mediaType }) => /^(audio|video)\//.test(mediaType)],
-  ['Tables and records', (kind) => isTable(kind) || /json|[/+]xml$/.test(kind.mediaType)],
+  ['Tables and records', isTable],
   ['Documents', ({ mediaType }) => /officedocument|pdf|html|^message\//.test(mediaType)],
   ['Text', isText],
   ['Archives', () => true],
@@ -34,12 +34,28 @@ function labelOf(name: string): string {
   );
 }
 
+function exampleButtons(
+  input: HTMLInputElement | HTMLSelectElement,
+  examples: Record<string, string>,
+): HTMLElement {
+  const buttons = Object.entries(examples).map(([title, value]) => {
+    const button = element('button', { type: 'button', title: value }, `Example: ${title}`);
+    button.addEventListener('click', () => {
+      input.value = value;
+      input.dispatchEvent(new Event('input', { bubbles: true }));
+    });
+    return button;
+  });
+  return element('div', { className: 'buttons' }, ...buttons);
+}
+
 /** A field whose value is empty for as long as the option has its default. */
 export function optionField({
   name,
   type,
   description,
   choices,
+  examples,
   default: fallback,
 }: Schemas['Option']): HTMLElement {
   const values = type === 'boolean' ? ['false', 'true'] : choices;
@@ -59,5 +75,10 @@ export function optionField({
       });
   const hint = element('small', { id: `about-${name}` }, description);
   input.setAttribute('aria-describedby', hint.id);
-  return element('div', {}, element('label', {}, labelOf(name), input), hint);
+  const field = element('div', {}, element('label', {}, labelOf(name), input), hint);
+  if (examples) {
+    field.className = 'wide';
+    field.append(exampleButtons(input, examples));
+  }
+  return field;
 }

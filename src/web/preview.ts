@@ -30,8 +30,8 @@ export function isText({ mediaType }: Schemas['Kind']): boolean {
   return TEXT.test(mediaType) && !mediaType.includes('officedocument');
 }
 
-export function isTable({ name }: Schemas['Kind']): boolean {
-  return ['csv', 'tsv', 'xlsx', 'parquet'].includes(name);
+export function isTable({ options }: Schemas['Kind']): boolean {
+  return options.some(({ name }) => name === 'schema');
 }
 
 function hexRow(bytes: Uint8Array, offset: number): string {
@@ -60,21 +60,28 @@ async function mediaPreview({ kind, url, bytes }: Chosen): Promise<Preview> {
   return { node, note: isSample ? `Shown is a sample of ${formatBytes(SAMPLE_BYTES)}.` : undefined };
 }
 
+/** The whole rows of a TSV file, whose fields may be quoted as in CSV. */
+function rowsOf(text: string): string[][] {
+  const rows: string[][] = [[]];
+  for (const [, quoted, plain, end] of text.matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))([\t\n])/gy)) {
+    rows.at(-1)!.push(quoted?.replaceAll('""', '"') ?? plain!);
+    if (end === '\n') rows.push([]);
+  }
+  return rows.slice(0, -1);
+}
+
 /** The rows come from the TSV with the same seed and columns, because a browser cannot read every table's format. */
 async function tablePreview({ url, seed }: Chosen): Promise<Preview> {
-  const shared = [...url.searchParams].filter(([name]) => ['columns', 'dictionary'].includes(name));
+  const shared = [...url.searchParams].filter(([name]) => ['schema', 'columns', 'dictionary'].includes(name));
   const source = new URL(`${TABLE_ROWS}rows.tsv?${new URLSearchParams([...shared, ['seed', seed]])}`, url);
   const text = await (await request(source.href, { headers: { Range: `bytes=0-${TABLE_BYTES}` } })).text();
-  const rows = text
-    .split(/\r?\n/)
-    .slice(0, -1)
-    .map((line, i) =>
-      element(
-        'tr',
-        {},
-        ...line.split('\t', TABLE_COLUMNS).map((cell) => element(i === 0 ? 'th' : 'td', {}, cell)),
-      ),
-    );
+  const rows = rowsOf(text).map((cells, i) =>
+    element(
+      'tr',
+      {},
+      ...cells.slice(0, TABLE_COLUMNS).map((cell) => element(i === 0 ? 'th' : 'td', {}, cell)),
+    ),
+  );
   return { node: element('table', {}, ...rows), note: 'Shown are sample rows with these columns.' };
 }
 

@@ -51,6 +51,20 @@ test('content is chosen, previewed and downloaded, and its curl line works', asy
   await page.getByRole('alert').getByText('ambiguous').waitFor();
 });
 
+test.each(['parquet', 'ndjson'])(
+  '%s offers example schemas, and shows their rows as a table',
+  async (kind) => {
+    const { page, complaints } = await setUp();
+    await page.getByRole('combobox', { name: 'Kind' }).selectOption(kind);
+    await page.getByRole('button', { name: 'Example: Payments' }).click();
+    await page.locator('#preview th', { hasText: /^amount$/ }).waitFor();
+    expect(await page.locator('#preview td:nth-child(1)').allTextContents()).toEqual([...'123456']);
+    await page.getByRole('textbox', { name: 'Schema' }).fill('<b>:oneOf(say "hi")');
+    await page.locator('#preview th', { hasText: '<b>' }).waitFor();
+    expect([await page.locator('#preview td').first().textContent(), complaints]).toEqual(['say "hi"', []]);
+  },
+);
+
 test('with a token and by keyboard, a job is tried, started, watched, cancelled and deleted, and its text stays text', async () => {
   const { page, root, complaints } = await setUp({ BALLAST_TOKEN: 'secret', BALLAST_PRIVATE: 'true' });
   await page.getByText("Enter the server's token above to use jobs").waitFor();
