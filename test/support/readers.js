@@ -85,6 +85,12 @@ export function npmReader(name) {
   return createRequire(import.meta.url)(loader).default(name);
 }
 
+export async function duckdb(sql) {
+  const { DuckDBInstance } = await npmReader('@duckdb/node-api');
+  const connection = await (await DuckDBInstance.create(':memory:')).connect();
+  return (await connection.runAndReadAll(sql)).getRows();
+}
+
 /** What `file-type` makes of the first 4,100 bytes, which is what its stream sniffer looks at. */
 export async function sniffedType(content) {
   const start = Buffer.alloc(Math.min(4100, content.size));

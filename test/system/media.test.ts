@@ -10,6 +10,7 @@ import { mounted, scratch, server } from '../support/fixtures.js';
 import { attempt, run } from '../support/programs.js';
 import {
   checkStructure,
+  duckdb,
   npmReader,
   pdfText,
   pythonMedia,
@@ -37,12 +38,6 @@ async function ffmpeg(path) {
   ]);
   return JSON.parse(await quietly('ffprobe', ['-v', 'warning', '-of', 'json', '-show_streams', path]))
     .streams[0];
-}
-
-async function duckdb(sql) {
-  const { DuckDBInstance } = await npmReader('@duckdb/node-api');
-  const connection = await (await DuckDBInstance.create(':memory:')).connect();
-  return (await connection.runAndReadAll(sql)).getRows();
 }
 
 async function archiveBytes(path) {
