@@ -11,10 +11,11 @@ import { requests } from './requests.js';
 import { rigs } from './rigs.js';
 import { sets } from './sets.js';
 import { small } from './small.js';
+import { tables } from './tables.js';
 import { tls } from './tls.js';
 import { wire } from './wire.js';
 
-const SECTIONS = { wire, small, requests, tls, modes, memory, library, rigs, sets, disk };
+const SECTIONS = { wire, tables, small, requests, tls, modes, memory, library, rigs, sets, disk };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !(name in SECTIONS));
 if (unknown)

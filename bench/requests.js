@@ -7,7 +7,7 @@ import { GIB, curlSeconds, inTurns, percentile, seconds, withServers } from './m
 const agent = new Agent({ keepAlive: true });
 
 /** The milliseconds until the first byte of a body. */
-async function firstByteMs(url, headers = {}) {
+export async function firstByteMs(url, headers = {}) {
   const arrival = (resolve, reject) =>
     get(url, { agent, headers }, (response) => {
       if (response.statusCode >= 300) reject(new Error(`${url} answered ${response.statusCode}.`));
@@ -51,6 +51,14 @@ const EXTREMES = [
   ['50MB?kind=depth-gauge&lineLength=20', '0-'],
   [`50MB?kind=printable&chars=${encodeURIComponent('aé中😀')}`, '0-'],
   [`1MB.docx?authors=${Array.from({ length: 1000 }, (_, i) => `Team%20${i}`)}`, '0-'],
+  [
+    '32GB.parquet?columns=2722',
+    Array.from({ length: 100 }, (_, i) => `${32 * GIB - (i + 1) * 8e5}-${32 * GIB - (i + 1) * 8e5}`).join(),
+  ],
+  ...['csv', 'xlsx', 'parquet'].map((kind) => [
+    `3GB.${kind}?schema=${Array.from({ length: 1000 }, (_, i) => `c${i}:email?`)}`,
+    '-20000000',
+  ]),
   ['1GB.xlsx', Array.from({ length: 100 }, (_, i) => `${i * 1e7}-${i * 1e7}`).join()],
 ];
 

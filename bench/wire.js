@@ -18,18 +18,27 @@ const LARGEST_BYTES = { jpeg: GIB / 4 };
 /** The most that httpbin sends. */
 const HTTPBIN_BYTES = 102_400;
 
+/** Runs `work` with a function that times curl on a file of 2 GiB, which nginx sends from the page cache. */
+export async function withNginxFile(server, folder, work) {
+  const file = join(folder, 'peer.bin');
+  await run('curl', ['-sSf', '-o', file, `${server.url}/v1/content/2GB`]);
+  await run('sync', [file]);
+  const peer = await nginx(folder, `root ${folder}; sendfile on;`);
+  try {
+    await work(() => curlSeconds(`${peer.url}/peer.bin`, 2 * GIB));
+  } finally {
+    await peer.stop();
+    rmSync(file);
+  }
+}
+
 export function wire({ table, nodes, folder }) {
   return withServers(nodes, async (servers) => {
-    const file = join(folder, 'peer.bin');
-    await run('curl', ['-sSf', '-o', file, `${servers[0].url}/v1/content/2GB`]);
-    await run('sync', [file]);
-    const peers = [await nginx(folder, `root ${folder}; sendfile on;`), await httpbin()];
-    try {
+    await withNginxFile(servers[0], folder, async (fromNginx) => {
       for (const [min, kinds] of FLOORS) {
         for (const kind of kinds
           .split(' ')
           .filter((kind) => process.env.BENCH_KINDS?.split(',').includes(kind) ?? true)) {
-          const fromNginx = () => curlSeconds(`${peers[0].url}/peer.bin`, 2 * GIB);
           const bytes = LARGEST_BYTES[kind] ?? 2 * GIB;
           const download = async ({ url }) => {
             let time = 0;
@@ -47,15 +56,17 @@ export function wire({ table, nodes, folder }) {
           table.add(`\`${kind}\`, times nginx's speed`, { min }, ratios);
         }
       }
+    });
+    const peer = await httpbin();
+    try {
       const bytes = ({ url }) => curlSeconds(`${url}/bytes/${HTTPBIN_BYTES}`, HTTPBIN_BYTES);
       table.add(
         "`/bytes/102400`, times httpbin's speed",
         {},
-        await speedRatios(() => bytes(peers[1]), servers, bytes),
+        await speedRatios(() => bytes(peer), servers, bytes),
       );
     } finally {
-      await Promise.all(peers.map((peer) => peer.stop()));
-      rmSync(file);
+      await peer.stop();
     }
   });
 }
