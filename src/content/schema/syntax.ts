@@ -51,7 +51,7 @@ export function readValue(text: string, maxBytes: number): string {
 
 function readNullShare(text: string): number {
   if (text === '') return DEFAULT_NULL_SHARE;
-  const [, number, percent] = /^(\d*\.?\d+)\s*(%)?$/.exec(text) ?? [];
+  const [, number, percent] = /^(\d*\.?\d+(?:e-\d+)?)\s*(%)?$/.exec(text) ?? [];
   const share = Number(number) / (percent ? 100 : 1);
   if (share <= 1) return share;
   throw invalidOption(`${quote(`?${text}`)} is no share of nulls: write one from ?0 to ?1, such as ?0.3.`);
@@ -75,12 +75,16 @@ function readColumn(text: string): ColumnSpec {
   };
 }
 
+function quoted(header: string): string {
+  return `"${header.replaceAll('"', '""')}"`;
+}
+
 /** YAML reads the item `- born: date` as a field. */
 function textOfItem(item: unknown): string {
   if (typeof item === 'string') return item;
   const fields = item instanceof Object && !Array.isArray(item) ? Object.entries(item) : [];
   const [header = '', type] = fields[0] ?? [];
-  if (fields.length === 1 && typeof type === 'string') return `"${header.replaceAll('"', '""')}":${type}`;
+  if (fields.length === 1 && typeof type === 'string') return `${quoted(header)}:${type}`;
   throw invalidOption(`${quote(item)} is not one column, such as born:date.`);
 }
 
@@ -108,4 +112,11 @@ export function readSchema(input: unknown): ColumnSpec[] {
       return column;
     }),
   );
+}
+
+/** A list of columns as the one text that a URL takes. */
+export function schemaText(list: unknown[]): string {
+  return readSchema(list)
+    .map(({ header, type, argument, nullShare }) => `${quoted(header)}:${type}(${argument})?${nullShare}`)
+    .join();
 }

@@ -42,6 +42,16 @@ test('a job file lists a column in each item, as text or as a field', async () =
   expect(readFileSync(join(cwd, 'a/file-1.ndjson'))).toEqual(make('9KB.ndjson', { schema, seed: 's/1' }));
 });
 
+test("the URL in a job's manifest gives the file, also where its schema is a list", async () => {
+  const content = {
+    kind: 'csv',
+    schema: ['Price, net:decimal?0.0000001', { 'a"b': 'oneOf("x,y"|z)' }, 'name?'],
+  };
+  const { id } = await api.finish({ files: [{ size: '9KB' }], content });
+  const [{ path, url }] = await api.manifest(id);
+  expect(Buffer.from(await (await fetch(url)).arrayBuffer())).toEqual(readFileSync(join(api.root, path)));
+});
+
 test('names in columns point to schema', async () => {
   const details = [
     (await api.call('/v1/content/1MB.csv?columns=name,email')).json.detail,
