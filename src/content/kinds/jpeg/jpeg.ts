@@ -1,14 +1,14 @@
 // A baseline JPEG (ITU-T T.81). Its Huffman tables make every coefficient one byte: a 0 bit and 7 bits of value. Noise
 // with the top bit cleared is then valid scan data, and never holds a marker. A block of 8 by 8 pixels takes a byte for
 // its mean, up to 63 for coefficients, and an end-of-block byte if there are fewer.
-import { bigEndian } from '../binary.js';
-import { fillerText, fillerWarning } from '../filler.js';
-import { type Framing, frames } from '../frames.js';
-import { keyOf } from '../key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
-import { type Pattern, masked, noiseBits, patternOf } from '../masked.js';
-import { MAX_PIXELS, MAX_SIDE, gridOf, sideOptions, whyFiller } from '../picture/dimensions.js';
-import { concat, slice } from '../piece.js';
+import { bigEndian } from '../../binary.js';
+import { fillerText, fillerWarning } from '../../filler.js';
+import { type Framing, frames } from '../../frames.js';
+import { keyOf } from '../../key.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
+import { type Pattern, masked, noiseBits, patternOf } from '../../masked.js';
+import { MAX_PIXELS, MAX_SIDE, gridOf, sideOptions, whyFiller } from '../../picture/dimensions.js';
+import { concat, slice } from '../../piece.js';
 
 const [MIN_BLOCK_BYTES, MAX_BLOCK_BYTES] = [2, 64];
 const END_OF_BLOCK = Buffer.of(0x80);

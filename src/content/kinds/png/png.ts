@@ -1,18 +1,18 @@
 // A PNG (ISO/IEC 15948) of noise. Each row is an IDAT chunk that holds one stored deflate block.
 // Rows are mirrored (kernels/assembly/mirror.ts), which makes the closing Adler-32 a closed formula.
 import { crc32 } from 'node:zlib';
-import { MB } from '../../units/size.js';
-import { bigEndian } from '../binary.js';
-import { blocks, sealedNoise } from '../blocks.js';
-import { crcOfZeros } from '../crc.js';
-import { fillerWarning } from '../filler.js';
-import { type Framing, frames } from '../frames.js';
-import type { Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { type Body, MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
-import { later } from '../options.js';
-import { MAX_SIDE, QUIET_PIXELS, type Sides, sideOptions, whyFiller } from '../picture/dimensions.js';
-import { type Piece, bytesOf, concat, crcOf, lazy, literal } from '../piece.js';
+import { MB } from '../../../units/size.js';
+import { bigEndian } from '../../binary.js';
+import { blocks, sealedNoise } from '../../blocks.js';
+import { crcOfZeros } from '../../crc.js';
+import { fillerWarning } from '../../filler.js';
+import { type Framing, frames } from '../../frames.js';
+import type { Kernel } from '../../kernels/kernel.js';
+import { keyOf } from '../../key.js';
+import { type Body, MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
+import { later } from '../../options.js';
+import { MAX_SIDE, QUIET_PIXELS, type Sides, sideOptions, whyFiller } from '../../picture/dimensions.js';
+import { type Piece, bytesOf, concat, crcOf, lazy, literal } from '../../piece.js';
 import { asciiRange, narrow } from './printable.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
