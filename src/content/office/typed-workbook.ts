@@ -1,6 +1,6 @@
 // A schema's table as a workbook. Every sheet starts with the headers, and the rows go on from sheet to sheet.
 import { BallastError, quote } from '../../errors.js';
-import { fillerWarning } from '../filler.js';
+import { fillerWarning, whitespace } from '../filler.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { MAX_DOCUMENT_BYTES, type Maker } from '../kind.js';
 import { invalidOption } from '../options.js';
@@ -11,7 +11,7 @@ import { counter } from '../schema/parts/numbers.js';
 import { type Cell, RowLayout } from '../schema/row-layout.js';
 import { rowWriters, rowsPiece } from '../schema/rows.js';
 import type { Column, Schema } from '../schema/schema.js';
-import { ROW_FILLER_CAUSE, longestWithin, whitespace } from '../schema/sizing.js';
+import { ROW_FILLER_CAUSE, longestWithin } from '../schema/sizing.js';
 import type { Storage } from '../schema/types.js';
 import { escapeCell } from '../text/escapes.js';
 import { deflated } from '../zip/deflate.js';

@@ -1,6 +1,6 @@
 // A schema's table as a text file.
 import { BallastError } from '../../errors.js';
-import { fillerWarning } from '../filler.js';
+import { fillerWarning, whitespace } from '../filler.js';
 import type { Kernel } from '../kernels/kernel.js';
 import type { Maker } from '../kind.js';
 import { type Piece, concat, slice } from '../piece.js';
@@ -10,7 +10,7 @@ import { ESCAPES } from './parts/lists.js';
 import { type RowFormat, RowLayout } from './row-layout.js';
 import { rowWriters, rowsPiece } from './rows.js';
 import type { Schema } from './schema.js';
-import { ROW_FILLER_CAUSE, longestWithin, whitespace } from './sizing.js';
+import { ROW_FILLER_CAUSE, longestWithin } from './sizing.js';
 
 function rowsOf(kernel: Kernel, layout: RowLayout): (census: Census) => Piece {
   const [writer] = rowWriters(kernel, [layout]);
