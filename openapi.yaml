@@ -176,7 +176,7 @@ paths:
           name: created,
           in: query,
           schema: { type: string },
-          description: 'Documents: the created property, as an ISO 8601 date.',
+          description: 'Documents, and a jpeg card: the created property, as an ISO 8601 date.',
         }
       - {
           name: modified,
@@ -243,7 +243,37 @@ paths:
           name: pages,
           in: query,
           schema: { type: integer, minimum: 1, maximum: 100000 },
-          description: 'pdf: the number of pages.',
+          description: 'pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000.',
+        }
+      - {
+          name: picture,
+          in: query,
+          schema: { type: string, enum: [card, noise] },
+          description: 'Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress.',
+        }
+      - {
+          name: label,
+          in: query,
+          schema: { type: string },
+          description: 'The large text on a card, of up to 64 characters. It implies picture=card.',
+        }
+      - {
+          name: orientation,
+          in: query,
+          schema: { type: integer, minimum: 1, maximum: 8 },
+          description: 'jpeg: how the card is stored, as EXIF numbers it. It implies picture=card.',
+        }
+      - {
+          name: fps,
+          in: query,
+          schema: { type: number, minimum: 1, maximum: 120 },
+          description: 'mp4: frames a second. It implies picture=card, which has 30 by default.',
+        }
+      - {
+          name: audio,
+          in: query,
+          schema: { type: boolean },
+          description: 'mp4: whether there is quiet sound. A card has it by default, and true implies picture=card.',
         }
     get:
       operationId: getContent
@@ -1605,6 +1635,11 @@ components:
         channels: { type: integer, minimum: 1, maximum: 8 }
         format: { type: string, enum: [combined, common, syslog, json, logfmt] }
         pages: { type: integer, minimum: 1, maximum: 100000 }
+        picture: { type: string, enum: [card, noise] }
+        label: { anyOf: [{ type: string }, { type: number }] }
+        orientation: { type: integer, minimum: 1, maximum: 8 }
+        fps: { type: number, minimum: 1, maximum: 120 }
+        audio: { type: boolean }
 
     SizeRange:
       type: object

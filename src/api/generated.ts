@@ -58,7 +58,7 @@ export interface paths {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -82,8 +82,18 @@ export interface paths {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
             };
             header?: never;
             path: {
@@ -282,7 +292,7 @@ export interface paths {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -306,8 +316,18 @@ export interface paths {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
             };
             header?: never;
             path: {
@@ -422,7 +442,7 @@ export interface paths {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -446,8 +466,18 @@ export interface paths {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
             };
             header?: never;
             path: {
@@ -1258,6 +1288,12 @@ export interface components {
             /** @enum {string} */
             format?: "combined" | "common" | "syslog" | "json" | "logfmt";
             pages?: number;
+            /** @enum {string} */
+            picture?: "card" | "noise";
+            label?: string | number;
+            orientation?: number;
+            fps?: number;
+            audio?: boolean;
         };
         SizeRange: {
             min: components["schemas"]["Quantity"];
@@ -1677,7 +1713,7 @@ export interface operations {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -1701,8 +1737,18 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
                 /** @description Move the body at this rate. */
@@ -1834,7 +1880,7 @@ export interface operations {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -1858,8 +1904,18 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
                 /** @description Move the body at this rate. */
@@ -2269,7 +2325,7 @@ export interface operations {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -2293,8 +2349,18 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
                 /** @description `sha256` by default. */
                 algorithm?: "sha256" | "sha1" | "md5" | "crc32";
             };
@@ -2576,7 +2642,7 @@ export interface operations {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -2600,8 +2666,18 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
             };
             header?: never;
             path: {
@@ -2696,7 +2772,7 @@ export interface operations {
                 author?: string;
                 /** @description Documents: the last-modified-by property. */
                 modifiedBy?: string;
-                /** @description Documents: the created property, as an ISO 8601 date. */
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
                 /** @description Documents: the modified property, as an ISO 8601 date. */
                 modified?: string;
@@ -2720,8 +2796,18 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf: the number of pages. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
             };
             header?: never;
             path: {

@@ -70,6 +70,8 @@ export function addContentFlags(command: Command): void {
     const argument = info.type === 'boolean' ? '' : ` <${info.choices?.join('|') ?? info.type}>`;
     const help = [...kinds].map(([description, names]) => `${names.join(', ')}: ${description}`);
     command.option(`--${kebab(name)}${argument}`, help.join('\n'));
+    if (info.type === 'boolean' && info.default === undefined)
+      command.option(`--no-${kebab(name)}`, `the opposite of --${kebab(name)}`);
   }
 }
 

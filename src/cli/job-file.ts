@@ -9,14 +9,14 @@ import type { Terminal } from './terminal.js';
 
 /** The fields that hold text. YAML would read `seed: 007` as 7 and `hex: 0011` as 11. */
 const TEXT_FIELDS = new Set(
-  'volume directory seed name prefix text hex chars needle title author modifiedBy dictionary template fileMode from to'.split(
+  'volume directory seed name prefix text hex chars needle label title author modifiedBy dictionary template fileMode from to'.split(
     ' ',
   ),
 );
 
 /** The fields that hold a count, which templating tools often put in quotes. */
 const COUNT_FIELDS = new Set(
-  'count index depth fanout usedPercent inodesPercent columns entries revision width height pages sampleRate channels'.split(
+  'count index depth fanout usedPercent inodesPercent columns entries revision width height pages fps orientation sampleRate channels'.split(
     ' ',
   ),
 );

@@ -1,4 +1,4 @@
-import { WHITESPACE_SEAL_BYTES, crcOfZeros, sealWhitespace } from './crc.js';
+import { WHITESPACE_SEAL_BYTES, crcOfZeros, sealLowBits, sealWhitespace } from './crc.js';
 import type { Inputs, Kernel } from './kernels/kernel.js';
 import { type Piece, concat } from './piece.js';
 
@@ -10,8 +10,8 @@ export interface Blocks {
   blockBytes: number;
   /** The index of the first block's stream. Pieces that share a key must not share an index. */
   firstIndex?: number;
-  /** How the end of each block cancels its CRC: 4 bytes, or 32 spaces and tabs. The size is then whole blocks. */
-  seal?: 'bytes' | 'whitespace';
+  /** How the end of each block cancels its CRC: 4 bytes, 32 spaces and tabs, or the low bits of 32 bytes. The size is then whole blocks. */
+  seal?: 'bytes' | 'whitespace' | 'lowBits';
   /** Writes one block at `to` in the kernel's memory. The block's stream has been started. */
   render(to: number, index: number): void;
 }
@@ -21,6 +21,8 @@ export function sealBlock(kernel: Kernel, at: number, blockBytes: number, seal: 
   const end = at + blockBytes;
   if (seal === 'bytes') {
     kernel.memory.writeInt32LE(kernel.run.crcRemainder(at, blockBytes - 4), end - 4);
+  } else if (seal === 'lowBits') {
+    sealLowBits(kernel.memory, end - WHITESPACE_SEAL_BYTES, kernel.run.crcRemainder(at, blockBytes));
   } else {
     const start = end - WHITESPACE_SEAL_BYTES;
     kernel.memory.fill(0x20, start, end);

@@ -38,11 +38,11 @@ export const WHITESPACE_SEAL_BYTES = 32;
 const SPACE = 0x20;
 const TAB = 0x09;
 
-/** For each bit of a remainder, the spaces that flip just that bit when they become tabs. */
-function solveTabs(): number[] {
+/** For each bit of a remainder, which of 32 bytes flip just that bit when they are XORed with `flip`. */
+function solveFlips(flip: number): number[] {
   const rows = Array.from({ length: 32 }, (_, place) => ({
-    bits: shift(SPACE ^ TAB, WHITESPACE_SEAL_BYTES - place),
-    tabs: 1 << place,
+    bits: shift(flip, WHITESPACE_SEAL_BYTES - place),
+    places: 1 << place,
   }));
   for (let bit = 0; bit < 32; bit++) {
     const found = rows.findIndex((row, i) => i >= bit && (row.bits >>> bit) & 1);
@@ -50,17 +50,24 @@ function solveTabs(): number[] {
     [rows[found], rows[bit]] = [rows[bit]!, pivot];
     for (const row of rows.filter((row) => row !== pivot && (row.bits >>> bit) & 1)) {
       row.bits ^= pivot.bits;
-      row.tabs ^= pivot.tabs;
+      row.places ^= pivot.places;
     }
   }
-  return rows.map((row) => row.tabs);
+  return rows.map((row) => row.places);
 }
 
-const TABS = solveTabs();
-
-/** Turns some of the 32 spaces at `at`, which end a block with this remainder, into tabs that cancel it. */
-export function sealWhitespace(bytes: Uint8Array, at: number, remainder: number): void {
-  let tabs = 0;
-  for (let bit = 0; bit < 32; bit++) tabs ^= TABS[bit]! & -((remainder >>> bit) & 1);
-  for (let i = 0; i < WHITESPACE_SEAL_BYTES; i++) bytes[at + i] = SPACE + (TAB - SPACE) * ((tabs >>> i) & 1);
+/** Gives a function that flips some of the 32 bytes at `at`, which end a block with this remainder, so that they cancel it. */
+function sealer(flip: number): (bytes: Uint8Array, at: number, remainder: number) => void {
+  let solution: number[] | undefined;
+  return (bytes, at, remainder) => {
+    solution ??= solveFlips(flip);
+    let places = 0;
+    for (let bit = 0; bit < 32; bit++) places ^= solution[bit]! & -((remainder >>> bit) & 1);
+    for (let i = 0; i < WHITESPACE_SEAL_BYTES; i++) bytes[at + i]! ^= flip * ((places >>> i) & 1);
+  };
 }
+
+/** Turns some spaces into tabs. */
+export const sealWhitespace = sealer(SPACE ^ TAB);
+/** Changes some pixels by one level. */
+export const sealLowBits = sealer(1);

@@ -5,7 +5,7 @@ import { RecentCache } from '../runtime/recent-cache.js';
 import { PB, type Units, sizeLabel } from '../units/size.js';
 import { Assets } from './assets/assets.js';
 import { Kernel } from './kernels/kernel.js';
-import type { Body, Kind, Maker } from './kind.js';
+import { type Body, type Kind, type Maker, joinWarnings } from './kind.js';
 import { type Amount, parseName } from './name.js';
 import { type Option, choiceOption, invalidOption, readText } from './options.js';
 import { KINDS, findKind } from './registry.js';
@@ -102,9 +102,7 @@ export class Engine {
     const text =
       seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES));
     const content = recipe.make(amount, text);
-    return warning === undefined
-      ? content
-      : { ...content, warning: [content.warning, warning].join(' ').trim() };
+    return warning === undefined ? content : { ...content, warning: joinWarnings(content.warning, warning) };
   }
 
   /** What a file may be if it was made from this spec: with no stated revision, each that differs, the default first. */
@@ -166,7 +164,7 @@ export class Engine {
         const body =
           'rows' in amount ? makeRows(kind, maker, amount.rows, seed) : maker.make(amount.bytes, seed);
         const { size, fill } = body;
-        const warning = warnings.length === 0 ? body.warning : [body.warning, ...warnings].join(' ').trim();
+        const warning = warnings.length === 0 ? body.warning : joinWarnings(body.warning, ...warnings);
         if (size > maxBytes) checkBounds(size);
         const identity = (): string => {
           // This is the JSON array of the kind, the amount, the seed and then the options.

@@ -6,6 +6,11 @@ import type { Revision } from './revision.js';
 /** A piece, and what a caller should know about how the size cut into it. */
 export type Body = Piece & { warning?: string };
 
+/** Several warnings as one text. */
+export function joinWarnings(...warnings: (string | undefined)[]): string | undefined {
+  return warnings.filter((warning) => warning !== undefined).join(' ') || undefined;
+}
+
 /** A kind with its options applied. */
 export interface Maker {
   /** Every size from `minBytes` to `maxBytes` can be made, whatever the seed. */

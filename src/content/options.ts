@@ -17,6 +17,8 @@ export interface Option<T> {
   info: Omit<OptionInfo, 'name'>;
   /** It came after the kind's release. Unless it is set it stays out of the ETag, so released ETags hold. */
   isLater?: boolean;
+  /** Other kinds had it first, so a released job may set it for them alone. */
+  isLaterShared?: boolean;
   /** The options that cannot be given with it, each with the reason. */
   excludes?: Record<string, string>;
   /** `input` comes from a query, a flag or JSON, and is undefined when the caller left it out. */
@@ -83,6 +85,16 @@ export function choiceOption<T>(description: string, values: Record<string, T>):
   });
 }
 
+/** One of `choices`. It stays undefined unless it is given, and the kind then does as for `fallback`. */
+export function optionalChoice<T extends string>(
+  description: string,
+  choices: T[],
+  fallback: T,
+): Option<T | undefined> {
+  const { parse } = choiceOption(description, Object.fromEntries(choices.map((choice) => [choice, choice])));
+  return optional({ type: 'choice', description, choices, default: fallback }, parse);
+}
+
 export function flagOption(description: string): Option<boolean> {
   const { parse } = choiceOption(description, { false: false, true: true });
   return { info: { type: 'boolean', description, default: false }, parse };
@@ -136,4 +148,9 @@ export function eolOption(first: 'lf' | 'crlf'): Option<string> {
 /** The same option, for a kind that was released without it. */
 export function later<T>(option: Option<T>): Option<T> {
   return { ...option, isLater: true };
+}
+
+/** The same option, for a kind that was released without it while other kinds had it. */
+export function laterShared<T>(option: Option<T>): Option<T> {
+  return { ...later(option), isLaterShared: true };
 }

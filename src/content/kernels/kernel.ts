@@ -26,8 +26,20 @@ export interface CellFunctions {
   appendBinary(classes: number, entries: number, factor: number): void;
 }
 
+/** The functions that draw cards. A `row` counts from the first that was last painted. */
+interface CardFunctions {
+  paint(width: number, firstRow: number, rows: number): void;
+  strideOf(width: number): number;
+  indexedRow(to: number, row: number, width: number): void;
+  colourRow(to: number, row: number, width: number): void;
+  gifBlocks(to: number, from: number, count: number): void;
+  jpegRow(to: number, row: number, cells: number, lumaCount: number, chromaCount: number): void;
+  raise(at: number, length: number): void;
+  adler(state: number, from: number, length: number): number;
+}
+
 /** The functions of assembly/index.ts. Each `to` and `from` is an offset in `Kernel.memory`. */
-interface Functions extends CellFunctions {
+interface Functions extends CellFunctions, CardFunctions {
   begin(blockIndex: number): void;
   noise(to: number, length: number): void;
   characters(to: number, length: number, alphabetSize: number): void;
@@ -57,7 +69,7 @@ interface Functions extends CellFunctions {
   useWords(table: number, count: number, typicalLength: number, shift: number): void;
 }
 
-type Address = 'KEY' | 'ALPHABET' | 'CLASSES' | 'LAYOUT' | 'SCRATCH' | 'STAMP' | 'WORD_TABLE';
+type Address = 'KEY' | 'ALPHABET' | 'CLASSES' | 'LAYOUT' | 'SCRATCH' | 'STAMP' | 'TONES' | 'WORD_TABLE';
 type Exports = Functions & Record<Address, WebAssembly.Global> & { memory: WebAssembly.Memory };
 
 /** A word list in the form that assembly/words.ts reads. */
@@ -93,7 +105,7 @@ export class Kernel {
   /** Replaced when memory grows, so never keep it across `load`. */
   memory: Buffer;
   readonly addresses: Record<
-    'key' | 'alphabet' | 'layout' | 'stamp' | 'wordEntries' | 'cells' | 'classes',
+    'key' | 'alphabet' | 'layout' | 'stamp' | 'wordEntries' | 'cells' | 'classes' | 'tones',
     number
   >;
   /** What `scratch` holds: which piece rendered it, the offset in that piece, and how many bytes. */
@@ -109,7 +121,7 @@ export class Kernel {
   constructor() {
     const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
     this.run = this.exports = new WebAssembly.Instance(module).exports as unknown as Exports;
-    const { KEY, ALPHABET, CLASSES, LAYOUT, SCRATCH, STAMP, WORD_TABLE, memory } = this.exports;
+    const { KEY, ALPHABET, CLASSES, LAYOUT, SCRATCH, STAMP, TONES, WORD_TABLE, memory } = this.exports;
     this.addresses = {
       key: KEY.value,
       alphabet: ALPHABET.value,
@@ -118,13 +130,14 @@ export class Kernel {
       wordEntries: WORD_TABLE.value + 4 * WORD_STARTS,
       cells: WORD_TABLE.value,
       classes: CLASSES.value,
+      tones: TONES.value,
     };
     this.scratch = SCRATCH.value;
     this.memory = Buffer.from(memory.buffer);
   }
 
   /** Copies in those inputs that are not there already. */
-  load(inputs: Inputs): void {
+  load(inputs: Partial<Inputs>): void {
     const { words, cells } = inputs;
     if (words && words.bytes !== this.table) {
       this.run.useWords(this.loadTable(words.bytes), words.count, words.typicalLength, words.shift);

@@ -2,7 +2,7 @@ import { BallastError, quote } from '../../errors.js';
 import type { Handler, Query } from '../context.js';
 
 const CACHE_BUSTERS = new Set(['_', 'r', 't', 'n', 'cb', 'nocache']);
-const BOOLEANS = new Set(['chunked', 'bom', 'dryRun', 'written']);
+const BOOLEANS = new Set(['chunked', 'bom', 'audio', 'dryRun', 'written']);
 const MAX_PARAMETERS = 100;
 
 function decode(text: string): string {

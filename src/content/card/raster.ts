@@ -1,0 +1,78 @@
+// A card as rows of raw pixels: what PNG, GIF, BMP and PDF have in common.
+import { KB, MB } from '../../units/size.js';
+import { type Blocks, blocks } from '../blocks.js';
+import type { Inputs, Kernel } from '../kernels/kernel.js';
+import { MAX_SIDE, QUIET_PIXELS, type Sides } from '../picture/dimensions.js';
+import { type Piece, concat } from '../piece.js';
+
+/** Rows are painted in bands of about this size. */
+export const BAND_BYTES = 64 * KB;
+/** A picture of this size has enough pixels to give each three bytes. */
+const FULL_COLOUR_BYTES = 12 * MB;
+
+export interface Raster extends Required<Sides> {
+  /** A pixel is an index into the card's colours, or its three channels. */
+  pixelBytes: 1 | 3;
+}
+
+/** The largest picture of about 4 by 3 whose rows fit in `room`. Its width is a multiple of 4. */
+export function rasterIn(room: number, rowOverheadBytes = 0): Raster {
+  const pixelBytes = room < FULL_COLOUR_BYTES ? 1 : 3;
+  const pixels = Math.min(QUIET_PIXELS, room / pixelBytes);
+  const width = Math.min(
+    MAX_SIDE,
+    Math.max(4, 4 * Math.floor((Math.sqrt((4 * pixels) / 3) - rowOverheadBytes / 2) / 4)),
+  );
+  const height = Math.floor(Math.min(QUIET_PIXELS / width, room / (width * pixelBytes + rowOverheadBytes)));
+  return { width, height, pixelBytes };
+}
+
+/** Paints some rows of the card that the kernel has loaded, and writes them `rowBytes` apart. It may write 32 bytes past each. */
+export function writeRows(
+  { run }: Kernel,
+  { width, pixelBytes }: Raster,
+  rows: { first: number; count: number },
+  to: number,
+  rowBytes = width * pixelBytes,
+): void {
+  run.paint(width, rows.first, rows.count);
+  const write = pixelBytes === 1 ? run.indexedRow : run.colourRow;
+  for (let row = 0; row < rows.count; row++) write(to + row * rowBytes, row, width);
+}
+
+export interface Bands extends Pick<Blocks, 'seal'> {
+  height: number;
+  /** The rows of each band but the last. */
+  bandRows: number;
+  bytesOf(rows: number): number;
+  render(to: number, rows: { first: number; count: number }): void;
+}
+
+export function bands(
+  kernel: Kernel,
+  inputs: Inputs,
+  { height, bandRows, bytesOf, render, seal }: Bands,
+): Piece {
+  const whole = Math.ceil(height / bandRows) - 1;
+  const run = (firstIndex: number, times: number, count: number): Piece =>
+    blocks(kernel, inputs, {
+      size: times * bytesOf(count),
+      blockBytes: bytesOf(count),
+      firstIndex,
+      seal,
+      render: (to, index) => render(to, { first: index * bandRows, count }),
+    });
+  return concat([run(0, whole, bandRows), run(whole, 1, height - whole * bandRows)]);
+}
+
+/** The rows, end to end. */
+export function rawPixels(kernel: Kernel, inputs: Inputs, raster: Raster, seal?: Blocks['seal']): Piece {
+  const rowBytes = raster.width * raster.pixelBytes;
+  return bands(kernel, inputs, {
+    height: raster.height,
+    bandRows: Math.ceil(BAND_BYTES / rowBytes),
+    bytesOf: (rows) => rows * rowBytes,
+    render: (to, rows) => writeRows(kernel, raster, rows, to),
+    seal,
+  });
+}
