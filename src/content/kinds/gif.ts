@@ -1,14 +1,18 @@
-// A GIF89a of noise in 128 colours. Its LZW stream has only literal codes, and is cleared before the codes would grow
+// A GIF89a in 128 colours. Its LZW stream has only literal codes, and is cleared before the codes would grow
 // past 8 bits. Each pixel is then one byte below 128.
 import { littleEndian } from '../binary.js';
-import { plainNoise } from '../blocks.js';
+import { blocks, plainNoise } from '../blocks.js';
+import { drawCard } from '../card/card.js';
+import { RGB, paletteOf } from '../card/colours.js';
+import { cardOptions, wantsCard } from '../card/options.js';
+import { BAND_BYTES, writeRows } from '../card/raster.js';
 import { fillerText, fillerWarning } from '../filler.js';
 import { type Framing, frames } from '../frames.js';
-import type { Kernel } from '../kernels/kernel.js';
+import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
+import { MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../kind.js';
 import { masked, noiseBits, patternOf } from '../masked.js';
-import { QUIET_PIXELS, gridOf, sideOptions, whyFiller } from '../picture/dimensions.js';
+import { QUIET_PIXELS, type Sides, gridOf, sideOptions, whyFiller } from '../picture/dimensions.js';
 import { type Piece, concat, series, slice } from '../piece.js';
 
 const COLOURS = 128;
@@ -43,9 +47,24 @@ function frameBytes(pixels: number): number {
   );
 }
 
-function frame(kernel: Kernel, key: Buffer, width: number, height: number): Piece {
+/** The sub-blocks of a card. A band of them starts and ends within rows, so those rows are first written beside it. */
+function cardData(kernel: Kernel, inputs: Inputs, { width, height }: Required<Sides>, size: number): Piece {
+  const count = Math.ceil(Math.min(size, BAND_BYTES) / SUB_BLOCK.bytes);
+  const render = (to: number, index: number): void => {
+    const start = index * count * SUB_BLOCK.pixels;
+    const first = Math.floor(start / width);
+    const end = Math.min(height, Math.ceil((start + count * SUB_BLOCK.pixels) / width));
+    const beside = to + 2 * BAND_BYTES;
+    writeRows(kernel, { width, height, pixelBytes: 1 }, { first, count: end - first }, beside);
+    kernel.run.gifBlocks(to, beside + start - first * width, count);
+  };
+  return blocks(kernel, inputs, { size, blockBytes: count * SUB_BLOCK.bytes, render });
+}
+
+/** `dataOf` gives so many bytes of whole sub-blocks, with the last one cut. */
+function frame(width: number, height: number, dataOf: (bytes: number) => Piece): Piece {
   const dataBytes = frameBytes(width * height) - FRAME_OVERHEAD_BYTES;
-  const data = masked(kernel, key, PIXELS, dataBytes);
+  const data = dataOf(dataBytes);
   const restBytes = dataBytes % SUB_BLOCK.bytes;
   const wholeBytes = dataBytes - restBytes;
   return concat([
@@ -75,36 +94,50 @@ function filler(kernel: Kernel, seed: string, size: number): Piece {
 
 export const gif = defineKind({
   name: 'gif',
-  description: 'A GIF picture of coloured noise. Past 89 million pixels, it is an animation.',
+  description: 'A GIF picture: coloured noise, or a card. Past 89 million pixels, it is an animation.',
   mediaType: 'image/gif',
   extensions: ['gif'],
-  options: sideOptions,
-  prepare: (sides, kernel) => ({
-    minBytes: FILE_OVERHEAD_BYTES + frameBytes((sides.width ?? 1) * (sides.height ?? 1)),
-    maxBytes: MAX_DOCUMENT_BYTES,
-    make(size, seed) {
-      const room = size - FILE_OVERHEAD_BYTES;
-      const isFree = sides.width === undefined && sides.height === undefined;
-      const count = isFree && room > frameBytes(QUIET_PIXELS) ? Math.ceil(room / ANIMATION_FRAME_BYTES) : 1;
-      // Two bytes cover the clear code and the length of a last sub-block that is not full.
-      const pixels = Math.floor(
-        ((room / count - FRAME_OVERHEAD_BYTES - 2) * SUB_BLOCK.pixels) / SUB_BLOCK.bytes,
-      );
-      const { width, height } = gridOf(Math.max(1, Math.min(pixels, QUIET_PIXELS)), sides, Math.floor);
-      const pictures = series(count, frameBytes(width * height), (i) =>
-        frame(kernel, keyOf(`gif ${i}`, seed), width, height),
-      );
-      const fillerBytes = room - pictures.size;
-      const body = concat([
-        'GIF89a',
-        littleEndian(2, width, height),
-        Buffer.of(0xf6, 0, 0),
-        plainNoise(kernel, keyOf('gif palette', seed), 3 * COLOURS),
-        pictures,
-        filler(kernel, seed, fillerBytes + MIN_FILLER_BYTES),
-        ';',
-      ]);
-      return { ...body, warning: fillerWarning(size, fillerBytes, whyFiller(sides)) };
-    },
-  }),
+  options: { ...cardOptions, ...sideOptions },
+  prepare(sides, kernel) {
+    const isCard = wantsCard(sides);
+    return {
+      minBytes: FILE_OVERHEAD_BYTES + frameBytes((sides.width ?? 1) * (sides.height ?? 1)),
+      maxBytes: MAX_DOCUMENT_BYTES,
+      make(size, seed) {
+        const room = size - FILE_OVERHEAD_BYTES;
+        const isFree = sides.width === undefined && sides.height === undefined;
+        const count = isFree && room > frameBytes(QUIET_PIXELS) ? Math.ceil(room / ANIMATION_FRAME_BYTES) : 1;
+        // Two bytes cover the clear code and the length of a last sub-block that is not full.
+        const pixels = Math.floor(
+          ((room / count - FRAME_OVERHEAD_BYTES - 2) * SUB_BLOCK.pixels) / SUB_BLOCK.bytes,
+        );
+        const { width, height } = gridOf(Math.max(1, Math.min(pixels, QUIET_PIXELS)), sides, Math.floor);
+        const card = isCard
+          ? drawCard({ seed, label: sides.label, bytes: size }, { width, height, space: RGB })
+          : undefined;
+        const pictures = series(count, frameBytes(width * height), (i) => {
+          const key = keyOf(`gif ${i}`, seed);
+          return frame(width, height, (bytes) =>
+            card
+              ? cardData(kernel, { key, layout: card.layout }, { width, height }, bytes)
+              : masked(kernel, key, PIXELS, bytes),
+          );
+        });
+        const fillerBytes = room - pictures.size;
+        const body = concat([
+          'GIF89a',
+          littleEndian(2, width, height),
+          Buffer.of(0xf6, 0, 0),
+          card ? paletteOf(seed, RGB, 3, 2) : plainNoise(kernel, keyOf('gif palette', seed), 3 * COLOURS),
+          pictures,
+          filler(kernel, seed, fillerBytes + MIN_FILLER_BYTES),
+          ';',
+        ]);
+        return {
+          ...body,
+          warning: joinWarnings(card?.warning, fillerWarning(size, fillerBytes, whyFiller(sides))),
+        };
+      },
+    };
+  },
 });

@@ -2,13 +2,16 @@
 // with the top bit cleared is then valid scan data, and never holds a marker. A block of 8 by 8 pixels takes a byte for
 // its mean, up to 63 for coefficients, and an end-of-block byte if there are fewer.
 import { bigEndian } from '../../binary.js';
-import { fillerText, fillerWarning } from '../../filler.js';
-import { type Framing, frames } from '../../frames.js';
+import { cardOptions, wantsCard } from '../../card/options.js';
+import { fillerWarning } from '../../filler.js';
 import { keyOf } from '../../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
 import { type Pattern, masked, noiseBits, patternOf } from '../../masked.js';
+import { dateOption, invalidOption, later, laterShared, optionalInteger } from '../../options.js';
 import { MAX_PIXELS, MAX_SIDE, gridOf, sideOptions, whyFiller } from '../../picture/dimensions.js';
-import { concat, slice } from '../../piece.js';
+import { concat } from '../../piece.js';
+import { photo } from './photo.js';
+import { ENDING_BYTES, ending, huffmanTable, segment } from './segments.js';
 
 const [MIN_BLOCK_BYTES, MAX_BLOCK_BYTES] = [2, 64];
 const END_OF_BLOCK = Buffer.of(0x80);
@@ -16,18 +19,6 @@ const END_OF_BLOCK = Buffer.of(0x80);
 const STEP = { up: Buffer.of(0x01), down: Buffer.of(0x00), none: Buffer.of(0x02) };
 /** The colours rise and fall back over this many blocks, so that a thumbnail shows waves and not plain grey. */
 const WAVE_BLOCKS = 64;
-const COMMENTS: Framing = { overheadBytes: 4, maxPayloadBytes: 65_533 };
-
-function segment(marker: number, ...data: (Uint8Array | number[])[]): Buffer {
-  const body = Buffer.concat(data.map((part) => Buffer.from(part)));
-  return Buffer.concat([Buffer.of(0xff, marker), bigEndian(2, body.length + 2), body]);
-}
-
-/** A table has its class, how many codes it has of each length from 1 to 16, and their symbols. */
-function huffmanTable(tableClass: number, symbolsByLength: Record<number, number>): number[] {
-  const counts = Array.from({ length: 16 }, (_, i) => Number(i + 1 in symbolsByLength));
-  return [tableClass << 4, ...counts, ...Object.values(symbolsByLength)];
-}
 
 function head(width: number, height: number, components: number): Buffer {
   const ids = [1, 2, 3].slice(0, components);
@@ -74,16 +65,28 @@ function wave(blockBytes: number, components: number): Pattern {
 }
 
 /** What a picture takes besides its blocks: its head, an empty comment, and the end marker. */
-const frameBytes = (components: number): number => head(0, 0, components).length + COMMENTS.overheadBytes + 2;
+const frameBytes = (components: number): number => head(0, 0, components).length + ENDING_BYTES;
 const [GREY_FRAME_BYTES, COLOUR_FRAME_BYTES] = [frameBytes(1), frameBytes(3)];
 
 export const jpeg = defineKind({
   name: 'jpeg',
-  description: 'A baseline JPEG picture of coloured noise.',
+  description: 'A baseline JPEG picture: coloured noise, or a card that stands for a photo.',
   mediaType: 'image/jpeg',
   extensions: ['jpg', 'jpeg'],
-  options: sideOptions,
+  options: {
+    ...cardOptions,
+    ...sideOptions,
+    orientation: later(
+      optionalInteger('How the card is stored, as EXIF numbers it. It implies picture=card.', 1, 8),
+    ),
+    created: laterShared(
+      dateOption('When the photo was taken, for the EXIF data of a card. By default the seed draws it.'),
+    ),
+  },
   prepare(sides, kernel) {
+    if (wantsCard(sides, { orientation: sides.orientation })) return photo(kernel, sides);
+    if (sides.created !== undefined)
+      throw invalidOption('created: only a card has EXIF data. Add picture=card.');
     const given = {
       width: sides.width && Math.ceil(sides.width / 8),
       height: sides.height && Math.ceil(sides.height / 8),
@@ -119,13 +122,9 @@ export const jpeg = defineKind({
             ),
         );
         const fillerBytes = room - scan.size;
-        const filler = fillerText(kernel, seed, fillerBytes);
-        const comments = frames(COMMENTS, fillerBytes + COMMENTS.overheadBytes, ({ offset, length }) =>
-          concat([Buffer.of(0xff, 0xfe), bigEndian(2, length + 2), slice(filler, offset, length)]),
-        );
         const start = head(sides.width ?? 8 * grid.width, sides.height ?? 8 * grid.height, components);
         return {
-          ...concat([start, scan, comments, Buffer.of(0xff, 0xd9)]),
+          ...concat([start, scan, ending(kernel, seed, fillerBytes)]),
           warning: fillerWarning(size, fillerBytes, whyFiller(sides)),
         };
       },

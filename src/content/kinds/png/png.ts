@@ -1,29 +1,23 @@
 // A PNG (ISO/IEC 15948) of noise. Each row is an IDAT chunk that holds one stored deflate block.
 // Rows are mirrored (kernels/assembly/mirror.ts), which makes the closing Adler-32 a closed formula.
-import { crc32 } from 'node:zlib';
-import { MB } from '../../../units/size.js';
-import { bigEndian } from '../../binary.js';
-import { blocks, sealedNoise } from '../../blocks.js';
+import { blocks } from '../../blocks.js';
+import { cardOptions, wantsCard } from '../../card/options.js';
 import { crcOfZeros } from '../../crc.js';
 import { fillerWarning } from '../../filler.js';
-import { type Framing, frames } from '../../frames.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { keyOf } from '../../key.js';
-import { type Body, MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
+import { type Body, MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../../kind.js';
 import { later } from '../../options.js';
 import { MAX_SIDE, QUIET_PIXELS, type Sides, sideOptions, whyFiller } from '../../picture/dimensions.js';
-import { type Piece, bytesOf, concat, crcOf, lazy, literal } from '../../piece.js';
-import { asciiRange, narrow } from './printable.js';
+import { type Piece, concat } from '../../piece.js';
+import { pngCard } from './card.js';
+import { FRAME_BYTES, comment, ending, foot, head } from './chunks.js';
 
-const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');
-const LETTERS = asciiRange(97, 122);
 /** Before a row's pixels: the chunk's length and type, the deflate block's header, and the filter type. */
 const ROW_HEAD_BYTES = 4 + 4 + 5 + 1;
 const ROW_OVERHEAD_BYTES = ROW_HEAD_BYTES + 4;
 
 const MAX_ROW_BYTES = 0xffff - 1;
-/** Private chunks, which readers skip. libpng refuses any past 8 MB. */
-const FILLER_CHUNKS: Framing = { overheadBytes: 12, maxPayloadBytes: MB };
 
 interface Depth {
   bitsPerPixel: number;
@@ -39,13 +33,6 @@ const DEPTHS: Depth[] = [
   ...[16, 8, 4, 2, 1].map((bits): Depth => ({ bitsPerPixel: bits, header: [bits, 0] })),
 ];
 
-const uint32 = (value: number): Buffer => bigEndian(4, value);
-
-function chunk(type: string, ...data: Buffer[]): Buffer {
-  const body = Buffer.concat([Buffer.from(type), ...data]);
-  return Buffer.concat([uint32(body.length - 4), body, uint32(crc32(body))]);
-}
-
 /** The Adler-32 (RFC 1950) of rows that are a zero filter byte, mirrored bytes that average 127.5, and up to 3 zeros. */
 function adlerOfRows(pixelBytes: number, height: number): number {
   const [bytes, zeros, rows] = [BigInt(pixelBytes), BigInt(pixelBytes % 4), BigInt(height)];
@@ -53,20 +40,6 @@ function adlerOfRows(pixelBytes: number, height: number): number {
   const a = 1n + rows * rowSum;
   const b = (bytes + 1n) * (rows + (rowSum * rows * rows) / 2n) + (rows * rowSum * zeros) / 2n;
   return Number((b % 65_521n) * 65_536n + (a % 65_521n));
-}
-
-function head(width: number, height: number, depth = RGB): Buffer {
-  const header = chunk('IHDR', uint32(width), uint32(height), Buffer.of(...depth.header, 0, 0, 0));
-  return Buffer.concat([SIGNATURE, header, chunk('IDAT', Buffer.of(0x78, 0x01))]);
-}
-
-function foot(adler: number, comment: Buffer, filler: Piece | string = ''): Piece {
-  return concat([
-    chunk('IDAT', Buffer.of(1, 0, 0, 0xff, 0xff), uint32(adler)),
-    chunk('tEXt', Buffer.from('Comment\0Ballast '), comment),
-    filler,
-    chunk('IEND'),
-  ]);
 }
 
 function rows(kernel: Kernel, key: Buffer, pixelBytes: number, height: number): Piece {
@@ -88,12 +61,6 @@ function rows(kernel: Kernel, key: Buffer, pixelBytes: number, height: number): 
   return blocks(kernel, { key }, { size: height * blockBytes, blockBytes, render });
 }
 
-const FRAME_BYTES = head(0, 0).length + foot(0, Buffer.alloc(0)).size;
-
-function comment(kernel: Kernel, seed: string, bytes: number): Buffer {
-  return bytesOf(narrow(kernel, keyOf('png comment', seed), LETTERS, bytes));
-}
-
 /** A picture that is about square, and as large as the size allows. */
 function fitted(kernel: Kernel, size: number, seed: string): Body {
   const room = size - FRAME_BYTES;
@@ -101,11 +68,13 @@ function fitted(kernel: Kernel, size: number, seed: string): Body {
   const height = Math.floor(room / (3 * width + ROW_OVERHEAD_BYTES));
   const pixels = rows(kernel, keyOf('png', seed), 3 * width, height);
   // What is too little for another row becomes a comment of random letters.
-  return concat([
-    head(width, height),
+  const file = concat([
+    head(width, height, RGB.header),
     pixels,
     foot(adlerOfRows(3 * width, height), comment(kernel, seed, room - pixels.size)),
   ]);
+  const warning = `The picture has ${width * height} pixels. Pillow warns past 89 million, and refuses twice that. With picture=card, it stays below.`;
+  return { ...file, warning: width * height > QUIET_PIXELS ? warning : undefined };
 }
 
 function rowBytesOf(width: number, { bitsPerPixel }: Depth): number {
@@ -114,6 +83,12 @@ function rowBytesOf(width: number, { bitsPerPixel }: Depth): number {
 
 function pixelsBytesOf(width: number, height: number, depth: Depth): number {
   return height * (rowBytesOf(width, depth) + ROW_OVERHEAD_BYTES);
+}
+
+function greyWarning(width: number, height: number, { bitsPerPixel }: Depth): string | undefined {
+  if (bitsPerPixel >= RGB.bitsPerPixel) return undefined;
+  const colourBytes = FRAME_BYTES + pixelsBytesOf(width, height, RGB);
+  return `The picture is ${bitsPerPixel}-bit grey, because colour at this width and height needs ${colourBytes} bytes.`;
 }
 
 /** A picture with one side or both given. A side that is free gets what RGB pixels fill the size with. */
@@ -128,29 +103,24 @@ function withSides(kernel: Kernel, size: number, seed: string, sides: Sides): Bo
   )!;
   const pixels = rows(kernel, keyOf('png', seed), rowBytesOf(width, depth), height);
   const spareBytes = room - pixels.size;
-  const fillerBytes = spareBytes < FILLER_CHUNKS.overheadBytes ? 0 : spareBytes;
-  const filler = frames(FILLER_CHUNKS, fillerBytes, ({ index, length }) => {
-    const body = concat(['baLl', sealedNoise(kernel, keyOf(`png filler ${index}`, seed), length)]);
-    return concat([uint32(length), body, lazy(4, () => literal(uint32(crcOf(body))))]);
-  });
-  const end = foot(
-    adlerOfRows(rowBytesOf(width, depth), height),
-    comment(kernel, seed, spareBytes - fillerBytes),
-    filler,
-  );
+  const end = ending(kernel, seed, adlerOfRows(rowBytesOf(width, depth), height), spareBytes);
   return {
-    ...concat([head(width, height, depth), pixels, end]),
-    warning: fillerWarning(size, spareBytes, whyFiller(sides)),
+    ...concat([head(width, height, depth.header), pixels, end]),
+    warning: joinWarnings(
+      greyWarning(width, height, depth),
+      fillerWarning(size, spareBytes, whyFiller(sides)),
+    ),
   };
 }
 
 export const png = defineKind({
   name: 'png',
-  description: 'A PNG picture of noise.',
+  description: 'A PNG picture: noise, or a card.',
   mediaType: 'image/png',
   extensions: ['png'],
-  options: { width: later(sideOptions.width), height: later(sideOptions.height) },
+  options: { ...cardOptions, width: later(sideOptions.width), height: later(sideOptions.height) },
   prepare(sides, kernel) {
+    if (wantsCard(sides)) return pngCard(kernel, sides);
     const isFree = sides.width === undefined && sides.height === undefined;
     return {
       minBytes:
