@@ -3,8 +3,12 @@
 import { bigEndian, bits, packBits } from '../../binary.js';
 import { noiseBits, patternOf } from '../../masked.js';
 
+export const MAX_SIDE = 4096;
+/** The least that Windows' decoder takes. */
+export const MIN_SIDE = 48;
+
 /** mb_type 25, and the zeros that align it. */
-const PCM_TYPE = '000011010';
+export const PCM_TYPE = '000011010';
 export const MACROBLOCK = { headerBytes: 2, bytes: 2 + 256 + 2 * 64, side: 16 };
 
 /** Each sample varies over 32 levels around a fixed blue-grey, so the picture has little contrast and never flashes. */
@@ -16,8 +20,14 @@ export const MACROBLOCKS = patternOf([
 ]);
 
 const CONSTRAINED_BASELINE = [66, 0xc0];
-const LEVEL_5_1 = { id: 51, macroblocks: 36_864 };
-const LEVEL_6_ID = 60;
+
+export interface SequenceOptions {
+  frameNumberBits: number;
+  /** The bits of E.1.1. */
+  usability?: string;
+}
+
+const NOISE_SEQUENCE: SequenceOptions = { frameNumberBits: 4 };
 
 export interface Picture {
   width: number;
@@ -37,37 +47,41 @@ export function pictureOf(width: number, height: number): Picture {
 }
 
 /** An unsigned Exp-Golomb code (9.1). */
-function golomb(value: number): string {
+export function golomb(value: number): string {
   const binary = (value + 1).toString(2);
   return '0'.repeat(binary.length - 1) + binary;
 }
 
-function profileOf({ columns, rows }: Picture): number[] {
-  return [...CONSTRAINED_BASELINE, columns * rows <= LEVEL_5_1.macroblocks ? LEVEL_5_1.id : LEVEL_6_ID];
-}
-
 /** 7.3.2.1.1. Cropping is in pairs of pixels. */
-function sequenceParameters(picture: Picture): Buffer {
+function sequenceParameters(
+  picture: Picture,
+  level: number,
+  { frameNumberBits, usability }: SequenceOptions,
+): Buffer {
   const { width, height, columns, rows } = picture;
   const crop = [0, (columns * MACROBLOCK.side - width) / 2, 0, (rows * MACROBLOCK.side - height) / 2];
   const fields = [
-    // Its id, a frame number of 4 bits, frames shown in decoding order, one reference frame, and no gaps.
-    [0, 0, 2, 1].map(golomb).join('') + '0',
+    // Its id, the bits of a frame's number, frames shown in decoding order, one reference frame, and no gaps.
+    [0, frameNumberBits - 4, 2, 1].map(golomb).join('') + '0',
     golomb(columns - 1) + golomb(rows - 1),
-    // Whole frames only, direct inference, and cropping. Then no usability information, and the stop bit.
-    `111${crop.map(golomb).join('')}01`,
+    // Whole frames only, direct inference, and cropping. Then the usability information, and the stop bit.
+    `111${crop.map(golomb).join('')}${usability ? `1${usability}` : '0'}1`,
   ];
-  return Buffer.concat([Buffer.of(0x67, ...profileOf(picture)), packBits(fields.join(''))]);
+  return Buffer.concat([Buffer.of(0x67, ...CONSTRAINED_BASELINE, level), packBits(fields.join(''))]);
 }
 
 /** 7.3.2.2, with CAVLC, every default, and slices that say whether to filter. */
 const PICTURE_PARAMETERS = Buffer.of(0x68, 0xce, 0x3c, 0x80);
 
 /** The contents of the avcC box (ISO/IEC 14496-15). */
-export function decoderConfiguration(picture: Picture): Buffer {
-  const sequence = sequenceParameters(picture);
+export function decoderConfiguration(
+  picture: Picture,
+  level: number,
+  sequenceOptions = NOISE_SEQUENCE,
+): Buffer {
+  const sequence = sequenceParameters(picture, level, sequenceOptions);
   return Buffer.concat([
-    Buffer.of(1, ...profileOf(picture), 0xff, 0xe1),
+    Buffer.of(1, ...CONSTRAINED_BASELINE, level, 0xff, 0xe1),
     bigEndian(2, sequence.length),
     sequence,
     Buffer.of(1),

@@ -1,0 +1,142 @@
+// A video of noise. Its frames have one size and lie in one chunk, so the index has the same length for any number of them.
+import { KB } from '../../../units/size.js';
+import { fillerText, fillerWarning } from '../../filler.js';
+import type { Kernel } from '../../kernels/kernel.js';
+import { keyOf } from '../../key.js';
+import { type Maker, joinWarnings } from '../../kind.js';
+import { masked } from '../../masked.js';
+import { concat, series, slice } from '../../piece.js';
+import {
+  LARGE_BOX_HEADER_BYTES,
+  type Track,
+  box,
+  head,
+  largeBoxHeader,
+  videoDescription,
+  words,
+} from './boxes.js';
+import { withCounter } from './counter.js';
+import {
+  FRAME_END,
+  MACROBLOCK,
+  MACROBLOCKS,
+  MAX_SIDE,
+  MIN_SIDE,
+  type Picture,
+  decoderConfiguration,
+  frameBytesOf,
+  frameStart,
+  pictureOf,
+} from './h264.js';
+
+const USUAL_RATE = 10;
+const MAX_RATE = 60;
+/** With this many frames, the part of one that does not fit is under 5% of the file. */
+const MIN_FRAMES = 25;
+const USUAL_FRAMES = 250;
+/** Players keep an entry in memory for each frame. */
+const MAX_FRAMES = 2_000_000;
+/** 1280 by 720 by default, and up to 4096 by 2304 where a duration needs it. */
+const USUAL_MACROBLOCKS = 3600;
+const MAX_MACROBLOCKS = 36_864;
+/** The longest that the head gets. */
+const MAX_HEAD_BYTES = 660;
+const OVERHEAD_BYTES = MAX_HEAD_BYTES + LARGE_BOX_HEADER_BYTES;
+/** The video declares level 5.1, or 6 for larger frames. Both allow this. */
+const LEVEL_BITS_PER_SECOND = 240e6;
+
+/** A picture near 16:9 that gives enough frames, but with a duration no more than can be shown in it. */
+function fittingPicture(room: number, seconds: number | undefined): Picture {
+  const wanted =
+    seconds === undefined
+      ? Math.min(USUAL_FRAMES, room / (40 * KB))
+      : Math.min(USUAL_RATE * seconds, room / (3 * KB));
+  const frames = Math.min(Math.max(MIN_FRAMES, wanted), Math.max(1, MAX_RATE * (seconds ?? Infinity)));
+  const macroblocks = Math.min(
+    seconds === undefined ? USUAL_MACROBLOCKS : MAX_MACROBLOCKS,
+    room / frames / MACROBLOCK.bytes,
+  );
+  const rows = Math.max(1, Math.floor(Math.sqrt((macroblocks * 9) / 16)));
+  const columns = Math.max(1, Math.min(MAX_SIDE / MACROBLOCK.side, Math.floor(macroblocks / rows)));
+  return pictureOf(columns * MACROBLOCK.side, rows * MACROBLOCK.side);
+}
+
+function commonFactor(a: number, b: number): number {
+  return b === 0 ? a : commonFactor(b, a % b);
+}
+
+/**
+ * The track's clock ticks 1,000 times a second for each frame that there is, so a frame lasts as many ticks as the video has
+ * milliseconds. That keeps the frame rate constant and the duration exact. Both are divided by their common factor.
+ */
+function trackOf(picture: Picture, frames: number, durationMs: number): Track {
+  const factor = commonFactor(frames, durationMs);
+  const level = picture.columns * picture.rows <= MAX_MACROBLOCKS ? 51 : 60;
+  return {
+    sides: picture,
+    ticksPerSecond: (1000 * frames) / factor,
+    ticks: (frames * durationMs) / factor,
+    description: videoDescription(picture, decoderConfiguration(picture, level)),
+    tables: (dataAt) => [
+      box('stts', words(0, 1, frames, durationMs / factor)),
+      box('stsc', words(0, 1, 1, frames, 1)),
+      box('stsz', words(0, frameBytesOf(picture), frames)),
+      box('stco', words(0, 1, dataAt)),
+    ],
+  };
+}
+
+function playbackWarning(picture: Picture, fps: number): string | undefined {
+  const megabits = Math.round((8 * frameBytesOf(picture) * fps) / 1e6);
+  const faults = [
+    fps < USUAL_RATE / 2 && `has ${Number(fps.toPrecision(2))} frames a second`,
+    Math.min(picture.width, picture.height) < MIN_SIDE &&
+      `is ${picture.width} by ${picture.height}, and some decoders need ${MIN_SIDE} by ${MIN_SIDE}`,
+    1e6 * megabits > LEVEL_BITS_PER_SECOND &&
+      `takes ${megabits} Mbit/s, which is past the H.264 level that it declares`,
+  ].filter(Boolean);
+  return faults.length > 0
+    ? `This video of noise ${faults.join(', and ')}. For one that plays as videos do, use picture=card.`
+    : undefined;
+}
+
+export function noiseVideo(
+  kernel: Kernel,
+  given: Picture | undefined,
+  givenMs: number | undefined,
+): Omit<Maker, 'maxBytes'> {
+  const seconds = givenMs === undefined ? undefined : givenMs / 1000;
+  const maxFrames = Math.min(MAX_FRAMES, Math.floor(MAX_RATE * (seconds ?? Infinity)));
+  return {
+    minBytes: OVERHEAD_BYTES + frameBytesOf(given ?? pictureOf(1, 1)),
+    make(size, seed) {
+      const picture = given ?? fittingPicture(size - OVERHEAD_BYTES, seconds);
+      const frameBytes = frameBytesOf(picture);
+      const frames = Math.min(maxFrames, Math.floor((size - OVERHEAD_BYTES) / frameBytes));
+      const durationMs = givenMs ?? (1000 * frames) / USUAL_RATE;
+      const start = head([trackOf(picture, frames, durationMs)], durationMs, frames * frameBytes);
+      const pictureBytes = picture.columns * picture.rows * MACROBLOCK.bytes;
+      const noise = masked(kernel, keyOf('mp4', seed), MACROBLOCKS, frames * pictureBytes);
+      const video = series(frames, frameBytes, (i) => {
+        const macroblocks = withCounter(slice(noise, i * pictureBytes, pictureBytes), picture, i + 1);
+        return concat([
+          frameStart(picture, i),
+          slice(macroblocks, MACROBLOCK.headerBytes, pictureBytes - MACROBLOCK.headerBytes),
+          FRAME_END,
+        ]);
+      });
+      const fillerBytes = size - start.size - video.size - LARGE_BOX_HEADER_BYTES;
+      const why =
+        frames === maxFrames
+          ? 'the duration, width and height hold no more frames'
+          : 'the width and height leave no room for another frame';
+      return {
+        ...concat([start, video, largeBoxHeader('free', fillerBytes), fillerText(kernel, seed, fillerBytes)]),
+        warning: joinWarnings(
+          fillerWarning(size, fillerBytes, why),
+          playbackWarning(picture, (1000 * frames) / durationMs),
+        ),
+      };
+    },
+  };
+}
