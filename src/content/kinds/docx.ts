@@ -1,33 +1,39 @@
 import { MB } from '../../units/size.js';
+import { cardOptions } from '../card/options.js';
 import { keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
+import { PICTURE_TYPE } from '../office/bitmaps.js';
 import { BLANK_DOCUMENT } from '../office/blanks.js';
 import { coreProperties, officePackage, templateOption } from '../office/package.js';
-import { PICTURE_TYPE, documentFitter } from '../office/pictures.js';
+import { type Page, pagedDocument, pagesOption } from '../office/paged.js';
+import { documentFitter } from '../office/pictures.js';
 import { MEDIA_TYPES, NS, type Template, override, relationship } from '../office/template.js';
-import { type Piece, concat } from '../piece.js';
-import { saltOf } from '../salt.js';
+import { type Piece, concat, lazy } from '../piece.js';
+import { type Salt, saltOf } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { propertyOptions } from '../text/properties.js';
-import { SENTENCES, type Segment, TITLE, hole } from '../text/stencil.js';
+import { SENTENCES, type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../text/stencil.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
 
 /** Word opens up to 32 MB of text. The main part stays below that, markup and all. */
 const MAX_MAIN_PART_BYTES = 31 * MB;
 const MIN_TEXT_BYTES = 40;
+/** A page holds this much in any usual font, with room to spare. */
+const PAGE_TEXT = { min: 60, max: 2400, besidePicture: 900 };
+const PAGE_PARAGRAPHS = 3;
 const END = '</w:t></w:r></w:p>';
 
 function text(length: number): Segment[] {
   return ['<w:p><w:r><w:t>', hole(length, SENTENCES), END];
 }
 
-function heading({ headingStyle }: Template): Segment[] {
-  const start =
-    headingStyle === undefined
-      ? '<w:r><w:rPr><w:b/><w:sz w:val="32"/></w:rPr>'
-      : `<w:pPr><w:pStyle w:val="${headingStyle}"/></w:pPr><w:r>`;
-  return [`<w:p>${start}<w:t>`, hole(30, TITLE), END];
+function heading({ headingStyle }: Template, startsPage = false): Segment[] {
+  const style =
+    (headingStyle === undefined ? '' : `<w:pStyle w:val="${headingStyle}"/>`) +
+    (startsPage ? '<w:pageBreakBefore/>' : '');
+  const run = headingStyle === undefined ? '<w:r><w:rPr><w:b/><w:sz w:val="32"/></w:rPr>' : '<w:r>';
+  return [`<w:p>${style && `<w:pPr>${style}</w:pPr>`}${run}<w:t>`, hole(30, TITLE), END];
 }
 
 function drawing(number: number): string {
@@ -48,12 +54,44 @@ function mainPartBytes({ parts }: Template): number {
   return segments.reduce((sum, segment) => sum + (typeof segment === 'string' ? 0 : segment.bytes.length), 0);
 }
 
+/** The package. `main` draws the pictures, whose numbers follow the template's. */
+function document(template: Template, salt: Salt, properties: Piece, main: Piece, pictures: Piece[]): Piece {
+  const numbers = pictures.map((_, i) => template.firstNumber + i);
+  const target = (number: number): string => `media/image${number}.bmp`;
+  const list = (item: (number: number) => string): string =>
+    numbers.map((n) => item(n) + salt.blanks(n)).join('');
+  const slots = {
+    properties,
+    types: list((n) => override(template.folder + target(n), PICTURE_TYPE)),
+    relationships: list((n) => relationship(`rId${n}`, 'image', target(n))),
+    main,
+  };
+  return officePackage(
+    template,
+    salt,
+    slots,
+    pictures.map((body, i) => ({ name: template.folder + target(numbers[i]!), body })),
+  );
+}
+
+function pageOf(template: Template, { textBytes, picture }: Page, index: number): Segment[] {
+  // A template's own content comes first.
+  const segments = heading(template, index > 0 || template !== BLANK_DOCUMENT);
+  if (picture) segments.push(drawing(template.firstNumber + index));
+  for (let i = 0; i < PAGE_PARAGRAPHS; i++)
+    segments.push(...text(Math.floor((textBytes + i) / PAGE_PARAGRAPHS)));
+  return segments;
+}
+
 export const docx = defineKind({
   name: 'docx',
-  description: 'A Word document of searchable paragraphs. Past 31MB of text, pictures make up the size.',
+  description:
+    'A Word document of searchable paragraphs. Past 31MB of text, or with pages, pictures make up the size.',
   mediaType: MEDIA_TYPES.docx,
   extensions: ['docx'],
   options: {
+    ...cardOptions,
+    pages: pagesOption('pages'),
     dictionary: dictionaryOption,
     needle: needleOption,
     template: templateOption('docx'),
@@ -71,24 +109,36 @@ export const docx = defineKind({
     });
     const planted = needle === undefined ? '' : `<w:p><w:r><w:t>${escapeXml(needle)}${END}`;
 
+    const paged = pagedDocument(kernel, options, {
+      text: PAGE_TEXT,
+      build(seed, pages, padding) {
+        const inputs = { key: keyOf('docx', seed), words };
+        const texts = pages.map((page, i) => {
+          const segments = pageOf(template, page, i);
+          return lazy(lengthOf(segments), () =>
+            stencilled(kernel, inputs, stencil(segments), { firstIndex: i }),
+          );
+        });
+        const pictures = pages.flatMap(({ picture }) => picture ?? []);
+        return document(template, saltOf(seed), core(seed), concat([...texts, planted + padding]), pictures);
+      },
+    });
+    if (paged) return paged;
+
     const builder = (seed: string): ((textBytes: number, pictures: Piece[]) => Piece) => {
-      const [properties, key, salt] = [core(seed), keyOf('docx', seed), saltOf(seed)];
+      const properties = core(seed);
+      const inputs = { key: keyOf('docx', seed), words };
+      const salt = saltOf(seed);
       return (textBytes, pictures) => {
-        const numbers = pictures.map((_, i) => template.firstNumber + i);
-        const target = (number: number): string => `media/image${number}.bmp`;
-        const list = (item: (number: number) => string): string =>
-          numbers.map((n) => item(n) + salt.blanks(n)).join('');
-        const slots = {
-          properties,
-          types: list((n) => override(template.folder + target(n), PICTURE_TYPE)),
-          relationships: list((n) => relationship(`rId${n}`, 'image', target(n))),
-          main: concat([flow(kernel, { key, words }, layout, textBytes), planted + list(drawing)]),
-        };
-        return officePackage(
+        const drawings = pictures.map(
+          (_, i) => drawing(template.firstNumber + i) + salt.blanks(template.firstNumber + i),
+        );
+        return document(
           template,
           salt,
-          slots,
-          pictures.map((body, i) => ({ name: template.folder + target(numbers[i]!), body })),
+          properties,
+          concat([flow(kernel, inputs, layout, textBytes), planted + drawings.join('')]),
+          pictures,
         );
       };
     };

@@ -1,9 +1,12 @@
+import { cardOptions } from '../card/options.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
+import { PICTURE_TYPE } from '../office/bitmaps.js';
 import { BLANK_DECK } from '../office/blanks.js';
 import { coreProperties, officePackage, templateOption } from '../office/package.js';
-import { PICTURE_TYPE, documentFitter } from '../office/pictures.js';
+import { type Page, pagedDocument, pagesOption } from '../office/paged.js';
+import { documentFitter } from '../office/pictures.js';
 import { SHAPE_END, SLIDE_NAMESPACES, TREE_END, TREE_START, frame, shapeStart } from '../office/shapes.js';
 import {
   MEDIA_TYPES,
@@ -30,15 +33,13 @@ const MAX_PICTURES = 64;
 const BULLETS = 5;
 const MIN_SLIDE_TEXT_BYTES = 100;
 const USUAL_SLIDE_TEXT_BYTES = 600;
+const SLIDE_TEXT = { min: MIN_SLIDE_TEXT_BYTES, max: 1400, besidePicture: 250 };
 const SLIDE_TYPE = `${OFFICE_TYPE}.presentationml.slide+xml`;
 
-/** The XML of the slides for one layout. */
-interface Slides {
-  text(textBytes: number, needle?: string): Segment[];
-  picture: Segment[];
-}
+/** The XML of a slide: its title, and its bullets, its picture or both. */
+type SlideWriter = (slide: Page, needle?: string) => Segment[];
 
-function slidesFor(layout: SlideLayout): Slides {
+function slidesFor(layout: SlideLayout): SlideWriter {
   const start = (name: 'Title' | 'Body', placeholder?: string): string =>
     shapeStart(name, placeholder, placeholder === undefined ? frame(name, layout) : '');
   const titled = [
@@ -46,31 +47,31 @@ function slidesFor(layout: SlideLayout): Slides {
     hole(28, TITLE),
     `</a:t></a:r></a:p>${SHAPE_END}`,
   ];
-  const [bodyStart, end] = [start('Body', layout.body), `${TREE_END}</p:sld>`];
-  return {
-    text(textBytes, needle) {
-      const fontSize = textBytes <= 750 ? 1800 : textBytes <= 1400 ? 1400 : 1000;
-      const bullet = (text: Segment): Segment[] => [
-        `<a:p><a:r><a:rPr sz="${fontSize}"/><a:t>`,
-        text,
-        '</a:t></a:r></a:p>',
-      ];
-      const segments: Segment[] = [...titled, bodyStart];
-      for (let i = 0; i < BULLETS; i++)
-        segments.push(...bullet(hole(Math.floor((textBytes + i) / BULLETS), SENTENCES)));
-      return [...segments, ...(needle === undefined ? [] : bullet(escapeXml(needle))), SHAPE_END + end];
-    },
-    picture: [
-      ...titled,
-      '<p:pic><p:nvPicPr><p:cNvPr id="3" name="Picture"/><p:cNvPicPr/><p:nvPr/></p:nvPicPr><p:blipFill><a:blip r:embed="picture"/>',
-      `<a:stretch><a:fillRect/></a:stretch></p:blipFill><p:spPr>${frame('Picture', layout)}</p:spPr></p:pic>${end}`,
-    ],
+  const pictureAt = (place: 'Picture' | 'Figure', id: number): string =>
+    `<p:pic><p:nvPicPr><p:cNvPr id="${id}" name="Picture"/><p:cNvPicPr/><p:nvPr/></p:nvPicPr><p:blipFill><a:blip r:embed="picture"/>` +
+    `<a:stretch><a:fillRect/></a:stretch></p:blipFill><p:spPr>${frame(place, layout)}</p:spPr></p:pic>`;
+  const end = `${TREE_END}</p:sld>`;
+  const pictureAlone = [...titled, pictureAt('Picture', 3) + end];
+  const bodyAlone = start('Body', layout.body);
+  const bodyAside = pictureAt('Figure', 4) + shapeStart('Body', layout.body, frame('Aside', layout));
+  return ({ textBytes, picture }, needle) => {
+    if (picture && textBytes === 0) return pictureAlone;
+    const fontSize = textBytes <= 750 ? 1800 : textBytes <= 1400 ? 1400 : 1000;
+    const bullet = (text: Segment): Segment[] => [
+      `<a:p><a:r><a:rPr sz="${fontSize}"/><a:t>`,
+      text,
+      '</a:t></a:r></a:p>',
+    ];
+    const segments: Segment[] = [...titled, picture ? bodyAside : bodyAlone];
+    for (let i = 0; i < BULLETS; i++)
+      segments.push(...bullet(hole(Math.floor((textBytes + i) / BULLETS), SENTENCES)));
+    return [...segments, ...(needle === undefined ? [] : bullet(escapeXml(needle))), SHAPE_END + end];
   };
 }
 
 interface Deck {
   template: Template;
-  slides: Slides;
+  write: SlideWriter;
   needle: string | undefined;
   inputs: Inputs;
   properties: Piece;
@@ -79,22 +80,31 @@ interface Deck {
 }
 
 /** `count` slides that share `textBytes`, and then a slide for each picture. */
-function buildDeck(kernel: Kernel, deck: Deck, count: number, textBytes: number, pictures: Piece[]): Piece {
-  const { template, slides, needle, inputs, properties, salt, isRevised } = deck;
+function slidesOf(count: number, textBytes: number, pictures: Piece[]): Page[] {
+  return [
+    ...Array.from({ length: count }, (_, i) => ({ textBytes: Math.floor((textBytes + i) / count) })),
+    ...pictures.map((picture) => ({ textBytes: 0, picture })),
+  ];
+}
+
+/** The needle goes on the last slide that has bullets. */
+function buildDeck(kernel: Kernel, deck: Deck, slides: Page[], padding = ''): Piece {
+  const { template, write, needle, inputs, properties, salt, isRevised } = deck;
   const { folder, firstNumber } = template;
   const { part, firstSlideId } = template.layout!;
   const toLayout = relationship('layout', 'slideLayout', `/${part}`);
   const textRelationships = literal(relationshipsXml(toLayout));
-  const [plainBytes, pictureBytes] = [lengthOf(slides.text(0)), lengthOf(slides.picture)];
-  const slots = { properties, types: '', relationships: '', main: '', section: '' };
+  const plainBytes = lengthOf(write({ textBytes: 0 }));
+  const lastText = slides.findLastIndex(({ textBytes, picture }) => textBytes > 0 || !picture);
+  const slots = { properties, types: '', relationships: '', main: padding, section: '' };
   const added: Entry[] = [];
-  for (let i = 0; i < count + pictures.length; i++) {
-    const [number, picture] = [firstNumber + i, i < count ? undefined : pictures[i - count]];
-    const [target, image] = [`slides/slide${number}.xml`, `media/image${number}.bmp`];
-    const share = Math.floor((textBytes + i) / count);
-    const segments = (): Segment[] =>
-      picture ? slides.picture : slides.text(share, i === count - 1 ? needle : undefined);
-    const size = picture ? pictureBytes : i === count - 1 ? lengthOf(segments()) : plainBytes + share;
+  for (const [i, slide] of slides.entries()) {
+    const { textBytes, picture } = slide;
+    const number = firstNumber + i;
+    const target = `slides/slide${number}.xml`;
+    const image = `media/image${number}.bmp`;
+    const segments = (): Segment[] => write(slide, i === lastText ? needle : undefined);
+    const size = picture || i === lastText ? lengthOf(segments()) : plainBytes + textBytes;
     const relationships = picture
       ? literal(relationshipsXml(toLayout, relationship('picture', 'image', `../${image}`)))
       : textRelationships;
@@ -120,10 +130,13 @@ function buildDeck(kernel: Kernel, deck: Deck, count: number, textBytes: number,
 
 export const pptx = defineKind({
   name: 'pptx',
-  description: 'A PowerPoint deck of searchable slides. Past about 400 slides, pictures make up the size.',
+  description:
+    'A PowerPoint deck of searchable slides. Past about 400 slides, or with pages, pictures make up the size.',
   mediaType: MEDIA_TYPES.pptx,
   extensions: ['pptx'],
   options: {
+    ...cardOptions,
+    pages: pagesOption('slides'),
     dictionary: dictionaryOption,
     needle: needleOption,
     template: templateOption('pptx'),
@@ -134,10 +147,10 @@ export const pptx = defineKind({
     const { dictionary, needle, template = BLANK_DECK } = options;
     const words = vocabulary(dictionary, 'xml', needle);
     const core = coreProperties(kernel, words, options);
-    const slides = slidesFor(template.layout!);
+    const write = slidesFor(template.layout!);
     const deckFor = (seed: string): Deck => ({
       template,
-      slides,
+      write,
       needle,
       inputs: { key: keyOf('pptx', seed), words },
       properties: core(seed),
@@ -145,9 +158,17 @@ export const pptx = defineKind({
       isRevised,
     });
 
+    const paged = pagedDocument(kernel, options, {
+      text: SLIDE_TEXT,
+      // Pages and cards came after revision 2, and have only its layout.
+      build: (seed, slides, padding) =>
+        buildDeck(kernel, { ...deckFor(seed), isRevised: true }, slides, padding),
+    });
+    if (paged) return paged;
+
     const sample = deckFor('');
     const [oneSlideBytes, twoSlidesBytes] = [1, 2].map(
-      (count) => buildDeck(kernel, sample, count, 0, []).size,
+      (count) => buildDeck(kernel, sample, slidesOf(count, 0, [])).size,
     ) as [number, number];
     const slideBytes = twoSlidesBytes - oneSlideBytes + USUAL_SLIDE_TEXT_BYTES;
     const maxSlides = Math.floor((MAX_ENTRIES - 1 - template.parts.length - 3 * MAX_PICTURES) / 2);
@@ -163,7 +184,7 @@ export const pptx = defineKind({
         return fit(seed, size, {
           textBytes: count * USUAL_SLIDE_TEXT_BYTES,
           maxPictures: MAX_PICTURES,
-          build: (textBytes, pictures) => buildDeck(kernel, deck, count, textBytes, pictures),
+          build: (textBytes, pictures) => buildDeck(kernel, deck, slidesOf(count, textBytes, pictures)),
         });
       },
     };

@@ -1,43 +1,13 @@
-// Pictures make up the size of a document that has reached its limit for text. They are 24-bit BMP files:
-// their pixels can be sealed for the ZIP's CRC, which a PNG's own checksums would not allow.
+// Pictures make up the size of a document that has reached its limit for text.
 import { KB, MB } from '../../units/size.js';
-import { sealedNoise } from '../blocks.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
-import { type Piece, concat, lazy, literal } from '../piece.js';
+import { type Piece, literal } from '../piece.js';
+import { noiseBitmap } from './bitmaps.js';
 
-export const PICTURE_TYPE = 'image/bmp';
-const HEADER_BYTES = 54;
 const USUAL_BYTES = 16 * MB;
 /** Less room than this past the limit is left to the text. */
 const MIN_PICTURE_ROOM = 32 * KB;
-
-/** A 4:3 picture of noise that takes up to one row less than `room`. */
-function bitmap(kernel: Kernel, key: () => Buffer, room: number): Piece {
-  // Rows are a multiple of 4 bytes, as the format wants.
-  const width = 4 * Math.floor(Math.sqrt(room) / 6);
-  const height = Math.floor((room - HEADER_BYTES) / (3 * width));
-  const pixelBytes = 3 * width * height;
-  return lazy(HEADER_BYTES + pixelBytes, () => {
-    const header = Buffer.alloc(HEADER_BYTES);
-    header.write('BM');
-    const [onePlaneOf24Bits, pixelsPerMetre] = [0x0018_0001, 3780];
-    [
-      HEADER_BYTES + pixelBytes,
-      0,
-      HEADER_BYTES,
-      40,
-      width,
-      height,
-      onePlaneOf24Bits,
-      0,
-      pixelBytes,
-      pixelsPerMetre,
-      pixelsPerMetre,
-    ].forEach((value, i) => header.writeUInt32LE(value, 2 + 4 * i));
-    return concat([header, sealedNoise(kernel, key(), pixelBytes)]);
-  });
-}
 
 export interface Illustrated {
   /** The text that the document holds before pictures take over. */
@@ -65,7 +35,7 @@ export function documentFitter(kernel: Kernel, label: string): FitDocument {
     const count = Math.min(maxPictures, Math.ceil(room / USUAL_BYTES));
     room = roomBeside(count);
     const pictures = Array.from({ length: count }, (_, i) => {
-      const picture = bitmap(
+      const picture = noiseBitmap(
         kernel,
         () => keyOf(`${label} picture ${i}`, seed),
         Math.floor(room / (count - i)),

@@ -8,15 +8,24 @@ export const TREE_END = '</p:spTree></p:cSld>';
 export const SHAPE_END = '</p:txBody></p:sp>';
 
 /** Where each shape stands: left, top, width and height, in percent of the slide. */
-const PLACES = { Title: [7, 5, 86, 17], Body: [7, 24, 86, 69], Picture: [26, 26, 48, 64] } as const;
+const PLACES = {
+  Title: [7, 5, 86, 17],
+  Body: [7, 24, 86, 69],
+  Picture: [26, 26, 48, 64],
+  Aside: [7, 26, 38, 64],
+  Figure: [47, 26, 46, 64],
+} as const;
 
 export function frame(
   shape: keyof typeof PLACES,
   { width, height }: Pick<SlideLayout, 'width' | 'height'>,
 ): string {
-  const [x, y, cx, cy] = PLACES[shape].map((percent, i) =>
+  const [x, y, across = 0, down = 0] = PLACES[shape].map((percent, i) =>
     Math.round((percent * (i % 2 ? height : width)) / 100),
   );
+  // A figure keeps to 4 by 3 on a slide of any shape.
+  const cx = shape === 'Figure' ? Math.min(across, Math.round((4 * down) / 3)) : across;
+  const cy = shape === 'Figure' ? Math.round((3 * cx) / 4) : down;
   return `<a:xfrm><a:off x="${x}" y="${y}"/><a:ext cx="${cx}" cy="${cy}"/></a:xfrm><a:prstGeom prst="rect"><a:avLst/></a:prstGeom>`;
 }
 

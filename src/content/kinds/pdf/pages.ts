@@ -10,9 +10,8 @@ import {
   stencil,
   stencilled,
 } from '../../text/stencil.js';
+import { BLANK, LEADING_ZEROS, type NumberStyle, OBJECT, REFERENCE } from './numbers.js';
 
-/** Object numbers have a fixed width, so that all pages have one size. */
-export const NUMBER_DIGITS = 7;
 export const PAGES_PER_NODE = 1000;
 
 const LINE_BYTES = 88;
@@ -21,16 +20,6 @@ export const MIN_PAGE_TEXT_BYTES = 40;
 /** The lines that end a paragraph. */
 const BREAKS = new Set([5, 13, 17, 26, 32]);
 
-export function objectNumber(number: number): string {
-  return String(number).padStart(NUMBER_DIGITS, '0');
-}
-
-/** Writes a number below 2^32 over the zeros that end at `end`. */
-export function stampNumber(bytes: Uint8Array, end: number, number: number): void {
-  for (let rest = number >>> 0; rest > 0; rest = (rest / 10) >>> 0) bytes[--end] = 48 + (rest % 10);
-}
-
-const BLANK = objectNumber(0);
 /** Where a page's picture is drawn: on its lower half. */
 const DRAW_PICTURE = ' q 400 0 0 300 106 54 cm/P Do Q';
 
@@ -62,6 +51,7 @@ export function page(
   textBytes: number,
   closing: Uint8Array | string = '',
   object = PLAIN_OBJECT,
+  style = LEADING_ZEROS,
 ): Segment[] {
   const stream = [
     'BT 54 736 Td .12 .31 .47 rg/F1 18 Tf(',
@@ -71,7 +61,7 @@ export function page(
     closing,
     object === PLAIN_OBJECT ? 'ET' : `ET${DRAW_PICTURE}`,
   ];
-  const length = String(lengthOf(stream)).padStart(5, '0');
+  const length = style.write(lengthOf(stream), '', 5);
   return [object, `${BLANK} 0 obj\n<</Length ${length}>>\nstream\n`, ...stream, '\nendstream\nendobj\n'];
 }
 
@@ -80,6 +70,7 @@ export interface Numbering {
   /** Each page takes two numbers: its own, and its content stream's. */
   firstPage: number;
   firstPicture: number;
+  style: NumberStyle;
 }
 
 /** `count` copies of a page, from page `firstIndex` on, each with its own words and object numbers. */
@@ -93,13 +84,14 @@ export function pages(
 ): Piece {
   const object = segments[0] as string;
   const pictureAt = object === PLAIN_OBJECT ? undefined : object.lastIndexOf(BLANK);
-  const write = (at: number, number: number): void => stampNumber(kernel.memory, at + NUMBER_DIGITS, number);
+  const write = (at: number, number: number, suffix = REFERENCE): void =>
+    numbering.style.stamp(kernel.memory, at, number, suffix.length);
   const stamp = (to: number, index: number): void => {
     const number = numbering.firstPage + 2 * index;
-    write(to, number);
+    write(to, number, OBJECT);
     write(to + PARENT_AT, numbering.firstNode + Math.floor(index / PAGES_PER_NODE));
     write(to + CONTENTS_AT, number + 1);
-    write(to + object.length, number + 1);
+    write(to + object.length, number + 1, OBJECT);
     if (pictureAt !== undefined) write(to + pictureAt, numbering.firstPicture + index);
   };
   return stencilled(kernel, inputs, stencil(segments), { count, firstIndex, stamp });

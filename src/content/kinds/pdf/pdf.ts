@@ -1,3 +1,5 @@
+import { cardOptions, wantsCard } from '../../card/options.js';
+import { usualPages } from '../../card/pages.js';
 import { keyOf } from '../../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
 import { later, optionalInteger } from '../../options.js';
@@ -11,7 +13,9 @@ import { wordAt } from '../../text/word-table.js';
 import { checkDirection, fontObjects, utf16Hex } from './fonts.js';
 import { numberedName, standardName } from './glyph-names.js';
 import { type BuildPages, fitPages, leastPagesBytes } from './illustrated.js';
+import { LEADING_ZEROS, TRAILING_SPACES } from './numbers.js';
 import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, page, pageObject, pages } from './pages.js';
+import { cardPictures, noisePictures, paletteObject } from './pictures.js';
 import { FIRST_FONT, type Outline, PAGE_INDEX_BYTES, assemble } from './structure.js';
 
 /** Builds a document from the page that is repeated and from its last page. */
@@ -50,6 +54,7 @@ export const pdf = defineKind({
   mediaType: 'application/pdf',
   extensions: ['pdf'],
   options: {
+    ...cardOptions,
     dictionary: dictionaryOption,
     needle: needleOption,
     ...propertyOptions,
@@ -59,6 +64,8 @@ export const pdf = defineKind({
   },
   prepare(options, kernel, revision) {
     const { dictionary, needle } = options;
+    const isCard = wantsCard(options);
+    const style = isCard ? TRAILING_SPACES : LEADING_ZEROS;
     const glyphName = revision > 1 ? standardName : numberedName;
     const extras = [...dictionary.pdfExtras, ...extraCharacters(needle ?? '')];
     checkDirection('dictionary', dictionary.pdfExtras);
@@ -96,7 +103,8 @@ export const pdf = defineKind({
     const assembler = (seed: string): Assemble => {
       const inputs = { key: keyOf('pdf', seed), words };
       const outline = {
-        fonts,
+        fonts: isCard ? { ...fonts, objects: [...fonts.objects, paletteObject(seed)] } : fonts,
+        style,
         salt: saltOf(seed),
         info: `<</Title${writeTitle(seed)}${writeProperties(seed)}/Producer(Ballast)>>`,
       };
@@ -119,24 +127,33 @@ export const pdf = defineKind({
       isRevised: extras.some((character) => glyphName(character) !== numberedName(character)),
     };
 
-    if (options.pages !== undefined) {
-      const pageCount = options.pages;
-      const builder = (seed: string): BuildPages => {
+    if (isCard || options.pages !== undefined) {
+      const builder = (seed: string, pageCount: number): BuildPages => {
         const build = assembler(seed);
         return (textBytes, extras) => {
           const object = pageObject(extras.pictures && fonts.names);
           return build(
             pageCount,
-            page(fontSize, textBytes, '', object),
-            page(fontSize, textBytes, line, object),
+            page(fontSize, textBytes, '', object, style),
+            page(fontSize, textBytes, line, object, style),
             extras,
           );
         };
       };
       return {
         ...limits,
-        minBytes: leastPagesBytes(builder('')),
-        make: (size, seed) => fitPages(kernel, seed, size, pageCount, builder(seed)),
+        minBytes: leastPagesBytes(builder('', options.pages ?? 1)),
+        make(size, seed) {
+          const pageCount = options.pages ?? usualPages(size);
+          const pictures = isCard
+            ? cardPictures(
+                kernel,
+                { seed, label: options.label, bytes: size },
+                FIRST_FONT + fonts.objects.length,
+              )
+            : noisePictures(kernel, seed);
+          return fitPages(kernel, seed, size, pageCount, builder(seed, pageCount), pictures);
+        },
       };
     }
 

@@ -2,10 +2,11 @@
 // Every number has a fixed width, so each offset is plain arithmetic.
 import { type Piece, concat, records, series } from '../../piece.js';
 import type { Salt } from '../../salt.js';
-import { NUMBER_DIGITS, type Numbering, PAGES_PER_NODE, objectNumber, stampNumber } from './pages.js';
+import { BLANK, type NumberStyle, OBJECT, REFERENCE, stampDigits } from './numbers.js';
+import { type Numbering, PAGES_PER_NODE } from './pages.js';
 
 const HEADER = Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n', 'latin1');
-const BLANK_REFERENCE = `${objectNumber(0)} 0 R\n`;
+const BLANK_REFERENCE = `${BLANK}${REFERENCE}\n`;
 const OFFSET_DIGITS = 10;
 const BLANK_XREF_ENTRY = `${'0'.repeat(OFFSET_DIGITS)} 00000 n \n`;
 const [SPACE, CARRIAGE_RETURN, LINE_FEED] = [0x20, 0x0d, 0x0a];
@@ -16,7 +17,7 @@ export const FIRST_FONT = 4;
 
 export interface Outline {
   info: string;
-  /** The font objects, and the entries that name them in the pages' resources. */
+  /** The font objects and any palette, and the entries that name the fonts in the pages' resources. */
   fonts: { objects: string[]; names: string };
   pageCount: number;
   /** The size of each page but the last. */
@@ -29,12 +30,19 @@ export interface Outline {
   /** The text of a comment after the last object. */
   comment?: Piece;
   salt: Salt;
+  style: NumberStyle;
 }
 
 /** The references to the objects `base + step x i`, for `count` values of i from `from` on. */
-function references(base: number, step: number, from: number, count: number, salt: Salt): Piece {
+function references(
+  base: number,
+  step: number,
+  from: number,
+  count: number,
+  { salt, style }: Outline,
+): Piece {
   return records(count, BLANK_REFERENCE, (bytes, at, i) => {
-    stampNumber(bytes, at + NUMBER_DIGITS, base + step * (from + i));
+    style.stamp(bytes, at, base + step * (from + i), REFERENCE.length);
     bytes[at + BLANK_REFERENCE.length - 1] = salt.pick(from + i, LINE_FEED, SPACE);
   });
 }
@@ -42,36 +50,37 @@ function references(base: number, step: number, from: number, count: number, sal
 function xrefEntries(count: number, offsetOf: (index: number) => number, salt: Salt): Piece {
   return records(count, BLANK_XREF_ENTRY, (bytes, at, i) => {
     const offset = offsetOf(i);
-    stampNumber(bytes, at + OFFSET_DIGITS, offset);
+    stampDigits(bytes, at + OFFSET_DIGITS, offset);
     // 7.5.4 allows either line end.
     bytes[at + BLANK_XREF_ENTRY.length - 2] = salt.pick(offset, SPACE, CARRIAGE_RETURN);
   });
 }
 
-function node({ firstNode, firstPage }: Numbering, index: number, count: number, salt: Salt): Piece {
+function node({ firstNode, firstPage }: Numbering, index: number, count: number, outline: Outline): Piece {
   return concat([
-    `${objectNumber(firstNode + index)} 0 obj\n<</Type/Pages/Parent 2 0 R/Count ${String(count).padEnd(4)}/Kids[`,
-    references(firstPage, 2, index * PAGES_PER_NODE, count, salt),
+    `${outline.style.write(firstNode + index, OBJECT)}\n<</Type/Pages/Parent 2 0 R/Count ${String(count).padEnd(4)}/Kids[`,
+    references(firstPage, 2, index * PAGES_PER_NODE, count, outline),
     ']>>\nendobj\n',
   ]);
 }
 
 export function assemble(outline: Outline): Piece {
-  const { info, fonts, pageCount, pageBytes, contentsOffset, pages, comment, salt } = outline;
+  const { info, fonts, pageCount, pageBytes, contentsOffset, pages, comment, salt, style } = outline;
   const nodeCount = Math.ceil(pageCount / PAGES_PER_NODE);
   const firstNode = FIRST_FONT + fonts.objects.length;
   const numbering = {
     firstNode,
     firstPage: firstNode + nodeCount,
     firstPicture: firstNode + nodeCount + 2 * pageCount,
+    style,
   };
   const pictures = outline.pictures?.(numbering.firstPicture) ?? concat([]);
   const pictureCount = outline.pictures ? pageCount : 0;
   const objectCount = numbering.firstPicture + pictureCount;
 
   const root = concat([
-    `<</Type/Pages/MediaBox[0 0 612 792]/Resources<</Font<<${fonts.names}>>>>/Count ${objectNumber(pageCount)}/Kids[`,
-    references(firstNode, 1, 0, nodeCount, salt),
+    `<</Type/Pages/MediaBox[0 0 612 792]/Resources<</Font<<${fonts.names}>>>>/Count ${style.write(pageCount)}/Kids[`,
+    references(firstNode, 1, 0, nodeCount, outline),
     ']>>',
   ]);
   const opening = ['<</Type/Catalog/Pages 2 0 R>>', root, info, ...fonts.objects].map((body, i) =>
@@ -80,21 +89,21 @@ export function assemble(outline: Outline): Piece {
   let nodesAt = HEADER.length;
   const openingOffsets = opening.map(({ size }) => (nodesAt += size) - size);
 
-  const nodeBytes = node(numbering, 0, PAGES_PER_NODE, salt).size;
+  const nodeBytes = node(numbering, 0, PAGES_PER_NODE, outline).size;
   const nodes = concat([
-    series(nodeCount - 1, nodeBytes, (i) => node(numbering, i, PAGES_PER_NODE, salt)),
-    node(numbering, nodeCount - 1, pageCount - (nodeCount - 1) * PAGES_PER_NODE, salt),
+    series(nodeCount - 1, nodeBytes, (i) => node(numbering, i, PAGES_PER_NODE, outline)),
+    node(numbering, nodeCount - 1, pageCount - (nodeCount - 1) * PAGES_PER_NODE, outline),
   ]);
   const pagesAt = nodesAt + nodes.size;
   const text = concat([HEADER, ...opening, nodes, pages(numbering)]);
   const body = concat([text, pictures, ...(comment ? ['%', comment, '\n'] : [])]);
   return concat([
     body,
-    `xref\n0 ${objectNumber(objectCount)}\n0000000000 65535 f \n`,
+    `xref\n0 ${style.write(objectCount)}\n0000000000 65535 f \n`,
     xrefEntries(opening.length, (i) => openingOffsets[i]!, salt),
     xrefEntries(nodeCount, (i) => nodesAt + i * nodeBytes, salt),
     xrefEntries(2 * pageCount, (i) => pagesAt + (i >> 1) * pageBytes + (i & 1) * contentsOffset, salt),
     xrefEntries(pictureCount, (i) => text.size + i * (pictures.size / pageCount), salt),
-    `trailer\n<</Size ${objectNumber(objectCount)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${String(body.size).padStart(OFFSET_DIGITS, '0')}\n%%EOF\n`,
+    `trailer\n<</Size ${style.write(objectCount)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${style.write(body.size, '', OFFSET_DIGITS)}\n%%EOF\n`,
   ]);
 }
