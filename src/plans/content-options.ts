@@ -19,17 +19,20 @@ function inheritedBy(own: Content, { spec, revision = 1 }: Job): Content {
   if (revision === 1) return own.kind === undefined || own.kind === (content.kind ?? 'random') ? content : {};
   const kindOf = (group: Content = {}): string => findKind(group.kind ?? content.kind).name;
   const isJobKind = kindOf(own) === kindOf();
-  // A template is a document of one kind.
-  const takes = (kind: string, option: string): boolean =>
-    Object.hasOwn(findKind(kind).options, option) &&
-    (option !== 'template' || !content.kind || kind === kindOf());
+  const takes = (group: Content = {}, option: string): boolean => {
+    const { options } = findKind(kindOf(group));
+    if (!Object.hasOwn(options, option)) return false;
+    // A released job may have set it for other kinds, and its files must not change. No such job has `picture` or `label`.
+    if (options[option]!.isLaterShared)
+      return [content, group].some(({ picture, label }) => (picture ?? label) !== undefined);
+    // A template is a document of one kind.
+    return option !== 'template' || !content.kind || kindOf(group) === kindOf();
+  };
   // An option that fits no group at all stays with the job's own kind, which then refuses it by name.
   const isStray = (option: string): boolean =>
-    isJobKind && !files?.some((group) => takes(kindOf(group.content), option));
+    isJobKind && !files?.some((group) => takes(group.content, option));
   return Object.fromEntries(
-    Object.entries(content).filter(
-      ([option]) => option === 'kind' || takes(kindOf(own), option) || isStray(option),
-    ),
+    Object.entries(content).filter(([option]) => option === 'kind' || takes(own, option) || isStray(option)),
   );
 }
 

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Assets } from '../content/assets/assets.js';
-import type { Content, Engine, Recipe } from '../content/engine.js';
+import type { Content, Engine, Parameters, Recipe } from '../content/engine.js';
 import { BallastError, quote, within } from '../errors.js';
 import { RecentCache } from '../runtime/recent-cache.js';
 import type { YieldIfDue } from '../runtime/time-slicer.js';
@@ -38,18 +38,18 @@ export class PlanContent {
     private readonly engine: Engine,
   ) {}
 
-  /** The recipe of a group's files. If each has a needle of its own, it is that of the plan's last index. */
+  /** The recipe of a group's files. If each has a needle or a label of its own, it is that of the plan's last index. */
   recipe(group: Group): Recipe {
     const { plan, keys, recipes } = this;
     if (!keys.has(group)) keys.set(group, hash('sha256', JSON.stringify(group.parameters)));
     const key = keys.get(group)!;
     return (
-      recipes.get(key) ?? recipes.keep(key, this.recipeWith(group, plan.needleOf(group, plan.total - 1)))
+      recipes.get(key) ?? recipes.keep(key, this.recipeWith(group, plan.ownOptionsOf(group, plan.total - 1)))
     );
   }
 
-  of({ group, bytes, seed, needle }: PlannedFile): Content {
-    return (needle === undefined ? this.recipe(group) : this.recipeWith(group, needle)).make({ bytes }, seed);
+  of({ group, bytes, seed, ownOptions }: PlannedFile): Content {
+    return (ownOptions ? this.recipeWith(group, ownOptions) : this.recipe(group)).make({ bytes }, seed);
   }
 
   /** Checks the options and sizes of every group. It gives the assets that they use, and what the caller should know. */
@@ -66,9 +66,7 @@ export class PlanContent {
     return { assets, warnings: [...warnings].slice(0, MAX_WARNINGS) };
   }
 
-  private recipeWith({ where, parameters }: Group, needle: string | undefined): Recipe {
-    return within(where, () =>
-      this.engine.recipe(needle === undefined ? parameters : { ...parameters, needle }),
-    );
+  private recipeWith({ where, parameters }: Group, ownOptions: Parameters | undefined): Recipe {
+    return within(where, () => this.engine.recipe({ ...parameters, ...ownOptions }));
   }
 }

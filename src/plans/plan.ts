@@ -13,6 +13,8 @@ const MAX_SHARDED_FILES = 4_000_000_000;
 /** Up to this many files, a name needs no {index}: the paths are compared instead. */
 const MAX_COMPARED_FILES = 10_000;
 
+export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
+
 export interface PlannedFile {
   /** Its place among the files of all shards, from 0. */
   index: number;
@@ -22,8 +24,8 @@ export interface PlannedFile {
   bytes: number;
   seed: string;
   group: Group;
-  /** Its own needle, if the group's has `{index}` in it. */
-  needle?: string;
+  /** Its own needle and label, if the group's have `{index}` in them. */
+  ownOptions?: OwnOptions;
   /** With `fileTimes`: its modification time, in seconds since 1970. */
   modified?: number;
 }
@@ -96,10 +98,20 @@ export class Plan {
     return [...positions].filter((position) => position < this.count).map((position) => this.file(position));
   }
 
-  /** Indexes are padded to one width, so no file's needle is the start of another's. Revision 1 plants it as typed. */
-  needleOf({ parameters: { needle, revision } }: Group, index: number): string | undefined {
-    const isOwn = revision !== 1 && typeof needle === 'string' && needle.includes('{index}');
-    return isOwn ? needle.replaceAll('{index}', this.names.indexOf(index)) : undefined;
+  /** Indexes are padded to one width, so no file's needle is the start of another's. Revision 1 plants a needle as typed. */
+  ownOptionsOf({ parameters }: Group, index: number): OwnOptions | undefined {
+    let own: OwnOptions | undefined;
+    for (const name of ['needle', 'label'] as const) {
+      const text = parameters[name];
+      if (
+        typeof text !== 'string' ||
+        !text.includes('{index}') ||
+        (name === 'needle' && parameters.revision === 1)
+      )
+        continue;
+      own = { ...own, [name]: text.replaceAll('{index}', this.names.indexOf(index)) };
+    }
+    return own;
   }
 
   /** For each group, a name that is as long as any of its files has. */
@@ -158,7 +170,7 @@ export class Plan {
       bytes,
       seed,
       group,
-      needle: this.needleOf(group, index),
+      ownOptions: this.ownOptionsOf(group, index),
       modified: this.timeAt?.(index),
     };
   }

@@ -7,7 +7,11 @@ export function planWarnings({ resolved: { spec }, groups, longestNames }: Plan)
     .filter(
       (option) => groups.length > 0 && groups.every(({ parameters }) => parameters[option] === undefined),
     )
-    .map((option) => `content.${option} has no effect, because no group's kind takes it.`);
+    .map((option) =>
+      groups.some(({ parameters }) => findKind(parameters.kind).options[option]?.isLaterShared)
+        ? `content.${option} has no effect here. Set it in the group's own content, or set content.picture too.`
+        : `content.${option} has no effect, because no group's kind takes it.`,
+    );
   const misnamed = groups.flatMap(({ parameters }, i) => {
     if (spec.name === undefined || (spec.files?.[i]?.content?.kind ?? spec.content?.kind) !== undefined)
       return [];

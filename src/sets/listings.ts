@@ -39,9 +39,15 @@ export function* indexOf(folder: string, entries: Iterable<string | PlannedFile>
 export function* manifestOf(plan: Plan, format: ManifestFormat, url: string): Generator<string> {
   yield manifestHeader(format);
   for (let index = 0; index < plan.total; index++) {
-    const { path, bytes, needle, modified } = plan.file(index);
+    const { path, bytes, ownOptions, modified } = plan.file(index);
     const date = modified === undefined ? undefined : formatDate(modified);
-    yield manifestLine(format, { path, bytes, url: url + encodePath(path), needle, modified: date });
+    yield manifestLine(format, {
+      path,
+      bytes,
+      url: url + encodePath(path),
+      needle: ownOptions?.needle,
+      modified: date,
+    });
   }
 }
 

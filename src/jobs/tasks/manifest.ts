@@ -1,5 +1,6 @@
 import type { Stats } from 'node:fs';
 import type { Parameters } from '../../content/engine.js';
+import { schemaText } from '../../content/schema/syntax.js';
 import type { Group } from '../../plans/groups.js';
 import { type ManifestFormat, manifestHeader, manifestLine } from '../../plans/manifest.js';
 import type { PlannedFile } from '../../plans/plan.js';
@@ -28,7 +29,9 @@ export interface ManifestPage {
 
 function queryOf(parameters: Parameters): string {
   const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
-  return given.map(([name, value]) => `${name}=${encodeURIComponent(String(value))}`).join('&');
+  // Only a schema can be a list.
+  const textOf = (value: unknown): string => (Array.isArray(value) ? schemaText(value) : String(value));
+  return given.map(([name, value]) => `${name}=${encodeURIComponent(textOf(value))}`).join('&');
 }
 
 /** A file that has only been touched is no longer the job's, but it is still there. */
@@ -49,15 +52,16 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
   for (; position < Math.min(plan.count, from + PAGE_FILES) && text.length < PAGE_CHARACTERS; position++) {
     await files.yieldIfDue();
     const file = plan.file(position);
-    const { path, bytes, seed, group, folder, needle } = file;
+    const { path, bytes, seed, group, folder, ownOptions } = file;
     if (needsDisk && !folders.has(folder)) folders.set(folder, disk.hasFolder(folder));
     const stats = folders.get(folder) ? disk.stat(path) : undefined;
     if (wasSkipped(files, file, stats)) continue;
     const written = isThere(files, file, stats);
     if (!queries.has(group)) queries.set(group, queryOf(group.parameters));
-    const query = needle === undefined ? queries.get(group) : queryOf({ ...group.parameters, needle });
+    const query = ownOptions ? queryOf({ ...group.parameters, ...ownOptions }) : queries.get(group);
     const url = `${origin}/v1/content/${bytes}.${group.extension}?${query}&seed=${encodeURIComponent(seed)}`;
     const modified = file.modified === undefined ? undefined : formatDate(file.modified);
+    const needle = ownOptions?.needle;
     const isShown = withWritten || (format === 'ndjson' && !written);
     text += manifestLine(format, { path, bytes, url, needle, modified, ...(isShown && { written }) });
   }
