@@ -60,7 +60,7 @@ export class ContentPanel {
     this.kindField.value = (this.kinds.find(({ name }) => name === saved.get('kind')) ?? this.kinds[0]!).name;
     this.showOptions();
     for (const field of this.form.querySelectorAll<HTMLInputElement>('[name]:not(#kind)'))
-      field.value = saved.get(field.name) ?? field.defaultValue ?? '';
+      field.value = saved.get(field.name) ?? field.defaultValue ?? field.value;
   }
 
   private showOptions(): void {

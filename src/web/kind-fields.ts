@@ -49,7 +49,7 @@ function exampleButtons(
   return element('div', { className: 'buttons' }, ...buttons);
 }
 
-/** A field whose value is empty for as long as the option has its default. */
+/** A field whose value is empty for as long as the option has the server's default. */
 export function optionField({
   name,
   type,
@@ -58,12 +58,17 @@ export function optionField({
   examples,
   default: fallback,
 }: Schemas['Option']): HTMLElement {
-  const values = type === 'boolean' ? ['false', 'true'] : choices;
+  const values = type === 'boolean' ? [...(fallback === undefined ? [''] : []), 'false', 'true'] : choices;
+  // The page offers the card first.
+  const offered = name === 'picture' ? 'card' : String(fallback ?? '');
   const choice = (value: string): HTMLElement =>
     element(
       'option',
-      { value: value === String(fallback) ? '' : value, selected: value === String(fallback) },
-      value,
+      {
+        value: value === String(fallback) && value === offered ? '' : value,
+        defaultSelected: value === offered,
+      },
+      value || 'as usual',
     );
   const example = type === 'date' ? 'such as 2024-05-17' : 'optional';
   const input = values

@@ -97,6 +97,20 @@ test('with a token and by keyboard, a job is tried, started, watched, cancelled 
   expect([filesIn(root), complaints]).toEqual([[], []]);
 });
 
+test('the page offers the card first, and noise stays a choice across a reload', async () => {
+  const { page, complaints } = await setUp();
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption('jpeg');
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('200KB');
+  await page.waitForURL(/200KB/);
+  expect((await downloaded(page))[1].equals(make('200KB.jpg', { picture: 'card' }))).toBe(true);
+  await page.getByRole('combobox', { name: 'Picture' }).selectOption('noise');
+  await page.waitForURL(/picture=noise/);
+  await page.reload();
+  await page.locator('#preview img').waitFor();
+  expect((await downloaded(page))[1].equals(make('200KB.jpg'))).toBe(true);
+  expect(complaints).toEqual([]);
+});
+
 test('each kind has a preview that suits it', async () => {
   const { page, complaints } = await setUp();
   const previews = {
