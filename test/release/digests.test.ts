@@ -37,8 +37,9 @@ function digestsOf(spec, revision) {
 }
 
 const ALL = [...SPECS, ...WITH_ASSETS];
-/** The only specs that revision 2 may change. The word list has accented letters. A schema came later, and has one layout. */
-const isCorrected = (spec) => /^kind=(xlsx(?!&schema)|pptx|pdf.*(dictionary=words|é))/.test(spec);
+/** The only specs that revision 2 may change. The word list has accented letters. Schemas, cards and pages came later, and have one layout. */
+const isCorrected = (spec) =>
+  /^kind=(xlsx(?!&schema)|pptx(?!&(picture|pages|label))|pdf.*(dictionary=words|é))/.test(spec);
 
 test.each(ALL)('%s gives its released bytes in revision 1', (spec) => expectPinned(spec, digestsOf(spec, 1)));
 

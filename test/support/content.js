@@ -125,6 +125,15 @@ export const SPECS = [
   ),
   'kind=csv&schema=id,name,email,country,date,amount:decimal',
   'kind=xlsx&schema=id(999),text(0..3000),big:int(-999999999999999..999999999999999)&dictionary=lorem',
+  ...['png', 'jpeg', 'gif', 'mp4', 'docx', 'pptx', 'pdf'].map((kind) => `kind=${kind}&picture=card`),
+  ...['png', 'gif'].map((kind) => `kind=${kind}&label=Zoë's <1>&width=333&height=77`),
+  'kind=jpeg&label=Zoë&width=641&orientation=6&created=2020-01-02',
+  'kind=mp4&label=Take 2&width=100&height=50&duration=90s&fps=29.97&audio=false',
+  'kind=pdf&label=Report&pages=7&needle=zebra42',
+  ...['docx', 'pptx'].flatMap((kind) => [
+    `kind=${kind}&pages=20&needle=zebra42`,
+    `kind=${kind}&label=Report&pages=3`,
+  ]),
 ];
 
 export function parametersOf(spec) {

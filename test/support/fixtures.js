@@ -6,7 +6,9 @@ import { createLog } from '../../src/telemetry/log.js';
 import { startService } from '../../src/server/start.js';
 import { serve } from './ballast.js';
 import { clientOf } from './client.js';
+import { engine, parametersOf } from './content.js';
 import { removeFolder, subfolder, temporaryFolder } from './folders.js';
+import { save } from './readers.js';
 
 export function scratch() {
   const folder = temporaryFolder();
@@ -67,4 +69,9 @@ export async function serverOn(mounting, extraEnv = {}) {
     return (api = await server({ ...env, ...(await meanwhile?.()) }));
   };
   return { filesystem, root, env, api, restart };
+}
+
+/** Writes content to a file named after its extension, and gives the path. */
+export function saved(name, query, folder = scratch()) {
+  return save(engine.open(name, parametersOf(query)), join(folder, name.replace(/^.*?\./, 'a.')));
 }

@@ -97,3 +97,28 @@ export async function sniffedType(content) {
   content.fill(start, 0);
   return (await (await npmReader('file-type')).fileTypeFromBuffer(start))?.ext;
 }
+
+/** Decodes a whole file, and gives what ffprobe says of its stream. */
+export async function ffmpeg(path) {
+  // A plain WAV names no layout of channels, and ffmpeg would remark on guessing one.
+  const noGuess = path.endsWith('.wav') ? ['-guess_layout_max', 0] : [];
+  // It would also remark on any GIF whose one frame is larger than what it probes by default.
+  const probesAll = path.endsWith('.gif') ? ['-probesize', '200M'] : [];
+  await quietly('ffmpeg', [
+    '-v',
+    'warning',
+    '-xerror',
+    '-err_detect',
+    'explode',
+    ...noGuess,
+    ...probesAll,
+    '-i',
+    path,
+    '-f',
+    'null',
+    '-',
+  ]);
+  return JSON.parse(
+    await quietly('ffprobe', ['-v', 'warning', '-of', 'json', '-show_streams', ...probesAll, path]),
+  ).streams[0];
+}

@@ -4,13 +4,14 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { openPage } from '../support/browser.js';
-import { GB, KB, MB, engine, occurrences, parametersOf } from '../support/content.js';
+import { GB, KB, MB, engine, occurrences } from '../support/content.js';
 import { tmpfs } from '../support/filesystems.js';
-import { mounted, scratch, server } from '../support/fixtures.js';
+import { mounted, saved, scratch, server } from '../support/fixtures.js';
 import { attempt, run } from '../support/programs.js';
 import {
   checkStructure,
   duckdb,
+  ffmpeg,
   npmReader,
   pdfText,
   pythonMedia,
@@ -18,27 +19,6 @@ import {
   save,
   sniffedType,
 } from '../support/readers.js';
-
-/** Decodes a whole file, and gives what ffprobe says of its stream. */
-async function ffmpeg(path) {
-  // A plain WAV names no layout of channels, and ffmpeg would remark on guessing one.
-  const noGuess = path.endsWith('.wav') ? ['-guess_layout_max', 0] : [];
-  await quietly('ffmpeg', [
-    '-v',
-    'warning',
-    '-xerror',
-    '-err_detect',
-    'explode',
-    ...noGuess,
-    '-i',
-    path,
-    '-f',
-    'null',
-    '-',
-  ]);
-  return JSON.parse(await quietly('ffprobe', ['-v', 'warning', '-of', 'json', '-show_streams', path]))
-    .streams[0];
-}
 
 async function archiveBytes(path) {
   await quietly('bsdtar', ['-tf', path]);
@@ -241,10 +221,6 @@ describe.each(Object.entries(KINDS))('%s', (kind, [extension, described, sniffed
     }
   });
 });
-
-function saved(name, query, folder = scratch()) {
-  return save(engine.open(name, parametersOf(query)), join(folder, name.replace(/^.*?\./, 'a.')));
-}
 
 test.each(['png', 'jpg', 'gif'])(
   'a %s has the sides asked for, whether they leave much room or little',

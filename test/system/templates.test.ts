@@ -7,7 +7,15 @@ import { engine, occurrences, unzip } from '../support/content.js';
 import { subfolder } from '../support/folders.js';
 import { scratch } from '../support/fixtures.js';
 import { run } from '../support/programs.js';
-import { checkStructure, libreOffice, officeErrors, pdfText, python, save } from '../support/readers.js';
+import {
+  checkStructure,
+  libreOffice,
+  officeErrors,
+  pdfText,
+  python,
+  pythonMedia,
+  save,
+} from '../support/readers.js';
 
 const CUSTOM =
   '<Properties xmlns="http://schemas.openxmlformats.org/officeDocument/2006/custom-properties" xmlns:vt="http://schemas.openxmlformats.org/officeDocument/2006/docPropsVTypes">' +
@@ -98,3 +106,17 @@ test.each(['docx', 'xlsx', 'pptx'])(
     }
   },
 );
+
+test.each(['docx', 'pptx'])('a %s template gains the pages asked for, each with its card', async (kind) => {
+  const [assets, folder] = [await templatesOf(kind), scratch()];
+  const maker = new Engine(await loadAssets(assets));
+  const template = join(assets, `libreoffice.${kind}`);
+  const path = save(
+    maker.open(`1MB.${kind}`, { template: 'libreoffice', pages: 4, picture: 'card' }),
+    join(folder, `a.${kind}`),
+  );
+  const faultsOf = async (file) => (await officeErrors(file)).map(({ description }) => description);
+  expect(await faultsOf(template)).toEqual(expect.arrayContaining(await faultsOf(path)));
+  const [after, before] = await pythonMedia(...(await libreOffice([path, template], 'pdf')));
+  expect(after.pages).toBe(before.pages + 4);
+});
