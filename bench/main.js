@@ -2,6 +2,7 @@
 import { cpus } from 'node:os';
 import { ext4 } from '../test/support/filesystems.js';
 import { find, run } from '../test/support/programs.js';
+import { cards } from './cards.js';
 import { disk } from './disk.js';
 import { library } from './library.js';
 import { Table } from './measure.js';
@@ -15,7 +16,7 @@ import { tables } from './tables.js';
 import { tls } from './tls.js';
 import { wire } from './wire.js';
 
-const SECTIONS = { wire, tables, small, requests, tls, modes, memory, library, rigs, sets, disk };
+const SECTIONS = { wire, tables, cards, small, requests, tls, modes, memory, library, rigs, sets, disk };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !(name in SECTIONS));
 if (unknown)
