@@ -20,6 +20,9 @@ export const needleOption = lineOption(
   MAX_NEEDLE_BYTES,
 );
 
+/** In a job, each file may have a needle of its own, and they often share their longest word. */
+let last: { words: Words; term: string; kept: Words } | undefined;
+
 /** Marks the words that hold `term`, and counts them. */
 function wordsHolding(
   { folded, foldedEnds }: Dictionary,
@@ -50,6 +53,7 @@ export function vocabulary(dictionary: Dictionary, format: Format, needle?: stri
   const term = fold(needle)
     .split(/[ .]/)
     .reduce((longest, word) => (word.length > longest.length ? word : longest));
+  if (last?.words === words && last.term === term) return last.kept;
   const { marks, count } =
     term === '' ? { marks: undefined, count: Infinity } : wordsHolding(dictionary, term);
   if (!marks || count > words.count / 2 || words.count - count < 2) {
@@ -57,5 +61,6 @@ export function vocabulary(dictionary: Dictionary, format: Format, needle?: stri
       `needle: ${quote(needle)} is too common in the text to occur only once. Use a longer one.`,
     );
   }
-  return count === 0 ? words : withoutWords(words, marks);
+  last = { words, term, kept: count === 0 ? words : withoutWords(words, marks) };
+  return last.kept;
 }

@@ -23,9 +23,15 @@ interface Lines {
   block: SlotBlock;
   /** Where the block stands after each number of lines, from 0. */
   extents: Extent[];
+  /** All that is not drawn from the dictionary, as a needle is compared with it. */
+  fixedText?: string;
 }
 
+/** In a job, each file may have a needle of its own, and the lines are mostly the same for all. */
+let last: { kernel: Kernel; words: Words; format: LogFormat; lines: Lines } | undefined;
+
 function layOut(kernel: Kernel, words: Words, format: LogFormat): Lines {
+  if (last?.kernel === kernel && last.words === words && last.format === format) return last.lines;
   const writer = new SlotWriter(words);
   const blank = `${format.day(0)}00:00:00`;
   const stamp = (before: string, after: string): SlotWriter =>
@@ -38,19 +44,25 @@ function layOut(kernel: Kernel, words: Words, format: LogFormat): Lines {
     format.line(writer, stamp);
     extents.push(writer.extent);
   }
-  return { block: writer.build(kernel), extents };
+  last = { kernel, words, format, lines: { block: writer.build(kernel), extents } };
+  return last.lines;
+}
+
+function withoutDigits(text: string): string {
+  return fold(text).replace(/\d+/g, '0');
+}
+
+function fixedTextOf({ layout }: SlotBlock, format: LogFormat): string {
+  const months = Array.from({ length: 12 }, (_, month) => format.day(31 * DAY_SECONDS * month));
+  return withoutDigits(
+    [Buffer.from(layout).toString('latin1'), format.lastLine('', '', undefined), ...months].join('\n'),
+  );
 }
 
 /** The words are kept clear of a needle, but the fixed parts of a line and its numbers cannot be. */
-function checkNeedle(needle: string, { block }: Lines, format: LogFormat): void {
-  const fixed = [Buffer.from(block.layout).toString('latin1'), format.lastLine('', '', undefined)];
-  const months = Array.from({ length: 12 }, (_, month) => format.day(31 * DAY_SECONDS * month));
-  const withoutDigits = (text: string): string => fold(text).replace(/\d+/g, '0');
-  if (
-    /\p{L}/u.test(needle) &&
-    !withoutDigits([...fixed, ...months].join('\n')).includes(withoutDigits(needle))
-  )
-    return;
+function checkNeedle(needle: string, lines: Lines, format: LogFormat): void {
+  lines.fixedText ??= fixedTextOf(lines.block, format);
+  if (/\p{L}/u.test(needle) && !lines.fixedText.includes(withoutDigits(needle))) return;
   throw invalidOption(
     `needle: ${quote(needle)} could also occur in an ordinary line of the log. Use a rarer one, with letters.`,
   );
