@@ -462,8 +462,8 @@ paths:
       parameters:
         - name: format
           in: query
-          schema: { type: string, enum: [ndjson, csv, sitemap] }
-          description: A list of all files. Without it, the answer is the HTML index of the top folder.
+          schema: { type: string, enum: [ndjson, csv, sitemap, sha256sum, md5sum, changes] }
+          description: A list of all files, or with `changes` of those that the last step changed. Without it, the answer is the HTML index of the top folder.
         - name: page
           in: query
           schema: { type: integer, minimum: 1, maximum: 1000000 }
@@ -484,6 +484,7 @@ paths:
             text/html: { schema: { type: string } }
             application/x-ndjson: { schema: { type: string } }
             text/csv: { schema: { type: string } }
+            text/plain: { schema: { type: string } }
             application/xml: { schema: { type: string } }
         '301': &toFolder { description: A folder's address ends in a slash. }
         '400': { $ref: '#/components/responses/BadRequest' }
@@ -861,8 +862,8 @@ paths:
         - {
             name: format,
             in: query,
-            schema: { type: string, enum: [ndjson, csv] },
-            description: 'By default Accept decides, and then `ndjson`.',
+            schema: { type: string, enum: [ndjson, csv, sha256sum, md5sum] },
+            description: "By default Accept decides, and then `ndjson`. The paths of checksums are from the job's directory.",
           }
         - {
             name: written,
@@ -876,6 +877,7 @@ paths:
           content:
             application/x-ndjson: { schema: { type: string } }
             text/csv: { schema: { type: string } }
+            text/plain: { schema: { type: string } }
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
@@ -889,10 +891,17 @@ paths:
     post:
       operationId: verifyJob
       tags: [jobs]
-      summary: Start a job that reads another job's files back
+      summary: Start a job that checks another job's files, or a copy of them
       security: *token
+      requestBody:
+        description: With no body, the files are checked where the job wrote them.
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/VerifyRequest' }
+            example: { directory: restored }
       responses:
         '202': *accepted
+        '413': { $ref: '#/components/responses/TooLarge' }
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
@@ -900,6 +909,31 @@ paths:
         '409': { $ref: '#/components/responses/Conflict' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+
+  /v1/jobs/{id}/advance:
+    parameters: *jobId
+    post:
+      operationId: advanceJob
+      tags: [jobs]
+      summary: Change a job's files in place, into a later generation
+      security: *token
+      requestBody:
+        description: With no body, it goes to the next generation.
+        content:
+          application/json:
+            schema: { $ref: '#/components/schemas/AdvanceRequest' }
+            example: { generation: 3 }
+      responses:
+        '202': *accepted
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        '404': { $ref: '#/components/responses/NotFound' }
+        '409': { $ref: '#/components/responses/Conflict' }
+        '413': { $ref: '#/components/responses/TooLarge' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+        '507': { $ref: '#/components/responses/NoRoom' }
 
   /__down:
     get:
@@ -1648,7 +1682,13 @@ components:
       properties:
         min: { $ref: '#/components/schemas/Quantity' }
         max: { $ref: '#/components/schemas/Quantity' }
-        distribution: { type: string, enum: [uniform, lognormal], description: '`uniform` by default.' }
+        median: { $ref: '#/components/schemas/Quantity' }
+        distribution:
+          {
+            type: string,
+            enum: [uniform, lognormal],
+            description: '`uniform` by default, or `lognormal` with a `median`.',
+          }
 
     FileGroup:
       type: object
@@ -1658,6 +1698,13 @@ components:
         size:
           { anyOf: [{ $ref: '#/components/schemas/SizeRange' }, { $ref: '#/components/schemas/Quantity' }] }
         count: { type: integer, minimum: 1, maximum: 2000000000, description: 1 by default. }
+        weight:
+          {
+            type: number,
+            minimum: 0.000001,
+            maximum: 1000000000,
+            description: "With `totalSize`, in place of `count`: the group's share of the files. 1 by default.",
+          }
         content: { $ref: '#/components/schemas/Content' }
 
     Fill:
@@ -1671,11 +1718,61 @@ components:
         inodesPercent: { type: number, minimum: 0, maximum: 100, description: As `df -i` counts it. }
         fileSize: { $ref: '#/components/schemas/Quantity' }
 
+    Changes:
+      type: object
+      description: What each step does, in percent of the first generation's files. One that is left out is 0.
+      additionalProperties: false
+      minProperties: 1
+      properties:
+        add: &percent { type: number, minimum: 0, maximum: 100 }
+        modify: *percent
+        append: *percent
+        rename: *percent
+        touch: *percent
+        delete: *percent
+
+    Generation:
+      {
+        type: integer,
+        minimum: 0,
+        maximum: 1000,
+        description: How many steps of `changes` the files have been through.,
+      }
+
+    Compare:
+      {
+        type: string,
+        enum: [size, bytes, times],
+        description: 'What a check compares: `bytes` by default. `times` is bytes and times.',
+      }
+
+    AdvanceRequest:
+      type: object
+      additionalProperties: false
+      properties:
+        generation: { $ref: '#/components/schemas/Generation' }
+
+    VerifyRequest:
+      type: object
+      description: Where a copy of the job's files is. What is left out is as in the job.
+      additionalProperties: false
+      properties:
+        volume: { type: string }
+        directory: { type: string, description: "The folder that stands for the job's `directory`." }
+        compare: { $ref: '#/components/schemas/Compare' }
+
     JobSpec:
       type: object
       description: Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files.
       additionalProperties: false
       properties:
+        type:
+          {
+            type: string,
+            enum: [write, verify],
+            description: '`verify` writes nothing, and checks that `directory` holds these files.',
+          }
+        compare: { $ref: '#/components/schemas/Compare' }
         volume: { type: string, description: May be left out when there is only one. }
         directory: { type: string, description: From the volume's root. By default it is the job's id. }
         seed: { anyOf: [{ type: string }, { type: number }], description: A fresh one by default. }
@@ -1683,30 +1780,62 @@ components:
         revision: { type: integer, enum: [1, 2], description: 'By default it is 2, or BALLAST_REVISION.' }
         content: { $ref: '#/components/schemas/Content' }
         files: { type: array, minItems: 1, maxItems: 1000, items: { $ref: '#/components/schemas/FileGroup' } }
-        preset: { type: string, enum: [ladder], description: 17 sizes from 5KB to 1GB. }
+        preset:
+          {
+            type: string,
+            enum: [ladder, share],
+            description: "`ladder` has 17 sizes from 5KB to 1GB. `share` is an office's file share.",
+          }
+        totalSize: { $ref: '#/components/schemas/Quantity' }
         count:
           {
             type: integer,
             minimum: 1,
             maximum: 2000000000,
-            description: 'With `preset`: the files of each size.',
+            description: 'For a ladder, the files of each size. For a share, all its files.',
           }
         maxSize: { $ref: '#/components/schemas/Quantity' }
         fill: { $ref: '#/components/schemas/Fill' }
         name:
           {
             type: string,
-            description: 'Takes {index}, {size}, {random}, {word} and {ext}. By default it is file-{index}.{ext}.',
+            description: 'Takes {index}, {size}, {random}, {word}, {title} and {ext}. By default it is file-{index}.{ext}.',
           }
         prefix: { type: string }
         folderPerSize: { type: boolean }
         tree:
           type: object
           additionalProperties: false
-          required: [depth, fanout]
+          description: Give `depth` and `fanout`, or the shape `natural`.
           properties:
-            depth: { type: integer, minimum: 1, maximum: 32 }
+            shape:
+              {
+                type: string,
+                enum: [even, natural],
+                description: '`natural` has named folders of uneven size and depth.',
+              }
+            depth:
+              {
+                type: integer,
+                minimum: 1,
+                maximum: 32,
+                description: 'For a natural tree it is the most, and 8 by default.',
+              }
             fanout: { type: integer, minimum: 1, maximum: 100000 }
+        awkwardNames:
+          description: Further files, in a folder `awkward`, whose names break copies.
+          anyOf:
+            - {
+                type: array,
+                minItems: 1,
+                maxItems: 6,
+                items: { type: string, enum: [unicode, case, windows, url, long, empty] },
+              }
+            - { type: boolean }
+        changes:
+          description: '`true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%.'
+          anyOf: [{ $ref: '#/components/schemas/Changes' }, { type: boolean }]
+        generation: { $ref: '#/components/schemas/Generation' }
         fileTimes:
           type: object
           description: The range from which each file's modification time is drawn.
@@ -1750,7 +1879,7 @@ components:
           {
             type: integer,
             format: int64,
-            description: 'Absent if more than a million sizes are drawn, or the sum is 8PB or more.',
+            description: 'Absent if it would take long to add up, or is 8PB or more.',
           }
         warnings: { $ref: '#/components/schemas/Warnings' }
 
@@ -1780,6 +1909,7 @@ components:
         availableBytes: { type: integer, format: int64 }
         reserveBytes: { type: integer, format: int64 }
         warnings: { $ref: '#/components/schemas/Warnings' }
+        expanded: { $ref: '#/components/schemas/JobSpec' }
         sample:
           type: array
           description: The first ten files.
@@ -1813,23 +1943,72 @@ components:
       required: [path, problem, expectedBytes]
       properties:
         path: { type: string }
-        problem: { type: string, enum: [missing, short, changed] }
-        expectedBytes: { type: integer, format: int64 }
+        problem:
+          {
+            type: string,
+            enum: [missing, short, changed, extra, renamed, stale, wrongTime, rewritten, unreadable],
+          }
+        expectedBytes: { type: integer, format: int64, description: It is 0 where there should be no file. }
         actualBytes: { type: integer, format: int64 }
         firstMismatch: { type: integer, format: int64 }
+        actualPath: { type: string, description: 'For `renamed`: where the file is.' }
+        generation:
+          { type: integer, description: 'For `stale`: the last generation in which the file was so.' }
+        expectedTime: { type: string, format: date-time }
+        actualTime: { type: string, description: 'For `wrongTime`, in ISO 8601.' }
+        cause: { type: string, description: 'For `unreadable`.' }
 
     Verification:
       type: object
-      required: [missing, short, changed, findings]
+      description: How many files have each problem. Any but `rewritten` fails the check.
+      required:
+        [
+          missing,
+          short,
+          changed,
+          extra,
+          renamed,
+          stale,
+          wrongTime,
+          rewritten,
+          unreadable,
+          filesRead,
+          findings,
+        ]
       properties:
-        missing: { type: integer, format: int64 }
-        short: { type: integer, format: int64 }
-        changed: { type: integer, format: int64 }
+        missing: &tally { type: integer, format: int64 }
+        short: *tally
+        changed: *tally
+        extra: *tally
+        renamed: *tally
+        stale: *tally
+        wrongTime: *tally
+        rewritten: *tally
+        unreadable: *tally
+        filesRead: { type: integer, format: int64, description: The files whose bytes were compared. }
         findings:
           {
             type: array,
             description: Up to 100 of the files.,
             items: { $ref: '#/components/schemas/Finding' },
+          }
+
+    Changed:
+      type: object
+      description: What the last advance did. Each file counts once, also over several steps.
+      required: [add, modify, append, rename, touch, delete, newBytes]
+      properties:
+        add: *tally
+        modify: *tally
+        append: *tally
+        rename: *tally
+        touch: *tally
+        delete: *tally
+        newBytes:
+          {
+            type: integer,
+            format: int64,
+            description: 'Added and modified files count whole, and an appended one from its first new byte.',
           }
 
     Job:
@@ -1890,6 +2069,8 @@ components:
         warnings: { $ref: '#/components/schemas/Warnings' }
         waitingFor: { type: string, description: What keeps an unfinished job from going on. }
         reached: { $ref: '#/components/schemas/Reached' }
+        generation: { $ref: '#/components/schemas/Generation' }
+        changed: { $ref: '#/components/schemas/Changed' }
         verifies: { type: string, description: 'For a verify job, the id of the job that it checks.' }
         verification: { $ref: '#/components/schemas/Verification' }
 

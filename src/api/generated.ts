@@ -604,8 +604,27 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Start a job that reads another job's files back */
+        /** Start a job that checks another job's files, or a copy of them */
         post: operations["verifyJob"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/jobs/{id}/advance": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Change a job's files in place, into a later generation */
+        post: operations["advanceJob"];
         delete?: never;
         options?: never;
         head?: never;
@@ -1298,8 +1317,9 @@ export interface components {
         SizeRange: {
             min: components["schemas"]["Quantity"];
             max: components["schemas"]["Quantity"];
+            median?: components["schemas"]["Quantity"];
             /**
-             * @description `uniform` by default.
+             * @description `uniform` by default, or `lognormal` with a `median`.
              * @enum {string}
              */
             distribution?: "uniform" | "lognormal";
@@ -1308,6 +1328,8 @@ export interface components {
             size: components["schemas"]["SizeRange"] | components["schemas"]["Quantity"];
             /** @description 1 by default. */
             count?: number;
+            /** @description With `totalSize`, in place of `count`: the group's share of the files. 1 by default. */
+            weight?: number;
             content?: components["schemas"]["Content"];
         };
         /** @description One target, and the size of the files that reach it. */
@@ -1320,8 +1342,40 @@ export interface components {
             inodesPercent?: number;
             fileSize?: components["schemas"]["Quantity"];
         };
+        /** @description What each step does, in percent of the first generation's files. One that is left out is 0. */
+        Changes: {
+            add?: number;
+            modify?: number;
+            append?: number;
+            rename?: number;
+            touch?: number;
+            delete?: number;
+        };
+        /** @description How many steps of `changes` the files have been through. */
+        Generation: number;
+        /**
+         * @description What a check compares: `bytes` by default. `times` is bytes and times.
+         * @enum {string}
+         */
+        Compare: "size" | "bytes" | "times";
+        AdvanceRequest: {
+            generation?: components["schemas"]["Generation"];
+        };
+        /** @description Where a copy of the job's files is. What is left out is as in the job. */
+        VerifyRequest: {
+            volume?: string;
+            /** @description The folder that stands for the job's `directory`. */
+            directory?: string;
+            compare?: components["schemas"]["Compare"];
+        };
         /** @description Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files. */
         JobSpec: {
+            /**
+             * @description `verify` writes nothing, and checks that `directory` holds these files.
+             * @enum {string}
+             */
+            type?: "write" | "verify";
+            compare?: components["schemas"]["Compare"];
             /** @description May be left out when there is only one. */
             volume?: string;
             /** @description From the volume's root. By default it is the job's id. */
@@ -1338,22 +1392,35 @@ export interface components {
             content?: components["schemas"]["Content"];
             files?: components["schemas"]["FileGroup"][];
             /**
-             * @description 17 sizes from 5KB to 1GB.
+             * @description `ladder` has 17 sizes from 5KB to 1GB. `share` is an office's file share.
              * @enum {string}
              */
-            preset?: "ladder";
-            /** @description With `preset`: the files of each size. */
+            preset?: "ladder" | "share";
+            totalSize?: components["schemas"]["Quantity"];
+            /** @description For a ladder, the files of each size. For a share, all its files. */
             count?: number;
             maxSize?: components["schemas"]["Quantity"];
             fill?: components["schemas"]["Fill"];
-            /** @description Takes {index}, {size}, {random}, {word} and {ext}. By default it is file-{index}.{ext}. */
+            /** @description Takes {index}, {size}, {random}, {word}, {title} and {ext}. By default it is file-{index}.{ext}. */
             name?: string;
             prefix?: string;
             folderPerSize?: boolean;
+            /** @description Give `depth` and `fanout`, or the shape `natural`. */
             tree?: {
-                depth: number;
-                fanout: number;
+                /**
+                 * @description `natural` has named folders of uneven size and depth.
+                 * @enum {string}
+                 */
+                shape?: "even" | "natural";
+                /** @description For a natural tree it is the most, and 8 by default. */
+                depth?: number;
+                fanout?: number;
             };
+            /** @description Further files, in a folder `awkward`, whose names break copies. */
+            awkwardNames?: ("unicode" | "case" | "windows" | "url" | "long" | "empty")[] | boolean;
+            /** @description `true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%. */
+            changes?: components["schemas"]["Changes"] | boolean;
+            generation?: components["schemas"]["Generation"];
             /** @description The range from which each file's modification time is drawn. */
             fileTimes?: {
                 /** @description The oldest time: a date such as `2024-05-17`, or an age such as `90d`. */
@@ -1389,7 +1456,7 @@ export interface components {
             filesTotal: number;
             /**
              * Format: int64
-             * @description Absent if more than a million sizes are drawn, or the sum is 8PB or more.
+             * @description Absent if it would take long to add up, or is 8PB or more.
              */
             bytesTotal?: number;
             warnings: components["schemas"]["Warnings"];
@@ -1411,6 +1478,7 @@ export interface components {
             /** Format: int64 */
             reserveBytes: number;
             warnings?: components["schemas"]["Warnings"];
+            expanded?: components["schemas"]["JobSpec"];
             /** @description The first ten files. */
             sample: {
                 path: string;
@@ -1433,14 +1501,28 @@ export interface components {
         Finding: {
             path: string;
             /** @enum {string} */
-            problem: "missing" | "short" | "changed";
-            /** Format: int64 */
+            problem: "missing" | "short" | "changed" | "extra" | "renamed" | "stale" | "wrongTime" | "rewritten" | "unreadable";
+            /**
+             * Format: int64
+             * @description It is 0 where there should be no file.
+             */
             expectedBytes: number;
             /** Format: int64 */
             actualBytes?: number;
             /** Format: int64 */
             firstMismatch?: number;
+            /** @description For `renamed`: where the file is. */
+            actualPath?: string;
+            /** @description For `stale`: the last generation in which the file was so. */
+            generation?: number;
+            /** Format: date-time */
+            expectedTime?: string;
+            /** @description For `wrongTime`, in ISO 8601. */
+            actualTime?: string;
+            /** @description For `unreadable`. */
+            cause?: string;
         };
+        /** @description How many files have each problem. Any but `rewritten` fails the check. */
         Verification: {
             /** Format: int64 */
             missing: number;
@@ -1448,8 +1530,45 @@ export interface components {
             short: number;
             /** Format: int64 */
             changed: number;
+            /** Format: int64 */
+            extra: number;
+            /** Format: int64 */
+            renamed: number;
+            /** Format: int64 */
+            stale: number;
+            /** Format: int64 */
+            wrongTime: number;
+            /** Format: int64 */
+            rewritten: number;
+            /** Format: int64 */
+            unreadable: number;
+            /**
+             * Format: int64
+             * @description The files whose bytes were compared.
+             */
+            filesRead: number;
             /** @description Up to 100 of the files. */
             findings: components["schemas"]["Finding"][];
+        };
+        /** @description What the last advance did. Each file counts once, also over several steps. */
+        Changed: {
+            /** Format: int64 */
+            add: number;
+            /** Format: int64 */
+            modify: number;
+            /** Format: int64 */
+            append: number;
+            /** Format: int64 */
+            rename: number;
+            /** Format: int64 */
+            touch: number;
+            /** Format: int64 */
+            delete: number;
+            /**
+             * Format: int64
+             * @description Added and modified files count whole, and an appended one from its first new byte.
+             */
+            newBytes: number;
         };
         Job: {
             id: string;
@@ -1508,6 +1627,8 @@ export interface components {
             /** @description What keeps an unfinished job from going on. */
             waitingFor?: string;
             reached?: components["schemas"]["Reached"];
+            generation?: components["schemas"]["Generation"];
+            changed?: components["schemas"]["Changed"];
             /** @description For a verify job, the id of the job that it checks. */
             verifies?: string;
             verification?: components["schemas"]["Verification"];
@@ -2089,8 +2210,8 @@ export interface operations {
     listSet: {
         parameters: {
             query?: {
-                /** @description A list of all files. Without it, the answer is the HTML index of the top folder. */
-                format?: "ndjson" | "csv" | "sitemap";
+                /** @description A list of all files, or with `changes` of those that the last step changed. Without it, the answer is the HTML index of the top folder. */
+                format?: "ndjson" | "csv" | "sitemap" | "sha256sum" | "md5sum" | "changes";
                 /** @description With `format=sitemap`: one of the sitemaps that the index of a large set lists. */
                 page?: number;
                 /** @description `si` makes KB mean 1,000 bytes. */
@@ -2130,6 +2251,7 @@ export interface operations {
                     "text/html": string;
                     "application/x-ndjson": string;
                     "text/csv": string;
+                    "text/plain": string;
                     "application/xml": string;
                 };
             };
@@ -3059,8 +3181,8 @@ export interface operations {
     getManifest: {
         parameters: {
             query?: {
-                /** @description By default Accept decides, and then `ndjson`. */
-                format?: "ndjson" | "csv";
+                /** @description By default Accept decides, and then `ndjson`. The paths of checksums are from the job's directory. */
+                format?: "ndjson" | "csv" | "sha256sum" | "md5sum";
                 /** @description Give every row its `written` field. In CSV it is the last column. */
                 written?: boolean;
             };
@@ -3080,6 +3202,7 @@ export interface operations {
                 content: {
                     "application/x-ndjson": string;
                     "text/csv": string;
+                    "text/plain": string;
                 };
             };
             400: components["responses"]["BadRequest"];
@@ -3100,7 +3223,17 @@ export interface operations {
             };
             cookie?: never;
         };
-        requestBody?: never;
+        /** @description With no body, the files are checked where the job wrote them. */
+        requestBody?: {
+            content: {
+                /**
+                 * @example {
+                 *       "directory": "restored"
+                 *     }
+                 */
+                "application/json": components["schemas"]["VerifyRequest"];
+            };
+        };
         responses: {
             /** @description The job is accepted, and its space is promised. */
             202: {
@@ -3118,7 +3251,51 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             404: components["responses"]["NotFound"];
             409: components["responses"]["Conflict"];
+            413: components["responses"]["TooLarge"];
             503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    advanceJob: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        /** @description With no body, it goes to the next generation. */
+        requestBody?: {
+            content: {
+                /**
+                 * @example {
+                 *       "generation": 3
+                 *     }
+                 */
+                "application/json": components["schemas"]["AdvanceRequest"];
+            };
+        };
+        responses: {
+            /** @description The job is accepted, and its space is promised. */
+            202: {
+                headers: {
+                    /** @description The job's URL. */
+                    Location?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Job"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            404: components["responses"]["NotFound"];
+            409: components["responses"]["Conflict"];
+            413: components["responses"]["TooLarge"];
+            503: components["responses"]["Unavailable"];
+            507: components["responses"]["NoRoom"];
             "4XX": components["responses"]["Refused"];
         };
     };

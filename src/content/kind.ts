@@ -35,6 +35,8 @@ export interface Kind<Options = Record<string, unknown>> {
   mediaType: string;
   /** The extensions that pick this kind. */
   extensions: string[];
+  /** Its bytes are the same for every seed. */
+  ignoresSeed?: boolean;
   options: { [Name in keyof Options]: Option<Options[Name]> };
   /** Refuses options that do not go together. All that does not depend on size and seed is done here. */
   prepare(options: Options, kernel: Kernel, revision: Revision): Maker;

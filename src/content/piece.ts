@@ -41,6 +41,18 @@ export function lazy(size: number, build: () => Piece): Piece {
   };
 }
 
+/** A piece that is built when it is read, and let go once its last byte has been. */
+export function transient(size: number, build: () => Piece): Piece {
+  let built: Piece | undefined;
+  return {
+    size,
+    fill(target, offset) {
+      (built ??= build()).fill(target, offset);
+      if (offset + target.length === size) built = undefined;
+    },
+  };
+}
+
 export function slice(piece: Piece, start: number, size: number): Piece {
   return { size, fill: (target, offset) => piece.fill(target, start + offset) };
 }

@@ -81,7 +81,9 @@ export function createApp(context: Context, queues: SendQueues, kept: KeptAnswer
   app.get('/v1/content/:name', validated, getContent(context, transfers, kept));
   app.get(SET_PATH, validated, getSet(context, sets, transfers));
   app.use('/static', staticFiles());
-  app.post(['/v1/jobs', '/v1/sets'], readJobBody());
+  app.post(['/v1/jobs', '/v1/sets'], readJobBody('JobSpec'));
+  app.post('/v1/jobs/:id/verify', readJobBody('VerifyRequest'));
+  app.post('/v1/jobs/:id/advance', readJobBody('AdvanceRequest'));
   app.use(validated);
 
   app.post('/v1/sets', createSet(context, sets));

@@ -15,6 +15,7 @@ export const JOB_CALLS = [
   'cancel',
   'remove',
   'verify',
+  'advance',
   'manifest',
   'volumes',
 ] as const;

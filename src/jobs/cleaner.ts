@@ -27,6 +27,11 @@ export class Cleaner {
     return record.type === 'write' && !record.filesRemovedAt && record.filesTotal > 0;
   }
 
+  /** Whether its files, or its unfinished ones, are being removed. */
+  isAtWorkOn(job: Job): boolean {
+    return this.removals.has(job) || this.retryAtMs.get(job) === Infinity;
+  }
+
   /** Removes what a job that has ended wrote. Callers at the same time share one removal. */
   removeFiles(job: Job): Promise<Removal> {
     const { tasks, reservations, log } = this.deps;

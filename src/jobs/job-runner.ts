@@ -92,8 +92,9 @@ export class JobRunner {
       job.waitingFor = undefined;
       job.update({ state: 'running', startedAt: job.record.startedAt ?? new Date().toISOString() });
       job.startMeter();
-      // A record that says "begun" is what makes the next start look for the job's parts.
-      await (type === 'write' && !run.isResumed ? registry.store(job.record) : registry.save(job));
+      // Only a stored record makes the next start look for the job's parts, or for two generations of its files.
+      const isNew = !run.isResumed || job.record.advancingFrom !== undefined;
+      await (type === 'write' && isNew ? registry.store(job.record) : registry.save(job));
       if (type === 'verify') return verifyJob(run);
       if (fillsToTarget(resolved.spec)) await new TargetFill(run).fill(run.reservation!);
       else await writeJob(run, run.reservation!);

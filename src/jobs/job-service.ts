@@ -9,6 +9,8 @@ import { Guard } from '../volumes/capacity/guard.js';
 import { VolumeReport } from '../volumes/capacity/volume-report.js';
 import { VolumeRegistry } from '../volumes/volume-registry.js';
 import { Admission } from './admit/admission.js';
+import { targetOf } from './admit/asked-again.js';
+import { CheckAdmission } from './admit/check-admission.js';
 import { Intake } from './admit/intake.js';
 import { Reservations } from './admit/reservations.js';
 import { Cleaner } from './cleaner.js';
@@ -17,6 +19,7 @@ import { JobRunner } from './job-runner.js';
 import { JobRegistry, type ListQuery } from './records/job-registry.js';
 import type { Job } from './records/job.js';
 import { StateOpener } from './records/state-opener.js';
+import { checksInPlace } from './run/verify-job.js';
 import type { ManifestPage, ManifestRequest } from './tasks/manifest.js';
 import type { Removal } from './tasks/remove-files.js';
 import { VolumeTasks } from './volume-tasks.js';
@@ -61,7 +64,14 @@ export class JobService {
     );
     this.cleaner = new Cleaner(this.deps, onFilesChanged);
     this.runner = new JobRunner(this.deps, this.cleaner, metrics);
-    this.intake = new Intake(admission, registry, log, this.runner);
+    this.intake = new Intake(
+      admission,
+      new CheckAdmission(volumes, registry, tasks),
+      volumes,
+      registry,
+      log,
+      this.runner,
+    );
     this.state = new StateOpener(config, registry, volumes, log, (mount) => {
       guard.stateFilesystemId = mount.filesystem.id;
       if (!config.resumeOnRequest) this.resumeAll();
@@ -93,21 +103,36 @@ export class JobService {
     return this.intake.dryRun(spec, signal);
   }
 
-  /** Starts a job that reads another's files back. */
-  async verify(id: string): Promise<Schemas['Job']> {
+  /** Starts a job that checks another's files, or a copy of them. */
+  async verify(id: string, request: Schemas['VerifyRequest']): Promise<Schemas['Job']> {
     const { record, hasEnded } = await this.findWriteJob(id);
     if (!hasEnded)
       throw new BallastError(
         'job_conflict',
         `The job ${id} is ${record.state}. Verify it once it has ended.`,
       );
-    await this.deps.tasks.mountFor(record);
-    return (await this.intake.createVerifier(record)).view();
+    return (await this.intake.createVerifier(record, request)).view();
   }
 
-  /** Runs a job once more, so that it writes whichever of its files are missing. `spec` may differ in its speed. */
+  /** Runs a job once more, so that it writes whichever of its files are missing. `spec` may differ in its speed, and have a later generation. */
   async rerun(id: string, spec: JobSpec, signal?: AbortSignal): Promise<Schemas['Job']> {
-    return (await this.intake.rerun(await this.findWriteJob(id), spec, signal)).view();
+    const job = await this.findWriteJob(id);
+    return (await this.intake.rerun(job, spec, () => this.assertIdle(job), signal)).view();
+  }
+
+  /** Changes a job's files in place, into a later generation. */
+  async advance(
+    id: string,
+    { generation }: Schemas['AdvanceRequest'],
+    signal?: AbortSignal,
+  ): Promise<Schemas['Job']> {
+    const job = await this.findWriteJob(id);
+    this.assertIdle(job);
+    return this.rerun(
+      id,
+      { ...job.record.resolved.spec, generation: targetOf(job.record, generation) },
+      signal,
+    );
   }
 
   async dryRerun(id: string, spec: JobSpec, signal?: AbortSignal): Promise<Schemas['DryRun']> {
@@ -139,7 +164,7 @@ export class JobService {
     const job = await this.find(id);
     registry.folder!.assertAnswering();
     if (this.cleaner.hasFiles(job)) await tasks.mountFor(job.record);
-    const verifiers = [...this.runner.active.keys()].filter(({ record }) => record.verifies === id);
+    const verifiers = [...this.runner.active.keys()].filter(({ record }) => checksInPlace(record, id));
     await Promise.all([job, ...verifiers].map((each) => this.runner.stop(each, 'cancel')));
     if (!job.hasEnded && this.intake.isClosed) throw shuttingDown();
     const removal = await this.cleaner.removeFiles(job);
@@ -148,9 +173,9 @@ export class JobService {
     return removal;
   }
 
-  async manifest(id: string, request: ManifestRequest): Promise<ManifestPage> {
+  async manifest(id: string, request: ManifestRequest, signal?: AbortSignal): Promise<ManifestPage> {
     const { record } = await this.findWriteJob(id);
-    return this.deps.tasks.onJob(record, (tasks, input) => tasks.manifestPage(input, request));
+    return this.deps.tasks.onJob(record, (tasks, input) => tasks.manifestPage(input, request, signal));
   }
 
   /** Without `create`, asking does not count as the first use of a volume that is made then. */
@@ -188,6 +213,22 @@ export class JobService {
     await this.state.close();
   }
 
+  /** Refuses if the job has gone, or if anything is writing, reading or removing its files. */
+  private assertIdle(job: Job): void {
+    const { id, record } = this.deps.registry.find(job.id);
+    const busy = [...this.runner.active.keys()].find(
+      (other) => other === job || checksInPlace(other.record, id),
+    );
+    const why =
+      busy === job
+        ? `is ${record.state}. Wait for it to end, or cancel it.`
+        : busy
+          ? `is being checked by the job ${busy.id}. Wait for that to end, or cancel it.`
+          : (this.cleaner.isAtWorkOn(job) || record.filesRemovedAt) &&
+            'is losing its files, or has lost them, to DELETE or its ttl.';
+    if (why) throw new BallastError('job_conflict', `The job ${id} ${why}`);
+  }
+
   private resumeAll(): void {
     for (const job of this.deps.registry.all().filter(({ hasEnded }) => !hasEnded)) {
       this.deps.log.info({ job: job.id }, 'job resumed');
@@ -218,9 +259,7 @@ export class JobService {
   private async findWriteJob(id: string): Promise<Job> {
     const job = await this.find(id);
     if (job.record.type === 'write') return job;
-    throw new BallastError(
-      'job_conflict',
-      `The job ${id} only reads files. Use the job ${job.record.verifies}.`,
-    );
+    const instead = job.record.verifies ? ` Use the job ${job.record.verifies}.` : '';
+    throw new BallastError('job_conflict', `The job ${id} only reads files.${instead}`);
   }
 }

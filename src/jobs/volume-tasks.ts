@@ -39,6 +39,26 @@ export class VolumeTasks {
       .run(call);
   }
 
+  /** Runs copies of a task side by side. When one fails the others are stopped, and its error is thrown once all have. */
+  async inParallel<T>(
+    volume: Volume,
+    count: number,
+    signal: AbortSignal,
+    call: (tasks: Remote<Tasks>, signal: AbortSignal) => Promise<T>,
+  ): Promise<T[]> {
+    const failure = new AbortController();
+    const stop = (): void => failure.abort(signal.reason);
+    signal.throwIfAborted();
+    signal.addEventListener('abort', stop);
+    const copies = Array.from({ length: count }, () =>
+      this.run(volume, (tasks) => call(tasks, failure.signal)),
+    );
+    await Promise.all(copies.map((copy) => copy.catch((error: unknown) => failure.abort(error))));
+    signal.removeEventListener('abort', stop);
+    failure.signal.throwIfAborted();
+    return Promise.all(copies);
+  }
+
   /** Runs a task that someone is waiting for. If the volume hangs, it refuses. */
   request<T>(volume: Volume, call: (tasks: Remote<Tasks>) => Promise<T>): Promise<T> {
     return volume.whileAnswering(this.run(volume, call));
@@ -57,7 +77,8 @@ export class VolumeTasks {
   async mountFor(record: JobRecord): Promise<Mount> {
     const volume = this.volumes.find(record.volume);
     const mount = await volume.checkFor(record.mount);
-    if (mount.filesystem.traits) return mount;
+    // A copy is only read, and may be on a read-only mount.
+    if (mount.filesystem.traits || record.check?.top !== undefined) return mount;
     try {
       volume.learn(mount, await this.request(volume, (tasks) => tasks.probe({ record, mount })));
     } catch (error) {

@@ -1,7 +1,8 @@
-import type { Recipe } from '../content/engine.js';
+import type { Engine, Recipe } from '../content/engine.js';
 import { BallastError, within } from '../errors.js';
 import { GB, parseSize } from '../units/size.js';
-import type { FileRun } from './groups.js';
+import { parametersOf } from './content-options.js';
+import type { FileRun, ResolvedSpec } from './groups.js';
 import type { JobSpec } from './job-spec.js';
 
 /** Whether a job fills to a figure of the filesystem's, so that its files depend on what is on the disk. */
@@ -34,6 +35,13 @@ export function splitIntoFiles(bytes: number, fileBytes: number, minBytes: numbe
     { size: fileBytes, count: joins ? whole - 1 : whole },
     { size: joins ? fileBytes + rest : rest, count: rest > 0 ? 1 : 0 },
   ].filter(({ count }) => count > 0);
+}
+
+/** The files of a fill of so many `bytes`. They do not depend on a volume, so shards, sets and checks agree on them. */
+export function filesOfFill(resolved: ResolvedSpec, engine: Engine): FileRun[] {
+  const recipe = within('content', () => engine.recipe(parametersOf(resolved)));
+  const { spec } = resolved;
+  return splitIntoFiles(fillSizeOf(spec, 'bytes')!, fileSizeOf(spec, recipe), recipe.minBytes);
 }
 
 export function countFiles(runs: FileRun[]): number {

@@ -1,149 +1,153 @@
+import { largest } from '../units/search.js';
+import type { AwkwardFiles } from './awkward.js';
 import type { Group, ResolvedSpec } from './groups.js';
 import { joinPath } from './paths.js';
+import { EvenTree } from './trees/even-tree.js';
+import { DEFAULT_DEPTH, NaturalTree } from './trees/natural-tree.js';
+import type { FolderClass, Tree } from './trees/tree.js';
 
-/** A folder at or below a base. `ordinal` is that of the first file which goes through it. */
-interface Place {
-  base: string;
-  level: number;
-  ordinal: number;
+/** The job's directory, or with `folderPerSize` a folder in it for each size. A tree spreads its groups' files. */
+interface Base {
+  path: string;
+  tree: Tree;
+  members: { group: Group; firstOrdinal: number }[];
 }
 
 function namesIn(path: string): string[] {
   return path === '.' ? [] : path.split('/');
 }
 
-/**
- * The folders of a plan. A base is the job's directory, or a folder in it for each size. With a tree, a base's
- * files go to its leaves in rotation: the digits of a file's ordinal, in base `fanout`, name the folders down to its leaf.
- */
+function treeOf({ spec: { tree }, seed }: ResolvedSpec, files: number): Tree {
+  if (tree?.shape === 'natural') return new NaturalTree(files, tree.depth ?? DEFAULT_DEPTH, seed);
+  return new EvenTree(files, tree?.depth ?? 0, tree?.fanout ?? 1);
+}
+
+function* indexesOf({ members }: Base, ordinals: Iterable<number>): Generator<number> {
+  for (const ordinal of ordinals) {
+    const { group, firstOrdinal } =
+      members[largest(members.length - 1, (i) => members[i]!.firstOrdinal <= ordinal)]!;
+    yield group.start + ordinal - firstOrdinal;
+  }
+}
+
+function* joined<T>(first: Iterable<T> = [], second: Iterable<T> = []): Generator<T> {
+  yield* first;
+  yield* second;
+}
+
+/** The folders of a plan. They are the same in every generation. */
 export class Folders {
-  /** How many files each base has. */
-  private readonly bases = new Map<string, number>();
-  private readonly places = new Map<Group, { base: string; firstOrdinal: number }>();
-  private readonly depth: number;
-  private readonly fanout: number;
+  /** The job's directory and those above it, from the top. The volume's root is not among them. */
+  readonly trunk: string[];
+  private readonly bases = new Map<string, Base>();
+  private readonly places = new Map<Group, { base: Base; firstOrdinal: number }>();
 
   constructor(
     private readonly resolved: ResolvedSpec,
     groups: Group[],
+    private readonly awkward: AwkwardFiles,
   ) {
-    const { folderPerSize, tree } = resolved.spec;
-    [this.depth, this.fanout] = [tree?.depth ?? 0, tree?.fanout ?? 1];
+    const { directory, spec } = resolved;
+    const byBase = new Map<string, Group[]>();
     for (const group of groups) {
-      const base = folderPerSize ? joinPath(resolved.directory, group.label) : resolved.directory;
-      const firstOrdinal = this.bases.get(base) ?? 0;
-      this.places.set(group, { base, firstOrdinal });
-      this.bases.set(base, firstOrdinal + group.count);
+      const path = spec.folderPerSize ? joinPath(directory, group.label) : directory;
+      if (!byBase.has(path)) byBase.set(path, []);
+      byBase.get(path)!.push(group);
     }
+    for (const [path, own] of byBase) {
+      let files = 0;
+      const members = own.map((group) => ({ group, firstOrdinal: (files += group.count) - group.count }));
+      const base = { path, tree: treeOf(resolved, files), members };
+      this.bases.set(path, base);
+      for (const { group, firstOrdinal } of members) this.places.set(group, { base, firstOrdinal });
+    }
+    const names = this.bases.size === 0 ? [] : namesIn(directory);
+    this.trunk = names.map((_, i) => names.slice(0, i + 1).join('/'));
   }
 
-  folderOf(group: Group, indexInGroup: number): string {
+  /** The folder of a file of the first generation. */
+  folderOf(group: Group, index: number): string {
     const { base, firstOrdinal } = this.places.get(group)!;
-    return this.branch(base, firstOrdinal + indexInGroup, this.depth);
-  }
-
-  /** Whether a folder of the plan is one that gets files. The others get only folders. */
-  isLeaf(folder: string): boolean {
-    const { directory, spec } = this.resolved;
-    return namesIn(folder).length === namesIn(directory).length + (spec.folderPerSize ? 1 : 0) + this.depth;
+    const below = base.tree.pathTo(firstOrdinal + index - group.start);
+    return below === '' ? base.path : base.path === '.' ? below.slice(1) : base.path + below;
   }
 
   has(folder: string): boolean {
-    if (this.trunk.includes(folder)) return true;
-    return this.placeOf(folder) !== undefined;
+    return this.open(folder) !== undefined;
   }
 
-  /** The paths of a folder's folders, or else its files. It gives nothing if the plan has no such folder. */
-  entriesOf<File>(
-    folder: string,
-    fileOf: (group: Group, indexInGroup: number) => File,
-  ): Iterable<string | File> | undefined {
-    const place = this.placeOf(folder);
-    if (place) return place.level < this.depth ? this.branchesOf(place) : this.filesOf(place, fileOf);
-    if (folder === this.resolved.directory) return this.bases.keys();
-    const path = ['.', ...this.trunk];
-    return path.includes(folder) ? [path[path.indexOf(folder) + 1]!] : undefined;
+  /** Whether a folder of the plan is one that gets files. */
+  holdsFiles(folder: string): boolean {
+    return this.open(folder)?.indexes.next().done === false;
   }
 
-  /** The job's directory and those above it, from the top. The volume's root is not among them. */
-  get trunk(): string[] {
-    const names = namesIn(this.resolved.directory);
-    return this.bases.size === 0 ? [] : names.map((_, i) => names.slice(0, i + 1).join('/'));
+  /** The names of a folder's folders, and the indexes of its first files. It gives nothing if the plan has no such folder. */
+  open(folder: string): { subfolders: Generator<string>; indexes: Generator<number> } | undefined {
+    const { directory, spec } = this.resolved;
+    const names = namesIn(folder);
+    const top = namesIn(directory).length + (spec.folderPerSize ? 1 : 0);
+    const base = this.bases.get(names.slice(0, top).join('/') || '.');
+    const branch = base?.tree.open(names.slice(top));
+    const subfolders = branch?.subfolders ?? this.subfoldersAboveBases(folder);
+    const others = this.awkward.entries.get(folder);
+    if (!subfolders && !others) return undefined;
+    const entries = [...(others ?? [])];
+    return {
+      subfolders: joined(
+        subfolders,
+        entries.filter((entry) => typeof entry === 'string'),
+      ),
+      indexes: joined(
+        branch && indexesOf(base!, branch.ordinals),
+        entries.filter((entry) => typeof entry === 'number'),
+      ),
+    };
   }
 
-  /** The folders below the job's directory, a level at a time: how many, and how many names each holds at most. */
-  *levels(): Generator<{ base: string; level: number; folders: number; entries: number; isLeaf: boolean }> {
-    for (const [base, files] of this.bases) {
-      const widthAt = (level: number): number => {
-        let width = 1;
-        for (let i = 0; i < level; i++) width = Math.min(files, width * this.fanout);
-        return width;
-      };
-      for (let level = 0; level <= this.depth; level++) {
-        const [folders, isLeaf] = [widthAt(level), level === this.depth];
-        yield {
-          base,
-          level,
-          folders,
-          entries: Math.ceil((isLeaf ? files : widthAt(level + 1)) / folders),
-          isLeaf,
-        };
-      }
+  /** The folders from the bases down, in classes. */
+  *census(): Generator<FolderClass & { nameBytes: number }> {
+    for (const { tree } of this.bases.values()) {
+      for (const folders of tree.census()) yield { ...folders, nameBytes: tree.nameBytes };
+    }
+    for (const [folder, { size }] of this.awkward.entries) {
+      if (folder !== this.resolved.directory) yield { count: 1, files: 0, subfolders: size, nameBytes: 64 };
     }
   }
 
   get count(): number {
-    const below = [...this.levels()].reduce((sum, { folders }) => sum + folders, 0);
-    return this.trunk.length + below - (this.bases.has(this.resolved.directory) ? 1 : 0);
+    let count = this.trunk.length - (this.bases.has(this.resolved.directory) ? 1 : 0);
+    for (const folders of this.census()) count += folders.count;
+    return count;
   }
 
-  /** Every folder, parents before their children, or the other way round. */
-  *all(direction: 'down' | 'up' = 'down'): Generator<string> {
-    const levels = [...this.levels()];
-    if (direction === 'down') yield* this.trunk;
-    for (const { base, level, folders } of direction === 'down' ? levels : levels.reverse()) {
-      if (level === 0 && base === this.resolved.directory) continue;
-      for (let ordinal = 0; ordinal < folders; ordinal++) yield this.branch(base, ordinal, level);
-    }
-    if (direction === 'up') yield* this.trunk.reverse();
+  /** The most that the names of a tree add to a path. */
+  get treePathBytes(): number {
+    const [{ tree } = { tree: undefined }] = this.bases.values();
+    return tree ? tree.depth * (tree.nameBytes + 1) : 0;
   }
 
-  private placeOf(folder: string): Place | undefined {
-    const top = namesIn(this.resolved.directory).length + (this.resolved.spec.folderPerSize ? 1 : 0);
-    const names = namesIn(folder);
-    const [base, level] = [names.slice(0, top).join('/') || '.', names.length - top];
-    const ordinal = names
-      .slice(top)
-      .reduceRight((sum, name) => sum * this.fanout + Number(name.slice(1)) - 1, 0);
-    const isInPlan =
-      level <= this.depth &&
-      Number.isInteger(ordinal) &&
-      ordinal >= 0 &&
-      ordinal < (this.bases.get(base) ?? 0);
-    return isInPlan && this.branch(base, ordinal, level) === folder ? { base, level, ordinal } : undefined;
-  }
-
-  private *branchesOf({ base, level, ordinal }: Place): Generator<string> {
-    const stride = this.fanout ** level;
-    const end = Math.min(this.bases.get(base)!, stride * this.fanout);
-    for (let next = ordinal; next < end; next += stride) yield this.branch(base, next, level + 1);
-  }
-
-  private *filesOf<File>(leaf: Place, fileOf: (group: Group, indexInGroup: number) => File): Generator<File> {
-    const stride = this.fanout ** leaf.level;
-    for (const [group, { base, firstOrdinal }] of this.places) {
-      if (base !== leaf.base) continue;
-      const turns = Math.max(0, Math.ceil((firstOrdinal - leaf.ordinal) / stride));
-      for (let i = leaf.ordinal + turns * stride - firstOrdinal; i < group.count; i += stride)
-        yield fileOf(group, i);
+  /** Every folder, before those in it. `enters` is asked after each, and can leave those out. */
+  *downwards(enters: () => boolean = () => true, parent = '.'): Generator<string> {
+    for (const name of this.open(parent)?.subfolders ?? []) {
+      const folder = joinPath(parent, name);
+      yield folder;
+      if (enters()) yield* this.downwards(enters, folder);
     }
   }
 
-  private branch(base: string, ordinal: number, levels: number): string {
-    let path = base;
-    for (let level = 0, rest = ordinal; level < levels; level++, rest = Math.floor(rest / this.fanout)) {
-      path = joinPath(path, `d${String((rest % this.fanout) + 1).padStart(String(this.fanout).length, '0')}`);
+  /** Every folder, after those in it. */
+  *upwards(parent = '.'): Generator<string> {
+    for (const name of this.open(parent)?.subfolders ?? []) {
+      const folder = joinPath(parent, name);
+      yield* this.upwards(folder);
+      yield folder;
     }
-    return path;
+  }
+
+  private subfoldersAboveBases(folder: string): string[] | undefined {
+    const path = ['.', ...this.trunk];
+    if (!path.includes(folder)) return undefined;
+    const children = folder === path.at(-1) ? [...this.bases.keys()] : [path[path.indexOf(folder) + 1]!];
+    return children.map((child) => namesIn(child).at(-1)!);
   }
 }

@@ -3,11 +3,14 @@ import type { Parameters } from '../content/engine.js';
 import { extensionOf, findKind } from '../content/registry.js';
 import type { Revision } from '../content/revision.js';
 import { BallastError, within } from '../errors.js';
-import { parseSize, sizeLabel } from '../units/size.js';
+import { type Units, parseSize, sizeLabel } from '../units/size.js';
 import type { TimeRange } from './attributes.js';
-import { type SizeAt, drawSizes } from './sizes.js';
+import { type SizeRun, dealSizes, dealTotal } from './dealt-sizes.js';
+import { type SizeAt, type SizeRange, drawSizes } from './sizes.js';
 import { parametersOf } from './content-options.js';
 import type { JobSpec } from './job-spec.js';
+
+type FileGroup = Schemas['FileGroup'];
 
 export interface FileRun {
   size: number;
@@ -33,55 +36,74 @@ export interface ResolvedSpec {
 export interface Group {
   /** How to name the group in a message. */
   where: string;
+  /** The index of its first file. */
+  start: number;
   count: number;
   minBytes: number;
   maxBytes: number;
   sizeAt: SizeAt;
+  /** What its sizes come to, where that is known without drawing each. */
+  runs?: SizeRun[];
   /** The name of its folder, with `folderPerSize`. */
   label: string;
   parameters: Parameters;
+  /** If not, its kind is the default. */
+  isKindStated?: boolean;
   extension: string;
 }
 
-const STEPS = [1, 2, 5, 10, 20, 50, 100, 200, 500];
-const LADDER = [...STEPS.slice(2).map((n) => `${n}KB`), ...STEPS.map((n) => `${n}MB`), '1GB'];
-
-function ladder({ count, maxSize, units }: JobSpec): Schemas['FileGroup'][] {
-  const maxBytes = maxSize === undefined ? Infinity : within('maxSize', () => parseSize(maxSize, units));
-  const sizes = LADDER.filter((size) => parseSize(size, units) <= maxBytes);
-  if (sizes.length === 0)
-    throw new BallastError('invalid_size', `maxSize: the ladder starts at ${LADDER[0]}.`);
-  return sizes.map((size) => ({ size, count }));
+function rangeOf({ size }: FileGroup, units: Units | undefined): SizeRange {
+  const given = typeof size === 'object' ? size : { min: size, max: size };
+  const min = parseSize(given.min, units);
+  const max = parseSize(given.max, units);
+  if (min > max) throw new BallastError('invalid_size', 'min is larger than max.');
+  if (given.median === undefined) return { distribution: given.distribution ?? 'uniform', min, max };
+  const median = parseSize(given.median, units);
+  if (given.distribution === 'uniform')
+    throw new BallastError('invalid_size', 'median goes with the distribution lognormal.');
+  if (median < min || median > max)
+    throw new BallastError('invalid_size', 'median must lie from min to max.');
+  return { distribution: 'lognormal', min, max, median };
 }
 
-function readGroup(
-  { spec, seed, revision }: ResolvedSpec,
-  { size, count = 1, content }: Schemas['FileGroup'],
-  where: string,
-): Group {
-  const range = typeof size === 'object' ? size : { min: size, max: size };
-  const [minBytes, maxBytes] = [parseSize(range.min, spec.units), parseSize(range.max, spec.units)];
-  if (minBytes > maxBytes) throw new BallastError('invalid_size', 'min is larger than max.');
-  const parameters = parametersOf({ spec, revision }, content);
-  return {
-    where,
-    count,
-    minBytes,
-    maxBytes,
-    sizeAt:
-      minBytes === maxBytes
-        ? () => minBytes
-        : drawSizes(range.distribution ?? 'uniform', minBytes, maxBytes, seed),
-    label: [...new Set([minBytes, maxBytes])].map((bytes) => sizeLabel(bytes, spec.units)).join('-'),
-    parameters,
-    extension: extensionOf(findKind(parameters.kind)),
-  };
-}
-
-export function groupsOf(resolved: ResolvedSpec): Group[] {
-  const { spec } = resolved;
-  return (resolved.filled ?? spec.files ?? ladder(spec)).map((group, i) => {
-    const where = spec.files ? `files[${i}]` : (spec.preset ?? 'fill');
-    return within(where, () => readGroup(resolved, group, where));
+/** `spec` has no preset: `preset` names the one that it came from. A group whose weight comes to no file has a count of 0. */
+export function groupsOf(
+  { spec, seed, revision, filled }: ResolvedSpec,
+  preset: string | undefined,
+): Group[] {
+  const { totalSize, units } = spec;
+  const given: FileGroup[] = filled ?? spec.files!;
+  const whereOf = (i: number): string => preset ?? (spec.files ? `files[${i}]` : 'fill');
+  const ranges = given.map((group, i) => within(whereOf(i), () => rangeOf(group, units)));
+  const shares =
+    totalSize === undefined
+      ? undefined
+      : dealTotal(
+          within('totalSize', () => parseSize(totalSize, units)),
+          ranges,
+          given.map(({ weight = 1 }) => weight),
+        );
+  let next = 0;
+  return given.map(({ count: stated = 1, content }, i) => {
+    const range = ranges[i]!;
+    const dealt =
+      shares?.[i] ?? (range.median === undefined ? undefined : dealSizes(range, stated, given.length));
+    const count = dealt?.count ?? stated;
+    const start = next;
+    next += count;
+    const parameters = within(whereOf(i), () => parametersOf({ spec, revision }, content));
+    return {
+      where: whereOf(i),
+      start,
+      count,
+      minBytes: range.min,
+      maxBytes: range.max,
+      sizeAt: dealt?.sizesFrom(start, seed) ?? drawSizes(range, seed),
+      runs: dealt?.runs,
+      label: [...new Set([range.min, range.max])].map((bytes) => sizeLabel(bytes, units)).join('-'),
+      parameters,
+      isKindStated: (content?.kind ?? spec.content?.kind) !== undefined,
+      extension: within(whereOf(i), () => extensionOf(findKind(parameters.kind))),
+    };
   });
 }

@@ -4,9 +4,10 @@ import { BallastError, quote } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
 import { sizeLabel } from '../units/size.js';
 import type { Group, ResolvedSpec } from './groups.js';
+import { drawTitles, longestOf, longestTitle } from './titles.js';
 
 const DEFAULT_NAME = 'file-{index}.{ext}';
-const LONGEST_WORD = words.reduce((longest, word) => (word.length > longest.length ? word : longest));
+const LONGEST_WORD = longestOf(words);
 
 type Field = (index: number, bytes: number, group: Group) => string;
 
@@ -16,7 +17,7 @@ export interface Names {
   nameOf: Field;
   /** What `{index}` stands for. */
   indexOf(index: number): string;
-  /** The indexes of the files that might have a name. If names are unique, they are few. */
+  /** Where names are unique: the few indexes whose files might have this name, in any letter case. */
   indexesIn(name: string): number[];
   /** A name that is as long as any in the group. */
   longestIn(group: Group): string;
@@ -26,11 +27,21 @@ function hex(value: number): string {
   return (value >>> 16).toString(16).padStart(4, '0') + (value & 0xffff).toString(16).padStart(4, '0');
 }
 
-/** Reads the name template of a plan that has `total` files. */
-export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number): Names {
+/** The name of a file that has been renamed so many times. */
+export function renamed(name: string, times: number): string {
+  if (times === 0) return name;
+  const end = name.lastIndexOf('.') > 0 ? name.lastIndexOf('.') : name.length;
+  return `${name.slice(0, end)}${name.includes(' ') ? ' ' : '-'}v${times + 1}${name.slice(end)}`;
+}
+
+/** Reads the name template of a plan that starts with `firstTotal` files, and has `total` indexes. */
+export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, firstTotal: number, total: number): Names {
   const { name: template = DEFAULT_NAME, prefix = '', units } = spec;
   const key = keyOf('names', seed);
-  const [fraction, salt, width] = [fractions(key), key.readInt32LE(16), indexWidth ?? String(total).length];
+  const fraction = fractions(key);
+  const salt = key.readInt32LE(16);
+  const width = indexWidth ?? String(firstTotal).length;
+  const titleOf = drawTitles(seed);
   const indexOf = (index: number): string => digitsOf(index + 1).padStart(width, '0');
   const fields: Record<string, Field> = {
     '{index}': indexOf,
@@ -38,9 +49,12 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number)
     // The first half is a bijection of the index, so no two files draw the same.
     '{random}': (index) => hex(scramble(index ^ salt)) + hex(Math.floor(fraction(2 * index) * 2 ** 32)),
     '{word}': (index) => words[Math.floor(fraction(2 * index + 1) * words.length)]!,
+    '{title}': (index, _, group) => titleOf(index, group.extension),
     '{ext}': (_, __, group) => group.extension,
   };
-  const indexes = new RegExp(`(?=(\\d{${width}}))`, 'g');
+  // A file that a later generation adds may have more digits.
+  const maxWidth = Math.max(width, String(total).length);
+  const digitRuns = new RegExp(`\\d{${width},}`, 'g');
   const pieces = template.split(/(\{[^{}]*\})/);
   const parts = pieces.map((piece, i): Field => {
     if (i % 2 === 0) return () => piece;
@@ -55,18 +69,26 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, total: number)
     nameOf: (index, bytes, group) => parts.reduce((name, part) => name + part(index, bytes, group), prefix),
     indexOf,
     indexesIn(name) {
-      const matches = (pattern: RegExp): string[] => [...name.matchAll(pattern)].map((match) => match[1]!);
-      if (pieces.includes('{index}')) return matches(indexes).map((digits) => Number(digits) - 1);
-      if (!pieces.includes('{random}')) return [...Array(total).keys()];
-      return matches(/(?=([\da-f]{8})[\da-f]{8})/g).map(
-        (digits) => (unscramble(parseInt(digits, 16)) ^ salt) >>> 0,
-      );
+      if (!pieces.includes('{index}')) {
+        const drawn = [...name.matchAll(/(?=([\da-f]{8})[\da-f]{8})/gi)];
+        return drawn.map(([, digits]) => (unscramble(parseInt(digits!, 16)) ^ salt) >>> 0);
+      }
+      const indexes: number[] = [];
+      for (const digits of name.match(digitRuns) ?? []) {
+        for (let length = width; length <= maxWidth; length++) {
+          for (let at = 0; at + length <= digits.length; at++)
+            indexes.push(Number(digits.slice(at, at + length)) - 1);
+        }
+      }
+      return indexes;
     },
     longestIn(group) {
       const size = group.minBytes === group.maxBytes ? group.label : `${group.maxBytes}B`;
       const longest = new Map([
         ['{word}', LONGEST_WORD],
         ['{size}', size],
+        ['{title}', longestTitle(group.extension)],
+        ['{index}', '0'.repeat(maxWidth)],
       ]);
       return prefix + pieces.map((piece, i) => longest.get(piece) ?? parts[i]!(0, 0, group)).join('');
     },

@@ -9,6 +9,10 @@ function invalid(text: string, why: string): BallastError {
   return new BallastError('invalid_path', `${quote(text)} ${why}`);
 }
 
+export function isOwnName(name: string): boolean {
+  return name.startsWith('.') && name.toLowerCase().startsWith(OWN_PREFIX);
+}
+
 /** Refuses text that cannot be the name of one file or folder. */
 export function checkName(name: string): void {
   if (/[/\\]/.test(name))
@@ -16,8 +20,7 @@ export function checkName(name: string): void {
   if (/[\p{Cc}\p{Surrogate}]/u.test(name))
     throw invalid(name, 'holds a control character or half a character.');
   if (/^\.{0,2}$/.test(name)) throw invalid(name, 'is not a name, and no path may leave the volume.');
-  if (name.toLowerCase().startsWith(OWN_PREFIX))
-    throw invalid(name, `starts with ${OWN_PREFIX}, which is reserved.`);
+  if (isOwnName(name)) throw invalid(name, `starts with ${OWN_PREFIX}, which is reserved.`);
   if (Buffer.byteLength(name) > MAX_NAME_BYTES)
     throw invalid(name, `is longer than ${MAX_NAME_BYTES} bytes.`);
 }

@@ -8,8 +8,8 @@ import type { Group } from './groups.js';
 import type { Plan, PlannedFile } from './plan.js';
 import { planWarnings } from './warnings.js';
 
-/** A recipe can hold a copy of a word list, so only a few are kept. */
-const RECENT_RECIPES = 8;
+/** A recipe with a needle can hold a copy of a word list, so only a few of those are kept. */
+const RECENT_RECIPES = { withNeedles: 8, others: 32 };
 const MAX_WARNINGS = 10;
 
 /** The hashes of word lists and templates, by name. */
@@ -29,14 +29,17 @@ export function assertSameAssets(assets: Assets, hashes: AssetHashes, since: str
 
 /** What the files of a plan hold. */
 export class PlanContent {
-  private readonly recipes = new RecentCache<Recipe>(RECENT_RECIPES);
+  private readonly recipes: RecentCache<Recipe>;
   /** Groups with the same options share a key, and so a recipe. */
   private readonly keys = new Map<Group, string>();
 
   constructor(
     private readonly plan: Plan,
     private readonly engine: Engine,
-  ) {}
+  ) {
+    const hasNeedles = plan.groups.some(({ parameters }) => parameters.needle !== undefined);
+    this.recipes = new RecentCache(RECENT_RECIPES[hasNeedles ? 'withNeedles' : 'others']);
+  }
 
   /** The recipe of a group's files. If each has a needle or a label of its own, it is that of the plan's last index. */
   recipe(group: Group): Recipe {
@@ -54,10 +57,14 @@ export class PlanContent {
 
   /** Checks the options and sizes of every group. It gives the assets that they use, and what the caller should know. */
   async check(yieldIfDue: YieldIfDue): Promise<{ assets: AssetHashes; warnings: string[] }> {
-    const [assets, warnings] = [{}, new Set(planWarnings(this.plan))];
+    const assets = {};
+    const warnings = new Set(planWarnings(this.plan));
     for (const group of this.plan.groups) {
       const recipe = this.recipe(group);
       within(group.where, () => recipe.checkSizes(group.minBytes, group.maxBytes));
+      within(`${group.where}, as changes may have grown it`, () =>
+        recipe.checkSizes(group.minBytes, this.plan.largestIn(group)),
+      );
       Object.assign(assets, recipe.assets);
       for (const warning of [recipe.make({ bytes: group.maxBytes }).warning, recipe.checkNeedle()])
         if (warning !== undefined) warnings.add(warning);

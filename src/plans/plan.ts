@@ -1,22 +1,20 @@
-import { BallastError, quote, within } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
 import { drawTimes } from './attributes.js';
-import { checkName, foldCase, joinPath } from './paths.js';
+import { AwkwardFiles, type Trait } from './awkward.js';
+import type { SizeRun } from './dealt-sizes.js';
 import { Folders } from './folders.js';
+import { type Change, Generations, percentagesOf } from './generations.js';
 import { type Group, type ResolvedSpec, groupsOf } from './groups.js';
-import { type Names, namesOf } from './names.js';
-
-/** The most files, and the most folders, of one job. */
-export const MAX_FILES = 100_000_000;
-/** The most files of all shards together. It keeps an index within 32 bits. */
-const MAX_SHARDED_FILES = 4_000_000_000;
-/** Up to this many files, a name needs no {index}: the paths are compared instead. */
-const MAX_COMPARED_FILES = 10_000;
+import type { JobSpec } from './job-spec.js';
+import { type Names, namesOf, renamed } from './names.js';
+import { foldCase, joinPath } from './paths.js';
+import { expandPreset } from './presets.js';
+import { grownBytes, netChange, versionMaker } from './versions.js';
 
 export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
 
 export interface PlannedFile {
-  /** Its place among the files of all shards, from 0. */
+  /** Its place among the files of all shards and generations, from 0. */
   index: number;
   /** Both are from the volume's root. */
   folder: string;
@@ -26,76 +24,170 @@ export interface PlannedFile {
   group: Group;
   /** Its own needle and label, if the group's have `{index}` in them. */
   ownOptions?: OwnOptions;
-  /** With `fileTimes`: its modification time, in seconds since 1970. */
+  /** With `fileTimes` or `changes`: its modification time, in seconds since 1970. */
   modified?: number;
+  /** What is awkward about it. */
+  trait?: Trait;
 }
 
-/** A job's files. Each is derived from its position, so the list is never held. */
+/** What has happened to a file since some generation. */
+export interface History {
+  /** There is none for a file that has come and gone. */
+  change: Change | undefined;
+  before: PlannedFile | undefined;
+  now: PlannedFile | undefined;
+  /** All that it has been since then and is no longer, newest first, each with the last generation in which it was so. */
+  former: { file: PlannedFile; generation: number }[];
+}
+
+/**
+ * A job's files. Each is derived from its index, so the list is never held. The first generation has the first indexes,
+ * then come the awkward names, and then the files that later generations add. A deleted file's index stays unused.
+ */
 export class Plan {
+  /** The job's spec, with its preset written out. */
+  readonly spec: JobSpec;
   readonly groups: Group[];
+  readonly awkward: AwkwardFiles;
   readonly folders: Folders;
-  /** The files of this shard. */
-  readonly count: number;
-  /** The files of all shards. */
+  readonly generation: number;
+  /** The files that the groups of all shards start with. */
+  readonly firstTotal: number;
+  /** The indexes of all shards, and how many of them have a file now. */
   readonly total: number;
+  readonly filesTotal: number;
+  /** The indexes of this shard, which a position counts from 0. */
+  readonly count: number;
+  private readonly generations: Generations | undefined;
+  private readonly versionsOf: ReturnType<typeof versionMaker> | undefined;
   private readonly names: Names;
   private readonly timeAt: ((index: number) => number) | undefined;
   private readonly shard: { index: number; count: number };
-  /** The index of each group's first file. */
-  private readonly starts: number[] = [];
+  /** The files whose names do not lead back to them, by their path without its letter case. */
+  private listed: Map<string, number[]> | undefined;
 
   constructor(readonly resolved: ResolvedSpec) {
-    this.groups = groupsOf(resolved);
-    this.folders = new Folders(resolved, this.groups);
-    this.shard = resolved.spec.shard ?? { index: 0, count: 1 };
-    this.total = this.groups.reduce((start, { count }) => (this.starts.push(start), start + count), 0);
+    const { seed, times } = resolved;
+    this.spec = expandPreset(resolved.spec);
+    const expanded = { ...resolved, spec: this.spec };
+    this.groups = groupsOf(expanded, resolved.spec.preset).filter(({ count }) => count > 0);
+    this.firstTotal = this.groups.reduce((sum, { count }) => sum + count, 0);
+    this.awkward = new AwkwardFiles(expanded, this.firstTotal);
+    this.folders = new Folders(expanded, this.groups, this.awkward);
+    this.generation = this.spec.generation ?? 0;
+    if (this.generation > 0) {
+      this.generations = new Generations(percentagesOf(this.spec)!, this.firstTotal, this.generation, seed);
+      this.versionsOf = versionMaker(times!, seed);
+    }
+    this.total = this.firstTotal + this.awkward.files.length + (this.generations?.added ?? 0);
+    this.filesTotal = this.total - (this.generations?.deleted ?? 0);
+    this.shard = this.spec.shard ?? { index: 0, count: 1 };
     this.count = this.positionOf(this.total);
-    this.names = namesOf(resolved, this.total);
-    this.timeAt = resolved.times && drawTimes(resolved.times, resolved.seed);
+    this.names = namesOf(expanded, this.firstTotal, this.total);
+    this.timeAt = times && drawTimes(times, seed);
   }
 
-  /** `position` counts this shard's files, from 0. */
-  file(position: number): PlannedFile {
-    return this.fileAt(this.shard.index + position * this.shard.count);
+  indexAt(position: number): number {
+    return this.shard.index + position * this.shard.count;
   }
 
-  /** The file, of any shard, that has a path. If names are unique, the time that this takes does not grow with the plan. */
+  /** How many of this shard's indexes come before an index. */
+  positionOf(index: number): number {
+    return Math.max(0, Math.ceil((index - this.shard.index) / this.shard.count));
+  }
+
+  isInShard(index: number): boolean {
+    return index % this.shard.count === this.shard.index;
+  }
+
+  /** This shard's file at a position, unless it has been deleted. */
+  file(position: number): PlannedFile | undefined {
+    return this.fileAt(this.indexAt(position));
+  }
+
+  fileAt(index: number): PlannedFile | undefined {
+    const number = this.numberOf(index);
+    if (number === undefined || !this.generations) return this.firstVersionAt(index);
+    if (this.generations.isDeleted(number)) return undefined;
+    const first = this.firstVersionAt(index);
+    return this.versionsOf!(first, this.generations.eventsOf(number)).at(-1) ?? first;
+  }
+
+  /** It gives nothing for a file that no step after the generation `since` has changed. */
+  historyOf(index: number, since = 0): History | undefined {
+    const number = this.numberOf(index);
+    const recent = number === undefined ? undefined : this.generations?.eventsOf(number, since);
+    if (!recent?.length) return undefined;
+    const events = since === 0 ? recent : this.generations!.eventsOf(number!);
+    const first = this.firstVersionAt(index);
+    const versions = [
+      events[0]!.change === 'add' ? undefined : first,
+      ...this.versionsOf!(first, events),
+    ].slice(-1 - recent.length);
+    const former = recent.flatMap(({ generation }, i) =>
+      versions[i] ? { file: versions[i], generation: generation - 1 } : [],
+    );
+    return { change: netChange(recent), before: versions[0], now: versions.at(-1), former: former.reverse() };
+  }
+
+  /** The few indexes, of any shard, whose files may have or have had a path, in any letter case or Unicode form. */
+  indexesNear(path: string): number[] {
+    const named = this.names.isUnique ? this.names.indexesIn(path.slice(path.lastIndexOf('/') + 1)) : [];
+    const indexes = named.filter((index) => index >= 0 && index < this.total);
+    this.listed ??= this.listPaths();
+    return this.listed.size === 0 ? indexes : [...indexes, ...(this.listed.get(foldCase(path)) ?? [])];
+  }
+
+  /** The file, of any shard, that has a path. */
   fileWith(path: string): PlannedFile | undefined {
-    for (const index of this.names.indexesIn(path.slice(path.lastIndexOf('/') + 1))) {
-      const file = index >= 0 && index < this.total ? this.fileAt(index) : undefined;
+    for (const index of this.indexesNear(path)) {
+      const file = this.fileAt(index);
       if (file?.path === path) return file;
     }
     return undefined;
   }
 
-  /** What a folder holds: the paths of folders, or the files of all shards. It gives nothing if there is no such folder. */
-  entriesOf(folder: string): Iterable<string | PlannedFile> | undefined {
-    return this.folders.entriesOf(folder, (group, indexInGroup) =>
-      this.fileAt(this.starts[this.groups.indexOf(group)]! + indexInGroup),
-    );
-  }
-
-  /** The sizes of the files from a position on. Files of a fixed size come as one run. */
-  *sizes(from = 0): Generator<{ bytes: number; count: number }> {
-    for (const [i, group] of this.groups.entries()) {
-      const first = Math.max(from, this.positionOf(this.starts[i]!));
-      const end = this.positionOf(this.starts[i]! + group.count);
-      if (group.minBytes === group.maxBytes) yield { bytes: group.minBytes, count: Math.max(0, end - first) };
-      else {
-        for (let position = first; position < end; position++) {
-          yield { bytes: group.sizeAt(this.shard.index + position * this.shard.count), count: 1 };
-        }
-      }
+  /** What a folder of the plan holds: the paths of folders, and the files of all shards, with a gap for each deleted one. */
+  *entriesOf(folder: string): Generator<string | PlannedFile | undefined> {
+    const { subfolders, indexes } = this.folders.open(folder)!;
+    for (const name of subfolders) yield joinPath(folder, name);
+    for (const index of indexes) {
+      yield this.fileAt(index);
+      if (!this.generations || index >= this.firstTotal) continue;
+      for (const number of this.generations.followersOf(index))
+        yield this.fileAt(number + this.awkward.files.length);
     }
   }
 
-  /** The first files, and the first of each group. */
+  /** The sizes of the files from a position on. Files that are known to take the same room come as one run. */
+  *sizes(from = 0): Generator<SizeRun> {
+    if (this.generations) {
+      for (let position = from; position < this.count; position++) {
+        const file = this.file(position);
+        yield { bytes: file?.bytes ?? 0, count: file ? 1 : 0 };
+      }
+      return;
+    }
+    for (const { start, count, minBytes, maxBytes, runs, sizeAt } of [...this.groups, this.awkward.group]) {
+      const first = Math.max(from, this.positionOf(start));
+      const end = this.positionOf(start + count);
+      if (minBytes === maxBytes) yield { bytes: minBytes, count: Math.max(0, end - first) };
+      else if (runs && end - first === count) yield* runs;
+      else
+        for (let position = first; position < end; position++)
+          yield { bytes: sizeAt(this.indexAt(position)), count: 1 };
+    }
+  }
+
+  /** The first files, and the first of each group. Where those may have been deleted, the last ones too. */
   sample(count: number): PlannedFile[] {
+    const first = [...Array(count).keys()];
     const positions = new Set([
-      ...Array(count).keys(),
-      ...this.starts.map((start) => this.positionOf(start)),
+      ...first,
+      ...this.groups.map(({ start }) => this.positionOf(start)),
+      ...(this.generations?.deleted ? first.map((back) => Math.max(0, this.count - 1 - back)) : []),
     ]);
-    return [...positions].filter((position) => position < this.count).map((position) => this.file(position));
+    return [...positions].flatMap((position) => (position < this.count && this.file(position)) || []);
   }
 
   /** Indexes are padded to one width, so no file's needle is the start of another's. Revision 1 plants a needle as typed. */
@@ -114,9 +206,15 @@ export class Plan {
     return own;
   }
 
+  /** No file of the group is larger than this. */
+  largestIn(group: Group): number {
+    return this.generations ? grownBytes(group, this.generations) : group.maxBytes;
+  }
+
   /** For each group, a name that is as long as any of its files has. */
   get longestNames(): string[] {
-    return this.groups.map((group) => this.names.longestIn(group));
+    const renames = this.generations?.percentages.rename ? this.generation : 0;
+    return this.groups.map((group) => renamed(this.names.longestIn(group), renames));
   }
 
   /** Whether any number of files would each get a name of their own. */
@@ -124,54 +222,34 @@ export class Plan {
     return this.names.isUnique;
   }
 
-  /** Refuses a plan that is too large, has an unfit name, or gives two files one path. */
-  check(ignoresCase = false): void {
-    const limits = [
-      [this.count, MAX_FILES, 'files'],
-      [this.total, MAX_SHARDED_FILES, 'files in all shards'],
-      [this.folders.count, MAX_FILES, 'folders'],
-    ] as const;
-    for (const [count, max, what] of limits) {
-      if (count <= max) continue;
-      throw new BallastError('too_many_files', `The plan has ${count} ${what}, and the most is ${max}.`);
-    }
-    for (const name of this.longestNames) within('name and prefix', () => checkName(name));
-    if (this.names.isUnique) return;
-    const paths = new Set<string>();
-    for (let index = 0; index < this.total; index++) {
-      const { path } = this.fileAt(index);
-      const key = ignoresCase ? foldCase(path) : path;
-      if (paths.has(key) || this.total > MAX_COMPARED_FILES) {
-        throw new BallastError(
-          'invalid_path',
-          `name: two files could get the path ${quote(path)}. Add {index} or {random}.`,
-        );
-      }
-      paths.add(key);
-    }
+  /** A file's number among those that can change. An awkward one has none. */
+  private numberOf(index: number): number | undefined {
+    if (index < this.firstTotal) return index;
+    const number = index - this.awkward.files.length;
+    return number < this.firstTotal ? undefined : number;
   }
 
-  /** How many of this shard's files come before an index. */
-  private positionOf(index: number): number {
-    return Math.max(0, Math.ceil((index - this.shard.index) / this.shard.count));
+  private listPaths(): Map<string, number[]> {
+    const listed = new Map<string, number[]>();
+    const end = this.firstTotal + this.awkward.files.length;
+    for (let index = this.names.isUnique ? this.firstTotal : 0; index < end; index++) {
+      const key = foldCase(this.firstVersionAt(index).path);
+      listed.set(key, [...(listed.get(key) ?? []), index]);
+    }
+    return listed;
   }
 
-  private fileAt(index: number): PlannedFile {
-    const at = this.starts.findLastIndex((start) => start <= index);
-    const group = this.groups[at]!;
+  private firstVersionAt(index: number): PlannedFile {
+    const modified = this.timeAt?.(index);
+    const number = this.numberOf(index);
+    if (number === undefined)
+      return { index, ...this.awkward.files[index - this.firstTotal]!, group: this.awkward.group, modified };
+    const model = this.generations?.modelOf(number) ?? number;
+    const group = this.groups.findLast(({ start }) => start <= model)!;
     const bytes = group.sizeAt(index);
-    const folder = this.folders.folderOf(group, index - this.starts[at]!);
+    const folder = this.folders.folderOf(group, model);
     const path = joinPath(folder, this.names.nameOf(index, bytes, group));
     const seed = `${this.resolved.seed}/${digitsOf(index + 1)}`;
-    return {
-      index,
-      folder,
-      path,
-      bytes,
-      seed,
-      group,
-      ownOptions: this.ownOptionsOf(group, index),
-      modified: this.timeAt?.(index),
-    };
+    return { index, folder, path, bytes, seed, group, ownOptions: this.ownOptionsOf(group, index), modified };
   }
 }

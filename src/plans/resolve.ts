@@ -2,10 +2,12 @@ import { FRESH_SEED, MAX_SEED_BYTES, withFreshSeed } from '../content/engine.js'
 import { readText } from '../content/options.js';
 import type { Revision } from '../content/revision.js';
 import { within } from '../errors.js';
-import { timeRangeOf } from './attributes.js';
+import { fileTimesOf, hasRelativeTimes, timeRangeOf } from './attributes.js';
+import { percentagesOf } from './generations.js';
 import type { ResolvedSpec } from './groups.js';
 import type { JobSpec } from './job-spec.js';
 import { cleanDirectory } from './paths.js';
+import { expandPreset } from './presets.js';
 
 /** A file's seed is the job's, a slash and an index. */
 const MAX_JOB_SEED_BYTES = MAX_SEED_BYTES - 24;
@@ -15,9 +17,30 @@ export function resolveSpec(
   spec: JobSpec,
   defaults: { directory: string; revision: Revision },
 ): ResolvedSpec {
-  const directory = within('directory', () => cleanDirectory(spec.directory ?? defaults.directory));
+  const expanded = expandPreset(spec);
+  const directory = within('directory', () => cleanDirectory(expanded.directory ?? defaults.directory));
   const seed = within('seed', () =>
     readText(String(withFreshSeed({ seed: spec.seed ?? FRESH_SEED }).seed), MAX_JOB_SEED_BYTES),
   );
-  return { spec, directory, seed, revision: spec.revision ?? defaults.revision, times: timeRangeOf(spec) };
+  return {
+    spec,
+    directory,
+    seed,
+    revision: spec.revision ?? defaults.revision,
+    times: timeRangeOf(expanded),
+  };
+}
+
+/** The job with no preset, and with all that decides its files stated, so that it stands for the same files when it is used again. */
+export function writtenOut({ spec, seed, revision, times }: ResolvedSpec): JobSpec {
+  const { files, ...fields } = expandPreset(spec);
+  const isOpen = hasRelativeTimes(fields) || !fields.fileTimes;
+  return {
+    ...fields,
+    seed,
+    revision,
+    fileTimes: isOpen ? fileTimesOf(times) : fields.fileTimes,
+    changes: percentagesOf(fields),
+    files,
+  };
 }

@@ -1,8 +1,10 @@
 import { findKind, misnamedWarning } from '../content/registry.js';
+import type { JobSpec } from './job-spec.js';
 import type { Plan } from './plan.js';
+import { STEP_SECONDS } from './versions.js';
 
-/** What a job asks for in vain: options that no group takes, names that promise another kind, and tables that do not match. */
-export function planWarnings({ resolved: { spec }, groups, longestNames }: Plan): string[] {
+/** What a job asks for in vain: such as options that no group takes, or names that promise another kind. */
+export function planWarnings({ spec, resolved, groups, longestNames, generation }: Plan): string[] {
   const unused = Object.keys(spec.content ?? {})
     .filter(
       (option) => groups.length > 0 && groups.every(({ parameters }) => parameters[option] === undefined),
@@ -12,9 +14,8 @@ export function planWarnings({ resolved: { spec }, groups, longestNames }: Plan)
         ? `content.${option} has no effect here. Set it in the group's own content, or set content.picture too.`
         : `content.${option} has no effect, because no group's kind takes it.`,
     );
-  const misnamed = groups.flatMap(({ parameters }, i) => {
-    if (spec.name === undefined || (spec.files?.[i]?.content?.kind ?? spec.content?.kind) !== undefined)
-      return [];
+  const misnamed = groups.flatMap(({ parameters, isKindStated }, i) => {
+    if (spec.name === undefined || isKindStated) return [];
     return (
       misnamedWarning(
         longestNames[i]!,
@@ -32,5 +33,27 @@ export function planWarnings({ resolved: { spec }, groups, longestNames }: Plan)
       ({ where }) =>
         `${where}: each of these tables has other headers, so they cannot be read as one. Set content.schema to give them the same columns.`,
     );
-  return [...unused, ...misnamed.slice(0, 1), ...unmatched.slice(0, 1)];
+  const fileless = (resolved.spec.files ?? [])
+    .map((_, i) => `files[${i}]`)
+    .filter((name) => spec.totalSize !== undefined && !groups.some(({ where }) => where === name))
+    .map((name) => `${name} gets no file, because its weight is too small for this totalSize.`);
+  const isAhead =
+    spec.changes && resolved.times!.to + Math.max(1, generation) * STEP_SECONDS > Date.now() / 1000;
+  const ahead = isAhead
+    ? [
+        'Each step gives its changed files times in the next hour after fileTimes.to, so some lie in the future. Set fileTimes.to further back.',
+      ]
+    : [];
+  return [
+    ...unused,
+    ...[misnamed, unmatched, fileless].flatMap((warnings) => warnings.slice(0, 1)),
+    ...ahead,
+  ];
+}
+
+/** A job that is sent again as a check may still say how it writes. */
+export function unusedByCheck(spec: JobSpec): string[] {
+  return (['ifExists', 'rate', 'ttl', 'sync', 'fileMode'] as const)
+    .filter((field) => spec[field] !== undefined)
+    .map((field) => `${field} has no effect, because a check writes nothing.`);
 }

@@ -1,4 +1,4 @@
-import { type Piece, concat, literal } from '../content/piece.js';
+import { type Piece, concat, literal, transient } from '../content/piece.js';
 import { TAR_BLOCK_BYTES, TAR_END_BYTES, tarHeaders } from '../content/tar/header.js';
 import { modeOf } from '../plans/attributes.js';
 import { roundUp } from '../units/size.js';
@@ -7,15 +7,27 @@ import type { DataSet } from './sets.js';
 /** The time of a file that the plan gives none. */
 const DEFAULT_MODIFIED = Date.UTC(2020, 0, 1) / 1000;
 const ZEROS = Buffer.alloc(TAR_END_BYTES);
+const NOTHING = literal('');
 
-/** A set as a tar file, one entry at a time. */
+/** A set as a tar file, one entry at a time. A file's content is held only while it is being sent. */
 export function* archiveOf({ plan, content }: DataSet): Generator<Piece> {
-  const mode = modeOf(plan.resolved.spec);
+  const mode = modeOf(plan.spec);
   for (let index = 0; index < plan.total; index++) {
-    const file = plan.file(index);
+    const file = plan.fileAt(index);
+    if (!file) {
+      yield NOTHING;
+      continue;
+    }
     const { path: name, bytes, modified = DEFAULT_MODIFIED } = file;
     const padding = ZEROS.subarray(0, roundUp(bytes, TAR_BLOCK_BYTES) - bytes);
-    yield concat([tarHeaders({ name, bytes, modified, mode }), content.of(file), padding]);
+    yield concat([
+      tarHeaders({ name, bytes, modified, mode }),
+      transient(bytes, () => content.of(file)),
+      padding,
+    ]);
   }
+  // Files bring their folders with them. Once files have been deleted, any folder may be empty.
+  for (const folder of plan.filesTotal < plan.total ? plan.folders.downwards() : plan.awkward.emptyFolders)
+    yield literal(tarHeaders({ name: `${folder}/`, bytes: 0, modified: DEFAULT_MODIFIED, mode: 0o755 }, '5'));
   yield literal(ZEROS);
 }

@@ -1,15 +1,26 @@
 // The texts that list a set's files. Each is made a row at a time, so none is ever held whole.
+// An empty text stands for work that made no row, and lets the sender pause.
 import { BallastError } from '../errors.js';
-import { type ManifestFormat, manifestHeader, manifestLine } from '../plans/manifest.js';
+import {
+  type ManifestFormat,
+  isSumFormat,
+  manifestHeader,
+  manifestLine,
+  sumLine,
+} from '../plans/manifest.js';
 import type { Plan, PlannedFile } from '../plans/plan.js';
 import { formatDate } from '../units/date.js';
-import { MB } from '../units/size.js';
+import { KB, MB } from '../units/size.js';
+import type { DataSet } from './sets.js';
 
 /** The limits of one sitemap, from sitemaps.org. */
-const [SITEMAP_URLS, SITEMAP_BYTES] = [50_000, 50 * MB];
+const SITEMAP_URLS = 50_000;
+const SITEMAP_BYTES = 50 * MB;
 const SITEMAP_NAMESPACE = 'http://www.sitemaps.org/schemas/sitemap/0.9';
 /** More than the tags of a sitemap's row and the name of a size's folder take. */
 const ROW_SLACK_BYTES = 200;
+/** Each chunk is made and hashed in one go, so all lists can share it. */
+const HASHED = Buffer.allocUnsafeSlow(128 * KB);
 
 function escapeMarkup(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -24,40 +35,49 @@ function nameOf(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }
 
-export function* indexOf(folder: string, entries: Iterable<string | PlannedFile>): Generator<string> {
+function linkTo(entry: string | PlannedFile): string {
+  const name = typeof entry === 'string' ? `${nameOf(entry)}/` : nameOf(entry.path);
+  const facts = typeof entry === 'string' ? '' : ` ${entry.bytes}${entry.trait ? ` ${entry.trait}` : ''}`;
+  return `<a href="${encodePath(name)}">${escapeMarkup(name)}</a>${facts}\n`;
+}
+
+export function* indexOf(plan: Plan, folder: string): Generator<string> {
   const title = `Index of /${folder === '.' ? '' : `${escapeMarkup(folder)}/`}`;
   yield `<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>${title}</title>\n<h1>${title}</h1>\n<pre>\n`;
-  for (const entry of entries) {
-    const [name, size] =
-      typeof entry === 'string' ? [`${nameOf(entry)}/`, ''] : [nameOf(entry.path), ` ${entry.bytes}`];
-    yield `<a href="${encodePath(name)}">${escapeMarkup(name)}</a>${size}\n`;
-  }
+  for (const entry of plan.entriesOf(folder)) yield entry ? linkTo(entry) : '';
   yield '</pre>\n</html>\n';
 }
 
 /** `url` is the set's own, with its closing slash. */
-export function* manifestOf(plan: Plan, format: ManifestFormat, url: string): Generator<string> {
-  yield manifestHeader(format);
+export function* manifestOf(
+  { plan, content }: DataSet,
+  format: ManifestFormat,
+  url: string,
+): Generator<string> {
+  yield manifestHeader(plan, format);
   for (let index = 0; index < plan.total; index++) {
-    const { path, bytes, ownOptions, modified } = plan.file(index);
-    const date = modified === undefined ? undefined : formatDate(modified);
-    yield manifestLine(format, {
-      path,
-      bytes,
-      url: url + encodePath(path),
-      needle: ownOptions?.needle,
-      modified: date,
-    });
+    const file = plan.fileAt(index);
+    if (!file) yield '';
+    else if (isSumFormat(format)) yield* sumLine(format, file.path, content.of(file), HASHED);
+    else yield manifestLine(plan, format, file, { url: url + encodePath(file.path) });
+  }
+}
+
+/** What the last step did. The first generation has no step before it. */
+export function* changesOf(plan: Plan): Generator<string> {
+  for (let index = 0; index < plan.total && plan.generation > 0; index++) {
+    const { change, before, now = before } = plan.historyOf(index, plan.generation - 1) ?? {};
+    const from = change === 'rename' ? before!.path : undefined;
+    yield now ? `${JSON.stringify({ change, path: now.path, from, bytes: now.bytes })}\n` : '';
   }
 }
 
 /** How many files one sitemap holds. With very long URLs its limit in bytes comes first. */
-function filesPerSitemap({ longestNames, resolved: { directory, spec } }: Plan, url: string): number {
-  const treeBytes = spec.tree ? spec.tree.depth * `d${spec.tree.fanout}/`.length : 0;
+function filesPerSitemap({ longestNames, folders, resolved: { directory } }: Plan, url: string): number {
   const pathBytes = Math.max(...longestNames.map((name) => encodePath(`${directory}/${name}`).length));
   return Math.min(
     SITEMAP_URLS,
-    Math.floor(SITEMAP_BYTES / (url.length + treeBytes + pathBytes + ROW_SLACK_BYTES)),
+    Math.floor(SITEMAP_BYTES / (url.length + folders.treePathBytes + pathBytes + ROW_SLACK_BYTES)),
   );
 }
 
@@ -85,7 +105,8 @@ export function sitemapOf(plan: Plan, url: string, page: number | undefined): Ge
   const first = ((page ?? 1) - 1) * perPage;
   if (first >= plan.total) throw new BallastError('not_found', `The sitemap's last page is ${pages}.`);
   return xmlList('urlset', first, Math.min(plan.total, first + perPage), (index) => {
-    const { path, modified } = plan.file(index);
+    const { path, modified } = plan.fileAt(index) ?? {};
+    if (path === undefined) return '';
     const lastmod = modified === undefined ? '' : `<lastmod>${formatDate(modified)}</lastmod>`;
     return `<url><loc>${base}${encodePath(path)}</loc>${lastmod}</url>\n`;
   });

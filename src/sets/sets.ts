@@ -2,23 +2,27 @@ import { hash } from 'node:crypto';
 import type { Schemas } from '../api/schemas.js';
 import type { Engine } from '../content/engine.js';
 import { BallastError, within } from '../errors.js';
-import { parametersOf } from '../plans/content-options.js';
-import { fileSizeOf, fillSizeOf, fillsToTarget, splitIntoFiles } from '../plans/fill.js';
+import { fileTimesOf } from '../plans/attributes.js';
+import { checkCoherent } from '../plans/coherence.js';
+import { filesOfFill, fillsToTarget } from '../plans/fill.js';
 import type { ResolvedSpec } from '../plans/groups.js';
-import { type JobSpec, checkCoherent, createSpecChecker } from '../plans/job-spec.js';
+import { type JobSpec, createChecker } from '../plans/job-spec.js';
 import { type AssetHashes, PlanContent, assertSameAssets } from '../plans/plan-content.js';
+import { assertSound } from '../plans/plan-limits.js';
 import { Plan } from '../plans/plan.js';
 import { resolveSpec } from '../plans/resolve.js';
 import { RecentCache } from '../runtime/recent-cache.js';
 import { timeSlicer } from '../runtime/time-slicer.js';
-import { formatDate } from '../units/date.js';
 import { decodeToken, encodeToken, invalidToken } from './token.js';
 
 const MAX_GROUPS = 100;
-/** A name with no {index} or {random} is found by trying every file. */
+/** Names with no {index} or {random} are held in a list. */
 const MAX_SEARCHED_FILES = 1000;
 /** So many drawn sizes are summed in a fraction of a second. */
 const MAX_SUMMED_FILES = 1_000_000;
+/** The same for a later generation, where each file takes as long as some steps do, and then its own steps. */
+const MAX_SUMMED_STEPS = 10_000_000;
+const FILE_COST_STEPS = 100;
 const RECENT_SETS = 16;
 /** The fields of a job that say how it writes, and nothing about which files there are. */
 const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', 'dryRun'];
@@ -35,6 +39,7 @@ function refuse(why: string): never {
 
 function resolve(spec: JobSpec, { defaultRevision }: Engine): ResolvedSpec {
   if (spec.shard) refuse('A set has no shards. Leave out shard, and it holds the files of all of them.');
+  if (spec.type === 'verify') refuse('A set checks nothing. Leave out type, or send the job to /v1/jobs.');
   checkCoherent(spec);
   if (fillsToTarget(spec)) refuse('A set has no disk to fill. Give fill.bytes, files or preset.');
   if ((spec.files?.length ?? 0) > MAX_GROUPS)
@@ -51,30 +56,30 @@ function fixedSpecOf(resolved: ResolvedSpec, engine: Engine): JobSpec {
     Object.entries(resolved.spec).filter(([field]) => !WRITING_FIELDS.includes(field)),
   ) as JobSpec;
   if (fill) {
-    const recipe = within('fill', () => engine.recipe(parametersOf(resolved)));
-    const [bytes, fileBytes] = [fillSizeOf(resolved.spec, 'bytes')!, fileSizeOf(resolved.spec, recipe)];
-    spec.files = splitIntoFiles(bytes, fileBytes, recipe.minBytes);
+    spec.files = filesOfFill(resolved, engine);
     if (spec.files.length === 0) refuse('fill.bytes: a set needs at least one file.');
   }
-  const fileTimes = times && { from: formatDate(times.from), to: formatDate(times.to) };
-  return { ...spec, seed, revision, fileTimes };
+  return { ...spec, seed, revision, fileTimes: fileTimesOf(times) };
 }
 
 async function bytesTotalOf(plan: Plan): Promise<number | undefined> {
-  const drawn = plan.groups.filter(({ minBytes, maxBytes }) => minBytes < maxBytes);
+  const drawn = plan.groups.filter(({ minBytes, maxBytes, runs }) => minBytes < maxBytes && !runs);
   if (drawn.reduce((sum, { count }) => sum + count, 0) > MAX_SUMMED_FILES) return undefined;
+  if (plan.generation > 0 && plan.total * (FILE_COST_STEPS + plan.generation) > MAX_SUMMED_STEPS)
+    return undefined;
   const yieldIfDue = timeSlicer();
-  let [total, runs] = [0, 0];
+  let total = 0;
+  let runs = 0;
   for (const { bytes, count } of plan.sizes()) {
     total += bytes * count;
-    if (++runs % 1024 === 0) await yieldIfDue();
+    if (++runs % 256 === 0) await yieldIfDue();
   }
   return Number.isSafeInteger(total) ? total : undefined;
 }
 
 /** Turns specs into tokens, and tokens into sets. It stores nothing: the sets that it keeps only spare work. */
 export class Sets {
-  private readonly checkSpec = createSpecChecker();
+  private readonly checkSpec = createChecker('JobSpec');
   private readonly recent = new RecentCache<DataSet>(RECENT_SETS);
 
   constructor(private readonly engine: Engine) {}
@@ -88,7 +93,7 @@ export class Sets {
     return {
       token: encodeToken(spec, Object.fromEntries(own)),
       seed: plan.resolved.seed,
-      filesTotal: plan.total,
+      filesTotal: plan.filesTotal,
       bytesTotal: await bytesTotalOf(plan),
       warnings: [
         ...unused.map((field) => `${field} has no effect, because a set writes nothing.`),
@@ -113,13 +118,13 @@ export class Sets {
 
   private async check(spec: JobSpec): Promise<DataSet & { assets: AssetHashes; warnings: string[] }> {
     const plan = new Plan(resolve(spec, this.engine));
-    if (!plan.hasUniqueNames && plan.total > MAX_SEARCHED_FILES) {
+    if (!plan.hasUniqueNames && plan.firstTotal > MAX_SEARCHED_FILES) {
       throw new BallastError(
         'invalid_path',
         `name: in a set of more than ${MAX_SEARCHED_FILES} files, a name must lead back to its file. Add {index} or {random}.`,
       );
     }
-    plan.check();
+    assertSound(plan);
     const content = new PlanContent(plan, this.engine);
     return { plan, content, ...(await content.check(timeSlicer())) };
   }

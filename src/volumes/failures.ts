@@ -24,14 +24,20 @@ export function adviceFor(errno: string | undefined): string {
   );
 }
 
+/** A failed call's message. `Disk` reaches files through a descriptor, whose number means nothing to the reader. */
+export function causeOf(error: unknown): string {
+  return messageOf(error).replace(/\/proc\/self\/fd\/\d+\//g, '');
+}
+
 /** Turns a failed system call into a refusal that names the cause. Any other error stays as it is. */
 export function volumeFailure(error: unknown): unknown {
   const errno = errnoOf(error);
   if (errno === undefined) return error;
   const code = isDiskFull(error) ? 'disk_full' : 'volume_unavailable';
-  // `Disk` reaches files through a descriptor, whose number means nothing to the reader.
-  const message = messageOf(error).replace(/\/proc\/self\/fd\/\d+\//g, '');
-  return new BallastError(code, `${CAUSES[errno] ?? 'The volume failed'} (${message}).${adviceFor(errno)}`);
+  return new BallastError(
+    code,
+    `${CAUSES[errno] ?? 'The volume failed'} (${causeOf(error)}).${adviceFor(errno)}`,
+  );
 }
 
 /** The whole volume is out of reach, and may come back. A job waits for that, and does not fail. */

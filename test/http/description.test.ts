@@ -87,7 +87,7 @@ function someOf(fields, required = []) {
     );
 }
 
-const job = await api.finish({ files: [{ size: 1 }] });
+const job = await api.finish({ files: [{ size: 1 }], changes: true });
 const { url: setUrl } = (await api.call('/v1/sets', { method: 'POST', body: '{"files":[{"size":9}]}' })).json;
 const IN_PATH = {
   token: fc.constant(setUrl.split('/')[3]),
@@ -147,7 +147,7 @@ test.each(operations.toSorted(([a], [b]) => (a === 'DELETE') - (b === 'DELETE'))
     await fc.assert(
       fc.asyncProperty(requestsOf(path, operation), async ({ target, body }) => {
         const { status, headers, json } = await api.call(target, { method, body });
-        if (status === 202 && json) await api.remove(json.id);
+        if (status === 202 && json) await (json.id === job.id ? api.ended(job.id) : api.remove(json.id));
         if (status < 300) successes++;
         expect(json?.code).not.toBe('internal_error');
         const { responses } = operation;

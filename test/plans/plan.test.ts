@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { assertSound } from '../../src/plans/plan-limits.js';
 import { Plan } from '../../src/plans/plan.js';
 import { cleanDirectory } from '../../src/plans/paths.js';
 
 function planOf(spec, seed = 'seed') {
   const plan = new Plan({ spec, directory: 'top/dir', seed });
-  plan.check();
+  assertSound(plan);
   return plan;
 }
 const filesOf = (plan) => Array.from({ length: plan.count }, (_, position) => plan.file(position));
@@ -22,7 +23,10 @@ const SPECS = fc.record(
     ),
     name: fc.constantFrom('{index}', '{size}{index}{size}', '{word}{random}.{ext}'),
     folderPerSize: fc.boolean(),
-    tree: fc.record({ depth: fc.integer({ min: 1, max: 4 }), fanout: fc.integer({ min: 1, max: 12 }) }),
+    tree: fc.oneof(
+      fc.record({ depth: fc.integer({ min: 1, max: 4 }), fanout: fc.integer({ min: 1, max: 12 }) }),
+      fc.record({ shape: fc.constant('natural'), depth: fc.integer({ min: 1, max: 9 }) }),
+    ),
   },
   { requiredKeys: ['files'] },
 );
@@ -39,7 +43,7 @@ test('no two files share a path or a seed, and the folders are exactly those tha
       const needed = new Set(
         files.flatMap(({ path }) => [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index))),
       );
-      expect([...plan.folders.all()].sort()).toEqual([...needed].sort());
+      expect([...plan.folders.downwards()].sort()).toEqual([...needed].sort());
       expect(plan.folders.count).toBe(needed.size);
       expect([...plan.sizes()].flatMap(({ bytes, count }) => Array(count).fill(bytes))).toEqual(
         files.map(({ bytes }) => bytes),

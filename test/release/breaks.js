@@ -1,5 +1,8 @@
 // Finds the ways in which one OpenAPI description would break a client of another.
 
+/** A finding's `problem` says more exactly what is wrong with a file as releases go on. A job fails or passes by its state. */
+const OPEN_LIST = /\.findings\[\]\.problem$/;
+
 /** `way` is `in` for what a client sends, which may only get looser, and `out` for what it reads, which may only get stricter. */
 function* schemaBreaks(old, next, way, where) {
   if (!old) return;
@@ -14,7 +17,8 @@ function* schemaBreaks(old, next, way, where) {
   }
   if (narrow.type !== wide.type && !(narrow.type === 'integer' && wide.type === 'number'))
     yield `${where} has another type`;
-  if (wide.enum && !narrow.enum?.every((value) => wide.enum.includes(value)))
+  const [fewer, more] = OPEN_LIST.test(where) ? [old, next] : [narrow, wide];
+  if (more.enum && !fewer.enum?.every((value) => more.enum.includes(value)))
     yield `${where} has other values`;
   if (narrow.nullable && !wide.nullable) yield `${where} differs in null`;
   if (wide.pattern && wide.pattern !== narrow.pattern) yield `${where} has another pattern`;

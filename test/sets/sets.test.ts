@@ -76,7 +76,7 @@ test('the folders of any plan list each file once, and each path leads back to i
       const files = walk('.');
       expect(files.map(({ index }) => index).sort((a, b) => a - b)).toEqual([...Array(plan.total).keys()]);
       for (const { path, index } of files) {
-        expect([plan.fileWith(path).index, plan.fileWith(`d1/${path}`), plan.entriesOf(path)]).toEqual([
+        expect([plan.fileWith(path).index, plan.fileWith(`d1/${path}`), plan.folders.open(path)]).toEqual([
           index,
           undefined,
           undefined,
@@ -217,4 +217,49 @@ test('submit --set prints the URL, and says which fields have no effect', async 
     `${api.url}${await urlOf(one)}\n`,
     expect.stringContaining('ttl has no effect'),
   ]);
+});
+
+test('a path with . segments gives its file, and another archive than .tar points to that', async () => {
+  const url = await urlOf({ ...one, name: 'log-09:30-{index}.txt' });
+  expect((await api.call(`${url}./log-09:30-1.txt`)).body).toHaveLength(20_480);
+  expect(await text(`${url}./`)).toBe(await text(url));
+  for (const extension of ['.tar.gz', '.zip', '.tgz'])
+    expect((await api.call(url.slice(0, -1) + extension)).json.detail).toMatch(/end its URL in \.tar/);
+});
+
+test('a time in the future is never sent as Last-Modified, and the tar keeps it', async () => {
+  const url = await urlOf({
+    ...one,
+    fileTimes: { from: '2090-01-01T00:00:00Z', to: '2090-01-01T00:00:00Z' },
+  });
+  const { headers } = await api.call(`${url}file-1.bin`);
+  expect(Date.parse(headers['last-modified'])).toBeLessThanOrEqual(Date.parse(headers.date));
+  const tar = (await api.call(`${url.slice(0, -1)}.tar`)).body;
+  expect(parseInt(tar.toString('latin1', 136, 147), 8)).toBe(Date.UTC(2090, 0, 1) / 1000);
+});
+
+test("awkward names show their trait in a set's lists and a job's manifest", async () => {
+  const spec = { ...one, awkwardNames: ['empty'], directory: 'traits' };
+  const url = await urlOf(spec);
+  const job = await api.finish(spec);
+  for (const list of [`${url}?format=`, `/v1/jobs/${job.id}/manifest?format=`]) {
+    expect(await text(`${list}ndjson`)).toMatch(/"path":"traits\/awkward\/Empty file.txt".*"trait":"empty"/);
+    expect(await text(`${list}csv`)).toMatch(/^path,bytes,url,trait\r\n.*,\r\n[^]*,empty\r\n$/);
+  }
+  expect(await text(`${url}traits/awkward/`)).toMatch(/Empty folder\/<\/a>\n.*Empty file.txt<\/a> 0 empty/);
+  expect((await api.call(`${url}?format=changes`)).json.detail).toMatch(/has no changes/);
+  await api.remove(job.id);
+});
+
+test('a set of 100 million files lists its top, and serves its files, at generation 1,000', async () => {
+  const { url, filesTotal } = await api.set({
+    preset: 'share',
+    count: 1e8,
+    seed: 's',
+    changes: true,
+    generation: 1000,
+  });
+  const [, link, bytes] = /<a href="([^"]+\.txt|[^"]+\.\w+)">.*<\/a> (\d+)/.exec(await text(`${url}share/`));
+  expect(filesTotal).toBe(3.1e9);
+  expect((await api.call(`${url}share/${link}`)).body).toHaveLength(Number(bytes));
 });

@@ -35,6 +35,8 @@ export function clientOf(url, token, volume) {
     });
   const post = (spec, headers) =>
     call('/v1/jobs', { method: 'POST', body: JSON.stringify(volume ? { volume, ...spec } : spec), headers });
+  const act = (id, action, body) =>
+    call(`/v1/jobs/${id}/${action}`, { method: 'POST', body: body && JSON.stringify(body) });
   const job = async (id) => (await call(`/v1/jobs/${id}`)).json;
   const ended = async (id) => (await call(`/v1/jobs/${id}?wait=10m`)).json;
   const accepted = ({ status, json }) => {
@@ -49,7 +51,11 @@ export function clientOf(url, token, volume) {
     ended,
     start: async (spec) => accepted(await post(spec)),
     finish: async (spec) => ended(accepted(await post(spec)).id),
-    verify: async (id) => ended(accepted(await call(`/v1/jobs/${id}/verify`, { method: 'POST' })).id),
+    act,
+    verify: async (id, body) => ended(accepted(await act(id, 'verify', body)).id),
+    advance: async (id, generation) =>
+      ended(accepted(await act(id, 'advance', generation && { generation })).id),
+    set: async (spec) => (await call('/v1/sets', { method: 'POST', body: JSON.stringify(spec) })).json,
     cancel: (id) => call(`/v1/jobs/${id}/cancel`, { method: 'POST' }),
     remove: (id) => call(`/v1/jobs/${id}`, { method: 'DELETE' }),
     volume: async (index = 0) => {

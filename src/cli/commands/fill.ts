@@ -14,7 +14,7 @@ import { FRESH_SEED } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';
 import { JobService } from '../../jobs/job-service.js';
 import { fillsToTarget } from '../../plans/fill.js';
-import { type JobSpec, createSpecChecker } from '../../plans/job-spec.js';
+import { type JobSpec, createChecker } from '../../plans/job-spec.js';
 import { cleanDirectory } from '../../plans/paths.js';
 import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
@@ -170,7 +170,7 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
     );
   }
   const fields = withJobFlags(path === undefined ? {} : await readJobFile(path, terminal), flags);
-  const spec = createSpecChecker()(flags.dryRun ? { ...fields, dryRun: true } : fields);
+  const spec = createChecker('JobSpec')(flags.dryRun ? { ...fields, dryRun: true } : fields);
   if (flags.remove && spec.dryRun) throw new BallastError('invalid_request', '--remove has no dry run.');
   if (path === undefined && !spec.fill && !spec.files && !spec.preset) {
     if (flags.remove) return removeAll(terminal, flags, spec);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Schemas } from '../../api/schemas.js';
 import { readToken } from '../../config/config.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
-import { createSpecChecker } from '../../plans/job-spec.js';
+import { createChecker } from '../../plans/job-spec.js';
 import { readJobFile } from '../job-file.js';
 import { follow, reportPlan } from '../job-report.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
@@ -51,7 +51,7 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
       '--set starts no job, so it takes no --wait, --dry-run or --idempotency-key.',
     );
   }
-  const spec = createSpecChecker()({
+  const spec = createChecker('JobSpec')({
     ...(await readJobFile(path, terminal)),
     ...(flags.dryRun && { dryRun: true }),
   });

@@ -32,6 +32,7 @@ export const pattern = defineKind({
   description: 'Your text or bytes, repeated without a seam.',
   mediaType: BINARY,
   extensions: [],
+  ignoresSeed: true,
   options: {
     text: optional(
       { type: 'text', description: 'The text to repeat.', default: '.', maxBytes: MAX_BYTES },

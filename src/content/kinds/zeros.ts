@@ -5,6 +5,7 @@ export const zeros = defineKind({
   description: 'Zero bytes.',
   mediaType: BINARY,
   extensions: [],
+  ignoresSeed: true,
   options: {},
   prepare: () => ({ make: (size) => ({ size, fill: (target) => void target.fill(0) }) }),
 });

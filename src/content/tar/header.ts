@@ -15,7 +15,10 @@ export interface TarEntry {
   mode?: number;
 }
 
-export function tarHeader({ name, bytes, modified, mode = 0o644 }: TarEntry, type: '0' | 'x' = '0'): Buffer {
+/** A file, a folder, or the pax records of the next entry. */
+type EntryType = '0' | '5' | 'x';
+
+export function tarHeader({ name, bytes, modified, mode = 0o644 }: TarEntry, type: EntryType = '0'): Buffer {
   const header = Buffer.alloc(TAR_BLOCK_BYTES);
   const octal = (value: number, at: number, digits: number): number =>
     header.write(value.toString(8).padStart(digits, '0'), at);
@@ -39,13 +42,17 @@ export function tarHeader({ name, bytes, modified, mode = 0o644 }: TarEntry, typ
 }
 
 /** The header of a file with any name. A long name, or one beyond ASCII, goes into a pax header before it. */
-export function tarHeaders(entry: TarEntry): Buffer {
-  if (/^[ -~]{1,100}$/.test(entry.name)) return tarHeader(entry);
+export function tarHeaders(entry: TarEntry, type: EntryType = '0'): Buffer {
+  if (/^[ -~]{1,100}$/.test(entry.name)) return tarHeader(entry, type);
   // A record starts with its own length, which counts the digits of that length too.
   const record = ` path=${entry.name}\n`;
   const rest = Buffer.byteLength(record);
   const bytes = rest + String(rest + String(rest).length).length;
   const records = Buffer.alloc(roundUp(bytes, TAR_BLOCK_BYTES));
   records.write(`${bytes}${record}`);
-  return Buffer.concat([tarHeader({ ...entry, name: 'PaxHeader', bytes }, 'x'), records, tarHeader(entry)]);
+  return Buffer.concat([
+    tarHeader({ ...entry, name: 'PaxHeader', bytes }, 'x'),
+    records,
+    tarHeader(entry, type),
+  ]);
 }

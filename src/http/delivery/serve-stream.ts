@@ -1,14 +1,16 @@
 // Sends a body that is made as it goes. It has no known length, and so no ranges.
 import { invalidOption } from '../../content/options.js';
 import { type Piece, concat, literal } from '../../content/piece.js';
-import { KB, MB } from '../../units/size.js';
+import { KB } from '../../units/size.js';
 import type { Res } from '../context.js';
 import { deliveryOf } from './options.js';
 import type { Transfers } from './transfers.js';
 
 const FILE_OPTIONS = ['fault', 'faultAt', 'encoding', 'maxAge', 'filename'];
 /** Small parts are written together, up to these limits. They also bound what a slow reader holds. */
-const [BATCH_CHARACTERS, BATCH_PIECES, BATCH_BYTES, BATCH_MS] = [32 * KB, 32, 16 * MB, 1];
+const BATCH_CHARACTERS = 32 * KB;
+const BATCH_PIECES = 12;
+const BATCH_MS = 1;
 
 export interface Stream {
   /** The kind under which its bytes are counted. */
@@ -19,21 +21,23 @@ export interface Stream {
 
 export function* joinedTexts(texts: Iterable<string>): Generator<Piece> {
   let batch = '';
+  let endMs = performance.now() + BATCH_MS;
   for (const text of texts) {
-    if ((batch += text).length < BATCH_CHARACTERS) continue;
+    batch += text;
+    if (batch.length < BATCH_CHARACTERS && performance.now() < endMs) continue;
     yield literal(batch);
     batch = '';
+    endMs = performance.now() + BATCH_MS;
   }
   yield literal(batch);
 }
 
 export function* joinedPieces(pieces: Iterable<Piece>): Generator<Piece> {
-  let [batch, bytes, endMs]: [Piece[], number, number] = [[], 0, performance.now() + BATCH_MS];
+  let batch: Piece[] = [];
   for (const piece of pieces) {
-    bytes += piece.size;
-    if (batch.push(piece) < BATCH_PIECES && bytes < BATCH_BYTES && performance.now() < endMs) continue;
+    if (batch.push(piece) < BATCH_PIECES) continue;
     yield concat(batch);
-    [batch, bytes, endMs] = [[], 0, performance.now() + BATCH_MS];
+    batch = [];
   }
   yield concat(batch);
 }

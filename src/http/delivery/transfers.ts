@@ -91,7 +91,11 @@ export class Transfers {
   ): Promise<void> {
     const sender = await this.start(res, kind, size, delivery);
     if (!sender) return;
-    for (const part of parts) if (!(await sender.write(part, false))) return;
+    for (const part of parts) {
+      // An empty part has taken work too, and no write follows that would let others run.
+      if (part.size === 0) await this.giveWay();
+      if (!(await sender.write(part, false))) return;
+    }
     res.end();
   }
 

@@ -1,5 +1,6 @@
+import type { Schemas } from '../../api/schemas.js';
 import { BallastError, messageOf } from '../../errors.js';
-import { MAX_SPEC_BYTES, createSpecChecker } from '../../plans/job-spec.js';
+import { MAX_SPEC_BYTES, createChecker } from '../../plans/job-spec.js';
 import { decodeText } from '../../runtime/decode-text.js';
 import { sizeLabel } from '../../units/size.js';
 import type { Handler } from '../context.js';
@@ -21,9 +22,9 @@ function parseJson(text: string): unknown {
   }
 }
 
-/** Reads a job as JSON, whatever its Content-Type says: `curl -d` calls every body a form. */
-export function readJobBody(): Handler {
-  const checkSpec = createSpecChecker();
+/** Reads a job, or a request about one, as JSON, whatever its Content-Type says: `curl -d` calls every body a form. */
+export function readJobBody(schema: keyof Schemas): Handler {
+  const check = createChecker(schema);
   return async (req, res, next) => {
     checkLength(Number(req.headers['content-length'] ?? 0));
     const chunks: Buffer[] = [];
@@ -33,7 +34,8 @@ export function readJobBody(): Handler {
       chunks.push(chunk);
     });
     if (length === undefined) return;
-    req.body = checkSpec(parseJson(decodeText(Buffer.concat(chunks))));
+    const text = decodeText(Buffer.concat(chunks));
+    req.body = schema !== 'JobSpec' && text.trim() === '' ? {} : check(parseJson(text));
     next();
   };
 }

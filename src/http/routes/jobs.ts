@@ -1,8 +1,9 @@
 import { Router } from 'express';
 import type { Schemas } from '../../api/schemas.js';
+import { invalidOption } from '../../content/options.js';
 import { within } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
-import { MANIFEST_TYPES, type ManifestFormat } from '../../plans/manifest.js';
+import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/manifest.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Context, Req, Res } from '../context.js';
 import type { Transfers } from '../delivery/transfers.js';
@@ -13,6 +14,20 @@ const MAX_WAIT = '1h';
 /** A long wait is made of short ones, so that nothing is left waiting for a client that has gone. */
 const WAIT_SLICE_MS = 1000;
 
+/** Runs work that stops when the client leaves. Nobody is then left to hear of its failure. */
+async function whileConnected(
+  { locals: { lifetime } }: Res,
+  work: (signal: AbortSignal) => Promise<void>,
+): Promise<void> {
+  const departure = new AbortController();
+  lifetime.onEnd(() => departure.abort());
+  try {
+    await work(departure.signal);
+  } catch (error) {
+    if (!lifetime.isOver) throw error;
+  }
+}
+
 export function jobRoutes(context: Context, transfers: Transfers): Router {
   const { owner, config } = context;
   const accepted = (res: Res, job: Schemas['Job']): void =>
@@ -21,15 +36,10 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
 
   router.post('/', async (req: Req, res: Res) => {
     const { dryRun, ...spec } = req.body as JobSpec;
-    const { query, lifetime } = res.locals;
-    const departure = new AbortController();
-    lifetime.onEnd(() => departure.abort());
-    try {
-      if (dryRun || query.dryRun === 'true') res.json(await owner.dryRun(spec, departure.signal));
-      else accepted(res, await owner.create(spec, req.get('Idempotency-Key'), departure.signal));
-    } catch (error) {
-      if (!lifetime.isOver) throw error;
-    }
+    await whileConnected(res, async (signal) => {
+      if (dryRun || res.locals.query.dryRun === 'true') res.json(await owner.dryRun(spec, signal));
+      else accepted(res, await owner.create(spec, req.get('Idempotency-Key'), signal));
+    });
   });
 
   router.get('/', async (_req: Req, res: Res) => {
@@ -59,22 +69,34 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
 
   router.post('/:id/cancel', async (req: Req, res: Res) => void res.json(await owner.cancel(req.params.id!)));
 
-  router.post('/:id/verify', async (req: Req, res: Res) => accepted(res, await owner.verify(req.params.id!)));
+  router.post('/:id/verify', async (req: Req, res: Res) =>
+    accepted(res, await owner.verify(req.params.id!, req.body as Schemas['VerifyRequest'])),
+  );
+
+  router.post('/:id/advance', (req: Req, res: Res) =>
+    whileConnected(res, async (signal) =>
+      accepted(res, await owner.advance(req.params.id!, req.body as Schemas['AdvanceRequest'], signal)),
+    ),
+  );
 
   router.get('/:id/manifest', async (req: Req, res: Res) => {
     const { query, lifetime } = res.locals;
     const prefersCsv = req.accepts(MANIFEST_TYPES.ndjson, 'text/csv') === 'text/csv';
     const format = (query.format ?? (prefersCsv ? 'csv' : 'ndjson')) as ManifestFormat;
     const request = { format, withWritten: query.written === 'true', origin: baseUrlOf(req, config) };
+    if (request.withWritten && isSumFormat(format))
+      throw invalidOption(`written: ${format} has no place for it. Use ndjson or csv.`);
     await transfers.enter(res);
-    for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {
-      const { text, next } = await owner.manifest(req.params.id!, { ...request, from });
-      if (!res.headersSent) res.vary('Accept').setHeader('Content-Type', MANIFEST_TYPES[format]);
-      if (req.method === 'HEAD') break;
-      await lifetime.until((done) => res.write(text, done));
-      from = next as number | undefined;
-    }
-    res.end();
+    await whileConnected(res, async (signal) => {
+      for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {
+        const { text, next } = await owner.manifest(req.params.id!, { ...request, from }, signal);
+        if (!res.headersSent) res.vary('Accept').setHeader('Content-Type', MANIFEST_TYPES[format]);
+        if (req.method === 'HEAD') break;
+        await lifetime.until((done) => res.write(text, done));
+        from = next as number | undefined;
+      }
+      res.end();
+    });
   });
 
   return router;

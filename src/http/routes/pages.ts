@@ -9,13 +9,15 @@ function read(path: string): string {
   return readFileSync(packageFile(path), 'utf8');
 }
 
-/** The pages' scripts and styles, and the one module that they share with the server. */
+/** The pages' scripts and styles, and the modules that they share with the server. */
 export function staticFiles(): Router {
   const options = { index: false, redirect: false, acceptRanges: false };
-  const format = read('dist/units/format.js');
-  return Router()
-    .use('/web', express.static(packageFile('dist/web'), options))
-    .get('/units/format.js', (_req, res) => void res.type('js').send(format));
+  const router = Router().use('/web', express.static(packageFile('dist/web'), options));
+  for (const path of ['/units/format.js', '/api/verdicts.js']) {
+    const text = read(`dist${path}`);
+    router.get(path, (_req, res) => void res.type('js').send(text));
+  }
+  return router;
 }
 
 export function pageRoutes({ config }: Context): Router {

@@ -2,40 +2,50 @@ import type { Schemas } from '../../api/schemas.js';
 import { invalidOption } from '../../content/options.js';
 import { BallastError, quote } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
-import { MANIFEST_TYPES, type ManifestFormat } from '../../plans/manifest.js';
-import type { Plan } from '../../plans/plan.js';
+import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/manifest.js';
 import { archiveOf } from '../../sets/archive.js';
-import { indexOf, manifestOf, sitemapOf } from '../../sets/listings.js';
-import type { Sets } from '../../sets/sets.js';
+import { changesOf, indexOf, manifestOf, sitemapOf } from '../../sets/listings.js';
+import type { DataSet, Sets } from '../../sets/sets.js';
 import type { Context, Handler, Query, Req } from '../context.js';
 import { serveContent } from '../delivery/serve-content.js';
 import { type Stream, joinedPieces, joinedTexts, serveStream } from '../delivery/serve-stream.js';
 import type { Transfers } from '../delivery/transfers.js';
 import { baseUrlOf } from '../links.js';
 
-/** The token, and then `.tar`, a path with its leading slash, or nothing. */
-export const SET_PATH = /^\/v1\/sets\/([^/]+?)(\.tar|\/.*)?$/;
+/** The token, and then an extension, a path with its leading slash, or nothing. */
+export const SET_PATH = /^\/v1\/sets\/([^/]+?)((?:\.\w+)+|\/.*)?$/;
 
 function notInSet(path: string): BallastError {
   return new BallastError('not_found', `The set has no ${quote(path)}. Its own URL lists what it has.`);
 }
 
-function listOf(plan: Plan, folder: string, { format, page }: Query, url: string): Stream {
+/** rclone asks for `./NAME` when a name holds a colon. RFC 3986, 5.2.4, drops such segments. */
+function withoutDotSegments(path: string): string {
+  return path.replace(/\/\.(?=\/)/g, '').replace(/\/\.$/, '/');
+}
+
+function listOf(set: DataSet, folder: string, { format, page }: Query, url: string): Stream {
+  const { plan } = set;
   if (page !== undefined && format !== 'sitemap') throw invalidOption('page: it goes with format=sitemap.');
   if (format === 'sitemap') {
     const sitemap = sitemapOf(plan, url, page === undefined ? undefined : Number(page));
     return { kind: 'xml', mediaType: 'application/xml', parts: joinedTexts(sitemap) };
   }
-  if (format !== undefined) {
-    const kind = format as ManifestFormat;
-    return { kind, mediaType: MANIFEST_TYPES[kind], parts: joinedTexts(manifestOf(plan, kind, url)) };
+  if (format === 'changes') {
+    if (!plan.spec.changes)
+      throw invalidOption('format: this set has no changes. Make one with changes and a generation.');
+    return { kind: 'ndjson', mediaType: MANIFEST_TYPES.ndjson, parts: joinedTexts(changesOf(plan)) };
   }
-  const entries = plan.entriesOf(folder);
-  if (!entries) throw notInSet(`${folder}/`);
+  if (format !== undefined) {
+    const chosen = format as ManifestFormat;
+    const kind = isSumFormat(chosen) ? 'words' : chosen;
+    return { kind, mediaType: MANIFEST_TYPES[chosen], parts: joinedTexts(manifestOf(set, chosen, url)) };
+  }
+  if (!plan.folders.has(folder)) throw notInSet(`${folder}/`);
   return {
     kind: 'html',
     mediaType: 'text/html; charset=utf-8',
-    parts: joinedTexts(indexOf(folder, entries)),
+    parts: joinedTexts(indexOf(plan, folder)),
   };
 }
 
@@ -61,10 +71,16 @@ export function getSet({ config }: Context, sets: Sets, transfers: Transfers): H
       const archive = { kind: 'tar', mediaType: 'application/x-tar', parts: joinedPieces(archiveOf(set)) };
       return serveStream(transfers, res, archive, isPrivate);
     }
-    const path = decodeURIComponent(rest.slice(1));
-    if (rest.endsWith('/')) {
+    if (rest.startsWith('.'))
+      throw new BallastError(
+        'not_found',
+        `A set has no ${quote(rest)} form. For one archive, end its URL in .tar.`,
+      );
+    const inSet = withoutDotSegments(decodeURIComponent(rest));
+    const path = inSet.slice(1);
+    if (inSet.endsWith('/')) {
       const list = listOf(
-        plan,
+        set,
         path.slice(0, -1) || '.',
         res.locals.query,
         `${baseUrlOf(req, config)}/v1/sets/${token}/`,
@@ -73,10 +89,13 @@ export function getSet({ config }: Context, sets: Sets, transfers: Transfers): H
     }
     const file = plan.fileWith(path);
     if (file) {
-      const modifiedMs = file.modified === undefined ? undefined : 1000 * file.modified;
+      // RFC 9110, 8.8.2.1: it is never later than the response's own date.
+      const nowMs = 1000 * Math.floor(Date.now() / 1000);
+      const modifiedMs = file.modified === undefined ? undefined : Math.min(nowMs, 1000 * file.modified);
+      if (modifiedMs === nowMs) res.setHeader('Date', new Date(nowMs).toUTCString());
       return serveContent(transfers, res, content.of(file), { isPrivate, modifiedMs });
     }
-    if (!plan.entriesOf(path || '.')) throw notInSet(path);
+    if (!plan.folders.has(path || '.')) throw notInSet(path);
     res.redirect(301, withSlash(req));
   };
 }

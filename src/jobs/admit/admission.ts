@@ -2,9 +2,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Revision } from '../../content/revision.js';
 import { BallastError, quote } from '../../errors.js';
+import { checkCoherent } from '../../plans/coherence.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
-import { type JobSpec, checkCoherent } from '../../plans/job-spec.js';
+import type { JobSpec } from '../../plans/job-spec.js';
+import { resolveSpec } from '../../plans/resolve.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
 import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
 import { wouldExhaustMemory } from '../../volumes/capacity/memory.js';
@@ -62,11 +64,22 @@ export class Admission {
     private readonly defaultRevision: Revision,
   ) {}
 
+  /** The record of a job whose fields go together, before its files have been planned. */
+  draft(spec: JobSpec): JobRecord {
+    checkCoherent(spec);
+    const { name } = this.volumes.find(spec.volume);
+    const fields = this.registry.newFields();
+    return newRecord(
+      fields,
+      resolveSpec(spec, { directory: fields.id, revision: this.defaultRevision }),
+      name,
+    );
+  }
+
   /** Refuses a job that is unsound or does not fit. Otherwise it sets the job's room aside, unless this is a dry run. */
   async admit(spec: JobSpec, { isDryRun, signal }: Request): Promise<Admitted> {
-    checkCoherent(spec);
-    const volume = this.volumes.find(spec.volume);
-    const draft = newRecord(this.registry, spec, volume.name, this.defaultRevision);
+    const draft = this.draft(spec);
+    const volume = this.volumes.find(draft.volume);
     const mount = await this.tasks.mountFor(draft);
     this.assertOutsideState(mount, draft.resolved.directory);
     await this.waitForResumedJobs(volume, mount, signal);

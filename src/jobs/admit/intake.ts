@@ -1,11 +1,17 @@
 import type { Schemas } from '../../api/schemas.js';
 import { BallastError, shuttingDown } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
+import { writtenOut } from '../../plans/resolve.js';
 import type { Log } from '../../telemetry/log.js';
+import type { Room } from '../../volumes/capacity/footprint.js';
+import type { Offer } from '../../volumes/capacity/offer.js';
+import type { VolumeRegistry } from '../../volumes/volume-registry.js';
 import type { JobRegistry } from '../records/job-registry.js';
 import type { Job } from '../records/job.js';
 import type { JobRecord } from '../records/record.js';
 import type { Admission, Admitted } from './admission.js';
+import { askedAgain } from './asked-again.js';
+import type { CheckAdmission } from './check-admission.js';
 import { Idempotency } from './idempotency.js';
 import type { Reservation } from './reservations.js';
 
@@ -19,9 +25,13 @@ interface Runner {
   start(job: Job, reservation?: Reservation): void;
 }
 
-function dryRunOf({ record, plan, offer, required }: Admitted): Schemas['DryRun'] {
+function dryRunOf(
+  record: JobRecord,
+  sample: Schemas['DryRun']['sample'],
+  required: Room,
+  { figures }: Offer,
+): Schemas['DryRun'] {
   const { volume, resolved, filesTotal, bytesTotal, warnings } = record;
-  const { availableBytes, reserveBytes } = offer.figures;
   return {
     volume,
     directory: resolved.directory,
@@ -30,26 +40,11 @@ function dryRunOf({ record, plan, offer, required }: Admitted): Schemas['DryRun'
     bytesTotal,
     requiredBytes: required.bytes,
     requiredInodes: required.inodes,
-    availableBytes,
-    reserveBytes,
+    availableBytes: figures.availableBytes,
+    reserveBytes: figures.reserveBytes,
     warnings,
-    sample: plan.sample.slice(0, SHOWN_FILES),
-  };
-}
-
-/** The record of a job that is asked for again. What its last run ended with no longer holds. */
-function askedAgain(record: JobRecord, spec: JobSpec): JobRecord {
-  const { rate, sync } = spec;
-  return {
-    ...record,
-    resolved: { ...record.resolved, spec: { ...record.resolved.spec, rate, sync } },
-    state: 'queued',
-    error: null,
-    requestedAt: new Date().toISOString(),
-    finishedAt: undefined,
-    hasParts: undefined,
-    writeSpan: record.writeSpan && { afterMs: record.writeSpan.afterMs },
-    warnings: [],
+    expanded: resolved.spec.preset && writtenOut(resolved),
+    sample: sample.slice(0, SHOWN_FILES),
   };
 }
 
@@ -62,6 +57,8 @@ export class Intake {
 
   constructor(
     private readonly admission: Admission,
+    private readonly checks: CheckAdmission,
+    private readonly volumes: VolumeRegistry,
     private readonly registry: JobRegistry,
     private readonly log: Log,
     private readonly runner: Runner,
@@ -73,46 +70,67 @@ export class Intake {
     const create = (idempotency?: JobRecord['idempotency']): Promise<Job> =>
       this.withinLimits(async () => {
         this.registry.folder!.assertAnswering();
-        const { record, reservation } = await this.admission.admit(spec, { signal });
+        const { record, reservation }: Pick<Admitted, 'record' | 'reservation'> =
+          spec.type === 'verify'
+            ? await this.checks.ofSpec(this.admission.draft(spec), signal)
+            : await this.admission.admit(spec, { signal });
         return this.accept({ ...record, idempotency }, reservation);
       });
     return idempotencyKey === undefined ? create() : this.idempotency.once(idempotencyKey, spec, create);
   }
 
   dryRun(spec: JobSpec, signal: AbortSignal | undefined): Promise<Schemas['DryRun']> {
-    return this.withinLimits(() => this.admission.admit(spec, { isDryRun: true, signal })).then(dryRunOf);
-  }
-
-  createVerifier({
-    id,
-    volume,
-    mount,
-    resolved,
-    assets,
-    stamp,
-    bytesTotal,
-    filesTotal,
-  }: JobRecord): Promise<Job> {
-    const plan = { volume, mount, resolved, assets, stamp, bytesTotal, filesTotal, keptFolders: [] };
-    return this.withinLimits(() =>
-      this.accept({ ...this.registry.newFields(), ...plan, type: 'verify', verifies: id }),
-    );
-  }
-
-  async rerun(job: Job, spec: JobSpec, signal: AbortSignal | undefined): Promise<Job> {
-    const { record, reservation } = await this.admission.readmit(askedAgain(job.record, spec), {
-      mustFit: true,
-      signal,
+    return this.withinLimits(async () => {
+      if (spec.type === 'verify') {
+        const { record, sample } = await this.checks.ofSpec(this.admission.draft(spec), signal);
+        const offer = await this.admission.offer(this.volumes.find(record.volume), signal);
+        return dryRunOf(record, sample, { bytes: 0, inodes: 0 }, offer);
+      }
+      const { record, plan, required, offer } = await this.admission.admit(spec, { isDryRun: true, signal });
+      return dryRunOf(record, plan.sample, required, offer);
     });
-    job.update(record);
-    this.runner.start(job, reservation);
-    return job;
+  }
+
+  createVerifier(written: JobRecord, request: Schemas['VerifyRequest']): Promise<Job> {
+    return this.withinLimits(async () => this.accept(await this.checks.ofJob(written, request)));
+  }
+
+  /** `assertIdle` refuses if anything else is at work on the job's files. It is asked again once the disk has been scanned. */
+  rerun(job: Job, spec: JobSpec, assertIdle: () => void, signal: AbortSignal | undefined): Promise<Job> {
+    return this.withinLimits(async () => {
+      assertIdle();
+      const { requestedAt } = job.record;
+      const asked = askedAgain(job.record, spec);
+      const request = { mustFit: true, signal };
+      const { record, reservation } = await this.admission.readmit(asked, request);
+      try {
+        if (this.isClosed) throw shuttingDown();
+        this.registry.folder!.assertAnswering();
+        assertIdle();
+        if (job.record.requestedAt !== requestedAt)
+          throw new BallastError(
+            'job_conflict',
+            `The job ${job.id} was advanced by another request meanwhile.`,
+          );
+      } catch (error) {
+        reservation!.release();
+        throw error;
+      }
+      job.update(record);
+      const stored = this.registry.store(job.record);
+      this.runner.start(job, reservation);
+      await stored;
+      return job;
+    });
   }
 
   async dryRerun(job: Job, spec: JobSpec, signal: AbortSignal | undefined): Promise<Schemas['DryRun']> {
-    return dryRunOf(
-      await this.admission.readmit(askedAgain(job.record, spec), { mustFit: true, isDryRun: true, signal }),
+    const request = { mustFit: true, isDryRun: true, signal };
+    const { record, plan, required, offer } = await this.admission.readmit(
+      askedAgain(job.record, spec),
+      request,
     );
+    return dryRunOf(record, plan.sample, required, offer);
   }
 
   /** The jobs that are still being looked at count too. */

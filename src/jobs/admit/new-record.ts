@@ -1,23 +1,21 @@
 import { randomInt } from 'node:crypto';
-import type { Revision } from '../../content/revision.js';
-import type { JobSpec } from '../../plans/job-spec.js';
-import { resolveSpec } from '../../plans/resolve.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
 import type { JobRegistry } from '../records/job-registry.js';
 import type { JobRecord } from '../records/record.js';
 
 /** The record of a job that has not been planned yet. */
 export function newRecord(
-  registry: JobRegistry,
-  spec: JobSpec,
+  fields: ReturnType<JobRegistry['newFields']>,
+  resolved: ResolvedSpec,
   volume: string,
-  defaultRevision: Revision,
 ): JobRecord {
-  const fields = registry.newFields();
+  const { type = 'write', compare = 'bytes' } = resolved.spec;
   return {
     ...fields,
-    type: 'write',
+    type,
     volume,
-    resolved: resolveSpec(spec, { directory: fields.id, revision: defaultRevision }),
+    resolved,
+    check: type === 'verify' ? { compare, top: resolved.directory } : undefined,
     assets: {},
     stamp: Date.parse(fields.createdAt) * 1000 + randomInt(2, 998),
     keptFolders: [],

@@ -67,12 +67,8 @@ export class Reservations {
   }
 
   /** All that a job needs of an offer. One with nothing to write fits anywhere. */
-  requiredBy(
-    record: JobRecord,
-    { required, firstPending, filesTotal }: CheckedPlan,
-    { mount, figures }: Offer,
-  ): Room {
-    if (firstPending === filesTotal) return required;
+  requiredBy(record: JobRecord, { required, pending }: CheckedPlan, { mount, figures }: Offer): Room {
+    if (pending === 0) return required;
     const overhead = this.overheadOf(record, mount);
     // A fill to a target sees a new metadata chunk in `df`, and corrects for it.
     const chunkBytes = fillsToTarget(record.resolved.spec)

@@ -77,7 +77,8 @@ export class Job {
       record;
     const counts = this.progress?.counts() ?? record.counts;
     const runMs = Date.parse(finishedAt ?? '') - Date.parse(startedAt ?? '');
-    const meanSpeed = Math.round((1000 * counts.bytesWritten) / Math.max(1, runMs)) || 0;
+    const movedBytes = record.changed?.newBytes ?? counts.bytesWritten;
+    const meanSpeed = Math.round((1000 * movedBytes) / Math.max(1, runMs)) || 0;
     const bytesPerSecond = state === 'running' ? (this.meter?.read() ?? 0) : meanSpeed;
     const leftBytes = Math.max(0, bytesTotal - counts.bytesWritten - counts.bytesSkipped);
     const isMoving = state === 'running' && bytesPerSecond > 0;
@@ -108,6 +109,8 @@ export class Job {
       warnings: record.warnings,
       waitingFor: this.waitingFor,
       reached: record.reached,
+      generation: resolved.spec.changes ? (resolved.spec.generation ?? 0) : undefined,
+      changed: record.changed,
       verifies: record.verifies,
       verification: record.verification,
     };

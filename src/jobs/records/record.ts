@@ -1,9 +1,10 @@
 import type { Schemas } from '../../api/schemas.js';
+import { NO_PROBLEMS } from '../../api/verdicts.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import type { MountIdentity } from '../../volumes/mounts/identity.js';
 import type { Counts } from './progress.js';
 
-export const RECORD_VERSION = 2;
+export const RECORD_VERSION = 3;
 
 /** A record lists so many of the files that differ. */
 export const MAX_FINDINGS = 100;
@@ -27,7 +28,15 @@ type PublicFields = Pick<
   | 'reached'
   | 'verifies'
   | 'verification'
+  | 'changed'
 >;
+
+/** What a verify job does. */
+export interface Check {
+  compare: Schemas['Compare'];
+  /** The folder of a copy, which may hold no other files. A job that is checked in place has none. */
+  top?: string;
+}
 
 /** What is stored of a job. A change to it needs a new version, and a migration from the old one. */
 export interface JobRecord extends PublicFields {
@@ -50,6 +59,9 @@ export interface JobRecord extends PublicFields {
   counts: Counts;
   /** It has ended, and its unfinished files have yet to be removed. */
   hasParts?: boolean;
+  /** An advance has begun and not succeeded: its files may be as in any generation from this one on. */
+  advancingFrom?: number;
+  check?: Check;
   warnings: string[];
   idempotency?: { key: string; specHash: string };
 }
@@ -68,15 +80,33 @@ export function toStored({ resolved, ...fields }: JobRecord): StoredRecord {
 /** Format 1 did not note whether a job's unfinished files were removed, so they are looked for once. */
 function fromFormat1(record: JobRecord): JobRecord {
   const hasParts = record.type === 'write' && ['failed', 'cancelled'].includes(record.state);
-  return { ...record, version: RECORD_VERSION, requestedAt: record.createdAt, warnings: [], hasParts };
+  return { ...record, requestedAt: record.createdAt, warnings: [], hasParts };
 }
+
+/** Up to format 2, every check was of bytes and in place, and knew three problems. */
+function fromFormat2(record: JobRecord): JobRecord {
+  const { type, verification, counts } = record;
+  return {
+    ...record,
+    version: RECORD_VERSION,
+    check: type === 'verify' ? { compare: 'bytes' } : undefined,
+    verification: verification && {
+      ...NO_PROBLEMS,
+      ...verification,
+      filesRead: counts.filesWritten - verification.missing,
+    },
+  };
+}
+
+const MIGRATIONS = [fromFormat1, fromFormat2];
 
 /** Reads a stored record, and throws if it is damaged. It returns nothing for one from a later release. */
 export function parseRecord(text: string, id: string): JobRecord | undefined {
   const { order, ...fields } = JSON.parse(text) as StoredRecord;
   const stored = { ...fields, resolved: order };
   if (stored.version > RECORD_VERSION) return undefined;
-  const record = (stored.version as number) === 1 ? fromFormat1(stored) : stored;
+  const migrations = stored.version >= 1 ? MIGRATIONS.slice(stored.version - 1) : [];
+  const record = migrations.reduce((older: JobRecord, migrate) => migrate(older), stored);
   const { resolved, counts, keptFolders } = record;
   const texts = [record.volume, resolved?.directory, resolved?.seed];
   const numbers = [
@@ -94,6 +124,7 @@ export function parseRecord(text: string, id: string): JobRecord | undefined {
     texts.every((value) => typeof value === 'string') &&
     [...numbers, Date.parse(record.createdAt)].every(Number.isFinite) &&
     [resolved.spec, record.assets].every((value) => value instanceof Object) &&
+    (record.type === 'write' || record.check instanceof Object) &&
     Array.isArray(record.warnings) &&
     (keptFolders === 'all' || Array.isArray(keptFolders));
   if (!isWhole) throw new Error('a field is missing or has the wrong type');

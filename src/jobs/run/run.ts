@@ -66,20 +66,4 @@ export class Run {
     this.reservation = undefined;
     this.job.stopTracking();
   }
-
-  /** Runs copies of a task side by side. When one fails the others are stopped, and its error is thrown once all have. */
-  async inParallel<T>(
-    count: number,
-    call: (tasks: Remote<Tasks>, signal: AbortSignal) => Promise<T>,
-  ): Promise<T[]> {
-    const failure = new AbortController();
-    const stop = (): void => failure.abort(this.signal.reason);
-    this.signal.throwIfAborted();
-    this.signal.addEventListener('abort', stop);
-    const copies = Array.from({ length: count }, () => this.task((tasks) => call(tasks, failure.signal)));
-    await Promise.all(copies.map((copy) => copy.catch((error: unknown) => failure.abort(error))));
-    this.signal.removeEventListener('abort', stop);
-    failure.signal.throwIfAborted();
-    return Promise.all(copies);
-  }
 }

@@ -1,30 +1,50 @@
-import type { Schemas } from '../../api/schemas.js';
+import { relative, sep } from 'node:path';
+import { describeProblems, hasPassed } from '../../api/verdicts.js';
 import { BallastError } from '../../errors.js';
 import { Progress } from '../records/progress.js';
-import { MAX_FINDINGS } from '../records/record.js';
+import type { JobRecord } from '../records/record.js';
+import { check } from './check.js';
 import type { Run } from './run.js';
 
-/** Reads another job's files back, notes what differs in this job's record, and fails if anything does. */
+/** Whether a job reads another's files where that job wrote them. */
+export function checksInPlace({ verifies, check }: JobRecord, id: string): boolean {
+  return verifies === id && check!.top === undefined;
+}
+
+function uncheckedWarning(count: number): string[] {
+  if (count === 0) return [];
+  const files =
+    count === 1
+      ? '1 file was not checked, because the job skipped it'
+      : `${count} files were not checked, because the job skipped them`;
+  return [`${files}. To check every file, verify with the job's directory in the body.`];
+}
+
+/** Checks files against their plan, notes what differs in this job's record, and fails if anything does. */
 export async function verifyJob(run: Run): Promise<void> {
-  const { job } = run;
+  const { job, signal } = run;
   const { registry, tasks } = run.deps;
-  const { record } = registry.find(job.record.verifies!);
-  const input = { record, mount: await tasks.mountFor(record) };
+  // In place, the record of the job that wrote the files tells which of them it skipped.
+  const { check: request, verifies } = job.record;
+  const record =
+    request!.top === undefined ? { ...registry.find(verifies!).record, check: request } : job.record;
+  const mount = await tasks.mountFor(record);
   const progress = new Progress();
   job.track(progress);
-  const shares = await run.inParallel(tasks.threadsPerVolume, (tasks, signal) =>
-    tasks.verifyFiles(input, progress.shared, signal),
-  );
-  const sum = (problem: Schemas['Finding']['problem']): number =>
-    shares.reduce((count, share) => count + share[problem], 0);
-  const missing = sum('missing');
-  const short = sum('short');
-  const changed = sum('changed');
-  const findings = shares.flatMap((share) => share.findings).sort((a, b) => (a.path < b.path ? -1 : 1));
-  job.update({ verification: { missing, short, changed, findings: findings.slice(0, MAX_FINDINGS) } });
-  if (findings.length === 0) return;
+  const ownPaths = [relative(mount.root, registry.folder!.path).replaceAll(sep, '/')];
+  const verification = await check(tasks, run.volume, {
+    input: { record, mount },
+    progress,
+    signal,
+    ownPaths,
+  });
+  job.update({
+    verification,
+    warnings: [...job.record.warnings, ...uncheckedWarning(progress.get('filesSkipped'))],
+  });
+  if (hasPassed(verification)) return;
   throw new BallastError(
     'content_mismatch',
-    `Files differ: ${missing} missing, ${short} short and ${changed} changed. verification.findings names them.`,
+    `Files differ: ${describeProblems(verification)}. verification.findings names them.`,
   );
 }

@@ -4,6 +4,8 @@ import { isOpaque } from '../../volumes/capacity/filesystem.js';
 import { isOutOfRoom } from '../../volumes/failures.js';
 import type { Reservation } from '../admit/reservations.js';
 import type { JobRecord } from '../records/record.js';
+import type { AdvanceShare } from '../tasks/advance/file-changer.js';
+import { advanced } from './advanced.js';
 import type { Run } from './run.js';
 
 /** Where `df` lags, it is brought up to date this often while a job writes. */
@@ -19,7 +21,8 @@ export async function prepareToWrite(
   const { job, deps, signal, isResumed } = run;
   const input = { record: job.record, mount, isResumed };
   const limits = { reserveBytes, writeLock: deps.guard.writeLock(mount) };
-  await run.task((tasks) => tasks.makeFolders(input, progress.shared, limits, signal));
+  if (!plan.hasAllFolders)
+    await run.task((tasks) => tasks.makeFolders(input, progress.shared, limits, signal));
   if (mount.filesystem.traits?.times !== 'ignored' || job.record.writeSpan || plan.filesTotal === 0) return;
   const hasFiles = plan.counts.filesWritten > 0;
   const markMs = hasFiles ? undefined : await run.task((tasks) => tasks.markTime(input));
@@ -49,17 +52,21 @@ export async function writeFiles(run: Run, reservation: Reservation): Promise<vo
   const { job, deps, signal, isResumed } = run;
   const input = { record: job.record, mount, isResumed };
   const { rate, sync = true } = job.record.resolved.spec;
-  const { parts, isOccupied, replaces } = plan;
+  const { parts, isOccupied, replaces, isSettled = false } = plan;
   // The room for replacing files was counted for one file at a time, in order.
   const oneAtATime = replaces || rate !== undefined;
-  const options = { reserveBytes, writeLock: deps.guard.writeLock(mount), parts, isOccupied, oneAtATime };
-  const writers = Math.min(oneAtATime ? 1 : deps.tasks.threadsPerVolume, plan.filesTotal - plan.firstPending);
-  const writing = run.inParallel(writers, (tasks, signal) =>
-    tasks.writeFiles(input, progress.shared, options, signal),
+  const options = { reserveBytes, writeLock: deps.guard.writeLock(mount), parts, oneAtATime };
+  const writers = Math.min(oneAtATime ? 1 : deps.tasks.threadsPerVolume, plan.pending);
+  const writing = deps.tasks.inParallel<AdvanceShare | void>(run.volume, writers, signal, (tasks, signal) =>
+    job.record.advancingFrom === undefined
+      ? tasks.writeFiles(input, progress.shared, options, isOccupied, signal)
+      : tasks.changeFiles(input, progress.shared, options, isSettled, signal),
   );
   await (isOpaque(mount.filesystem) ? whileSettling(run, reservation, writing) : writing);
   if (parts.length > 0) await run.task((tasks) => tasks.removeParts(input));
   await run.task((tasks) => tasks.finishFolders(input, sync, signal));
+  if (job.record.advancingFrom !== undefined)
+    job.update(advanced(job.record, (await writing) as AdvanceShare[]));
 }
 
 /** Keeps the guard's figures true on a filesystem whose `df` shows new data only after a sync. */
@@ -99,8 +106,9 @@ function whyOutOfRoom({ plan, progress, mount }: Reservation): string {
     : 'Less room was left than this job was promised. Either the volume was written to meanwhile, or its files take more than was estimated.';
 }
 
-export function keptFilesWarning({ type, resolved, counts: { filesSkipped } }: JobRecord): string[] {
-  if (type !== 'write' || filesSkipped === 0 || resolved.spec.ifExists === 'skip') return [];
+export function keptFilesWarning({ type, resolved, changed, counts: { filesSkipped } }: JobRecord): string[] {
+  // An advance names such files itself.
+  if (type !== 'write' || changed || filesSkipped === 0 || resolved.spec.ifExists === 'skip') return [];
   const files = filesSkipped === 1 ? '1 file was' : `${filesSkipped} files were`;
   return [
     `${files} touched, changed or put in place by something else. Such a file is kept, counts as skipped, and is not removed with the job.`,

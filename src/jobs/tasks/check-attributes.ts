@@ -22,7 +22,7 @@ function trialsOf({ plan, mount }: JobFiles): Trial[] {
   const { spec, times } = plan.resolved;
   const mode = modeOf(spec);
   const trials: Trial[] = (times ? [times.from, times.to] : []).map((seconds) => ({
-    field: 'fileTimes',
+    field: spec.fileTimes ? 'fileTimes' : spec.preset === 'share' ? 'preset' : 'changes',
     what: `give a file the time ${formatDate(seconds)}`,
     passes(part) {
       part.setModified(seconds);

@@ -1,5 +1,8 @@
+import { BallastError, quote } from '../../errors.js';
+import { pathsOf } from '../../plans/awkward.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
-import { assertNames, assertNaming } from '../../volumes/files/limits.js';
+import { assertSound, assertVolumeCount } from '../../plans/plan-limits.js';
+import { assertNames, assertNaming, firstUnfitPath } from '../../volumes/files/limits.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
 import { assertAttributes } from './check-attributes.js';
 import type { JobFiles } from './job-files.js';
@@ -11,22 +14,38 @@ const SAMPLE_FILES = 100;
 export interface CheckedPlan extends Scan {
   assets: Record<string, string>;
   warnings: string[];
-  filesTotal: number;
   largestFileBytes: number;
   sample: { path: string; bytes: number }[];
+}
+
+function assertAwkwardNames(files: JobFiles): void {
+  const { traits } = files.plan.awkward;
+  const unfit = traits.flatMap((trait) => {
+    const path = firstUnfitPath(files.disk, files.nearestFolder(), pathsOf(trait));
+    return path === undefined ? [] : { trait, path };
+  });
+  if (unfit.length === 0) return;
+  const fit = traits.filter((trait) => unfit.every((each) => each.trait !== trait));
+  throw new BallastError(
+    'invalid_path',
+    `awkwardNames: the filesystem of ${files.mount.volume} cannot hold names such as ${unfit.map(({ path }) => quote(path)).join(', ')}. ` +
+      `Leave out ${unfit.map(({ trait }) => trait).join(' and ')}${fit.length > 0 ? `: it holds [${fit.join(', ')}]` : ''}.`,
+  );
 }
 
 /** Finds out all that is needed to accept a job or to resume it. It leaves nothing on the volume. */
 export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefined): Promise<CheckedPlan> {
   const { plan, disk, mount } = files;
-  plan.check(mount.filesystem.traits?.ignoresCase);
+  assertSound(plan, mount.filesystem.traits?.ignoresCase);
+  assertVolumeCount(plan);
   files.assertSameAssets();
   const { assets, warnings } = await files.content.check(files.yieldIfDue);
   const scanned = await scan(files, earlier);
   if (!earlier) {
     const folderNames = plan.resolved.directory.split('/').filter((name) => name !== '.');
-    assertNaming(mount, scanned.replaces);
+    assertNaming(mount, scanned.replaces || Boolean(plan.spec.changes));
     assertNames(disk, files.nearestFolder(), [...folderNames, ...plan.longestNames]);
+    assertAwkwardNames(files);
     await assertAttributes(files);
     // Where times are rounded, an equal file with an equal time could not be told from this job's own.
     if (plan.resolved.times && scanned.counts.filesWritten > 0)
@@ -40,8 +59,7 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
     ...scanned,
     assets,
     warnings,
-    filesTotal: plan.count,
-    largestFileBytes: Math.max(0, ...plan.groups.map(({ maxBytes }) => maxBytes)),
+    largestFileBytes: Math.max(0, ...plan.groups.map((group) => plan.largestIn(group))),
     sample,
   };
 }

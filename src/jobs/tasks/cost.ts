@@ -8,7 +8,6 @@ import {
   parentFootprint,
 } from '../../volumes/capacity/footprint.js';
 
-const FOLDER_NAME_BYTES = 8;
 /** The job's directory also holds the names of unfinished files: at most this many, of this length. */
 const PARTS = { count: 128, nameBytes: 44 };
 
@@ -19,10 +18,13 @@ export function folderCost(plan: Plan, filesystem: Filesystem, existing: number,
   const nameBytes = Math.max(...plan.longestNames.map((name) => Buffer.byteLength(name)));
   let bytes = inodes * emptyFolderFootprint(filesystem) + parentFootprint(filesystem);
   bytes += entriesFootprint(filesystem, Math.min(pending, PARTS.count), PARTS.nameBytes);
-  for (const { folders, entries, isLeaf } of plan.folders.levels()) {
-    const grown = folders * entriesFootprint(filesystem, entries, isLeaf ? nameBytes : FOLDER_NAME_BYTES);
-    // A shard, or a run that resumes, adds only its share of the names in the leaves.
-    bytes += isLeaf ? Math.ceil((grown * pending) / plan.total) : grown;
+  // Later generations add their files to the same folders.
+  const growth = Math.max(1, (plan.filesTotal - plan.awkward.files.length) / plan.firstTotal);
+  for (const { count, files, subfolders, nameBytes: folderNameBytes } of plan.folders.census()) {
+    const entries = Math.ceil(files * growth) + subfolders;
+    const grown = count * entriesFootprint(filesystem, entries, files > 0 ? nameBytes : folderNameBytes);
+    // A shard, or a run that resumes, adds only its share of the files' names.
+    bytes += files > 0 ? Math.ceil(grown * Math.min(1, pending / plan.filesTotal)) : grown;
   }
   return { bytes, inodes };
 }

@@ -1,9 +1,10 @@
 import { within } from '../../errors.js';
 import { parametersOf } from '../../plans/content-options.js';
 import type { Budget } from '../../plans/fill-target.js';
-import { countFiles, fileSizeOf, fillSizeOf, splitIntoFiles } from '../../plans/fill.js';
+import { countFiles, fileSizeOf, filesOfFill, splitIntoFiles } from '../../plans/fill.js';
 import type { FileRun, ResolvedSpec } from '../../plans/groups.js';
-import { MAX_FILES, Plan } from '../../plans/plan.js';
+import { MAX_FILES } from '../../plans/plan-limits.js';
+import { Plan } from '../../plans/plan.js';
 import { largest } from '../../units/search.js';
 import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
 import { folderCost, freedBy } from './cost.js';
@@ -30,7 +31,7 @@ async function savingsOf(
   let total = 0;
   for (let count = 1; ; count++) {
     await files.yieldIfDue();
-    const { path } = plan.file(first + count - 1);
+    const { path } = plan.file(first + count - 1)!;
     const stats = files.disk.stat(path);
     const last = !stats ? 0 : actionFor(files, stats) === 'overwrite' ? freedBy(stats)[unit] : each;
     total += last;
@@ -43,14 +44,9 @@ async function savingsOf(
 export async function extendFill(files: JobFiles, budget: Budget | undefined): Promise<ResolvedSpec> {
   const { resolved } = files.plan;
   const { filesystem } = files.mount;
+  if (!budget) return { ...resolved, filled: filesOfFill(resolved, files.context.engine) };
   const recipe = within('content', () => files.context.engine.recipe(parametersOf(resolved)));
-  // The size of a fill in bytes must not depend on the volume, or its shards would disagree.
-  const fileBytes = fileSizeOf(resolved.spec, recipe, budget && filesystem.traits?.maxFile.bytes);
-  if (!budget)
-    return {
-      ...resolved,
-      filled: splitIntoFiles(fillSizeOf(resolved.spec, 'bytes')!, fileBytes, recipe.minBytes),
-    };
+  const fileBytes = fileSizeOf(resolved.spec, recipe, filesystem.traits?.maxFile.bytes);
   // The last file takes whatever is left.
   if (budget.unit === 'bytes') within('fill', () => recipe.checkSizes(recipe.minBytes, recipe.maxBytes));
   if (budget.amount === 0) return resolved;
@@ -80,6 +76,6 @@ export async function extendFill(files: JobFiles, budget: Budget | undefined): P
   const { total, last, lastPath } = await savingsOf(files, { ...resolved, indexWidth }, fileBytes, budget);
   const extended = { ...withRuns(paidBy(amount + total)), indexWidth };
   const plan = new Plan(extended);
-  const savesLast = last === 0 || (plan.count > 0 && plan.file(plan.count - 1).path === lastPath);
+  const savesLast = last === 0 || (plan.count > 0 && plan.file(plan.count - 1)!.path === lastPath);
   return savesLast ? extended : { ...withRuns(paidBy(amount + total - last)), indexWidth };
 }

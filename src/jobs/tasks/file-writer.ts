@@ -10,13 +10,13 @@ import { GB, MB, roundUp } from '../../units/size.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
-import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
+import { PartFile } from '../../volumes/files/part-file.js';
 import type { Progress } from '../records/progress.js';
 import { freedBy } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import type { WriteLimits } from './make-folders.js';
 import { allocatesFile, createPart, resumePart } from './open-part.js';
-import { actionFor, isOwn, markOf } from './ownership.js';
+import { mark } from './ownership.js';
 import type { Scan } from './scan.js';
 
 /** Small files are synced together, so that the filesystem can commit them in one go. */
@@ -27,14 +27,30 @@ const ALLOCATE_BYTES = GB;
 const PACE_TICK_MS = 50;
 const MOUNT_CHECK_MS = 100;
 
-export type WriteOptions = Pick<Scan, 'parts' | 'isOccupied'> & WriteLimits & { oneAtATime: boolean };
+export type WriteOptions = Pick<Scan, 'parts'> & WriteLimits & { oneAtATime: boolean };
+
+/** A file that has to be written. */
+export interface Assignment {
+  file: PlannedFile;
+  /** What is at its path, and goes once the file is whole. */
+  replaced?: Stats;
+  /** Its start has just been put under its unfinished name. */
+  hasPart?: boolean;
+}
+
+/** Tells a writer which files to write, and what to do about others at their paths. */
+export interface Assigner {
+  assign(position: number): Assignment | undefined | Promise<Assignment | undefined>;
+  /** Whether the whole file may now take the place of what is at its path. */
+  replaces(assignment: Assignment): boolean;
+  /** Deals with someone else's file at a planned path. */
+  onTaken(file: PlannedFile): void;
+}
 
 /** A file on its way to its final name. */
-interface PendingFile {
-  file: PlannedFile;
+interface PendingFile extends Assignment {
   part: PartFile;
   writtenBytes: number;
-  replaced: Stats | undefined;
 }
 
 /**
@@ -51,6 +67,7 @@ export class FileWriter {
     private readonly files: JobFiles,
     private readonly progress: Progress,
     private readonly options: WriteOptions,
+    private readonly assigner: Assigner,
   ) {
     const rate = rateOf(files.plan.resolved.spec);
     this.pacer = rate === undefined ? undefined : new Pacer(rate);
@@ -61,12 +78,14 @@ export class FileWriter {
     const { files, progress, batch } = this;
     try {
       for (const position of progress.takePositions(files.plan.count)) {
-        const file = files.plan.file(position);
-        const alone = this.options.oneAtATime || file.bytes > SMALL_BYTES;
-        if (alone) await this.publish();
-        await this.write(file);
-        if (alone || batch.length === BATCH_FILES) await this.publish();
         await files.yieldIfDue();
+        const assignment = await this.assigner.assign(position);
+        if (!assignment) continue;
+        const alone = this.options.oneAtATime || assignment.file.bytes > SMALL_BYTES;
+        if (alone) await this.publish();
+        await this.write(assignment);
+        // A file that is being extended has no name meanwhile, so it does not wait for a batch.
+        if (alone || assignment.hasPart || batch.length === BATCH_FILES) await this.publish();
       }
       await this.publish();
     } finally {
@@ -78,14 +97,11 @@ export class FileWriter {
     }
   }
 
-  private async write(file: PlannedFile): Promise<void> {
+  private async write(assignment: Assignment): Promise<void> {
     const { files, progress, pacer } = this;
-    const replaced = this.options.isOccupied ? files.disk.stat(file.path) : undefined;
-    if (replaced && isOwn(files, file, replaced)) return;
-    if (replaced && actionFor(files, replaced) !== 'overwrite') return this.skipOrFail(file);
-
+    const { file } = assignment;
     const content = files.content.of(file);
-    const pending = await this.open(file, content, replaced);
+    const pending = await this.open(assignment, content);
     const [buffer] = files.context.buffers;
     const allocates = allocatesFile(files, file);
     const chunkBytes = allocates
@@ -113,12 +129,13 @@ export class FileWriter {
   }
 
   /** Starts a file, or goes on from the part of it that an earlier run got right. */
-  private async open(file: PlannedFile, content: Content, replaced: Stats | undefined): Promise<PendingFile> {
+  private async open({ file, replaced, hasPart }: Assignment, content: Content): Promise<PendingFile> {
     const { files, progress } = this;
     this.checkMountIfDue();
     if (this.batch.length === 0) files.disk.assertFolder(files.plan.resolved.directory);
     const path = files.partPath(file.index);
-    const left = this.options.parts.includes(file.index) ? freedBy(files.disk.stat(path)) : undefined;
+    const left =
+      hasPart || this.options.parts.includes(file.index) ? freedBy(files.disk.stat(path)) : undefined;
     const resumed = left && (await resumePart(files, file, content));
     const pending = {
       file,
@@ -140,8 +157,7 @@ export class FileWriter {
     const { writeSpan, resolved } = files.record;
     const mode = modeOf(resolved.spec);
     for (const { part, file } of batch) {
-      // Half a microsecond keeps the mark from being rounded down.
-      if (!writeSpan) part.setModified((markOf(files.record, file) + 0.5) / 1e6);
+      if (!writeSpan) mark(files.record, file, part);
       if (mode !== undefined) part.setMode(mode);
     }
     await PartFile.finish(
@@ -150,12 +166,12 @@ export class FileWriter {
     );
     for (const folder of new Set(batch.map(({ file }) => file.folder))) files.disk.assertFolder(folder);
     for (const { file, part, replaced } of [...batch]) {
-      const isNamed = part.publish(file.path, actionFor(files, replaced) === 'overwrite');
+      const isNamed = part.publish(file.path, this.assigner.replaces({ file, replaced }));
       const pending = batch.shift()!;
       if (!isNamed) {
         await part.discard();
         this.count(pending, 0);
-        this.skipOrFail(file);
+        this.assigner.onTaken(file);
         continue;
       }
       const freed = freedBy(replaced);
@@ -164,14 +180,6 @@ export class FileWriter {
       progress.add('spentInodes', -freed.inodes);
       progress.add('namedBytes', this.footprint(file.bytes) - freed.bytes);
     }
-  }
-
-  /** Deals with someone else's file at a planned path. */
-  private skipOrFail(file: PlannedFile): void {
-    if (actionFor(this.files, undefined) === 'fail')
-      throw fileExistsError(file.path, 'Something else made it while the job ran.');
-    this.progress.add('filesSkipped', 1);
-    this.progress.add('bytesSkipped', file.bytes);
   }
 
   /** Writes cannot reach another filesystem in any case. This only stops them soon after an unmount. */

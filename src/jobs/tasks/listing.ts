@@ -38,7 +38,7 @@ export class Listing {
   /** Lists a folder of the plan, if it is one that gets files. */
   async add(folder: string): Promise<void> {
     const { plan, record, disk, yieldIfDue } = this.files;
-    if (!plan.folders.isLeaf(folder)) return;
+    if (!plan.folders.holdsFiles(folder)) return;
     const prefix = partPrefix(record.id);
     for (const name of disk.list(folder)) {
       if (!name.startsWith(prefix) && ++this.entries <= MAX_NAMES)

@@ -4,6 +4,8 @@ import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import type { Progress } from '../records/progress.js';
 import type { JobFiles } from './job-files.js';
 
+const SYNCED_TOGETHER = 64;
+
 /** What keeps a task out of the reserve. */
 export interface WriteLimits {
   reserveBytes: number;
@@ -15,7 +17,7 @@ export async function makeFolders(files: JobFiles, progress: Progress, limits: W
   const { disk } = files;
   const reserve = new ReserveCheck(disk, limits.reserveBytes, limits.writeLock);
   const bytes = emptyFolderFootprint(files.mount.filesystem);
-  for (const folder of files.plan.folders.all()) {
+  for (const folder of files.plan.folders.downwards()) {
     await files.yieldIfDue();
     disk.assertFolder(dirname(folder));
     if (disk.stat(folder)) continue;
@@ -31,9 +33,10 @@ export async function finishFolders({ plan, disk, yieldIfDue }: JobFiles, sync: 
   if (plan.count === 0) return;
   disk.assertFolder(plan.resolved.directory);
   if (!sync) return;
-  for (const folder of plan.folders.all('up')) {
-    await disk.syncFolder(folder);
+  const batch: string[] = [];
+  for (const folder of plan.folders.upwards()) {
+    if (batch.push(folder) === SYNCED_TOGETHER) await disk.syncFolders(batch.splice(0));
     await yieldIfDue();
   }
-  await disk.syncFolder('.');
+  await disk.syncFolders([...batch, '.']);
 }

@@ -2,15 +2,22 @@ import type { Stats } from 'node:fs';
 import type { Parameters } from '../../content/engine.js';
 import { schemaText } from '../../content/schema/syntax.js';
 import type { Group } from '../../plans/groups.js';
-import { type ManifestFormat, manifestHeader, manifestLine } from '../../plans/manifest.js';
+import {
+  type ManifestFormat,
+  isSumFormat,
+  manifestHeader,
+  manifestLine,
+  sumLine,
+} from '../../plans/manifest.js';
 import type { PlannedFile } from '../../plans/plan.js';
-import { formatDate } from '../../units/date.js';
+import { MB } from '../../units/size.js';
 import type { JobFiles } from './job-files.js';
 import { isOwn, wasSkipped } from './ownership.js';
 import { endsMatch } from './read-back.js';
 
 const PAGE_FILES = 2000;
 const PAGE_CHARACTERS = 256 * 1024;
+const PAGE_HASHED_BYTES = 64 * MB;
 
 export interface ManifestRequest {
   format: ManifestFormat;
@@ -46,24 +53,36 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
   const { plan, disk } = files;
   const queries = new Map<Group, string>();
   const folders = new Map<string, boolean>();
-  const needsDisk = format === 'ndjson' || withWritten || plan.resolved.spec.ifExists === 'skip';
-  let text = from === 0 ? manifestHeader(format, withWritten) : '';
+  const needsDisk = format === 'ndjson' || withWritten || plan.spec.ifExists === 'skip';
+  let text = from === 0 ? manifestHeader(plan, format, withWritten) : '';
   let position = from;
-  for (; position < Math.min(plan.count, from + PAGE_FILES) && text.length < PAGE_CHARACTERS; position++) {
+  let hashedBytes = 0;
+  const end = Math.min(plan.count, from + PAGE_FILES);
+  for (; position < end && text.length < PAGE_CHARACTERS && hashedBytes < PAGE_HASHED_BYTES; position++) {
     await files.yieldIfDue();
     const file = plan.file(position);
+    if (!file) continue;
     const { path, bytes, seed, group, folder, ownOptions } = file;
     if (needsDisk && !folders.has(folder)) folders.set(folder, disk.hasFolder(folder));
     const stats = folders.get(folder) ? disk.stat(path) : undefined;
     if (wasSkipped(files, file, stats)) continue;
+    if (isSumFormat(format)) {
+      // A copy holds what is in the job's directory, so that is where these paths start.
+      const { directory } = plan.resolved;
+      const inCopy = directory === '.' ? path : path.slice(directory.length + 1);
+      for (const line of sumLine(format, inCopy, files.content.of(file), files.context.buffers[0])) {
+        text += line;
+        await files.yieldIfDue();
+      }
+      hashedBytes += bytes;
+      continue;
+    }
     const written = isThere(files, file, stats);
     if (!queries.has(group)) queries.set(group, queryOf(group.parameters));
     const query = ownOptions ? queryOf({ ...group.parameters, ...ownOptions }) : queries.get(group);
     const url = `${origin}/v1/content/${bytes}.${group.extension}?${query}&seed=${encodeURIComponent(seed)}`;
-    const modified = file.modified === undefined ? undefined : formatDate(file.modified);
-    const needle = ownOptions?.needle;
     const isShown = withWritten || (format === 'ndjson' && !written);
-    text += manifestLine(format, { path, bytes, url, needle, modified, ...(isShown && { written }) });
+    text += manifestLine(plan, format, file, { url, written: isShown ? written : undefined });
   }
   return { text, next: position < plan.count ? position : undefined };
 }

@@ -4,6 +4,7 @@
 import type { Stats } from 'node:fs';
 import type { PlannedFile } from '../../plans/plan.js';
 import { hasBirthTime } from '../../volumes/files/birth-time.js';
+import type { PartFile } from '../../volumes/files/part-file.js';
 import type { JobRecord } from '../records/record.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
@@ -21,8 +22,13 @@ export function writeSpanOf({ record, mount }: JobFiles): JobRecord['writeSpan']
 }
 
 /** The modification time that the job gives a file, in microseconds since 1970. */
-export function markOf({ stamp }: JobRecord, { modified }: PlannedFile): number {
+function markOf({ stamp }: JobRecord, { modified }: PlannedFile): number {
   return modified === undefined ? stamp : 1e6 * modified + (stamp % 1e6);
+}
+
+/** Gives a file the job's mark. Half a microsecond keeps it from being rounded down. */
+export function mark(record: JobRecord, file: PlannedFile, open: PartFile): void {
+  open.setModified((markOf(record, file) + 0.5) / 1e6);
 }
 
 /** Whether the job wrote this file, and nobody has changed it since. A time that is not exact needs matching bytes too. */
@@ -44,6 +50,11 @@ export async function isRemovable(files: JobFiles, file: PlannedFile, stats: Sta
   return (
     isOwn(files, file, stats) && (!writeSpanOf(files) || (await findDifference(files, file)) === undefined)
   );
+}
+
+/** Whether nothing has happened to a file between two looks at it. */
+export function isUnchanged(before: Stats, after: Stats | undefined): boolean {
+  return (['ino', 'size', 'mtimeMs', 'ctimeMs'] as const).every((field) => before[field] === after?.[field]);
 }
 
 /** What the job does about a file at one of its paths that is not its own. */

@@ -8,7 +8,7 @@ import type { JobFiles } from './job-files.js';
 
 const END_BYTES = 32 * KB;
 
-/** Compares an open file with its content. `accepts` sees each chunk first, and can end the reading before it. */
+/** Compares an open file with its content, as far as the first chunk that differs. `accepts` sees each chunk first, and can end the reading before it. */
 export async function compareFile(
   files: JobFiles,
   open: ReadableFile,
@@ -17,7 +17,7 @@ export async function compareFile(
 ): Promise<Difference | undefined> {
   const [buffer, window] = files.context.buffers;
   const comparison = new Comparison(content, window);
-  for (let offset = 0; offset <= content.size;) {
+  for (let offset = 0; offset <= content.size && comparison.isRightSoFar;) {
     const chunk = buffer.subarray(0, open.read(buffer, offset));
     if (chunk.length === 0 || accepts?.(chunk) === false) break;
     comparison.add(chunk);

@@ -7,6 +7,7 @@ import { roundUp } from '../../units/size.js';
 import { settleRemoval } from '../../volumes/capacity/settle.js';
 import { isWithin } from '../../volumes/files/paths.js';
 import type { Counts } from '../records/progress.js';
+import { historyAt, versionsByPath } from './advance/steps.js';
 import type { JobFiles } from './job-files.js';
 import { Listing, findParts } from './listing.js';
 import { isOwn, isRemovable, wasSkipped } from './ownership.js';
@@ -32,7 +33,7 @@ export async function removeParts(files: JobFiles): Promise<void> {
   for (const path of (await findParts(files)).values()) files.disk.removeFile(path);
 }
 
-/** Calls `visit` for each planned path that holds something. `onBlocked` hears of folders that are links or mounts now. */
+/** Calls `visit` for each planned path that holds something, also those that an unfinished advance has yet to clear. `onBlocked` hears of folders that are links or mounts now. */
 async function forEachPresent(
   files: JobFiles,
   visit: (file: PlannedFile, stats: Stats) => Promise<void> | void,
@@ -40,20 +41,21 @@ async function forEachPresent(
 ): Promise<void> {
   const { plan, disk } = files;
   const listing = new Listing(files);
-  const trunk = plan.folders.trunk;
+  let isThere = true;
   await listing.add('.');
-  for (const folder of plan.folders.all()) {
+  for (const folder of plan.folders.downwards(() => isThere)) {
     await files.yieldIfDue();
-    if (disk.hasFolder(folder)) await listing.add(folder);
-    else {
-      if (disk.hasFolder(dirname(folder)) && disk.stat(folder)) onBlocked?.(folder);
-      if (trunk.includes(folder)) return;
-    }
+    isThere = disk.hasFolder(folder);
+    if (isThere) await listing.add(folder);
+    else if (disk.stat(folder)) onBlocked?.(folder);
   }
   for (let position = 0; position < plan.count && !listing.isExhausted; position++) {
-    const file = plan.file(position);
-    const stats = listing.take(file.path);
-    if (stats && disk.hasFolder(file.folder)) await visit(file, stats);
+    for (const [path, versions] of versionsByPath(historyAt(files, position))) {
+      const stats = listing.take(path);
+      if (!stats || !disk.hasFolder(versions[0]!.folder)) continue;
+      const own = versions.length > 1 ? versions.find((file) => isOwn(files, file, stats)) : undefined;
+      await visit(own ?? versions[0]!, stats);
+    }
     await files.yieldIfDue();
   }
 }
@@ -89,8 +91,8 @@ export async function removeFolders(
     );
   // With the job's directory gone, only the folders above it can be left.
   const folders = disk.hasFolder(plan.resolved.directory)
-    ? plan.folders.all('up')
-    : plan.folders.trunk.reverse();
+    ? plan.folders.upwards()
+    : plan.folders.trunk.toReversed();
   for (const folder of folders) {
     await files.yieldIfDue();
     if (kept.has(folder) || isNeeded(folder) || isPlanned(join(mount.root, folder))) continue;

@@ -10,7 +10,7 @@ const SAMPLE_BYTES = 16 * MB;
  */
 export async function sampleGrowth(files: JobFiles): Promise<number> {
   const { plan, disk } = files;
-  const { group, seed } = plan.file(0);
+  const { group, seed } = plan.file(0)!;
   const recipe = files.content.recipe(group);
   const content = recipe.make(
     { bytes: Math.max(recipe.minBytes, Math.min(SAMPLE_BYTES, recipe.maxBytes)) },

@@ -1,15 +1,18 @@
+import type { Stats } from 'node:fs';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';
 import { roundUp } from '../../units/size.js';
 import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
 import { otherFilesystemError, symbolicLinkError } from '../../volumes/files/disk.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
-import { type Counts, NO_COUNTS } from '../records/progress.js';
+import type { Counts } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
+import { scanChanges } from './advance/scan-changes.js';
 import { folderCost, freedBy } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import { Listing, findParts } from './listing.js';
 import { actionFor, isOwn } from './ownership.js';
+import { Tally } from './tally.js';
 
 const MAX_KEPT_FOLDERS = 1000;
 const RECENT_MS = 3_600_000;
@@ -19,8 +22,10 @@ export interface Scan {
   /** The most room that it takes at any moment. */
   required: Room;
   bytesTotal: number;
-  /** The position of the first file that is left to write. */
+  filesTotal: number;
+  /** The position of the first file that is left to write, and how many positions there are from it on. */
   firstPending: number;
+  pending: number;
   /** The files that an earlier run finished, and those before `firstPending` that are skipped. */
   counts: Counts;
   /** The indexes of the files that an earlier run began, and the room that they take. */
@@ -31,24 +36,30 @@ export interface Scan {
   replaces: boolean;
   /** The modification times, within the last hour and to the second, of others' files at planned paths. */
   recentTimesMs: number[];
+  /** For an advance: every file that no step changes is there. */
+  isSettled?: boolean;
+  hasAllFolders: boolean;
   keptFolders: JobRecord['keptFolders'];
 }
+
+type FileScan = Pick<Scan, 'firstPending' | 'isOccupied' | 'replaces' | 'recentTimesMs' | 'isSettled'> & {
+  newNames: number;
+};
 
 /** Checks and lists the plan's folders that exist. Those that `earlier` did not have are not the job's to remove. */
 async function scanFolders(
   files: JobFiles,
-  listing: Listing,
+  listing: Listing | undefined,
   earlier: ResolvedSpec | undefined,
 ): Promise<{ count: number; keptFolders: Scan['keptFolders'] }> {
   const { plan, disk, record } = files;
-  const trunk = plan.folders.trunk;
   const earlierFolders = earlier && new Plan(earlier).folders;
   const kept = new Set(record.keptFolders === 'all' ? [] : record.keptFolders);
   let count = 0;
-  await listing.add('.');
-  for (const folder of plan.folders.all()) {
-    const stats = disk.stat(folder);
-    if (!stats && trunk.includes(folder)) break;
+  let stats: Stats | undefined;
+  await listing?.add('.');
+  for (const folder of plan.folders.downwards(() => stats !== undefined)) {
+    stats = disk.stat(folder);
     await files.yieldIfDue();
     if (!stats) continue;
     if (stats.isSymbolicLink()) throw symbolicLinkError(folder);
@@ -57,7 +68,7 @@ async function scanFolders(
     if (!disk.isOnVolume(stats, folder)) throw otherFilesystemError(folder);
     count++;
     if (kept.size <= MAX_KEPT_FOLDERS && !earlierFolders?.has(folder)) kept.add(folder);
-    await listing.add(folder);
+    await listing?.add(folder);
   }
   disk.assertWritable(files.nearestFolder());
   return {
@@ -66,45 +77,24 @@ async function scanFolders(
   };
 }
 
-/** Compares a plan with the disk, and writes nothing. `earlier` is the plan that the job has followed so far. */
-export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): Promise<Scan> {
-  const { plan, disk } = files;
+async function scanFiles(files: JobFiles, listing: Listing, tally: Tally): Promise<FileScan> {
+  const { plan } = files;
   const { filesystem } = files.mount;
-  const listing = new Listing(files);
-  const folders = await scanFolders(files, listing, earlier);
-  const parts = await findParts(files);
-  const taken = { bytes: 0, inodes: 0 };
-  const required = { ...taken };
-  const counts = { ...NO_COUNTS };
   const recentTimes = new Set<number>();
-  const take = (bytes: number, inodes: number): void => {
-    taken.bytes += bytes;
-    taken.inodes += inodes;
-    required.bytes = Math.max(required.bytes, taken.bytes);
-    required.inodes = Math.max(required.inodes, taken.inodes);
-  };
-  let partBytes = 0;
-  for (const path of parts.values()) {
-    const stats = disk.stat(path);
-    partBytes += Math.min(freedBy(stats).bytes, fileFootprint(filesystem, stats?.size ?? 0));
-  }
-  take(-partBytes, -parts.size);
-
   let position = 0;
-  let bytesTotal = 0;
   let firstPending = Infinity;
+  let newNames = 0;
   let isOccupied = false;
   let replaces = false;
   for (; position < plan.count && !listing.isExhausted; position++) {
     await files.yieldIfDue();
     const file = plan.file(position);
+    if (!file) continue;
     const stats = listing.take(file.path);
-    bytesTotal += file.bytes;
+    tally.addPlanned(file.bytes);
     isOccupied ||= stats !== undefined;
     if (stats && isOwn(files, file, stats)) {
-      counts.filesWritten++;
-      counts.bytesWritten += file.bytes;
-      counts.bytesOnDisk += roundUp(file.bytes, filesystem.unitBytes);
+      tally.addWritten(file);
       continue;
     }
     if (stats && Math.abs(Date.now() - stats.mtimeMs) < RECENT_MS)
@@ -114,35 +104,64 @@ export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): 
       throw fileExistsError(file.path, 'Choose another directory, or set ifExists to skip or overwrite.');
     if (action === 'skip') {
       if (position > firstPending) continue;
-      counts.filesSkipped++;
-      counts.bytesSkipped += file.bytes;
+      tally.counts.filesSkipped++;
+      tally.counts.bytesSkipped += file.bytes;
       continue;
     }
     if (stats?.isDirectory()) throw fileExistsError(file.path, 'It is a folder, which no job replaces.');
     firstPending = Math.min(firstPending, position);
+    newNames++;
     // The old file stays until the new one is whole, so both count for a moment.
-    take(fileFootprint(filesystem, file.bytes), 1);
+    tally.take(fileFootprint(filesystem, file.bytes), 1);
     const freed = freedBy(stats);
-    take(-freed.bytes, -freed.inodes);
+    tally.take(-freed.bytes, -freed.inodes);
     replaces ||= stats !== undefined;
   }
   firstPending = Math.min(firstPending, position);
   for (const { bytes, count } of plan.sizes(position)) {
-    bytesTotal += count * bytes;
-    take(count * fileFootprint(filesystem, bytes), count);
-    if (position++ % 1024 === 0) await files.yieldIfDue();
+    tally.addPlanned(bytes, count);
+    tally.take(count * fileFootprint(filesystem, bytes), count);
+    newNames += count;
+    if (position++ % 256 === 0) await files.yieldIfDue();
   }
-  const forFolders = folderCost(plan, filesystem, folders.count, plan.count - firstPending);
+  return { firstPending, newNames, isOccupied, replaces, recentTimesMs: [...recentTimes] };
+}
+
+/** Compares a plan with the disk, and writes nothing. `earlier` is the plan that the job has followed so far. */
+export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): Promise<Scan> {
+  const { plan, disk, record } = files;
+  const { filesystem } = files.mount;
+  const listing = record.advancingFrom === undefined ? new Listing(files) : undefined;
+  const folders = await scanFolders(files, listing, earlier);
+  const parts = await findParts(files);
+  let partBytes = 0;
+  for (const path of parts.values()) {
+    const stats = disk.stat(path);
+    partBytes += Math.min(freedBy(stats).bytes, fileFootprint(filesystem, stats?.size ?? 0));
+  }
+  const tally = new Tally(filesystem.unitBytes);
+  tally.take(-partBytes, -parts.size);
+  const { newNames, ...found } = listing
+    ? await scanFiles(files, listing, tally)
+    : {
+        firstPending: 0,
+        isOccupied: true,
+        replaces: false,
+        recentTimesMs: [],
+        ...(await scanChanges(files, tally)),
+      };
+  const { required, bytesTotal, filesTotal, counts } = tally;
+  const forFolders = folderCost(plan, filesystem, folders.count, newNames);
   return {
+    ...found,
     required: { bytes: required.bytes + forFolders.bytes, inodes: required.inodes + forFolders.inodes },
     bytesTotal,
-    firstPending,
+    filesTotal,
+    pending: plan.count - found.firstPending,
     counts,
     parts: [...parts.keys()],
     partBytes,
-    isOccupied,
-    replaces,
-    recentTimesMs: [...recentTimes],
+    hasAllFolders: folders.count === plan.folders.count,
     keptFolders: folders.keptFolders,
   };
 }

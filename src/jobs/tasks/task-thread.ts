@@ -14,16 +14,21 @@ import { Disk } from '../../volumes/files/disk.js';
 import { Flusher } from '../../volumes/files/flusher.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import { Progress } from '../records/progress.js';
+import { FileChanger } from './advance/file-changer.js';
 import { checkPlan } from './check-plan.js';
 import { extendFill } from './extend-fill.js';
 import { FileWriter, type WriteOptions } from './file-writer.js';
 import { JobFiles, type TaskInput, type ThreadContext } from './job-files.js';
 import { type WriteLimits, finishFolders, makeFolders } from './make-folders.js';
 import { type ManifestRequest, manifestPage } from './manifest.js';
+import { missingFiles } from './missing-files.js';
 import { type Placement, countOwnFiles, removeFiles, removeParts } from './remove-files.js';
 import { sampleGrowth } from './sample-growth.js';
 import { trimFill } from './trim-fill.js';
-import { verifyFiles } from './verify-files.js';
+import { findStrays } from './verify/find-strays.js';
+import type { CheckOptions } from './verify/findings.js';
+import { planCheck } from './verify/plan-check.js';
+import { verifyFiles } from './verify/verify-files.js';
 
 export type ThreadData = Pick<ThreadContext, 'bytesByKind'> & { assets: Asset[]; maxBytes: number };
 export type Tasks = typeof tasks;
@@ -81,16 +86,28 @@ const tasks = {
   ),
   markTime: jobTask((files) => markTime(files.disk, files.scratchPath)),
   sampleGrowth: jobTask(sampleGrowth),
-  writeFiles: jobTask((files, counters: Counters, options: WriteOptions) =>
-    new FileWriter(files, new Progress(counters), options).run(),
-  ),
+  writeFiles: jobTask((files, counters: Counters, options: WriteOptions, isOccupied: boolean) => {
+    const progress = new Progress(counters);
+    return new FileWriter(files, progress, options, missingFiles(files, progress, isOccupied)).run();
+  }),
+  changeFiles: jobTask(async (files, counters: Counters, options: WriteOptions, isSettled: boolean) => {
+    const progress = new Progress(counters);
+    const changer = new FileChanger(files, progress, isSettled);
+    await new FileWriter(files, progress, options, changer).run();
+    return changer.share;
+  }),
   finishFolders: jobTask(finishFolders),
   settle: (mount: Mount, signal?: AbortSignal) => withDisk(mount, (disk) => settle(disk, signal)),
   trimFill: jobTask((files, excess: Budget | undefined, others: Placement[]) =>
     trimFill(files, excess, others),
   ),
   // Read back.
-  verifyFiles: jobTask((files, counters: Counters) => verifyFiles(files, new Progress(counters))),
+  planCheck: jobTask(planCheck),
+  countPositions: jobTask(({ plan }) => plan.count),
+  findStrays: jobTask(findStrays),
+  verifyFiles: jobTask((files, counters: Counters, options: CheckOptions) =>
+    verifyFiles(files, new Progress(counters), options),
+  ),
   manifestPage: jobTask((files, request: ManifestRequest) => manifestPage(files, request)),
   // Clean up.
   removeParts: jobTask(removeParts),

@@ -9,7 +9,7 @@ import { type Placement, removeFolders, removeParts } from './remove-files.js';
 
 async function firstMissing({ plan, disk, yieldIfDue }: JobFiles): Promise<number> {
   let position = 0;
-  while (position < plan.count && disk.stat(plan.file(position).path)) {
+  while (position < plan.count && disk.stat(plan.file(position)!.path)) {
     position++;
     await yieldIfDue();
   }
@@ -32,7 +32,7 @@ export async function trimFill(
   let left = excess?.amount ?? Infinity;
   for (; count > least && left > 0; count--) {
     await files.yieldIfDue();
-    const file = plan.file(count - 1);
+    const file = plan.file(count - 1)!;
     const stats = disk.hasFolder(file.folder) ? disk.stat(file.path) : undefined;
     if (!stats || !(await isRemovable(files, file, stats))) continue;
     disk.removeFile(file.path);

@@ -11,7 +11,7 @@ const MAX_POLLS = 25;
 async function syncFilesystem(disk: Disk): Promise<void> {
   await new Promise((resolve) => execFile('sync', ['-f', disk.mount.root], resolve));
   // ext4 gives freed blocks back only with a journal commit, which this forces.
-  await disk.syncFolder('.').catch(() => undefined);
+  await disk.syncFolders(['.']).catch(() => undefined);
 }
 
 /**
@@ -36,6 +36,6 @@ export async function settle(disk: Disk, signal?: AbortSignal): Promise<Capacity
 
 /** Waits until the room of removed files can be used. On ext4 that needs no sync of other people's data. */
 export async function settleRemoval(disk: Disk): Promise<void> {
-  if (disk.mount.filesystem.family === 'ext') await disk.syncFolder('.').catch(() => undefined);
+  if (disk.mount.filesystem.family === 'ext') await disk.syncFolders(['.']).catch(() => undefined);
   else await settle(disk);
 }

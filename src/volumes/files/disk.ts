@@ -6,7 +6,7 @@ import { ignoringErrno, volumeDown } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import { mountIdOf, openFolder } from '../mounts/mount-table.js';
 import type { Flusher } from './flusher.js';
-import { PartFile, type ReadableFile } from './part-file.js';
+import { PartFile, type ReadableFile, moveFile } from './part-file.js';
 
 const { O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, W_OK } = fs.constants;
 
@@ -78,9 +78,13 @@ export class Disk {
   }
 
   *list(folder: string): Generator<string> {
+    for (const { name } of this.entriesOf(folder)) yield name;
+  }
+
+  *entriesOf(folder: string): Generator<fs.Dirent> {
     const directory = fs.opendirSync(this.resolve(folder), { bufferSize: 256 });
     try {
-      for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry.name;
+      for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry;
     } finally {
       directory.closeSync();
     }
@@ -129,10 +133,26 @@ export class Disk {
     );
   }
 
-  /** Puts a folder's entries on stable storage, where the filesystem can. */
-  async syncFolder(path: string): Promise<void> {
-    const fd = fs.openSync(this.resolve(path), 'r');
-    await this.flusher.flush([fd], 'folder').finally(() => fs.closeSync(fd));
+  /** Puts folders' entries on stable storage, where the filesystem can. */
+  async syncFolders(paths: string[]): Promise<void> {
+    const descriptors: number[] = [];
+    try {
+      for (const path of paths) descriptors.push(fs.openSync(this.resolve(path), 'r'));
+      await this.flusher.flush(descriptors, 'folder');
+    } finally {
+      for (const fd of descriptors) fs.closeSync(fd);
+    }
+  }
+
+  /** Without `replace`, it returns false if the new name is taken. */
+  moveFile(from: string, to: string, replace: boolean): boolean {
+    return moveFile(this.resolve(from), this.resolve(to), replace);
+  }
+
+  /** Opens a finished file to set its time or its mode. The caller closes it. */
+  openAttributes(path: string): PartFile {
+    const fd = fs.openSync(this.resolve(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    return new PartFile(fd, path, this.resolve, this.flusher);
   }
 
   removeFile(path: string): void {

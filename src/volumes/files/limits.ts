@@ -1,6 +1,7 @@
 // Refuses, before anything is written, the sizes and names that a filesystem would refuse halfway through a job.
 import { BallastError, errnoOf, quote } from '../../errors.js';
 import { probeName } from '../capacity/probe.js';
+import { ignoringErrno } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import type { Disk } from './disk.js';
 
@@ -50,5 +51,35 @@ export function assertNames(disk: Disk, folder: string, names: string[]): void {
     }
   } finally {
     disk.removeFolderIfEmpty(trial);
+  }
+}
+
+/**
+ * Tries paths together, in a temporary folder under `folder`, and gives the first that the filesystem does not keep as it
+ * is. It may refuse a name, change it, or take it for another.
+ */
+export function firstUnfitPath(disk: Disk, folder: string, paths: string[]): string | undefined {
+  const trial = `${folder}/${probeName()}`;
+  const made = new Set([trial]);
+  const keeps = (parent: string, name: string): boolean => {
+    if (made.has(`${parent}/${name}`)) return true;
+    try {
+      if (disk.stat(`${parent}/${name}`)) return false;
+      made.add(`${parent}/${name}`);
+      disk.makeFolder(`${parent}/${name}`);
+    } catch (error) {
+      if (VOLUME_ERRNOS.includes(errnoOf(error) ?? '')) throw error;
+      return false;
+    }
+    return [...disk.list(parent)].includes(name);
+  };
+  disk.makeFolder(trial);
+  try {
+    return paths.find((path) => {
+      const names = path.split('/').filter((name) => name !== '');
+      return !names.every((name, i) => keeps([trial, ...names.slice(0, i)].join('/'), name));
+    });
+  } finally {
+    for (const path of [...made].reverse()) ignoringErrno(() => disk.removeFolderIfEmpty(path));
   }
 }

@@ -11,6 +11,23 @@ export function fileExistsError(path: string, wayOut: string): BallastError {
   return new BallastError('file_exists', `${quote(path)} exists already. ${wayOut}`);
 }
 
+/** Without `replace`, it returns false if the new name is taken. */
+export function moveFile(from: string, to: string, replace: boolean): boolean {
+  if (!replace) {
+    try {
+      // Unlike a rename, a link never replaces a file.
+      fs.linkSync(from, to);
+      fs.unlinkSync(from);
+      return true;
+    } catch (error) {
+      // Some filesystems have no hard links.
+      if (errnoOf(error) === 'EEXIST' || fs.lstatSync(to, { throwIfNoEntry: false })) return false;
+    }
+  }
+  fs.renameSync(from, to);
+  return true;
+}
+
 export interface ReadableFile {
   /** Gives the number of bytes read, which is 0 at the end of the file. */
   read(buffer: Uint8Array, offset: number): number;
@@ -86,21 +103,7 @@ export class PartFile implements ReadableFile {
 
   /** Gives the finished file its name. Without `replace`, it returns false if the name is taken. */
   publish(path: string, replace: boolean): boolean {
-    const from = this.resolve(this.path);
-    const to = this.resolve(path);
-    if (!replace) {
-      try {
-        // Unlike a rename, a link never replaces a file.
-        fs.linkSync(from, to);
-        fs.unlinkSync(from);
-        return true;
-      } catch (error) {
-        // Some filesystems have no hard links.
-        if (errnoOf(error) === 'EEXIST' || fs.lstatSync(to, { throwIfNoEntry: false })) return false;
-      }
-    }
-    fs.renameSync(from, to);
-    return true;
+    return moveFile(this.resolve(this.path), this.resolve(path), replace);
   }
 
   async close(): Promise<void> {

@@ -108,13 +108,14 @@ function identify(
   entry: MountEntry,
   root: string,
   table: MountEntry[],
+  mayWrite: boolean,
 ): Pick<Mount, 'identity' | 'filesystem'> {
   const { fsid, fragmentBytes } = entry.type === 'tmpfs' ? {} : statfsExtras(root);
   const backing = backingOf(entry, root, table);
   const stats = statfsSync(root);
   const countBytes = fragmentBytes ?? stats.bsize;
   const family = familyOf(backing.type);
-  const traits = probeUnnamed(root);
+  const traits = mayWrite ? probeUnnamed(root) : undefined;
   // NFS gives its transfer size as the block size, up to 1MB, which is not what the server allocates.
   const blockBytes = countBytes > 65_536 && !backing.source.startsWith('/dev/') ? 4096 : countBytes;
   return {
@@ -141,8 +142,8 @@ function writeRefusalOf(root: string): string | undefined {
   }
 }
 
-/** Returns a function that inspects a folder. It repeats the slow parts only when another mount is there. */
-export function createInspector(): (volume: string, path: string) => Inspection {
+/** Returns a function that inspects a folder. It repeats the slow parts only when another mount is there. The filesystem's traits take a write to learn. */
+export function createInspector(mayWrite = true): (volume: string, path: string) => Inspection {
   let known: ({ key: string } & Pick<Mount, 'identity' | 'filesystem'>) | undefined;
   return (volume, path) => {
     const root = realpathSync.native(path);
@@ -157,7 +158,7 @@ export function createInspector(): (volume: string, path: string) => Inspection 
       // Mount ids and device numbers are reused. The disk's sequence number is not.
       const sequence = ignoringErrno(() => readFileSync(`/sys/dev/block/${entry.device}/diskseq`, 'utf8'));
       const key = JSON.stringify([entry, root, dev, birthMs, sequence, stats.blocks]);
-      if (known?.key !== key) known = { key, ...identify(entry, root, table) };
+      if (known?.key !== key) known = { key, ...identify(entry, root, table, mayWrite) };
       const { identity, filesystem } = known;
       const hidden = table.filter(({ id, mountPoint }) => mountPoint === entry.mountPoint && id !== entry.id);
       return {

@@ -1,0 +1,168 @@
+// Which step changes which file. The files have ranks: those of the first generation in a drawn order, and then those that
+// are added. Deletion takes the lowest ranks, so the files that live are always one range of ranks. A step picks its other
+// changes from that range by a stride, so each count is exact, and a file's history needs no look at any other file.
+import type { Schemas } from '../api/schemas.js';
+import { fractions, keyOf } from '../content/key.js';
+import { largest } from '../units/search.js';
+import type { JobSpec } from './job-spec.js';
+import { type Permutation, permutation } from './permutation.js';
+
+export type Change = keyof Schemas['Changes'];
+export type Percentages = Record<Change, number>;
+
+/** The changes that leave a file there. */
+const EDITS = ['modify', 'append', 'rename', 'touch'] as const;
+const USUAL_CHANGES: Percentages = { add: 4, modify: 2, append: 1, rename: 0.5, touch: 0.5, delete: 1 };
+const NO_CHANGES: Percentages = { add: 0, modify: 0, append: 0, rename: 0, touch: 0, delete: 0 };
+/** One file in so many is busy. The busy ones get half of the edits, so a file that has changed is likelier to change again. */
+const BUSY_EVERY = 10;
+/** A stride times a rank stays exact. */
+const MAX_STRIDE = 2 ** 19;
+
+export interface FileEvent {
+  /** The generation that it leads to. */
+  generation: number;
+  change: Change;
+}
+
+/** Puts the numbers below `size` in another order. */
+interface Shuffle {
+  size: number;
+  stride: number;
+  offset: number;
+}
+
+interface Step {
+  /** These two count the steps before it too. */
+  added: number;
+  deleted: number;
+  busy: Shuffle;
+  quiet: Shuffle;
+  busyEdits: number;
+  edits: Shuffle;
+  /** Where the share of each kind of edit ends. */
+  editEnds: number[];
+}
+
+export function percentagesOf({ changes }: Pick<JobSpec, 'changes'>): Percentages | undefined {
+  if (!changes) return undefined;
+  return changes === true ? USUAL_CHANGES : { ...NO_CHANGES, ...changes };
+}
+
+function commonFactor(a: number, b: number): number {
+  return b === 0 ? a : commonFactor(b, a % b);
+}
+
+function shuffleOf(size: number, draw: () => number): Shuffle {
+  let stride = 1 + Math.floor(draw() * MAX_STRIDE);
+  while (size > 0 && commonFactor(size, stride) > 1) stride++;
+  return { size, stride, offset: Math.floor(draw() * size) };
+}
+
+function shuffled({ size, stride, offset }: Shuffle, number: number): number {
+  const product = number * stride + offset;
+  return product - size * Math.floor(product / size);
+}
+
+function busyBelow(rank: number): number {
+  return Math.ceil(rank / BUSY_EVERY);
+}
+
+function stepsOf(percentages: Percentages, firstCount: number, last: number, seed: string): Step[] {
+  const fraction = fractions(keyOf('generations', seed));
+  let draws = 0;
+  const draw = (): number => fraction(draws++);
+  // What rounding takes from one step is carried to the next.
+  const upTo = (change: Change, generation: number): number =>
+    Math.round((generation * percentages[change] * firstCount) / 100);
+  return Array.from({ length: last + 1 }, (_, generation) => {
+    const before = Math.max(0, generation - 1);
+    const end = firstCount + upTo('add', before);
+    const deleted = Math.min(end, upTo('delete', generation));
+    let edits = 0;
+    const editEnds = EDITS.map(
+      (change) => (edits = Math.min(end - deleted, edits + upTo(change, generation) - upTo(change, before))),
+    );
+    const busy = shuffleOf(busyBelow(end) - busyBelow(deleted), draw);
+    const quiet = shuffleOf(end - deleted - busy.size, draw);
+    const busyEdits = Math.max(edits - quiet.size, Math.min(busy.size, Math.ceil(edits / 2)));
+    return {
+      added: upTo('add', generation),
+      deleted,
+      busy,
+      quiet,
+      busyEdits,
+      edits: shuffleOf(edits, draw),
+      editEnds,
+    };
+  });
+}
+
+function editIn(step: Step, rank: number): Change | undefined {
+  const { deleted, busyEdits, edits } = step;
+  const busyBefore = busyBelow(rank) - busyBelow(deleted);
+  const isBusy = rank % BUSY_EVERY === 0;
+  const place = isBusy
+    ? shuffled(step.busy, busyBefore)
+    : busyEdits + shuffled(step.quiet, rank - deleted - busyBefore);
+  if (place >= (isBusy ? busyEdits : edits.size)) return undefined;
+  const drawn = shuffled(edits, place);
+  return EDITS[step.editEnds.findIndex((end) => drawn < end)];
+}
+
+/** The steps up to one generation. Files are numbered from 0: the first generation's, and then those that were added. */
+export class Generations {
+  readonly added: number;
+  readonly deleted: number;
+  private readonly steps: Step[];
+  private readonly ranks: Permutation;
+  private readonly models: Permutation;
+
+  constructor(
+    readonly percentages: Percentages,
+    private readonly firstCount: number,
+    readonly last: number,
+    seed: string,
+  ) {
+    this.steps = stepsOf(percentages, firstCount, last, seed);
+    this.added = this.steps[last]!.added;
+    this.deleted = this.steps[last]!.deleted;
+    this.ranks = permutation(firstCount, keyOf('ranks', seed));
+    this.models = permutation(firstCount, keyOf('models', seed));
+  }
+
+  isDeleted(number: number): boolean {
+    return this.rankOf(number) < this.deleted;
+  }
+
+  /** What has happened to a file after the generation `since`, in order. */
+  eventsOf(number: number, since = 0): FileEvent[] {
+    const { steps, firstCount, last } = this;
+    const rank = this.rankOf(number);
+    const born = rank < firstCount ? 0 : 1 + largest(last, (step) => firstCount + steps[step]!.added <= rank);
+    const events: FileEvent[] = born > since ? [{ generation: born, change: 'add' }] : [];
+    if (rank < steps[since]!.deleted) return events;
+    for (let generation = Math.max(born, since) + 1; generation <= last; generation++) {
+      const step = steps[generation]!;
+      const change = rank < step.deleted ? 'delete' : editIn(step, rank);
+      if (change) events.push({ generation, change });
+      if (change === 'delete') break;
+    }
+    return events;
+  }
+
+  /** The file of the first generation whose group and folder a file has. */
+  modelOf(number: number): number {
+    return number < this.firstCount ? number : this.models.at(number % this.firstCount);
+  }
+
+  /** The added files that have this model. */
+  *followersOf(model: number): Generator<number> {
+    const { firstCount, added } = this;
+    for (let nth = this.models.placeOf(model); nth < added; nth += firstCount) yield firstCount + nth;
+  }
+
+  private rankOf(number: number): number {
+    return number < this.firstCount ? this.ranks.at(number) : number;
+  }
+}

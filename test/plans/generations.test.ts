@@ -1,0 +1,95 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { PlanContent } from '../../src/plans/plan-content.js';
+import { engine, read } from '../support/content.js';
+import { changingJobs, filesOf, planOf } from '../support/plans.js';
+
+const byIndex = (plan) => new Map(filesOf(plan).map((file) => [file.index, file]));
+
+/** Tells a change from the two files alone. */
+function changeBetween(before, now) {
+  if (!before || !now) return before ? 'delete' : now && 'add';
+  const differs = (field) => before[field] !== now[field];
+  if (differs('path'))
+    return ['bytes', 'seed', 'modified', 'folder'].some(differs) ? 'more than a rename' : 'rename';
+  if (!differs('modified')) return differs('bytes') || differs('seed') ? 'a change with no time' : undefined;
+  if (now.modified <= before.modified + 2) return 'not newer';
+  return differs('seed') ? 'modify' : now.bytes > before.bytes ? 'append' : 'touch';
+}
+
+function stepTo(spec, generation) {
+  const plan = planOf({ ...spec, generation });
+  const before = byIndex(planOf({ ...spec, generation: generation - 1 }));
+  const now = byIndex(plan);
+  const changes = Array.from({ length: plan.total }, (_, index) =>
+    changeBetween(before.get(index), now.get(index)),
+  );
+  return { plan, before, now, changes };
+}
+
+test('a step changes each file in at most one way, as its history says, and every path leads back to its file', () => {
+  fc.assert(
+    fc.property(changingJobs, fc.integer({ min: 1, max: 12 }), (spec, generation) => {
+      const { plan, before, now, changes } = stepTo(spec, generation);
+      expect(changes).toEqual(changes.map((_, index) => plan.historyOf(index, generation - 1)?.change));
+      expect(now.size).toBe(plan.filesTotal);
+      const walk = (folder) =>
+        [...plan.entriesOf(folder)].flatMap((entry) =>
+          typeof entry === 'string' ? walk(entry) : (entry?.path ?? []),
+        );
+      expect(walk('.').sort()).toEqual([...now.values()].map(({ path }) => path).sort());
+      expect([...now.values()].map(({ path }) => plan.fileWith(path)?.index)).toEqual([...now.keys()]);
+      const content = new PlanContent(plan, engine);
+      const isSame = (index) => read(content.of(before.get(index))).equals(read(content.of(now.get(index))));
+      expect(changes.filter((change, index) => change === 'modify' && isSame(index))).toEqual([]);
+    }),
+    { numRuns: 60 },
+  );
+});
+
+test.each([1, 2, 77, 1000])(
+  'step %i has exactly the stated percentages of the first generation',
+  (generation) => {
+    const { changes } = stepTo({ files: [{ size: '9KB', count: 1000 }], changes: true }, generation);
+    const countOf = (wanted) => changes.filter((change) => change === wanted).length;
+    expect(['add', 'modify', 'append', 'rename', 'touch', 'delete'].map(countOf)).toEqual([
+      40, 20, 10, 5, 5, 10,
+    ]);
+  },
+);
+
+test('a share too small for one file a step is carried over to later steps', () => {
+  const spec = { files: [{ size: 1, count: 10 }], changes: { add: 1 } };
+  expect([4, 5, 100].map((generation) => planOf({ ...spec, generation }).filesTotal)).toEqual([10, 11, 20]);
+});
+
+test('files that have changed are likelier to change again', () => {
+  const spec = { files: [{ size: '9KB', count: 10_000 }], changes: true };
+  const [first, second] = [1, 2].map((generation) => stepTo(spec, generation).changes.slice(0, 10_000));
+  const rate = (wasChanged) => {
+    const indexes = [...first.keys()].filter(
+      (index) => first[index] !== 'delete' && Boolean(first[index]) === wasChanged,
+    );
+    return indexes.filter((index) => second[index] && second[index] !== 'delete').length / indexes.length;
+  };
+  expect(rate(true) / rate(false)).toBeGreaterThan(2);
+});
+
+test('changes leaves the first generation as it is, and shards split every generation', () => {
+  const described = (spec) =>
+    filesOf(planOf(spec)).map(({ path, bytes, seed, modified }) => `${path} ${bytes} ${seed} ${modified}`);
+  const spec = { preset: 'share', count: 99, seed: 's' };
+  expect(described({ ...spec, changes: true })).toEqual(described(spec));
+  const later = { ...spec, changes: true, generation: 30 };
+  expect([0, 1, 2].flatMap((index) => described({ ...later, shard: { index, count: 3 } })).sort()).toEqual(
+    described(later).sort(),
+  );
+});
+
+test.each([
+  [{ generation: 1 }, /needs changes/],
+  [{ changes: { modify: 60, delete: 41 } }, /at most 100 percent/],
+  [{ changes: true, name: 'one' }, /Add \{index\}/],
+  [{ changes: true, allocate: true }, /no changes/],
+  [{ files: [{ size: 1, count: 1e8 }], changes: { add: 5 }, generation: 1000 }, /all its generations/],
+])('%j is refused', (fields, why) => expect(() => planOf({ files: [{ size: 1 }], ...fields })).toThrow(why));
