@@ -4,23 +4,27 @@ import { dirname, join } from 'node:path';
 import type { VolumeConfig } from '../config/config.js';
 import { hashOfSpec } from '../jobs/admit/idempotency.js';
 import { peekRecord } from '../jobs/records/state-folder.js';
+import type { ResolvedSpec } from '../plans/groups.js';
 import type { JobSpec } from '../plans/job-spec.js';
 
 const PREFIX = 'fill-';
 
-/** How fast a job writes is no part of which job it is. */
+/** How fast a job writes, and which generation it has come to, are no part of which job it is. */
 function keyOf(spec: JobSpec, volume: string): string {
-  return hashOfSpec({ ...spec, rate: undefined, sync: undefined, volume }).slice(0, 16);
+  return hashOfSpec({ ...spec, rate: undefined, sync: undefined, generation: undefined, volume }).slice(
+    0,
+    16,
+  );
 }
 
-/** The state folders on a volume, each with the spec of its first job. */
-export async function fillsOn({ path }: VolumeConfig): Promise<{ folder: string; spec: JobSpec }[]> {
+/** The state folders on a volume, each with the plan of its first job. */
+export async function fillsOn({ path }: VolumeConfig): Promise<{ folder: string; resolved: ResolvedSpec }[]> {
   const names = await readdir(join(path, '.ballast')).catch(() => []);
   const fills = [];
   for (const name of names.filter((name) => name.startsWith(PREFIX)).sort()) {
     const folder = join(path, '.ballast', name);
     const record = await peekRecord(folder);
-    if (record) fills.push({ folder, spec: record.resolved.spec });
+    if (record) fills.push({ folder, resolved: record.resolved });
   }
   return fills;
 }
@@ -30,7 +34,7 @@ export async function stateFoldersOf(spec: JobSpec, volume: VolumeConfig): Promi
   const key = keyOf(spec, volume.name);
   const own = join(volume.path, '.ballast', PREFIX + key);
   const found = (await fillsOn(volume)).filter(
-    (fill) => fill.folder === own || keyOf(fill.spec, volume.name) === key,
+    (fill) => fill.folder === own || keyOf(fill.resolved.spec, volume.name) === key,
   );
   return found.length > 0 ? found.map(({ folder }) => folder) : [own];
 }

@@ -16,6 +16,10 @@ function kebab(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 
+export function flagOf(name: string): string {
+  return `--${kebab(name)}`;
+}
+
 function optionOf(name: SettingName): Option {
   const { value, help, default: fallback }: Setting = SETTINGS[name];
   const flag = name

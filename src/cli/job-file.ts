@@ -14,9 +14,9 @@ const TEXT_FIELDS = new Set(
   ),
 );
 
-/** The fields that hold a count, which templating tools often put in quotes. */
+/** The fields that hold a count or a share, which templating tools often put in quotes. */
 const COUNT_FIELDS = new Set(
-  'count index depth fanout usedPercent inodesPercent columns entries revision width height pages fps orientation sampleRate channels'.split(
+  'count weight generation add modify append rename touch delete index depth fanout usedPercent inodesPercent columns entries revision width height pages fps orientation sampleRate channels'.split(
     ' ',
   ),
 );

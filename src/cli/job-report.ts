@@ -1,8 +1,10 @@
 import type { Schemas } from '../api/schemas.js';
+import { describeChanged } from '../api/verdicts.js';
 import { formatFiles, formatPlan } from '../units/format.js';
 import { EXIT, exitCodeOf } from './exit-codes.js';
 import { withBar } from './progress.js';
 import { type Flags, type Terminal, report } from './terminal.js';
+import { verdictLines } from './verdict.js';
 
 type Job = Schemas['Job'];
 
@@ -37,8 +39,13 @@ export async function follow(
   });
   const { id, state, error, filesWritten, bytesWritten, filesSkipped, directory } = job;
   const skipped = filesSkipped > 0 ? `, and ${filesSkipped} skipped` : '';
-  const line = `Job ${id} ${state}: ${formatFiles(filesWritten, bytesWritten)} in ${directory}${skipped}.`;
-  report(terminal.stdout, flags, job, line);
+  const lines = job.verification
+    ? verdictLines(directory, job.verification, job)
+    : [
+        `Job ${id} ${state}: ${formatFiles(filesWritten, bytesWritten)} in ${directory}${skipped}.`,
+        ...(job.changed ? [`Generation ${job.generation}: ${describeChanged(job.changed)}.`] : []),
+      ];
+  report(terminal.stdout, flags, job, lines.join('\n'));
   reportWarnings(terminal, job.warnings);
   if (error) terminal.stderr.write(`ballast: ${error.detail}\n`);
   return state === 'succeeded' ? 0 : error ? exitCodeOf(error.code) : EXIT.failed;

@@ -44,6 +44,10 @@ function defineCommands(
     .option('--volume <path>', "the folder to write to (default: the job's volume in BALLAST_VOLUMES)")
     .option('--quota <size>', 'the most that the folder may hold')
     .option('--dry-run', 'say whether the job fits, and write nothing')
+    .option(
+      '--print',
+      'write nothing, and print the job as a file, with its seed and with its preset written out',
+    )
     .option('--remove', 'remove what this job wrote; with no job, what every fill on the volume wrote');
   addSettings(fill, ['BALLAST_RESERVE', 'BALLAST_VOLUME_TIMEOUT']);
   addJobFlags(fill);
@@ -57,17 +61,24 @@ function defineCommands(
   )
     .option('--url <url>', 'the server (default: http://127.0.0.1:8080) [BALLAST_URL]')
     .option('--set', "write nothing, and print the URL of a data set with the job's files")
+    .option('--generation <number>', "in place of the job's own")
     .option('--wait', 'wait for the job to end, and fail if it fails')
     .option('--dry-run', 'say whether the job fits, and write nothing')
     .option('--idempotency-key <key>', 'sending the same key again gives the same job');
   addSettings(submit, ['BALLAST_TOKEN', 'BALLAST_TOKEN_FILE']);
 
   const verify = add(
-    'verify <file>',
-    'check a file, or - for standard input, against the content that it should be',
-    ['download.bin --as 100MB.bin'],
+    'verify <path>',
+    'check a file, or - for standard input, against its content; or a folder against a job or a set',
+    ['download.bin --as 100MB.bin', '/mnt/target --job share.yaml --generation 1 --report findings.ndjson'],
     async () => (await import('./commands/verify.js')).verify,
-  ).option('--as <name>', "the content, such as 100MB.bin (default: the file's name)");
+  )
+    .option('--as <name>', "the content, such as 100MB.bin (default: the file's name)")
+    .option('--job <job-file>', "the folder stands for this job's directory")
+    .option('--set <url>', 'the folder stands for the top of this data set; no server is called')
+    .option('--generation <number>', "in place of the job's or the set's own")
+    .option('--compare <size|bytes|times>', 'times is bytes and times (default: bytes)')
+    .option('--report <file>', 'write every finding there, as NDJSON');
   addContentFlags(verify);
 }
 

@@ -23,8 +23,8 @@ spec:
   completions: {{ .count }}
   parallelism: {{ .parallelism | default .count }}
   backoffLimit: {{ add 6 .count }}
-  # Bad input, no room, or a file in the way.
-  {{- include "ballast.failurePolicy" (list 2 3 5) | nindent 2 }}
+  # Bad input, no room, a check that fails, or a file in the way.
+  {{- include "ballast.failurePolicy" (list 2 3 4 5) | nindent 2 }}
   template:
     metadata:
       labels: {{- include "ballast.labels" (list $ "shards") | nindent 8 }}

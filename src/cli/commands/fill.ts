@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { Schemas } from '../../api/schemas.js';
 import {
   type VolumeConfig,
@@ -13,17 +14,22 @@ import type { Environment } from '../../config/settings.js';
 import { FRESH_SEED } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';
 import { JobService } from '../../jobs/job-service.js';
+import { checkCoherent } from '../../plans/coherence.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import { type JobSpec, createChecker } from '../../plans/job-spec.js';
 import { cleanDirectory } from '../../plans/paths.js';
+import { resolveSpec } from '../../plans/resolve.js';
+import { unusedByCheck } from '../../plans/warnings.js';
 import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
 import { parseSize } from '../../units/size.js';
+import { checkCopy } from '../check-copy.js';
 import { fillsOn, removeStateFolder, stateFoldersOf } from '../fill-state.js';
 import { assetsOf, quotaOf } from '../flags.js';
 import { readJobFile } from '../job-file.js';
 import { withJobFlags } from '../job-flags.js';
 import { follow, reportPlan, reportWarnings } from '../job-report.js';
+import { printJob } from '../print-job.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
 function volumeOf({ volume: name }: JobSpec, flags: Flags, env: Environment): VolumeConfig {
@@ -90,7 +96,9 @@ async function write(
   }
   // A further set of files needs names of its own beside those of the earlier run.
   const next =
-    last && spec.directory ? { ...spec, prefix: `${spec.prefix ?? ''}${Date.now().toString(36)}-` } : spec;
+    last && last.directory !== last.id
+      ? { ...spec, prefix: `${spec.prefix ?? ''}${Date.now().toString(36)}-` }
+      : spec;
   // The dry run comes first, so that a refusal does not even leave a state folder.
   const plan = await jobs.dryRun(next, signal);
   if (dryRun) return reportPlan(terminal, flags, plan);
@@ -150,9 +158,7 @@ async function removeAll(
   }
   const volume = volumeOf({}, flags, terminal.env);
   const fills = (await fillsOn(volume)).filter(
-    ({ spec }) =>
-      directory === undefined ||
-      (spec.directory !== undefined && cleanDirectory(spec.directory) === cleanDirectory(directory)),
+    ({ resolved }) => directory === undefined || resolved.directory === cleanDirectory(directory),
   );
   return remove(
     terminal,
@@ -160,6 +166,18 @@ async function removeAll(
     volume,
     fills.map(({ folder }) => folder),
   );
+}
+
+/** A job of the type verify checks its directory, as it would on a server. */
+async function verify(terminal: Terminal, flags: Flags, spec: JobSpec): Promise<number> {
+  if (flags.remove)
+    throw new BallastError('invalid_request', 'A job of the type verify has written nothing to remove.');
+  checkCoherent(spec);
+  const volume = volumeOf(spec, flags, terminal.env);
+  const resolved = resolveSpec(spec, { directory: '.', revision: readRevision(terminal.env) });
+  const copy = { name: join(volume.path, resolved.directory), volume, top: resolved.directory, resolved };
+  reportWarnings(terminal, unusedByCheck(spec));
+  return checkCopy(terminal, { ...flags, dryRun: spec.dryRun }, await assetsOf(terminal.env), copy);
 }
 
 export async function fill(terminal: Terminal, flags: Flags, path: string | undefined): Promise<number> {
@@ -172,6 +190,11 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
   const fields = withJobFlags(path === undefined ? {} : await readJobFile(path, terminal), flags);
   const spec = createChecker('JobSpec')(flags.dryRun ? { ...fields, dryRun: true } : fields);
   if (flags.remove && spec.dryRun) throw new BallastError('invalid_request', '--remove has no dry run.');
+  if (flags.print && (flags.remove || flags.dryRun))
+    throw new BallastError(
+      'invalid_request',
+      '--print does nothing else, so it takes no --remove or --dry-run.',
+    );
   if (path === undefined && !spec.fill && !spec.files && !spec.preset) {
     if (flags.remove) return removeAll(terminal, flags, spec);
     throw new BallastError(
@@ -179,6 +202,8 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
       'Say what to write: a job file, or a flag such as --used-percent 80.',
     );
   }
+  if (flags.print) return printJob(terminal, flags, spec);
+  if (spec.type === 'verify') return verify(terminal, flags, spec);
   if (spec.ttl !== undefined) {
     throw new BallastError(
       'invalid_option',

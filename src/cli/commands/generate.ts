@@ -117,7 +117,7 @@ async function toFile(terminal: Terminal, content: Content, path: string, flags:
     } finally {
       await part.discard();
     }
-    await disk.syncFolder('.');
+    await disk.syncFolders(['.']);
   } finally {
     disk.close();
   }

@@ -3,6 +3,7 @@ import type { Schemas } from '../../api/schemas.js';
 import { readToken } from '../../config/config.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
 import { createChecker } from '../../plans/job-spec.js';
+import { numberOf } from '../flags.js';
 import { readJobFile } from '../job-file.js';
 import { follow, reportPlan } from '../job-report.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
@@ -54,6 +55,7 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
   const spec = createChecker('JobSpec')({
     ...(await readJobFile(path, terminal)),
     ...(flags.dryRun && { dryRun: true }),
+    ...(flags.generation !== undefined && { generation: numberOf(flags.generation) }),
   });
   const [token, key] = [readToken(env), textOf(flags, 'idempotencyKey')];
   if (key !== undefined && !/^[ -~]{1,255}$/.test(key)) {

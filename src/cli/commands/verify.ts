@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { RevisionComparison, describeDifference } from '../../content/compare.js';
 import type { Content, Engine } from '../../content/engine.js';
@@ -21,6 +22,14 @@ function candidatesFor(engine: Engine, name: string, flags: Flags): Content[] {
 }
 
 export async function verify(terminal: Terminal, flags: Flags, path: string): Promise<number> {
+  if (flags.job !== undefined || flags.set !== undefined)
+    return (await import('./verify-copy.js')).verifyCopy(terminal, flags, path);
+  const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
+  if (isFolder || [flags.generation, flags.compare, flags.report].some((flag) => flag !== undefined))
+    throw new BallastError(
+      'invalid_option',
+      'To check a folder, say what it should hold: add --job FILE or --set URL.',
+    );
   const name = textOf(flags, 'as') ?? basename(path);
   const candidates = candidatesFor(await engineOf(terminal.env), name, flags);
   const comparison = new RevisionComparison(candidates);

@@ -1,0 +1,74 @@
+import { existingFolder, readReserve } from '../../config/config.js';
+import type { Engine } from '../../content/engine.js';
+import { BallastError, quote, within } from '../../errors.js';
+import { checkCoherent } from '../../plans/coherence.js';
+import type { ResolvedSpec } from '../../plans/groups.js';
+import { createChecker } from '../../plans/job-spec.js';
+import { resolveSpec } from '../../plans/resolve.js';
+import { Sets } from '../../sets/sets.js';
+import { checkCopy } from '../check-copy.js';
+import { contentFlagsOf, engineOf, flagOf, numberOf } from '../flags.js';
+import { readJobFile } from '../job-file.js';
+import { type Flags, type Terminal, textOf } from '../terminal.js';
+
+const SET_URL = /^(?:.*\/v1\/sets\/)?([\w-]+)(?:\.tar|\/([^?]*))?(?:\?.*)?$/;
+
+/** The fields of a set, with the directory that the copy's files have. Its URL may go on to the set's own directory. */
+async function fieldsOfSet(url: string, engine: Engine): Promise<Record<string, unknown>> {
+  const [, token, path = ''] = SET_URL.exec(url.trim()) ?? [];
+  if (!token) throw new BallastError('invalid_token', `--set: ${quote(url)} is not the URL of a data set.`);
+  const { resolved } = (await new Sets(engine).open(token)).plan;
+  const folder = path.replace(/\/$/, '');
+  if (folder === '') return { ...resolved.spec, directory: resolved.directory };
+  if ([resolved.directory, encodeURI(resolved.directory)].includes(folder))
+    return { ...resolved.spec, directory: '.' };
+  throw new BallastError('invalid_option', `--set: give the set's own URL, without ${quote(path)}.`);
+}
+
+function assertFlags(flags: Flags): void {
+  if (flags.job !== undefined && flags.set !== undefined)
+    throw new BallastError('invalid_option', 'Give --job or --set, and not both.');
+  const others = ['as', 'units', ...(flags.set === undefined ? [] : ['seed', 'revision'])].filter(
+    (name) => flags[name] !== undefined,
+  );
+  const [misplaced] = [...others, ...Object.keys(contentFlagsOf(flags))];
+  if (misplaced)
+    throw new BallastError(
+      'invalid_option',
+      `${flagOf(misplaced)} is for one file. The job or the set says what a copy's files hold.`,
+    );
+}
+
+async function planOf(terminal: Terminal, flags: Flags, engine: Engine): Promise<ResolvedSpec> {
+  const fields =
+    flags.set === undefined
+      ? { ...(await readJobFile(textOf(flags, 'job')!, terminal)), directory: '.' }
+      : await fieldsOfSet(textOf(flags, 'set')!, engine);
+  const { seed, compare } = flags;
+  const given = Object.entries({
+    seed,
+    compare,
+    generation: numberOf(flags.generation),
+    revision: numberOf(flags.revision),
+  });
+  const spec = createChecker('JobSpec')({
+    ...fields,
+    ...Object.fromEntries(given.filter(([, value]) => value !== undefined)),
+    type: 'verify',
+  });
+  checkCoherent(spec);
+  return resolveSpec(spec, { directory: '.', revision: engine.defaultRevision });
+}
+
+/** `ballast verify DIR` with --job or --set. */
+export async function verifyCopy(terminal: Terminal, flags: Flags, path: string): Promise<number> {
+  assertFlags(flags);
+  const volume = {
+    name: path,
+    path: within('The copy', () => existingFolder(path)),
+    reserve: readReserve({}),
+  };
+  const engine = await engineOf(terminal.env);
+  const resolved = await planOf(terminal, flags, engine);
+  return checkCopy(terminal, flags, engine.assets, { name: path, volume, top: '.', resolved });
+}
