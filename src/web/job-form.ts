@@ -10,13 +10,16 @@ function specOf(form: HTMLFormElement): Schemas['JobSpec'] {
   const plans: Record<string, Schemas['JobSpec']> = {
     files: { files: [{ size: text('size') ?? '', count: number('count') }] },
     ladder: { preset: 'ladder', count: number('each'), maxSize: text('maxSize') },
+    share: { preset: 'share', totalSize: text('totalSize') },
     fill: { fill: { usedPercent: number('usedPercent') } },
   };
   return {
     volume: text('volume'),
     directory: text('directory'),
     ...plans[text('plan')!],
-    content: { kind: text('kind') },
+    content: text('kind') ? { kind: text('kind') } : undefined,
+    changes: text('changes') ? true : undefined,
+    awkwardNames: text('awkwardNames') ? true : undefined,
     ttl: text('ttl'),
   };
 }
@@ -58,7 +61,8 @@ export class JobForm {
   private update(): void {
     const plan = byId<HTMLSelectElement>('job-plan').value;
     for (const label of this.form.querySelectorAll<HTMLElement>('[data-plan]')) {
-      label.hidden = label.querySelector('input')!.disabled = label.dataset.plan !== plan;
+      label.hidden = !label.dataset.plan!.split(' ').includes(plan);
+      label.querySelector<HTMLInputElement>('input, select')!.disabled = label.hidden;
     }
     this.editor.value = this.jsonOfFields;
   }

@@ -1,4 +1,5 @@
 import type { Schemas } from '../api/schemas.js';
+import { describeChanged, describeFinding, describeProblems, hasPassed } from '../api/verdicts.js';
 import { formatBytes, formatSeconds } from '../units/format.js';
 import { download, request, storedToken } from './client.js';
 import { byId, element } from './dom.js';
@@ -29,23 +30,26 @@ function figuresOf({
   return figures.join(', ');
 }
 
-function findingsOf({ verification, state }: Job): string[] {
+function findingsOf({ verification }: Job): string[] {
   if (!verification) return [];
-  const { missing, short, changed, findings } = verification;
-  if (findings.length === 0) return state === 'succeeded' ? ['Every file is as it was written.'] : [];
+  const { findings, filesRead } = verification;
+  const examples = findings.slice(0, SHOWN_FINDINGS).map(describeFinding);
   return [
-    `${missing} missing, ${short} short and ${changed} changed, such as:`,
-    ...findings.slice(0, SHOWN_FINDINGS).map(({ path, problem }) => `${path} is ${problem}`),
+    ...(hasPassed(verification) ? [`Every file that was checked is right. ${filesRead} were read.`] : []),
+    ...(findings.length > 0 ? [`${describeProblems(verification)}, such as:`, ...examples] : []),
   ];
 }
 
 function remarksOf(job: Job): string {
-  const { waitingFor, reached, warnings = [] } = job;
+  const { waitingFor, reached, generation, changed, warnings = [] } = job;
   return [
     ...(waitingFor ? [`Waiting: ${waitingFor}`] : []),
     ...(reached
       ? [`Reached ${reached.usedPercent}% used, with ${formatBytes(reached.freeBytes)} free.`]
       : []),
+    ...(generation === undefined
+      ? []
+      : [`Generation ${generation}${changed ? `: ${describeChanged(changed)}` : ''}.`]),
     ...warnings.map((warning) => `Warning: ${warning}`),
     ...findingsOf(job),
   ].join('\n');
@@ -84,6 +88,14 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
     return element('button', { ariaLabel: `${label} ${name}`, onclick: () => void act() }, label);
   };
   const verify = button('Verify', () => request(`v1/jobs/${id}/verify`, { method: 'POST' }));
+  const checkCopy = button('Check a copy', () => {
+    const place = prompt('Where is the copy? Give its volume and its folder.', `${volume}: `);
+    if (place === null) return undefined;
+    const [, onVolume = volume, folder = ''] = /^(?:([\w-]+):)?\s*(.*)$/.exec(place.trim())!;
+    const body = JSON.stringify({ volume: onVolume, directory: folder || '.' });
+    return request(`v1/jobs/${id}/verify`, { method: 'POST', body });
+  });
+  const advance = button('Advance', () => request(`v1/jobs/${id}/advance`, { method: 'POST' }));
   const manifest = button('Manifest', () => downloadManifest(first));
   const cancel = button(
     'Cancel',
@@ -96,7 +108,16 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
     byId('jobs-warning').textContent = headers.get('X-Ballast-Warning') ?? '';
   });
   const title = element('p', { title: id }, element('b', {}, name), ' ', state);
-  const buttons = element('div', { className: 'buttons' }, verify, manifest, cancel, remove);
+  const buttons = element(
+    'div',
+    { className: 'buttons' },
+    verify,
+    checkCopy,
+    advance,
+    manifest,
+    cancel,
+    remove,
+  );
   return {
     item: element('li', {}, title, progress, figures, remarks, problem, refusal, buttons),
     update(job) {
@@ -110,7 +131,9 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
       problem.textContent = job.error?.detail ?? '';
       remarks.textContent = remarksOf(job);
       manifest.hidden = type !== 'write';
-      verify.hidden = type !== 'write' || job.finishedAt === undefined || job.filesRemovedAt !== undefined;
+      checkCopy.hidden = type !== 'write' || job.finishedAt === undefined;
+      verify.hidden = checkCopy.hidden || job.filesRemovedAt !== undefined;
+      advance.hidden = verify.hidden || job.generation === undefined;
       cancel.hidden = job.finishedAt !== undefined;
     },
   };

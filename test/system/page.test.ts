@@ -157,6 +157,22 @@ test("under a base path, the form draws a dry run, runs a fill, verifies it, and
   expect(complaints).toEqual([]);
 });
 
+test('a share is started, advanced, and checked against a copy of its first generation', async () => {
+  const { page, root, complaints } = await setUp();
+  await page.getByLabel('What to write').selectOption('share');
+  await page.getByLabel('Size of the share').fill('30MB');
+  await page.getByLabel('Generations').selectOption('true');
+  await page.getByRole('button', { name: 'Start job' }).click();
+  await page.getByText('succeeded').waitFor();
+  await run('cp', ['-a', join(root, 'share'), join(root, 'copy')]);
+  await page.getByRole('button', { name: 'Advance scratch: share' }).click();
+  await page.getByText(/Generation 1: \d+ added/).waitFor();
+  page.once('dialog', (dialog) => dialog.accept('scratch: copy'));
+  await page.getByRole('button', { name: 'Check a copy' }).click();
+  await page.getByText(/is stale, from generation 0/).waitFor();
+  expect(complaints).toEqual([]);
+});
+
 test.each([
   ['light', 'rgb(243, 245, 248)'],
   ['dark', 'rgb(16, 21, 27)'],
