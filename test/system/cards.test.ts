@@ -27,8 +27,8 @@ const exiftool = async (path, ...args) =>
 const probe = async (path, ...args) =>
   JSON.parse(await quietly('ffprobe', ['-v', 'warning', '-of', 'json', ...args, path]));
 
-async function textIn(picture) {
-  const text = await run('tesseract', [picture, '-'], { env: { OMP_THREAD_LIMIT: '1' } });
+async function textIn(picture, ...args) {
+  const text = await run('tesseract', [picture, '-', ...args], { env: { OMP_THREAD_LIMIT: '1' } });
   return text.replace(/\s+/g, ' ');
 }
 
@@ -180,9 +180,9 @@ describe('a video card', () => {
   test('shows its label and the time, does not flash, and is transcoded with its quiet sound', async () => {
     const path = saved('3MB.mp4', `label=${LABEL}&width=854&height=480&duration=15s`);
     expect(await textIn(await frameOf(path, 12.5))).toContain(LABEL);
-    expect(await textIn(await frameOf(path, 12.5, 'crop=120:34:12:416,scale=240:-1,negate'))).toContain(
-      '0:12',
-    );
+    expect(
+      await textIn(await frameOf(path, 12.5, 'crop=120:34:12:416,scale=240:-1,negate'), '--psm', 7),
+    ).toContain('0:12');
     const { frames } = await probe(`movie=${path},signalstats`, '-f', 'lavfi', '-show_frames');
     const changes = frames.map(({ tags }) => Number(tags['lavfi.signalstats.YDIF']));
     expect(frames.length).toBe(450);
