@@ -1,6 +1,6 @@
 // One job of the soak, from its start to its removal.
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, readdirSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createContent } from '../../dist/index.js';
@@ -14,6 +14,7 @@ function drawSpec(draw) {
     tree: { depth: 2, fanout: 2 },
     ...(draw(3) === 0 && { fileTimes: { from: '900d' } }),
     ...(draw(3) === 0 && { rate: '20MB' }),
+    ...(draw(2) === 0 && { changes: { add: 15, modify: 15, append: 25, rename: 15, touch: 15, delete: 15 } }),
   };
 }
 
@@ -24,9 +25,11 @@ function checkFiles(volumePath, folder, rows, count) {
     .map((entry) => relative(volumePath, join(entry.parentPath, entry.name)));
   assert.equal(rows.length, count, `the manifest of ${folder} lacks files`);
   assert.deepEqual(found.sort(), rows.map(({ path }) => path).sort(), `${folder} has other files`);
-  for (const { path, bytes, url } of rows) {
+  for (const { path, bytes, url, modified } of rows) {
     const content = createContent(bytes, Object.fromEntries(new URL(url, 'http://localhost').searchParams));
     assert(readFileSync(join(volumePath, path)).equals(content.buffer()), `${path} has a wrong byte`);
+    const seconds = Math.floor(statSync(join(volumePath, path)).mtimeMs / 1000);
+    if (modified) assert.equal(seconds, Date.parse(modified) / 1000, `${path} has a wrong time`);
   }
 }
 
@@ -57,7 +60,16 @@ export async function job(workload, draw) {
     assert.match((await call(`/v1/jobs/${job.id}/cancel`, { method: 'POST' })).state, /cancelled|succeeded/);
     unfinishedJobs.delete(job.id);
   } else {
-    assert.deepEqual((await ended(job)).error, null);
+    let last = await ended(job);
+    for (let advances = spec.changes ? 1 + draw(3) : 0; advances > 0 && !last.error; advances--) {
+      const body = JSON.stringify({ generation: last.generation + 1 + draw(3) });
+      // If a kill takes the answer, the request is sent again, and finds the advance begun.
+      await call(`/v1/jobs/${job.id}/advance`, { method: 'POST', body });
+      last = await ended(job);
+      assert.deepEqual([last.generation, last.filesSkipped], [JSON.parse(body).generation, 0]);
+      workload.counts.advance = (workload.counts.advance ?? 0) + 1;
+    }
+    assert.deepEqual(last.error, null);
     unfinishedJobs.delete(job.id);
     const lines = String((await request(`/v1/jobs/${job.id}/manifest`)).body)
       .trim()
@@ -66,7 +78,7 @@ export async function job(workload, draw) {
       volumePath,
       folder,
       lines.map((line) => JSON.parse(line)),
-      spec.files[0].count + 1,
+      spec.changes ? last.filesTotal : spec.files[0].count + 1,
     );
     const check = await ended(await call(`/v1/jobs/${job.id}/verify`, { method: 'POST' }));
     assert.equal(check.state, 'succeeded', JSON.stringify(check.verification));

@@ -1,4 +1,4 @@
-// Jobs under a server that gets SIGKILL again and again: while it admits, writes, resumes, verifies and removes them.
+// Jobs under a server that gets SIGKILL again and again: while it admits, writes, advances, resumes, verifies and removes them.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../support/programs.js';
 import { job } from './job.js';
