@@ -7,6 +7,7 @@ import { disk } from './disk.js';
 import { library } from './library.js';
 import { Table } from './measure.js';
 import { memory } from './memory.js';
+import { migrations } from './migrations.js';
 import { modes } from './modes.js';
 import { requests } from './requests.js';
 import { rigs } from './rigs.js';
@@ -16,7 +17,21 @@ import { tables } from './tables.js';
 import { tls } from './tls.js';
 import { wire } from './wire.js';
 
-const SECTIONS = { wire, tables, cards, small, requests, tls, modes, memory, library, rigs, sets, disk };
+const SECTIONS = {
+  wire,
+  tables,
+  cards,
+  small,
+  requests,
+  tls,
+  modes,
+  memory,
+  library,
+  rigs,
+  sets,
+  migrations,
+  disk,
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !(name in SECTIONS));
 if (unknown)
