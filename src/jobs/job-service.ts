@@ -52,7 +52,10 @@ export class JobService {
     log: Log,
   ) {
     const volumes = new VolumeRegistry(config.volumes, config.volumeTimeoutMs);
-    const guard = new Guard(config.workers > 1 ? config.workers + 1 : 1);
+    const guard = new Guard({
+      processes: config.workers > 1 ? config.workers + 1 : 1,
+      volumes: volumes.all.length,
+    });
     const registry = new JobRegistry(log);
     const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
     const onFilesChanged = (): void => this.report.forgetUsage();

@@ -72,11 +72,12 @@ test('under a memory limit, a tmpfs offers only what fits, and a larger job on a
     detail: expect.stringContaining('the memory limit is 256 MB'),
   });
   const { availableBytes } = await api.volume();
-  expect(availableBytes / MB).toBeGreaterThan(60);
+  expect(availableBytes / MB).toBeGreaterThan(40);
   expect(await api.finish({ volume: 'ram', files: [{ size: availableBytes - 4 * MB }] })).toMatchObject(
     succeeded,
   );
-  expect(await api.finish({ volume: 'disk', files: [{ size: '400MB' }] })).toMatchObject(succeeded);
+  const files = [{ size: '400MB' }, { size: '5KB', count: 200 }];
+  expect(await api.finish({ volume: 'disk', files })).toMatchObject(succeeded);
   expect(await stateOf(container)).toMatchObject({ Running: true, OOMKilled: false });
 });
 

@@ -57,10 +57,10 @@ test('jobs on a tmpfs must fit the memory limit, and one that takes all that is 
   ])
     expect((await api.post({ volume: 'a', ...spec })).json).toMatchObject({ status: 507, ...OVER_THE_LIMIT });
   const { availableBytes } = await api.volume();
-  expect(availableBytes / MB).toBeGreaterThan(60);
+  expect(availableBytes / MB).toBeGreaterThan(40);
 
-  const paced = await api.start({ volume: 'b', files: [{ size: '60MB' }], rate: '1KB' });
-  expect((await api.post({ volume: 'a', files: [{ size: '60MB' }] })).json).toMatchObject(OVER_THE_LIMIT);
+  const paced = await api.start({ volume: 'b', files: [{ size: '30MB' }], rate: '1KB' });
+  expect((await api.post({ volume: 'a', files: [{ size: '30MB' }] })).json).toMatchObject(OVER_THE_LIMIT);
   await api.remove(paced.id);
 
   const size = (await api.volume()).availableBytes - 4 * MB;
@@ -69,6 +69,24 @@ test('jobs on a tmpfs must fit the memory limit, and one that takes all that is 
   });
   expect((await api.volume(1)).availableBytes / MB).toBeLessThan(20);
   expect((await api.call('/v1/content/100MB.xlsx')).body).toHaveLength(100 * MB);
+});
+
+test('a full tmpfs leaves memory for the threads of another volume', async () => {
+  const { env } = await inMemory();
+  const volumes = `${env.BALLAST_VOLUMES.split(',')[0]},disk=${scratch()}`;
+  const api = await listening(launchLimited(SMALL, { ...env, BALLAST_VOLUMES: volumes }));
+  const size = (await api.volume()).availableBytes - 4 * MB;
+  for (const spec of [
+    { volume: 'a', files: [{ size }] },
+    {
+      volume: 'disk',
+      files: [
+        { size: '100MB', count: 2 },
+        { size: '5KB', count: 2000 },
+      ],
+    },
+  ])
+    expect(await api.finish(spec)).toMatchObject({ state: 'succeeded' });
 });
 
 test('a job that was accepted with more memory fails when it resumes, and the server lives', async () => {

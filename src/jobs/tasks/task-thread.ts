@@ -7,11 +7,12 @@ import type { ResolvedSpec } from '../../plans/groups.js';
 import { answerCalls } from '../../runtime/thread.js';
 import { KB } from '../../units/size.js';
 import { measureUsage } from '../../volumes/capacity/disk-usage.js';
+import { isInMemory } from '../../volumes/capacity/filesystem.js';
 import { settle } from '../../volumes/capacity/settle.js';
 import { volumeFailure } from '../../volumes/failures.js';
 import { markTime } from '../../volumes/files/clock.js';
 import { Disk } from '../../volumes/files/disk.js';
-import { Flusher } from '../../volumes/files/flusher.js';
+import { Flusher, NO_FLUSHING } from '../../volumes/files/flusher.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import { Progress } from '../records/progress.js';
 import { FileChanger } from './advance/file-changer.js';
@@ -50,7 +51,7 @@ const context: ThreadContext = {
 async function withDisk<Result>(mount: Mount, run: (disk: Disk) => Result): Promise<Awaited<Result>> {
   let disk: Disk | undefined;
   try {
-    disk = new Disk(mount, flusher);
+    disk = new Disk(mount, isInMemory(mount.filesystem) ? NO_FLUSHING : flusher);
     const result = await run(disk);
     disk.assertMounted();
     return result;

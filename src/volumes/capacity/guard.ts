@@ -5,6 +5,7 @@ import type { Volume } from '../volume.js';
 import { type Filesystem, isInMemory } from './filesystem.js';
 import { type Room, emptyFolderFootprint, fileFootprint, parentFootprint } from './footprint.js';
 import { type Offer, offerOf } from './offer.js';
+import type { ServerSize } from './memory.js';
 
 /** Room that an accepted job has yet to use. */
 export interface PromisedSpace {
@@ -53,8 +54,7 @@ export class Guard {
   private readonly totals = new Map<string, { bytes: bigint; inodes: bigint }>();
   private readonly writeLocks = new Map<string, Int32Array>();
 
-  /** `processes` is how many the server has. */
-  constructor(private readonly processes: number) {}
+  constructor(private readonly server: ServerSize) {}
 
   /** Holds room until the returned function is called. */
   promise(space: PromisedSpace): () => void {
@@ -82,7 +82,7 @@ export class Guard {
     const offer = offerOf(volume.config, inspection, {
       promised: sumOfRooms(here),
       promisedInMemory: sumOfRooms(unwritten.filter((space) => isInMemory(space.filesystem))),
-      processes: this.processes,
+      server: this.server,
       highestReserveBytes: Math.max(0, ...here.map(({ reserveBytes }) => reserveBytes)),
       heldBytes,
       unnamedBytes: sum(

@@ -11,6 +11,15 @@ const GROWTH_BYTES = 32 * MB;
 /** A limit below what a busy server needs shows that this one is not to be busy, so it keeps at most this share. */
 const MAX_SERVER_SHARE = 0.6;
 
+/** Each volume has threads of its own while jobs run on it. So many volumes are expected to be busy at once. */
+const FURTHER_VOLUMES = { bytes: 48 * MB, max: 2 };
+
+/** What of Ballast's own needs memory. */
+export interface ServerSize {
+  processes: number;
+  volumes: number;
+}
+
 /** The tightest limit, and what new files may take under it. That is negative if too much is taken already. */
 export interface MemoryRoom extends Pick<MemoryLimit, 'name' | 'limitBytes'> {
   serverBytes: number;
@@ -23,12 +32,13 @@ function costOf({ bytes, inodes }: Room): number {
 
 export function memoryRoomOf(
   limits: MemoryLimit[],
-  processes: number,
+  { processes, volumes }: ServerSize,
   promised: Room,
 ): MemoryRoom | undefined {
+  const volumesBytes = FURTHER_VOLUMES.bytes * Math.min(FURTHER_VOLUMES.max, volumes - 1);
   const rooms = limits.map(({ name, limitBytes, freeBytes, processBytes }) => {
     const busyBytes = Math.min(processes * PROCESS_BYTES, Math.floor(MAX_SERVER_SHARE * limitBytes));
-    const serverBytes = Math.max(busyBytes, processBytes + GROWTH_BYTES);
+    const serverBytes = Math.max(busyBytes + volumesBytes, processBytes + GROWTH_BYTES);
     const forFiles = Math.floor((freeBytes + processBytes - serverBytes) * (1 - PAGE_LIST_SHARE));
     return { name, limitBytes, serverBytes, roomBytes: forFiles - costOf(promised) };
   });

@@ -5,7 +5,7 @@ import { largest } from '../../units/search.js';
 import type { Inspection, Mount } from '../mounts/inspect.js';
 import type { Capacity } from './filesystem.js';
 import { type Room, fileFootprint, marginBytes, metadataChunkBytes } from './footprint.js';
-import { type MemoryRoom, fitsInMemory, memoryRoomOf } from './memory.js';
+import { type MemoryRoom, type ServerSize, fitsInMemory, memoryRoomOf } from './memory.js';
 import { cacheWarnings, unknownSizeAdvice } from './size-warnings.js';
 
 /** What a volume can give a new job, at one moment. */
@@ -27,9 +27,9 @@ export interface Commitments {
   /** What accepted jobs on the filesystem have yet to write, and the largest reserve that one of them stops at. */
   promised: Room;
   highestReserveBytes: number;
-  /** What they have yet to write on all filesystems in memory, and how many processes Ballast keeps there itself. */
+  /** What they have yet to write on all filesystems in memory, and what Ballast keeps there itself. */
   promisedInMemory: Room;
-  processes: number;
+  server: ServerSize;
   /** With a quota: what the volume's files take, and what its jobs will add. */
   heldBytes?: number;
   unnamedBytes: number;
@@ -41,7 +41,7 @@ export const NO_COMMITMENTS: Commitments = {
   promised: { bytes: 0, inodes: 0 },
   highestReserveBytes: 0,
   promisedInMemory: { bytes: 0, inodes: 0 },
-  processes: 1,
+  server: { processes: 1, volumes: 1 },
   unnamedBytes: 0,
   oneFileOverheadBytes: 0,
 };
@@ -65,7 +65,7 @@ export function offerOf(
   const floorBytes = Math.max(reserveBytes, commitments.highestReserveBytes);
   const onDisk = bytes.freeBytes - floorBytes - promised.bytes;
   const underQuota = (quotaBytes ?? Infinity) - (heldBytes ?? 0) - unnamedBytes;
-  const memory = memoryRoomOf(memoryLimits, commitments.processes, commitments.promisedInMemory);
+  const memory = memoryRoomOf(memoryLimits, commitments.server, commitments.promisedInMemory);
   const allowedBytes = Math.min(underQuota, memory?.roomBytes ?? Infinity);
   const roomBytes = Math.max(0, Math.min(onDisk - marginBytes(filesystem, floorBytes), allowedBytes));
   const oneFileFits = (size: number): boolean => {

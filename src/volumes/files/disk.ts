@@ -5,7 +5,7 @@ import { type Traits, probeNamed } from '../capacity/probe.js';
 import { ignoringErrno, volumeDown } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import { mountIdOf, openFolder } from '../mounts/mount-table.js';
-import type { Flusher } from './flusher.js';
+import type { Flushing } from './flusher.js';
 import { PartFile, type ReadableFile, moveFile } from './part-file.js';
 
 const { O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, W_OK } = fs.constants;
@@ -36,7 +36,7 @@ export class Disk {
 
   constructor(
     readonly mount: Mount,
-    private readonly flusher: Flusher,
+    private readonly flusher: Flushing,
   ) {
     const fd = ignoringErrno(() => openFolder(mount.root), 'ENOENT', 'ENOTDIR');
     if (fd === undefined) throw this.unmounted();

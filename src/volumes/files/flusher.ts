@@ -5,6 +5,11 @@ const THREADS = 2;
 /** A second thread is worth starting only for this many files. */
 const SHARED_FROM = 8;
 
+export type Flushing = Pick<Flusher, 'flush'>;
+
+/** A filesystem in memory has nothing to sync, so it is spared the threads. */
+export const NO_FLUSHING: Flushing = { flush: () => Promise.resolve() };
+
 /**
  * Syncs files while the calling thread goes on. Node's own asynchronous calls are not used, because they share four
  * threads across the whole process, and one volume that hangs would take them all.

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { BallastError, errnoOf, quote } from '../../errors.js';
 import { MB } from '../../units/size.js';
 import { allocate } from './allocate.js';
-import type { Flusher } from './flusher.js';
+import type { Flushing } from './flusher.js';
 
 /** Dirty pages count against a container's memory, so a large file is flushed as it grows. */
 const FLUSH_BYTES = 32 * MB;
@@ -44,7 +44,7 @@ export class PartFile implements ReadableFile {
     private readonly fd: number,
     private readonly path: string,
     private readonly resolve: (path: string) => string,
-    private readonly flusher: Flusher,
+    private readonly flusher: Flushing,
   ) {}
 
   /** Closes whole files, and with `sync` first puts them on stable storage. NFS may report a full disk only here. */
