@@ -25,8 +25,8 @@ import { operationRoutes } from './routes/operations.js';
 import { pageRoutes, staticFiles } from './routes/pages.js';
 import { SET_PATH, createSet, getSet } from './routes/sets.js';
 import { sink, verify } from './routes/uploads.js';
-import type { KeptAnswers } from './delivery/kept-answers.js';
-import { Transfers } from './delivery/transfers.js';
+import type { KeptAnswers } from './response/response-cache.js';
+import { Transfers } from './transfer/transfers.js';
 
 /** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
 function secureHeaders({ config }: Context): Handler {

@@ -3,8 +3,8 @@ import type { Engine } from '../../content/engine.js';
 import { within } from '../../errors.js';
 import { parseSize } from '../../units/size.js';
 import type { Req, Res } from '../context.js';
-import type { Transfers } from '../delivery/transfers.js';
-import { discardUpload, sendPlain } from '../delivery/plain.js';
+import type { Transfers } from '../transfer/transfers.js';
+import { discardUpload, sendPlain } from '../response/plain.js';
 import { noiseFor } from './noise.js';
 
 /** What the client adds to label its requests. */

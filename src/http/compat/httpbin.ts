@@ -6,9 +6,9 @@ import { BallastError, quote, within } from '../../errors.js';
 import { parseDuration } from '../../units/duration.js';
 import { parseSize } from '../../units/size.js';
 import type { Query, Req, Res } from '../context.js';
-import { sendPlain } from '../delivery/plain.js';
-import { type Range, contentRange, rangeOf } from '../transfer/ranges.js';
-import type { Transfers } from '../delivery/transfers.js';
+import { sendPlain } from '../response/plain.js';
+import { type Range, contentRange, rangeOf } from '../response/ranges.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { noiseFor } from './noise.js';
 
 const ALPHABET = 'abcdefghijklmnopqrstuvwxyz';

@@ -4,8 +4,8 @@ import type { Engine } from '../../content/engine.js';
 import { literal } from '../../content/piece.js';
 import { MB } from '../../units/size.js';
 import type { Req, Res } from '../context.js';
-import type { Transfers } from '../delivery/transfers.js';
-import { discardUpload, sendPlain } from '../delivery/plain.js';
+import type { Transfers } from '../transfer/transfers.js';
+import { discardUpload, sendPlain } from '../response/plain.js';
 import { noiseFor } from './noise.js';
 
 const CLIENT_PARAMETERS = ['ckSize', 'cors', 'isp', 'distance'];

@@ -3,7 +3,7 @@ import type { Schemas } from '../../api/schemas.js';
 import { GB, sizeLabel } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
 import { baseUrlOf } from '../links.js';
-import { setWarning } from '../warning.js';
+import { setWarning } from '../response/warning.js';
 
 const LEAST_LARGE_BYTES = 8 * GB;
 /** The test runs for about 20 seconds, so this is not used up even at 100 Gbit/s. */

@@ -1,7 +1,7 @@
 import { columnsAdvice } from '../../content/table/table.js';
 import { BallastError, quote, toProblem } from '../../errors.js';
 import type { Context, Req, Res } from '../context.js';
-import { sendProblem } from '../problem-response.js';
+import { sendProblem } from '../response/problem.js';
 
 /** An error of Express's or of the validator's. */
 interface HttpError {

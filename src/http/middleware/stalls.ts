@@ -1,6 +1,6 @@
 import type { Http2Session } from 'node:http2';
 import type { Handler, Req, Res } from '../context.js';
-import { abort } from '../delivery/faults.js';
+import { abort } from '../transfer/faults.js';
 import { streamOf } from '../transfer/http2.js';
 import type { SendQueues } from '../transfer/sockets.js';
 

@@ -4,7 +4,7 @@ import type { Schemas } from '../../api/schemas.js';
 import { BallastError } from '../../errors.js';
 import { GB, KB, sizeLabel } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
-import type { Transfers } from '../delivery/transfers.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { fixedParametersOf } from './parameters.js';
 
 const MAX_BYTES = 100 * GB;

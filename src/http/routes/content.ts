@@ -1,9 +1,9 @@
 import { FRESH_SEED, withFreshSeed } from '../../content/engine.js';
 import { misnamedWarning } from '../../content/registry.js';
 import type { Context, Handler, Query } from '../context.js';
-import type { KeptAnswers } from '../delivery/kept-answers.js';
-import { serveContent } from '../delivery/serve-content.js';
-import type { Transfers } from '../delivery/transfers.js';
+import type { KeptAnswers } from '../response/response-cache.js';
+import { serveContent } from '../response/serve-content.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { parametersOf } from './parameters.js';
 
 function queryText(query: Query): string {

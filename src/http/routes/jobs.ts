@@ -6,9 +6,9 @@ import type { JobSpec } from '../../plans/job-spec.js';
 import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/manifest.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Context, Req, Res } from '../context.js';
-import type { Transfers } from '../delivery/transfers.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { baseUrlOf } from '../links.js';
-import { setWarning } from '../warning.js';
+import { setWarning } from '../response/warning.js';
 
 const MAX_WAIT = '1h';
 /** A long wait is made of short ones, so that nothing is left waiting for a client that has gone. */

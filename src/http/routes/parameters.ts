@@ -1,7 +1,7 @@
 import { FRESH_SEED } from '../../content/engine.js';
 import { invalidOption } from '../../content/options.js';
 import type { Query } from '../context.js';
-import { DELIVERY_OPTIONS } from '../delivery/options.js';
+import { DELIVERY_OPTIONS } from '../response/options.js';
 
 /** The parameters of a query that decide the content. Delivery options are no part of it. */
 export function parametersOf(query: Query): Query {

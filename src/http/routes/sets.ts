@@ -7,9 +7,9 @@ import { archiveOf } from '../../sets/archive.js';
 import { changesOf, indexOf, manifestOf, sitemapOf } from '../../sets/listings.js';
 import type { DataSet, Sets } from '../../sets/sets.js';
 import type { Context, Handler, Query, Req } from '../context.js';
-import { serveContent } from '../delivery/serve-content.js';
-import { type Stream, joinedPieces, joinedTexts, serveStream } from '../delivery/serve-stream.js';
-import type { Transfers } from '../delivery/transfers.js';
+import { serveContent } from '../response/serve-content.js';
+import { type Stream, joinedPieces, joinedTexts, serveStream } from '../response/serve-stream.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { baseUrlOf } from '../links.js';
 
 /** The token, and then an extension, a path with its leading slash, or nothing. */

@@ -3,8 +3,8 @@ import { RevisionComparison, describeDifference } from '../../content/compare.js
 import { BallastError } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
-import { discardUpload } from '../delivery/plain.js';
-import type { Transfers } from '../delivery/transfers.js';
+import { discardUpload } from '../response/plain.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { fixedParametersOf } from './parameters.js';
 
 export function sink(transfers: Transfers): Handler {

@@ -9,7 +9,7 @@ import type { Certificate } from '../../config/config.js';
 import { BallastError, messageOf } from '../../errors.js';
 import { createApp } from '../app.js';
 import type { Context } from '../context.js';
-import { KeptAnswers } from '../delivery/kept-answers.js';
+import { KeptAnswers } from '../response/response-cache.js';
 import { SendQueues } from '../transfer/sockets.js';
 import { watchDescriptors } from './descriptors.js';
 import { watchHalfClose } from './half-close.js';

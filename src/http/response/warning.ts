@@ -1,4 +1,4 @@
-import type { Res } from './context.js';
+import type { Res } from '../context.js';
 
 /** Sets X-Ballast-Warning. A header holds only ASCII, so any other character of a caller's text is percent-encoded. */
 export function setWarning(res: Res, ...warnings: (string | undefined)[]): void {

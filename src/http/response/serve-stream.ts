@@ -4,7 +4,7 @@ import { type Piece, concat, literal } from '../../content/piece.js';
 import { KB } from '../../units/size.js';
 import type { Res } from '../context.js';
 import { deliveryOf } from './options.js';
-import type { Transfers } from './transfers.js';
+import type { Transfers } from '../transfer/transfers.js';
 
 const FILE_OPTIONS = ['fault', 'faultAt', 'encoding', 'maxAge', 'filename'];
 /** Small parts are written together, up to these limits. They also bound what a slow reader holds. */

@@ -4,28 +4,10 @@ import { quote, within } from '../../errors.js';
 import { parseDuration } from '../../units/duration.js';
 import { type Units, parseRate, parseSize } from '../../units/size.js';
 import type { Query } from '../context.js';
+import { type Delivery, FAULTS, type Fault } from '../transfer/delivery.js';
 
-const FAULTS = ['reset', 'truncate', 'stall', 'corrupt'] as const;
 const MAX_DELAY = '1h';
 const MAX_ATTEMPT_KEY_BYTES = 128;
-
-export interface Fault {
-  type: (typeof FAULTS)[number];
-  /** An offset in the body. */
-  at: number;
-}
-
-/** How one body is moved. */
-export interface Delivery {
-  bytesPerSecond?: number;
-  /** With a rate: the first byte is not waited for. */
-  startsAtOnce?: boolean;
-  delayMs?: number;
-  chunked?: boolean;
-  chunkBytes?: number;
-  gzip?: boolean;
-  fault?: Fault;
-}
 
 /** What a query asks for. Whether its `status` or its `fault` fires is decided for each request. */
 export interface DeliveryOptions extends Delivery {

@@ -6,9 +6,9 @@ import { type Piece, bytesOf, literal, slice } from '../../content/piece.js';
 import { Pacer } from '../../runtime/pacer.js';
 import { KB, MB, roundUp } from '../../units/size.js';
 import type { Res } from '../context.js';
-import type { BufferPool } from '../transfer/buffers.js';
-import { streamOf } from '../transfer/http2.js';
-import type { Delivery } from './options.js';
+import type { BufferPool } from './buffers.js';
+import { streamOf } from './http2.js';
+import type { Delivery } from './delivery.js';
 
 /** A transfer that is never made to wait lets others run this often. */
 const SLICE_MS = 1;

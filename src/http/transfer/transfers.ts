@@ -5,13 +5,14 @@ import { type Piece, slice } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
 import { Pacer } from '../../runtime/pacer.js';
 import type { Context, Res } from '../context.js';
-import { sendProblem } from '../problem-response.js';
-import { BufferPool } from '../transfer/buffers.js';
-import { readBody } from '../transfer/read-body.js';
-import { createRelease } from '../transfer/release.js';
-import type { SendQueues } from '../transfer/sockets.js';
+import { sendProblem } from '../response/problem.js';
+import { BufferPool } from './buffers.js';
+import { readBody } from './read-body.js';
+import { createRelease } from './release.js';
+import type { SendQueues } from './sockets.js';
 import { breakDownload, breakUpload, corrupted } from './faults.js';
-import type { Delivery, DeliveryOptions } from './options.js';
+import type { DeliveryOptions } from '../response/options.js';
+import type { Delivery } from './delivery.js';
 import { type Pumping, Sender } from './sender.js';
 
 /** A paced stream writes this often. With many of them the tick grows, so that all together stay under a limit. */

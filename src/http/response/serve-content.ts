@@ -4,11 +4,12 @@ import type { Content } from '../../content/engine.js';
 import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../content/options.js';
 import { within } from '../../errors.js';
 import type { Res } from '../context.js';
-import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from '../transfer/ranges.js';
-import { setWarning } from '../warning.js';
-import { type Delivery, type DeliveryOptions, type Fault, deliveryOf } from './options.js';
+import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from './ranges.js';
+import { setWarning } from './warning.js';
+import { type DeliveryOptions, deliveryOf } from './options.js';
 import { isNotModified, isRangeCurrent } from './preconditions.js';
-import type { Transfers } from './transfers.js';
+import type { Delivery, Fault } from '../transfer/delivery.js';
+import type { Transfers } from '../transfer/transfers.js';
 
 /** Content never changes, so any date in the past serves as its Last-Modified. */
 const CONSTANT_MODIFIED_MS = Date.UTC(2020, 0, 1);

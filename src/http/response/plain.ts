@@ -2,9 +2,10 @@
 import type { Piece } from '../../content/piece.js';
 import { quote } from '../../errors.js';
 import type { Res } from '../context.js';
-import { setWarning } from '../warning.js';
-import { DELIVERY_OPTIONS, type Delivery, deliveryOf } from './options.js';
-import type { Transfers } from './transfers.js';
+import { setWarning } from './warning.js';
+import { DELIVERY_OPTIONS, deliveryOf } from './options.js';
+import type { Delivery } from '../transfer/delivery.js';
+import type { Transfers } from '../transfer/transfers.js';
 
 const NAMED_PARAMETERS = 5;
 

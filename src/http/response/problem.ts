@@ -1,5 +1,5 @@
-import type { Res } from './context.js';
-import { awaitsContinue } from './transfer/read-body.js';
+import type { Res } from '../context.js';
+import { awaitsContinue } from '../transfer/read-body.js';
 
 /** A refused upload is read and thrown away for up to this long. */
 const DRAIN_MS = 10_000;

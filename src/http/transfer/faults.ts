@@ -2,9 +2,9 @@
 import { constants } from 'node:http2';
 import type { Piece } from '../../content/piece.js';
 import type { Res } from '../context.js';
-import { streamOf } from '../transfer/http2.js';
-import { type SendQueues, reset } from '../transfer/sockets.js';
-import type { Fault } from './options.js';
+import { streamOf } from './http2.js';
+import { type SendQueues, reset } from './sockets.js';
+import type { Fault } from './delivery.js';
 
 const MAX_STALL_MS = 3_600_000;
 /** Time for the client to read what it has acknowledged. Some systems drop unread data at a reset. */
