@@ -25,7 +25,7 @@ import { operationRoutes } from './routes/operations.js';
 import { pageRoutes, staticFiles } from './routes/pages.js';
 import { SET_PATH, createSet, getSet } from './routes/sets.js';
 import { sink, verify } from './routes/uploads.js';
-import type { KeptAnswers } from './response/response-cache.js';
+import type { ResponseCache } from './response/response-cache.js';
 import { Transfers } from './transfer/transfers.js';
 
 /** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
@@ -57,8 +57,8 @@ function secureHeaders({ config }: Context): Handler {
   });
 }
 
-export function createApp(context: Context, queues: SendQueues, kept: KeptAnswers): Express {
-  const { config, engine, owner } = context;
+export function createApp(context: Context, queues: SendQueues, cache: ResponseCache): Express {
+  const { config, engine, services } = context;
   const transfers = new Transfers(context, queues);
   const sets = new Sets(engine);
   const kinds: Schemas['KindList'] = { kinds: engine.describeKinds() };
@@ -78,7 +78,7 @@ export function createApp(context: Context, queues: SendQueues, kept: KeptAnswer
   );
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
-  app.get('/v1/content/:name', validated, getContent(context, transfers, kept));
+  app.get('/v1/content/:name', validated, getContent(context, transfers, cache));
   app.get(SET_PATH, validated, getSet(context, sets, transfers));
   app.use('/static', staticFiles());
   app.post(['/v1/jobs', '/v1/sets'], readJobBody('JobSpec'));
@@ -92,7 +92,7 @@ export function createApp(context: Context, queues: SendQueues, kept: KeptAnswer
   app.all('/v1/sink{/:name}', sink(transfers));
   app.get('/v1/kinds', (_req, res) => void res.json(kinds));
   app.get('/v1/assets', (_req, res) => void res.json(assets));
-  app.get('/v1/volumes', async (_req, res) => void res.json({ volumes: await owner.volumes() }));
+  app.get('/v1/volumes', async (_req, res) => void res.json({ volumes: await services.volumes() }));
   app.use('/v1/jobs', jobRoutes(context, transfers));
   for (const add of [addHttpbin, addCloudflare, addLibreSpeed]) add(app, engine, transfers);
   app.get('/.well-known/nq', getResponsivenessConfiguration(context));

@@ -21,7 +21,7 @@ export const JOB_CALLS = [
 ] as const;
 
 /** What an instance has only one of. The routes do not know whether it is in their own process. */
-export type Owner = Remote<
+export type SharedServices = Remote<
   Pick<JobService, (typeof JOB_CALLS)[number]> & {
     /** Takes one of the instance's stream slots, or refuses. */
     enterStream(): void;
@@ -36,7 +36,7 @@ export type Owner = Remote<
 export interface Context {
   config: Config;
   engine: Engine;
-  owner: Owner;
+  services: SharedServices;
   metrics: Metrics;
   log: Log;
   /** `leaving` fails readiness, and `draining` also refuses new streams. */

@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.js';
 import { BallastError } from '../errors.js';
-import { JOB_CALLS, type Owner } from '../http/context.js';
+import { JOB_CALLS, type SharedServices } from '../http/context.js';
 import type { JobService } from '../jobs/job-service.js';
 import { withDeadline } from '../runtime/deadline.js';
 import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
@@ -23,8 +23,8 @@ export class Instance {
     private readonly metrics: Metrics,
   ) {}
 
-  /** An owner for one HTTP server, and a way to free that server's slots when it is gone. */
-  serve(): { owner: Owner; forget(): void } {
+  /** The services for one HTTP server, and a way to free that server's slots when it is gone. */
+  serve(): { services: SharedServices; forget(): void } {
     let held = 0;
     const add = (count: number): void => {
       held += count;
@@ -34,8 +34,8 @@ export class Instance {
       name,
       async (...args: unknown[]) => Reflect.apply(this.jobs[name], this.jobs, args),
     ]);
-    const owner: Owner = {
-      ...(Object.fromEntries(jobCalls) as Pick<Owner, (typeof JOB_CALLS)[number]>),
+    const services: SharedServices = {
+      ...(Object.fromEntries(jobCalls) as Pick<SharedServices, (typeof JOB_CALLS)[number]>),
       enterStream: async () => {
         const { maxStreams } = this.config;
         if (this.streams < maxStreams) return add(1);
@@ -48,7 +48,7 @@ export class Instance {
       countAttempt: async (key) => this.attempts.count(key),
       renderMetrics: () => this.renderMetrics(),
     };
-    return { owner, forget: () => add(-held) };
+    return { services, forget: () => add(-held) };
   }
 
   private async renderMetrics(): Promise<string> {

@@ -106,7 +106,7 @@ export class Workers implements HttpServer {
 
   private async fork(): Promise<void> {
     const worker = cluster.fork();
-    const { owner, forget } = this.instance.serve();
+    const { services, forget } = this.instance.serve();
     let greet!: () => void;
     const greeted = new Promise<void>((resolve) => (greet = resolve));
     const { remote, close } = connect<WorkerCalls>(
@@ -114,7 +114,7 @@ export class Workers implements HttpServer {
         (batch) => worker.send(batch, () => undefined),
         (receive) => worker.on('message', receive),
       ),
-      { ...owner, greet },
+      { ...services, greet },
     );
     const member: Member = { worker, remote, snapshot: [] };
     worker.on('error', (error) => this.log.warn({ cause: messageOf(error) }, 'a worker cannot be reached'));

@@ -34,7 +34,7 @@ export async function startService(config: Config, log: Log): Promise<Service> {
       : listen({
           config,
           engine: new Engine(assets, config.maxBytes, config.revision),
-          owner: instance.serve().owner,
+          services: instance.serve().services,
           metrics,
           log,
         }));

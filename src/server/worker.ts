@@ -2,7 +2,7 @@
 import type { Certificate, Config } from '../config/config.js';
 import { type Asset, Assets } from '../content/assets/assets.js';
 import { Engine } from '../content/engine.js';
-import type { Owner } from '../http/context.js';
+import type { SharedServices } from '../http/context.js';
 import { type HttpServer, listen } from '../http/server/listen.js';
 import { createLog } from '../telemetry/log.js';
 import { Metrics, type Snapshot } from '../telemetry/metrics.js';
@@ -11,7 +11,7 @@ import { batchingPort } from './batching-port.js';
 
 export type WorkerCalls = typeof calls;
 /** A message that comes before a process listens is lost, so the primary waits to be greeted. */
-type Primary = Owner & { greet(): void };
+type Primary = SharedServices & { greet(): void };
 
 const metrics = new Metrics();
 let server: HttpServer | undefined;
@@ -19,14 +19,14 @@ let server: HttpServer | undefined;
 const calls = {
   async start(config: Config, assets: Asset[]): Promise<void> {
     const engine = new Engine(new Assets(assets), config.maxBytes, config.revision);
-    server = await listen({ config, engine, owner, metrics, log: createLog(config.logLevel) });
+    server = await listen({ config, engine, services, metrics, log: createLog(config.logLevel) });
   },
   useCertificate: (certificate: Certificate): void => server?.useCertificate(certificate),
   snapshot: (): Promise<Snapshot> => metrics.snapshot(),
   stop: async (): Promise<void> => server?.stop(),
 };
 
-const owner: Remote<Primary> = connect<Primary>(
+const services: Remote<Primary> = connect<Primary>(
   batchingPort(
     (batch) => process.send!(batch, () => undefined),
     (receive) => process.on('message', receive),
@@ -36,4 +36,4 @@ const owner: Remote<Primary> = connect<Primary>(
 
 // A terminal sends these to every process of the group. The primary decides when a worker stops.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => undefined);
-void owner.greet();
+void services.greet();

@@ -4,9 +4,9 @@ import { abort } from '../transfer/faults.js';
 import { streamOf } from '../transfer/http2.js';
 import type { SendQueues } from '../transfer/sockets.js';
 
-const LOOKS = 4;
+const POLLS = 4;
 
-/** When a look last found that a stream of each HTTP/2 connection had moved. */
+/** When a poll last found that a stream of each HTTP/2 connection had moved. */
 const lastMovedMs = new WeakMap<Http2Session, number>();
 
 /**
@@ -18,7 +18,7 @@ async function progressOf(
   req: Req,
   res: Res,
   queues: SendQueues,
-  lookMs: number,
+  pollMs: number,
 ): Promise<string | undefined> {
   const { socket } = req;
   const stream = streamOf(res);
@@ -26,30 +26,30 @@ async function progressOf(
   if (!isSending && (req.complete || req.readableFlowing !== true) && !res.writableEnded) return undefined;
   if (!stream) return `${socket.bytesRead + socket.bytesWritten} ${isSending ? await queues.of(socket) : ''}`;
   // The queue of a shared connection says nothing about this stream while its neighbours move.
-  const isAlone = performance.now() - (lastMovedMs.get(stream.session!) ?? -Infinity) > 2 * lookMs;
+  const isAlone = performance.now() - (lastMovedMs.get(stream.session!) ?? -Infinity) > 2 * pollMs;
   return `${res.locals.lifetime.movedBytes} ${isSending && isAlone ? await queues.of(socket) : ''}`;
 }
 
 /** Drops a client, or one stream of it, that moves no byte for a time while the server waits for it. */
 export function dropStalled(timeoutMs: number, queues: SendQueues): Handler {
-  const lookMs = timeoutMs / LOOKS;
+  const pollMs = timeoutMs / POLLS;
   return (req, res, next) => {
     const [{ lifetime }, session] = [res.locals, streamOf(res)?.session];
-    let [last, looks, movedBytes]: [string | undefined, number, number] = [undefined, 0, 0];
-    const look = async (): Promise<void> => {
+    let [last, polls, movedBytes]: [string | undefined, number, number] = [undefined, 0, 0];
+    const poll = async (): Promise<void> => {
       if (session && lifetime.movedBytes > movedBytes) lastMovedMs.set(session, performance.now());
       movedBytes = lifetime.movedBytes;
-      const progress = await progressOf(req, res, queues, lookMs);
+      const progress = await progressOf(req, res, queues, pollMs);
       if (lifetime.isOver) return;
-      looks = progress === undefined ? 0 : progress === last ? looks + 1 : 1;
+      polls = progress === undefined ? 0 : progress === last ? polls + 1 : 1;
       last = progress;
-      if (looks === LOOKS) abort(res);
-      else if (!session) req.socket.setTimeout(lookMs);
+      if (polls === POLLS) abort(res);
+      else if (!session) req.socket.setTimeout(pollMs);
     };
     if (session) {
-      const timer = setInterval(() => void look(), lookMs);
+      const timer = setInterval(() => void poll(), pollMs);
       lifetime.onEnd(() => clearInterval(timer));
-    } else res.setTimeout(lookMs, () => void look());
+    } else res.setTimeout(pollMs, () => void poll());
     next();
   };
 }

@@ -14,9 +14,9 @@ const MAX_BODY_BYTES = 128 * KB;
 /** An answer for a new seed has a buffer of its own, so it is no larger than the smallest chunk of the full path. */
 const MAX_RESEEDED_BYTES = 8 * KB;
 /** Together they hold up to 16 MB. */
-const MAX_ANSWERS = 128;
+const MAX_RESPONSES = 128;
 
-interface Answer {
+interface CachedResponse {
   /** Names and values by turns. */
   headers: string[];
   body: Buffer;
@@ -32,7 +32,7 @@ interface Spec {
 
 /** An answer from which those for other seeds are made. */
 interface Template extends Spec {
-  answer: Answer;
+  answer: CachedResponse;
   warning: string | undefined;
 }
 
@@ -49,11 +49,11 @@ function isPlain(req: IncomingMessage): boolean {
   return method === 'GET' && httpVersion === '1.1' && condition === undefined && !protocolFault(req);
 }
 
-export class KeptAnswers {
-  private readonly answers = new RecentCache<Answer>(MAX_ANSWERS);
-  private readonly templates = new RecentCache<Template>(MAX_ANSWERS);
+export class ResponseCache {
+  private readonly responses = new RecentCache<CachedResponse>(MAX_RESPONSES);
+  private readonly templates = new RecentCache<Template>(MAX_RESPONSES);
   /** Keeping an answer takes time, which a URL that comes only once would lose. */
-  private readonly seen = new RecentCache<true>(MAX_ANSWERS);
+  private readonly seen = new RecentCache<true>(MAX_RESPONSES);
   /** A private server checks each request's token, and a debug log has a line for each. */
   private readonly isOn: boolean;
 
@@ -70,14 +70,15 @@ export class KeptAnswers {
     const isConstant =
       res.getHeader('Content-Length') === content.size &&
       !String(res.getHeader('Cache-Control')).includes('no-store');
-    if (!isConstant || this.context.phase !== 'serving' || !isPlain(res.req) || this.answers.get(url)) return;
+    if (!isConstant || this.context.phase !== 'serving' || !isPlain(res.req) || this.responses.get(url))
+      return;
     // Node's types leave out this method, which keeps the names' letter case.
     const names = (res as unknown as { getRawHeaderNames(): string[] }).getRawHeaderNames();
     const body = Buffer.allocUnsafeSlow(content.size);
     content.fill(body, 0);
     const headers = names.flatMap((name) => [name, String(res.getHeader(name))]);
     const answer = { headers, body, kind: content.kind, operation: res.locals.operation! };
-    this.answers.keep(url, answer);
+    this.responses.keep(url, answer);
     if (pattern) this.templates.keep(pattern, { ...spec, answer, warning: content.warning });
   }
 
@@ -87,20 +88,20 @@ export class KeptAnswers {
     res: ServerResponse,
     app: (req: IncomingMessage, res: ServerResponse) => void,
   ): void {
-    const { owner, phase } = this.context;
+    const { services, phase } = this.context;
     // A response that waits behind a pipelined one has no socket yet.
     const mayBeQuick = phase === 'serving' && res.socket && isPlain(req);
-    const answer = mayBeQuick ? (this.answers.get(req.url!) ?? this.reseed(req.url!)) : undefined;
+    const answer = mayBeQuick ? (this.responses.get(req.url!) ?? this.reseed(req.url!)) : undefined;
     if (!answer) return app(req, res);
     const startMs = performance.now();
-    owner.enterStream().then(
+    services.enterStream().then(
       () => this.send(res, answer, startMs),
       () => app(req, res),
     );
   }
 
   /** Makes and keeps the answer to a URL that differs from a kept one only in its seed. */
-  private reseed(url: string): Answer | undefined {
+  private reseed(url: string): CachedResponse | undefined {
     const seeded = splitSeed(url);
     const template = seeded && this.templates.get(seeded.pattern);
     if (!template) return undefined;
@@ -112,16 +113,20 @@ export class KeptAnswers {
       const headers = [...answer.headers];
       headers[headers.indexOf('ETag') + 1] = `"${content.identity()}"`;
       headers[headers.indexOf('X-Ballast-Seed') + 1] = content.seed;
-      return this.answers.keep(url, { ...answer, headers, body: bytesOf(content) });
+      return this.responses.keep(url, { ...answer, headers, body: bytesOf(content) });
     } catch {
       // The app meets the same error, and reports it.
       return undefined;
     }
   }
 
-  private send(res: ServerResponse, { headers, body, kind, operation }: Answer, startMs: number): void {
-    const { owner, metrics } = this.context;
-    const leave = (): void => void owner.leaveStream().catch(() => undefined);
+  private send(
+    res: ServerResponse,
+    { headers, body, kind, operation }: CachedResponse,
+    startMs: number,
+  ): void {
+    const { services, metrics } = this.context;
+    const leave = (): void => void services.leaveStream().catch(() => undefined);
     if (res.destroyed) return leave();
     res.on('close', () => {
       leave();

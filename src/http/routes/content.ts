@@ -1,7 +1,7 @@
 import { FRESH_SEED, withFreshSeed } from '../../content/engine.js';
 import { misnamedWarning } from '../../content/registry.js';
 import type { Context, Handler, Query } from '../context.js';
-import type { KeptAnswers } from '../response/response-cache.js';
+import type { ResponseCache } from '../response/response-cache.js';
 import { serveContent } from '../response/serve-content.js';
 import type { Transfers } from '../transfer/transfers.js';
 import { parametersOf } from './parameters.js';
@@ -12,7 +12,7 @@ function queryText(query: Query): string {
     .join('&');
 }
 
-export function getContent({ engine, config }: Context, transfers: Transfers, kept: KeptAnswers): Handler {
+export function getContent({ engine, config }: Context, transfers: Transfers, cache: ResponseCache): Handler {
   const { isPrivate, basePath } = config;
   return async (req, res) => {
     const { query } = res.locals;
@@ -30,6 +30,6 @@ export function getContent({ engine, config }: Context, transfers: Transfers, ke
       ? misnamedWarning(query.filename!, content.kind, (kind) => `add kind=${kind}`)
       : undefined;
     await serveContent(transfers, res, content, { isPrivate, isFresh, warning });
-    kept.note(res, { name, parameters }, content);
+    cache.note(res, { name, parameters }, content);
   };
 }

@@ -29,7 +29,7 @@ async function whileConnected(
 }
 
 export function jobRoutes(context: Context, transfers: Transfers): Router {
-  const { owner, config } = context;
+  const { services, config } = context;
   const accepted = (res: Res, job: Schemas['Job']): void =>
     void res.status(202).location(`${config.basePath}/v1/jobs/${job.id}`).json(job);
   const router = Router();
@@ -37,15 +37,15 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
   router.post('/', async (req: Req, res: Res) => {
     const { dryRun, ...spec } = req.body as JobSpec;
     await whileConnected(res, async (signal) => {
-      if (dryRun || res.locals.query.dryRun === 'true') res.json(await owner.dryRun(spec, signal));
-      else accepted(res, await owner.create(spec, req.get('Idempotency-Key'), signal));
+      if (dryRun || res.locals.query.dryRun === 'true') res.json(await services.dryRun(spec, signal));
+      else accepted(res, await services.create(spec, req.get('Idempotency-Key'), signal));
     });
   });
 
   router.get('/', async (_req: Req, res: Res) => {
     const { state, limit, cursor } = res.locals.query;
     res.json(
-      await owner.list({ state: state as Schemas['JobState'], limit: Number(limit) || undefined, cursor }),
+      await services.list({ state: state as Schemas['JobState'], limit: Number(limit) || undefined, cursor }),
     );
   });
 
@@ -53,7 +53,7 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
     const { query, lifetime } = res.locals;
     const endMs = performance.now() + within('wait', () => parseDuration(query.wait ?? 0, MAX_WAIT));
     for (;;) {
-      const job = await owner.get(req.params.id!, Math.min(WAIT_SLICE_MS, endMs - performance.now()));
+      const job = await services.get(req.params.id!, Math.min(WAIT_SLICE_MS, endMs - performance.now()));
       const isWaiting = !job.finishedAt && performance.now() < endMs && context.phase === 'serving';
       if (!isWaiting || lifetime.isOver) return void res.json(job);
       await transfers.giveWay();
@@ -61,21 +61,24 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
   });
 
   router.delete('/:id', async (req: Req, res: Res) => {
-    const { filesLeft, warning } = await owner.remove(req.params.id!);
+    const { filesLeft, warning } = await services.remove(req.params.id!);
     if (warning) res.setHeader('X-Ballast-Files-Left', filesLeft);
     setWarning(res, warning);
     res.status(204).end();
   });
 
-  router.post('/:id/cancel', async (req: Req, res: Res) => void res.json(await owner.cancel(req.params.id!)));
+  router.post(
+    '/:id/cancel',
+    async (req: Req, res: Res) => void res.json(await services.cancel(req.params.id!)),
+  );
 
   router.post('/:id/verify', async (req: Req, res: Res) =>
-    accepted(res, await owner.verify(req.params.id!, req.body as Schemas['VerifyRequest'])),
+    accepted(res, await services.verify(req.params.id!, req.body as Schemas['VerifyRequest'])),
   );
 
   router.post('/:id/advance', (req: Req, res: Res) =>
     whileConnected(res, async (signal) =>
-      accepted(res, await owner.advance(req.params.id!, req.body as Schemas['AdvanceRequest'], signal)),
+      accepted(res, await services.advance(req.params.id!, req.body as Schemas['AdvanceRequest'], signal)),
     ),
   );
 
@@ -89,7 +92,7 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
     await transfers.enter(res);
     await whileConnected(res, async (signal) => {
       for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {
-        const { text, next } = await owner.manifest(req.params.id!, { ...request, from }, signal);
+        const { text, next } = await services.manifest(req.params.id!, { ...request, from }, signal);
         if (!res.headersSent) res.vary('Accept').setHeader('Content-Type', MANIFEST_TYPES[format]);
         if (req.method === 'HEAD') break;
         await lifetime.until((done) => res.write(text, done));

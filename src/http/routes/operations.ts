@@ -11,7 +11,7 @@ export function operationRoutes(context: Context): Router {
     res.json({ status: 'ready' });
   });
   router.get('/metrics', async (_req, res) => {
-    res.setHeader('Content-Type', METRICS_MEDIA_TYPE).end(await context.owner.renderMetrics());
+    res.setHeader('Content-Type', METRICS_MEDIA_TYPE).end(await context.services.renderMetrics());
   });
   return router;
 }

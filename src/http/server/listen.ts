@@ -9,7 +9,7 @@ import type { Certificate } from '../../config/config.js';
 import { BallastError, messageOf } from '../../errors.js';
 import { createApp } from '../app.js';
 import type { Context } from '../context.js';
-import { KeptAnswers } from '../response/response-cache.js';
+import { ResponseCache } from '../response/response-cache.js';
 import { SendQueues } from '../transfer/sockets.js';
 import { watchDescriptors } from './descriptors.js';
 import { watchHalfClose } from './half-close.js';
@@ -65,8 +65,8 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
   const { config, log } = context;
   const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = config;
   const queues = new SendQueues();
-  const kept = new KeptAnswers(context);
-  const app = createApp(context, queues, kept);
+  const cache = new ResponseCache(context);
+  const app = createApp(context, queues, cache);
   const options: http.ServerOptions = {
     ...messageClassesFor(app),
     // An upload may take any time while it moves. Turning that limit off also clears the one on headers.
@@ -87,7 +87,7 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
   };
   const handle = (req: http.IncomingMessage, res: http.ServerResponse): void => {
     count(res);
-    kept.serve(req, res, app);
+    cache.serve(req, res, app);
   };
   const onHttp1 = (socket: Socket): void => watchHalfClose(socket, queues);
   const front = config.http2 ? createHttp2Front(app, KEEP_ALIVE_MS, count) : undefined;

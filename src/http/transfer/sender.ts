@@ -25,7 +25,7 @@ const GZIP_INPUT_BYTES = 64 * KB;
 const LAST_DEFLATE_BLOCK = Buffer.of(0x03, 0x00);
 
 /** What all of a process's downloads share. */
-export interface Pumping {
+export interface SenderResources {
   buffers: BufferPool;
   giveWay(): Promise<void>;
   /** How often a paced transfer writes. */
@@ -47,7 +47,7 @@ export class Sender {
     private readonly res: Res,
     private readonly kind: string,
     private readonly delivery: Delivery,
-    private readonly shared: Pumping,
+    private readonly shared: SenderResources,
   ) {
     this.pacer = delivery.bytesPerSecond ? new Pacer(delivery.bytesPerSecond) : undefined;
   }

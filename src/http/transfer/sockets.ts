@@ -22,11 +22,11 @@ export class SendQueues {
   /** For a socket that is neither read nor written, so that Node would not notice its end. Only Linux tells. */
   destroyWhenGone(socket: Socket): void {
     socket.setKeepAlive(true, KEEPALIVE_MS);
-    const look = async (): Promise<void> => {
+    const poll = async (): Promise<void> => {
       // An empty table is one that cannot be read: the server's own listening socket is always in it.
       if ((await this.of(socket)) === undefined && (await this.table!.rows).size > 0) socket.destroy();
     };
-    const timer = setInterval(() => void look(), PRESENCE_POLL_MS);
+    const timer = setInterval(() => void poll(), PRESENCE_POLL_MS);
     socket.once('close', () => clearInterval(timer));
   }
 

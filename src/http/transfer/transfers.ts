@@ -13,7 +13,7 @@ import type { SendQueues } from './sockets.js';
 import { breakDownload, breakUpload, corrupted } from './faults.js';
 import type { DeliveryOptions } from '../response/options.js';
 import type { Delivery } from './delivery.js';
-import { type Pumping, Sender } from './sender.js';
+import { type SenderResources, Sender } from './sender.js';
 
 /** A paced stream writes this often. With many of them the tick grows, so that all together stay under a limit. */
 const TICK_MS = 10;
@@ -22,7 +22,7 @@ const MAX_TICKS_PER_SECOND = 8000;
 /** Moves bodies out and in, each in one of the instance's stream slots, and as its delivery options say. */
 export class Transfers {
   private readonly release = createRelease();
-  private readonly pumping: Pumping;
+  private readonly resources: SenderResources;
   private paced = 0;
   private nextTick: Promise<void> | undefined;
 
@@ -32,7 +32,7 @@ export class Transfers {
   ) {
     const buffers = new BufferPool();
     context.metrics.watchBuffers(() => buffers.lentBytes);
-    this.pumping = {
+    this.resources = {
       buffers,
       giveWay: () => this.giveWay(),
       tickMs: () => Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND),
@@ -42,10 +42,10 @@ export class Transfers {
 
   /** Holds a stream slot for as long as the response lasts. */
   async enter(res: Res): Promise<void> {
-    const { owner, phase } = this.context;
+    const { services, phase } = this.context;
     if (phase === 'draining') throw shuttingDown();
-    await owner.enterStream();
-    res.locals.lifetime.onEnd(() => void owner.leaveStream().catch(() => undefined));
+    await services.enterStream();
+    res.locals.lifetime.onEnd(() => void services.leaveStream().catch(() => undefined));
   }
 
   /**
@@ -56,7 +56,7 @@ export class Transfers {
     const { status, fault, failRate = 1, failFirst, delayMs } = options;
     if (!status && !fault) return options;
     const fires = failFirst
-      ? (await this.context.owner.countAttempt(failFirst.key)) <= failFirst.count
+      ? (await this.context.services.countAttempt(failFirst.key)) <= failFirst.count
       : Math.random() < failRate;
     if (!fires || !status) return { ...options, fault: fires ? fault : undefined };
     await this.enter(res);
@@ -163,6 +163,6 @@ export class Transfers {
       this.paced++;
       lifetime.onEnd(() => this.paced--);
     }
-    return new Sender(res, kind, delivery, this.pumping);
+    return new Sender(res, kind, delivery, this.resources);
   }
 }
