@@ -1,7 +1,9 @@
 // From its third time on, a small download takes the quick path. Nobody may be able to tell.
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Engine } from '../../src/content/engine.js';
+import { Transfers } from '../../src/http/transfer/transfers.js';
 import { engine } from '../support/content.js';
-import { server } from '../support/fixtures.js';
+import { server, service } from '../support/fixtures.js';
 import { until } from '../support/programs.js';
 import { getRequest, rawRequest } from '../support/sockets.js';
 
@@ -40,6 +42,16 @@ test.each(['1', '2'])(
     ]);
   },
 );
+
+test('from its third time on, a URL is answered without the app, also with a new seed', async () => {
+  const { url } = await service();
+  const openings = vi.spyOn(Engine.prototype, 'open');
+  const routings = vi.spyOn(Transfers.prototype, 'send');
+  onTestFinished(() => vi.restoreAllMocks());
+  for (const seed of 'aaaab') await (await fetch(`${url}${PATH}?seed=${seed}`)).arrayBuffer();
+  expect(routings).toHaveBeenCalledTimes(2);
+  expect(openings).toHaveBeenCalledTimes(3);
+});
 
 test('a new seed is answered alike by the quick path, and by a server that has none', async () => {
   const [quick, full] = [await server(), await server({ BALLAST_LOG_LEVEL: 'debug' })];

@@ -8,6 +8,7 @@ import { RecentCache } from '../../runtime/recent-cache.js';
 import { KB } from '../../units/size.js';
 import type { Context, Res } from '../context.js';
 import { protocolFault } from '../middleware/protocol.js';
+import { rawHeaderNamesOf } from '../node-internals.js';
 import { splitSeed } from './seeded-url.js';
 
 const MAX_BODY_BYTES = 128 * KB;
@@ -72,11 +73,9 @@ export class ResponseCache {
       !String(res.getHeader('Cache-Control')).includes('no-store');
     if (!isConstant || this.context.phase !== 'serving' || !isPlain(res.req) || this.responses.get(url))
       return;
-    // Node's types leave out this method, which keeps the names' letter case.
-    const names = (res as unknown as { getRawHeaderNames(): string[] }).getRawHeaderNames();
     const body = Buffer.allocUnsafeSlow(content.size);
     content.fill(body, 0);
-    const headers = names.flatMap((name) => [name, String(res.getHeader(name))]);
+    const headers = rawHeaderNamesOf(res).flatMap((name) => [name, String(res.getHeader(name))]);
     const answer = { headers, body, kind: content.kind, operation: res.locals.operation! };
     this.responses.keep(url, answer);
     if (pattern) this.templates.keep(pattern, { ...spec, answer, warning: content.warning });

@@ -1,5 +1,5 @@
-import type { ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { responseOn } from '../node-internals.js';
 import type { SendQueues } from '../transfer/sockets.js';
 
 const PROBE_AFTER_MS = 250;
@@ -12,7 +12,7 @@ const PROBE_AFTER_MS = 250;
 export function watchHalfClose(socket: Socket, queues: SendQueues): void {
   socket.once('end', () => {
     const timer = setTimeout(() => {
-      const res = (socket as { _httpMessage?: ServerResponse })._httpMessage;
+      const res = responseOn(socket);
       if (!res) return;
       if (!res.headersSent && res.req.httpVersion === '1.1') res.writeContinue();
       queues.destroyWhenGone(socket);

@@ -9,6 +9,7 @@ import type { Certificate } from '../../config/config.js';
 import { BallastError, messageOf } from '../../errors.js';
 import { createApp } from '../app.js';
 import type { Context } from '../context.js';
+import { allowHalfOpen } from '../node-internals.js';
 import { ResponseCache } from '../response/response-cache.js';
 import { SendQueues } from '../transfer/sockets.js';
 import { watchDescriptors } from './descriptors.js';
@@ -92,9 +93,8 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
   const onHttp1 = (socket: Socket): void => watchHalfClose(socket, queues);
   const front = config.http2 ? createHttp2Front(app, KEEP_ALIVE_MS, count) : undefined;
   const secure = tls && createTlsServer({ ...options, cert: tls.cert, key: tls.key }, front, onHttp1);
-  const server = Object.assign(secure ?? http.createServer(options).on('connection', onHttp1), {
-    httpAllowHalfOpen: true,
-  });
+  const server = secure ?? http.createServer(options).on('connection', onHttp1);
+  allowHalfOpen(server);
   server
     .on('request', handle)
     .on('checkContinue', handle)

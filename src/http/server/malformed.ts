@@ -1,9 +1,10 @@
 // Requests that break HTTP itself. Node would refuse them with a bare status, which names no cause.
-import { STATUS_CODES, type ServerResponse } from 'node:http';
+import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
 import { BallastError, toProblem } from '../../errors.js';
 import type { Metrics } from '../../telemetry/metrics.js';
 import { KB, sizeLabel } from '../../units/size.js';
+import { responseOn } from '../node-internals.js';
 
 /** A URL can carry a list of authors. */
 export const MAX_HEADER_BYTES = 64 * KB;
@@ -48,7 +49,7 @@ export function refuseMalformed(metrics: Metrics): (error: ClientError, socket: 
   const refuse = (error: ClientError, socket: Socket, isInUrl = false): void => {
     const refusal = refusalOf(error, isInUrl);
     // As in Node's own listener: nothing may be written into the middle of another response.
-    const isAnswering = (socket as { _httpMessage?: ServerResponse })._httpMessage?.headersSent;
+    const isAnswering = responseOn(socket)?.headersSent;
     if (!refusal || isAnswering || !socket.writable) return void socket.destroy();
     metrics.countRefusal(refusal.code);
     const body = JSON.stringify(toProblem(refusal));

@@ -1,10 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import type { Socket } from 'node:net';
+import { tcpSocketOf } from '../node-internals.js';
 
 /** Ends a connection with a TCP reset, which also frees what the kernel still holds for it. */
 export function reset(socket: Socket): void {
   // Node cannot reset a TLS socket, only the TCP socket under it.
-  const tcp = (socket as Socket & { _parent?: Socket | null })._parent ?? socket;
+  const tcp = tcpSocketOf(socket);
   if (!tcp.destroyed) tcp.resetAndDestroy();
   socket.destroy();
 }
