@@ -56,6 +56,7 @@ export interface Locals {
   contentType?: string;
   /** Whether the client has been told to send its body. */
   hasContinued?: boolean;
+  hasSlot?: boolean;
 }
 
 export type Req = Request<Record<string, string>>;

@@ -3,6 +3,7 @@ import type { Schemas } from '../../api/schemas.js';
 import { GB, sizeLabel } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
 import { baseUrlOf } from '../links.js';
+import { setCacheControl } from '../response/cache-control.js';
 import { setWarning } from '../response/warning.js';
 
 const LEAST_LARGE_BYTES = 8 * GB;
@@ -12,11 +13,9 @@ const LARGE_BYTES = 256 * GB;
 export function getResponsivenessConfiguration({ config }: Context): Handler {
   return (req, res) => {
     const base = baseUrlOf(req, config);
-    const [large, small, upload] = [
-      `${base}/__down?bytes=${Math.min(LARGE_BYTES, config.maxBytes)}`,
-      `${base}/__down?bytes=1`,
-      `${base}/__up`,
-    ];
+    const large = `${base}/__down?bytes=${Math.min(LARGE_BYTES, config.maxBytes)}`;
+    const small = `${base}/__down?bytes=1`;
+    const upload = `${base}/__up`;
     setWarning(
       res,
       config.http2
@@ -26,7 +25,7 @@ export function getResponsivenessConfiguration({ config }: Context): Handler {
         ? `The test needs a BALLAST_MAX_SIZE of at least ${sizeLabel(LEAST_LARGE_BYTES)}.`
         : undefined,
     );
-    res.setHeader('Cache-Control', 'no-store');
+    setCacheControl(res, { isOneOff: true });
     res.json({
       version: 1,
       urls: {

@@ -3,6 +3,8 @@ import type { Piece } from '../../content/piece.js';
 import { quote } from '../../errors.js';
 import type { Res } from '../context.js';
 import { setWarning } from './warning.js';
+import { setCacheControl } from './cache-control.js';
+import { fires, sendStatus } from './failures.js';
 import { DELIVERY_OPTIONS, deliveryOf } from './options.js';
 import type { Delivery } from '../transfer/delivery.js';
 import type { Transfers } from '../transfer/transfers.js';
@@ -34,15 +36,17 @@ export async function sendPlain(
   known: string[],
   own: Delivery = {},
 ): Promise<void> {
-  const asked = await transfers.decide(res, deliveryOf(res.locals.query, 'download', body.size));
-  if (!asked) return;
+  const asked = deliveryOf(res.locals.query, 'download', body.size);
+  if (asked.status && (await fires(transfers, asked))) return sendStatus(transfers, res, asked);
+  const fault = asked.fault && (await fires(transfers, asked)) ? asked.fault : undefined;
   warnOfUnknown(res, known);
   res.setHeader('Content-Type', body.mediaType);
-  res.setHeader('Cache-Control', 'no-store, no-transform');
+  setCacheControl(res, { isOneOff: true, isData: true });
   const bytesPerSecond = asked.bytesPerSecond ?? own.bytesPerSecond;
   return transfers.send(res, body, body.kind, {
     ...own,
     ...asked,
+    fault,
     bytesPerSecond,
     chunked: asked.chunked || own.chunked,
   });
@@ -57,12 +61,10 @@ export async function discardUpload(
   const { 'content-length': length, 'transfer-encoding': encoding } = res.req.headers;
   const isOfUnknownLength =
     encoding !== undefined || (res.req.httpVersionMajor === 2 && length === undefined);
-  const delivery = await transfers.decide(
-    res,
-    deliveryOf(res.locals.query, 'upload', isOfUnknownLength ? undefined : Number(length ?? 0)),
-  );
-  if (!delivery) return undefined;
+  const asked = deliveryOf(res.locals.query, 'upload', isOfUnknownLength ? undefined : Number(length ?? 0));
+  if (asked.status && (await fires(transfers, asked))) return void (await sendStatus(transfers, res, asked));
+  const fault = asked.fault && (await fires(transfers, asked)) ? asked.fault : undefined;
   warnOfUnknown(res, known);
-  res.setHeader('Cache-Control', 'no-store');
-  return transfers.receive(res, delivery);
+  setCacheControl(res, { isOneOff: true });
+  return transfers.receive(res, { ...asked, fault });
 }

@@ -1,5 +1,6 @@
 import type { Res } from '../context.js';
 import { awaitsContinue } from '../transfer/read-body.js';
+import { setCacheControl } from './cache-control.js';
 
 /** A refused upload is read and thrown away for up to this long. */
 const DRAIN_MS = 10_000;
@@ -27,7 +28,7 @@ function isUploading(res: Res): boolean {
 export function sendProblem(res: Res, problem: { status: number } & Record<string, unknown>): void {
   if (res.locals.lifetime.isOver) return;
   for (const name of CONTENT_HEADERS) res.removeHeader(name);
-  res.status(problem.status).setHeader('Cache-Control', 'no-store');
+  setCacheControl(res.status(problem.status), { isOneOff: true });
   res.type('application/problem+json; charset=utf-8');
   if (!isUploading(res)) return void res.json(problem);
 

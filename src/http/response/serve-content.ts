@@ -6,7 +6,9 @@ import { within } from '../../errors.js';
 import type { Res } from '../context.js';
 import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from './ranges.js';
 import { setWarning } from './warning.js';
-import { type DeliveryOptions, deliveryOf } from './options.js';
+import { setCacheControl } from './cache-control.js';
+import { fires, sendStatus } from './failures.js';
+import { deliveryOf } from './options.js';
 import { isNotModified, isRangeCurrent } from './preconditions.js';
 import type { Delivery, Fault } from '../transfer/delivery.js';
 import type { Transfers } from '../transfer/transfers.js';
@@ -68,15 +70,6 @@ function sendRanges(
   return transfers.sendParts(res, parts, content.kind, delivery, size);
 }
 
-function cacheControlOf(
-  { maxAgeSeconds, isShaped }: DeliveryOptions,
-  { isPrivate, isFresh }: Serving,
-): string {
-  if (isShaped || isFresh) return 'no-store, no-transform';
-  if (maxAgeSeconds === undefined) return isPrivate ? 'private, no-transform' : 'no-transform';
-  return `${isPrivate ? 'private' : 'public'}, max-age=${maxAgeSeconds}, no-transform`;
-}
-
 /** Sends content as a download: with its validators, the ranges that were asked for, and the query's delivery options. */
 export async function serveContent(
   transfers: Transfers,
@@ -88,8 +81,9 @@ export async function serveContent(
   const { method, headers } = res.req;
   const options = deliveryOf(query, 'content', content.size);
   const disposition = query.filename === undefined ? undefined : dispositionOf(query.filename);
-  const delivery = options.isShaped ? await transfers.decide(res, options) : options;
-  if (!delivery) return;
+  if (options.status && (await fires(transfers, options))) return sendStatus(transfers, res, options);
+  const delivery =
+    options.fault && !(await fires(transfers, options)) ? { ...options, fault: undefined } : options;
 
   const hasMaxAge = options.maxAgeSeconds !== undefined;
   const isKept = hasMaxAge && !options.isShaped && !serving.isFresh;
@@ -100,7 +94,13 @@ export async function serveContent(
   res.setHeader('ETag', etag);
   res.setHeader('X-Ballast-Seed', encodeURIComponent(content.seed));
   res.setHeader('X-Ballast-Revision', content.revision);
-  res.setHeader('Cache-Control', cacheControlOf(options, serving));
+  const { isShaped, maxAgeSeconds } = options;
+  setCacheControl(res, {
+    isOneOff: isShaped || serving.isFresh,
+    isPrivate: serving.isPrivate,
+    maxAgeSeconds,
+    isData: true,
+  });
   if (validators.modifiedMs !== undefined)
     res.setHeader('Last-Modified', new Date(validators.modifiedMs).toUTCString());
   if (isNotModified(headers, validators)) return void res.status(304).end();

@@ -3,6 +3,8 @@ import { invalidOption } from '../../content/options.js';
 import { type Piece, concat, literal } from '../../content/piece.js';
 import { KB } from '../../units/size.js';
 import type { Res } from '../context.js';
+import { setCacheControl } from './cache-control.js';
+import { fires, sendStatus } from './failures.js';
 import { deliveryOf } from './options.js';
 import type { Transfers } from '../transfer/transfers.js';
 
@@ -53,13 +55,9 @@ export async function serveStream(
   if (misplaced)
     throw invalidOption(`${misplaced}: only a set's files take it, and not its lists or its tar.`);
   const options = deliveryOf(query, 'download', undefined);
-  const delivery = await transfers.decide(res, options);
-  if (!delivery) return;
+  if (options.status && (await fires(transfers, options))) return sendStatus(transfers, res, options);
   res.setHeader('Content-Type', stream.mediaType);
   res.setHeader('Accept-Ranges', 'none');
-  res.setHeader(
-    'Cache-Control',
-    `${options.isShaped ? 'no-store, ' : isPrivate ? 'private, ' : ''}no-transform`,
-  );
-  await transfers.sendParts(res, stream.parts, stream.kind, delivery);
+  setCacheControl(res, { isOneOff: options.isShaped, isPrivate, isData: true });
+  await transfers.sendParts(res, stream.parts, stream.kind, options);
 }

@@ -1,7 +1,9 @@
 import { Router } from 'express';
 import type { Schemas } from '../../api/schemas.js';
 import { invalidOption } from '../../content/options.js';
+import { type Piece, literal } from '../../content/piece.js';
 import { within } from '../../errors.js';
+import type { ManifestPage } from '../../jobs/tasks/manifest.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/manifest.js';
 import { parseDuration } from '../../units/duration.js';
@@ -25,6 +27,16 @@ async function whileConnected(
     await work(departure.signal);
   } catch (error) {
     if (!lifetime.isOver) throw error;
+  }
+}
+
+async function* pagesFrom(
+  first: ManifestPage,
+  pageAt: (from: number) => Promise<ManifestPage>,
+): AsyncGenerator<Piece> {
+  for (let page = first; ; page = await pageAt(page.next)) {
+    yield literal(page.text);
+    if (page.next === undefined) return;
   }
 }
 
@@ -83,7 +95,7 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
   );
 
   router.get('/:id/manifest', async (req: Req, res: Res) => {
-    const { query, lifetime } = res.locals;
+    const { query } = res.locals;
     const prefersCsv = req.accepts(MANIFEST_TYPES.ndjson, 'text/csv') === 'text/csv';
     const format = (query.format ?? (prefersCsv ? 'csv' : 'ndjson')) as ManifestFormat;
     const request = { format, withWritten: query.written === 'true', origin: baseUrlOf(req, config) };
@@ -91,14 +103,12 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
       throw invalidOption(`written: ${format} has no place for it. Use ndjson or csv.`);
     await transfers.enter(res);
     await whileConnected(res, async (signal) => {
-      for (let from: number | undefined = 0; from !== undefined && !lifetime.isOver;) {
-        const { text, next } = await services.manifest(req.params.id!, { ...request, from }, signal);
-        if (!res.headersSent) res.vary('Accept').setHeader('Content-Type', MANIFEST_TYPES[format]);
-        if (req.method === 'HEAD') break;
-        await lifetime.until((done) => res.write(text, done));
-        from = next as number | undefined;
-      }
-      res.end();
+      const pageAt = (from: number): Promise<ManifestPage> =>
+        services.manifest(req.params.id!, { ...request, from }, signal);
+      // The first page comes before the headers, so that a job which is not there gets its refusal.
+      const first = await pageAt(0);
+      res.vary('Accept').setHeader('Content-Type', MANIFEST_TYPES[format]);
+      await transfers.sendParts(res, pagesFrom(first, pageAt), undefined, {});
     });
   });
 

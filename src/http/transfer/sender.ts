@@ -45,7 +45,7 @@ export class Sender {
 
   constructor(
     private readonly res: Res,
-    private readonly kind: string,
+    private readonly kind: string | undefined,
     private readonly delivery: Delivery,
     private readonly shared: SenderResources,
   ) {
@@ -82,7 +82,7 @@ export class Sender {
         await lifetime.until((done) => {
           const written = (error?: Error | null): void => {
             isSent = !error && !(streamOf(res)?.rstCode ?? res.req.socket.errored);
-            if (isSent) shared.count(this.kind, length);
+            if (isSent && this.kind) shared.count(this.kind, length);
             done();
           };
           if (isLast && offset === piece.size) res.end(chunk, written);

@@ -1,17 +1,14 @@
-import { STATUS_CODES } from 'node:http';
 import { setImmediate } from 'node:timers/promises';
 import { invalidOption } from '../../content/options.js';
 import { type Piece, slice } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
 import { Pacer } from '../../runtime/pacer.js';
-import type { Context, Res } from '../context.js';
-import { sendProblem } from '../response/problem.js';
+import type { Context, Res, SharedServices } from '../context.js';
 import { BufferPool } from './buffers.js';
 import { readBody } from './read-body.js';
 import { createRelease } from './release.js';
 import type { SendQueues } from './sockets.js';
 import { breakDownload, breakUpload, corrupted } from './faults.js';
-import type { DeliveryOptions } from '../response/options.js';
 import type { Delivery } from './delivery.js';
 import { type SenderResources, Sender } from './sender.js';
 
@@ -40,32 +37,18 @@ export class Transfers {
     };
   }
 
+  get services(): SharedServices {
+    return this.context.services;
+  }
+
   /** Holds a stream slot for as long as the response lasts. */
   async enter(res: Res): Promise<void> {
     const { services, phase } = this.context;
+    if (res.locals.hasSlot) return;
     if (phase === 'draining') throw shuttingDown();
     await services.enterStream();
+    res.locals.hasSlot = true;
     res.locals.lifetime.onEnd(() => void services.leaveStream().catch(() => undefined));
-  }
-
-  /**
-   * Decides whether this request's `status` or `fault` fires. If a status does, it is sent, and this gives nothing.
-   * Otherwise it gives what is left to do.
-   */
-  async decide(res: Res, options: DeliveryOptions): Promise<Delivery | undefined> {
-    const { status, fault, failRate = 1, failFirst, delayMs } = options;
-    if (!status && !fault) return options;
-    const fires = failFirst
-      ? (await this.context.services.countAttempt(failFirst.key)) <= failFirst.count
-      : Math.random() < failRate;
-    if (!fires || !status) return { ...options, fault: fires ? fault : undefined };
-    await this.enter(res);
-    if (delayMs) await res.locals.lifetime.sleep(delayMs);
-    if (status.retryAfterSeconds !== undefined) res.setHeader('Retry-After', status.retryAfterSeconds);
-    const [code, title] = ['requested_status', STATUS_CODES[status.code] ?? 'Error'];
-    const detail = `The request asked for this answer, with status=${status.code}.`;
-    sendProblem(res, { type: `urn:ballast:problem:${code}`, title, status: status.code, code, detail });
-    return undefined;
   }
 
   /** Sends a body, with the status and the headers that have been set. */
@@ -82,17 +65,17 @@ export class Transfers {
     else if (!res.writableEnded) res.end();
   }
 
-  /** Sends a body in parts, whose length may be unknown. A part is asked for only when the one before it has gone. */
+  /** Sends a body in parts, whose length may be unknown. A part is asked for only when the one before it has gone. With no `kind`, its bytes are not counted. */
   async sendParts(
     res: Res,
-    parts: Iterable<Piece>,
-    kind: string,
+    parts: Iterable<Piece> | AsyncIterable<Piece>,
+    kind: string | undefined,
     delivery: Delivery,
     size?: number,
   ): Promise<void> {
     const sender = await this.start(res, kind, size, delivery);
     if (!sender) return;
-    for (const part of parts) {
+    for await (const part of parts) {
       // An empty part has taken work too, and no write follows that would let others run.
       if (part.size === 0) await this.giveWay();
       if (!(await sender.write(part, false))) return;
@@ -142,7 +125,7 @@ export class Transfers {
   /** Takes a slot, waits out the delay and sets the last headers. It gives nothing if no body is to follow. */
   private async start(
     res: Res,
-    kind: string,
+    kind: string | undefined,
     size: number | undefined,
     delivery: Delivery,
   ): Promise<Sender | undefined> {
