@@ -12,7 +12,8 @@ export function observe(context: Context): Handler {
     if (context.phase !== 'serving' && req.httpVersionMajor === 1) res.setHeader('Connection', 'close');
     lifetime.onEnd(() => {
       const { operation = 'other' } = res.locals;
-      const [status, seconds] = [res.headersSent ? res.statusCode : CLIENT_LEFT, lifetime.ageMs / 1000];
+      const status = res.headersSent ? res.statusCode : CLIENT_LEFT;
+      const seconds = lifetime.ageMs / 1000;
       metrics.countRequest(operation, status, seconds);
       if (!log.isLevelEnabled('debug')) return;
       log.debug({ operation, path: req.path, status, seconds, finished: res.writableFinished }, 'request');

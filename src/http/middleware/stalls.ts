@@ -34,8 +34,11 @@ async function progressOf(
 export function dropStalled(timeoutMs: number, queues: SendQueues): Handler {
   const pollMs = timeoutMs / POLLS;
   return (req, res, next) => {
-    const [{ lifetime }, session] = [res.locals, streamOf(res)?.session];
-    let [last, polls, movedBytes]: [string | undefined, number, number] = [undefined, 0, 0];
+    const { lifetime } = res.locals;
+    const session = streamOf(res)?.session;
+    let last: string | undefined;
+    let polls = 0;
+    let movedBytes = 0;
     const poll = async (): Promise<void> => {
       if (session && lifetime.movedBytes > movedBytes) lastMovedMs.set(session, performance.now());
       movedBytes = lifetime.movedBytes;

@@ -59,7 +59,7 @@ export function validate(validateResponses: boolean): Handler {
     if (method === 'HEAD') req.method = 'GET';
     req.originalUrl = path;
     void validator(req, res, (error?: unknown) => {
-      [req.method, req.originalUrl, req.params] = [method, originalUrl, params];
+      Object.assign(req, { method, originalUrl, params });
       const route = (req as { openapi?: { openApiRoute?: string } }).openapi?.openApiRoute;
       res.locals.operation = route && `${method} ${route}`;
       if (shape && !error) passed.keep(shape, res.locals.operation);

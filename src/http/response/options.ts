@@ -92,15 +92,12 @@ export function deliveryOf(query: Query, direction: Direction, size: number | un
     readNumber(text, { type: 'integer', minimum, maximum });
   const seconds = (max: string) => (text: string) => Math.ceil(parseDuration(text, max) / 1000);
   const units = read('units', oneOf<Units>(['binary', 'si']));
-  const [delayMs = 0, jitterMs = 0] = ['delay', 'jitter'].map((name) =>
-    read(name, (text) => parseDuration(text, MAX_DELAY)),
-  );
+  const delayMs = read('delay', (text) => parseDuration(text, MAX_DELAY)) ?? 0;
+  const jitterMs = read('jitter', (text) => parseDuration(text, MAX_DELAY)) ?? 0;
   const leastMs = Math.max(0, delayMs - jitterMs);
-  const [fault, code, count] = [
-    read('fault', oneOf(FAULTS)),
-    read('status', integer(400, 599)),
-    read('failFirst', integer(0, 1_000_000)),
-  ];
+  const fault = read('fault', oneOf(FAULTS));
+  const code = read('status', integer(400, 599));
+  const count = read('failFirst', integer(0, 1_000_000));
   return {
     bytesPerSecond: read('rate', (text) => parseRate(text, units)),
     delayMs: leastMs + Math.random() * (delayMs + jitterMs - leastMs),

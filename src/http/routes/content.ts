@@ -16,7 +16,8 @@ export function getContent({ engine, config }: Context, transfers: Transfers, ca
   const { isPrivate, basePath } = config;
   return async (req, res) => {
     const { query } = res.locals;
-    const [name, isFresh] = [req.params.name!, query.seed === FRESH_SEED];
+    const name = req.params.name!;
+    const isFresh = query.seed === FRESH_SEED;
     const parameters = parametersOf(withFreshSeed(query));
     const content = engine.open(name, parameters);
     if (isFresh) {

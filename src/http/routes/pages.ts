@@ -21,11 +21,12 @@ export function staticFiles(): Router {
 }
 
 export function pageRoutes({ config }: Context): Router {
-  const [page, docs, description] = [
-    read('dist/web/index.html'),
-    read('dist/web/docs.html'),
-    read('openapi.yaml').replace(/^ {2}- url: \/$/m, (line) => line + config.basePath.slice(1)),
-  ];
+  const page = read('dist/web/index.html');
+  const docs = read('dist/web/docs.html');
+  const description = read('openapi.yaml').replace(
+    /^ {2}- url: \/$/m,
+    (line) => line + config.basePath.slice(1),
+  );
   const router = Router({ strict: true });
   // The page is told what it may use, so that it need not find out by being refused.
   router.get('/', (req: Req, res: Res) => {

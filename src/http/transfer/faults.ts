@@ -58,10 +58,13 @@ export async function breakDownload(
   }
   if (type !== 'reset') return socket.destroySoon();
   // A reset throws away what is still queued, so the fault would come early.
-  for (let [last, stillMs] = [Infinity, 0]; last > 0 && stillMs < patienceMs && !lifetime.isOver;) {
+  let last = Infinity;
+  let stillMs = 0;
+  while (last > 0 && stillMs < patienceMs && !lifetime.isOver) {
     await lifetime.sleep(POLL_MS);
     const queued = (await queues.of(socket)) ?? 0;
-    [last, stillMs] = [queued, queued === last ? stillMs + POLL_MS : 0];
+    stillMs = queued === last ? stillMs + POLL_MS : 0;
+    last = queued;
   }
   await lifetime.sleep(READ_MS);
   reset(socket);

@@ -25,7 +25,8 @@ export async function readBody(
   // The server leaves this to the handlers, so that a refusal comes before the body is sent.
   if (awaitsContinue(res)) res.writeContinue();
   res.locals.hasContinued = true;
-  let [bytes, busyMs] = [0, 0];
+  let bytes = 0;
+  let busyMs = 0;
   let failure: unknown;
   let timer: NodeJS.Timeout | undefined;
   await lifetime.until((done) => {

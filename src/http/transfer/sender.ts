@@ -17,7 +17,8 @@ const FILL_MS = 2;
 const FIRST_CHUNK_BYTES = 32 * KB;
 /** A reader that takes longer than this over a chunk gets small ones. One that has kept up for a while gets the largest. */
 const SLOW_WRITE_MS = 250;
-const [USUAL_CHUNK_BYTES, KEPT_UP_BYTES] = [256 * KB, 8 * MB];
+const USUAL_CHUNK_BYTES = 256 * KB;
+const KEPT_UP_BYTES = 8 * MB;
 /** A client that decrypts is the slower side, and reads about 6% faster from chunks of this size than from larger ones. */
 const TLS_CHUNK_BYTES = 64 * KB;
 
@@ -93,7 +94,9 @@ export class Sender {
       } finally {
         shared.buffers.give(buffer, isSent);
       }
-      if (!isSent) return (res.destroy(), false);
+      if (isSent) continue;
+      res.destroy();
+      return false;
     }
     return !lifetime.isOver;
   }
@@ -103,7 +106,8 @@ export class Sender {
    * keeps no compressor's memory while it waits.
    */
   async writeGzip(piece: Piece, isWhole: boolean): Promise<void> {
-    let [crc, isOpen] = [0, await this.write(literal(GZIP_HEADER), false)];
+    let crc = 0;
+    let isOpen = await this.write(literal(GZIP_HEADER), false);
     for (let offset = 0; offset < piece.size && isOpen; offset += GZIP_INPUT_BYTES) {
       const input = bytesOf(slice(piece, offset, Math.min(GZIP_INPUT_BYTES, piece.size - offset)));
       crc = crc32(input, crc);
