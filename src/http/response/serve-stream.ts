@@ -12,7 +12,7 @@ const FILE_OPTIONS = ['fault', 'faultAt', 'encoding', 'maxAge', 'filename'];
 /** Small parts are written together, up to these limits. They also bound what a slow reader holds. */
 const BATCH_CHARACTERS = 32 * KB;
 const BATCH_PIECES = 12;
-const BATCH_MS = 1;
+const BATCH_MS = 0.3;
 
 export interface Stream {
   /** The kind under which its bytes are counted. */

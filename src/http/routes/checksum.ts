@@ -39,13 +39,14 @@ export function getChecksum({ engine }: Context, transfers: Transfers): Handler 
     }
     await transfers.enter(res);
     const digest = createDigest(algorithm);
-    for (let offset = 0; offset < content.size; offset += CHUNK_BYTES) {
-      await transfers.giveWay();
-      if (lifetime.isOver) return;
-      const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, content.size - offset));
-      content.fill(chunk, offset);
-      digest.update(chunk);
+    for (let offset = 0; offset < content.size && !lifetime.isOver; offset += CHUNK_BYTES) {
+      await transfers.turns.run(() => {
+        const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, content.size - offset));
+        content.fill(chunk, offset);
+        digest.update(chunk);
+      }, offset === 0);
     }
+    if (lifetime.isOver) return;
     res.setHeader('X-Ballast-Revision', content.revision);
     res.json({ algorithm, digest: digest.digest('hex'), bytes: content.size } satisfies Schemas['Checksum']);
   };

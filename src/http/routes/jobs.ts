@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import { Router } from 'express';
 import type { Schemas } from '../../api/schemas.js';
 import { invalidOption } from '../../content/options.js';
@@ -68,7 +69,7 @@ export function jobRoutes(context: Context, transfers: Transfers): Router {
       const job = await services.get(req.params.id!, Math.min(WAIT_SLICE_MS, endMs - performance.now()));
       const isWaiting = !job.finishedAt && performance.now() < endMs && context.phase === 'serving';
       if (!isWaiting || lifetime.isOver) return void res.json(job);
-      await transfers.giveWay();
+      await setImmediate();
     }
   });
 

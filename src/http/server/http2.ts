@@ -3,6 +3,7 @@ import * as http2 from 'node:http2';
 import type { Socket } from 'node:net';
 import express, { type Express } from 'express';
 import { KB, MB } from '../../units/size.js';
+import { countStreams } from '../transfer/http2.js';
 import { MAX_HEADER_BYTES } from './malformed.js';
 
 const MAX_STREAMS_PER_CONNECTION = 256;
@@ -67,15 +68,11 @@ export function createHttp2Front(
   );
   server.on('checkContinue', handle).on('checkExpectation', handle);
   server.on('session', (session) => {
-    let streams = 0;
+    const streams = countStreams(session, () => idle.refresh());
     sessions.add(session);
     session.setLocalWindowSize(CONNECTION_WINDOW_BYTES);
     // A paused or stalled stream is silent too, and has limits of its own.
-    const idle = setTimeout(() => streams === 0 && session.destroy(), idleMs).unref();
-    session.on('stream', (stream) => {
-      streams++;
-      stream.once('close', () => --streams === 0 && idle.refresh());
-    });
+    const idle = setTimeout(() => streams.count === 0 && session.destroy(), idleMs).unref();
     session.once('close', () => {
       sessions.delete(session);
       clearTimeout(idle);

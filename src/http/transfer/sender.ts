@@ -3,17 +3,15 @@ import { constants, crc32, deflateRawSync } from 'node:zlib';
 import { littleEndian } from '../../content/binary.js';
 import { GZIP_HEADER } from '../../content/gzip.js';
 import { type Piece, bytesOf, literal, slice } from '../../content/piece.js';
-import { Pacer } from '../../runtime/pacer.js';
 import { KB, MB, roundUp } from '../../units/size.js';
 import type { Res } from '../context.js';
 import type { BufferPool } from './buffers.js';
-import { streamOf } from './http2.js';
 import type { Delivery } from './delivery.js';
+import { streamOf, streamsBeside } from './http2.js';
+import type { Pace } from './pace.js';
+import type { Turns } from './turns.js';
 
-/** A transfer that is never made to wait lets others run this often. */
-const SLICE_MS = 1;
-/** Chunks shrink so that making one takes no longer than this. The first is small, since its cost is not known. */
-const FILL_MS = 2;
+/** Chunks shrink so that making one fits a turn. The first is small, since its cost is not known. */
 const FIRST_CHUNK_BYTES = 32 * KB;
 /** A reader that takes longer than this over a chunk gets small ones. One that has kept up for a while gets the largest. */
 const SLOW_WRITE_MS = 250;
@@ -21,6 +19,11 @@ const USUAL_CHUNK_BYTES = 256 * KB;
 const KEPT_UP_BYTES = 8 * MB;
 /** A client that decrypts is the slower side, and reads about 6% faster from chunks of this size than from larger ones. */
 const TLS_CHUNK_BYTES = 64 * KB;
+/** Node encrypts all that the streams of an HTTP/2 connection have written in one go, and a new stream waits behind it. */
+const CONNECTION_CHUNKS_BYTES = MB;
+
+/** A transfer is a newcomer until it has sent something, for at most so many steps. */
+const NEWCOMER_STEPS = 3;
 
 const GZIP_INPUT_BYTES = 64 * KB;
 const LAST_DEFLATE_BLOCK = Buffer.of(0x03, 0x00);
@@ -28,75 +31,58 @@ const LAST_DEFLATE_BLOCK = Buffer.of(0x03, 0x00);
 /** What all of a process's downloads share. */
 export interface SenderResources {
   buffers: BufferPool;
-  giveWay(): Promise<void>;
-  /** How often a paced transfer writes. */
-  tickMs(): number;
+  turns: Turns;
   count(kind: string, bytes: number): void;
 }
 
 /** Writes one response's body. One chunk is in flight at a time, so a slow reader holds one buffer and costs no work. */
 export class Sender {
-  private readonly pacer: Pacer | undefined;
-  private affordableBytes = FIRST_CHUNK_BYTES;
+  /** How fast its bytes were last made. */
+  private bytesPerMs = 0;
   /** The bytes that have gone since the reader was last slow. */
   private keptUpBytes = 0;
-  /** The first chunk gives way too, so that small responses leave together. */
-  private sliceEndMs = -1;
-  private isFirst = true;
+  private sentBytes = 0;
+  private steps = 0;
 
   constructor(
     private readonly res: Res,
     private readonly kind: string | undefined,
     private readonly delivery: Delivery,
+    private readonly pace: Pace | undefined,
     private readonly shared: SenderResources,
-  ) {
-    this.pacer = delivery.bytesPerSecond ? new Pacer(delivery.bytesPerSecond) : undefined;
+  ) {}
+
+  /** Runs a step of this transfer's work in its turn. */
+  inTurn<T>(step: () => T): T | Promise<T> {
+    const isNew = this.sentBytes === 0 && this.steps++ < NEWCOMER_STEPS;
+    return this.shared.turns.run(step, isNew);
   }
 
   /** Writes a piece, and with `isLast` ends the response with its last chunk. It gives false if the client has gone. */
   async write(piece: Piece, isLast: boolean): Promise<boolean> {
-    const { res, shared } = this;
+    const { res, pace } = this;
     const { lifetime } = res.locals;
     for (let offset = 0; offset < piece.size && !lifetime.isOver;) {
-      if (lifetime.ageMs > this.sliceEndMs) {
-        await shared.giveWay();
-        this.sliceEndMs = lifetime.ageMs + SLICE_MS;
+      const isLead = this.sentBytes === 0 && this.delivery.startsAtOnce;
+      let bookedBytes = isLead ? 1 : Infinity;
+      if (pace && !isLead) {
+        bookedBytes = Math.min(piece.size - offset, pace.sliceBytes(), this.maxChunkBytes());
+        const waitMs = await pace.book(bookedBytes);
+        if (waitMs > 0) await lifetime.sleep(waitMs);
       }
-      // The length is chosen after that wait, when it is known what the streams ahead of this one have borrowed.
-      const isLead = this.isFirst && this.delivery.startsAtOnce;
-      const length = isLead ? 1 : Math.min(piece.size - offset, this.maxChunkBytes());
-      const waitMs = isLead ? 0 : this.pacer?.waitMs(length);
-      this.isFirst = false;
-      if (waitMs) {
-        await lifetime.sleep(waitMs);
-        this.sliceEndMs = lifetime.ageMs + SLICE_MS;
+      // With no pace, the length is chosen in the turn, when it is known what the streams ahead of this one have borrowed.
+      const length = await this.inTurn(() => {
+        const bytes = Math.min(
+          piece.size - offset,
+          bookedBytes === Infinity ? this.maxChunkBytes() : bookedBytes,
+        );
+        return lifetime.isOver ? 0 : this.writeChunk(piece, offset, bytes, isLast);
+      });
+      if (length === 0) {
+        res.destroy();
+        return false;
       }
-      const buffer = shared.buffers.take(length);
-      let isSent = false;
-      try {
-        const chunk = length === buffer.length ? buffer : buffer.subarray(0, length);
-        const startMs = performance.now();
-        piece.fill(chunk, offset);
-        const filledMs = performance.now();
-        this.affordableBytes = roundUp((length * FILL_MS) / (filledMs - startMs), 8 * KB);
-        offset += length;
-        await lifetime.until((done) => {
-          const written = (error?: Error | null): void => {
-            isSent = !error && !(streamOf(res)?.rstCode ?? res.req.socket.errored);
-            if (isSent && this.kind) shared.count(this.kind, length);
-            done();
-          };
-          if (isLast && offset === piece.size) res.end(chunk, written);
-          else res.write(chunk, written);
-        });
-        this.keptUpBytes = performance.now() - filledMs > SLOW_WRITE_MS ? 0 : this.keptUpBytes + length;
-        lifetime.movedBytes += length;
-      } finally {
-        shared.buffers.give(buffer, isSent);
-      }
-      if (isSent) continue;
-      res.destroy();
-      return false;
+      offset += length;
     }
     return !lifetime.isOver;
   }
@@ -109,12 +95,12 @@ export class Sender {
     let crc = 0;
     let isOpen = await this.write(literal(GZIP_HEADER), false);
     for (let offset = 0; offset < piece.size && isOpen; offset += GZIP_INPUT_BYTES) {
-      const input = bytesOf(slice(piece, offset, Math.min(GZIP_INPUT_BYTES, piece.size - offset)));
-      crc = crc32(input, crc);
-      isOpen = await this.write(
-        literal(deflateRawSync(input, { level: 1, finishFlush: constants.Z_SYNC_FLUSH })),
-        false,
-      );
+      const deflated = await this.inTurn(() => {
+        const input = bytesOf(slice(piece, offset, Math.min(GZIP_INPUT_BYTES, piece.size - offset)));
+        crc = crc32(input, crc);
+        return deflateRawSync(input, { level: 1, finishFlush: constants.Z_SYNC_FLUSH });
+      });
+      isOpen = await this.write(literal(deflated), false);
     }
     if (isOpen && isWhole)
       await this.write(
@@ -123,22 +109,60 @@ export class Sender {
       );
   }
 
+  /** Makes a chunk and writes it at once. It gives the chunk's length when that has gone, or 0 if it could not. */
+  private writeChunk(piece: Piece, offset: number, length: number, isLast: boolean): Promise<number> {
+    const { res, shared, kind } = this;
+    const { lifetime } = res.locals;
+    const buffer = shared.buffers.take(length);
+    const chunk = length === buffer.length ? buffer : buffer.subarray(0, length);
+    const startMs = performance.now();
+    try {
+      piece.fill(chunk, offset);
+    } catch (error) {
+      shared.buffers.give(buffer, true);
+      throw error;
+    }
+    const filledMs = performance.now();
+    this.bytesPerMs = length / (filledMs - startMs);
+    let isSent = false;
+    const writing = lifetime.until((done) => {
+      const written = (error?: Error | null): void => {
+        isSent = !error && !(streamOf(res)?.rstCode ?? res.req.socket.errored);
+        if (isSent && kind) shared.count(kind, length);
+        done();
+      };
+      if (isLast && offset + length === piece.size) res.end(chunk, written);
+      else res.write(chunk, written);
+      // Node would hold the write until the next tick, where its time would not count against the turn.
+      if (!streamOf(res)) res.socket?.uncork();
+    });
+    return writing.then(() => {
+      shared.buffers.give(buffer, isSent);
+      this.keptUpBytes = performance.now() - filledMs > SLOW_WRITE_MS ? 0 : this.keptUpBytes + length;
+      this.sentBytes += length;
+      lifetime.movedBytes += length;
+      return isSent ? length : 0;
+    });
+  }
+
   private maxChunkBytes(): number {
-    const { keptUpBytes, shared } = this;
-    const forReader =
-      keptUpBytes === 0
-        ? FIRST_CHUNK_BYTES
-        : keptUpBytes < KEPT_UP_BYTES || this.pacer
-          ? USUAL_CHUNK_BYTES
-          : Infinity;
-    const perTick = this.pacer?.sliceBytes(shared.tickMs()) ?? Infinity;
+    const { keptUpBytes, shared, res } = this;
+    const isSteady = keptUpBytes >= KEPT_UP_BYTES && !this.pace && !shared.turns.isCrowded;
+    const stream = streamOf(res);
+    const forProtocol = stream
+      ? Math.max(
+          FIRST_CHUNK_BYTES,
+          roundUp(Math.floor(CONNECTION_CHUNKS_BYTES / streamsBeside(stream)), 16 * KB),
+        )
+      : res.req.socket instanceof TLSSocket
+        ? TLS_CHUNK_BYTES
+        : Infinity;
     return Math.min(
-      forReader,
-      this.res.req.socket instanceof TLSSocket && !streamOf(this.res) ? TLS_CHUNK_BYTES : Infinity,
+      keptUpBytes === 0 ? FIRST_CHUNK_BYTES : isSteady ? Infinity : USUAL_CHUNK_BYTES,
+      forProtocol,
       shared.buffers.chunkBytes,
-      this.affordableBytes,
+      this.bytesPerMs === 0 ? Infinity : roundUp(this.bytesPerMs * shared.turns.stepMs, 8 * KB),
       this.delivery.chunkBytes ?? Infinity,
-      perTick,
     );
   }
 }

@@ -1,8 +1,6 @@
-import { setImmediate } from 'node:timers/promises';
 import { invalidOption } from '../../content/options.js';
 import { type Piece, slice } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
-import { Pacer } from '../../runtime/pacer.js';
 import type { Context, Res, SharedServices } from '../context.js';
 import { BufferPool } from './buffers.js';
 import { readBody } from './read-body.js';
@@ -10,7 +8,9 @@ import { createRelease } from './release.js';
 import type { SendQueues } from './sockets.js';
 import { breakDownload, breakUpload, corrupted } from './faults.js';
 import type { Delivery } from './delivery.js';
+import { type Pace, ownPace } from './pace.js';
 import { type SenderResources, Sender } from './sender.js';
+import { Turns } from './turns.js';
 
 /** A paced stream writes this often. With many of them the tick grows, so that all together stay under a limit. */
 const TICK_MS = 10;
@@ -18,10 +18,10 @@ const MAX_TICKS_PER_SECOND = 8000;
 
 /** Moves bodies out and in, each in one of the instance's stream slots, and as its delivery options say. */
 export class Transfers {
+  readonly turns = new Turns();
   private readonly release = createRelease();
   private readonly resources: SenderResources;
   private paced = 0;
-  private nextTick: Promise<void> | undefined;
 
   constructor(
     private readonly context: Context,
@@ -31,8 +31,7 @@ export class Transfers {
     context.metrics.watchBuffers(() => buffers.lentBytes);
     this.resources = {
       buffers,
-      giveWay: () => this.giveWay(),
-      tickMs: () => Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND),
+      turns: this.turns,
       count: (kind, bytes) => context.metrics.countBytes('http', kind, bytes),
     };
   }
@@ -75,10 +74,11 @@ export class Transfers {
   ): Promise<void> {
     const sender = await this.start(res, kind, size, delivery);
     if (!sender) return;
-    for await (const part of parts) {
-      // An empty part has taken work too, and no write follows that would let others run.
-      if (part.size === 0) await this.giveWay();
-      if (!(await sender.write(part, false))) return;
+    const iterator = Symbol.iterator in parts ? parts[Symbol.iterator]() : parts[Symbol.asyncIterator]();
+    for (;;) {
+      const { done, value } = await sender.inTurn(() => iterator.next());
+      if (done) break;
+      if (!(await sender.write(value, false))) return;
     }
     res.end();
   }
@@ -92,17 +92,17 @@ export class Transfers {
     delivery: Delivery = {},
     take?: (chunk: Buffer) => void,
   ): Promise<{ bytes: number; ms: number } | undefined> {
-    const { bytesPerSecond, delayMs, fault } = delivery;
+    const { delayMs, fault } = delivery;
     const { lifetime } = res.locals;
     await this.enter(res);
     const startMs = performance.now();
-    const pacer = bytesPerSecond ? new Pacer(bytesPerSecond) : undefined;
+    const pace = this.paceOf(res, delivery);
     const onChunk = (chunk: Buffer): void => {
       this.context.metrics.countReceived(chunk.length);
       take?.(chunk);
       this.release(chunk);
     };
-    const bytes = await readBody(res, onChunk, { pacer, stopAt: fault?.at });
+    const bytes = await readBody(res, onChunk, { turns: this.turns, pace, stopAt: fault?.at });
     if (bytes === undefined) return undefined;
     if (fault && bytes <= fault.at)
       throw invalidOption(
@@ -112,14 +112,6 @@ export class Transfers {
     const ms = performance.now() - startMs;
     if (delayMs) await lifetime.sleep(delayMs);
     return lifetime.isOver ? undefined : { bytes, ms };
-  }
-
-  /**
-   * Lets other requests run, which work that never has to wait would starve. All that give way go on together, so
-   * their writes follow closely, and wake a client once for many.
-   */
-  giveWay(): Promise<void> {
-    return (this.nextTick ??= setImmediate().then(() => (this.nextTick = undefined)));
   }
 
   /** Takes a slot, waits out the delay and sets the last headers. It gives nothing if no body is to follow. */
@@ -142,10 +134,13 @@ export class Transfers {
       res.flushHeaders();
     }
     if (res.req.method === 'HEAD') return void res.end();
-    if (bytesPerSecond) {
-      this.paced++;
-      lifetime.onEnd(() => this.paced--);
-    }
-    return new Sender(res, kind, delivery, this.resources);
+    return new Sender(res, kind, delivery, this.paceOf(res, delivery), this.resources);
+  }
+
+  private paceOf(res: Res, { bytesPerSecond }: Delivery): Pace | undefined {
+    if (!bytesPerSecond) return undefined;
+    this.paced++;
+    res.locals.lifetime.onEnd(() => this.paced--);
+    return ownPace(bytesPerSecond, () => Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND));
   }
 }
