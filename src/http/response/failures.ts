@@ -1,6 +1,7 @@
 // The failures that a request asks for: a status in place of its answer, or a fault in its body.
 import { STATUS_CODES } from 'node:http';
 import type { Res } from '../context.js';
+import type { Fault } from '../transfer/delivery.js';
 import type { Transfers } from '../transfer/transfers.js';
 import type { DeliveryOptions } from './options.js';
 import { sendProblem } from './problem.js';
@@ -13,6 +14,16 @@ export async function fires(
   return failFirst
     ? (await services.countAttempt(failFirst.key)) <= failFirst.count
     : Math.random() < failRate;
+}
+
+/** The fault that this response is to have. A request in which it cannot fire, such as a HEAD, uses up no attempt. */
+export async function faultToFire(
+  transfers: Transfers,
+  res: Res,
+  options: DeliveryOptions,
+  fault: Fault | undefined,
+): Promise<Fault | undefined> {
+  return fault && res.req.method !== 'HEAD' && (await fires(transfers, options)) ? fault : undefined;
 }
 
 export async function sendStatus(

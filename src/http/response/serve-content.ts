@@ -7,7 +7,7 @@ import type { Res } from '../context.js';
 import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from './ranges.js';
 import { setWarning } from './warning.js';
 import { setCacheControl } from './cache-control.js';
-import { fires, sendStatus } from './failures.js';
+import { faultToFire, fires, sendStatus } from './failures.js';
 import { deliveryOf } from './options.js';
 import { isNotModified, isRangeCurrent } from './preconditions.js';
 import type { Delivery, Fault } from '../transfer/delivery.js';
@@ -38,8 +38,9 @@ function dispositionOf(filename: string): string {
 }
 
 /** A request that starts at `faultAt` skips the fault, so that a download can resume. */
-function faultWithin(fault: Fault | undefined, { start, end }: Range): Fault | undefined {
-  if (!fault || fault.at < start || fault.at > end) return undefined;
+function faultWithin(fault: Fault | undefined, range: Range | undefined): Fault | undefined {
+  if (!fault || !range || fault.at < range.start || fault.at > range.end) return undefined;
+  const { start } = range;
   return fault.at === start && start > 0 && fault.type !== 'corrupt'
     ? undefined
     : { ...fault, at: fault.at - start };
@@ -60,8 +61,7 @@ function sendRanges(
   res.status(206);
   if (ranges.length === 1) {
     res.setHeader('Content-Range', contentRange(first, content.size));
-    const fault = faultWithin(delivery.fault, first);
-    return transfers.send(res, rangeOf(content, first), content.kind, { ...delivery, fault });
+    return transfers.send(res, rangeOf(content, first), content.kind, delivery);
   }
   const boundary = randomUUID();
   res.setHeader('Content-Type', `multipart/byteranges; boundary=${boundary}`);
@@ -82,13 +82,11 @@ export async function serveContent(
   const options = deliveryOf(query, 'content', content.size);
   const disposition = query.filename === undefined ? undefined : dispositionOf(query.filename);
   if (options.status && (await fires(transfers, options))) return sendStatus(transfers, res, options);
-  const delivery =
-    options.fault && !(await fires(transfers, options)) ? { ...options, fault: undefined } : options;
 
   const hasMaxAge = options.maxAgeSeconds !== undefined;
   const isKept = hasMaxAge && !options.isShaped && !serving.isFresh;
   // The compressed bytes may differ with Node's version, so their tag is weak.
-  const etag = delivery.gzip ? `W/"${content.identity()}-gzip"` : `"${content.identity()}"`;
+  const etag = options.gzip ? `W/"${content.identity()}-gzip"` : `"${content.identity()}"`;
   // With a Last-Modified, caches would keep a response by their own guess, so only maxAge adds one.
   const validators = { etag, modifiedMs: serving.modifiedMs ?? (isKept ? CONSTANT_MODIFIED_MS : undefined) };
   res.setHeader('ETag', etag);
@@ -105,7 +103,7 @@ export async function serveContent(
     res.setHeader('Last-Modified', new Date(validators.modifiedMs).toUTCString());
   if (isNotModified(headers, validators)) return void res.status(304).end();
 
-  const takesRanges = !serving.isFresh && !delivery.gzip;
+  const takesRanges = !serving.isFresh && !options.gzip;
   res.setHeader('Content-Type', content.mediaType);
   res.setHeader('Accept-Ranges', takesRanges ? 'bytes' : 'none');
   if (MARKUP.test(content.mediaType)) res.setHeader('Content-Security-Policy', "sandbox; default-src 'none'");
@@ -116,12 +114,18 @@ export async function serveContent(
       : undefined;
   setWarning(res, content.warning, serving.warning, unkept);
   // RFC 9110, 14.2: only GET has ranges.
-  let ranges =
+  const ranges =
     takesRanges && method === 'GET' && isRangeCurrent(headers, validators)
       ? rangesOf(headers.range, content.size)
       : undefined;
-  // A fault needs one run of bytes to have its place in.
-  if (delivery.fault && ranges && ranges.length > 1) ranges = undefined;
-  if (!ranges) return transfers.send(res, content, content.kind, delivery);
+  // A fault needs one run of bytes to have its place in, so with several ranges it gets the whole content.
+  const fault = await faultToFire(
+    transfers,
+    res,
+    options,
+    ranges && ranges.length < 2 ? faultWithin(options.fault, ranges[0]) : options.fault,
+  );
+  const delivery = { ...options, fault };
+  if (!ranges || (fault && ranges.length > 1)) return transfers.send(res, content, content.kind, delivery);
   return sendRanges(transfers, res, content, ranges, delivery);
 }
