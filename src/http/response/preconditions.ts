@@ -8,6 +8,18 @@ export interface Validators {
   modifiedMs?: number;
 }
 
+const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)';
+const TIME = '\\d\\d:\\d\\d:\\d\\d';
+/** The three forms of 5.6.7. The last has no zone. */
+const HTTP_DATE = new RegExp(
+  `^(?:\\w{3}, \\d\\d ${MONTH} \\d{4} ${TIME} GMT|\\w{3,6}day, \\d\\d-${MONTH}-\\d\\d ${TIME} GMT|\\w{3} ${MONTH} [ \\d]\\d ${TIME} \\d{4})$`,
+);
+
+/** In milliseconds since 1970. Any other text gives NaN, so a condition with it is ignored. */
+function parseHttpDate(text = ''): number {
+  return HTTP_DATE.test(text) ? Date.parse(text.endsWith('GMT') ? text : `${text} GMT`) : NaN;
+}
+
 /** Whether an If-Match or If-None-Match list names a tag (8.8.3.2). */
 function listsTag(header: string, etag: string, comparison: 'strong' | 'weak'): boolean {
   const opaque = (tag: string): string => tag.replace(/^W\//, '');
@@ -24,15 +36,13 @@ export function isNotModified(headers: IncomingHttpHeaders, { etag, modifiedMs =
       'precondition_failed',
       `If-Match does not name this content, whose ETag is ${etag}.`,
     );
-  const dateOf = (name: 'if-modified-since' | 'if-unmodified-since'): number =>
-    headers[name] ? Date.parse(headers[name]) : NaN;
-  if (ifMatch === undefined && modifiedMs > dateOf('if-unmodified-since'))
+  if (ifMatch === undefined && modifiedMs > parseHttpDate(headers['if-unmodified-since']))
     throw new BallastError(
       'precondition_failed',
       'The content was modified after the date in If-Unmodified-Since.',
     );
   return ifNoneMatch === undefined
-    ? modifiedMs <= dateOf('if-modified-since')
+    ? modifiedMs <= parseHttpDate(headers['if-modified-since'])
     : listsTag(ifNoneMatch, etag, 'weak');
 }
 
@@ -41,5 +51,5 @@ export function isRangeCurrent(
   { 'if-range': ifRange }: IncomingHttpHeaders,
   { etag, modifiedMs }: Validators,
 ): boolean {
-  return ifRange === undefined || ifRange === etag || Date.parse(String(ifRange)) === modifiedMs;
+  return ifRange === undefined || ifRange === etag || parseHttpDate(String(ifRange)) === modifiedMs;
 }
