@@ -64,6 +64,8 @@ export function createApp(context: Context, queues: SendQueues, cache: ResponseC
   const kinds: Schemas['KindList'] = { kinds: engine.describeKinds() };
   const assets: Schemas['AssetList'] = { assets: engine.assets.all.map(({ info }) => info) };
   const app = express().disable('x-powered-by').disable('etag').disable('query parser');
+  // Express would answer `If-None-Match: *` with a 304 on any route. Those that have validators decide that themselves.
+  Object.defineProperty(app.request, 'fresh', { value: false });
 
   app.use(
     chain(

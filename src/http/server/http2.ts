@@ -22,11 +22,11 @@ export interface Http2Front {
 }
 
 /** Express's methods for requests or responses, on a class of HTTP/2's. Express itself builds them on those of HTTP/1.1. */
-function withExpress(prototype: object, methods: object, app: Express): object {
-  return Object.defineProperties(prototype, {
-    ...Object.getOwnPropertyDescriptors(methods),
-    app: { value: app },
-  });
+function withExpress(prototype: object, ...layers: object[]): object {
+  return Object.defineProperties(
+    prototype,
+    Object.assign({}, ...layers.map(Object.getOwnPropertyDescriptors)) as PropertyDescriptorMap,
+  );
 }
 
 /** Serves HTTP/2 through the same app. `onRequest` sees each request first. */
@@ -44,8 +44,8 @@ export function createHttp2Front(
     }
   }
   const view = Object.create(app, {
-    request: { value: withExpress(Request.prototype, express.request, app) },
-    response: { value: withExpress(Response.prototype, express.response, app) },
+    request: { value: withExpress(Request.prototype, express.request, { app, fresh: false }) },
+    response: { value: withExpress(Response.prototype, express.response, { app }) },
   }) as { handle(req: unknown, res: unknown): void };
   const handle = (req: http2.Http2ServerRequest, res: http2.Http2ServerResponse): void => {
     (req as unknown as IncomingMessage).headers.host = req.authority;
