@@ -24,8 +24,8 @@ export const JOB_CALLS = [
 export type SharedServices = Remote<
   Pick<JobService, (typeof JOB_CALLS)[number]> & {
     /** Takes one of the instance's stream slots, or refuses. */
-    enterStream(): void;
-    leaveStream(): void;
+    enterStream(isHeldBack?: boolean): void;
+    leaveStream(isHeldBack?: boolean): void;
     /** The number, from 1, of this request among those with an `attempt` key. */
     countAttempt(key: string): number;
     renderMetrics(): string;

@@ -1,10 +1,10 @@
 import type { Config } from '../config/config.js';
-import { BallastError } from '../errors.js';
 import { JOB_CALLS, type SharedServices } from '../http/context.js';
 import type { JobService } from '../jobs/job-service.js';
 import { withDeadline } from '../runtime/deadline.js';
 import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
 import { Attempts } from './attempts.js';
+import { StreamSlots } from './stream-slots.js';
 
 /** A scrape waits no longer than this for the volumes' figures. By default, a hung volume is reported sooner. */
 const VOLUME_PATIENCE_MS = 2700;
@@ -14,21 +14,25 @@ export class Instance {
   /** The metrics of the instance's other processes. */
   otherSnapshots: () => Promise<Snapshot[]> = () => Promise.resolve([]);
   private readonly attempts = new Attempts();
-  private streams = 0;
+  private readonly slots: StreamSlots;
   private volumes: Awaited<ReturnType<JobService['volumes']>> = [];
 
   constructor(
-    private readonly config: Config,
+    config: Config,
     private readonly jobs: JobService,
     private readonly metrics: Metrics,
-  ) {}
+  ) {
+    this.slots = new StreamSlots(config.maxStreams);
+  }
 
   /** The services for one HTTP server, and a way to free that server's slots when it is gone. */
   serve(): { services: SharedServices; forget(): void } {
-    let held = 0;
-    const add = (count: number): void => {
-      held += count;
-      this.streams += count;
+    let streams = 0;
+    let heldBack = 0;
+    const give = (count: number, heldBackCount: number): void => {
+      streams -= count;
+      heldBack -= heldBackCount;
+      this.slots.give(count, heldBackCount);
     };
     const jobCalls = JOB_CALLS.map((name) => [
       name,
@@ -36,19 +40,16 @@ export class Instance {
     ]);
     const services: SharedServices = {
       ...(Object.fromEntries(jobCalls) as Pick<SharedServices, (typeof JOB_CALLS)[number]>),
-      enterStream: async () => {
-        const { maxStreams } = this.config;
-        if (this.streams < maxStreams) return add(1);
-        throw new BallastError(
-          'too_many_streams',
-          `${maxStreams} transfers are open, which is the limit (BALLAST_MAX_STREAMS). Try again shortly.`,
-        );
+      enterStream: async (isHeldBack = false) => {
+        this.slots.take(isHeldBack);
+        streams++;
+        if (isHeldBack) heldBack++;
       },
-      leaveStream: async () => add(-Math.min(1, held)),
+      leaveStream: async (isHeldBack) => give(Math.min(1, streams), isHeldBack ? Math.min(1, heldBack) : 0),
       countAttempt: async (key) => this.attempts.count(key),
       renderMetrics: () => this.renderMetrics(),
     };
-    return { services, forget: () => add(-held) };
+    return { services, forget: () => give(streams, heldBack) };
   }
 
   private async renderMetrics(): Promise<string> {
@@ -57,7 +58,7 @@ export class Instance {
     await withDeadline(reading, VOLUME_PATIENCE_MS, () => this.volumes);
     const others = await this.otherSnapshots();
     this.jobs.sample();
-    this.metrics.setStanding(this.streams, this.jobs.standing(), this.volumes);
+    this.metrics.setStanding(this.slots.taken, this.jobs.standing(), this.volumes);
     return renderSnapshots([await this.metrics.snapshot(), ...others]);
   }
 }

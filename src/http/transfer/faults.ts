@@ -71,13 +71,10 @@ export async function breakDownload(
 }
 
 /** Breaks an upload that has been read up to the fault, and is paused there. It is never answered. */
-export async function breakUpload(res: Res, type: Fault['type'], queues: SendQueues): Promise<void> {
+export async function breakUpload(res: Res, type: Fault['type']): Promise<void> {
   const { req } = res;
   const stream = streamOf(res);
-  if (type === 'stall') {
-    if (!stream) queues.destroyWhenGone(req.socket);
-    await stall(res);
-  }
+  if (type === 'stall') await stall(res);
   if (type !== 'truncate') return abort(res);
   if (stream) return stream.close(constants.NGHTTP2_CANCEL);
   req.resume().socket.end();

@@ -8,6 +8,7 @@ import { createRelease } from './release.js';
 import type { SendQueues } from './sockets.js';
 import { breakDownload, breakUpload, corrupted } from './faults.js';
 import type { Delivery } from './delivery.js';
+import { streamOf } from './http2.js';
 import { type Pace, ownPace } from './pace.js';
 import { type SenderResources, Sender } from './sender.js';
 import { Turns } from './turns.js';
@@ -40,14 +41,14 @@ export class Transfers {
     return this.context.services;
   }
 
-  /** Holds a stream slot for as long as the response lasts. */
-  async enter(res: Res): Promise<void> {
+  /** Holds a stream slot for as long as the response lasts. `isHeldBack` is for an upload that is left unread at times. */
+  async enter(res: Res, isHeldBack = false): Promise<void> {
     const { services, phase } = this.context;
     if (res.locals.hasSlot) return;
     if (phase === 'draining') throw shuttingDown();
-    await services.enterStream();
+    await services.enterStream(isHeldBack);
     res.locals.hasSlot = true;
-    res.locals.lifetime.onEnd(() => void services.leaveStream().catch(() => undefined));
+    res.locals.lifetime.onEnd(() => void services.leaveStream(isHeldBack).catch(() => undefined));
   }
 
   /** Sends a body, with the status and the headers that have been set. */
@@ -94,7 +95,10 @@ export class Transfers {
   ): Promise<{ bytes: number; ms: number } | undefined> {
     const { delayMs, fault } = delivery;
     const { lifetime } = res.locals;
-    await this.enter(res);
+    // An HTTP/2 connection is always read, so its client's leaving is seen.
+    const isHeldBack = (delivery.bytesPerSecond !== undefined || fault?.type === 'stall') && !streamOf(res);
+    await this.enter(res, isHeldBack);
+    if (isHeldBack) lifetime.onEnd(this.queues.destroyWhenGone(res.req.socket));
     const startMs = performance.now();
     const pace = this.paceOf(res, delivery);
     const onChunk = (chunk: Buffer): void => {
@@ -108,7 +112,7 @@ export class Transfers {
       throw invalidOption(
         `faultAt: the upload ended after ${bytes} bytes, so the fault at ${fault.at} did not fire.`,
       );
-    if (fault) return void (await breakUpload(res, fault.type, this.queues));
+    if (fault) return void (await breakUpload(res, fault.type));
     const ms = performance.now() - startMs;
     if (delayMs) await lifetime.sleep(delayMs);
     return lifetime.isOver ? undefined : { bytes, ms };
