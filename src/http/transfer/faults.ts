@@ -1,6 +1,7 @@
 // What each fault does to a transfer. Over HTTP/2 it breaks the one stream, and the connection goes on.
 import { constants } from 'node:http2';
 import type { Piece } from '../../content/piece.js';
+import { MB } from '../../units/size.js';
 import type { Res } from '../context.js';
 import { streamOf } from './http2.js';
 import { type SendQueues, reset } from './sockets.js';
@@ -10,6 +11,9 @@ const MAX_STALL_MS = 3_600_000;
 /** Time for the client to read what it has acknowledged. Some systems drop unread data at a reset. */
 const READ_MS = 100;
 const POLL_MS = 25;
+/** Where the kernel does not tell what it still holds, a reset waits for a slow reader to take the most that it may hold. */
+const MAX_QUEUED_BYTES = 4 * MB;
+const SLOW_BYTES_PER_MS = 500;
 /** A connection that has been closed on an upload is read for this long, so that the client sees no reset. */
 const LINGER_MS = 5000;
 
@@ -58,6 +62,8 @@ export async function breakDownload(
   }
   if (type !== 'reset') return socket.destroySoon();
   // A reset throws away what is still queued, so the fault would come early.
+  if (!(await queues.isKnown()))
+    await lifetime.sleep(Math.min(lifetime.movedBytes, MAX_QUEUED_BYTES) / SLOW_BYTES_PER_MS);
   let last = Infinity;
   let stillMs = 0;
   while (last > 0 && stillMs < patienceMs && !lifetime.isOver) {
