@@ -367,6 +367,12 @@ paths:
             schema: { type: string },
             description: 'A key of your own, of up to 128 bytes, under which `failFirst` counts.',
           }
+        - &link {
+            name: link,
+            in: query,
+            schema: { type: string },
+            description: 'With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate.',
+          }
       responses: &contentResponses
         '200':
           description: The content, in its kind's media type.
@@ -439,7 +445,8 @@ paths:
       operationId: getSetArchive
       tags: [sets]
       summary: A whole set as one tar stream
-      parameters: [*units, *rate, *delay, *jitter, *status, *retryAfter, *failRate, *failFirst, *attempt]
+      parameters:
+        [*units, *rate, *delay, *jitter, *status, *retryAfter, *failRate, *failFirst, *attempt, *link]
       responses:
         '200':
           description: The archive. It has no Content-Length and no ranges.
@@ -477,6 +484,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
       responses:
         '200':
           description: The list.
@@ -525,6 +533,7 @@ paths:
           *failRate,
           *failFirst,
           *attempt,
+          *link,
         ]
       responses:
         '200': { $ref: '#/components/responses/Bytes' }
@@ -619,6 +628,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: &received
         '200':
@@ -953,6 +963,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
         - *chunked
         - *encoding
       responses: &bytes
@@ -1000,6 +1011,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
         - *chunked
         - *encoding
       responses: *bytes
@@ -1029,6 +1041,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
         - *chunked
         - *encoding
       responses: *bytes
@@ -1058,6 +1071,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
         - *chunked
       responses:
         '200': { $ref: '#/components/responses/Bytes' }
@@ -1089,6 +1103,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
         - *chunked
         - *encoding
         - {
@@ -1129,6 +1144,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
         - *chunked
         - *encoding
       responses: *bytes
@@ -1167,6 +1183,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *link
         - *chunked
         - *encoding
       responses: &address

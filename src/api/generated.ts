@@ -1898,6 +1898,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path: {
@@ -2065,6 +2067,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path: {
@@ -2179,6 +2183,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path: {
@@ -2232,6 +2238,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path: {
@@ -2305,6 +2313,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path: {
@@ -2539,6 +2549,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -2586,6 +2598,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -2633,6 +2647,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path: {
@@ -2683,6 +2699,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path: {
@@ -3324,6 +3342,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3367,6 +3387,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -3414,6 +3436,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3464,6 +3488,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3514,6 +3540,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
             };
@@ -3570,6 +3598,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3631,6 +3661,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3674,6 +3706,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -3719,6 +3753,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -3764,6 +3800,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3816,6 +3854,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3861,6 +3901,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3906,6 +3948,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -3949,6 +3993,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -3994,6 +4040,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -4039,6 +4087,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -4084,6 +4134,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -4129,6 +4181,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -4174,6 +4228,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
             };
             header?: never;
             path?: never;
@@ -4219,6 +4275,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -4269,6 +4327,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
@@ -4319,6 +4379,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
                 /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */

@@ -20,6 +20,18 @@ export const JOB_CALLS = [
   'volumes',
 ] as const;
 
+/** A rate that transfers share. */
+export interface Link {
+  name: string;
+  direction: 'download' | 'upload';
+}
+
+export interface Booking {
+  waitMs: number;
+  /** How many share the link. */
+  transfers: number;
+}
+
 /** What an instance has only one of. The routes do not know whether it is in their own process. */
 export type SharedServices = Remote<
   Pick<JobService, (typeof JOB_CALLS)[number]> & {
@@ -28,6 +40,10 @@ export type SharedServices = Remote<
     leaveStream(isHeldBack?: boolean): void;
     /** The number, from 1, of this request among those with an `attempt` key. */
     countAttempt(key: string): number;
+    /** It gives how many transfers share the link now. */
+    joinLink(link: Link, bytesPerSecond: number): number;
+    bookLink(link: Link, bytes: number): Booking;
+    leaveLink(link: Link): void;
     renderMetrics(): string;
   }
 >;

@@ -1,19 +1,21 @@
 import type { Config } from '../config/config.js';
-import { JOB_CALLS, type SharedServices } from '../http/context.js';
+import { JOB_CALLS, type Link, type SharedServices } from '../http/context.js';
 import type { JobService } from '../jobs/job-service.js';
 import { withDeadline } from '../runtime/deadline.js';
 import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
 import { Attempts } from './attempts.js';
+import { Links } from './links.js';
 import { StreamSlots } from './stream-slots.js';
 
 /** A scrape waits no longer than this for the volumes' figures. By default, a hung volume is reported sooner. */
 const VOLUME_PATIENCE_MS = 2700;
 
-/** What an instance has only one of: its jobs, its stream slots, its `attempt` keys and the sum of its metrics. */
+/** What an instance has only one of: its jobs, its stream slots, its links, its `attempt` keys and the sum of its metrics. */
 export class Instance {
   /** The metrics of the instance's other processes. */
   otherSnapshots: () => Promise<Snapshot[]> = () => Promise.resolve([]);
   private readonly attempts = new Attempts();
+  private readonly links = new Links();
   private readonly slots: StreamSlots;
   private volumes: Awaited<ReturnType<JobService['volumes']>> = [];
 
@@ -25,7 +27,7 @@ export class Instance {
     this.slots = new StreamSlots(config.maxStreams);
   }
 
-  /** The services for one HTTP server, and a way to free that server's slots when it is gone. */
+  /** The services for one HTTP server, and a way to free that server's slots and links when it is gone. */
   serve(): { services: SharedServices; forget(): void } {
     let streams = 0;
     let heldBack = 0;
@@ -34,6 +36,7 @@ export class Instance {
       heldBack -= heldBackCount;
       this.slots.give(count, heldBackCount);
     };
+    const joined: Link[] = [];
     const jobCalls = JOB_CALLS.map((name) => [
       name,
       async (...args: unknown[]) => Reflect.apply(this.jobs[name], this.jobs, args),
@@ -46,10 +49,26 @@ export class Instance {
         if (isHeldBack) heldBack++;
       },
       leaveStream: async (isHeldBack) => give(Math.min(1, streams), isHeldBack ? Math.min(1, heldBack) : 0),
+      joinLink: async (link, bytesPerSecond) => {
+        const transfers = this.links.join(link, bytesPerSecond);
+        joined.push(link);
+        return transfers;
+      },
+      bookLink: async (link, bytes) => this.links.book(link, bytes),
+      leaveLink: async (link) => {
+        const at = joined.findLastIndex(
+          ({ name, direction }) => name === link.name && direction === link.direction,
+        );
+        if (at >= 0) this.links.leave(joined.splice(at, 1)[0]!);
+      },
       countAttempt: async (key) => this.attempts.count(key),
       renderMetrics: () => this.renderMetrics(),
     };
-    return { services, forget: () => give(streams, heldBack) };
+    const forget = (): void => {
+      give(streams, heldBack);
+      for (const link of joined.splice(0)) this.links.leave(link);
+    };
+    return { services, forget };
   }
 
   private async renderMetrics(): Promise<string> {

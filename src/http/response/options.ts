@@ -7,7 +7,7 @@ import type { Query } from '../context.js';
 import { type Delivery, FAULTS, type Fault } from '../transfer/delivery.js';
 
 const MAX_DELAY = '1h';
-const MAX_ATTEMPT_KEY_BYTES = 128;
+const MAX_NAME_BYTES = 128;
 
 /** What a query asks for. Whether its `status` or its `fault` fires is decided for each request. */
 export interface DeliveryOptions extends Delivery {
@@ -21,6 +21,7 @@ export interface DeliveryOptions extends Delivery {
 
 const ANYWHERE = [
   'rate',
+  'link',
   'delay',
   'jitter',
   'fault',
@@ -46,6 +47,8 @@ function refuseMisplaced(query: Query, direction: Direction): void {
   if (direction === 'upload')
     refuse([...DOWNLOAD_ONLY, ...CONTENT_ONLY], 'it shapes a download, and this route takes an upload.');
   if (direction === 'download') refuse(CONTENT_ONLY, "only /v1/content and a set's files take it.");
+  if (query.rate === undefined)
+    refuse(['link'], 'it needs the rate that its transfers share, such as rate=100Mbit.');
   if (query.fault === undefined) refuse(['faultAt'], 'it needs a fault: reset, truncate, stall or corrupt.');
   else refuse(['status'], 'give it or fault, not both.');
   if (query.status === undefined) refuse(['retryAfter'], 'it needs a status, such as status=503.');
@@ -100,6 +103,7 @@ export function deliveryOf(query: Query, direction: Direction, size: number | un
   const count = read('failFirst', integer(0, 1_000_000));
   return {
     bytesPerSecond: read('rate', (text) => parseRate(text, units)),
+    link: read('link', (text) => readText(text, MAX_NAME_BYTES)),
     delayMs: leastMs + Math.random() * (delayMs + jitterMs - leastMs),
     chunked: read('chunked', oneOf(['true', 'false'])) === 'true',
     gzip: read('encoding', oneOf(['gzip', 'identity'])) === 'gzip',
@@ -116,7 +120,7 @@ export function deliveryOf(query: Query, direction: Direction, size: number | un
     failFirst:
       count === undefined
         ? undefined
-        : { count, key: read('attempt', (text) => readText(text, MAX_ATTEMPT_KEY_BYTES))! },
+        : { count, key: read('attempt', (text) => readText(text, MAX_NAME_BYTES))! },
     maxAgeSeconds: read('maxAge', seconds('365d')),
     isShaped: ANYWHERE.some((name) => query[name] !== undefined),
   };

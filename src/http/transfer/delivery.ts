@@ -9,6 +9,8 @@ export interface Fault {
 /** How one body is moved. */
 export interface Delivery {
   bytesPerSecond?: number;
+  /** With a rate: the name under which transfers share it. */
+  link?: string;
   /** With a rate: the first byte is not waited for. */
   startsAtOnce?: boolean;
   delayMs?: number;

@@ -1,7 +1,7 @@
 import { invalidOption } from '../../content/options.js';
 import { type Piece, slice } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
-import type { Context, Res, SharedServices } from '../context.js';
+import type { Context, Link, Res, SharedServices } from '../context.js';
 import { BufferPool } from './buffers.js';
 import { readBody } from './read-body.js';
 import { createRelease } from './release.js';
@@ -9,7 +9,7 @@ import type { SendQueues } from './sockets.js';
 import { breakDownload, breakUpload, corrupted } from './faults.js';
 import type { Delivery } from './delivery.js';
 import { streamOf } from './http2.js';
-import { type Pace, ownPace } from './pace.js';
+import { type Pace, linkPace, ownPace } from './pace.js';
 import { type SenderResources, Sender } from './sender.js';
 import { Turns } from './turns.js';
 
@@ -100,7 +100,7 @@ export class Transfers {
     await this.enter(res, isHeldBack);
     if (isHeldBack) lifetime.onEnd(this.queues.destroyWhenGone(res.req.socket));
     const startMs = performance.now();
-    const pace = this.paceOf(res, delivery);
+    const pace = await this.paceOf(res, delivery, 'upload');
     const onChunk = (chunk: Buffer): void => {
       this.context.metrics.countReceived(chunk.length);
       take?.(chunk);
@@ -129,6 +129,7 @@ export class Transfers {
     const { bytesPerSecond, delayMs, chunked, gzip, fault } = delivery;
     await this.enter(res);
     if (delayMs) await lifetime.sleep(delayMs);
+    const pace = bytesPerSecond ? await this.paceOf(res, delivery, 'download') : undefined;
     if (lifetime.isOver) return undefined;
     if (gzip) res.setHeader('Content-Encoding', 'gzip');
     else if (!chunked && size !== undefined) res.setHeader('Content-Length', size);
@@ -138,13 +139,23 @@ export class Transfers {
       res.flushHeaders();
     }
     if (res.req.method === 'HEAD') return void res.end();
-    return new Sender(res, kind, delivery, this.paceOf(res, delivery), this.resources);
+    return new Sender(res, kind, delivery, pace, this.resources);
   }
 
-  private paceOf(res: Res, { bytesPerSecond }: Delivery): Pace | undefined {
+  private async paceOf(
+    res: Res,
+    { bytesPerSecond, link: name }: Delivery,
+    direction: Link['direction'],
+  ): Promise<Pace | undefined> {
     if (!bytesPerSecond) return undefined;
+    const { services } = this;
+    const { lifetime } = res.locals;
+    const tickMs = (): number => Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND);
     this.paced++;
-    res.locals.lifetime.onEnd(() => this.paced--);
-    return ownPace(bytesPerSecond, () => Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND));
+    lifetime.onEnd(() => this.paced--);
+    if (name === undefined) return ownPace(bytesPerSecond, tickMs);
+    const pace = await linkPace(services, { name, direction }, bytesPerSecond, tickMs);
+    lifetime.onEnd(() => void services.leaveLink({ name, direction }).catch(() => undefined));
+    return pace;
   }
 }
