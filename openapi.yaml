@@ -373,6 +373,12 @@ paths:
             schema: { type: string },
             description: 'With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate.',
           }
+        - &retryAfterAs {
+            name: retryAfterAs,
+            in: query,
+            schema: { type: string, enum: [seconds, date] },
+            description: 'With `retryAfter`: the form of Retry-After.',
+          }
       responses: &contentResponses
         '200':
           description: The content, in its kind's media type.
@@ -446,7 +452,19 @@ paths:
       tags: [sets]
       summary: A whole set as one tar stream
       parameters:
-        [*units, *rate, *delay, *jitter, *status, *retryAfter, *failRate, *failFirst, *attempt, *link]
+        [
+          *units,
+          *rate,
+          *delay,
+          *jitter,
+          *status,
+          *retryAfter,
+          *failRate,
+          *failFirst,
+          *attempt,
+          *retryAfterAs,
+          *link,
+        ]
       responses:
         '200':
           description: The archive. It has no Content-Length and no ranges.
@@ -484,6 +502,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
       responses:
         '200':
@@ -533,6 +552,7 @@ paths:
           *failRate,
           *failFirst,
           *attempt,
+          *retryAfterAs,
           *link,
         ]
       responses:
@@ -628,6 +648,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: &received
@@ -963,6 +984,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
         - *chunked
         - *encoding
@@ -1011,6 +1033,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
         - *chunked
         - *encoding
@@ -1041,6 +1064,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
         - *chunked
         - *encoding
@@ -1071,6 +1095,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
         - *chunked
       responses:
@@ -1103,6 +1128,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
         - *chunked
         - *encoding
@@ -1144,6 +1170,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
         - *chunked
         - *encoding
@@ -1183,6 +1210,7 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *retryAfterAs
         - *link
         - *chunked
         - *encoding

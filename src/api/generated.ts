@@ -1900,6 +1900,8 @@ export interface operations {
                 attempt?: string;
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
             };
             header?: never;
             path: {
@@ -2069,6 +2071,8 @@ export interface operations {
                 attempt?: string;
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
             };
             header?: never;
             path: {
@@ -2183,6 +2187,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -2238,6 +2244,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -2313,6 +2321,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -2549,6 +2559,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -2598,6 +2610,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -2647,6 +2661,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -2699,6 +2715,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -3342,6 +3360,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3387,6 +3407,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -3436,6 +3458,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3488,6 +3512,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3540,6 +3566,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3598,6 +3626,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3661,6 +3691,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3706,6 +3738,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -3753,6 +3787,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -3800,6 +3836,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3854,6 +3892,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3901,6 +3941,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3948,6 +3990,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -3993,6 +4037,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -4040,6 +4086,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -4087,6 +4135,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -4134,6 +4184,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -4181,6 +4233,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -4228,6 +4282,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
             };
@@ -4275,6 +4331,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -4327,6 +4385,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */
@@ -4379,6 +4439,8 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description With `retryAfter`: the form of Retry-After. */
+                retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
                 link?: string;
                 /** @description Send without Content-Length. */

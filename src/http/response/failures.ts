@@ -26,15 +26,22 @@ export async function faultToFire(
   return fault && res.req.method !== 'HEAD' && (await fires(transfers, options)) ? fault : undefined;
 }
 
+/** A date is so many seconds after the response's own, which a client may hold it against (RFC 9110, 10.2.3). */
+function setRetryAfter(res: Res, seconds: number, isDated: boolean): void {
+  const nowMs = Date.now();
+  if (isDated) res.setHeader('Date', new Date(nowMs).toUTCString());
+  res.setHeader('Retry-After', isDated ? new Date(nowMs + 1000 * seconds).toUTCString() : seconds);
+}
+
 export async function sendStatus(
   transfers: Transfers,
   res: Res,
   { status, delayMs }: DeliveryOptions,
 ): Promise<void> {
-  const { code, retryAfterSeconds } = status!;
+  const { code, retryAfterSeconds, isDated } = status!;
   await transfers.enter(res);
   if (delayMs) await res.locals.lifetime.sleep(delayMs);
-  if (retryAfterSeconds !== undefined) res.setHeader('Retry-After', retryAfterSeconds);
+  if (retryAfterSeconds !== undefined) setRetryAfter(res, retryAfterSeconds, isDated);
   sendProblem(res, {
     type: 'urn:ballast:problem:requested_status',
     title: STATUS_CODES[code] ?? 'Error',

@@ -11,7 +11,7 @@ const MAX_NAME_BYTES = 128;
 
 /** What a query asks for. Whether its `status` or its `fault` fires is decided for each request. */
 export interface DeliveryOptions extends Delivery {
-  status?: { code: number; retryAfterSeconds?: number };
+  status?: { code: number; retryAfterSeconds?: number; isDated: boolean };
   failRate?: number;
   failFirst?: { count: number; key: string };
   maxAgeSeconds?: number;
@@ -28,6 +28,7 @@ const ANYWHERE = [
   'faultAt',
   'status',
   'retryAfter',
+  'retryAfterAs',
   'failRate',
   'failFirst',
   'attempt',
@@ -52,6 +53,7 @@ function refuseMisplaced(query: Query, direction: Direction): void {
   if (query.fault === undefined) refuse(['faultAt'], 'it needs a fault: reset, truncate, stall or corrupt.');
   else refuse(['status'], 'give it or fault, not both.');
   if (query.status === undefined) refuse(['retryAfter'], 'it needs a status, such as status=503.');
+  if (query.retryAfter === undefined) refuse(['retryAfterAs'], 'it needs retryAfter, such as retryAfter=5s.');
   if (query.status === undefined && query.fault === undefined)
     refuse(['failRate', 'failFirst'], 'it needs a status or a fault to fire.');
   if (query.failFirst === undefined)
@@ -115,7 +117,14 @@ export function deliveryOf(query: Query, direction: Direction, size: number | un
         size,
         direction,
       ),
-    status: code === undefined ? undefined : { code, retryAfterSeconds: read('retryAfter', seconds('1d')) },
+    status:
+      code === undefined
+        ? undefined
+        : {
+            code,
+            retryAfterSeconds: read('retryAfter', seconds('1d')),
+            isDated: read('retryAfterAs', oneOf(['seconds', 'date'])) === 'date',
+          },
     failRate: read('failRate', (text) => readNumber(text, { type: 'number', minimum: 0, maximum: 1 })),
     failFirst:
       count === undefined
