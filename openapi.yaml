@@ -379,6 +379,18 @@ paths:
             schema: { type: string, enum: [seconds, date] },
             description: 'With `retryAfter`: the form of Retry-After.',
           }
+        - &redirectStatus {
+            name: redirectStatus,
+            in: query,
+            schema: { type: integer, enum: [301, 302, 303, 307, 308] },
+            description: 'With `redirects`: their status, 302 by default.',
+          }
+        - &redirects {
+            name: redirects,
+            in: query,
+            schema: { type: integer, minimum: 0, maximum: 50 },
+            description: 'Redirect so many times to the same route before the answer.',
+          }
       responses: &contentResponses
         '200':
           description: The content, in its kind's media type.
@@ -400,6 +412,7 @@ paths:
           content: { '*/*': { schema: { type: string, format: binary } } }
         '206': { $ref: '#/components/responses/Bytes' }
         '304': { description: The content matches If-None-Match. }
+        3XX: { $ref: '#/components/responses/Redirected' }
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
@@ -462,6 +475,8 @@ paths:
           *failRate,
           *failFirst,
           *attempt,
+          *redirects,
+          *redirectStatus,
           *retryAfterAs,
           *link,
         ]
@@ -475,6 +490,7 @@ paths:
         '409': { $ref: '#/components/responses/Conflict' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
 
   /v1/sets/{token}:
@@ -502,6 +518,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
       responses:
@@ -513,7 +531,8 @@ paths:
             text/csv: { schema: { type: string } }
             text/plain: { schema: { type: string } }
             application/xml: { schema: { type: string } }
-        '301': &toFolder { description: A folder's address ends in a slash. }
+        '301':
+          &toFolder { description: "A folder's address ends in a slash, or the next of the `redirects`." }
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
@@ -521,6 +540,7 @@ paths:
         '409': { $ref: '#/components/responses/Conflict' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
 
   /v1/sets/{token}/{path}:
@@ -552,6 +572,8 @@ paths:
           *failRate,
           *failFirst,
           *attempt,
+          *redirects,
+          *redirectStatus,
           *retryAfterAs,
           *link,
         ]
@@ -569,6 +591,7 @@ paths:
         '416': { $ref: '#/components/responses/RangeNotSatisfiable' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
 
   /v1/kinds:
@@ -648,6 +671,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
       requestBody: { $ref: '#/components/requestBodies/Upload' }
@@ -662,6 +687,7 @@ paths:
         '403': { $ref: '#/components/responses/Forbidden' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
     put:
       operationId: putSink
@@ -984,6 +1010,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
         - *chunked
@@ -995,6 +1023,7 @@ paths:
         '403': { $ref: '#/components/responses/Forbidden' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
 
   /__up:
@@ -1012,6 +1041,7 @@ paths:
         '403': { $ref: '#/components/responses/Forbidden' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
 
   /bytes/{n}:
@@ -1033,6 +1063,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
         - *chunked
@@ -1064,6 +1096,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
         - *chunked
@@ -1095,6 +1129,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
         - *chunked
@@ -1107,6 +1143,7 @@ paths:
         '403': { $ref: '#/components/responses/Forbidden' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
 
   /drip:
@@ -1128,6 +1165,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
         - *chunked
@@ -1170,6 +1209,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
         - *chunked
@@ -1210,6 +1251,8 @@ paths:
         - *failRate
         - *failFirst
         - *attempt
+        - *redirects
+        - *redirectStatus
         - *retryAfterAs
         - *link
         - *chunked
@@ -1224,6 +1267,7 @@ paths:
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
         4XX: { $ref: '#/components/responses/Refused' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         default: { $ref: '#/components/responses/Problem' }
 
   # The same routes, at the other paths that LibreSpeed's clients use.
@@ -1438,6 +1482,10 @@ components:
     Bytes:
       description: The bytes.
       content: { '*/*': { schema: { type: string, format: binary } } }
+    Redirected:
+      description: The next of the `redirects` that were asked for.
+      headers: { Location: { schema: { type: string } } }
+      content: { text/plain: { schema: { type: string } } }
     BadRequest:
       description: 'The request is wrong, and `detail` says how to put it right. Codes: `invalid_request`, `invalid_size`, `invalid_option`, `invalid_path`, `invalid_token`, `unknown_kind`, `unknown_option`, `unknown_volume`, `size_out_of_range`, `too_many_files`.'
       content: &problem { application/problem+json: { schema: { $ref: '#/components/schemas/Problem' } } }

@@ -1649,6 +1649,16 @@ export interface components {
                 "*/*": string;
             };
         };
+        /** @description The next of the `redirects` that were asked for. */
+        Redirected: {
+            headers: {
+                Location?: string;
+                [name: string]: unknown;
+            };
+            content: {
+                "text/plain": string;
+            };
+        };
         /** @description The request is wrong, and `detail` says how to put it right. Codes: `invalid_request`, `invalid_size`, `invalid_option`, `invalid_path`, `invalid_token`, `unknown_kind`, `unknown_option`, `unknown_volume`, `size_out_of_range`, `too_many_files`. */
         BadRequest: {
             headers: {
@@ -1902,6 +1912,10 @@ export interface operations {
                 link?: string;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
             };
             header?: never;
             path: {
@@ -1948,6 +1962,7 @@ export interface operations {
             412: components["responses"]["PreconditionFailed"];
             416: components["responses"]["RangeNotSatisfiable"];
             503: components["responses"]["Unavailable"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2073,6 +2088,10 @@ export interface operations {
                 link?: string;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
             };
             header?: never;
             path: {
@@ -2119,6 +2138,7 @@ export interface operations {
             412: components["responses"]["PreconditionFailed"];
             416: components["responses"]["RangeNotSatisfiable"];
             503: components["responses"]["Unavailable"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2187,6 +2207,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -2216,6 +2240,7 @@ export interface operations {
             409: components["responses"]["Conflict"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2244,6 +2269,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -2271,7 +2300,7 @@ export interface operations {
                     "application/xml": string;
                 };
             };
-            /** @description A folder's address ends in a slash. */
+            /** @description A folder's address ends in a slash, or the next of the `redirects`. */
             301: {
                 headers: {
                     [name: string]: unknown;
@@ -2285,6 +2314,7 @@ export interface operations {
             409: components["responses"]["Conflict"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2321,6 +2351,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -2339,7 +2373,7 @@ export interface operations {
         responses: {
             200: components["responses"]["Bytes"];
             206: components["responses"]["Bytes"];
-            /** @description A folder's address ends in a slash. */
+            /** @description A folder's address ends in a slash, or the next of the `redirects`. */
             301: {
                 headers: {
                     [name: string]: unknown;
@@ -2362,6 +2396,7 @@ export interface operations {
             416: components["responses"]["RangeNotSatisfiable"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2559,6 +2594,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -2584,6 +2623,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2610,6 +2650,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -2635,6 +2679,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2661,6 +2706,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -2689,6 +2738,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -2715,6 +2765,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -2743,6 +2797,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3360,6 +3415,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3381,6 +3440,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3407,6 +3467,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3430,6 +3494,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3458,6 +3523,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3482,6 +3551,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3512,6 +3582,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3536,6 +3610,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3566,6 +3641,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3596,6 +3675,7 @@ export interface operations {
             };
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3626,6 +3706,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3691,6 +3775,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3712,6 +3800,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3738,6 +3827,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3761,6 +3854,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3787,6 +3881,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3810,6 +3908,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3836,6 +3935,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3864,6 +3967,7 @@ export interface operations {
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3892,6 +3996,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3913,6 +4021,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3941,6 +4050,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -3962,6 +4075,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -3990,6 +4104,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4011,6 +4129,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4037,6 +4156,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4060,6 +4183,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4086,6 +4210,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4109,6 +4237,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4135,6 +4264,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4158,6 +4291,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4184,6 +4318,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4207,6 +4345,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4233,6 +4372,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4256,6 +4399,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4282,6 +4426,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4305,6 +4453,7 @@ export interface operations {
             403: components["responses"]["Forbidden"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4331,6 +4480,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4359,6 +4512,7 @@ export interface operations {
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4385,6 +4539,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4413,6 +4571,7 @@ export interface operations {
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };
@@ -4439,6 +4598,10 @@ export interface operations {
                 failFirst?: number;
                 /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
                 attempt?: string;
+                /** @description Redirect so many times to the same route before the answer. */
+                redirects?: number;
+                /** @description With `redirects`: their status, 302 by default. */
+                redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
                 /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
@@ -4467,6 +4630,7 @@ export interface operations {
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
             "4XX": components["responses"]["Refused"];
+            "3XX": components["responses"]["Redirected"];
             default: components["responses"]["Problem"];
         };
     };

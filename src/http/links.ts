@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.js';
-import type { Handler, Req } from './context.js';
+import type { Handler, Query, Req } from './context.js';
 
 /** The server's address as the caller knows it, with the base path. It has no host if the request names none. */
 export function baseUrlOf({ headers, protocol }: Req, { basePath }: Config): string {
@@ -8,6 +8,12 @@ export function baseUrlOf({ headers, protocol }: Req, { basePath }: Config): str
   const host = first('x-forwarded-host') ?? headers.host;
   const url = `${first('x-forwarded-proto') === 'https' ? 'https' : protocol}://${host}`;
   return (host && URL.canParse(url) ? new URL(url).origin : '') + basePath;
+}
+
+export function queryText(query: Query): string {
+  return Object.entries(query)
+    .map(([name, value]) => `${encodeURIComponent(name)}=${encodeURIComponent(value!)}`)
+    .join('&');
 }
 
 /** Takes the base path off a request that has it, so that a proxy may keep it or strip it. */

@@ -1,13 +1,14 @@
-// The failures that a request asks for: a status in place of its answer, or a fault in its body.
+// What a request asks to have happen instead of a plain answer: a redirect, a status, or a fault in its body.
 import { STATUS_CODES } from 'node:http';
 import type { Res } from '../context.js';
 import type { Fault } from '../transfer/delivery.js';
 import type { Transfers } from '../transfer/transfers.js';
 import type { DeliveryOptions } from './options.js';
 import { sendProblem } from './problem.js';
+import { sendRedirect } from './redirects.js';
 
 /** Whether the failure fires in this request. With `failFirst`, asking counts as an attempt. */
-export async function fires(
+async function fires(
   { services }: Transfers,
   { failRate = 1, failFirst }: DeliveryOptions,
 ): Promise<boolean> {
@@ -33,7 +34,7 @@ function setRetryAfter(res: Res, seconds: number, isDated: boolean): void {
   res.setHeader('Retry-After', isDated ? new Date(nowMs + 1000 * seconds).toUTCString() : seconds);
 }
 
-export async function sendStatus(
+async function sendStatus(
   transfers: Transfers,
   res: Res,
   { status, delayMs }: DeliveryOptions,
@@ -49,4 +50,12 @@ export async function sendStatus(
     code: 'requested_status',
     detail: `The request asked for this answer, with status=${code}.`,
   });
+}
+
+/** Sends the redirect or the status that is due in place of the answer, and gives whether there was one. */
+export async function sendDetour(transfers: Transfers, res: Res, options: DeliveryOptions): Promise<boolean> {
+  if (options.redirect) sendRedirect(res, options.redirect);
+  else if (options.status && (await fires(transfers, options))) await sendStatus(transfers, res, options);
+  else return false;
+  return true;
 }

@@ -5,6 +5,7 @@ import { parseDuration } from '../../units/duration.js';
 import { type Units, parseRate, parseSize } from '../../units/size.js';
 import type { Query } from '../context.js';
 import { type Delivery, FAULTS, type Fault } from '../transfer/delivery.js';
+import { type Redirect, redirectOf } from './redirects.js';
 
 const MAX_DELAY = '1h';
 const MAX_NAME_BYTES = 128;
@@ -12,6 +13,7 @@ const MAX_NAME_BYTES = 128;
 /** What a query asks for. Whether its `status` or its `fault` fires is decided for each request. */
 export interface DeliveryOptions extends Delivery {
   status?: { code: number; retryAfterSeconds?: number; isDated: boolean };
+  redirect?: Redirect;
   failRate?: number;
   failFirst?: { count: number; key: string };
   maxAgeSeconds?: number;
@@ -35,7 +37,13 @@ const ANYWHERE = [
 ];
 const DOWNLOAD_ONLY = ['chunked', 'encoding'];
 const CONTENT_ONLY = ['maxAge', 'filename'];
-export const DELIVERY_OPTIONS = new Set([...ANYWHERE, ...DOWNLOAD_ONLY, ...CONTENT_ONLY]);
+export const DELIVERY_OPTIONS = new Set([
+  ...ANYWHERE,
+  'redirects',
+  'redirectStatus',
+  ...DOWNLOAD_ONLY,
+  ...CONTENT_ONLY,
+]);
 
 /** `download` is one of the other tools' routes. */
 export type Direction = 'content' | 'download' | 'upload';
@@ -125,6 +133,7 @@ export function deliveryOf(query: Query, direction: Direction, size: number | un
             retryAfterSeconds: read('retryAfter', seconds('1d')),
             isDated: read('retryAfterAs', oneOf(['seconds', 'date'])) === 'date',
           },
+    redirect: redirectOf(query),
     failRate: read('failRate', (text) => readNumber(text, { type: 'number', minimum: 0, maximum: 1 })),
     failFirst:
       count === undefined

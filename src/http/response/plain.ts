@@ -4,7 +4,7 @@ import { quote } from '../../errors.js';
 import type { Res } from '../context.js';
 import { setWarning } from './warning.js';
 import { setCacheControl } from './cache-control.js';
-import { faultToFire, fires, sendStatus } from './failures.js';
+import { faultToFire, sendDetour } from './failures.js';
 import { DELIVERY_OPTIONS, deliveryOf } from './options.js';
 import type { Delivery } from '../transfer/delivery.js';
 import type { Transfers } from '../transfer/transfers.js';
@@ -37,7 +37,7 @@ export async function sendPlain(
   own: Delivery = {},
 ): Promise<void> {
   const asked = deliveryOf(res.locals.query, 'download', body.size);
-  if (asked.status && (await fires(transfers, asked))) return sendStatus(transfers, res, asked);
+  if (await sendDetour(transfers, res, asked)) return;
   const fault = await faultToFire(transfers, res, asked, asked.fault);
   warnOfUnknown(res, known);
   res.setHeader('Content-Type', body.mediaType);
@@ -62,7 +62,7 @@ export async function discardUpload(
   const isOfUnknownLength =
     encoding !== undefined || (res.req.httpVersionMajor === 2 && length === undefined);
   const asked = deliveryOf(res.locals.query, 'upload', isOfUnknownLength ? undefined : Number(length ?? 0));
-  if (asked.status && (await fires(transfers, asked))) return void (await sendStatus(transfers, res, asked));
+  if (await sendDetour(transfers, res, asked)) return undefined;
   const fault = await faultToFire(transfers, res, asked, asked.fault);
   warnOfUnknown(res, known);
   setCacheControl(res, { isOneOff: true });

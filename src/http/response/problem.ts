@@ -24,18 +24,22 @@ function isUploading(res: Res): boolean {
   return httpVersionMajor === 1 && hasBody && !complete && !awaitsContinue(res);
 }
 
+/** Sends a short answer, also to a request whose body has not been read. */
+export function endEarly(res: Res, text: string, mediaType: string): void {
+  res.type(`${mediaType}; charset=utf-8`);
+  if (!isUploading(res)) return void res.send(text);
+
+  // Many clients read no answer until they have sent all of their body. Closing first would give them a broken pipe.
+  res.setHeader('Content-Length', Buffer.byteLength(text)).write(text);
+  const timer = setTimeout(() => res.req.socket.destroySoon(), DRAIN_MS);
+  res.locals.lifetime.onEnd(() => clearTimeout(timer));
+  res.req.once('end', () => res.end()).resume();
+}
+
 /** Answers with an RFC 9457 problem. */
 export function sendProblem(res: Res, problem: { status: number } & Record<string, unknown>): void {
   if (res.locals.lifetime.isOver) return;
   for (const name of CONTENT_HEADERS) res.removeHeader(name);
   setCacheControl(res.status(problem.status), { isOneOff: true });
-  res.type('application/problem+json; charset=utf-8');
-  if (!isUploading(res)) return void res.json(problem);
-
-  // Many clients read no answer until they have sent all of their body. Closing first would give them a broken pipe.
-  const text = JSON.stringify(problem);
-  res.setHeader('Content-Length', Buffer.byteLength(text)).write(text);
-  const timer = setTimeout(() => res.req.socket.destroySoon(), DRAIN_MS);
-  res.locals.lifetime.onEnd(() => clearTimeout(timer));
-  res.req.once('end', () => res.end()).resume();
+  endEarly(res, JSON.stringify(problem), 'application/problem+json');
 }

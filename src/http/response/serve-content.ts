@@ -7,7 +7,7 @@ import type { Res } from '../context.js';
 import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from './ranges.js';
 import { setWarning } from './warning.js';
 import { setCacheControl } from './cache-control.js';
-import { faultToFire, fires, sendStatus } from './failures.js';
+import { faultToFire, sendDetour } from './failures.js';
 import { deliveryOf } from './options.js';
 import { isNotModified, isRangeCurrent } from './preconditions.js';
 import type { Delivery, Fault } from '../transfer/delivery.js';
@@ -81,7 +81,7 @@ export async function serveContent(
   const { method, headers } = res.req;
   const options = deliveryOf(query, 'content', content.size);
   const disposition = query.filename === undefined ? undefined : dispositionOf(query.filename);
-  if (options.status && (await fires(transfers, options))) return sendStatus(transfers, res, options);
+  if (await sendDetour(transfers, res, options)) return;
 
   const hasMaxAge = options.maxAgeSeconds !== undefined;
   const isKept = hasMaxAge && !options.isShaped && !serving.isFresh;

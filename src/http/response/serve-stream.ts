@@ -4,7 +4,7 @@ import { type Piece, concat, literal } from '../../content/piece.js';
 import { KB } from '../../units/size.js';
 import type { Res } from '../context.js';
 import { setCacheControl } from './cache-control.js';
-import { fires, sendStatus } from './failures.js';
+import { sendDetour } from './failures.js';
 import { deliveryOf } from './options.js';
 import type { Transfers } from '../transfer/transfers.js';
 
@@ -55,7 +55,7 @@ export async function serveStream(
   if (misplaced)
     throw invalidOption(`${misplaced}: only a set's files take it, and not its lists or its tar.`);
   const options = deliveryOf(query, 'download', undefined);
-  if (options.status && (await fires(transfers, options))) return sendStatus(transfers, res, options);
+  if (await sendDetour(transfers, res, options)) return;
   res.setHeader('Content-Type', stream.mediaType);
   res.setHeader('Accept-Ranges', 'none');
   setCacheControl(res, { isOneOff: options.isShaped, isPrivate, isData: true });

@@ -1,16 +1,11 @@
 import { FRESH_SEED, withFreshSeed } from '../../content/engine.js';
 import { misnamedWarning } from '../../content/registry.js';
-import type { Context, Handler, Query } from '../context.js';
+import type { Context, Handler } from '../context.js';
+import { queryText } from '../links.js';
 import type { ResponseCache } from '../response/response-cache.js';
 import { serveContent } from '../response/serve-content.js';
 import type { Transfers } from '../transfer/transfers.js';
 import { parametersOf } from './parameters.js';
-
-function queryText(query: Query): string {
-  return Object.entries(query)
-    .map(([name, value]) => `${name}=${encodeURIComponent(value!)}`)
-    .join('&');
-}
 
 export function getContent({ engine, config }: Context, transfers: Transfers, cache: ResponseCache): Handler {
   const { isPrivate, basePath } = config;

@@ -1,0 +1,37 @@
+import { invalidOption, readNumber } from '../../content/options.js';
+import { within } from '../../errors.js';
+import type { Query, Res } from '../context.js';
+import { queryText } from '../links.js';
+import { setCacheControl } from './cache-control.js';
+import { endEarly } from './problem.js';
+
+const MAX_REDIRECTS = 50;
+const STATUSES = ['301', '302', '303', '307', '308'];
+
+export interface Redirect {
+  status: number;
+  /** How many are left after this one. */
+  further: number;
+}
+
+/** The redirect that a query asks for next, if any. */
+export function redirectOf({ redirects, redirectStatus }: Query): Redirect | undefined {
+  if (redirects === undefined && redirectStatus !== undefined)
+    throw invalidOption('redirectStatus: it needs redirects, such as redirects=3.');
+  if (redirects === undefined) return undefined;
+  if (!STATUSES.includes(redirectStatus ?? '302'))
+    throw invalidOption(`redirectStatus: it must be one of ${STATUSES.join(', ')}.`);
+  const count = within('redirects', () =>
+    readNumber(redirects, { type: 'integer', minimum: 0, maximum: MAX_REDIRECTS }),
+  );
+  return count === 0 ? undefined : { status: Number(redirectStatus ?? 302), further: count - 1 };
+}
+
+/** The address is relative, so it stays on this route and this server whatever the request or a proxy says. */
+export function sendRedirect(res: Res, { status, further }: Redirect): void {
+  const { path } = res.req;
+  const query = queryText({ ...res.locals.query, redirects: String(further) });
+  setCacheControl(res.status(status), { isOneOff: true });
+  res.location(`./${path.slice(path.lastIndexOf('/') + 1).replaceAll('\\', '%5C')}?${query}`);
+  endEarly(res, `Redirects left after this one: ${further}.\n`, 'text/plain');
+}
