@@ -660,7 +660,14 @@ paths:
       tags: [rigs]
       summary: Discard a body of any length and type, and say how fast it came
       x-eov-allow-unknown-query-parameters: true
-      parameters: &uploadDelivery
+      parameters: &sinkParameters
+        - {
+            name: maxBytes,
+            in: query,
+            schema: { type: string },
+            description: 'Refuse a body that is larger than this size, with 413.',
+          }
+        - *units
         - *rate
         - *delay
         - *jitter
@@ -685,6 +692,7 @@ paths:
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
+        '413': { $ref: '#/components/responses/TooLarge' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
         3XX: { $ref: '#/components/responses/Redirected' }
@@ -694,7 +702,7 @@ paths:
       tags: [rigs]
       summary: Discard a body of any length and type, and say how fast it came
       x-eov-allow-unknown-query-parameters: true
-      parameters: *uploadDelivery
+      parameters: *sinkParameters
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: *received
 
@@ -713,7 +721,7 @@ paths:
       tags: [rigs]
       summary: Discard a body of any length and type, and say how fast it came
       x-eov-allow-unknown-query-parameters: true
-      parameters: *uploadDelivery
+      parameters: *sinkParameters
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: *received
     put:
@@ -721,7 +729,7 @@ paths:
       tags: [rigs]
       summary: Discard a body of any length and type, and say how fast it came
       x-eov-allow-unknown-query-parameters: true
-      parameters: *uploadDelivery
+      parameters: *sinkParameters
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: *received
 
@@ -730,7 +738,7 @@ paths:
     post:
       operationId: postVerify
       tags: [rigs]
-      summary: Compare a body with some content
+      summary: Compare a body, or the one file of a form, with some content
       x-eov-allow-unknown-query-parameters: true
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: &verified
@@ -746,12 +754,13 @@ paths:
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
+        3XX: { $ref: '#/components/responses/Redirected' }
         4XX: { $ref: '#/components/responses/Refused' }
         '503': { $ref: '#/components/responses/Unavailable' }
     put:
       operationId: putVerify
       tags: [rigs]
-      summary: Compare a body with some content
+      summary: Compare a body, or the one file of a form, with some content
       x-eov-allow-unknown-query-parameters: true
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: *verified
@@ -1032,7 +1041,21 @@ paths:
       tags: [compatibility]
       summary: Cloudflare's upload
       x-eov-allow-unknown-query-parameters: true
-      parameters: *uploadDelivery
+      parameters: &uploadDelivery
+        - *rate
+        - *delay
+        - *jitter
+        - *fault
+        - *faultAt
+        - *status
+        - *retryAfter
+        - *failRate
+        - *failFirst
+        - *attempt
+        - *redirects
+        - *redirectStatus
+        - *retryAfterAs
+        - *link
       requestBody: { $ref: '#/components/requestBodies/Upload' }
       responses: &drained
         '200': { description: 'An empty body, sent after the last byte of the request.' }
@@ -1505,7 +1528,7 @@ components:
       description: 'If-Match or If-Unmodified-Since does not hold. Code: `precondition_failed`.'
       content: *problem
     TooLarge:
-      description: 'The body is over 256KB. Code: `body_too_large`.'
+      description: 'A job is over 256KB, or an upload is over its `maxBytes`. Code: `body_too_large`.'
       content: *problem
     RangeNotSatisfiable:
       description: 'The range lies outside the content. Code: `range_not_satisfiable`.'
@@ -1630,6 +1653,19 @@ components:
         bytes: { type: integer, format: int64 }
         seconds: { type: number }
         bytesPerSecond: { type: number }
+        files:
+          type: array
+          description: For a multipart/form-data body, the first 100 of its files.
+          items: { $ref: '#/components/schemas/FormFile' }
+
+    FormFile:
+      type: object
+      required: [field, name, type, bytes]
+      properties:
+        field: { type: string }
+        name: { type: string }
+        type: { type: string }
+        bytes: { type: integer, format: int64 }
 
     Verified:
       type: object

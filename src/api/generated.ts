@@ -490,9 +490,9 @@ export interface paths {
             cookie?: never;
         };
         get?: never;
-        /** Compare a body with some content */
+        /** Compare a body, or the one file of a form, with some content */
         put: operations["putVerify"];
-        /** Compare a body with some content */
+        /** Compare a body, or the one file of a form, with some content */
         post: operations["postVerify"];
         delete?: never;
         options?: never;
@@ -1189,6 +1189,15 @@ export interface components {
             bytes: number;
             seconds: number;
             bytesPerSecond: number;
+            /** @description For a multipart/form-data body, the first 100 of its files. */
+            files?: components["schemas"]["FormFile"][];
+        };
+        FormFile: {
+            field: string;
+            name: string;
+            type: string;
+            /** Format: int64 */
+            bytes: number;
         };
         Verified: {
             /** Format: int64 */
@@ -1713,7 +1722,7 @@ export interface components {
                 "application/problem+json": components["schemas"]["Problem"];
             };
         };
-        /** @description The body is over 256KB. Code: `body_too_large`. */
+        /** @description A job is over 256KB, or an upload is over its `maxBytes`. Code: `body_too_large`. */
         TooLarge: {
             headers: {
                 [name: string]: unknown;
@@ -2574,6 +2583,10 @@ export interface operations {
     putSink: {
         parameters: {
             query?: {
+                /** @description Refuse a body that is larger than this size, with 413. */
+                maxBytes?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
                 /** @description Move the body at this rate. */
                 rate?: string;
                 /** @description Wait this long before the headers of the answer, up to 1h. */
@@ -2621,6 +2634,7 @@ export interface operations {
             400: components["responses"]["BadRequest"];
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
+            413: components["responses"]["TooLarge"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
             "3XX": components["responses"]["Redirected"];
@@ -2630,6 +2644,10 @@ export interface operations {
     postSink: {
         parameters: {
             query?: {
+                /** @description Refuse a body that is larger than this size, with 413. */
+                maxBytes?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
                 /** @description Move the body at this rate. */
                 rate?: string;
                 /** @description Wait this long before the headers of the answer, up to 1h. */
@@ -2677,6 +2695,7 @@ export interface operations {
             400: components["responses"]["BadRequest"];
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
+            413: components["responses"]["TooLarge"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
             "3XX": components["responses"]["Redirected"];
@@ -2686,6 +2705,10 @@ export interface operations {
     putNamedSink: {
         parameters: {
             query?: {
+                /** @description Refuse a body that is larger than this size, with 413. */
+                maxBytes?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
                 /** @description Move the body at this rate. */
                 rate?: string;
                 /** @description Wait this long before the headers of the answer, up to 1h. */
@@ -2736,6 +2759,7 @@ export interface operations {
             400: components["responses"]["BadRequest"];
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
+            413: components["responses"]["TooLarge"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
             "3XX": components["responses"]["Redirected"];
@@ -2745,6 +2769,10 @@ export interface operations {
     postNamedSink: {
         parameters: {
             query?: {
+                /** @description Refuse a body that is larger than this size, with 413. */
+                maxBytes?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
                 /** @description Move the body at this rate. */
                 rate?: string;
                 /** @description Wait this long before the headers of the answer, up to 1h. */
@@ -2795,6 +2823,7 @@ export interface operations {
             400: components["responses"]["BadRequest"];
             401: components["responses"]["Unauthorized"];
             403: components["responses"]["Forbidden"];
+            413: components["responses"]["TooLarge"];
             503: components["responses"]["Unavailable"];
             "4XX": components["responses"]["Refused"];
             "3XX": components["responses"]["Redirected"];
@@ -2928,6 +2957,7 @@ export interface operations {
                 };
             };
             503: components["responses"]["Unavailable"];
+            "3XX": components["responses"]["Redirected"];
             "4XX": components["responses"]["Refused"];
         };
     };
@@ -3058,6 +3088,7 @@ export interface operations {
                 };
             };
             503: components["responses"]["Unavailable"];
+            "3XX": components["responses"]["Redirected"];
             "4XX": components["responses"]["Refused"];
         };
     };

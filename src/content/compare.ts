@@ -73,6 +73,10 @@ export class RevisionComparison<Candidate extends Piece> {
     this.candidates = contents.map((content) => ({ content, comparison: new Comparison(content, window) }));
   }
 
+  get isRightSoFar(): boolean {
+    return this.candidates.some(({ comparison }) => comparison.isRightSoFar);
+  }
+
   add(chunk: Buffer): void {
     for (const { comparison } of this.candidates) comparison.add(chunk);
     if (this.candidates.length === 1) return;

@@ -24,7 +24,8 @@ import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
 import { pageRoutes, staticFiles } from './routes/pages.js';
 import { SET_PATH, createSet, getSet } from './routes/sets.js';
-import { sink, verify } from './routes/uploads.js';
+import { sink } from './routes/sink.js';
+import { verify } from './routes/verify.js';
 import type { ResponseCache } from './response/response-cache.js';
 import { Transfers } from './transfer/transfers.js';
 

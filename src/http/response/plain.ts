@@ -52,11 +52,12 @@ export async function sendPlain(
   });
 }
 
-/** Reads an upload and throws it away. It gives nothing if the request has been dealt with otherwise. */
+/** Reads an upload, and shows each chunk to `take`. It gives nothing if the request has been dealt with otherwise. */
 export async function discardUpload(
   transfers: Transfers,
   res: Res,
   known: string[],
+  take?: Parameters<Transfers['receive']>[2],
 ): ReturnType<Transfers['receive']> {
   const { 'content-length': length, 'transfer-encoding': encoding } = res.req.headers;
   const isOfUnknownLength =
@@ -66,5 +67,5 @@ export async function discardUpload(
   const fault = await faultToFire(transfers, res, asked, asked.fault);
   warnOfUnknown(res, known);
   setCacheControl(res, { isOneOff: true });
-  return transfers.receive(res, { ...asked, fault });
+  return transfers.receive(res, { ...asked, fault }, take);
 }

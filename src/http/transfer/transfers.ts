@@ -85,13 +85,13 @@ export class Transfers {
   }
 
   /**
-   * Reads a request's body to its end. `take` may not keep a chunk. It gives the length and the time that reading took,
+   * Reads a request's body to its end. `take` may keep a chunk only if it gives 'kept'. It gives the length and the time that reading took,
    * once the answer is due, or nothing if the client left or a fault broke the upload.
    */
   async receive(
     res: Res,
     delivery: Delivery = {},
-    take?: (chunk: Buffer) => void,
+    take?: (chunk: Buffer) => 'kept' | void,
   ): Promise<{ bytes: number; ms: number } | undefined> {
     const { delayMs, fault } = delivery;
     const { lifetime } = res.locals;
@@ -103,8 +103,7 @@ export class Transfers {
     const pace = await this.paceOf(res, delivery, 'upload');
     const onChunk = (chunk: Buffer): void => {
       this.context.metrics.countReceived(chunk.length);
-      take?.(chunk);
-      this.release(chunk);
+      if (take?.(chunk) !== 'kept') this.release(chunk);
     };
     const bytes = await readBody(res, onChunk, { turns: this.turns, pace, stopAt: fault?.at });
     if (bytes === undefined) return undefined;
