@@ -1209,6 +1209,104 @@ paths:
             '*/*': { schema: { type: string, format: binary } }
         default: *dripped
 
+  /status/{codes}:
+    parameters:
+      - {
+          name: codes,
+          in: path,
+          required: true,
+          schema: { type: string },
+          description: 'A status from 200 to 599, or a list to draw from, with weights: `200:9,503:1`.',
+        }
+    get:
+      operationId: httpbinGetStatus
+      tags: [compatibility]
+      summary: httpbin's empty answer with a given status
+      x-eov-allow-unknown-query-parameters: true
+      responses: &asStatus
+        '200':
+          { description: 'The status that was asked for, with no body. A redirect leads to /status/200.' }
+        4XX: &askedOrRefused { description: 'The status that was asked for, with no body, or a problem.' }
+        default: *askedOrRefused
+    post:
+      operationId: httpbinPostStatus
+      tags: [compatibility]
+      summary: httpbin's empty answer with a given status
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *asStatus
+    put:
+      operationId: httpbinPutStatus
+      tags: [compatibility]
+      summary: httpbin's empty answer with a given status
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *asStatus
+    patch:
+      operationId: httpbinPatchStatus
+      tags: [compatibility]
+      summary: httpbin's empty answer with a given status
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *asStatus
+    delete:
+      operationId: httpbinDeleteStatus
+      tags: [compatibility]
+      summary: httpbin's empty answer with a given status
+      x-eov-allow-unknown-query-parameters: true
+      responses: *asStatus
+
+  /delay/{seconds}:
+    parameters:
+      - {
+          name: seconds,
+          in: path,
+          required: true,
+          schema: { type: string },
+          description: 'Seconds, or a duration such as 500ms, up to 1h.',
+        }
+    get:
+      operationId: httpbinGetDelay
+      tags: [compatibility]
+      summary: httpbin's late answer
+      x-eov-allow-unknown-query-parameters: true
+      responses: &asDelay
+        '200':
+          description: Sent that long after the request's last byte.
+          content: { application/json: { schema: { $ref: '#/components/schemas/Delayed' } } }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+    post:
+      operationId: httpbinPostDelay
+      tags: [compatibility]
+      summary: httpbin's late answer
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *asDelay
+    put:
+      operationId: httpbinPutDelay
+      tags: [compatibility]
+      summary: httpbin's late answer
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *asDelay
+    patch:
+      operationId: httpbinPatchDelay
+      tags: [compatibility]
+      summary: httpbin's late answer
+      x-eov-allow-unknown-query-parameters: true
+      requestBody: { $ref: '#/components/requestBodies/Upload' }
+      responses: *asDelay
+    delete:
+      operationId: httpbinDeleteDelay
+      tags: [compatibility]
+      summary: httpbin's late answer
+      x-eov-allow-unknown-query-parameters: true
+      responses: *asDelay
+
   /garbage:
     get:
       operationId: libreSpeedGarbage
@@ -1672,6 +1770,12 @@ components:
       required: [bytes]
       properties:
         bytes: { type: integer, format: int64 }
+
+    Delayed:
+      type: object
+      required: [seconds]
+      properties:
+        seconds: { type: number }
 
     ClientAddress:
       type: object

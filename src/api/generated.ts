@@ -733,6 +733,54 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/status/{codes}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A status from 200 to 599, or a list to draw from, with weights: `200:9,503:1`. */
+                codes: string;
+            };
+            cookie?: never;
+        };
+        /** httpbin's empty answer with a given status */
+        get: operations["httpbinGetStatus"];
+        /** httpbin's empty answer with a given status */
+        put: operations["httpbinPutStatus"];
+        /** httpbin's empty answer with a given status */
+        post: operations["httpbinPostStatus"];
+        /** httpbin's empty answer with a given status */
+        delete: operations["httpbinDeleteStatus"];
+        options?: never;
+        head?: never;
+        /** httpbin's empty answer with a given status */
+        patch: operations["httpbinPatchStatus"];
+        trace?: never;
+    };
+    "/delay/{seconds}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Seconds, or a duration such as 500ms, up to 1h. */
+                seconds: string;
+            };
+            cookie?: never;
+        };
+        /** httpbin's late answer */
+        get: operations["httpbinGetDelay"];
+        /** httpbin's late answer */
+        put: operations["httpbinPutDelay"];
+        /** httpbin's late answer */
+        post: operations["httpbinPostDelay"];
+        /** httpbin's late answer */
+        delete: operations["httpbinDeleteDelay"];
+        options?: never;
+        head?: never;
+        /** httpbin's late answer */
+        patch: operations["httpbinPatchDelay"];
+        trace?: never;
+    };
     "/garbage": {
         parameters: {
             query?: never;
@@ -1202,6 +1250,9 @@ export interface components {
         Verified: {
             /** Format: int64 */
             bytes: number;
+        };
+        Delayed: {
+            seconds: number;
         };
         ClientAddress: {
             processedString: string;
@@ -3779,6 +3830,321 @@ export interface operations {
                     "*/*": string;
                 };
             };
+        };
+    };
+    httpbinGetStatus: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A status from 200 to 599, or a list to draw from, with weights: `200:9,503:1`. */
+                codes: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The status that was asked for, with no body. A redirect leads to /status/200. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+        };
+    };
+    httpbinPutStatus: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A status from 200 to 599, or a list to draw from, with weights: `200:9,503:1`. */
+                codes: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description The status that was asked for, with no body. A redirect leads to /status/200. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+        };
+    };
+    httpbinPostStatus: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A status from 200 to 599, or a list to draw from, with weights: `200:9,503:1`. */
+                codes: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description The status that was asked for, with no body. A redirect leads to /status/200. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+        };
+    };
+    httpbinDeleteStatus: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A status from 200 to 599, or a list to draw from, with weights: `200:9,503:1`. */
+                codes: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description The status that was asked for, with no body. A redirect leads to /status/200. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+        };
+    };
+    httpbinPatchStatus: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description A status from 200 to 599, or a list to draw from, with weights: `200:9,503:1`. */
+                codes: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description The status that was asked for, with no body. A redirect leads to /status/200. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description The status that was asked for, with no body, or a problem. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+        };
+    };
+    httpbinGetDelay: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Seconds, or a duration such as 500ms, up to 1h. */
+                seconds: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Sent that long after the request's last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Delayed"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    httpbinPutDelay: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Seconds, or a duration such as 500ms, up to 1h. */
+                seconds: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description Sent that long after the request's last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Delayed"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    httpbinPostDelay: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Seconds, or a duration such as 500ms, up to 1h. */
+                seconds: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description Sent that long after the request's last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Delayed"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    httpbinDeleteDelay: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Seconds, or a duration such as 500ms, up to 1h. */
+                seconds: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Sent that long after the request's last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Delayed"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    httpbinPatchDelay: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /** @description Seconds, or a duration such as 500ms, up to 1h. */
+                seconds: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: components["requestBodies"]["Upload"];
+        responses: {
+            /** @description Sent that long after the request's last byte. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Delayed"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
         };
     };
     libreSpeedGarbage: {

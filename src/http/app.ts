@@ -4,6 +4,7 @@ import type { Schemas } from '../api/schemas.js';
 import { Sets } from '../sets/sets.js';
 import { addCloudflare } from './compat/cloudflare.js';
 import { addHttpbin } from './compat/httpbin.js';
+import { addHttpbinStatus } from './compat/httpbin-status.js';
 import { addLibreSpeed } from './compat/librespeed.js';
 import { getResponsivenessConfiguration } from './compat/responsiveness.js';
 import type { Context, Handler } from './context.js';
@@ -98,6 +99,7 @@ export function createApp(context: Context, queues: SendQueues, cache: ResponseC
   app.get('/v1/volumes', async (_req, res) => void res.json({ volumes: await services.volumes() }));
   app.use('/v1/jobs', jobRoutes(context, transfers));
   for (const add of [addHttpbin, addCloudflare, addLibreSpeed]) add(app, engine, transfers);
+  addHttpbinStatus(app, transfers);
   app.get('/.well-known/nq', getResponsivenessConfiguration(context));
   app.use(operationRoutes(context), pageRoutes(context));
 

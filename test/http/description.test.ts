@@ -94,6 +94,8 @@ const IN_PATH = {
   name: NAMES,
   n: fc.constantFrom('0', '1', '999'),
   id: fc.constant(job.id),
+  codes: fc.constantFrom('200', '302', '401', '200:9,503'),
+  seconds: fc.constantFrom('0', '1ms'),
 };
 const operations = Object.entries(description.paths).flatMap(([path, { parameters = [], ...methods }]) =>
   Object.entries(methods).map(([method, operation]) => [

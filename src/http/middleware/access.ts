@@ -50,7 +50,7 @@ function allowOtherOrigins(req: Req, res: Res): boolean {
   res.setHeader('Access-Control-Expose-Headers', EXPOSED);
   res.setHeader('Timing-Allow-Origin', '*');
   if (req.method !== 'OPTIONS') return false;
-  res.setHeader('Access-Control-Allow-Methods', 'GET, HEAD, POST, PUT');
+  res.setHeader('Access-Control-Allow-Methods', 'GET, HEAD, POST, PUT, PATCH, DELETE');
   res.setHeader('Access-Control-Allow-Headers', req.headers['access-control-request-headers'] ?? '*');
   res.setHeader('Access-Control-Max-Age', '7200');
   res.status(204).end();

@@ -11,11 +11,9 @@ import type { Transfers } from '../transfer/transfers.js';
 
 const NAMED_PARAMETERS = 5;
 
-/** These routes have always taken any parameter, so one that means nothing is pointed out and not refused. */
-function warnOfUnknown(res: Res, known: string[]): void {
-  const unknown = Object.keys(res.locals.query).filter(
-    (name) => !DELIVERY_OPTIONS.has(name) && name !== 'units' && !known.includes(name),
-  );
+/** Other tools' routes take any parameter, so one that means nothing is pointed out and not refused. */
+export function warnOfUnknown(res: Res, known: string[]): void {
+  const unknown = Object.keys(res.locals.query).filter((name) => !known.includes(name));
   if (unknown.length > 0)
     setWarning(
       res,
@@ -39,7 +37,7 @@ export async function sendPlain(
   const asked = deliveryOf(res.locals.query, 'download', body.size);
   if (await sendDetour(transfers, res, asked)) return;
   const fault = await faultToFire(transfers, res, asked, asked.fault);
-  warnOfUnknown(res, known);
+  warnOfUnknown(res, [...DELIVERY_OPTIONS, 'units', ...known]);
   res.setHeader('Content-Type', body.mediaType);
   setCacheControl(res, { isOneOff: true, isData: true });
   const bytesPerSecond = asked.bytesPerSecond ?? own.bytesPerSecond;
@@ -65,7 +63,7 @@ export async function discardUpload(
   const asked = deliveryOf(res.locals.query, 'upload', isOfUnknownLength ? undefined : Number(length ?? 0));
   if (await sendDetour(transfers, res, asked)) return undefined;
   const fault = await faultToFire(transfers, res, asked, asked.fault);
-  warnOfUnknown(res, known);
+  warnOfUnknown(res, [...DELIVERY_OPTIONS, 'units', ...known]);
   setCacheControl(res, { isOneOff: true });
   return transfers.receive(res, { ...asked, fault }, take);
 }
