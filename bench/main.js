@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { ext4 } from '../test/support/filesystems.js';
 import { find, run } from '../test/support/programs.js';
 import { cards } from './cards.js';
+import { crowds } from './crowds.js';
 import { disk } from './disk.js';
 import { library } from './library.js';
 import { Table } from './measure.js';
@@ -28,6 +29,7 @@ const SECTIONS = {
   memory,
   library,
   rigs,
+  crowds,
   sets,
   migrations,
   disk,

@@ -9,7 +9,7 @@ export async function nginx(folder, lines, httpLines = '') {
   const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
     (use) => `${use}_temp_path ${folder}/nginx-${use};`,
   );
-  const config = `daemon off; master_process off; pid ${folder}/nginx.pid; error_log stderr; events {}
+  const config = `daemon off; master_process off; pid ${folder}/nginx.pid; error_log stderr; events { worker_connections 4096; }
     http { access_log off; ${httpLines} ${temporary.join(' ')} server { listen 127.0.0.1:${port}; ${lines} } }`;
   writeFileSync(join(folder, 'nginx.conf'), config);
   return launchOn(port, 'nginx', ['-e', 'stderr', '-c', join(folder, 'nginx.conf')]);
