@@ -61,6 +61,8 @@ function valuesOf(node) {
   if (schema.enum) return fc.constantFrom(...schema.enum);
   if (schema.type === 'boolean') return fc.boolean();
   if (schema.type === 'array') return fc.array(valuesOf(schema.items), { minLength: 1, maxLength: 2 });
+  if (schema.type === 'object' && !schema.properties)
+    return fc.dictionary(fc.constantFrom(...TEXTS), fc.constantFrom(...TEXTS), { maxKeys: 2 });
   if (schema.type === 'object')
     return someOf(
       Object.entries(schema.properties).map(([name, field]) => [name, valuesOf(field)]),

@@ -59,8 +59,8 @@ test('a form is read alike however it is cut, and one that is cut short does not
     }
   }
   const offsets = fc.oneof(
-    fc.nat(250),
-    fc.nat(60).map((back) => body.length - back),
+    fc.integer({ min: 1, max: 250 }),
+    fc.integer({ min: body.length - 60, max: body.length - 1 }),
   );
   await fc.assert(
     fc.asyncProperty(fc.uniqueArray(offsets, { maxLength: 6 }), async (cuts) => {

@@ -12,7 +12,7 @@ import { httpbin } from '../support/peers.js';
 import { attempt, run, until } from '../support/programs.js';
 import { launchUnder } from '../support/wrappers.js';
 
-const curl = async (...args) => JSON.parse(await run('curl', ['-sSk', ...args]));
+const curl = async (...args) => JSON.parse(await run('curl', ['-sSkm', 60, ...args]));
 
 test.each(['HTTP/1.1', 'HTTP/2'])(
   'over %s, curl sends a form, meets an upload limit, and sends its body again after a 307',

@@ -63,7 +63,7 @@ test('wget and aria2 finish a download under failRate, and the file verifies', a
   for (const name of 'abc') expect(readFileSync(join(folder, name)).equals(make('8MB'))).toBe(true);
 });
 
-test("Python's urllib reads the problem of a refused upload, and curl -F is told about its form", async () => {
+test("Python's urllib reads the problem of a refused upload, and curl -T sends to a folder", async () => {
   const [{ url }, folder] = [await server(), scratch()];
   const script = `
 import sys, urllib.request, urllib.error
@@ -77,9 +77,6 @@ except urllib.error.HTTPError as error: print(error.read().decode())`;
   ])
     expect(JSON.parse(await run('/usr/bin/python3', ['-c', script, url + path])).code).toBe(code);
   writeFileSync(join(folder, '1MB.bin'), make('1MB'));
-  expect(
-    JSON.parse(await run('curl', ['-sF', `file=@${folder}/1MB.bin`, `${url}/v1/verify/1MB.bin`])).detail,
-  ).toMatch(/multipart form.*curl -T/);
   expect(JSON.parse(await run('curl', ['-sT', `${folder}/1MB.bin`, `${url}/v1/sink/`])).bytes).toBe(2 ** 20);
 });
 

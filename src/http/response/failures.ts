@@ -54,7 +54,7 @@ async function sendStatus(
 
 /** Sends the redirect or the status that is due in place of the answer, and gives whether there was one. */
 export async function sendDetour(transfers: Transfers, res: Res, options: DeliveryOptions): Promise<boolean> {
-  if (options.redirect) sendRedirect(res, options.redirect);
+  if (options.redirect) await sendRedirect(transfers, res, options.redirect);
   else if (options.status && (await fires(transfers, options))) await sendStatus(transfers, res, options);
   else return false;
   return true;

@@ -2,6 +2,9 @@ import { invalidOption, readNumber } from '../../content/options.js';
 import { within } from '../../errors.js';
 import type { Query, Res } from '../context.js';
 import { queryText } from '../links.js';
+import { streamOf } from '../transfer/http2.js';
+import { awaitsContinue } from '../transfer/read-body.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { setCacheControl } from './cache-control.js';
 import { endEarly } from './problem.js';
 
@@ -28,7 +31,14 @@ export function redirectOf({ redirects, redirectStatus }: Query): Redirect | und
 }
 
 /** The address is relative, so it stays on this route and this server whatever the request or a proxy says. */
-export function sendRedirect(res: Res, { status, further }: Redirect): void {
+export async function sendRedirect(
+  transfers: Transfers,
+  res: Res,
+  { status, further }: Redirect,
+): Promise<void> {
+  // curl 7.88 never ends if an HTTP/2 upload is redirected while it is still sending.
+  const isSending = streamOf(res)?.endAfterHeaders === false && !awaitsContinue(res);
+  if (isSending && !(await transfers.receive(res))) return;
   const { path } = res.req;
   const query = queryText({ ...res.locals.query, redirects: String(further) });
   setCacheControl(res.status(status), { isOneOff: true });

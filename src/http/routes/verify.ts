@@ -42,7 +42,8 @@ export function verify({ engine }: Context, transfers: Transfers): Handler {
     const { query, contentType, lifetime } = res.locals;
     const candidates = engine.openRevisions(req.params.name!, fixedParametersOf(query));
     const redirect = redirectOf(query);
-    if (redirect && RESENDING_STATUSES.includes(redirect.status)) return sendRedirect(res, redirect);
+    if (redirect && RESENDING_STATUSES.includes(redirect.status))
+      return sendRedirect(transfers, res, redirect);
     const ofBody = new RevisionComparison(candidates, window);
     const ofFile = new RevisionComparison(candidates, window);
     const form = isForm(contentType) ? new FormReader(contentType!, (chunk) => ofFile.add(chunk)) : undefined;
