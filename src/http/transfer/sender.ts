@@ -21,6 +21,8 @@ const KEPT_UP_BYTES = 8 * MB;
 const TLS_CHUNK_BYTES = 64 * KB;
 /** Node encrypts all that the streams of an HTTP/2 connection have written in one go, and a new stream waits behind it. */
 const CONNECTION_CHUNKS_BYTES = MB;
+/** About how fast Node encrypts and sends HTTP/2. It does that later in the turn, where it cannot be timed. */
+const HTTP2_BYTES_PER_MS = 512 * KB;
 
 /** A transfer is a newcomer until it has sent something, for at most so many steps. */
 const NEWCOMER_STEPS = 3;
@@ -135,6 +137,7 @@ export class Sender {
       else res.write(chunk, written);
       // Node would hold the write until the next tick, where its time would not count against the turn.
       if (!streamOf(res)) res.socket?.uncork();
+      else shared.turns.spend(length / HTTP2_BYTES_PER_MS);
     });
     return writing.then(() => {
       shared.buffers.give(buffer, isSent);
