@@ -46,13 +46,15 @@ async function newConnectionMs(url) {
   return performance.now() - startMs;
 }
 
-async function waitsOf({ large, small }) {
-  return underLoad(large, async () => {
-    const single = [];
-    for (let i = 0; i < 31; i++) single.push(await newConnectionMs(small));
-    const burst = await Promise.all(Array.from({ length: 100 }, () => newConnectionMs(small)));
-    return { single: median(single), burst: Math.max(...burst) };
-  });
+async function newcomerWaits(small) {
+  const single = [];
+  for (let i = 0; i < 31; i++) single.push(await newConnectionMs(small));
+  const burst = await Promise.all(Array.from({ length: 100 }, () => newConnectionMs(small)));
+  return { single: median(single), burst: Math.max(...burst) };
+}
+
+function waitsOf({ large, small }) {
+  return large ? underLoad(large, () => newcomerWaits(small)) : newcomerWaits(small);
 }
 
 /** One small request on a connection that carries 16 downloads, as the responsiveness test makes it. */
@@ -106,20 +108,18 @@ async function waits(table, nodes, folder) {
             large: `${url}/v1/content/1GB.${extension}`,
             small: `${url}/v1/content/1`,
           }));
-        const results = await inTurns([ofPeer, ...ofKind('bin'), ...ofKind('pdf')], waitsOf, 3);
+        const idle = ofKind('bin').map(({ small }) => ({ small }));
+        const results = await inTurns([ofPeer, ...ofKind('bin'), ...ofKind('pdf'), ...idle], waitsOf, 3);
         const rows = {
-          nginx: nodes.map(() => results[0]),
-          '`random`': results.slice(1, 3),
-          '`pdf`': results.slice(3),
+          'With no load': results.slice(5),
+          'nginx under 64 downloads': nodes.map(() => results[0]),
+          'Under 64 downloads of `random`': results.slice(1, 3),
+          'Under 64 downloads of `pdf`': results.slice(3, 5),
         };
         for (const [load, columns] of Object.entries(rows)) {
           const each = (figure) => columns.map((rounds) => rounds.map((round) => round[figure]));
-          const target = (max) => (load === 'nginx' ? {} : { max });
-          table.add(
-            `Under 64 downloads of ${load}, ${protocol}: a new connection's first byte, ms`,
-            target(5),
-            each('single'),
-          );
+          const target = (max) => (load.startsWith('Under') ? { max } : {});
+          table.add(`${load}, ${protocol}: a new connection's first byte, ms`, target(5), each('single'));
           table.add('The same: the last of 100 at once, ms', target(150), each('burst'));
         }
         if (protocol === 'HTTP/1.1') return;
@@ -228,7 +228,11 @@ export async function crowds({ table, nodes, folder }) {
     [2, 5],
   ]) {
     for (const direction of ['downloads', 'uploads']) {
-      const errors = (servers) => inTurns(servers, (server) => linkError(server, direction === 'uploads'), 1);
+      // The clock starts before the link does, so a first round takes the time that a new server needs to warm up.
+      const errors = async (servers) =>
+        (await inTurns(servers, (server) => linkError(server, direction === 'uploads'), 2)).map((rounds) =>
+          rounds.slice(1),
+        );
       table.add(
         `Error of a link's total as ${direction} come and go, with ${workers} worker${workers > 1 ? 's' : ''}, %`,
         { max },
