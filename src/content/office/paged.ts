@@ -69,10 +69,11 @@ export function pagedDocument(
     maxBytes: Math.min(MAX_DOCUMENT_BYTES, (options.pages ?? Infinity) * MAX_PICTURE_BYTES),
     make(size, seed) {
       const count = options.pages ?? (size < 2 * leastBytes(1) ? 1 : usualPages(size));
-      const textRoom = size - leastBytes(count);
-      const textBytes = Math.min(textRoom, count * (text.max - text.min));
       const room = size - leastBytes(count, literal('')) - count * MIN_BITMAP_BYTES;
-      if (room < 0 || (!isCard && textBytes === textRoom)) {
+      const mostTextBytes = count * (text.max - text.min);
+      if (room < 0 || (!isCard && size - leastBytes(count) <= mostTextBytes)) {
+        const textRoom = size - leastBytes(count);
+        const textBytes = Math.min(textRoom, mostTextBytes);
         const pages = Array.from({ length: count }, (_, i) => ({
           textBytes: text.min + shareOf(textBytes, count, i),
         }));

@@ -33,7 +33,8 @@ class BitWriter {
 
   /** Lengths and distances are coded by their top bits, and the others follow as they are. */
   match(length: number, distance: number): void {
-    const [longer, further] = [length - MIN_MATCH, distance - 1];
+    const longer = length - MIN_MATCH;
+    const further = distance - 1;
     const lengthBits = length === MAX_MATCH ? 0 : Math.max(0, 29 - Math.clz32(longer));
     this.symbol(length === MAX_MATCH ? 285 : 257 + 4 * lengthBits + (longer >> lengthBits));
     this.number(longer, lengthBits);
@@ -43,7 +44,10 @@ class BitWriter {
   }
 
   private bit(value: number): void {
-    if (this.used === 8) [this.bytes[this.bytes.length], this.used] = [0, 0];
+    if (this.used === 8) {
+      this.bytes.push(0);
+      this.used = 0;
+    }
     this.bytes[this.bytes.length - 1]! |= value << this.used++;
   }
 }
@@ -51,19 +55,24 @@ class BitWriter {
 function deflate(input: Buffer): Buffer {
   const out = new BitWriter();
   // Positions are kept plus one, so that 0 means none.
-  const [newest, earlier] = [new Int32Array(HASH_SLOTS), new Int32Array(input.length)];
+  const newest = new Int32Array(HASH_SLOTS);
+  const earlier = new Int32Array(input.length);
   const slotAt = (at: number): number =>
     ((input[at]! * 33 + input[at + 1]!) * 33 + input[at + 2]!) % HASH_SLOTS;
   // The last block, with fixed codes.
   out.number(0b011, 3);
   for (let at = 0; at < input.length;) {
-    let [length, distance] = [1, 0];
+    let length = 1;
+    let distance = 0;
     const limit = Math.min(MAX_MATCH, input.length - at);
     let from = limit < MIN_MATCH ? -1 : newest[slotAt(at)]! - 1;
     for (let tries = 0; tries < MAX_CANDIDATES && from >= 0 && at - from <= WINDOW_BYTES; tries++) {
       let same = 0;
       while (same < limit && input[from + same] === input[at + same]) same++;
-      if (same >= MIN_MATCH && same > length) [length, distance] = [same, at - from];
+      if (same >= MIN_MATCH && same > length) {
+        length = same;
+        distance = at - from;
+      }
       from = earlier[from]! - 1;
     }
     if (distance === 0) out.symbol(input[at]!);
