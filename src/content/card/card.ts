@@ -105,6 +105,7 @@ function drawWords(scene: Scene, subject: Subject, height: number, minHeight: nu
       baseline,
       size,
       (x0, y0, x1, y1, radius) => scene.line(x0, y0, x1, y1, radius, TONE.white),
+      scene.samplePixels,
     );
   if (hasLabel)
     label.lines.forEach((line, i) => centre(line, top + label.height * (1 + LEADING * i), label.height));

@@ -109,9 +109,11 @@ export function drawText(
   baseline: number,
   height: number,
   draw: DrawStroke,
+  samplePixels = 1,
 ): void {
   const scale = height / CAP_HEIGHT;
-  const steps = height > 240 ? 12 : height > 48 ? 6 : height > 16 ? 3 : 2;
+  const samples = height / samplePixels;
+  const steps = samples > 240 ? 12 : samples > 96 ? 6 : samples > 48 ? 4 : samples > 16 ? 3 : 2;
   let x = left + STROKE_RADIUS * scale;
   for (const character of text) {
     const { width, strokes } = glyphOf(character, steps);

@@ -4,11 +4,14 @@ import { type Blocks, blocks } from '../blocks.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { MAX_SIDE, QUIET_PIXELS, type Sides } from '../picture/dimensions.js';
 import { type Piece, concat } from '../piece.js';
+import { type Canvas, type Card, type Subject, drawCard } from './card.js';
 
 /** Rows are painted in bands of about this size. */
 export const BAND_BYTES = 64 * KB;
 /** A picture of this size has enough pixels to give each three bytes. */
 const FULL_COLOUR_BYTES = 12 * MB;
+/** Where in the kernel's scratch a row waits for its grain. No band reaches so far. */
+const PLAIN_ROW_AT = MB;
 
 export interface Raster extends Required<Sides> {
   /** A pixel is an index into the card's colours, or its three channels. */
@@ -27,17 +30,41 @@ export function rasterIn(room: number, rowOverheadBytes = 0): Raster {
   return { width, height, pixelBytes };
 }
 
+/** Painting is most of the work, so a large picture is painted in samples of 2 by 2 or 4 by 4 pixels. */
+function samplePixelsOf({ width, height }: Required<Sides>): number {
+  const side = Math.min(width, height);
+  return side < 1200 ? 1 : side < 2200 ? 2 : 4;
+}
+
+/** A card for `writeRows`. */
+export function drawRaster(subject: Subject, canvas: Omit<Canvas, 'samplePixels'>): Card {
+  return drawCard(subject, { ...canvas, samplePixels: samplePixelsOf(canvas) });
+}
+
 /** Paints some rows of the card that the kernel has loaded, and writes them `rowBytes` apart. It may write 32 bytes past each. */
 export function writeRows(
-  { run }: Kernel,
-  { width, pixelBytes }: Raster,
-  rows: { first: number; count: number },
+  { run, scratch }: Kernel,
+  raster: Raster,
+  { first, count }: { first: number; count: number },
   to: number,
-  rowBytes = width * pixelBytes,
+  { rowBytes = raster.width * raster.pixelBytes, hasGrain = true } = {},
 ): void {
-  run.paint(width, rows.first, rows.count);
+  const { width, pixelBytes } = raster;
+  const samplePixels = samplePixelsOf(raster);
+  const top = Math.floor(first / samplePixels);
+  run.paint(Math.ceil(width / samplePixels), top, Math.ceil((first + count) / samplePixels) - top);
   const write = pixelBytes === 1 ? run.indexedRow : run.colourRow;
-  for (let row = 0; row < rows.count; row++) write(to + row * rowBytes, row, width);
+  for (let row = 0; row < count; row++) {
+    const at = to + row * rowBytes;
+    const painted = Math.floor((first + row) / samplePixels) - top;
+    if (!hasGrain) {
+      write(at, painted, width, samplePixels);
+      continue;
+    }
+    if (row === 0 || (first + row) % samplePixels === 0)
+      write(scratch + PLAIN_ROW_AT, painted, width, samplePixels);
+    run.addGrain(at, scratch + PLAIN_ROW_AT, width * pixelBytes);
+  }
 }
 
 export interface Bands extends Pick<Blocks, 'seal'> {

@@ -8,6 +8,11 @@ const SHAPE_NUMBERS = 8;
 
 /** Shapes are gathered here, and then copied out. There is room for the longest label in its finest strokes. */
 const shapes = new Float32Array(SHAPE_NUMBERS * 12_000);
+const rows = new Uint16Array(shapes.buffer);
+
+function rowAt(y: number): number {
+  return Math.min(0xffff, Math.max(0, y));
+}
 
 /** A scene is drawn upright, in pixels. It is stored in samples, and turned as an EXIF orientation from 1 to 8 undoes. */
 export class Scene {
@@ -22,7 +27,7 @@ export class Scene {
 
   constructor(
     private readonly stored: Required<Sides>,
-    private readonly samplePixels = 1,
+    readonly samplePixels = 1,
     orientation = 1,
   ) {
     this.isTransposed = orientation >= 5;
@@ -47,6 +52,8 @@ export class Scene {
     shapes[at + 4] = radius / this.samplePixels;
     shapes[at + 5] = tone;
     shapes[at + 6] = opacity;
+    rows[2 * at + 14] = rowAt(Math.min(shapes[at + 1]!, shapes[at + 3]!) - shapes[at + 4]!);
+    rows[2 * at + 15] = rowAt(Math.max(shapes[at + 1]!, shapes[at + 3]!) + shapes[at + 4]!);
   }
 
   /** The kernel's layout, with no colours yet. No other scene may be drawn before this one is done. */

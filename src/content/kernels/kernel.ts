@@ -30,8 +30,9 @@ export interface CellFunctions {
 interface CardFunctions {
   paint(width: number, firstRow: number, rows: number): void;
   strideOf(width: number): number;
-  indexedRow(to: number, row: number, width: number): void;
-  colourRow(to: number, row: number, width: number): void;
+  indexedRow(to: number, row: number, width: number, samplePixels: number): void;
+  colourRow(to: number, row: number, width: number, samplePixels: number): void;
+  addGrain(to: number, from: number, length: number): void;
   gifBlocks(to: number, from: number, count: number): void;
   jpegRow(to: number, row: number, cells: number, lumaCount: number, chromaCount: number): void;
   raise(at: number, length: number): void;

@@ -2,10 +2,9 @@
 // past 8 bits. Each pixel is then one byte below 128.
 import { littleEndian } from '../binary.js';
 import { blocks, plainNoise } from '../blocks.js';
-import { drawCard } from '../card/card.js';
 import { RGB, paletteOf } from '../card/colours.js';
 import { cardOptions, wantsCard } from '../card/options.js';
-import { BAND_BYTES, writeRows } from '../card/raster.js';
+import { BAND_BYTES, drawRaster, writeRows } from '../card/raster.js';
 import { fillerText, fillerWarning } from '../filler.js';
 import { type Framing, frames } from '../frames.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
@@ -47,16 +46,39 @@ function frameBytes(pixels: number): number {
   );
 }
 
-/** The sub-blocks of a card. A band of them starts and ends within rows, so those rows are first written beside it. */
-function cardData(kernel: Kernel, inputs: Inputs, { width, height }: Required<Sides>, size: number): Piece {
-  const count = Math.ceil(Math.min(size, BAND_BYTES) / SUB_BLOCK.bytes);
-  const render = (to: number, index: number): void => {
-    const start = index * count * SUB_BLOCK.pixels;
+/** Puts a stretch of a card's pixels, with no grain yet, at or soon after `to`. It gives where they start. */
+type PlacePixels = (to: number, start: number, count: number) => number;
+
+function paintedPixels(kernel: Kernel, { width, height }: Required<Sides>): PlacePixels {
+  return (to, start, count) => {
     const first = Math.floor(start / width);
-    const end = Math.min(height, Math.ceil((start + count * SUB_BLOCK.pixels) / width));
-    const beside = to + 2 * BAND_BYTES;
-    writeRows(kernel, { width, height, pixelBytes: 1 }, { first, count: end - first }, beside);
-    kernel.run.gifBlocks(to, beside + start - first * width, count);
+    const end = Math.min(height, Math.ceil((start + count) / width));
+    writeRows(kernel, { width, height, pixelBytes: 1 }, { first, count: end - first }, to, {
+      hasGrain: false,
+    });
+    return to + start - first * width;
+  };
+}
+
+/** An animation's frames differ only in their grain, so its card is painted once. */
+function keptPixels(kernel: Kernel, sides: Required<Sides>): PlacePixels {
+  const all = sides.width * sides.height;
+  let pixels: Buffer | undefined;
+  return (to, start, count) => {
+    pixels ??= Buffer.copyBytesFrom(kernel.memory, paintedPixels(kernel, sides)(to, 0, all), all);
+    pixels.copy(kernel.memory, to, start, start + count);
+    return to;
+  };
+}
+
+/** The sub-blocks of a card. The pixels of a band of them are first placed beside it. */
+function cardData(kernel: Kernel, inputs: Inputs, place: PlacePixels, size: number): Piece {
+  const count = Math.ceil(Math.min(size, BAND_BYTES) / SUB_BLOCK.bytes);
+  const pixels = count * SUB_BLOCK.pixels;
+  const render = (to: number, index: number): void => {
+    const from = place(to + 2 * BAND_BYTES, index * pixels, pixels);
+    kernel.run.addGrain(from, from, pixels);
+    kernel.run.gifBlocks(to, from, count);
   };
   return blocks(kernel, inputs, { size, blockBytes: count * SUB_BLOCK.bytes, render });
 }
@@ -113,13 +135,14 @@ export const gif = defineKind({
         );
         const { width, height } = gridOf(Math.max(1, Math.min(pixels, QUIET_PIXELS)), sides, Math.floor);
         const card = isCard
-          ? drawCard({ seed, label: sides.label, bytes: size }, { width, height, space: RGB })
+          ? drawRaster({ seed, label: sides.label, bytes: size }, { width, height, space: RGB })
           : undefined;
+        const place = (count > 1 ? keptPixels : paintedPixels)(kernel, { width, height });
         const pictures = series(count, frameBytes(width * height), (i) => {
           const key = keyOf(`gif ${i}`, seed);
           return frame(width, height, (bytes) =>
             card
-              ? cardData(kernel, { key, layout: card.layout }, { width, height }, bytes)
+              ? cardData(kernel, { key, layout: card.layout }, place, bytes)
               : masked(kernel, key, PIXELS, bytes),
           );
         });

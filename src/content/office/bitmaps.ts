@@ -2,9 +2,9 @@
 // not allow.
 import { littleEndian } from '../binary.js';
 import { sealedNoise } from '../blocks.js';
-import { type Subject, drawCard } from '../card/card.js';
+import type { Subject } from '../card/card.js';
 import { BGR, paletteOf } from '../card/colours.js';
-import { rasterIn, rawPixels } from '../card/raster.js';
+import { drawRaster, rasterIn, rawPixels } from '../card/raster.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import type { Body } from '../kind.js';
@@ -46,7 +46,7 @@ export function cardBitmap(kernel: Kernel, subject: Subject, room: number): Body
   const { seed, page } = subject;
   const raster = rasterIn(room - HEADER_BYTES - PALETTE_BYTES);
   const { width, height, pixelBytes } = raster;
-  const { layout, warning } = drawCard(subject, { width, height, space: BGR, orientation: FLIPPED });
+  const { layout, warning } = drawRaster(subject, { width, height, space: BGR, orientation: FLIPPED });
   const pixels = rawPixels(kernel, { key: keyOf(`bitmap card ${page}`, seed), layout }, raster, 'lowBits');
   return {
     ...concat([header(width, height, pixelBytes), pixelBytes === 1 ? paletteOf(seed, BGR, 4) : '', pixels]),

@@ -2,7 +2,7 @@
 //
 // LAYOUT has 4 bytes of colour for each tone, and then 1 KB for a format's own tables. At GROUND follow the count of
 // shapes, and the ground's tone at the origin and its slopes across and down. Then come the shapes. Each is a line with round
-// ends, in eight f32: x and y of both ends, its radius, its tone and its opacity, and one spare.
+// ends, in seven f32 and two u16: x and y of both ends, its radius, its tone and its opacity, and its first and last row.
 import { LAYOUT } from './layout';
 
 /** Painted rows lie here, `strideOf` their width apart. */
@@ -111,16 +111,13 @@ function columnAt(x: f32, width: u32): i32 {
 
 function paintShape(shape: usize, width: u32, firstRow: u32, rows: u32): void {
   const radius = load<f32>(shape, 16);
-  const endY = load<f32>(shape, 12);
   startY = load<f32>(shape, 4);
-  const top = most(f32(firstRow), least(startY, endY) - radius);
-  const bottom = least(f32(firstRow + rows), most(startY, endY) + radius + 1);
-  if (bottom <= top) return;
   startX = load<f32>(shape);
   runX = load<f32>(shape, 8) - startX;
-  runY = endY - startY;
+  runY = load<f32>(shape, 12) - startY;
   runLength = sqrt(runX * runX + runY * runY);
-  for (let y = u32(top), end = u32(bottom); y < end; y++) {
+  const end = min<u32>(firstRow + rows, u32(load<u16>(shape, 30)) + 1);
+  for (let y = max<u32>(firstRow, load<u16>(shape, 28)); y < end; y++) {
     const row = TONES + (y - firstRow) * strideOf(width);
     const middle = f32(y) + 0.5;
     findSpan(middle, radius + 0.5);
@@ -148,7 +145,12 @@ function paintGround(width: u32, firstRow: u32, rows: u32): void {
     if (across === 0) memory.fill(row, u8(tone + 0.5), width);
     else if (y > 0) memory.copy(row, TONES, width);
     else {
-      for (let x: u32 = 0; x < width; x++) store<u8>(row + x, u8(tone + 0.5 + across * (f32(x) + 0.5)));
+      const start = f32x4.splat(tone + 0.5);
+      const four = f32x4.splat(4);
+      for (let x: u32 = 0, middles = v128.load(LANES); x < width; x += 4, middles = f32x4.add(middles, four))
+        inline.always(
+          storeFour(row + x, f32x4.floor(f32x4.add(start, f32x4.mul(f32x4.splat(across), middles)))),
+        );
     }
   }
 }
@@ -157,6 +159,8 @@ function paintGround(width: u32, firstRow: u32, rows: u32): void {
 export function paint(width: u32, firstRow: u32, rows: u32): void {
   paintGround(width, firstRow, rows);
   const first = GROUND + 16;
-  for (let shape = first, end = first + (load<u32>(GROUND) << 5); shape < end; shape += 32)
-    paintShape(shape, width, firstRow, rows);
+  for (let shape = first, end = first + (load<u32>(GROUND) << 5); shape < end; shape += 32) {
+    if (u32(load<u16>(shape, 28)) < firstRow + rows && u32(load<u16>(shape, 30)) >= firstRow)
+      paintShape(shape, width, firstRow, rows);
+  }
 }

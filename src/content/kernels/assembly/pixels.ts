@@ -1,37 +1,50 @@
-// Turns painted rows into the pixels of a format, with a grain of 4 bits in each byte. Each function may write up to 32 bytes past its end.
+// Turns painted rows into the pixels of a format, and adds a grain of 4 bits to each byte.
+// Each function may write up to 32 bytes past its end.
 import { LAYOUT } from './layout';
 import { DRAWS, noise } from './noise';
 import { TONES, strideOf } from './paint';
 
 /** Adds from -8 to 7 to each byte. One byte of noise serves two. */
-function addGrain(to: usize, from: usize, length: u32): void {
+export function addGrain(to: usize, from: usize, length: u32): void {
   noise(DRAWS, (length + 31) >> 1);
   const nibble = i8x16.splat(15);
   const middle = i8x16.splat(8);
-  for (let done: u32 = 0; done < length; done += 32) {
-    const bits = v128.load(DRAWS + (done >> 1));
+  for (let draws = DRAWS, end = to + length; to < end; to += 32, from += 32, draws += 16) {
+    const bits = v128.load(draws);
     const first = i8x16.sub(v128.and(bits, nibble), middle);
     const second = i8x16.sub(v128.and(i16x8.shr_u(bits, 4), nibble), middle);
-    v128.store(to + done, i8x16.add(v128.load(from + done), first));
-    v128.store(to + done, i8x16.add(v128.load(from + done, 16), second), 16);
+    v128.store(to, i8x16.add(v128.load(from), first));
+    v128.store(to, i8x16.add(v128.load(from, 16), second), 16);
   }
 }
 
-/** Writes a painted row as indexes into the card's colours. */
-export function indexedRow(to: usize, row: u32, width: u32): void {
-  addGrain(to, TONES + row * strideOf(width), width);
+/** Which sample each of 16 pixels shows, for samples of 1, 2 and 4 pixels. */
+// prettier-ignore
+const WIDENINGS: usize = memory.data<u8>([
+  0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15,
+  0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7,
+  0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3,
+], 16);
+const CHANNELS: usize = memory.data<u8>([0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 1, 2, 0, 1, 2, 0], 16);
+
+function samplesOf(row: u32, width: u32, samplePixels: u32): usize {
+  return TONES + row * strideOf((width + samplePixels - 1) / samplePixels);
 }
 
-/** Writes a painted row as three bytes of colour for each pixel. */
-export function colourRow(to: usize, row: u32, width: u32): void {
-  let at = to;
-  for (let from = TONES + row * strideOf(width), end = from + width; from < end; from += 4, at += 12) {
-    store<u32>(at, load<u32>(LAYOUT + (usize(load<u8>(from)) << 2)));
-    store<u32>(at, load<u32>(LAYOUT + (usize(load<u8>(from, 1)) << 2)), 3);
-    store<u32>(at, load<u32>(LAYOUT + (usize(load<u8>(from, 2)) << 2)), 6);
-    store<u32>(at, load<u32>(LAYOUT + (usize(load<u8>(from, 3)) << 2)), 9);
-  }
-  addGrain(to, to, 3 * width);
+/** Writes a painted row as `width` indexes into the card's colours. */
+export function indexedRow(to: usize, row: u32, width: u32, samplePixels: u32): void {
+  const widening = v128.load(WIDENINGS + 16 * ctz(samplePixels));
+  const step = 16 / samplePixels;
+  for (let from = samplesOf(row, width, samplePixels), end = to + width; to < end; to += 16, from += step)
+    v128.store(to, i8x16.swizzle(v128.load(from), widening));
+}
+
+/** Writes a painted row as three bytes of colour for each of `width` pixels. */
+export function colourRow(to: usize, row: u32, width: u32, samplePixels: u32): void {
+  const channels = v128.load(CHANNELS);
+  const step = 3 * samplePixels;
+  for (let from = samplesOf(row, width, samplePixels), end = to + 3 * width; to < end; to += step, from++)
+    v128.store(to, i8x16.swizzle(v128.load32_splat(LAYOUT + (usize(load<u8>(from)) << 2)), channels));
 }
 
 /** Writes `count` sub-blocks of a GIF. Each has its length and two runs of a clear code and 126 pixels, which are halved indexes. */

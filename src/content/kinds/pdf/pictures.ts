@@ -1,9 +1,9 @@
 // The image objects of a PDF. Each stream has the bytes that it is given, and readers ignore what is left after its last whole row.
 import { plainNoise } from '../../blocks.js';
-import { type Card, type Subject, drawCard } from '../../card/card.js';
+import type { Card, Subject } from '../../card/card.js';
 import { RGB, paletteOf } from '../../card/colours.js';
 import { NO_ROOM_FOR_CARDS } from '../../card/pages.js';
-import { type Raster, rasterIn, rawPixels } from '../../card/raster.js';
+import { type Raster, drawRaster, rasterIn, rawPixels } from '../../card/raster.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { keyOf } from '../../key.js';
 import { QUIET_PIXELS, type Sides, gridOf } from '../../picture/dimensions.js';
@@ -68,7 +68,7 @@ export function paletteObject(seed: string): string {
 
 export function cardPictures(kernel: Kernel, subject: Subject, paletteNumber: number): Pictures {
   const cardOf = (page: number, { width, height }: Raster): Card =>
-    drawCard({ ...subject, page }, { width, height, space: RGB });
+    drawRaster({ ...subject, page }, { width, height, space: RGB });
   return {
     overheadBytes: OVERHEAD_BYTES,
     absentWarning: NO_ROOM_FOR_CARDS,

@@ -1,8 +1,7 @@
 // A card as a PNG. Each band of rows is an IDAT chunk, and each row a stored deflate block. The closing Adler-32 must be known
 // without reading every row, so the grain of each band but the last is nudged until the band counts as zeros would.
-import { drawCard } from '../../card/card.js';
 import { RGB, paletteOf } from '../../card/colours.js';
-import { type Raster, bands, rasterIn, writeRows } from '../../card/raster.js';
+import { type Raster, bands, drawRaster, rasterIn, writeRows } from '../../card/raster.js';
 import { crcOfZeros } from '../../crc.js';
 import { fillerWarning } from '../../filler.js';
 import type { Kernel } from '../../kernels/kernel.js';
@@ -74,7 +73,7 @@ function writeBand(
   const rowBytes = ROW_HEAD_BYTES + pixelBytes;
   const dataBytes = rows.count * rowBytes;
   const first = to + 8;
-  writeRows(kernel, raster, rows, first + ROW_HEAD_BYTES, rowBytes);
+  writeRows(kernel, raster, rows, first + ROW_HEAD_BYTES, { rowBytes });
   memory.writeUInt32BE(dataBytes, to);
   memory.write('IDAT', to + 4, 'latin1');
   let adler = 0;
@@ -101,7 +100,7 @@ export function pngCard(kernel: Kernel, options: Sides & { label: string | undef
     make(size, seed) {
       const raster = rasterFor(size, options);
       const { width, height, pixelBytes } = raster;
-      const { layout, warning } = drawCard(
+      const { layout, warning } = drawRaster(
         { seed, label: options.label, bytes: size },
         { width, height, space: RGB },
       );
