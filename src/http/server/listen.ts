@@ -4,7 +4,6 @@ import * as https from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TLSSocket } from 'node:tls';
-import { setFlagsFromString } from 'node:v8';
 import type { Express } from 'express';
 import type { Certificate } from '../../config/config.js';
 import { BallastError, messageOf } from '../../errors.js';
@@ -19,11 +18,6 @@ import { type Http2Front, createHttp2Front } from './http2.js';
 import { HEADERS_TIMEOUT_MS, MAX_HEADER_BYTES, refuseMalformed } from './malformed.js';
 
 const DRAIN_POLL_MS = 20;
-/**
- * What a paced stream allocates lives until its next tick, and so reaches the old generation. V8 would let that grow to four
- * times what is in use before it collects.
- */
-const HEAP_GROWTH_PERCENT = 50;
 /** Longer than the 60 seconds for which load balancers keep a connection. */
 const KEEP_ALIVE_MS = 75_000;
 
@@ -68,7 +62,6 @@ function createTlsServer(
 }
 
 export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer> {
-  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   const context: Context = { ...parts, phase: 'serving' };
   const { config, log } = context;
   const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = config;

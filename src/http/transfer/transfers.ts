@@ -10,19 +10,16 @@ import { breakDownload, breakUpload, corrupted } from './faults.js';
 import type { Delivery } from './delivery.js';
 import { streamOf } from './http2.js';
 import { type Pace, linkPace, ownPace } from './pace.js';
+import { PacedStreams } from './paced-streams.js';
 import { type SenderResources, Sender } from './sender.js';
 import { Turns } from './turns.js';
-
-/** A paced stream writes this often. With many of them the tick grows, so that all together stay under a limit. */
-const TICK_MS = 10;
-const MAX_TICKS_PER_SECOND = 8000;
 
 /** Moves bodies out and in, each in one of the instance's stream slots, and as its delivery options say. */
 export class Transfers {
   readonly turns = new Turns();
   private readonly release = createRelease();
   private readonly resources: SenderResources;
-  private paced = 0;
+  private readonly paced = new PacedStreams();
 
   constructor(
     private readonly context: Context,
@@ -149,9 +146,9 @@ export class Transfers {
     if (!bytesPerSecond) return undefined;
     const { services } = this;
     const { lifetime } = res.locals;
-    const tickMs = (): number => Math.max(TICK_MS, (1000 * this.paced) / MAX_TICKS_PER_SECOND);
-    this.paced++;
-    lifetime.onEnd(() => this.paced--);
+    const { tickMs } = this.paced;
+    this.paced.enter();
+    lifetime.onEnd(() => this.paced.leave());
     if (name === undefined) return ownPace(bytesPerSecond, tickMs);
     const pace = await linkPace(services, { name, direction }, bytesPerSecond, tickMs);
     lifetime.onEnd(() => void services.leaveLink({ name, direction }).catch(() => undefined));
