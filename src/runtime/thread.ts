@@ -53,8 +53,9 @@ export class Thread<Calls> {
     const worker = new Worker(packageFile(this.entry), {
       workerData: this.workerData,
       execArgv: [],
-      // Calls keep almost nothing, so a small young generation costs no time and keeps memory flat.
-      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+      // Calls keep almost nothing, so a small young generation costs no time and keeps memory flat. No thread comes near
+      // the other limit, but under it V8 collects the old generation once that has grown by half, and not fourfold.
+      resourceLimits: { maxYoungGenerationSizeMb: 6, maxOldGenerationSizeMb: 1024 },
     });
     const connection = connect<Calls>({
       send: (message) => worker.postMessage(message),
