@@ -30,10 +30,9 @@ export async function printJob(terminal: Terminal, flags: Flags, spec: JobSpec):
   if (!spec.fill) {
     const plan = new Plan(resolved);
     assertSound(plan);
-    reportWarnings(
-      terminal,
-      (await new PlanContent(plan, await engineOf(terminal.env)).check(timeSlicer())).warnings,
-    );
+    const content = new PlanContent(plan, await engineOf(terminal.env));
+    await content.check(timeSlicer());
+    reportWarnings(terminal, await content.warnings(timeSlicer()));
   }
   const printed = writtenOut(resolved);
   report(terminal.stdout, flags, printed, yamlOf(printed));

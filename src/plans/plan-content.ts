@@ -55,10 +55,9 @@ export class PlanContent {
     return (ownOptions ? this.recipeWith(group, ownOptions) : this.recipe(group)).make({ bytes }, seed);
   }
 
-  /** Checks the options and sizes of every group. It gives the assets that they use, and what the caller should know. */
-  async check(yieldIfDue: YieldIfDue): Promise<{ assets: AssetHashes; warnings: string[] }> {
+  /** Checks the options and sizes of every group. It gives the assets that they use. */
+  async check(yieldIfDue: YieldIfDue): Promise<AssetHashes> {
     const assets = {};
-    const warnings = new Set(planWarnings(this.plan));
     for (const group of this.plan.groups) {
       const recipe = this.recipe(group);
       within(group.where, () => recipe.checkSizes(group.minBytes, group.maxBytes));
@@ -66,11 +65,21 @@ export class PlanContent {
         recipe.checkSizes(group.minBytes, this.plan.largestIn(group)),
       );
       Object.assign(assets, recipe.assets);
+      await yieldIfDue();
+    }
+    return assets;
+  }
+
+  /** What the caller should know about a plan that has been checked. It sets up each group's largest file, which takes a while. */
+  async warnings(yieldIfDue: YieldIfDue): Promise<string[]> {
+    const warnings = new Set(planWarnings(this.plan));
+    for (const group of this.plan.groups) {
+      const recipe = this.recipe(group);
       for (const warning of [recipe.make({ bytes: group.maxBytes }).warning, recipe.checkNeedle()])
         if (warning !== undefined) warnings.add(warning);
       await yieldIfDue();
     }
-    return { assets, warnings: [...warnings].slice(0, MAX_WARNINGS) };
+    return [...warnings].slice(0, MAX_WARNINGS);
   }
 
   private recipeWith({ where, parameters }: Group, ownOptions: Parameters | undefined): Recipe {

@@ -87,7 +87,8 @@ export class Sets {
   async create(given: JobSpec): Promise<Omit<Schemas['DataSet'], 'url'> & { token: string }> {
     const { engine } = this;
     const spec = fixedSpecOf(resolve(given, engine), engine);
-    const { plan, assets, warnings } = await this.check(spec);
+    const { plan, content, assets } = await this.check(spec);
+    const warnings = await content.warnings(timeSlicer());
     const own = Object.entries(assets).filter(([name]) => !engine.assets.isBuiltIn(name));
     const unused = WRITING_FIELDS.filter((field) => field in given);
     return {
@@ -116,7 +117,7 @@ export class Sets {
     return this.check(spec);
   }
 
-  private async check(spec: JobSpec): Promise<DataSet & { assets: AssetHashes; warnings: string[] }> {
+  private async check(spec: JobSpec): Promise<DataSet & { assets: AssetHashes }> {
     const plan = new Plan(resolve(spec, this.engine));
     if (!plan.hasUniqueNames && plan.firstTotal > MAX_SEARCHED_FILES) {
       throw new BallastError(
@@ -126,6 +127,6 @@ export class Sets {
     }
     assertSound(plan);
     const content = new PlanContent(plan, this.engine);
-    return { plan, content, ...(await content.check(timeSlicer())) };
+    return { plan, content, assets: await content.check(timeSlicer()) };
   }
 }

@@ -39,7 +39,8 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
   assertSound(plan, mount.filesystem.traits?.ignoresCase);
   assertVolumeCount(plan);
   files.assertSameAssets();
-  const { assets, warnings } = await files.content.check(files.yieldIfDue);
+  const assets = await files.content.check(files.yieldIfDue);
+  const warnings = await files.content.warnings(files.yieldIfDue);
   const scanned = await scan(files, earlier);
   if (!earlier) {
     const folderNames = plan.resolved.directory.split('/').filter((name) => name !== '.');

@@ -21,7 +21,7 @@ export async function planCheck(files: JobFiles): Promise<PlannedCheck> {
   const plan = new Plan(resolved);
   assertSound(plan);
   assertVolumeCount(plan);
-  const { assets } = await new PlanContent(plan, engine).check(files.yieldIfDue);
+  const assets = await new PlanContent(plan, engine).check(files.yieldIfDue);
   const tally = new Tally(1);
   for (const { bytes, count } of plan.sizes()) {
     tally.addPlanned(bytes, count);
