@@ -41,14 +41,15 @@ export function lazy(size: number, build: () => Piece): Piece {
   };
 }
 
-/** A piece that is built when it is read, and let go once its last byte has been. */
+/** A piece that is built when it is read. Between reads the collector may take it, so a reader that stalls does not hold it. */
 export function transient(size: number, build: () => Piece): Piece {
-  let built: Piece | undefined;
+  let kept: WeakRef<Piece> | undefined;
   return {
     size,
     fill(target, offset) {
-      (built ??= build()).fill(target, offset);
-      if (offset + target.length === size) built = undefined;
+      const built = kept?.deref() ?? build();
+      built.fill(target, offset);
+      kept = offset + target.length < size ? new WeakRef(built) : undefined;
     },
   };
 }

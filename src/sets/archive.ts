@@ -1,5 +1,5 @@
 import { type Piece, concat, literal, transient } from '../content/piece.js';
-import { TAR_BLOCK_BYTES, TAR_END_BYTES, tarHeaders } from '../content/tar/header.js';
+import { TAR_BLOCK_BYTES, TAR_END_BYTES, tarHeaders, tarHeadersBytes } from '../content/tar/header.js';
 import { modeOf } from '../plans/attributes.js';
 import { roundUp } from '../units/size.js';
 import type { DataSet } from './sets.js';
@@ -9,7 +9,7 @@ const DEFAULT_MODIFIED = Date.UTC(2020, 0, 1) / 1000;
 const ZEROS = Buffer.alloc(TAR_END_BYTES);
 const NOTHING = literal('');
 
-/** A set as a tar file, one entry at a time. A file's content is held only while it is being sent. */
+/** A set as a tar file, one entry at a time. An entry is held only while it is being sent. */
 export function* archiveOf({ plan, content }: DataSet): Generator<Piece> {
   const mode = modeOf(plan.spec);
   for (let index = 0; index < plan.total; index++) {
@@ -19,12 +19,14 @@ export function* archiveOf({ plan, content }: DataSet): Generator<Piece> {
       continue;
     }
     const { path: name, bytes, modified = DEFAULT_MODIFIED } = file;
-    const padding = ZEROS.subarray(0, roundUp(bytes, TAR_BLOCK_BYTES) - bytes);
-    yield concat([
-      tarHeaders({ name, bytes, modified, mode }),
-      transient(bytes, () => content.of(file)),
-      padding,
-    ]);
+    const paddedBytes = roundUp(bytes, TAR_BLOCK_BYTES);
+    yield transient(tarHeadersBytes(name) + paddedBytes, () =>
+      concat([
+        tarHeaders({ name, bytes, modified, mode }),
+        content.of(file),
+        ZEROS.subarray(0, paddedBytes - bytes),
+      ]),
+    );
   }
   // Files bring their folders with them. Once files have been deleted, any folder may be empty.
   for (const folder of plan.filesTotal < plan.total ? plan.folders.downwards() : plan.awkward.emptyFolders)

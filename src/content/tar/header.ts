@@ -6,6 +6,7 @@ export const TAR_BLOCK_BYTES = 512;
 export const TAR_END_BYTES = 2 * TAR_BLOCK_BYTES;
 
 const MAX_OCTAL = 8 ** 11 - 1;
+const PLAIN_NAME = /^[ -~]{1,100}$/;
 
 export interface TarEntry {
   name: string;
@@ -43,7 +44,7 @@ export function tarHeader({ name, bytes, modified, mode = 0o644 }: TarEntry, typ
 
 /** The header of a file with any name. A long name, or one beyond ASCII, goes into a pax header before it. */
 export function tarHeaders(entry: TarEntry, type: EntryType = '0'): Buffer {
-  if (/^[ -~]{1,100}$/.test(entry.name)) return tarHeader(entry, type);
+  if (PLAIN_NAME.test(entry.name)) return tarHeader(entry, type);
   // A record starts with its own length, which counts the digits of that length too.
   const record = ` path=${entry.name}\n`;
   const rest = Buffer.byteLength(record);
@@ -55,4 +56,8 @@ export function tarHeaders(entry: TarEntry, type: EntryType = '0'): Buffer {
     records,
     tarHeader(entry, type),
   ]);
+}
+
+export function tarHeadersBytes(name: string): number {
+  return PLAIN_NAME.test(name) ? TAR_BLOCK_BYTES : tarHeaders({ name, bytes: 0, modified: 0 }).length;
 }
