@@ -3,7 +3,8 @@ import { createHash } from 'node:crypto';
 import type { Piece } from '../content/piece.js';
 import { escapeField } from '../content/text/escapes.js';
 import { formatDate } from '../units/date.js';
-import type { Plan, PlannedFile } from './plan.js';
+import type { Plan } from './plan.js';
+import type { PlannedFile } from './planned-file.js';
 
 const TEXT = 'text/plain; charset=utf-8';
 export const MANIFEST_TYPES = {

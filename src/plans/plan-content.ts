@@ -5,7 +5,8 @@ import { BallastError, quote, within } from '../errors.js';
 import { RecentCache } from '../runtime/recent-cache.js';
 import type { YieldIfDue } from '../runtime/time-slicer.js';
 import type { Group } from './groups.js';
-import type { Plan, PlannedFile } from './plan.js';
+import type { Plan } from './plan.js';
+import type { PlannedFile } from './planned-file.js';
 import { planWarnings } from './warnings.js';
 
 /** A recipe with a needle can hold a copy of a word list, so only a few of those are kept. */

@@ -1,6 +1,6 @@
 import { digitsOf } from '../units/digits.js';
 import { drawTimes } from './attributes.js';
-import { AwkwardFiles, type Trait } from './awkward.js';
+import { AwkwardFiles } from './awkward.js';
 import type { SizeRun } from './dealt-sizes.js';
 import { Folders } from './folders.js';
 import { type Change, Generations, percentagesOf } from './generations.js';
@@ -8,27 +8,9 @@ import { type Group, type ResolvedSpec, groupsOf } from './groups.js';
 import type { JobSpec } from './job-spec.js';
 import { type Names, namesOf, renamed } from './names.js';
 import { foldCase, joinPath } from './paths.js';
+import type { OwnOptions, PlannedFile } from './planned-file.js';
 import { expandPreset } from './presets.js';
 import { grownBytes, netChange, versionMaker } from './versions.js';
-
-export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
-
-export interface PlannedFile {
-  /** Its place among the files of all shards and generations, from 0. */
-  index: number;
-  /** Both are from the volume's root. */
-  folder: string;
-  path: string;
-  bytes: number;
-  seed: string;
-  group: Group;
-  /** Its own needle and label, if the group's have `{index}` in them. */
-  ownOptions?: OwnOptions;
-  /** With `fileTimes` or `changes`: its modification time, in seconds since 1970. */
-  modified?: number;
-  /** What is awkward about it. */
-  trait?: Trait;
-}
 
 /** What has happened to a file since some generation. */
 export interface History {

@@ -6,7 +6,7 @@ import type { TimeRange } from './attributes.js';
 import type { Change, FileEvent, Generations } from './generations.js';
 import type { Group } from './groups.js';
 import { renamed } from './names.js';
-import type { PlannedFile } from './plan.js';
+import type { PlannedFile } from './planned-file.js';
 
 /** Each step has an hour of its own, after the first generation's newest time. */
 export const STEP_SECONDS = 3600;

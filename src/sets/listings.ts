@@ -8,7 +8,8 @@ import {
   manifestLine,
   sumLine,
 } from '../plans/manifest.js';
-import type { Plan, PlannedFile } from '../plans/plan.js';
+import type { Plan } from '../plans/plan.js';
+import type { PlannedFile } from '../plans/planned-file.js';
 import { formatDate } from '../units/date.js';
 import { KB, MB } from '../units/size.js';
 import type { DataSet } from './sets.js';

@@ -4,7 +4,7 @@ import type { Content } from '../../content/engine.js';
 import { KINDS } from '../../content/registry.js';
 import { modeOf } from '../../plans/attributes.js';
 import { rateOf } from '../../plans/job-spec.js';
-import type { PlannedFile } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
 import { Pacer } from '../../runtime/pacer.js';
 import { GB, MB, roundUp } from '../../units/size.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';

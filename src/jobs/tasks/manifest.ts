@@ -9,7 +9,7 @@ import {
   manifestLine,
   sumLine,
 } from '../../plans/manifest.js';
-import type { PlannedFile } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
 import { MB } from '../../units/size.js';
 import type { JobFiles } from './job-files.js';
 import { isOwn, wasSkipped } from './ownership.js';

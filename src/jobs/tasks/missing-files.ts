@@ -1,4 +1,4 @@
-import type { PlannedFile } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
 import type { Progress } from '../records/progress.js';
 import type { Assigner } from './file-writer.js';

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Piece } from '../../content/piece.js';
 import { errnoOf } from '../../errors.js';
-import type { PlannedFile } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
 import { KB } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';

@@ -2,7 +2,7 @@
 // modification time is the job's stamp, or with `fileTimes` ends in the stamp's microseconds.
 // Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
-import type { PlannedFile } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
 import { hasBirthTime } from '../../volumes/files/birth-time.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
 import type { JobRecord } from '../records/record.js';

@@ -1,6 +1,6 @@
 import { Comparison, type Difference } from '../../content/compare.js';
 import type { Piece } from '../../content/piece.js';
-import type { PlannedFile } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
 import { KB } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import type { ReadableFile } from '../../volumes/files/part-file.js';

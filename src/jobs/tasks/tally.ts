@@ -1,4 +1,4 @@
-import type { PlannedFile } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
 import { roundUp } from '../../units/size.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
 import { NO_COUNTS } from '../records/progress.js';

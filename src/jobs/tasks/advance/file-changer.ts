@@ -1,5 +1,5 @@
 import type { Schemas } from '../../../api/schemas.js';
-import type { PlannedFile } from '../../../plans/plan.js';
+import type { PlannedFile } from '../../../plans/planned-file.js';
 import { roundUp } from '../../../units/size.js';
 import { ignoringErrno } from '../../../volumes/failures.js';
 import { PartFile } from '../../../volumes/files/part-file.js';

@@ -1,7 +1,8 @@
 // What an advance has to do for one file, given what is on the disk. Each step is one atomic call, or goes by way of the
 // file's unfinished name. So after a kill, the disk holds only whole versions of the file, and at most its part.
 import type { Stats } from 'node:fs';
-import type { History, PlannedFile } from '../../../plans/plan.js';
+import type { History } from '../../../plans/plan.js';
+import type { PlannedFile } from '../../../plans/planned-file.js';
 import type { JobFiles } from '../job-files.js';
 import { isOwn } from '../ownership.js';
 

@@ -1,7 +1,7 @@
 // Holds one file on the disk against what it should be, and against what it used to be.
 import type { Stats } from 'node:fs';
 import type { Difference } from '../../../content/compare.js';
-import type { PlannedFile } from '../../../plans/plan.js';
+import type { PlannedFile } from '../../../plans/planned-file.js';
 import { formatDate } from '../../../units/date.js';
 import type { JobFiles } from '../job-files.js';
 import { findDifference } from '../read-back.js';

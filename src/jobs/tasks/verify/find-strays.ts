@@ -2,7 +2,7 @@
 import type { Schemas } from '../../../api/schemas.js';
 import { isFailure } from '../../../api/verdicts.js';
 import { foldCase, isOwnName, joinPath } from '../../../plans/paths.js';
-import type { PlannedFile } from '../../../plans/plan.js';
+import type { PlannedFile } from '../../../plans/planned-file.js';
 import { ignoringErrno } from '../../../volumes/failures.js';
 import type { JobFiles } from '../job-files.js';
 import { hasBit, setBit } from './bits.js';

@@ -1,5 +1,5 @@
 import type { Schemas } from '../../../api/schemas.js';
-import type { PlannedFile } from '../../../plans/plan.js';
+import type { PlannedFile } from '../../../plans/planned-file.js';
 import { KnownFolders } from '../../../volumes/files/known-folders.js';
 import type { Progress } from '../../records/progress.js';
 import type { JobFiles } from '../job-files.js';
