@@ -132,8 +132,7 @@ paths:
           name: schema,
           in: query,
           schema: { type: string },
-          description: 'Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.',
-          example: 'id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3',
+          description: 'Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`.',
         }
       - {
           name: columns,

@@ -39,10 +39,7 @@ export interface paths {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -273,10 +270,7 @@ export interface paths {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -423,10 +417,7 @@ export interface paths {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -1885,10 +1876,7 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -2061,10 +2049,7 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -2543,10 +2528,7 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -2916,10 +2898,7 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
@@ -3047,10 +3026,7 @@ export interface operations {
                 dictionary?: string;
                 /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
                 needle?: string;
-                /**
-                 * @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns.
-                 * @example id,name,email,country:oneOf(DE|FR|US),amount:decimal(0..9999.99),note:text?0.3
-                 */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
                 schema?: string;
                 /** @description Tables: the numeric columns, 10 by default. */
                 columns?: number;
