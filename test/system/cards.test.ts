@@ -180,12 +180,22 @@ describe('a video card', () => {
   test('shows its label and the time, does not flash, and is transcoded with its quiet sound', async () => {
     const path = saved('3MB.mp4', `label=${LABEL}&width=854&height=480&duration=15s`);
     expect(await textIn(await frameOf(path, 12.5))).toContain(LABEL);
-    expect(
-      await textIn(await frameOf(path, 12.5, 'crop=120:34:12:416,scale=240:-1,negate'), '--psm', 7),
-    ).toContain('0:12');
-    const { frames } = await probe(`movie=${path},signalstats`, '-f', 'lavfi', '-show_frames');
-    const changes = frames.map(({ tags }) => Number(tags['lavfi.signalstats.YDIF']));
-    expect(frames.length).toBe(450);
+    const clockInBlack =
+      "crop=120:34:12:416,format=gray,lut=y='if(gt(val,150),0,255)',pad=160:74:20:20:white";
+    expect(await textIn(await frameOf(path, 12.5, clockInBlack), '--psm', 7)).toContain('0:12');
+    const statistics = await quietly('ffmpeg', [
+      '-v',
+      'warning',
+      '-i',
+      path,
+      '-vf',
+      'signalstats,metadata=print:file=-',
+      '-f',
+      'null',
+      '-',
+    ]);
+    const changes = [...statistics.matchAll(/YDIF=(\S+)/g)].map(([, change]) => Number(change));
+    expect(changes.length).toBe(450);
     expect(Math.max(...changes)).toBeLessThan(1);
 
     const copy = join(scratch(), 'copy.mp4');

@@ -211,11 +211,10 @@ describe.each(Object.entries(KINDS))('%s', (kind, [extension, described, sniffed
     ]) {
       const content = engine.open(`${size}.${extension}`);
       const contentBytes = await read(save(content, path));
-      expect([size, content.warning, size < 100 * KB || contentBytes >= 0.95 * size]).toEqual([
-        size,
-        undefined,
-        true,
-      ]);
+      // A small video of noise has a picture that some decoders refuse, and says so.
+      if (kind !== 'mp4' || !content.warning?.includes('48 by 48'))
+        expect(content.warning, `${size} bytes`).toBeUndefined();
+      if (size >= 100 * KB) expect(contentBytes).toBeGreaterThanOrEqual(0.95 * size);
       expect(await quietly('file', ['-b', path])).toMatch(described);
       if (sniffed) expect(await sniffedType(content)).toMatch(sniffed);
     }

@@ -159,7 +159,7 @@ test('a damaged record is set aside, one from a later release is left, and old o
     writeFileSync(join(state, `job-${id}.json`), change(readFileSync(join(state, `job-${id}.json`), 'utf8')));
   edit(cut, (text) => text.slice(0, 50));
   edit(gutted, (text) => JSON.stringify({ ...JSON.parse(text), order: null }));
-  edit(later, (text) => text.replace('"version":2', '"version":99'));
+  edit(later, (text) => text.replace(/"version":\d+/, '"version":99'));
   for (const id of [oldAndGone, old])
     edit(id, (text) => text.replace(/"finishedAt":"\d+/, '"finishedAt":"2020'));
   for (const id of [oldAndGone, gone]) rmSync(join(root, id), { recursive: true });
