@@ -1,12 +1,24 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 const system = 'test/system/**/*.test.ts';
 const cluster = 'test/cluster/**/*.test.ts';
+
+/** In a fresh clone Vitest starts the largest files first. These are small and slow, and would be left running alone at the end. */
+const SLOWEST = /test\/system\/(filesystems|full-disk|package|readers|crashes|attributes)\./;
+
+class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ moduleId }) => (SLOWEST.test(moduleId) ? 0 : 1);
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
 
 export default defineConfig({
   test: {
     // Tests wait for a server much of the time, so two run at once even on two cores. More would need more memory.
     maxWorkers: 2,
+    sequence: { sequencer: SlowestFirst },
     projects: [
       {
         test: {
