@@ -212,8 +212,8 @@ describe.each(Object.entries(KINDS))('%s', (kind, [extension, described, sniffed
       const content = engine.open(`${size}.${extension}`);
       const contentBytes = await read(save(content, path));
       // A small video of noise has a picture that some decoders refuse, and says so.
-      if (kind !== 'mp4' || !content.warning?.includes('48 by 48'))
-        expect(content.warning, `${size} bytes`).toBeUndefined();
+      if (kind === 'mp4' && size < 155_076) expect(content.warning).toContain('48 by 48');
+      else expect(content.warning, `${size} bytes`).toBeUndefined();
       if (size >= 100 * KB) expect(contentBytes).toBeGreaterThanOrEqual(0.95 * size);
       expect(await quietly('file', ['-b', path])).toMatch(described);
       if (sniffed) expect(await sniffedType(content)).toMatch(sniffed);
