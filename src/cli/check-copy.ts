@@ -1,6 +1,7 @@
 import { open, realpath } from 'node:fs/promises';
 import { hasPassed } from '../api/verdicts.js';
-import { type VolumeConfig, readSetting, readVolumeTimeout } from '../config/config.js';
+import { readSetting } from '../config/read-setting.js';
+import { type VolumeConfig, readVolumeTimeout } from '../config/volumes.js';
 import type { Assets } from '../content/assets/assets.js';
 import { BallastError, messageOf } from '../errors.js';
 import { FolderCheck } from '../jobs/folder-check.js';

@@ -1,7 +1,7 @@
 // `ballast fill` keeps a state folder for each job in .ballast/ on the volume. That is how a second run finds the first.
 import { readdir, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import type { VolumeConfig } from '../config/config.js';
+import type { VolumeConfig } from '../config/volumes.js';
 import { hashOfSpec } from '../jobs/admit/idempotency.js';
 import { peekRecord } from '../jobs/records/state-folder.js';
 import type { ResolvedSpec } from '../plans/groups.js';

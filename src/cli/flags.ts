@@ -4,7 +4,7 @@ import type { Assets } from '../content/assets/assets.js';
 import { Engine, type Parameters, withFreshSeed } from '../content/engine.js';
 import type { OptionInfo } from '../content/options.js';
 import { KINDS } from '../content/registry.js';
-import { existingFolder, readRevision, readSetting } from '../config/config.js';
+import { existingFolder, readRevision, readSetting } from '../config/read-setting.js';
 import { type Environment, SETTINGS, type Setting } from '../config/settings.js';
 import { within } from '../errors.js';
 import { parseSize } from '../units/size.js';

@@ -1,5 +1,5 @@
 import { Document, isMap, isPair, isSeq, visit } from 'yaml';
-import { readRevision } from '../config/config.js';
+import { readRevision } from '../config/read-setting.js';
 import { checkCoherent } from '../plans/coherence.js';
 import type { JobSpec } from '../plans/job-spec.js';
 import { PlanContent } from '../plans/plan-content.js';

@@ -1,28 +1,25 @@
-import { readFileSync, realpathSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { BlockList, isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
-import { BallastError, messageOf, quote } from '../errors.js';
-import { LOG_LEVELS } from '../telemetry/log.js';
-import { affordableWorkers } from './cgroup.js';
-import { type Environment, SETTINGS, type Setting } from './settings.js';
+import { messageOf, quote } from '../errors.js';
 import { decodeText } from '../runtime/decode-text.js';
+import { LOG_LEVELS } from '../telemetry/log.js';
 import { parseDuration } from '../units/duration.js';
-import { DEFAULT_RESERVE, type Reserve, parseReserve } from '../units/reserve.js';
 import { parseSize } from '../units/size.js';
-
-export interface VolumeConfig {
-  name: string;
-  path: string;
-  reserve: Reserve;
-  quotaBytes?: number;
-  /** The folder is made on first use. Any other must exist, because a missing mount must not fill the root disk. */
-  onDemand?: boolean;
-  /** The path must be a mount point. */
-  mustBeMounted?: boolean;
-  /** The code of a mount that the operator has moved the volume to. */
-  acceptedMount?: string;
-}
+import { affordableWorkers } from './cgroup.js';
+import {
+  badSetting,
+  boolean,
+  existingFolder,
+  integer,
+  oneOf,
+  readRevision,
+  readSetting,
+  timeout,
+} from './read-setting.js';
+import type { Environment, SETTINGS } from './settings.js';
+import { DATA_FOLDER, type VolumeConfig, readVolumeTimeout, readVolumes } from './volumes.js';
 
 /** In PEM. */
 export interface Certificate {
@@ -57,7 +54,6 @@ export interface Config {
 
 const ROUTE_NAME =
   /^(v1|static|docs|metrics|healthz|readyz|openapi\..*|__.*|bytes|stream-bytes|range|drip|backend|(garbage|empty|getIP)(\.php)?)$/i;
-const DATA_FOLDER = 'ballast-data';
 
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
@@ -68,100 +64,6 @@ export function isLoopback(host: string): boolean {
   return family === 0
     ? /^(.+\.)?localhost\.?$/i.test(host)
     : LOOPBACK.check(host, family === 6 ? 'ipv6' : 'ipv4');
-}
-
-function badSetting(name: string, why: string): BallastError {
-  return new BallastError('invalid_option', `${name}: ${why}`);
-}
-
-/** Reads one setting, and names it in any error. An empty value counts as none. */
-export function readSetting<T>(env: Environment, name: string, parse: (text: string) => T): T | undefined {
-  const text = env[name]?.trim() || (SETTINGS as Record<string, Setting>)[name]?.default;
-  try {
-    return text === undefined ? undefined : parse(text);
-  } catch (error) {
-    throw badSetting(name, messageOf(error));
-  }
-}
-
-function integer(min: number, max: number): (text: string) => number {
-  return (text) => {
-    const value = /^\d[\d_,]*$/.test(text) ? parseSize(text) : NaN;
-    if (value >= min && value <= max && !/,\d{1,2}$/.test(text)) return value;
-    throw new Error(`${quote(text)} is not a whole number from ${min} to ${max}.`);
-  };
-}
-
-function oneOf(choices: string[]): (text: string) => string {
-  return (text) => {
-    if (choices.includes(text.toLowerCase())) return text.toLowerCase();
-    throw new Error(`${quote(text)} is not one of ${choices.join(', ')}.`);
-  };
-}
-
-function boolean(text: string): boolean {
-  return ['true', '1'].includes(oneOf(['true', 'false', '1', '0'])(text));
-}
-
-export function existingFolder(path: string): string {
-  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return realpathSync(path);
-  throw new BallastError('invalid_path', `${quote(path)} is not an existing folder.`);
-}
-
-function parseVolumes(text: string): { name: string; path: string }[] {
-  const entries = text.split(',').filter((entry) => entry.trim() !== '');
-  return entries.map((entry) => {
-    const [, name, path] = /^\s*([a-z0-9][\w-]{0,62})\s*=\s*(.*\S)\s*$/i.exec(entry) ?? [];
-    if (name && path) return { name, path: resolve(path) };
-    throw new Error(`${quote(entry)} is not name=path, with a name of letters, digits, - and _.`);
-  });
-}
-
-export function readRevision(env: Environment): Config['revision'] {
-  return Number(readSetting(env, 'BALLAST_REVISION', oneOf(['1', '2']))) as Config['revision'];
-}
-
-export function readReserve(env: Environment): Reserve {
-  return readSetting(env, 'BALLAST_RESERVE', parseReserve) ?? DEFAULT_RESERVE;
-}
-
-function timeout(text: string): number {
-  const ms = parseDuration(text, '1d');
-  if (ms >= 100) return ms;
-  throw new Error('the least is 100ms.');
-}
-
-export function readVolumeTimeout(env: Environment): number {
-  return readSetting(env, 'BALLAST_VOLUME_TIMEOUT', timeout)!;
-}
-
-/** The name of one volume's own setting. */
-export function volumeSetting(volume: string, setting: string): string {
-  return `BALLAST_VOLUME_${volume.toUpperCase().replaceAll('-', '_')}_${setting}`;
-}
-
-/** It does not look at the folders, because one may hang. `VolumeRegistry` does that on their own threads. */
-export function readVolumes(env: Environment): VolumeConfig[] {
-  const reserve = readReserve(env);
-  const volumes = readSetting(env, 'BALLAST_VOLUMES', parseVolumes) ?? [
-    { name: 'default', path: resolve(DATA_FOLDER, 'default'), onDemand: true },
-  ];
-  const prefixes = volumes.map(({ name }) => volumeSetting(name, ''));
-  if (volumes.length === 0 || new Set(prefixes).size < volumes.length) {
-    throw badSetting('BALLAST_VOLUMES', 'give one or more volumes, each with a name of its own.');
-  }
-  // A limit that is misspelt must not be dropped without a word.
-  for (const name in env) {
-    const prefix = /^(BALLAST_VOLUME_.+?_)(RESERVE|QUOTA|MOUNTED|ACCEPT_MOUNT)$/.exec(name)?.[1];
-    if (prefix && env[name] && !prefixes.includes(prefix)) throw badSetting(name, 'there is no such volume.');
-  }
-  return volumes.map((volume, i) => ({
-    ...volume,
-    reserve: readSetting(env, `${prefixes[i]}RESERVE`, parseReserve) ?? reserve,
-    quotaBytes: readSetting(env, `${prefixes[i]}QUOTA`, parseSize),
-    mustBeMounted: readSetting(env, `${prefixes[i]}MOUNTED`, boolean),
-    acceptedMount: readSetting(env, `${prefixes[i]}ACCEPT_MOUNT`, String),
-  }));
 }
 
 /** The message never shows the token. */

@@ -1,7 +1,8 @@
 // Checks a copy with no server, no state folder and no write to the copy's filesystem.
 import { relative, sep } from 'node:path';
 import type { Schemas } from '../api/schemas.js';
-import type { Config, VolumeConfig } from '../config/config.js';
+import type { Config } from '../config/config.js';
+import type { VolumeConfig } from '../config/volumes.js';
 import type { Assets } from '../content/assets/assets.js';
 import type { ResolvedSpec } from '../plans/groups.js';
 import { createLog } from '../telemetry/log.js';

@@ -1,4 +1,4 @@
-import { type VolumeConfig, volumeSetting } from '../config/config.js';
+import { type VolumeConfig, volumeSetting } from '../config/volumes.js';
 import { BallastError, messageOf, quote } from '../errors.js';
 import { type MountIdentity, isSameMount } from './mounts/identity.js';
 import type { Mount } from './mounts/inspect.js';

@@ -1,4 +1,4 @@
-import { type VolumeConfig, volumeSetting } from '../config/config.js';
+import { type VolumeConfig, volumeSetting } from '../config/volumes.js';
 import { messageOf } from '../errors.js';
 import { whileChecking, withDeadline } from '../runtime/deadline.js';
 import { Thread } from '../runtime/thread.js';

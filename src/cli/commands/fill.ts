@@ -1,15 +1,8 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Schemas } from '../../api/schemas.js';
-import {
-  type VolumeConfig,
-  existingFolder,
-  readReserve,
-  readRevision,
-  readSetting,
-  readVolumeTimeout,
-  readVolumes,
-} from '../../config/config.js';
+import { existingFolder, readRevision, readSetting } from '../../config/read-setting.js';
+import { type VolumeConfig, readReserve, readVolumeTimeout, readVolumes } from '../../config/volumes.js';
 import type { Environment } from '../../config/settings.js';
 import { FRESH_SEED } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';

@@ -1,4 +1,5 @@
-import { existingFolder, readReserve } from '../../config/config.js';
+import { existingFolder } from '../../config/read-setting.js';
+import { readReserve } from '../../config/volumes.js';
 import type { Engine } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';
 import { checkCoherent } from '../../plans/coherence.js';

@@ -1,5 +1,5 @@
 import type { Schemas } from '../../api/schemas.js';
-import type { VolumeConfig } from '../../config/config.js';
+import type { VolumeConfig } from '../../config/volumes.js';
 import { reserveBytesOf } from '../../units/reserve.js';
 import { largest } from '../../units/search.js';
 import type { Inspection, Mount } from '../mounts/inspect.js';

@@ -1,4 +1,4 @@
-import { type VolumeConfig, volumeSetting } from '../../config/config.js';
+import { type VolumeConfig, volumeSetting } from '../../config/volumes.js';
 import { volumeDown } from '../failures.js';
 import { type MountIdentity, describeMount, isSameMount, mountCode } from './identity.js';
 import type { Inspection, Mount } from './inspect.js';
