@@ -6,11 +6,20 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect as connectTls } from 'node:tls';
-import { listening, memoryOf } from '../test/support/ballast.js';
+import { memoryOf } from '../test/support/ballast.js';
 import { certificate } from '../test/support/certificate.js';
 import { nginx } from '../test/support/peers.js';
 import { freePort, launch, run } from '../test/support/programs.js';
-import { GIB, curlSeconds, inTurns, percentile, seconds, withServers } from './measure.js';
+import {
+  BASELINE,
+  GIB,
+  curlSeconds,
+  inTurns,
+  percentile,
+  seconds,
+  withBaseline,
+  withServers,
+} from './measure.js';
 
 const LOAD = 64;
 const SLOW = { streams: 10_000, bytesPerSecond: 12_500, seconds: 40 };
@@ -140,13 +149,9 @@ async function waits(table, nodes, folder) {
 }
 
 async function shares(table, nodes) {
-  const folder = process.env.BENCH_BASELINE;
-  const start = (node) =>
-    listening(launch(node, [join(folder, 'dist/cli/main.js'), 'serve'], { env: { PORT: '0' } }));
-  const baselines = folder ? await Promise.all(nodes.map(start)) : [];
   const measure = async (servers) => {
     for (const extension of ['bin', 'pdf']) {
-      const crowds = await inTurns([...servers, ...baselines], (server) => crowdSeconds(server, extension));
+      const crowds = await inTurns(servers, (server) => crowdSeconds(server, extension));
       const spreads = crowds
         .slice(0, 2)
         .map((rounds) => rounds.map((times) => Math.min(...times) / Math.max(...times)));
@@ -155,8 +160,8 @@ async function shares(table, nodes) {
         { min: 0.9 },
         spreads,
       );
-      if (!folder) continue;
-      const ones = await inTurns([...servers, ...baselines], ({ url }) =>
+      if (!BASELINE) continue;
+      const ones = await inTurns(servers, ({ url }) =>
         curlSeconds(`${url}/v1/content/2GB.${extension}`, 2 * GIB),
       );
       const totals = crowds.map((rounds) => rounds.map((times) => Math.max(...times)));
@@ -166,9 +171,7 @@ async function shares(table, nodes) {
       }
     }
   };
-  await withServers(nodes, measure).finally(() =>
-    Promise.all(baselines.map((baseline) => baseline.stop('SIGKILL'))),
-  );
+  await withServers(withBaseline(nodes), measure);
 }
 
 /** Six clients each move files of drawn sizes over one link of 100 Mbit/s for four seconds, each on a new connection. */

@@ -1,34 +1,17 @@
 // Jobs on ext4 and XFS, beside fio and dd. Where they are compared, all of them sync each file before they report.
-import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { memoryOf } from '../test/support/ballast.js';
 import { xfs } from '../test/support/filesystems.js';
 import { run } from '../test/support/programs.js';
 import { inTurns, percentile, seconds, speedRatios, withServers } from './measure.js';
 import { probeDuring } from './requests.js';
+import { volumeTools } from './volume.js';
 
-const ONE_FILE = [{ size: '2GB' }];
-const MANY_FILES = [{ size: '5KB', count: 20_000 }];
+const ONE_FILE = { files: [{ size: '2GB' }] };
 const RANGE = { min: '1KB', max: '2KB', distribution: 'lognormal' };
 
-/** What the measures on one filesystem need. */
+/** `volumeTools`, with the peers. */
 function toolsFor(folder) {
-  const target = join(folder, 'data');
-  const envOf = (i) => ({
-    BALLAST_VOLUMES: `bench=${folder}`,
-    BALLAST_RESERVE: '1%',
-    BALLAST_STATE_DIR: join(folder, `state-${i}`),
-  });
-  const timed = async (work) => {
-    mkdirSync(target);
-    await run('sync', ['-f', folder]);
-    return seconds(work).finally(() => run('rm', ['-r', target]));
-  };
-  const write = async (server, files, sync) => {
-    const job = await server.finish({ directory: 'data', files, sync });
-    if (job.state !== 'succeeded') throw new Error(job.error.detail);
-  };
-  const job = (files) => (server) => timed(() => write(server, files));
+  const { target, envOf, timed, write, job } = volumeTools(folder);
   const fio =
     (...args) =>
     () =>
@@ -50,10 +33,12 @@ function toolsFor(folder) {
 async function oneLargeFile(table, nodes, filesystem, folder) {
   const { envOf, job, fio } = toolsFor(folder);
   const ratios = (servers) => speedRatios(fio('--size=2g', '--bs=1m'), servers, job(ONE_FILE), 3);
+  const measured = await withServers(nodes, ratios, envOf);
+  table.addRates(`One 2 GiB file on ${filesystem}, GiB/s`, 2, measured);
   table.add(
     `One 2 GiB file on ${filesystem}, times fio's speed`,
     { min: filesystem === 'ext4' ? 1.5 : 1 },
-    await withServers(nodes, ratios, envOf),
+    measured,
   );
 }
 
@@ -62,16 +47,7 @@ export async function disk({ table, nodes, folder }) {
   const other = await xfs(2600);
   await oneLargeFile(table, nodes, 'XFS', other.path).finally(other.unmount);
 
-  const { envOf, timed, write, job, fio, dd } = toolsFor(folder);
-  const smallFiles = [
-    '--nrfiles=20000',
-    '--filesize=5k',
-    '--bs=5k',
-    '--openfiles=1',
-    '--file_service_type=sequential',
-    '--create_on_open=1',
-    '--fallocate=none',
-  ];
+  const { envOf, timed, write, job, dd } = toolsFor(folder);
 
   await withServers(
     nodes,
@@ -80,11 +56,6 @@ export async function disk({ table, nodes, folder }) {
         'One 2 GiB file, times the speed of `dd if=/dev/urandom`',
         {},
         await speedRatios(dd, servers, job(ONE_FILE), 1),
-      );
-      table.add(
-        "20,000 files of 5 KB, times fio's speed",
-        { min: 1 },
-        await speedRatios(fio(...smallFiles), servers, job(MANY_FILES), 3),
       );
       const plan = async (server) => {
         const { status, json } = await server.post({ files: [{ size: RANGE, count: 1e6 }], dryRun: true });
@@ -106,7 +77,9 @@ export async function disk({ table, nodes, folder }) {
         let probes;
         const time = await timed(
           async () =>
-            (probes = await probeDuring(server, () => write(server, [{ size: '1KB', count }], false))),
+            (probes = await probeDuring(server, () =>
+              write(server, { files: [{ size: '1KB', count }], sync: false }),
+            )),
         );
         return { time, megabytes: memoryOf(server.pid), p99: percentile(probes, 0.99) };
       },
@@ -131,7 +104,7 @@ export async function disk({ table, nodes, folder }) {
   );
   table.add(
     'A million files: peak memory, MB',
-    {},
+    { max: 200 },
     each(([, many]) => many.megabytes),
   );
   table.add(

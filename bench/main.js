@@ -5,6 +5,7 @@ import { find, run } from '../test/support/programs.js';
 import { cards } from './cards.js';
 import { crowds } from './crowds.js';
 import { disk } from './disk.js';
+import { files } from './files.js';
 import { library } from './library.js';
 import { Table } from './measure.js';
 import { memory } from './memory.js';
@@ -14,6 +15,7 @@ import { requests } from './requests.js';
 import { rigs } from './rigs.js';
 import { sets } from './sets.js';
 import { small } from './small.js';
+import { start } from './start.js';
 import { tables } from './tables.js';
 import { tls } from './tls.js';
 import { wire } from './wire.js';
@@ -33,6 +35,8 @@ const SECTIONS = {
   sets,
   migrations,
   disk,
+  files,
+  start,
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !(name in SECTIONS));

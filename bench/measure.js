@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { serve } from '../test/support/ballast.js';
 import { run } from '../test/support/programs.js';
 
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+/** The command of another build to compare with. */
+export const BASELINE = process.env.BENCH_BASELINE && join(process.env.BENCH_BASELINE, 'dist/cli/main.js');
 export const GIB = 2 ** 30;
 
 export function percentile(values, share) {
@@ -39,22 +42,32 @@ export async function inTurns(subjects, measure, rounds = ROUNDS) {
   return results;
 }
 
+/** The ratio of two subjects' results in each round. */
+export function ratiosOf(results, others) {
+  return results.map((result, round) => result / others[round]);
+}
+
 /** Times a peer and each subject in turn, after one round to warm up. It gives how many times as fast each subject was. */
 export async function speedRatios(peer, subjects, time, rounds = ROUNDS) {
   const runs = [peer, ...subjects.map((subject) => () => time(subject))];
   const [peerTimes, ...times] = (await inTurns(runs, (timed) => timed(), rounds + 1)).map((results) =>
     results.slice(1),
   );
-  const ratios = times.map((own) => own.map((time, round) => peerTimes[round] / time));
-  return Object.assign(ratios, { peerSeconds: percentile(peerTimes, 0.5) });
+  const ratios = times.map((own) => ratiosOf(peerTimes, own));
+  return Object.assign(ratios, { times, peerSeconds: percentile(peerTimes, 0.5) });
 }
 
-/** Runs `work` with a fresh server for each Node. */
+/** This build on each Node, and then the baseline on each, if there is one. */
+export function withBaseline(nodes) {
+  return [...nodes, ...(BASELINE ? nodes.map((node) => ({ node, command: BASELINE })) : [])];
+}
+
+/** Runs `work` with a fresh server for each Node, or for each `{ node, command }`. */
 export async function withServers(nodes, work, envOf = () => ({})) {
   const servers = [];
   try {
     for (const [i, node] of nodes.entries())
-      servers.push(await serve({ BALLAST_DRAIN_TIMEOUT: '0', ...envOf(i) }, { node }));
+      servers.push(await serve({ BALLAST_DRAIN_TIMEOUT: '0', ...envOf(i) }, node.command ? node : { node }));
     return await work(servers);
   } finally {
     await Promise.all(servers.map((server) => server.stop()));
@@ -82,6 +95,20 @@ export class Table {
     });
     this.rows.push([name, min !== undefined ? `≥ ${min}` : max !== undefined ? `≤ ${max}` : '', ...cells]);
     console.error(this.rows.at(-1).join(' | '));
+  }
+
+  /** The rates of the subjects that `speedRatios` timed for this amount of work, and then the peer's. */
+  addRates(name, amount, { times, peerSeconds }) {
+    this.add(
+      name,
+      {},
+      times.map((own) => own.map((time) => amount / time)),
+    );
+    this.add(
+      `${name}, of the peer`,
+      {},
+      times.map(() => [amount / peerSeconds]),
+    );
   }
 
   toString() {

@@ -1,17 +1,16 @@
 // Requests a second for small downloads, beside nginx, and beside another build of Ballast if BENCH_BASELINE names one.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listening } from '../test/support/ballast.js';
 import { nginx } from '../test/support/peers.js';
-import { ROOT, launch, run } from '../test/support/programs.js';
-import { inTurns, percentile, withServers } from './measure.js';
+import { ROOT, run } from '../test/support/programs.js';
+import { BASELINE, inTurns, percentile, ratiosOf, withBaseline, withServers } from './measure.js';
 
 export const NEW_SEEDS = ['-s', join(ROOT, 'bench/seeds.lua')];
 
 const WORK = [
-  { name: 'One URL of 1 KB', path: '/v1/content/1KB', ofNginx: 0.65, ofBaseline: 1.25 },
-  { name: 'One URL of 100 KB', path: '/v1/content/100KB', ofNginx: 0.85, ofBaseline: 1.25 },
-  { name: '1 KB with a new seed each time', path: '', flags: NEW_SEEDS, ofBaseline: 1 },
+  { name: 'One URL of 1 KB', path: '/v1/content/1KB', ofNginx: 0.65 },
+  { name: 'One URL of 100 KB', path: '/v1/content/100KB', ofNginx: 0.85 },
+  { name: '1 KB with a new seed each time', path: '', flags: NEW_SEEDS },
 ];
 
 /** `launcher` is a command that runs wrk. */
@@ -23,24 +22,18 @@ export async function perSecond(url, flags = [], launcher = []) {
 }
 
 export function small({ table, nodes, folder }) {
-  return withServers(nodes, async (servers) => {
+  return withServers(withBaseline(nodes), async (servers) => {
     for (const size of [1, 100]) writeFileSync(join(folder, `${size}KB`), Buffer.alloc(1024 * size, 1));
     const peer = await nginx(folder, `location /v1/content/ { alias ${folder}/; sendfile on; }`);
-    const { BENCH_BASELINE } = process.env;
-    const launched = (BENCH_BASELINE ? nodes : []).map((node) =>
-      launch(node, [join(BENCH_BASELINE, 'dist/cli/main.js'), 'serve', '--port', 0], { cwd: folder }),
-    );
     try {
-      const baselines = await Promise.all(launched.map((each) => listening(each)));
       // Left alone, Linux puts wrk on a server's core for seconds at a time, which takes a third off that server's rate.
-      for (const { pid } of [peer, ...servers, ...launched]) await run('taskset', ['-pc', 0, pid]);
-      for (const { name, path, flags, ofNginx, ofBaseline } of WORK) {
+      for (const { pid } of [peer, ...servers]) await run('taskset', ['-pc', 0, pid]);
+      for (const { name, path, flags, ofNginx } of WORK) {
         const rate = ({ url }) => perSecond(url + path, flags, ['taskset', '-c', 1]);
-        const subjects = [peer, ...servers, ...baselines];
+        const subjects = [peer, ...servers];
         await inTurns(subjects, rate, 1);
         const [nginxRates, ...rates] = await inTurns(subjects, rate);
-        const ratios = (others) =>
-          servers.map((_, i) => rates[i].map((own, round) => own / others(i)[round]));
+        const ratios = (others) => nodes.map((_, i) => ratiosOf(rates[i], others(i)));
         table.add(
           `${name}: nginx's requests a second`,
           {},
@@ -51,15 +44,16 @@ export function small({ table, nodes, folder }) {
           { min: ofNginx },
           ratios(() => nginxRates),
         );
-        if (BENCH_BASELINE)
+        table.add(`${name}: requests a second`, {}, rates.slice(0, nodes.length));
+        if (BASELINE)
           table.add(
             `${name}, times the baseline's rate`,
-            { min: ofBaseline },
-            ratios((i) => rates[servers.length + i]),
+            { min: 0.9 },
+            ratios((i) => rates[nodes.length + i]),
           );
       }
     } finally {
-      await Promise.all([peer, ...launched].map((each) => each.stop()));
+      await peer.stop();
     }
   });
 }

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { httpbin, nginx } from '../test/support/peers.js';
 import { run } from '../test/support/programs.js';
-import { GIB, curlSeconds, speedRatios, withServers } from './measure.js';
+import { BASELINE, GIB, curlSeconds, ratiosOf, speedRatios, withBaseline, withServers } from './measure.js';
 
 const FLOORS = [
   [1.05, 'random'],
@@ -33,7 +33,7 @@ export async function withNginxFile(server, folder, work) {
 }
 
 export function wire({ table, nodes, folder }) {
-  return withServers(nodes, async (servers) => {
+  return withServers(withBaseline(nodes), async (servers) => {
     await withNginxFile(servers[0], folder, async (fromNginx) => {
       for (const [min, kinds] of FLOORS) {
         for (const kind of kinds
@@ -53,7 +53,19 @@ export function wire({ table, nodes, folder }) {
               {},
               nodes.map(() => [2 / ratios.peerSeconds]),
             );
-          table.add(`\`${kind}\`, times nginx's speed`, { min }, ratios);
+          table.add(`\`${kind}\`, times nginx's speed`, { min }, ratios.slice(0, nodes.length));
+          const times = ratios.times.slice(0, nodes.length);
+          table.add(
+            `\`${kind}\`, GiB/s`,
+            {},
+            times.map((own) => own.map((time) => 2 / time)),
+          );
+          if (BASELINE)
+            table.add(
+              `\`${kind}\`, times the baseline's speed`,
+              { min: 0.9 },
+              times.map((own, i) => ratiosOf(ratios.times[nodes.length + i], own)),
+            );
         }
       }
     });
@@ -63,7 +75,7 @@ export function wire({ table, nodes, folder }) {
       table.add(
         "`/bytes/102400`, times httpbin's speed",
         {},
-        await speedRatios(() => bytes(peer), servers, bytes),
+        await speedRatios(() => bytes(peer), servers.slice(0, nodes.length), bytes),
       );
     } finally {
       await peer.stop();

@@ -19,9 +19,9 @@ export async function listening(server, token) {
   return Object.assign(server, clientOf(url.replace('0.0.0.0', '127.0.0.1'), token));
 }
 
-export function serve(env = {}, { node = process.execPath, flags = [], cwd } = {}) {
+export function serve(env = {}, { node = process.execPath, command = COMMAND, flags = [], cwd } = {}) {
   return listening(
-    launch(node, [...flags, COMMAND, 'serve'], { env: { PORT: '0', ...env }, cwd }),
+    launch(node, [...flags, command, 'serve'], { env: { PORT: '0', ...env }, cwd }),
     env.BALLAST_TOKEN,
   );
 }
