@@ -1,9 +1,10 @@
-// Builds dist/: the SIMD kernels, the TypeScript, the API description as JSON, the lists of names, and the files that browsers load.
+// Builds dist/: the SIMD kernels, the library, the command, the API description as JSON, the lists of names, and the page.
 import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { de, en, es, fr } from '@faker-js/faker';
 import { parse } from 'yaml';
+import { bundle } from './bundle.js';
 
 const run = (script, ...args) =>
   execFileSync(process.execPath, [script, ...args], { stdio: ['ignore', 2, 2] });
@@ -17,7 +18,8 @@ run(
   'src/content/kernels/assembly/index.ts',
   ...`--outFile ${out}/kernels.wasm -O3 --noAssert --runtime stub --enable simd --use abort=`.split(' '),
 );
-run('node_modules/typescript/bin/tsc', '--outDir', out);
+run('node_modules/typescript/bin/tsc', '--project', 'tsconfig.build.json', '--outDir', out);
+await bundle(`${out}/cli`);
 fs.chmodSync(`${out}/cli/main.js`, 0o755);
 // Reading the YAML would slow the start of every process.
 const description = parse(fs.readFileSync('openapi.yaml', 'utf8'), { maxAliasCount: -1 });

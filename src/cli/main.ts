@@ -24,11 +24,5 @@ for (const name of SIGNALS) process.on(name, interrupt);
 // A reader that has gone, such as `head`, is no fault. Any other failed write is handled by the code that made it.
 for (const stream of [stdout, stderr]) stream.on('error', () => undefined);
 
-process.exitCode = await run(argv.slice(2), {
-  env,
-  stdin,
-  stdout,
-  stderr,
-  signal: interruption.signal,
-  stopCatchingSignals,
-});
+const terminal = { env, stdin, stdout, stderr, signal: interruption.signal, stopCatchingSignals };
+void run(argv.slice(2), terminal).then((exitCode) => (process.exitCode = exitCode));

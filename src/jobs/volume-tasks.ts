@@ -25,7 +25,7 @@ export class VolumeTasks {
     maxBytes: number,
   ) {
     const data: ThreadData = { assets, maxBytes, bytesByKind: this.bytesByKind };
-    const thread = (): Thread<Tasks> => new Thread('dist/jobs/tasks/task-thread.js', data);
+    const thread = (): Thread<Tasks> => new Thread('dist/cli/task-thread.js', data);
     this.threads = new Map(
       volumes.all.map((volume) => [volume, Array.from({ length: this.threadsPerVolume }, thread)]),
     );

@@ -13,7 +13,7 @@ export class Thread<Calls> {
   private idleTimer: NodeJS.Timeout | undefined;
   private isClosed = false;
 
-  /** `entry` is a built module of the package that calls `answerCalls`. */
+  /** `entry` is an entry of scripts/bundle.js that calls `answerCalls`. */
   constructor(
     private readonly entry: string,
     private readonly workerData?: unknown,

@@ -53,7 +53,7 @@ export class Workers implements HttpServer {
 
   static async start(config: Config, assets: Assets, instance: Instance, log: Log): Promise<Workers> {
     cluster.setupPrimary({
-      exec: packageFile('dist/server/worker.js'),
+      exec: packageFile('dist/cli/worker.js'),
       args: [],
       serialization: 'advanced',
     });

@@ -22,11 +22,7 @@ export class Volume {
   known: KnownMount | undefined;
   private readonly watch = new WaitWatch();
   /** It stays when it is idle, because a scrape should not have to wait for its start. */
-  private readonly monitor = new Thread<MonitorCalls>(
-    'dist/volumes/mounts/monitor-thread.js',
-    this.watch.shared,
-    false,
-  );
+  private readonly monitor = new Thread<MonitorCalls>('dist/cli/monitor-thread.js', this.watch.shared, false);
   private overdueChecks = 0;
   private learned: { seenAs: string; traits: Traits } | undefined;
 

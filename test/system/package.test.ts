@@ -68,7 +68,7 @@ test("as a dependency it is typed, and the docs' example compiles under tsc --in
 test('a build does not take the files from under a running server', async () => {
   const before = statSync('dist/cli/main.js').ino;
   const build = launch(process.execPath, ['scripts/build.js']);
-  while (!build.hasEnded) await sleep(5).then(() => statSync('dist/jobs/tasks/task-thread.js'));
+  while (!build.hasEnded) await sleep(5).then(() => statSync('dist/cli/task-thread.js'));
   expect([await build.exit, statSync('dist/cli/main.js').ino]).toEqual([0, before]);
 });
 

@@ -17,7 +17,7 @@ export const NO_FLUSHING: Flushing = { flush: () => Promise.resolve() };
 export class Flusher {
   private readonly threads = Array.from(
     { length: THREADS },
-    () => new Thread<FlushCalls>('dist/volumes/files/flush-thread.js'),
+    () => new Thread<FlushCalls>('dist/cli/flush-thread.js'),
   );
 
   /** It ends only when no thread uses the descriptors any more, even if one has failed. */

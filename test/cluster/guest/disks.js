@@ -15,6 +15,7 @@ const IMAGE_SOURCES = [
   'package.json',
   'package-lock.json',
   'tsconfig.json',
+  'tsconfig.build.json',
   'scripts',
   'src',
   'test/support/image.js',
