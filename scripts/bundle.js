@@ -24,7 +24,7 @@ export async function bundle(folder) {
     onwarn(warning) {
       throw warning;
     },
-    output: { dir: folder, format: 'cjs', strict: true, chunkFileNames: '[name]-part.js', comments: false },
+    output: { dir: folder, format: 'cjs', strict: true, dynamicImportInCjs: false, chunkFileNames: '[name]-part.js', comments: false },
   });
   writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'commonjs' }));
   cpSync(`node_modules/${WORD_LIST}/LICENSE`, `${folder}/safe-word-list.LICENSE`);

@@ -1,16 +1,14 @@
-import { type Command, Option } from 'commander';
-import { loadAssets } from '../content/assets/load.js';
-import type { Assets } from '../content/assets/assets.js';
+import type { Command } from 'commander';
+import { Assets } from '../content/assets/assets.js';
 import { Engine, type Parameters, withFreshSeed } from '../content/engine.js';
 import type { OptionInfo } from '../content/options.js';
 import { KINDS } from '../content/registry.js';
 import { existingFolder, readRevision, readSetting } from '../config/read-setting.js';
-import { type Environment, SETTINGS, type Setting } from '../config/settings.js';
+import type { Environment } from '../config/settings.js';
 import { within } from '../errors.js';
 import { parseSize } from '../units/size.js';
+import { addSettings } from './setting-flags.js';
 import { type Flags, textOf } from './terminal.js';
-
-type SettingName = keyof typeof SETTINGS;
 
 function kebab(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
@@ -18,32 +16,6 @@ function kebab(name: string): string {
 
 export function flagOf(name: string): string {
   return `--${kebab(name)}`;
-}
-
-function optionOf(name: SettingName): Option {
-  const { value, help, default: fallback }: Setting = SETTINGS[name];
-  const flag = name
-    .replace(/^BALLAST_/, '')
-    .toLowerCase()
-    .replaceAll('_', '-');
-  const argument = value === 'true|false' ? `[${value}]` : `<${value}>`;
-  return new Option(`--${flag} ${argument}`, `${help}${fallback ? ` (default: ${fallback})` : ''} [${name}]`);
-}
-
-/** Gives a command a flag for each of these settings. */
-export function addSettings(command: Command, names: SettingName[]): void {
-  for (const name of names) command.addOption(optionOf(name));
-}
-
-/** The environment, with the settings that flags give in place of its own. */
-export function environmentOf(env: Environment, flags: Flags): Environment {
-  const names = Object.keys(SETTINGS) as SettingName[];
-  return {
-    ...env,
-    ...Object.fromEntries(
-      names.map((name) => [name, textOf(flags, optionOf(name).attributeName()) ?? env[name]]),
-    ),
-  };
 }
 
 interface ContentOption {
@@ -95,8 +67,10 @@ export function numberOf(value: unknown): unknown {
   return digits.trim() !== '' && Number.isFinite(Number(digits)) ? Number(digits) : value;
 }
 
-export function assetsOf(env: Environment): Promise<Assets> {
-  return loadAssets(readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder));
+export async function assetsOf(env: Environment): Promise<Assets> {
+  const folder = readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder);
+  // The readers of templates and word lists are slow to load.
+  return folder === undefined ? new Assets([]) : (await import('../content/assets/load.js')).loadAssets(folder);
 }
 
 export async function engineOf(env: Environment): Promise<Engine> {

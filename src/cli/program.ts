@@ -4,16 +4,16 @@ import { toProblem } from '../errors.js';
 import { packageVersion } from '../runtime/package-files.js';
 import { SETTINGS } from '../config/settings.js';
 import { EXIT, EXIT_HELP, exitCodeOf } from './exit-codes.js';
-import { addContentFlags, addSettings, environmentOf } from './flags.js';
-import { addJobFlags } from './job-flags.js';
+import { addSettings, environmentOf } from './setting-flags.js';
 import type { Flags, Terminal } from './terminal.js';
 
 type Action = (terminal: Terminal, flags: Flags, argument: string) => Promise<number>;
 
-/** Each command is loaded when it runs, so that none pays for the others' libraries. */
-function defineCommands(
+/** Each command is loaded when it runs, so that none pays for the others' libraries. So are the flags that the kinds give it. */
+async function defineCommands(
+  args: string[],
   add: (usage: string, summary: string, examples: string[], load: () => Promise<Action>) => Command,
-): void {
+): Promise<void> {
   const serve = add(
     'serve',
     'run the HTTP server',
@@ -33,7 +33,6 @@ function defineCommands(
     .option('-f, --force', 'replace a file that exists')
     .option('--quota <size>', "the most that the file's folder may hold");
   addSettings(generate, ['BALLAST_RESERVE']);
-  addContentFlags(generate);
 
   const fill = add(
     'fill [job-file]',
@@ -50,8 +49,6 @@ function defineCommands(
     )
     .option('--remove', 'remove what this job wrote; with no job, what every fill on the volume wrote');
   addSettings(fill, ['BALLAST_RESERVE', 'BALLAST_VOLUME_TIMEOUT']);
-  addJobFlags(fill);
-  addContentFlags(fill);
 
   const submit = add(
     'submit <job-file>',
@@ -79,7 +76,11 @@ function defineCommands(
     .option('--generation <number>', "in place of the job's or the set's own")
     .option('--compare <size|bytes|times>', 'times is bytes and times (default: bytes)')
     .option('--report <file>', 'write every finding there, as NDJSON');
-  addContentFlags(verify);
+
+  if (args.includes('fill')) (await import('./job-flags.js')).addJobFlags(fill);
+  for (const command of [generate, fill, verify]) {
+    if (args.includes(command.name())) (await import('./flags.js')).addContentFlags(command);
+  }
 }
 
 function fail({ stdout, stderr, signal }: Terminal, flags: Flags, error: unknown): number {
@@ -102,7 +103,7 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
       writeErr: (text) => terminal.stderr.write(text),
     })
     .exitOverride();
-  defineCommands((usage, summary, examples, load) => {
+  await defineCommands(args, (usage, summary, examples, load) => {
     const command = program.command(usage).description(summary);
     const lines = examples.map((example) => `  ballast ${command.name()} ${example}`);
     if (usage !== 'serve') command.option('--json', 'print the result, or the problem, as JSON');

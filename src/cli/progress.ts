@@ -1,5 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import { SingleBar } from 'cli-progress';
 import { Speedometer } from '../telemetry/speedometer.js';
 import { formatBytes, formatSeconds } from '../units/format.js';
 import type { Terminal } from './terminal.js';
@@ -14,6 +13,8 @@ export async function withBar<T>(
   totalBytes: number,
   work: (show: Show) => Promise<T>,
 ): Promise<T> {
+  if (!stderr.isTTY) return work(() => undefined);
+  const { SingleBar } = await import('cli-progress');
   const format = '{bar} {percentage}% {figures}';
   const bar = new SingleBar({ stream: stderr, format, barsize: 20, clearOnComplete: true, linewrap: true });
   bar.start(totalBytes, 0, { figures: '' });

@@ -4,7 +4,8 @@ import type { Environment } from '../config/settings.js';
 /** All that a command knows of the process that runs it. */
 export interface Terminal {
   env: Environment;
-  stdin: Readable;
+  /** Opening it takes a while, and few commands read it. */
+  openStdin(): Readable;
   stdout: NodeJS.WriteStream;
   stderr: NodeJS.WriteStream;
   /** Aborted, with the signal's name, by Ctrl-C or SIGTERM. */
