@@ -70,7 +70,9 @@ export function numberOf(value: unknown): unknown {
 export async function assetsOf(env: Environment): Promise<Assets> {
   const folder = readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder);
   // The readers of templates and word lists are slow to load.
-  return folder === undefined ? new Assets([]) : (await import('../content/assets/load.js')).loadAssets(folder);
+  return folder === undefined
+    ? new Assets([])
+    : (await import('../content/assets/load.js')).loadAssets(folder);
 }
 
 export async function engineOf(env: Environment): Promise<Engine> {

@@ -24,5 +24,12 @@ for (const name of SIGNALS) process.on(name, interrupt);
 // A reader that has gone, such as `head`, is no fault. Any other failed write is handled by the code that made it.
 for (const stream of [stdout, stderr]) stream.on('error', () => undefined);
 
-const terminal = { env, openStdin: () => process.stdin, stdout, stderr, signal: interruption.signal, stopCatchingSignals };
+const terminal = {
+  env,
+  openStdin: () => process.stdin,
+  stdout,
+  stderr,
+  signal: interruption.signal,
+  stopCatchingSignals,
+};
 void run(argv.slice(2), terminal).then((exitCode) => (process.exitCode = exitCode));

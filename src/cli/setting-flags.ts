@@ -29,4 +29,3 @@ export function environmentOf(env: Environment, flags: Flags): Environment {
     ),
   };
 }
-

@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { createWriteStream } from 'node:fs';
-import { realpath, stat } from 'node:fs/promises';
+import { createWriteStream, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 import { existingFolder } from '../../config/read-setting.js';
@@ -9,7 +8,7 @@ import type { Content, Engine } from '../../content/engine.js';
 import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { KB } from '../../units/size.js';
-import { volumeFailure } from '../../volumes/failures.js';
+import { ignoringErrno, volumeFailure } from '../../volumes/failures.js';
 import { measureUsage } from '../../volumes/capacity/disk-usage.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
 import { NO_COMMITMENTS, fits, offerOf } from '../../volumes/capacity/offer.js';
@@ -17,9 +16,9 @@ import { noRoomError } from '../../volumes/capacity/refusal.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { cacheWarnings } from '../../volumes/capacity/size-warnings.js';
 import { Disk, needsSizeFirst } from '../../volumes/files/disk.js';
-import { Flusher } from '../../volumes/files/flusher.js';
+import { BLOCKING_FLUSHING, type Flushing } from '../../volumes/files/flush.js';
 import { assertFileSize, assertNaming } from '../../volumes/files/limits.js';
-import { PartFile, fileExistsError } from '../../volumes/files/part-file.js';
+import { FLUSH_BYTES, PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import { partName } from '../../volumes/files/paths.js';
 import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
 import { engineOf, parametersOf, quotaOf } from '../flags.js';
@@ -95,12 +94,18 @@ async function admit(
   return offer.figures.reserveBytes;
 }
 
+async function flushingFor({ size }: Content): Promise<Flushing> {
+  return size < FLUSH_BYTES
+    ? BLOCKING_FLUSHING
+    : new (await import('../../volumes/files/flusher.js')).Flusher();
+}
+
 async function toFile(terminal: Terminal, content: Content, path: string, flags: Flags): Promise<void> {
   const folder = existingFolder(dirname(path));
   const inspection = createInspector()(folder, folder);
   const { mount } = inspection;
   const footprint = (bytes: number): number => fileFootprint(mount.filesystem, bytes);
-  const disk = new Disk(mount, new Flusher());
+  const disk = new Disk(mount, await flushingFor(content));
   try {
     const reserve = new ReserveCheck(disk, await admit(terminal, flags, disk, inspection, content.size));
     const part = disk.openPart(partName(randomBytes(6).toString('hex'), 0));
@@ -125,10 +130,10 @@ async function toFile(terminal: Terminal, content: Content, path: string, flags:
 }
 
 /** A folder stands for the content's name in it, and a link for what it leads to. */
-async function targetOf(output: string, name: string): Promise<string> {
-  const isFolder = output.endsWith('/') || (await stat(output).catch(() => undefined))?.isDirectory();
+function targetOf(output: string, name: string): string {
+  const isFolder = output.endsWith('/') || ignoringErrno(() => statSync(output))?.isDirectory();
   const path = isFolder ? join(output, name) : output;
-  return realpath(path).catch(() => resolve(path));
+  return ignoringErrno(() => realpathSync.native(path)) ?? resolve(path);
 }
 
 /** Returns the path that was written, or nothing if the reader closed the pipe. */
@@ -140,8 +145,8 @@ async function deliver(
 ): Promise<string | undefined> {
   const output = textOf(flags, 'output') ?? '.';
   if (output === '-') return (await toStream(terminal, content, terminal.stdout, flags)) ? output : undefined;
-  const path = await targetOf(output, name);
-  const existing = await stat(path).catch(() => undefined);
+  const path = targetOf(output, name);
+  const existing = ignoringErrno(() => statSync(path));
   if (existing?.isDirectory()) throw new BallastError('file_exists', `${path} is a folder.`);
   if ((existing?.isFile() || existing?.isBlockDevice()) && !flags.force)
     throw fileExistsError(path, FORCE_HINT);

@@ -5,7 +5,7 @@ import { type Traits, probeNamed } from '../capacity/probe.js';
 import { ignoringErrno, volumeDown } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import { mountIdOf, openFolder } from '../mounts/mount-table.js';
-import type { Flushing } from './flusher.js';
+import type { Flushing } from './flush.js';
 import { PartFile, type ReadableFile, moveFile } from './part-file.js';
 
 const { O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, W_OK } = fs.constants;

@@ -1,20 +1,16 @@
 import { Thread } from '../../runtime/thread.js';
-import type { FlushCalls, FlushMode } from './flush-thread.js';
+import type { FlushCalls } from './flush-thread.js';
+import type { FlushMode, Flushing } from './flush.js';
 
 const THREADS = 2;
 /** A second thread is worth starting only for this many files. */
 const SHARED_FROM = 8;
 
-export type Flushing = Pick<Flusher, 'flush'>;
-
-/** A filesystem in memory has nothing to sync, so it is spared the threads. */
-export const NO_FLUSHING: Flushing = { flush: () => Promise.resolve() };
-
 /**
  * Syncs files while the calling thread goes on. Node's own asynchronous calls are not used, because they share four
  * threads across the whole process, and one volume that hangs would take them all.
  */
-export class Flusher {
+export class Flusher implements Flushing {
   private readonly threads = Array.from(
     { length: THREADS },
     () => new Thread<FlushCalls>('dist/cli/flush-thread.js'),

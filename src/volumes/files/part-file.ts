@@ -2,10 +2,10 @@ import * as fs from 'node:fs';
 import { BallastError, errnoOf, quote } from '../../errors.js';
 import { MB } from '../../units/size.js';
 import { allocate } from './allocate.js';
-import type { Flushing } from './flusher.js';
+import type { Flushing } from './flush.js';
 
 /** Dirty pages count against a container's memory, so a large file is flushed as it grows. */
-const FLUSH_BYTES = 32 * MB;
+export const FLUSH_BYTES = 32 * MB;
 
 export function fileExistsError(path: string, wayOut: string): BallastError {
   return new BallastError('file_exists', `${quote(path)} exists already. ${wayOut}`);
