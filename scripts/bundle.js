@@ -9,6 +9,7 @@ const ENTRIES = {
   health: 'src/cli/health.ts',
   worker: 'src/server/worker.ts',
   'task-thread': 'src/jobs/tasks/task-thread.ts',
+  'render-thread': 'src/content/parallel/render-thread.ts',
   'flush-thread': 'src/volumes/files/flush-thread.ts',
   'monitor-thread': 'src/volumes/mounts/monitor-thread.ts',
 };
@@ -24,7 +25,15 @@ export async function bundle(folder) {
     onwarn(warning) {
       throw warning;
     },
-    output: { dir: folder, format: 'cjs', strict: true, dynamicImportInCjs: false, chunkFileNames: '[name]-part.js', comments: false },
+    output: {
+      dir: folder,
+      format: 'cjs',
+      strict: true,
+      dynamicImportInCjs: false,
+      chunkFileNames: '[name]-part.js',
+      comments: false,
+      minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
+    },
   });
   writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'commonjs' }));
   cpSync(`node_modules/${WORD_LIST}/LICENSE`, `${folder}/safe-word-list.LICENSE`);

@@ -17,12 +17,20 @@ export type KindInfo = Schemas['Kind'];
 /** A spec without its size: `kind`, `seed`, `units`, `revision` and the kind's options, as a caller gave them. */
 export type Parameters = Record<string, unknown>;
 
+/** A whole spec, as plain data. Any engine with the same assets makes the same bytes from it. */
+export interface ContentSpec {
+  parameters: Parameters;
+  amount: Amount;
+  seed: string;
+}
+
 /** What a spec turns into. */
 export interface Content extends Body {
   kind: string;
   mediaType: string;
   seed: string;
   revision: Revision;
+  spec: ContentSpec;
   /** A digest of everything that decides the bytes. */
   identity(): string;
 }
@@ -144,6 +152,7 @@ export class Engine {
       maker.checkSize && bytes <= maxBytes ? maker.checkSize(bytes) : checkBounds(bytes);
     const assets = Object.values(options).filter(isAsset);
     const warnings = [maker, ...assets].flatMap(({ warning }) => warning ?? []);
+    const settled = { ...parameters, kind: kind.name, revision };
     let optionsText: string | undefined;
     return {
       kind,
@@ -175,7 +184,18 @@ export class Engine {
           const text = `["${kind.name}",${JSON.stringify(amount)},${JSON.stringify(seed)},${optionsText}`;
           return hash('sha256', text).slice(0, 32);
         };
-        return { size, fill, warning, kind: kind.name, mediaType: kind.mediaType, seed, revision, identity };
+        const spec = { parameters: settled, amount, seed };
+        return {
+          size,
+          fill,
+          warning,
+          kind: kind.name,
+          mediaType: kind.mediaType,
+          seed,
+          revision,
+          spec,
+          identity,
+        };
       },
     };
   }

@@ -153,3 +153,28 @@ test('on a terminal, a bar shows the speed and the time left', async () => {
   ]);
   expect(screen).toMatch(/\d+% [\d.]+ MB of 4 MB, [\d.]+ MB\/s, \ds left.*succeeded/s);
 });
+
+test('a large file that several threads make is resumed after kills, and is neither wrong nor sparse', async () => {
+  const root = await mounted(tmpfs(900));
+  const env = envFor(root);
+  let api = await server(env);
+  const { id } = await api.start({
+    directory: 'a',
+    seed: 's',
+    files: [{ size: '800MB+1' }],
+    content: { kind: 'pdf' },
+  });
+  for (const megabytes of [150, 400]) {
+    await until(async () => (await api.job(id)).bytesWritten > megabytes * MB);
+    await api.stop('SIGKILL');
+    expect(filesIn(root)).toEqual([expect.stringMatching(/\.part$/)]);
+    api = await server(env);
+  }
+  expect((await api.ended(id)).state).toBe('succeeded');
+  const path = join(root, 'a/file-1.pdf');
+  expect(statSync(path).blocks * 512).toBeGreaterThan(800 * MB);
+  await run(COMMAND, ['verify', path, '--as', '800MB+1.pdf', '--seed', 's/1']);
+  rmSync(path);
+  await run(COMMAND, ['generate', '200MB+1.csv', '-o', root, '--reserve', 0]);
+  await run(COMMAND, ['verify', join(root, '200MB+1.csv')]);
+});

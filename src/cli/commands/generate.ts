@@ -2,12 +2,14 @@ import { randomBytes } from 'node:crypto';
 import { createWriteStream, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
+import { affordableWorkers } from '../../config/cgroup.js';
 import { existingFolder } from '../../config/read-setting.js';
 import { readReserve } from '../../config/volumes.js';
 import type { Content, Engine } from '../../content/engine.js';
+import { PARALLEL_FROM_BYTES, render } from '../../content/parallel/render.js';
+import { CHUNK_BYTES } from '../../content/parallel/ring.js';
 import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
-import { KB } from '../../units/size.js';
 import { ignoringErrno, volumeFailure } from '../../volumes/failures.js';
 import { measureUsage } from '../../volumes/capacity/disk-usage.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
@@ -26,20 +28,34 @@ import { reportWarnings } from '../job-report.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
-const CHUNK_BYTES = 256 * KB;
 const FORCE_HINT = 'Add --force to replace it.';
+
+/** The content in order. A chunk lasts until the next is asked for. */
+type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
+function* chunksOf(content: Content): Generator<Buffer> {
+  for (let index = 0; index * CHUNK_BYTES < content.size; index++) yield render(content, 0, index);
+}
+
+/** A file's chunks are made on every core. A pipe's are not, because its reader needs one. */
+async function chunksForFile(engine: Engine, content: Content): Promise<Chunks> {
+  if (content.size < PARALLEL_FROM_BYTES) return chunksOf(content);
+  const { Renderers } = await import('../../content/parallel/renderers.js');
+  const spareCores = affordableWorkers() - 1;
+  return new Renderers(engine).chunksOf(content, 0, () => spareCores);
+}
 
 function pour(
   terminal: Terminal,
-  content: Content,
+  { size }: Content,
+  chunks: Chunks,
   write: (chunk: Buffer, offset: number) => Promise<void>,
 ): Promise<void> {
-  const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
-  return withSteps(terminal, content.size, async (step) => {
-    for (let offset = 0; offset < content.size; offset += CHUNK_BYTES) {
-      const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, content.size - offset));
-      content.fill(chunk, offset);
+  return withSteps(terminal, size, async (step) => {
+    let offset = 0;
+    for await (const chunk of chunks) {
       await write(chunk, offset);
+      offset += chunk.length;
       await step(chunk.length);
     }
   });
@@ -63,6 +79,7 @@ async function toStream(
     await pour(
       terminal,
       content,
+      chunksOf(content),
       (chunk) => new Promise((done, fail) => stream.write(chunk, (error) => (error ? fail(error) : done()))),
     );
     return true;
@@ -100,7 +117,13 @@ async function flushingFor({ size }: Content): Promise<Flushing> {
     : new (await import('../../volumes/files/flusher.js')).Flusher();
 }
 
-async function toFile(terminal: Terminal, content: Content, path: string, flags: Flags): Promise<void> {
+async function toFile(
+  terminal: Terminal,
+  engine: Engine,
+  content: Content,
+  path: string,
+  flags: Flags,
+): Promise<void> {
   const folder = existingFolder(dirname(path));
   const inspection = createInspector()(folder, folder);
   const { mount } = inspection;
@@ -111,7 +134,7 @@ async function toFile(terminal: Terminal, content: Content, path: string, flags:
     const part = disk.openPart(partName(randomBytes(6).toString('hex'), 0));
     try {
       if (needsSizeFirst(mount)) part.resize(content.size);
-      await pour(terminal, content, async (chunk, offset) => {
+      await pour(terminal, content, await chunksForFile(engine, content), async (chunk, offset) => {
         await reserve.allow(footprint(offset + chunk.length) - footprint(offset), () =>
           part.write(chunk, offset),
         );
@@ -139,6 +162,7 @@ function targetOf(output: string, name: string): string {
 /** Returns the path that was written, or nothing if the reader closed the pipe. */
 async function deliver(
   terminal: Terminal,
+  engine: Engine,
   content: Content,
   name: string,
   flags: Flags,
@@ -150,7 +174,7 @@ async function deliver(
   if (existing?.isDirectory()) throw new BallastError('file_exists', `${path} is a folder.`);
   if ((existing?.isFile() || existing?.isBlockDevice()) && !flags.force)
     throw fileExistsError(path, FORCE_HINT);
-  if (!existing || existing.isFile()) return toFile(terminal, content, path, flags).then(() => path);
+  if (!existing || existing.isFile()) return toFile(terminal, engine, content, path, flags).then(() => path);
   // A device or a named pipe is written to, and never replaced.
   const stream = createWriteStream(path).on('error', () => undefined);
   return (await toStream(terminal, content, stream, flags).finally(() => stream.end())) ? path : undefined;
@@ -170,9 +194,10 @@ function contentOf(engine: Engine, name: string, flags: Flags): Content {
 }
 
 export async function generate(terminal: Terminal, flags: Flags, name: string): Promise<number> {
-  const content = contentOf(await engineOf(terminal.env), name, flags);
+  const engine = await engineOf(terminal.env);
+  const content = contentOf(engine, name, flags);
   const { size: bytes, kind, seed, revision } = content;
-  const path = await deliver(terminal, content, name, flags).catch((error: unknown) => {
+  const path = await deliver(terminal, engine, content, name, flags).catch((error: unknown) => {
     throw volumeFailure(error);
   });
   if (path === undefined) return 0;

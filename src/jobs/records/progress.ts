@@ -6,6 +6,8 @@ const COUNTERS = [
   'filesSkipped',
   /** The position of the next file that no thread has taken. */
   'cursor',
+  /** How many threads are writing now. */
+  'writers',
   /** The part of the job's promised space that has been used. */
   'spentBytes',
   'spentInodes',

@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Content } from '../../content/engine.js';
+import { PARALLEL_FROM_BYTES } from '../../content/parallel/render.js';
 import { KINDS } from '../../content/registry.js';
 import { modeOf } from '../../plans/attributes.js';
 import { rateOf } from '../../plans/job-spec.js';
@@ -51,6 +52,8 @@ export interface Assigner {
 interface PendingFile extends Assignment {
   part: PartFile;
   writtenBytes: number;
+  /** The place of its kind in `KINDS`. */
+  kindIndex: number;
 }
 
 /**
@@ -76,6 +79,7 @@ export class FileWriter {
 
   async run(): Promise<void> {
     const { files, progress, batch } = this;
+    progress.add('writers', 1);
     try {
       for (const position of progress.takePositions(files.plan.count)) {
         await files.yieldIfDue();
@@ -89,6 +93,7 @@ export class FileWriter {
       }
       await this.publish();
     } finally {
+      progress.add('writers', -1);
       for (const pending of batch) {
         await pending.part.close().catch(() => undefined);
         progress.add('leftInPartsBytes', pending.writtenBytes);
@@ -98,34 +103,54 @@ export class FileWriter {
   }
 
   private async write(assignment: Assignment): Promise<void> {
-    const { files, progress, pacer } = this;
+    const { files, pacer } = this;
     const { file } = assignment;
+    const { buffers, renderers } = files.context;
     const content = files.content.of(file);
     const pending = await this.open(assignment, content);
-    const [buffer] = files.context.buffers;
-    const allocates = allocatesFile(files, file);
-    const chunkBytes = allocates
-      ? ALLOCATE_BYTES
-      : Math.min(buffer.length, pacer?.sliceBytes(PACE_TICK_MS) ?? Infinity);
-    const kind = KINDS.findIndex(({ name }) => name === content.kind);
-    while (pending.writtenBytes < file.bytes) {
-      const start = pending.writtenBytes;
-      const end = Math.min(file.bytes, pending.writtenBytes + chunkBytes);
-      const waitMs = pacer?.waitMs(end - start);
-      if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
-      this.checkMountIfDue();
-      await this.reserve.allow(this.footprint(end) - this.footprint(start), () => {
-        if (allocates) return pending.part.allocate(start, end - start);
-        const chunk = buffer.subarray(0, end - start);
-        content.fill(chunk, start);
-        pending.part.write(chunk, start);
-      });
-      progress.add('spentBytes', this.footprint(end) - this.footprint(start));
-      Atomics.add(files.context.bytesByKind, kind, BigInt(end - start));
-      this.count(pending, end);
-      await pending.part.keepFlushing();
-      await files.yieldIfDue();
+    const { part } = pending;
+    if (allocatesFile(files, file)) {
+      while (pending.writtenBytes < file.bytes)
+        await this.grow(pending, ALLOCATE_BYTES, (start, length) => part.allocate(start, length));
+    } else if (!pacer && renderers.isFree && file.bytes - pending.writtenBytes >= PARALLEL_FROM_BYTES) {
+      for await (const chunk of renderers.chunksOf(content, pending.writtenBytes, () => this.spareCores()))
+        await this.grow(pending, chunk.length, (start) => part.write(chunk, start));
+    } else {
+      const chunkBytes = Math.min(buffers[0].length, pacer?.sliceBytes(PACE_TICK_MS) ?? Infinity);
+      while (pending.writtenBytes < file.bytes) {
+        await this.grow(pending, chunkBytes, (start, length) => {
+          const chunk = buffers[0].subarray(0, length);
+          content.fill(chunk, start);
+          part.write(chunk, start);
+        });
+      }
     }
+  }
+
+  /** Has `put` add up to `bytes` to a file, within the rate and the reserve. */
+  private async grow(
+    pending: PendingFile,
+    bytes: number,
+    put: (start: number, length: number) => void,
+  ): Promise<void> {
+    const { files, progress } = this;
+    const start = pending.writtenBytes;
+    const end = Math.min(pending.file.bytes, start + bytes);
+    const waitMs = this.pacer?.waitMs(end - start);
+    if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
+    this.checkMountIfDue();
+    const spentBytes = this.footprint(end) - this.footprint(start);
+    await this.reserve.allow(spentBytes, () => put(start, end - start));
+    progress.add('spentBytes', spentBytes);
+    Atomics.add(files.context.bytesByKind, pending.kindIndex, BigInt(end - start));
+    this.count(pending, end);
+    await pending.part.keepFlushing();
+    await files.yieldIfDue();
+  }
+
+  /** This writer's share of the cores that no writer of the job uses. */
+  private spareCores(): number {
+    return Math.floor(this.files.context.cores / this.progress.get('writers')) - 1;
   }
 
   /** Starts a file, or goes on from the part of it that an earlier run got right. */
@@ -141,6 +166,7 @@ export class FileWriter {
       file,
       part: resumed?.part ?? (await createPart(files, path)),
       writtenBytes: 0,
+      kindIndex: KINDS.findIndex(({ name }) => name === content.kind),
       replaced,
     };
     this.batch.push(pending);

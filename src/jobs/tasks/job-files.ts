@@ -1,4 +1,5 @@
 import type { Engine } from '../../content/engine.js';
+import type { Renderers } from '../../content/parallel/renderers.js';
 import { joinPath } from '../../plans/paths.js';
 import { PlanContent, assertSameAssets } from '../../plans/plan-content.js';
 import { Plan } from '../../plans/plan.js';
@@ -11,6 +12,9 @@ import type { JobRecord } from '../records/record.js';
 /** What a task thread has for all its tasks. */
 export interface ThreadContext {
   engine: Engine;
+  renderers: Renderers;
+  /** How many cores the process may use. */
+  cores: number;
   /** A thread's tasks share these, so none may leave anything in them across an await. */
   buffers: [Buffer, Buffer];
   /** The bytes written of each kind, in memory that all threads share. */

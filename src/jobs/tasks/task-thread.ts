@@ -1,7 +1,9 @@
 // The entry point of a volume's task thread. Tasks make blocking system calls, and share the thread in time slices.
 import { workerData } from 'node:worker_threads';
+import { affordableWorkers } from '../../config/cgroup.js';
 import { type Asset, Assets } from '../../content/assets/assets.js';
 import { Engine } from '../../content/engine.js';
+import { Renderers } from '../../content/parallel/renderers.js';
 import type { Budget } from '../../plans/fill-target.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { answerCalls } from '../../runtime/thread.js';
@@ -42,9 +44,12 @@ const CHUNK_BYTES = 256 * KB;
 
 const { assets, maxBytes, bytesByKind } = workerData as ThreadData;
 const flusher = new Flusher();
+const engine = new Engine(new Assets(assets), maxBytes);
 const context: ThreadContext = {
   bytesByKind,
-  engine: new Engine(new Assets(assets), maxBytes),
+  engine,
+  renderers: new Renderers(engine),
+  cores: affordableWorkers(),
   buffers: [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)],
 };
 
