@@ -16,25 +16,33 @@ const ENTRIES = {
 /** It is only an ES module, so it goes into the bundle. */
 const WORD_LIST = '@nkzw/safe-word-list';
 
-export async function bundle(folder) {
-  await build({
-    input: ENTRIES,
+/** Each entry is bundled alone, because a call from one file to another goes through a slow getter. */
+function bundleEntry(folder, name) {
+  return build({
+    input: { [name]: ENTRIES[name] },
     platform: 'node',
     external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== WORD_LIST,
     resolve: { extensionAlias: { '.js': ['.ts', '.js'] } },
+    treeshake: { moduleSideEffects: 'no-external' },
     onwarn(warning) {
       throw warning;
     },
     output: {
       dir: folder,
+      chunkFileNames: `${name}.[name].js`,
       format: 'cjs',
       strict: true,
       dynamicImportInCjs: false,
-      chunkFileNames: '[name]-part.js',
+      externalLiveBindings: false,
       comments: false,
+      // V8 reads a file that is all ASCII sooner. Names and lines stay, for stack traces.
       minify: { compress: false, mangle: false, codegen: { removeWhitespace: false, asciiOnly: true } },
     },
   });
+}
+
+export async function bundle(folder) {
+  await Promise.all(Object.keys(ENTRIES).map((name) => bundleEntry(folder, name)));
   writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'commonjs' }));
   cpSync(`node_modules/${WORD_LIST}/LICENSE`, `${folder}/safe-word-list.LICENSE`);
 }
