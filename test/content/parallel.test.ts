@@ -19,6 +19,7 @@ async function inParallel(content, start, helpers) {
   const hash = createHash('sha1');
   for await (const chunk of renderers.chunksOf({ ...content, fill }, start, () => helpers)) {
     hash.update(chunk);
+    await new Promise(setImmediate);
   }
   return { digest: hash.digest('hex'), ownBytes };
 }

@@ -161,7 +161,7 @@ test('a large file that several threads make is resumed after kills, and is neit
   const { id } = await api.start({
     directory: 'a',
     seed: 's',
-    files: [{ size: '800MB+1' }],
+    files: [{ size: 800 * MB + 1 }],
     content: { kind: 'pdf' },
   });
   for (const megabytes of [150, 400]) {
