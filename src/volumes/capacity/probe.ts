@@ -58,6 +58,8 @@ export function probeUnnamed(folder: string): Traits | undefined {
   return ignoringErrno(() => {
     const fd = fs.openSync(folder, O_TMPFILE | fs.constants.O_RDWR, 0o600);
     try {
+      // XFS with allocsize would otherwise set room aside, which a finished file does not keep.
+      ignoringErrno(() => fs.ftruncateSync(fd, 1));
       writeProbe(fd);
       const found = readProbe(fs.fstatSync(fd));
       // These filesystems have sparse files, so a size costs nothing to try.
