@@ -62,8 +62,8 @@ export function ext4(megabytes, ...mkfsOptions) {
 }
 
 /** XFS needs at least 300 MB. */
-export function xfs(megabytes) {
-  return image(megabytes, ['mkfs.xfs', '-q'], onLoop('loop'));
+export function xfs(megabytes, options = 'defaults') {
+  return image(megabytes, ['mkfs.xfs', '-q'], onLoop(`loop,${options}`));
 }
 
 export function btrfs(megabytes, options = 'defaults') {

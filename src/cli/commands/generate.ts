@@ -133,7 +133,7 @@ async function toFile(
     const reserve = new ReserveCheck(disk, await admit(terminal, flags, disk, inspection, content.size));
     const part = disk.openPart(partName(randomBytes(6).toString('hex'), 0));
     try {
-      if (needsSizeFirst(mount)) part.resize(content.size);
+      if (needsSizeFirst(mount, content.size)) part.resize(content.size);
       await pour(terminal, content, await chunksForFile(engine, content), async (chunk, offset) => {
         await reserve.allow(footprint(offset + chunk.length) - footprint(offset), () =>
           part.write(chunk, offset),

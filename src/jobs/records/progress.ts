@@ -46,15 +46,15 @@ export class Progress {
     return Number(Atomics.load(this.shared, COUNTERS.indexOf(counter)));
   }
 
-  /** Returns the value from before. */
-  add(counter: Counter, amount: number): number {
-    return Number(Atomics.add(this.shared, COUNTERS.indexOf(counter), BigInt(amount)));
+  add(counter: Counter, amount: number): void {
+    if (amount !== 0) Atomics.add(this.shared, COUNTERS.indexOf(counter), BigInt(amount));
   }
 
   /** The positions below `end` that this thread gets. Each goes to one thread only. */
   *takePositions(end: number): Generator<number> {
-    for (let position = this.add('cursor', 1); position < end; position = this.add('cursor', 1))
-      yield position;
+    const cursor = COUNTERS.indexOf('cursor');
+    const take = (): number => Number(Atomics.add(this.shared, cursor, 1n));
+    for (let position = take(); position < end; position = take()) yield position;
   }
 
   counts(): Counts {

@@ -21,6 +21,7 @@ export async function prepareToWrite(
   const { job, deps, signal, isResumed } = run;
   const input = { record: job.record, mount, isResumed };
   const limits = { reserveBytes, writeLock: deps.guard.writeLock(mount) };
+  if (plan.hasStaging) await run.task((tasks) => tasks.clearStaging(input, progress.shared));
   if (!plan.hasAllFolders)
     await run.task((tasks) => tasks.makeFolders(input, progress.shared, limits, signal));
   if (mount.filesystem.traits?.times !== 'ignored' || job.record.writeSpan || plan.filesTotal === 0) return;

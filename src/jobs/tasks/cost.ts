@@ -5,8 +5,10 @@ import {
   type Room,
   emptyFolderFootprint,
   entriesFootprint,
+  fileFootprint,
   parentFootprint,
 } from '../../volumes/capacity/footprint.js';
+import type { JobFiles } from './job-files.js';
 
 /** The job's directory also holds the names of unfinished files: at most this many, of this length. */
 const PARTS = { count: 128, nameBytes: 44 };
@@ -32,4 +34,14 @@ export function folderCost(plan: Plan, filesystem: Filesystem, existing: number,
 /** What replacing a file gives back. One with other links keeps its room. */
 export function freedBy(stats: Stats | undefined): Room {
   return stats?.nlink === 1 ? { bytes: stats.blocks * 512, inodes: 1 } : { bytes: 0, inodes: 0 };
+}
+
+/** What unfinished files take, and give back when they go. */
+export function roomOfParts({ disk, mount }: JobFiles, paths: string[]): Room {
+  let bytes = 0;
+  for (const path of paths) {
+    const stats = disk.stat(path);
+    bytes += Math.min(freedBy(stats).bytes, fileFootprint(mount.filesystem, stats?.size ?? 0));
+  }
+  return { bytes, inodes: paths.length };
 }

@@ -14,11 +14,13 @@ import { needsSizeFirst } from '../../volumes/files/disk.js';
 import { PartFile } from '../../volumes/files/part-file.js';
 import type { Progress } from '../records/progress.js';
 import { freedBy } from './cost.js';
+import { FolderWatch } from './folder-watch.js';
 import type { JobFiles } from './job-files.js';
 import type { WriteLimits } from './make-folders.js';
 import { allocatesFile, createPart, resumePart } from './open-part.js';
 import { mark } from './ownership.js';
 import type { Scan } from './scan.js';
+import { Staging } from './staging.js';
 
 /** Small files are synced together, so that the filesystem can commit them in one go. */
 const BATCH_FILES = 32;
@@ -26,7 +28,6 @@ const SMALL_BYTES = MB;
 /** The most that is allocated in one step, between which a job can be stopped. */
 const ALLOCATE_BYTES = GB;
 const PACE_TICK_MS = 50;
-const MOUNT_CHECK_MS = 100;
 
 export type WriteOptions = Pick<Scan, 'parts'> & WriteLimits & { oneAtATime: boolean };
 
@@ -64,7 +65,8 @@ export class FileWriter {
   private readonly batch: PendingFile[] = [];
   private readonly reserve: ReserveCheck;
   private readonly pacer: Pacer | undefined;
-  private mountCheckAtMs = 0;
+  private readonly watch: FolderWatch;
+  private readonly staging: Staging;
 
   constructor(
     private readonly files: JobFiles,
@@ -75,6 +77,8 @@ export class FileWriter {
     const rate = rateOf(files.plan.resolved.spec);
     this.pacer = rate === undefined ? undefined : new Pacer(rate);
     this.reserve = new ReserveCheck(files.disk, options.reserveBytes, options.writeLock);
+    this.watch = new FolderWatch(files.disk);
+    this.staging = new Staging(files, options.reserveBytes);
   }
 
   async run(): Promise<void> {
@@ -86,12 +90,14 @@ export class FileWriter {
         const assignment = await this.assigner.assign(position);
         if (!assignment) continue;
         const alone = this.options.oneAtATime || assignment.file.bytes > SMALL_BYTES;
-        if (alone) await this.publish();
+        if (alone) await this.finishBatches();
         await this.write(assignment);
+        const isFull = batch.length === BATCH_FILES;
         // A file that is being extended has no name meanwhile, so it does not wait for a batch.
-        if (alone || assignment.hasPart || batch.length === BATCH_FILES) await this.publish();
+        if (alone || assignment.hasPart || isFull) await this.publish();
+        if (isFull) this.staging.prepare(assignment.file.index);
       }
-      await this.publish();
+      await this.finishBatches();
     } finally {
       progress.add('writers', -1);
       for (const pending of batch) {
@@ -100,6 +106,11 @@ export class FileWriter {
         this.count(pending, 0);
       }
     }
+  }
+
+  private async finishBatches(): Promise<void> {
+    await this.publish();
+    this.staging.remove();
   }
 
   private async write(assignment: Assignment): Promise<void> {
@@ -138,7 +149,7 @@ export class FileWriter {
     const end = Math.min(pending.file.bytes, start + bytes);
     const waitMs = this.pacer?.waitMs(end - start);
     if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
-    this.checkMountIfDue();
+    this.watch.assertMounted();
     const spentBytes = this.footprint(end) - this.footprint(start);
     await this.reserve.allow(spentBytes, () => put(start, end - start));
     progress.add('spentBytes', spentBytes);
@@ -156,15 +167,18 @@ export class FileWriter {
   /** Starts a file, or goes on from the part of it that an earlier run got right. */
   private async open({ file, replaced, hasPart }: Assignment, content: Content): Promise<PendingFile> {
     const { files, progress } = this;
-    this.checkMountIfDue();
-    if (this.batch.length === 0) files.disk.assertFolder(files.plan.resolved.directory);
-    const path = files.partPath(file.index);
+    if (this.batch.length === 0) this.watch.assertFolders([files.plan.resolved.directory]);
     const left =
-      hasPart || this.options.parts.includes(file.index) ? freedBy(files.disk.stat(path)) : undefined;
+      hasPart || this.options.parts.includes(file.index)
+        ? freedBy(files.disk.stat(files.partPath(file.index)))
+        : undefined;
     const resumed = left && (await resumePart(files, file, content));
     const pending = {
       file,
-      part: resumed?.part ?? (await createPart(files, path)),
+      part:
+        resumed?.part ??
+        this.staging.openPart(this.batch.length) ??
+        (await createPart(files, files.partPath(file.index))),
       writtenBytes: 0,
       kindIndex: KINDS.findIndex(({ name }) => name === content.kind),
       replaced,
@@ -173,7 +187,7 @@ export class FileWriter {
     this.count(pending, resumed?.rightBytes ?? 0);
     progress.add('spentInodes', left ? 0 : 1);
     progress.add('spentBytes', this.footprint(pending.writtenBytes) - (left?.bytes ?? 0));
-    if (needsSizeFirst(files.mount)) pending.part.resize(file.bytes);
+    if (needsSizeFirst(files.mount, file.bytes)) pending.part.resize(file.bytes);
     return pending;
   }
 
@@ -190,7 +204,7 @@ export class FileWriter {
       batch.map(({ part }) => part),
       resolved.spec.sync ?? true,
     );
-    for (const folder of new Set(batch.map(({ file }) => file.folder))) files.disk.assertFolder(folder);
+    this.watch.assertFolders(batch.map(({ file }) => file.folder));
     for (const { file, part, replaced } of [...batch]) {
       const isNamed = part.publish(file.path, this.assigner.replaces({ file, replaced }));
       const pending = batch.shift()!;
@@ -206,13 +220,6 @@ export class FileWriter {
       progress.add('spentInodes', -freed.inodes);
       progress.add('namedBytes', this.footprint(file.bytes) - freed.bytes);
     }
-  }
-
-  /** Writes cannot reach another filesystem in any case. This only stops them soon after an unmount. */
-  private checkMountIfDue(): void {
-    if (performance.now() < this.mountCheckAtMs) return;
-    this.files.disk.assertMounted();
-    this.mountCheckAtMs = performance.now() + MOUNT_CHECK_MS;
   }
 
   private count(pending: PendingFile, writtenBytes: number): void {

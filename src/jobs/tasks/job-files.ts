@@ -5,7 +5,7 @@ import { PlanContent, assertSameAssets } from '../../plans/plan-content.js';
 import { Plan } from '../../plans/plan.js';
 import { type YieldIfDue, timeSlicer } from '../../runtime/time-slicer.js';
 import type { Disk } from '../../volumes/files/disk.js';
-import { partName } from '../../volumes/files/paths.js';
+import { partName, stagingPrefix } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { JobRecord } from '../records/record.js';
 
@@ -58,6 +58,10 @@ export class JobFiles {
   /** Where the file with this index lies until it is whole. */
   partPath(index: number): string {
     return joinPath(this.plan.resolved.directory, partName(this.record.id, index));
+  }
+
+  stagingPath(index: number): string {
+    return joinPath(this.plan.resolved.directory, `${stagingPrefix(this.record.id)}${index}.part`);
   }
 
   /** A path for a temporary file. It is removed with the job's parts if a crash leaves it. */

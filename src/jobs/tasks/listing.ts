@@ -1,20 +1,35 @@
 import type { Stats } from 'node:fs';
 import { foldCase, joinPath } from '../../plans/paths.js';
-import { partPrefix } from '../../volumes/files/paths.js';
+import { partPrefix, stagingPrefix } from '../../volumes/files/paths.js';
 import type { JobFiles } from './job-files.js';
 
 /** Past this many, names are not kept, and each planned file is looked up instead. */
 const MAX_NAMES = 50_000;
 
-/** The paths of the unfinished files that an earlier run of the job left, by index. */
-export async function findParts({ record, disk, yieldIfDue }: JobFiles): Promise<Map<number, string>> {
+/** What an earlier run of the job left unfinished. */
+interface Parts {
+  /** The paths of the files that can be gone on with, by index. */
+  byIndex: Map<number, string>;
+  stagingFolders: string[];
+  /** Those folders, and the files in them. */
+  staged: string[];
+}
+
+export async function findParts({ record, disk, yieldIfDue }: JobFiles): Promise<Parts> {
   const { directory } = record.resolved;
-  const parts = new Map<number, string>();
+  const parts: Parts = { byIndex: new Map(), stagingFolders: [], staged: [] };
   const prefix = partPrefix(record.id);
   if (!record.startedAt || !disk.hasFolder(directory)) return parts;
   for (const name of disk.list(directory)) {
-    if (name.startsWith(prefix)) parts.set(parseInt(name.slice(prefix.length)), joinPath(directory, name));
     await yieldIfDue();
+    if (!name.startsWith(prefix)) continue;
+    const path = joinPath(directory, name);
+    if (!name.startsWith(stagingPrefix(record.id)))
+      parts.byIndex.set(parseInt(name.slice(prefix.length)), path);
+    else if (disk.hasFolder(path)) {
+      parts.stagingFolders.push(path);
+      parts.staged.push(path, ...Array.from(disk.list(path), (name) => joinPath(path, name)));
+    }
   }
   return parts;
 }

@@ -31,7 +31,7 @@ export async function createPart({ disk }: JobFiles, path: string): Promise<Part
 
 /** How many bytes at the start of a part are right. After a power cut, its length says nothing about its data. */
 async function rightBytesOf(files: JobFiles, part: PartFile, content: Piece): Promise<number> {
-  if (!needsSizeFirst(files.mount))
+  if (!needsSizeFirst(files.mount, content.size))
     return (await compareFile(files, part, content))?.firstMismatch ?? content.size;
   // What was never written reads as zeros here, and must not pass for content, or the file would end up sparse.
   const chunkBytes = files.context.buffers[0].length;

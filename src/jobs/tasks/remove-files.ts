@@ -31,7 +31,9 @@ export interface Placement {
 
 /** Removes the unfinished files that an earlier run of the job left. */
 export async function removeParts(files: JobFiles): Promise<void> {
-  for (const path of (await findParts(files)).values()) files.disk.removeFile(path);
+  const { byIndex, stagingFolders } = await findParts(files);
+  for (const path of byIndex.values()) files.disk.removeFile(path);
+  for (const folder of stagingFolders) files.disk.removeFlatFolder(folder);
 }
 
 /** Calls `visit` for each planned path that holds something, also those that an unfinished advance has yet to clear. `onBlocked` hears of folders that are links or mounts now. */

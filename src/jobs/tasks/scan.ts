@@ -8,7 +8,7 @@ import { fileExistsError } from '../../volumes/files/part-file.js';
 import type { Counts } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
 import { scanChanges } from './advance/scan-changes.js';
-import { folderCost, freedBy } from './cost.js';
+import { folderCost, freedBy, roomOfParts } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import { Listing, findParts } from './listing.js';
 import { actionFor, isOwn } from './ownership.js';
@@ -31,6 +31,8 @@ export interface Scan {
   /** The indexes of the files that an earlier run began, and the room that they take. */
   parts: number[];
   partBytes: number;
+  /** Whether it left staging folders. `partBytes` counts their files too. */
+  hasStaging: boolean;
   /** Whether any planned path is taken, and whether any such file is to be replaced. */
   isOccupied: boolean;
   replaces: boolean;
@@ -129,18 +131,14 @@ async function scanFiles(files: JobFiles, listing: Listing, tally: Tally): Promi
 
 /** Compares a plan with the disk, and writes nothing. `earlier` is the plan that the job has followed so far. */
 export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): Promise<Scan> {
-  const { plan, disk, record } = files;
+  const { plan, record } = files;
   const { filesystem } = files.mount;
   const listing = record.advancingFrom === undefined ? new Listing(files) : undefined;
   const folders = await scanFolders(files, listing, earlier);
   const parts = await findParts(files);
-  let partBytes = 0;
-  for (const path of parts.values()) {
-    const stats = disk.stat(path);
-    partBytes += Math.min(freedBy(stats).bytes, fileFootprint(filesystem, stats?.size ?? 0));
-  }
+  const inParts = roomOfParts(files, [...parts.byIndex.values(), ...parts.staged]);
   const tally = new Tally(filesystem.unitBytes);
-  tally.take(-partBytes, -parts.size);
+  tally.take(-inParts.bytes, -inParts.inodes);
   const { newNames, ...found } = listing
     ? await scanFiles(files, listing, tally)
     : {
@@ -159,8 +157,9 @@ export async function scan(files: JobFiles, earlier: ResolvedSpec | undefined): 
     filesTotal,
     pending: plan.count - found.firstPending,
     counts,
-    parts: [...parts.keys()],
-    partBytes,
+    parts: [...parts.byIndex.keys()],
+    partBytes: inParts.bytes,
+    hasStaging: parts.staged.length > 0,
     hasAllFolders: folders.count === plan.folders.count,
     keptFolders: folders.keptFolders,
   };

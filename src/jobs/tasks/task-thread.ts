@@ -28,6 +28,7 @@ import { type ManifestRequest, manifestPage } from './manifest.js';
 import { missingFiles } from './missing-files.js';
 import { type Placement, countOwnFiles, removeFiles, removeParts } from './remove-files.js';
 import { sampleGrowth } from './sample-growth.js';
+import { clearStaging } from './staging.js';
 import { trimFill } from './trim-fill.js';
 import { findStrays } from './verify/find-strays.js';
 import type { CheckOptions } from './verify/findings.js';
@@ -62,6 +63,8 @@ async function withDisk<Result>(mount: Mount, run: (disk: Disk) => Result): Prom
     disk.assertMounted();
     return result;
   } catch (error) {
+    // An unmount takes a staging folder away, and is then the true cause.
+    disk?.assertMounted();
     throw volumeFailure(error);
   } finally {
     disk?.close();
@@ -91,6 +94,7 @@ const tasks = {
   makeFolders: jobTask((files, counters: Counters, limits: WriteLimits) =>
     makeFolders(files, new Progress(counters), limits),
   ),
+  clearStaging: jobTask((files, counters: Counters) => clearStaging(files, new Progress(counters))),
   markTime: jobTask((files) => markTime(files.disk, files.scratchPath)),
   sampleGrowth: jobTask(sampleGrowth),
   writeFiles: jobTask((files, counters: Counters, options: WriteOptions, isOccupied: boolean) => {

@@ -17,6 +17,8 @@ export interface Filesystem {
   unitBytes: number;
   /** On ZFS, a file that is larger than one record takes whole records. */
   recordBytes?: number;
+  /** On XFS, whether it is mounted with `allocsize`, and so sets room aside even for the smallest file. */
+  hasAllocSize?: boolean;
   /** ramfs states no size. A view of an object store has none, and makes one up. */
   size: 'real' | 'unknown' | 'madeUp';
   /** Absent until a probe has succeeded. */

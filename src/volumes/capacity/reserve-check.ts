@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BallastError } from '../../errors.js';
 import { formatBytes } from '../../units/format.js';
-import { MB } from '../../units/size.js';
+import { KB, MB } from '../../units/size.js';
 import type { Disk } from '../files/disk.js';
 import { settle } from './settle.js';
 
@@ -9,6 +9,8 @@ import { settle } from './settle.js';
 const NEAR_BYTES = 16 * MB;
 /** A larger step, which only `allocate` takes, is always taken alone. */
 const MAX_UNLOCKED_BYTES = 4 * MB;
+/** Far from the reserve, small writes share one reading of the free space: up to this much, for this long. */
+const SHARED = { bytes: 256 * KB, ms: 5 };
 /** A filesystem holds extra room for data that is not on the disk yet, so a shortfall counts only if a sync leaves it. */
 const POLLS = 5;
 const POLL_MS = 50;
@@ -17,6 +19,8 @@ const POLL_MS = 50;
 export class ReserveCheck {
   /** With nothing to protect, or no size to measure by, the filesystem's own ENOSPC is the limit. */
   private readonly isNeeded: boolean;
+  /** What may still be written on the last reading. */
+  private allowance = { bytes: 0, untilMs: 0 };
 
   /** `lock` is in memory that all threads which write to the filesystem share. */
   constructor(
@@ -31,12 +35,23 @@ export class ReserveCheck {
   /** Calls `write`, which takes `bytes` of free space, if that leaves the reserve whole. */
   async allow(bytes: number, write: () => void): Promise<void> {
     if (!this.isNeeded || bytes === 0) return write();
-    if (bytes <= MAX_UNLOCKED_BYTES && this.spareBytes() >= bytes + NEAR_BYTES) return write();
+    if (bytes <= MAX_UNLOCKED_BYTES && this.isFarFromReserve(bytes)) return write();
     for (let poll = 0; !this.writeWithLock(bytes, write); poll++) {
       if (poll === POLLS) throw this.shortfall();
       await sleep(poll * POLL_MS);
       await settle(this.disk);
     }
+  }
+
+  private isFarFromReserve(bytes: number): boolean {
+    const nowMs = performance.now();
+    if (bytes > this.allowance.bytes || nowMs > this.allowance.untilMs) {
+      const isFar = this.spareBytes() >= bytes + NEAR_BYTES;
+      this.allowance = { bytes: isFar ? Math.max(bytes, SHARED.bytes) : 0, untilMs: nowMs + SHARED.ms };
+      if (!isFar) return false;
+    }
+    this.allowance.bytes -= bytes;
+    return true;
   }
 
   private shortfall(): BallastError {

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { BallastError, quote } from '../../errors.js';
+import { KB } from '../../units/size.js';
 import { type Capacity, capacityOf } from '../capacity/filesystem.js';
 import { type Traits, probeNamed } from '../capacity/probe.js';
 import { ignoringErrno, volumeDown } from '../failures.js';
@@ -133,6 +134,13 @@ export class Disk {
     );
   }
 
+  /** Removes a folder that holds only files. One that has gone, or has become a link, is left. */
+  removeFlatFolder(folder: string): void {
+    if (!this.hasFolder(folder)) return;
+    for (const name of [...this.list(folder)]) this.removeFile(`${folder}/${name}`);
+    this.removeFolderIfEmpty(folder);
+  }
+
   /** Puts folders' entries on stable storage, where the filesystem can. */
   async syncFolders(paths: string[]): Promise<void> {
     const descriptors: number[] = [];
@@ -174,6 +182,16 @@ export class Disk {
     return new PartFile(fd, path, this.resolve, this.flusher);
   }
 
+  /**
+   * Creates an unfinished file in a folder that only this mount has, because the job made it. It goes by the plain
+   * path, which is far quicker: once the volume is unmounted, that path leads nowhere.
+   */
+  openStagedPart(path: string): PartFile {
+    const fd = fs.openSync(this.resolvePlainly(path), O_RDWR | O_CREAT | O_EXCL, 0o666);
+    return new PartFile(fd, path, this.resolvePlainly, this.flusher);
+  }
+
+  private readonly resolvePlainly = (path: string): string => `${this.mount.root}/${path}`;
   private readonly resolve = (path: string): string => `${this.base}/${path}`;
 
   /** The first step on the way to a folder that is not a folder on this mount. */
@@ -192,7 +210,11 @@ export class Disk {
   }
 }
 
-/** XFS sets room aside past the end of a file that grows, up to the file's own size. Setting the size first avoids that. */
-export function needsSizeFirst({ filesystem, identity }: Mount): boolean {
-  return filesystem.family === 'xfs' || (filesystem.family === 'other' && identity.type === 'overlay');
+/**
+ * XFS sets room aside past the end of a file that grows, up to the file's own size. Setting the size first avoids that.
+ * By default it does so only from 64 KB on.
+ */
+export function needsSizeFirst({ filesystem, identity }: Mount, bytes: number): boolean {
+  if (filesystem.family === 'xfs') return bytes >= 64 * KB || filesystem.hasAllocSize === true;
+  return filesystem.family === 'other' && identity.type === 'overlay';
 }

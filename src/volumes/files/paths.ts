@@ -14,3 +14,8 @@ export function partPrefix(jobId: string): string {
 export function partName(jobId: string, index: number): string {
   return `${partPrefix(jobId)}${digitsOf(index)}.part`;
 }
+
+/** What the names of the folders start with in which a job's small files are begun. */
+export function stagingPrefix(jobId: string): string {
+  return `${partPrefix(jobId)}batch`;
+}

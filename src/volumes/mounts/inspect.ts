@@ -125,6 +125,7 @@ function identify(
       device: backing.device,
       family,
       recordBytes: family === 'zfs' ? recordBytesOf(stats) : undefined,
+      hasAllocSize: backing.options.includes('allocsize='),
       countBytes,
       unitBytes: Math.max(blockBytes, traits?.leastBytes ?? 0),
       size: sizeKindOf(backing.type, stats, countBytes),

@@ -18,7 +18,7 @@ export async function verifyFiles(
   const { plan, disk, record } = files;
   const findings = new Findings(reportFd);
   const folders = new KnownFolders(disk);
-  const onRead = (bytes: number): void => void progress.add('bytesWritten', bytes);
+  const onRead = (bytes: number): void => progress.add('bytesWritten', bytes);
 
   const verifyFile = async (file: PlannedFile): Promise<Finding | undefined> => {
     const stats = folders.has(file.folder) ? disk.stat(file.path) : undefined;

@@ -1,0 +1,99 @@
+// Many small files are begun in a folder of the writer's own. Every promise about a job must hold for them too.
+import { mkdirSync, readdirSync, renameSync, statfsSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { KB, MB } from '../support/content.js';
+import { ext4, tmpfs, xfs } from '../support/filesystems.js';
+import { mounted, scratch, server } from '../support/fixtures.js';
+import { run, until } from '../support/programs.js';
+
+const envFor = (root) => ({
+  BALLAST_VOLUMES: `v=${root}`,
+  BALLAST_RESERVE: '0',
+  BALLAST_STATE_DIR: scratch(),
+});
+const many = (count, size = '1KB') => ({ directory: 'a', files: [{ size, count }], sync: false });
+const hiddenIn = (folder) => readdirSync(folder).filter((name) => name.startsWith('.'));
+const stagingIn = (folder) => hiddenIn(folder).filter((name) => name.includes('-batch'));
+const untilWritten = (api, id, count) => until(async () => (await api.job(id)).filesWritten > count);
+
+test('a job that takes the last inode ends well, and leaves no folder of its own', async () => {
+  const root = await mounted(ext4(100, '-N', 5000));
+  const api = await server(envFor(root));
+  const count = statfsSync(root).ffree - 1;
+  expect(await api.finish(many(count))).toMatchObject({ state: 'succeeded', filesWritten: count });
+  expect(statfsSync(root).ffree).toBe(0);
+  expect(hiddenIn(join(root, 'a'))).toEqual([]);
+});
+
+test('after a kill, a job resumes in the room that its staged files take, though the rest has gone', async () => {
+  const root = await mounted(tmpfs(400));
+  const env = envFor(root);
+  const count = 1000;
+  let api;
+  let id;
+  const staged = () => stagingIn(join(root, 'a')).flatMap((name) => readdirSync(join(root, 'a', name)));
+  await until(async () => {
+    api = await server(env);
+    if (id) await api.remove(id);
+    ({ id } = await api.start(many(count, '256KB')));
+    await until(async () => (await api.job(id)).filesWritten > 150, 30_000, 1);
+    await api.stop('SIGKILL');
+    return staged().length > 8;
+  }, 120_000);
+  // Just the room that the finished job takes is left, less what it has on the disk.
+  writeFileSync(join(root, 'other'), Buffer.alloc(400 * MB - count * 256 * KB));
+  api = await server(env);
+  expect(await api.ended(id)).toMatchObject({ state: 'succeeded', filesWritten: count });
+  expect(hiddenIn(join(root, 'a'))).toEqual([]);
+  expect(statfsSync(root).bavail).toBe(0);
+});
+
+test('a job that is deleted while it stages leaves nothing', async () => {
+  const root = await mounted(tmpfs(900));
+  const api = await server(envFor(root));
+  const { id } = await api.start(many(200_000));
+  await untilWritten(api, id, 1000);
+  expect(stagingIn(join(root, 'a')).length).toBeGreaterThan(0);
+  await api.remove(id);
+  expect(readdirSync(root)).toEqual([]);
+});
+
+test('an unmount sends no staged file to the disk underneath, even with the same folders there', async () => {
+  const volume = await ext4(900, '-N', 120_000);
+  const root = await mounted(Promise.resolve(volume));
+  await volume.detach();
+  mkdirSync(join(root, 'a'));
+  await volume.attach();
+  const api = await server(envFor(root));
+  const { id } = await api.start(many(100_000));
+  await untilWritten(api, id, 1000);
+  await volume.detach();
+  await until(async () => (await api.job(id)).waitingFor);
+  expect(readdirSync(root, { recursive: true })).toEqual(['a']);
+  await run('rmdir', [join(root, 'a')]);
+  await volume.attach();
+  expect(await api.ended(id)).toMatchObject({ state: 'succeeded', filesWritten: 100_000, filesSkipped: 0 });
+  expect(hiddenIn(join(root, 'a'))).toEqual([]);
+});
+
+test('a folder that becomes a link stops the job', async () => {
+  const root = await mounted(tmpfs(900));
+  const api = await server(envFor(root));
+  const { id } = await api.start({ ...many(200_000), tree: { depth: 1, fanout: 2 } });
+  await untilWritten(api, id, 1000);
+  process.kill(api.pid, 'SIGSTOP');
+  await sleep(100);
+  renameSync(join(root, 'a/d1'), join(root, 'moved'));
+  symlinkSync(join(root, 'moved'), join(root, 'a/d1'));
+  process.kill(api.pid, 'SIGCONT');
+  expect((await api.ended(id)).error.detail).toMatch(/symbolic link/);
+  expect(hiddenIn(join(root, 'a'))).toEqual([]);
+});
+
+test('on XFS with allocsize, open small files set no room aside', async () => {
+  const root = await mounted(xfs(400, 'allocsize=16m'));
+  const api = await server({ ...envFor(root), BALLAST_RESERVE: '100MB' });
+  expect(await api.finish({ ...many(500), sync: true })).toMatchObject({ state: 'succeeded' });
+});
