@@ -3,9 +3,16 @@ import { BallastError, quote } from '../errors.js';
 const DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.\d+)?\s*(?:Z|([+ -])(\d\d):?(\d\d))?)?$/i;
 const YEARS = { min: 1900, max: 2999 };
 
+function twoDigits(number: number): string {
+  return number < 10 ? `0${number}` : `${number}`;
+}
+
 /** Writes seconds since 1970 as `2024-05-17T09:30:00Z`. */
 export function formatDate(seconds: number): string {
-  return `${new Date(seconds * 1000).toISOString().slice(0, 19)}Z`;
+  // toISOString takes several times as long, and every document has dates.
+  const date = new Date(seconds * 1000);
+  const day = `${date.getUTCFullYear()}-${twoDigits(date.getUTCMonth() + 1)}-${twoDigits(date.getUTCDate())}`;
+  return `${day}T${twoDigits(date.getUTCHours())}:${twoDigits(date.getUTCMinutes())}:${twoDigits(date.getUTCSeconds())}Z`;
 }
 
 /**

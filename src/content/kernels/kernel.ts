@@ -144,12 +144,12 @@ export class Kernel {
       this.run.useWords(this.loadTable(words.bytes), words.count, words.typicalLength, words.shift);
     }
     if (cells && cells !== this.table) this.loadTable(cells);
-    for (const name of ['key', 'alphabet', 'layout'] as const) {
-      const bytes = inputs[name];
-      if (!bytes || bytes === this.loaded[name]) continue;
-      this.memory.set(bytes, this.addresses[name]);
-      this.loaded[name] = bytes;
-    }
+    const { loaded, addresses, memory } = this;
+    const { key, alphabet, layout } = inputs;
+    if (key && key !== loaded.key) memory.set((loaded.key = key), addresses.key);
+    if (alphabet && alphabet !== loaded.alphabet)
+      memory.set((loaded.alphabet = alphabet), addresses.alphabet);
+    if (layout && layout !== loaded.layout) memory.set((loaded.layout = layout), addresses.layout);
   }
 
   private loadTable(bytes: Uint8Array): number {

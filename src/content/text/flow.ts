@@ -1,3 +1,4 @@
+import { remember } from '../../runtime/remember.js';
 import { WHITESPACE_SEAL_BYTES } from '../crc.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { type Piece, concat } from '../piece.js';
@@ -16,42 +17,47 @@ interface Markup {
   sealed?: boolean;
 }
 
-export interface Paragraphs extends Markup {
-  block: Segment[][];
-  blockBytes: number;
+export interface Paragraphs {
+  block: Stencil;
+  isSealed: boolean;
   /** What the last paragraph takes with no text in it. */
   minBytes: number;
+  ending(bytes: number): Stencil;
 }
 
-export function paragraphs(markup: Markup): Paragraphs {
-  const block = LENGTHS.map(markup.paragraph);
-  const blockBytes = lengthOf(block.flat()) + (markup.sealed ? WHITESPACE_SEAL_BYTES : 0);
-  return { ...markup, block, blockBytes, minBytes: lengthOf(markup.last(0)) };
+export function paragraphs({ paragraph, last, sealed = false }: Markup): Paragraphs {
+  const block = LENGTHS.map(paragraph);
+  return {
+    block: stencil([...block.flat(), sealed ? ' '.repeat(WHITESPACE_SEAL_BYTES) : '']),
+    isSealed: sealed,
+    minBytes: lengthOf(last(0)),
+    ending: remember(1, (bytes: number) => ending(block, last, bytes)),
+  };
 }
 
 /** As many of a block's paragraphs as fit, and a last one that takes the rest. */
-function ending(layout: Paragraphs, bytes: number): Stencil {
+function ending(block: Segment[][], last: Markup['last'], bytes: number): Stencil {
   const segments: Segment[] = [];
-  let room = bytes - layout.minBytes;
-  for (const paragraph of layout.block) {
+  let room = bytes - lengthOf(last(0));
+  for (const paragraph of block) {
     const length = lengthOf(paragraph);
     if (room - length < MIN_LAST_BYTES) break;
     segments.push(...paragraph);
     room -= length;
   }
-  return stencil([...segments, ...layout.last(room)]);
+  return stencil([...segments, ...last(room)]);
 }
 
 /** Running text of exactly `size` bytes, which is at least `layout.minBytes`. It ends on a whole sentence. */
 export function flow(kernel: Kernel, inputs: Inputs, layout: Paragraphs, size: number): Piece {
-  const count = Math.max(0, Math.floor((size - layout.minBytes - MIN_LAST_BYTES) / layout.blockBytes));
-  const tail = stencilled(kernel, inputs, ending(layout, size - count * layout.blockBytes), {
+  const { block, isSealed, minBytes } = layout;
+  const count = Math.max(0, Math.floor((size - minBytes - MIN_LAST_BYTES) / block.bytes.length));
+  const tail = stencilled(kernel, inputs, layout.ending(size - count * block.bytes.length), {
     firstIndex: count,
   });
   if (count === 0) return tail;
-  const block = stencil([...layout.block.flat(), layout.sealed ? ' '.repeat(WHITESPACE_SEAL_BYTES) : '']);
   return concat([
-    stencilled(kernel, inputs, block, { count, seal: layout.sealed ? 'whitespace' : undefined }),
+    stencilled(kernel, inputs, block, { count, seal: isSealed ? 'whitespace' : undefined }),
     tail,
   ]);
 }

@@ -68,7 +68,7 @@ interface Copies extends Pick<Blocks, 'firstIndex' | 'seal'> {
 /** Copies of a stencil, each with words of its own. */
 export function stencilled(
   kernel: Kernel,
-  inputs: Inputs,
+  { key, words }: Pick<Inputs, 'key' | 'words'>,
   { bytes, holes, holeCount }: Stencil,
   copies: Copies = {},
 ): Piece {
@@ -80,7 +80,7 @@ export function stencilled(
   };
   return blocks(
     kernel,
-    { ...inputs, layout: holes },
+    { key, words, layout: holes },
     {
       size: count * bytes.length,
       blockBytes: bytes.length,
