@@ -4,6 +4,7 @@ import {
   CAPITAL,
   FULL_STOP,
   type Segment,
+  type Stencil,
   TITLE,
   hole,
   lengthOf,
@@ -37,12 +38,20 @@ const CONTENTS_AT = PLAIN_OBJECT.lastIndexOf(BLANK);
 /** Lines of even length that take exactly `bytes` with their operators. */
 function lines(bytes: number): Segment[] {
   const count = Math.ceil(bytes / LINE_BYTES);
-  return Array.from({ length: count }, (_, i) => {
+  const segments: Segment[] = [];
+  for (let i = 0; i < count; i++) {
     const end = BREAKS.has(i) ? ")' T*\n" : ")'\n";
     const style =
       (i === 0 || BREAKS.has(i - 1) ? CAPITAL : 0) | (i === count - 1 || BREAKS.has(i) ? FULL_STOP : 0);
-    return ['(', hole(Math.floor((bytes + i) / count) - 1 - end.length, style), end];
-  }).flat();
+    segments.push('(', hole(Math.floor((bytes + i) / count) - 1 - end.length, style), end);
+  }
+  return segments;
+}
+
+export interface Page {
+  /** The page object, with which the stencil starts. */
+  object: string;
+  stencil: Stencil;
 }
 
 /** A page object and its content stream: a heading, lines of text, and whatever `closing` draws. */
@@ -52,7 +61,7 @@ export function page(
   closing: Uint8Array | string = '',
   object = PLAIN_OBJECT,
   style = LEADING_ZEROS,
-): Segment[] {
+): Page {
   const stream = [
     'BT 54 736 Td .12 .31 .47 rg/F1 18 Tf(',
     hole(30, TITLE),
@@ -62,7 +71,8 @@ export function page(
     object === PLAIN_OBJECT ? 'ET' : `ET${DRAW_PICTURE}`,
   ];
   const length = style.write(lengthOf(stream), '', 5);
-  return [object, `${BLANK} 0 obj\n<</Length ${length}>>\nstream\n`, ...stream, '\nendstream\nendobj\n'];
+  const start = `${object}${BLANK} 0 obj\n<</Length ${length}>>\nstream\n`;
+  return { object, stencil: stencil([start, ...stream, '\nendstream\nendobj\n']) };
 }
 
 export interface Numbering {
@@ -78,11 +88,10 @@ export function pages(
   kernel: Kernel,
   inputs: Inputs,
   numbering: Numbering,
-  segments: Segment[],
+  { object, stencil }: Page,
   firstIndex: number,
   count: number,
 ): Piece {
-  const object = segments[0] as string;
   const pictureAt = object === PLAIN_OBJECT ? undefined : object.lastIndexOf(BLANK);
   const write = (at: number, number: number, suffix = REFERENCE): void =>
     numbering.style.stamp(kernel.memory, at, number, suffix.length);
@@ -94,5 +103,5 @@ export function pages(
     write(to + object.length, number + 1, OBJECT);
     if (pictureAt !== undefined) write(to + pictureAt, numbering.firstPicture + index);
   };
-  return stencilled(kernel, inputs, stencil(segments), { count, firstIndex, stamp });
+  return stencilled(kernel, inputs, stencil, { count, firstIndex, stamp });
 }

@@ -1,3 +1,4 @@
+import { remember } from '../../../runtime/remember.js';
 import { cardOptions, wantsCard } from '../../card/options.js';
 import { usualPages } from '../../card/pages.js';
 import { keyOf } from '../../key.js';
@@ -7,19 +8,21 @@ import { type Piece, bytesOf, concat } from '../../piece.js';
 import { saltOf } from '../../salt.js';
 import { escapePdf, extraCharacters } from '../../text/escapes.js';
 import { DRAWN_TITLE_BYTES, propertyOptions, propertyWriter } from '../../text/properties.js';
-import { type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../../text/stencil.js';
+import { TITLE, hole, stencil, stencilled } from '../../text/stencil.js';
 import { dictionaryOption, needleOption, vocabulary } from '../../text/vocabulary.js';
 import { wordAt } from '../../text/word-table.js';
 import { checkDirection, fontObjects, utf16Hex } from './fonts.js';
 import { numberedName, standardName } from './glyph-names.js';
 import { type BuildPages, fitPages, leastPagesBytes } from './illustrated.js';
 import { LEADING_ZEROS, TRAILING_SPACES } from './numbers.js';
-import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, page, pageObject, pages } from './pages.js';
+import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, type Page, page, pageObject, pages } from './pages.js';
 import { cardPictures, noisePictures, paletteObject } from './pictures.js';
 import { FIRST_FONT, type Outline, PAGE_INDEX_BYTES, assemble } from './structure.js';
 
 /** Builds a document from the page that is repeated and from its last page. */
-type Assemble = (pageCount: number, usual: Segment[], last: Segment[], extras?: Partial<Outline>) => Piece;
+type Assemble = (pageCount: number, usual: Page, last: Page, extras?: Partial<Outline>) => Piece;
+
+const TITLE_STENCIL = stencil([hole(DRAWN_TITLE_BYTES, TITLE)]);
 
 function textString(text: string): string {
   return `<feff${utf16Hex(text)}>`;
@@ -92,11 +95,7 @@ export const pdf = defineKind({
     );
     const writeTitle = (seed: string): string => {
       if (options.title !== undefined) return textString(options.title);
-      const drawn = stencilled(
-        kernel,
-        { key: keyOf('title', seed), words: titleWords },
-        stencil([hole(DRAWN_TITLE_BYTES, TITLE)]),
-      );
+      const drawn = stencilled(kernel, { key: keyOf('title', seed), words: titleWords }, TITLE_STENCIL);
       return textString(bytesOf(drawn).toString()).padEnd(textString(' '.repeat(DRAWN_TITLE_BYTES)).length);
     };
 
@@ -113,8 +112,8 @@ export const pdf = defineKind({
           ...outline,
           ...extras,
           pageCount,
-          pageBytes: lengthOf(usual),
-          contentsOffset: lengthOf(usual.slice(0, 1)),
+          pageBytes: usual.stencil.bytes.length,
+          contentsOffset: usual.object.length,
           pages: (numbering) =>
             concat([
               pages(kernel, inputs, numbering, usual, 0, pageCount - 1),
@@ -128,16 +127,17 @@ export const pdf = defineKind({
     };
 
     if (isCard || options.pages !== undefined) {
+      const [textPages, illustratedPages] = [pageObject(), pageObject(fonts.names)].map((object) =>
+        remember(2, (textBytes: number) => ({
+          usual: page(fontSize, textBytes, '', object, style),
+          last: page(fontSize, textBytes, line, object, style),
+        })),
+      );
       const builder = (seed: string, pageCount: number): BuildPages => {
         const build = assembler(seed);
         return (textBytes, extras) => {
-          const object = pageObject(extras.pictures && fonts.names);
-          return build(
-            pageCount,
-            page(fontSize, textBytes, '', object, style),
-            page(fontSize, textBytes, line, object, style),
-            extras,
-          );
+          const { usual, last } = (extras.pictures ? illustratedPages : textPages)!(textBytes);
+          return build(pageCount, usual, last, extras);
         };
       };
       return {
@@ -158,24 +158,24 @@ export const pdf = defineKind({
     }
 
     const fullPage = page(fontSize, PAGE_TEXT_BYTES);
-    const pageBytes = lengthOf(fullPage);
-    const builder = (seed: string): ((pageCount: number, lastTextBytes: number) => Piece) => {
-      const build = assembler(seed);
-      return (pageCount, lastTextBytes) => build(pageCount, fullPage, page(fontSize, lastTextBytes, line));
-    };
-    const minBytes = builder('')(1, MIN_PAGE_TEXT_BYTES).size;
+    const shortestPage = page(fontSize, MIN_PAGE_TEXT_BYTES, line);
+    const pageCost = fullPage.stencil.bytes.length + PAGE_INDEX_BYTES;
+    const measure = assembler('');
+    const minBytes = measure(1, fullPage, shortestPage).size;
+    const pagesFor = remember(1, (size: number) => {
+      // The first guess leaves out the page tree's nodes, so it can only be too high.
+      for (let count = 1 + Math.floor((size - minBytes) / pageCost); ;) {
+        const room = size - measure(count, fullPage, shortestPage).size;
+        if (room >= 0) return { count, last: page(fontSize, MIN_PAGE_TEXT_BYTES + room, line) };
+        count += Math.floor(room / pageCost);
+      }
+    });
     return {
       ...limits,
       minBytes,
       make(size, seed) {
-        const build = builder(seed);
-        const pageCost = pageBytes + PAGE_INDEX_BYTES;
-        // The first guess leaves out the page tree's nodes, so it can only be too high.
-        for (let pageCount = 1 + Math.floor((size - minBytes) / pageCost); ;) {
-          const room = size - build(pageCount, MIN_PAGE_TEXT_BYTES).size;
-          if (room >= 0) return build(pageCount, MIN_PAGE_TEXT_BYTES + room);
-          pageCount += Math.floor(room / pageCost);
-        }
+        const { count, last } = pagesFor(size);
+        return assembler(seed)(count, fullPage, last);
       },
     };
   },
