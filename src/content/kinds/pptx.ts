@@ -1,3 +1,4 @@
+import { remember } from '../../runtime/remember.js';
 import { cardOptions } from '../card/options.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
@@ -16,20 +17,20 @@ import {
   XML_DECLARATION,
   override,
   relationship,
-  relationshipsOf,
   relationshipsXml,
 } from '../office/template.js';
-import { type Piece, lazy, literal } from '../piece.js';
+import { type Piece, crcOf, literal } from '../piece.js';
 import { type Salt, saltOf } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { propertyOptions } from '../text/properties.js';
-import { SENTENCES, type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../text/stencil.js';
+import { SENTENCES, type Segment, type Stencil, TITLE, hole, stencil, stencilled } from '../text/stencil.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
 import type { Entry } from '../zip/archive.js';
 
 /** Apache POI opens up to 1,000 entries. A slide takes two of them, and its picture a third. */
 const MAX_ENTRIES = 1000;
 const MAX_PICTURES = 64;
+const KEPT_STENCILS = 4;
 const BULLETS = 5;
 const MIN_SLIDE_TEXT_BYTES = 100;
 const USUAL_SLIDE_TEXT_BYTES = 600;
@@ -37,7 +38,7 @@ const SLIDE_TEXT = { min: MIN_SLIDE_TEXT_BYTES, max: 1400, besidePicture: 250 };
 const SLIDE_TYPE = `${OFFICE_TYPE}.presentationml.slide+xml`;
 
 /** The XML of a slide: its title, and its bullets, its picture or both. */
-type SlideWriter = (slide: Page, needle?: string) => Segment[];
+type SlideWriter = (textBytes: number, hasPicture: boolean, needle?: string) => Segment[];
 
 function slidesFor(layout: SlideLayout): SlideWriter {
   const start = (name: 'Title' | 'Body', placeholder?: string): string =>
@@ -54,25 +55,39 @@ function slidesFor(layout: SlideLayout): SlideWriter {
   const pictureAlone = [...titled, pictureAt('Picture', 3) + end];
   const bodyAlone = start('Body', layout.body);
   const bodyAside = pictureAt('Figure', 4) + shapeStart('Body', layout.body, frame('Aside', layout));
-  return ({ textBytes, picture }, needle) => {
-    if (picture && textBytes === 0) return pictureAlone;
+  return (textBytes, hasPicture, needle) => {
+    if (hasPicture && textBytes === 0) return pictureAlone;
     const fontSize = textBytes <= 750 ? 1800 : textBytes <= 1400 ? 1400 : 1000;
     const bullet = (text: Segment): Segment[] => [
       `<a:p><a:r><a:rPr sz="${fontSize}"/><a:t>`,
       text,
       '</a:t></a:r></a:p>',
     ];
-    const segments: Segment[] = [...titled, picture ? bodyAside : bodyAlone];
+    const segments: Segment[] = [...titled, hasPicture ? bodyAside : bodyAlone];
     for (let i = 0; i < BULLETS; i++)
       segments.push(...bullet(hole(Math.floor((textBytes + i) / BULLETS), SENTENCES)));
     return [...segments, ...(needle === undefined ? [] : bullet(escapeXml(needle))), SHAPE_END + end];
   };
 }
 
+/** The stencil of a slide. Most slides of a deck are alike, so the last few are kept. */
+type SlideStencils = (slide: Page, isLastText: boolean) => Stencil;
+
+function slideStencils(layout: SlideLayout, needle: string | undefined): SlideStencils {
+  const write = slidesFor(layout);
+  const variants = [false, true].map((hasPicture) =>
+    [undefined, needle].map((planted) =>
+      remember(KEPT_STENCILS, (textBytes: number) => stencil(write(textBytes, hasPicture, planted))),
+    ),
+  );
+  return ({ textBytes, picture }, isLastText) => variants[picture ? 1 : 0]![isLastText ? 1 : 0]!(textBytes);
+}
+
 interface Deck {
   template: Template;
-  write: SlideWriter;
-  needle: string | undefined;
+  stencilOf: SlideStencils;
+  /** The relationships of a slide that has no picture. */
+  textRelationships: Omit<Entry, 'name'>;
   inputs: Inputs;
   properties: Piece;
   salt: Salt;
@@ -87,33 +102,35 @@ function slidesOf(count: number, textBytes: number, pictures: Piece[]): Page[] {
   ];
 }
 
+function slideRelationships({ layout }: Template, ...others: string[]): Omit<Entry, 'name'> {
+  const body = literal(
+    relationshipsXml(relationship('layout', 'slideLayout', `/${layout!.part}`), ...others),
+  );
+  return { body, crc: crcOf(body) };
+}
+
 /** The needle goes on the last slide that has bullets. */
 function buildDeck(kernel: Kernel, deck: Deck, slides: Page[], padding = ''): Piece {
-  const { template, write, needle, inputs, properties, salt, isRevised } = deck;
+  const { template, stencilOf, textRelationships, inputs, properties, salt, isRevised } = deck;
   const { folder, firstNumber } = template;
-  const { part, firstSlideId } = template.layout!;
-  const toLayout = relationship('layout', 'slideLayout', `/${part}`);
-  const textRelationships = literal(relationshipsXml(toLayout));
-  const plainBytes = lengthOf(write({ textBytes: 0 }));
+  const { firstSlideId } = template.layout!;
   const lastText = slides.findLastIndex(({ textBytes, picture }) => textBytes > 0 || !picture);
   const slots = { properties, types: '', relationships: '', main: padding, section: '' };
   const added: Entry[] = [];
   for (const [i, slide] of slides.entries()) {
-    const { textBytes, picture } = slide;
+    const { picture } = slide;
     const number = firstNumber + i;
     const target = `slides/slide${number}.xml`;
     const image = `media/image${number}.bmp`;
-    const segments = (): Segment[] => write(slide, i === lastText ? needle : undefined);
-    const size = picture || i === lastText ? lengthOf(segments()) : plainBytes + textBytes;
-    const relationships = picture
-      ? literal(relationshipsXml(toLayout, relationship('picture', 'image', `../${image}`)))
+    const { body, crc } = picture
+      ? slideRelationships(template, relationship('picture', 'image', `../${image}`))
       : textRelationships;
     added.push(
       {
         name: folder + target,
-        body: lazy(size, () => stencilled(kernel, inputs, stencil(segments()), { firstIndex: i })),
+        body: stencilled(kernel, inputs, stencilOf(slide, i === lastText), { firstIndex: i }),
       },
-      { name: relationshipsOf(folder + target), body: relationships },
+      { name: `${folder}slides/_rels/slide${number}.xml.rels`, body, crc },
     );
     if (picture) added.push({ name: folder + image, body: picture });
     const blanks = salt.blanks(i);
@@ -147,11 +164,12 @@ export const pptx = defineKind({
     const { dictionary, needle, template = BLANK_DECK } = options;
     const words = vocabulary(dictionary, 'xml', needle);
     const core = coreProperties(kernel, words, options);
-    const write = slidesFor(template.layout!);
+    const stencilOf = slideStencils(template.layout!, needle);
+    const textRelationships = slideRelationships(template);
     const deckFor = (seed: string): Deck => ({
       template,
-      write,
-      needle,
+      stencilOf,
+      textRelationships,
       inputs: { key: keyOf('pptx', seed), words },
       properties: core(seed),
       salt: saltOf(seed),

@@ -1,3 +1,4 @@
+import { remember } from '../../runtime/remember.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { type Option, optional } from '../options.js';
@@ -7,9 +8,10 @@ import { escapeXml } from '../text/escapes.js';
 import { DRAWN_TITLE_BYTES, type PropertyOptions, propertyWriter } from '../text/properties.js';
 import { TITLE, hole, stencil, stencilled } from '../text/stencil.js';
 import type { Words } from '../text/word-table.js';
-import { type Entry, archive, single } from '../zip/archive.js';
+import type { Entry } from '../zip/archive.js';
 import { deflated } from '../zip/deflate.js';
-import type { OfficeKind, Slot, Template } from './template.js';
+import { listedArchive } from '../zip/listed.js';
+import type { OfficeKind, Part, Slot, Template } from './template.js';
 
 export function templateOption(kind: OfficeKind): Option<Template | undefined> {
   return optional(
@@ -42,6 +44,57 @@ export function coreProperties(
     );
 }
 
+type Slots = Partial<Record<Slot, Piece | string>>;
+
+/** What all files that use a template's part have in common. */
+interface PreparedPart {
+  pieces: (Piece | Slot)[];
+  /** The entry of a part that has no slot. */
+  whole: Entry | undefined;
+  /** The part deflated. The key is the text of its slots, with a zero byte after each. */
+  deflated(key: string): Entry;
+}
+
+/** The lists of a deck of 1,000 slides take 200 KB. */
+const KEPT_LISTS = 16;
+const preparedParts = new WeakMap<Part, PreparedPart>();
+
+function prepare({ name, segments, inflated }: Part): PreparedPart {
+  const pieces = segments.map((segment) =>
+    typeof segment === 'string' ? segment : { ...literal(segment.bytes), crc: () => segment.crc },
+  );
+  const only = pieces.length === 1 && typeof pieces[0] !== 'string' ? pieces[0] : undefined;
+  return {
+    pieces,
+    whole: only && { name, body: only, inflated, crc: only.crc() },
+    deflated: remember(KEPT_LISTS, (key: string) => {
+      const texts = key.split('\0');
+      const filled = pieces.map((piece) => (typeof piece === 'string' ? texts.shift()! : piece));
+      return { name, ...deflated(bytesOf(concat(filled))) };
+    }),
+  };
+}
+
+function textOf(filling: Piece | string = ''): string {
+  return typeof filling === 'string' ? filling : bytesOf(filling).toString();
+}
+
+function entryOf(part: Part, slots: Slots, deflatedSlots: Slot[]): Entry {
+  const { name, segments, inflated } = part;
+  if (!preparedParts.has(part)) preparedParts.set(part, prepare(part));
+  const { pieces, whole, deflated } = preparedParts.get(part)!;
+  if (inflated || !deflatedSlots.some((slot) => segments.includes(slot) || name === '_rels/.rels'))
+    return (
+      whole ?? {
+        name,
+        body: concat(pieces.map((piece) => (typeof piece === 'string' ? (slots[piece] ?? '') : piece))),
+      }
+    );
+  let key = '';
+  for (const piece of pieces) if (typeof piece === 'string') key += `${textOf(slots[piece])}\0`;
+  return deflated(key);
+}
+
 /**
  * The template with its slots filled and new parts added, as a ZIP file. The parts that hold the slots in `deflatedSlots`
  * are deflated, and so are the package's own relationships. Programs that tell a file's type from its first 4 KB need all
@@ -50,20 +103,12 @@ export function coreProperties(
 export function officePackage(
   template: Template,
   { dosTime }: Salt,
-  slots: Partial<Record<Slot, Piece | string>>,
+  slots: Slots,
   added: Entry[],
   deflatedSlots: Slot[] = [],
 ): Piece {
-  const parts = template.parts.map(({ name, segments, inflated }) => {
-    const pieces = segments.map((segment) =>
-      typeof segment === 'string'
-        ? (slots[segment] ?? '')
-        : { ...literal(segment.bytes), crc: () => segment.crc },
-    );
-    const isListed = deflatedSlots.some((slot) => segments.includes(slot) || name === '_rels/.rels');
-    return isListed && !inflated
-      ? { name, ...deflated(bytesOf(concat(pieces))) }
-      : { name, body: concat(pieces), inflated };
-  });
-  return archive([...parts, ...added].map(single), dosTime);
+  return listedArchive(
+    [...template.parts.map((part) => entryOf(part, slots, deflatedSlots)), ...added],
+    dosTime,
+  );
 }

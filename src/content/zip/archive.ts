@@ -3,10 +3,10 @@ import {
   type Header,
   ZIP64_FROM,
   centralBytes,
-  centralRecord,
   endRecords,
   localBytes,
-  localRecord,
+  writeCentralRecord,
+  writeLocalRecord,
 } from './records.js';
 
 export interface Entry {
@@ -14,6 +14,8 @@ export interface Entry {
   body: Piece;
   /** For a body that is already deflated: what it inflates to. */
   inflated?: { bytes: number; crc: number };
+  /** The body's CRC, if it is the same in every file. */
+  crc?: number;
 }
 
 /** Entries whose names have one length and whose bodies have one size, so that none needs to be listed. */
@@ -22,11 +24,7 @@ export interface Run {
   entry(index: number): Entry;
 }
 
-export function single(entry: Entry): Run {
-  return { count: 1, entry: () => entry };
-}
-
-function headerOf({ name, body, inflated }: Entry, dosTime: number): Header {
+export function headerOf({ name, body, inflated }: Entry, dosTime: number): Header {
   return {
     name,
     dosTime,
@@ -36,13 +34,25 @@ function headerOf({ name, body, inflated }: Entry, dosTime: number): Header {
   };
 }
 
-function entryCrc(entry: Entry): number {
-  return entry.inflated?.crc ?? crcOf(entry.body);
+export function knownCrc({ inflated, crc }: Entry): number | undefined {
+  return inflated?.crc ?? crc;
+}
+
+function localRecord(entry: Entry, header: Header): Piece {
+  const record = Buffer.allocUnsafe(localBytes(header));
+  writeLocalRecord(record, 0, header, knownCrc(entry) ?? crcOf(entry.body));
+  return literal(record);
+}
+
+function centralRecord(entry: Entry, header: Header, offset: number): Piece {
+  const record = Buffer.allocUnsafe(centralBytes(header, offset));
+  writeCentralRecord(record, 0, header, knownCrc(entry) ?? crcOf(entry.body), offset);
+  return literal(record);
 }
 
 function localEntry(entry: Entry, dosTime: number): Piece {
   const header = headerOf(entry, dosTime);
-  return concat([lazy(localBytes(header), () => literal(localRecord(header, entryCrc(entry)))), entry.body]);
+  return concat([lazy(localBytes(header), () => localRecord(entry, header)), entry.body]);
 }
 
 /** A ZIP file. Each header holds its entry's CRC, so there are no data descriptors. ZIP64 is used only where needed. */
@@ -56,9 +66,7 @@ export function archive(runs: Run[], dosTime: number, commentBytes = 0): Piece {
     const central = (first: number, end: number): Piece =>
       series(end - first, centralBytes(header, start + first * entryBytes), (i) => {
         const item = entry(first + i);
-        return literal(
-          centralRecord(headerOf(item, dosTime), entryCrc(item), start + (first + i) * entryBytes),
-        );
+        return centralRecord(item, headerOf(item, dosTime), start + (first + i) * entryBytes);
       });
     // Central records grow from the first entry that starts past 4 GiB.
     const near = Math.max(0, Math.min(count, Math.ceil((ZIP64_FROM - start) / entryBytes)));

@@ -35,38 +35,51 @@ export function centralBytes(header: Header, offset: number): number {
 }
 
 /** Writes what the local and the central header share: the fields at `at`, and the name and extra at `nameAt`. */
-function entryRecord(header: Header, crc: number, extra: number[], at: number, nameAt: number): Buffer {
+function writeShared(
+  to: Buffer,
+  at: number,
+  nameAt: number,
+  header: Header,
+  crc: number,
+  extra: number[],
+): void {
   const { name, nameBytes, storedBytes, inflatedBytes } = header;
-  const record = Buffer.allocUnsafe(nameAt + nameBytes + extraBytes(extra)).fill(0);
-  record.writeUInt16LE(extra.length > 0 ? 45 : 20, at);
-  record.writeUInt16LE(nameBytes > name.length ? UTF8_NAME : 0, at + 2);
-  record.writeUInt16LE(inflatedBytes === undefined ? 0 : 8, at + 4);
-  record.writeUInt32LE(header.dosTime, at + 6);
-  record.writeUInt32LE(crc, at + 10);
-  record.writeUInt32LE(Math.min(storedBytes, ZIP64_FROM), at + 14);
-  record.writeUInt32LE(Math.min(inflatedBytes ?? storedBytes, ZIP64_FROM), at + 18);
-  record.writeUInt16LE(nameBytes, at + 22);
-  record.writeUInt16LE(extraBytes(extra), at + 24);
-  record.write(name, nameAt);
+  to.writeUInt16LE(extra.length > 0 ? 45 : 20, at);
+  to.writeUInt16LE(nameBytes > name.length ? UTF8_NAME : 0, at + 2);
+  to.writeUInt16LE(inflatedBytes === undefined ? 0 : 8, at + 4);
+  to.writeUInt32LE(header.dosTime, at + 6);
+  to.writeUInt32LE(crc, at + 10);
+  to.writeUInt32LE(Math.min(storedBytes, ZIP64_FROM), at + 14);
+  to.writeUInt32LE(Math.min(inflatedBytes ?? storedBytes, ZIP64_FROM), at + 18);
+  to.writeUInt16LE(nameBytes, at + 22);
+  to.writeUInt16LE(extraBytes(extra), at + 24);
+  to.write(name, nameAt);
   if (extra.length > 0) {
-    record.writeUInt32LE(0x0001 + ((8 * extra.length) << 16), nameAt + nameBytes);
-    extra.forEach((value, i) => record.writeBigUInt64LE(BigInt(value), nameAt + nameBytes + 4 + 8 * i));
+    to.writeUInt32LE(0x0001 + ((8 * extra.length) << 16), nameAt + nameBytes);
+    extra.forEach((value, i) => to.writeBigUInt64LE(BigInt(value), nameAt + nameBytes + 4 + 8 * i));
   }
-  return record;
 }
 
-export function localRecord(header: Header, crc: number): Buffer {
-  const record = entryRecord(header, crc, localExtra(header), 4, 30);
-  record.writeUInt32LE(0x04034b50);
-  return record;
+export function writeLocalRecord(to: Buffer, at: number, header: Header, crc: number): void {
+  to.writeUInt32LE(0x04034b50, at);
+  writeShared(to, at + 4, at + 30, header, crc, localExtra(header));
 }
 
-export function centralRecord(header: Header, crc: number, offset: number): Buffer {
-  const record = entryRecord(header, crc, centralExtra(header, offset), 6, 46);
-  record.writeUInt32LE(0x02014b50);
-  record.writeUInt16LE(45, 4);
-  record.writeUInt32LE(Math.min(offset, ZIP64_FROM), 42);
-  return record;
+/** `offset` is that of the entry's local record. */
+export function writeCentralRecord(
+  to: Buffer,
+  at: number,
+  header: Header,
+  crc: number,
+  offset: number,
+): void {
+  to.writeUInt32LE(0x02014b50, at);
+  to.writeUInt16LE(45, at + 4);
+  writeShared(to, at + 6, at + 46, header, crc, centralExtra(header, offset));
+  // No comment, the first disk, and no attributes.
+  to.writeUIntLE(0, at + 32, 6);
+  to.writeUInt32LE(0, at + 38);
+  to.writeUInt32LE(Math.min(offset, ZIP64_FROM), at + 42);
 }
 
 export interface Directory {
