@@ -1,4 +1,5 @@
 import { BallastError } from '../../errors.js';
+import { remember } from '../../runtime/remember.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { BLANK_WORKBOOK } from '../office/blanks.js';
 import { coreProperties, templateOption } from '../office/package.js';
@@ -26,12 +27,14 @@ interface Book {
   sheetBlocks: number;
   /** The least that the last sheet's rows can take. */
   lastRowsBytes: number;
+  /** What the file takes besides the last sheet's rows. */
+  bytesBeside(fullSheets: number): number;
   build(fullSheets: number, last: Rows): Piece;
 }
 
-function ofSize({ table, sheetBlocks, lastRowsBytes, build }: Book, size: number): Piece {
+function ofSize({ table, sheetBlocks, lastRowsBytes, bytesBeside, build }: Book, size: number): Piece {
   for (let full = Math.floor(size / (sheetBlocks * table.blockBytes)); ; full--) {
-    const room = size - build(full, NO_ROWS).size;
+    const room = size - bytesBeside(full);
     if (room >= lastRowsBytes) return build(full, table.sized(room, full * sheetBlocks));
   }
 }
@@ -82,35 +85,45 @@ export const xlsx = defineKind({
     const core = coreProperties(kernel, shape.words, options);
     const emptySheet = sheet(' '.repeat(headerBytes), columns, needleRow(needle, gridOf(leastDigits), '', 2));
 
+    const numberedShape = remember(4, (digits: number) => {
+      const numbered = { ...shape, markup: markupOf(gridOf(digits)) };
+      const isWider = isRevised && digits > leastDigits;
+      return { numbered, lastRowsBytes: isWider ? measureTable(numbered).minRowsBytes : minRowsBytes };
+    });
+    const packageBytes = remember(
+      4,
+      (sheets: number) =>
+        workbook(template, saltOf(''), core(''), Array<Piece>(sheets).fill(literal('')), isRevised).size,
+    );
+
     /** `maxRows` is at least what the longest sheet will have. */
     const open = (seed: string, maxRows: number): Book => {
       const digits = Math.max(leastDigits, String(Math.ceil(Math.min(maxRows, SHEET_ROWS)) + 2).length);
-      const numbered = { ...shape, markup: markupOf(gridOf(digits)) };
+      const { numbered, lastRowsBytes } = numberedShape(digits);
       const table = new Table(kernel, numbered, seed);
-      const lastRowsBytes =
-        isRevised && digits > leastDigits ? measureTable(numbered).minRowsBytes : minRowsBytes;
       const sheetBlocks = Math.floor(
         Math.min(SHEET_ROWS / table.rowsPerBlock, SHEET_BYTES / table.blockBytes),
       );
-      const [properties, salt] = [core(seed), saltOf(seed)];
-      const build = (fullSheets: number, last: Rows): Piece => {
+      const sheetsOf = (fullSheets: number, last: Rows): Piece[] => {
         const rows = Array.from({ length: fullSheets }, (_, i) =>
           table.counted(sheetBlocks * table.rowsPerBlock, i * sheetBlocks),
         );
         const planted = needleRow(needle, gridOf(digits), seed, last.count + 2);
         rows.push({ piece: concat([last.piece, planted.piece]), count: last.count + planted.count });
-        return workbook(
-          template,
-          salt,
-          properties,
-          rows.map((each) => sheet(table.header, columns, each)),
-          isRevised,
-        );
+        return rows.map((each) => sheet(table.header, columns, each));
       };
-      return { table, sheetBlocks, lastRowsBytes, build };
+      return {
+        table,
+        sheetBlocks,
+        lastRowsBytes,
+        bytesBeside: (fullSheets) =>
+          sheetsOf(fullSheets, NO_ROWS).reduce((sum, { size }) => sum + size, packageBytes(fullSheets + 1)),
+        build: (fullSheets, last) =>
+          workbook(template, saltOf(seed), core(seed), sheetsOf(fullSheets, last), isRevised),
+      };
     };
     return {
-      minBytes: workbook(template, saltOf(''), core(''), [emptySheet], isRevised).size + minRowsBytes,
+      minBytes: packageBytes(1) + emptySheet.size + minRowsBytes,
       isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
       make: (size, seed) => ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size),

@@ -40,18 +40,21 @@ function cellStart({ digits, placesEveryCell }: Grid, column: number, number?: n
 export function markupOf(grid: Grid): Markup {
   const start = rowStart(grid);
   const top = { ...grid, digits: 1 };
-  const heading = (text: string, column: number): string =>
-    `${column === 0 ? rowStart(top, 1) : `${cellStart(top, column, 1)} ${TEXT_START}`}${text}${TEXT_END}`;
+  const headingStarts = Array.from({ length: grid.columns + 1 }, (_, column) =>
+    column === 0 ? rowStart(top, 1) : `${cellStart(top, column, 1)} ${TEXT_START}`,
+  );
+  const literals = [
+    start,
+    ...Array.from(
+      { length: grid.columns },
+      (_, i) => `${i === 0 ? TEXT_END : '</v></c>'}${cellStart(grid, i + 1)}><v>`,
+    ),
+    '</v></c></row>',
+  ];
   return {
-    header: (headers) => `${headers.map(heading).join('')}</row>`,
-    literals: () => [
-      start,
-      ...Array.from(
-        { length: grid.columns },
-        (_, i) => `${i === 0 ? TEXT_END : '</v></c>'}${cellStart(grid, i + 1)}><v>`,
-      ),
-      '</v></c></row>',
-    ],
+    header: (headers) =>
+      `${headers.map((text, column) => headingStarts[column] + text + TEXT_END).join('')}</row>`,
+    literals: () => literals,
     numberAt: [start.indexOf('r="') + 3, start.indexOf('r="A') + 4],
     cellNumberBack: grid.placesEveryCell ? `${placeOf(grid.digits)}><v>`.length : 0,
     paddable: true,

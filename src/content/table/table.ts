@@ -1,4 +1,5 @@
 import { messageOf, quote } from '../../errors.js';
+import { remember } from '../../runtime/remember.js';
 import { blocks } from '../blocks.js';
 import { WHITESPACE_SEAL_BYTES } from '../crc.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
@@ -85,16 +86,20 @@ function layOutRow(literals: string[]): Buffer {
   ]);
 }
 
+/** In most formats the literals are the same for every seed. The key has a zero byte between them. */
+const rowLayoutOf = remember(4, (key: string) => layOutRow(key.split('\0')));
+
 /** The first `count` words of a seeded shuffle, without shuffling the rest. */
 export function drawHeaders(words: Words, count: number, seed: string): string[] {
   const draw = fractions(keyOf('headers', seed));
   const moved = new Map<number, number>();
-  return Array.from({ length: count }, (_, i) => {
+  const headers: string[] = [];
+  for (let i = 0; i < count; i++) {
     const pick = i + Math.floor(draw(i) * (words.count - i));
-    const position = moved.get(pick) ?? pick;
+    headers.push(wordAt(words, moved.get(pick) ?? pick));
     moved.set(pick, moved.get(i) ?? i);
-    return wordAt(words, position);
-  });
+  }
+  return headers;
 }
 
 /** What a row can take, as its numbers have from one digit to four. */
@@ -153,7 +158,7 @@ export class Table {
     const headers = (this.headers = drawHeaders(words, columns + 1, seed));
     const literals = markup.literals(headers);
     this.header = markup.header(headers);
-    this.inputs = { key: keyOf('table', seed), words, layout: layOutRow(literals) };
+    this.inputs = { key: keyOf('table', seed), words, layout: rowLayoutOf(literals.join('\0')) };
     this.literalBytes = Buffer.byteLength(literals.join(''));
     this.rowsPerBlock = Math.max(1, Math.floor(CELLS_PER_BLOCK / (columns + 1)));
     this.blockBytes = this.nominalBytes(this.rowsPerBlock) + (markup.sealed ? WHITESPACE_SEAL_BYTES : 0);

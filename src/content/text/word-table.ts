@@ -73,14 +73,11 @@ export function withoutWords(words: Words, dropped: Uint8Array): Words {
 }
 
 /** A word of a table that holds UTF-8. The words are in order of length. */
-export function wordAt(words: Words, position: number): string {
-  const { entries, text } = partsOf(words);
-  const entry = entries[position]!;
-  return Buffer.from(
-    text.buffer,
-    text.byteOffset + ((entry >>> 8) << words.shift),
-    (entry & 255) - 1,
-  ).toString();
+export function wordAt({ bytes, count, shift }: Words, position: number): string {
+  const table = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const entry = table.readUInt32LE(4 * (WORD_STARTS + position));
+  const start = 4 * (WORD_STARTS + count) + ((entry >>> 8) << shift);
+  return table.toString('utf8', start, start + (entry & 255) - 1);
 }
 
 /** The words that are as long as the one at a position: where they start, how many they are, and their bytes with the space. */
