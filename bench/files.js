@@ -3,7 +3,16 @@ import { join } from 'node:path';
 import { COMMAND } from '../test/support/ballast.js';
 import { tmpfs, xfs } from '../test/support/filesystems.js';
 import { run } from '../test/support/programs.js';
-import { BASELINE, inTurns, ratiosOf, seconds, speedRatios, withBaseline, withServers } from './measure.js';
+import {
+  BASELINE,
+  ROUNDS,
+  inTurns,
+  ratiosOf,
+  seconds,
+  speedRatios,
+  withBaseline,
+  withServers,
+} from './measure.js';
 import { volumeTools } from './volume.js';
 
 const FOLDERS = 100;
@@ -37,7 +46,11 @@ async function smallFiles(table, nodes, filesystem, folder, sync) {
     ];
     const peer = () => timed(() => run('fs_mark', [...flags, ...spread]));
     const own = job({ files: [{ size: '5KB', count }], tree, sync });
-    const ratios = await withServers(nodes, (servers) => speedRatios(peer, servers, own), envOf);
+    const ratios = await withServers(
+      nodes,
+      (servers) => speedRatios(peer, servers, own, sync ? 1 : ROUNDS),
+      envOf,
+    );
     const work = `100,000 files of 5 KB in ${name} on ${filesystem}, \`sync: ${sync}\``;
     table.add(`${work}, times fs_mark's speed`, { min: sync ? 1 : ofPeer }, ratios);
     table.addRates(`${work}, files a second`, count, ratios);
