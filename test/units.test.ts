@@ -5,7 +5,7 @@ import { parseName } from '../src/content/name.js';
 import { BallastError } from '../src/errors.js';
 import { decodeText } from '../src/runtime/decode-text.js';
 import { formatDate, parseDate } from '../src/units/date.js';
-import { parseDuration } from '../src/units/duration.js';
+import { monthsAdvice, parseDuration } from '../src/units/duration.js';
 import { DEFAULT_RESERVE, parseReserve, reserveBytesOf } from '../src/units/reserve.js';
 import { parseRate, parseSize, sizeLabel } from '../src/units/size.js';
 
@@ -86,13 +86,51 @@ test.each([
   ['1d', 86400000],
   ['1h30m', 5400000],
   ['1h 0m 0.5s', 3600500],
+  ['1y', 365 * 86400000],
+  ['12w', 84 * 86400000],
+  ['90 days', 90 * 86400000],
+  ['2min', 120000],
+  ['10 sec', 10000],
+  ['1 Hour 30 Minutes', 5400000],
   ['1.5', 1500],
   [2, 2000],
 ])('the duration %s is %d ms', (text, ms) => expect(parseDuration(text)).toBe(ms));
 
-test.each(['1h30', '1.2.3', 'h', '1hh', '-1s', ''])('"%s" is no duration', (text) =>
+test.each(['1h30', '1.2.3', 'h', '1hh', '-1s', '6 months', ''])('"%s" is no duration', (text) =>
   expect(() => parseDuration(text)).toThrow(/not a duration/),
 );
+
+test.each(['6M', '6 M', '1Y6M', '6M2D'])('%s may mean months', (text) =>
+  expect(monthsAdvice(text)).toBe('write 6min for minutes, or 180d for months'),
+);
+
+test.each(['6m', '6MIN', '6MS', '1H6M', '6M30S', '360'])('%s cannot mean months', (text) =>
+  expect(monthsAdvice(text)).toBeUndefined(),
+);
+
+test.each([
+  ['2020/01/15', '2020-01-15T00:00:00Z'],
+  ['2020-01-15 UTC', '2020-01-15T00:00:00Z'],
+  ['2020/01/15 09:30 UTC', '2020-01-15T09:30:00Z'],
+  ['2020-01-15T09:30:00+01', '2020-01-15T08:30:00Z'],
+  ['2020-01-15T09:30:00 01:00', '2020-01-15T08:30:00Z'],
+  ['2020-01-15 09:30:00.250 -0530', '2020-01-15T15:00:00Z'],
+  ['2020-01-15 09:30 GMT+02', '2020-01-15T07:30:00Z'],
+])('the date %s is %s', (text, moment) => expect(1000 * parseDate(text)).toBe(Date.parse(moment)));
+
+test.each(['2020-01-15T09:30:00+99:99', '2020-01-15T09:30+01:60', '2020/01-15', '15/01/2020', '2020-02-30'])(
+  '%s is no date',
+  (text) => expect(() => parseDate(text)).toThrow(/not a date/),
+);
+
+test('a date is written as toISOString writes it', () => {
+  const seconds = fc.integer({ min: parseDate('1900-01-01'), max: parseDate('2999-12-31') });
+  fc.assert(
+    fc.property(seconds, (time) => {
+      expect(formatDate(time)).toBe(new Date(1000 * time).toISOString().replace('.000', ''));
+    }),
+  );
+});
 
 test.each([
   ['1.5GB', { amount: { bytes: 1610612736 } }],

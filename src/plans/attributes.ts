@@ -4,7 +4,7 @@ import { invalidOption } from '../content/options.js';
 import type { Schemas } from '../api/schemas.js';
 import { quote, within } from '../errors.js';
 import { formatDate, parseDate } from '../units/date.js';
-import { parseDuration } from '../units/duration.js';
+import { monthsAdvice, parseDuration } from '../units/duration.js';
 
 type Spec = Pick<Schemas['JobSpec'], 'fileTimes' | 'fileMode' | 'changes'>;
 
@@ -31,6 +31,8 @@ export function hasRelativeTimes({ fileTimes }: Spec): boolean {
 }
 
 function timeOf(input: string, now: number, timeOfDay: string): number {
+  const advice = monthsAdvice(input);
+  if (advice) throw invalidOption(`${quote(input)} is ambiguous: ${advice}.`);
   const text = input.trim().toLowerCase();
   const seconds =
     text === 'now'

@@ -1,6 +1,9 @@
 import { BallastError, quote } from '../errors.js';
 
-const DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.\d+)?\s*(?:Z|([+ -])(\d\d):?(\d\d))?)?$/i;
+const DAY = String.raw`(\d{4}(?:-\d\d-|/\d\d/)\d\d)`;
+const TIME = String.raw`(\d\d:\d\d)(:\d\d)?(?:\.\d+)?`;
+const ZONE = String.raw`Z|UTC|GMT|(?:UTC|GMT)?([+ -])([01]\d|2[0-3])(?::?([0-5]\d))?`;
+const DATE = new RegExp(String.raw`^${DAY}(?:[T ]${TIME}\s*(?:${ZONE})?| UTC| GMT)?$`, 'i');
 const YEARS = { min: 1900, max: 2999 };
 
 function twoDigits(number: number): string {
@@ -16,12 +19,12 @@ export function formatDate(seconds: number): string {
 }
 
 /**
- * Reads an ISO 8601 date as seconds since 1970. No zone means UTC, and no time means `timeOfDay`.
+ * Reads an ISO 8601 date, also with slashes or with `UTC`, as seconds since 1970. No zone means UTC, and no time means `timeOfDay`.
  * A space may stand for the zone's plus sign, which is what a query string makes of it.
  */
 export function parseDate(input: string, timeOfDay = '00:00:00'): number {
   const [, day = '', time, second = ':00', sign, hours = '0', minutes = '0'] = DATE.exec(input.trim()) ?? [];
-  const local = `${day}T${time ? time + second : timeOfDay}Z`;
+  const local = `${day.replaceAll('/', '-')}T${time ? time + second : timeOfDay}Z`;
   const seconds = Date.parse(local) / 1000;
   const year = Number(day.slice(0, 4));
   // Date.parse rolls 30 February over into March; the round trip catches that.

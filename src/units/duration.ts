@@ -1,24 +1,42 @@
 import { BallastError, quote } from '../errors.js';
 
-const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
-const PART = /(\d+(?:\.\d+)?|\.\d+)\s*(ms|s|m|h|d)\s*/gy;
+const DAY_MS = 86_400_000;
+const UNITS: [names: RegExp, ms: number][] = [
+  [/^(ms|msecs?|milliseconds?)$/, 1],
+  [/^(s|secs?|seconds?)$/, 1000],
+  [/^(m|mins?|minutes?)$/, 60_000],
+  [/^(h|hrs?|hours?)$/, 3_600_000],
+  [/^(d|days?)$/, DAY_MS],
+  [/^(w|wks?|weeks?)$/, 7 * DAY_MS],
+  [/^(y|yrs?|years?)$/, 365 * DAY_MS],
+];
+const PART = /(\d+(?:\.\d+)?|\.\d+)\s*([a-z]+)\s*/gy;
+/** A capital M where months would stand: first or after years, and with no seconds after it. */
+const MONTHS_OR_MINUTES = /^\s*(?:[\d.]+\s*[yY][a-z]*\s*)?([\d.]+)\s*M(?![a-zA-Z]|\s*[\d.]+\s*[sS])/;
 
-/** Reads `500ms`, `30s`, `10m`, `2h`, `1d`, a sum such as `1h30m`, or a number of seconds, up to `max`, as milliseconds. */
+/** Reads `500ms`, `2min`, `90 days`, a sum such as `1h30m`, or a number of seconds, up to `max`, as milliseconds. */
 export function parseDuration(input: string | number, max?: string): number {
   const text = String(input)
     .trim()
     .toLowerCase()
     .replace(/^[\d.]+$/, '$&s');
   const parts = [...text.matchAll(PART)];
-  if (parts.length === 0 || parts.map(([part]) => part).join('') !== text) {
+  const msOf = (unit: string): number => UNITS.find(([names]) => names.test(unit))?.[1] ?? NaN;
+  const ms = Math.round(parts.reduce((sum, [, count, unit]) => sum + Number(count) * msOf(unit!), 0));
+  if (parts.length === 0 || Number.isNaN(ms) || parts.map(([part]) => part).join('') !== text) {
     throw new BallastError(
       'invalid_option',
-      `${quote(input)} is not a duration: write one such as 500ms, 30s, 10m, 1h30m or 1d.`,
+      `${quote(input)} is not a duration: write one such as 500ms, 30s, 10m, 1h30m, 90d, 12w or 1y.`,
     );
   }
-  const ms = Math.round(parts.reduce((sum, [, count, unit]) => sum + Number(count) * UNIT_MS[unit!]!, 0));
   if (max !== undefined && ms > parseDuration(max)) {
     throw new BallastError('invalid_option', `${quote(input)} is too long: the most is ${max}.`);
   }
   return ms;
+}
+
+/** If a duration such as `6M` may mean months, this says how to write either meaning. */
+export function monthsAdvice(input: string | number): string | undefined {
+  const count = MONTHS_OR_MINUTES.exec(String(input))?.[1];
+  return count && `write ${count}min for minutes, or ${30 * Number(count)}d for months`;
 }
