@@ -76,12 +76,14 @@ export function optionalInteger(
   return optional({ ...bounds, description }, (input) => readNumber(input, bounds));
 }
 
-/** One of the names in `values`. The first is the default. */
+/** One of the names in `values`, in any letter case. The first is the default. */
 export function choiceOption<T>(description: string, values: Record<string, T>): Option<T> {
   const choices = Object.keys(values);
   return defaulted({ type: 'choice', description, choices, default: choices[0]! }, (input) => {
-    if (!choices.includes(input)) throw invalidOption(`${quote(input)} is not one of ${choices.join(', ')}.`);
-    return values[input]!;
+    const choice = input.toLowerCase();
+    if (!choices.includes(choice))
+      throw invalidOption(`${quote(input)} is not one of ${choices.join(', ')}.`);
+    return values[choice]!;
   });
 }
 

@@ -42,7 +42,8 @@ function kindWithExtension(extension: string): Kind | undefined {
 /** The kind that a name picks, or else an extension, or else `random`. An extension also serves as a kind's name. */
 export function findKind(name: unknown, extension?: string): Kind {
   if (name !== undefined) {
-    const named = KINDS.find((kind) => kind.name === name) ?? kindWithExtension(String(name));
+    const folded = String(name).toLowerCase();
+    const named = KINDS.find((kind) => kind.name === folded) ?? kindWithExtension(folded);
     if (named) return named;
     const known = KINDS.map((kind) => kind.name).join(', ');
     throw new BallastError('unknown_kind', `There is no kind ${quote(name)}. The kinds are: ${known}.`);

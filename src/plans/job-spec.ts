@@ -1,7 +1,8 @@
-import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
+import { Ajv, type ErrorObject } from 'ajv';
 import { type Schemas, readApiDescription } from '../api/schemas.js';
 import { columnsAdvice } from '../content/table/table.js';
 import { BallastError, quote, within } from '../errors.js';
+import { remember } from '../runtime/remember.js';
 import { parseDuration } from '../units/duration.js';
 import { KB, parseRate } from '../units/size.js';
 
@@ -9,6 +10,10 @@ export type JobSpec = Schemas['JobSpec'];
 
 export const MAX_SPEC_BYTES = 256 * KB;
 const MAX_TTL = '365d';
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'on'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off'].map((word) => [word, false] as const),
+]);
 
 function describe(error: ErrorObject, whole: string): string {
   const { instancePath, keyword, message, params, parentSchema, data } = error;
@@ -26,15 +31,43 @@ function describe(error: ErrorObject, whole: string): string {
   return `${where} ${message}.${where.endsWith('.columns') ? columnsAdvice(data) : ''}`;
 }
 
+/** What a value that the schema refuses plainly stands for: a choice in another letter case, or a boolean such as `yes`. */
+function meaningOf({ keyword, params, data }: ErrorObject): string | boolean | undefined {
+  if (typeof data !== 'string') return undefined;
+  const word = data.toLowerCase();
+  if (keyword === 'enum') return (params.allowedValues as string[]).includes(word) ? word : undefined;
+  return keyword === 'type' && params.type === 'boolean' ? BOOLEANS.get(word) : undefined;
+}
+
+/** A copy of a body, with what each refused value stands for in its place. */
+function mended(value: unknown, errors: ErrorObject[]): unknown {
+  const holder = { value: structuredClone(value) };
+  for (const error of errors) {
+    const meaning = meaningOf(error);
+    if (meaning === undefined) continue;
+    const names = `value${error.instancePath}`.split('/');
+    const last = names.pop()!;
+    let parent: Record<string, unknown> = holder;
+    for (const name of names) parent = parent[name] as typeof parent;
+    parent[last] = meaning;
+  }
+  return holder.value;
+}
+
 /** Returns a function that checks a job, or another body about one, against its schema in openapi.yaml. */
 export function createChecker<Name extends keyof Schemas>(name: Name): (value: unknown) => Schemas[Name] {
   const { components } = readApiDescription();
-  let validate: ValidateFunction<Schemas[Name]> | undefined;
-  return (value) => {
-    validate ??= new Ajv({ strict: false, strictNumbers: true, verbose: true }).compile<Schemas[Name]>({
+  const validatorFor = remember(2, (allErrors: boolean) =>
+    new Ajv({ strict: false, strictNumbers: true, verbose: true, allErrors }).compile<Schemas[Name]>({
       $ref: `#/components/schemas/${name}`,
       components,
-    });
+    }),
+  );
+  return (given) => {
+    const validate = validatorFor(false);
+    if (validate(given)) return given;
+    const findAll = validatorFor(true);
+    const value = findAll(given) ? given : mended(given, findAll.errors!);
     if (validate(value)) return value;
     // Of the ways that a field may be written, the one that came closest says the most.
     const errors = validate.errors!;

@@ -225,3 +225,8 @@ test('a preflight is answered', async () => {
   );
   expect([status, headers['access-control-allow-headers']]).toEqual([204, 'range']);
 });
+
+test('kinds and choices have no letter case', async () => {
+  const typed = await call('/v1/content/1KB?kind=LOG&format=JSON&units=SI');
+  expect(String(typed.body)).toBe(String(make('1000.log', { format: 'json' })));
+});

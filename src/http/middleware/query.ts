@@ -1,8 +1,15 @@
+import { KINDS } from '../../content/registry.js';
 import { BallastError, quote } from '../../errors.js';
 import type { Handler, Query } from '../context.js';
 
 const CACHE_BUSTERS = new Set(['_', 'r', 't', 'n', 'cb', 'nocache']);
-const BOOLEANS = new Set(['chunked', 'bom', 'audio', 'dryRun', 'written']);
+/** The parameters whose values have no letter case: people type `format=JSON`, and Python writes `True`. */
+const CASELESS = new Set([
+  ...['chunked', 'dryRun', 'written', 'units'],
+  ...KINDS.flatMap(({ options }) => Object.entries(options))
+    .filter(([, { info }]) => info.type === 'boolean' || info.type === 'choice')
+    .map(([name]) => name),
+]);
 const MAX_PARAMETERS = 100;
 
 function decode(text: string): string {
@@ -30,8 +37,7 @@ export function parseQuery(text: string): Query {
       throw new BallastError('invalid_request', `The query cannot take the parameter ${quote(name)}.`);
     }
     const value = decode(pair.slice(at + 1));
-    // Python writes a boolean as True.
-    query[name] = BOOLEANS.has(name) ? value.toLowerCase() : value;
+    query[name] = CASELESS.has(name) ? value.toLowerCase() : value;
   }
   return query;
 }
