@@ -82,7 +82,9 @@ export class ContentPanel {
         fields.filter(([field]) => field !== 'size' && (field !== 'kind' || extensions.length === 0)),
       ),
     );
-    const url = new URL(`v1/content/${encodeURIComponent(name)}${query && `?${query}`}`, location.href).href;
+    // curl -O saves the name as the URL spells it, and `ballast verify` reads the size from that name.
+    const path = encodeURIComponent(name).replace(/%2[BC]/g, decodeURIComponent);
+    const url = new URL(`v1/content/${path}${query && `?${query}`}`, location.href).href;
     byId('result').hidden ||= name.startsWith('.');
     if (name.startsWith('.')) throw new Error('Give a size, such as 10MB.');
 

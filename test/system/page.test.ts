@@ -3,6 +3,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { COMMAND } from '../support/ballast.js';
 import { openPage } from '../support/browser.js';
 import { make } from '../support/content.js';
 import { tmpfs } from '../support/filesystems.js';
@@ -25,6 +26,16 @@ async function downloaded(page) {
   ]);
   return [download.suggestedFilename(), readFileSync(await download.path())];
 }
+
+test('the curl line for a size with an offset saves a name that verifies', async () => {
+  const { page } = await setUp();
+  const cwd = scratch();
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption('pdf');
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('10MB+1');
+  await page.getByText('10,485,761 bytes').waitFor();
+  await run('bash', ['-c', await page.getByLabel('curl', { exact: true }).inputValue()], { cwd });
+  expect(await run(COMMAND, ['verify', filesIn(cwd)[0]], { cwd })).toContain('all 10485761 bytes match');
+});
 
 test('content is chosen, previewed and downloaded, and its curl line works', async () => {
   const { page, complaints } = await setUp();
