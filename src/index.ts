@@ -2,6 +2,7 @@
 import type { Readable } from 'node:stream';
 import type { Schemas } from './api/schemas.js';
 import { Engine, withFreshSeed } from './content/engine.js';
+import { extensionIn } from './content/name.js';
 import { type Piece, slice } from './content/piece.js';
 import { pieceStream } from './content/stream.js';
 import { BallastError } from './errors.js';
@@ -12,6 +13,8 @@ export { parseSize } from './units/size.js';
 
 /** The parameters of `GET /v1/content/{name}`, without those for delivery. */
 export type ContentOptions = Omit<Schemas['Content'], 'authors'> & {
+  /** The size, for a name such as `report.pdf`. Only the name's extension then counts. */
+  size?: string | number;
   seed?: string | number;
   units?: 'binary' | 'si';
   revision?: 1 | 2;
@@ -58,7 +61,11 @@ function bufferOf(piece: Piece): ReturnType<typeof Buffer.alloc> {
 export function createContent(name: string | number, options: ContentOptions = {}): Content {
   // Starting the kernels takes a few milliseconds, and they keep nothing that changes any output.
   engine ??= new Engine();
-  const content = engine.open(String(name), withFreshSeed(options));
+  const { size: amount, ...parameters } = options;
+  const content = engine.open(
+    amount === undefined ? String(name) : amount + extensionIn(String(name)),
+    withFreshSeed(parameters),
+  );
   const { size, kind, mediaType, seed, revision, warning } = content;
   const part = ({ start = 0, end = Infinity }: ByteRange = {}): Piece => {
     if (

@@ -23,3 +23,9 @@ test('a buffer that is too large is refused with the way out', () => {
     expect.objectContaining({ code: 'size_out_of_range' }),
   );
 });
+
+test('with a size, any file name will do', () => {
+  const content = createContent('report 2.pdf', { size: '1MB' });
+  expect(content.buffer().equals(createContent('1MB.pdf').buffer())).toBe(true);
+  expect(createContent('backup.tar.gz', { size: 5000 })).toMatchObject({ size: 5000, kind: 'tgz' });
+});

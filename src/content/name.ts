@@ -41,6 +41,11 @@ export function parseName(name: string, units: Units): Name {
   }
 }
 
+/** The extension of any file name, with its dot. */
+export function extensionIn(fileName: string): string {
+  return /(\.tar)?\.[a-z]\w*$/i.exec(fileName)?.[0] ?? '';
+}
+
 function parsePlainName(name: string, units: Units): Name {
   const [, quantity = '', extension] = NAME.exec(name)!;
   const rows = /^(.*\d)\s*rows?$/i.exec(quantity)?.[1];

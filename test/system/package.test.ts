@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND, listening } from '../support/ballast.js';
 import { make } from '../support/content.js';
+import { subfolder } from '../support/folders.js';
 import { scratch } from '../support/fixtures.js';
 import { ROOT, launch, run, until } from '../support/programs.js';
 
@@ -63,6 +64,23 @@ test("as a dependency it is typed, and the docs' example compiles under tsc --in
   writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
   await tsc('--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node');
   expect(await run(process.execPath, ['consumer.js'], { cwd })).toBe(String(make('1KB.csv', { columns: 2 })));
+
+  // A project of CommonJS modules finds the types too, and loads the package with require.
+  const older = subfolder(cwd, 'older');
+  const compilerOptions = {
+    module: 'commonjs',
+    target: 'es2020',
+    strict: true,
+    types: ['node'],
+    typeRoots: [join(ROOT, 'node_modules/@types')],
+  };
+  writeFileSync(join(older, 'package.json'), '{}');
+  writeFileSync(join(older, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+  writeFileSync(join(older, 'consumer.ts'), CONSUMER);
+  await tsc('--project', older);
+  expect(await run(process.execPath, ['consumer.js'], { cwd: older })).toBe(
+    String(make('1KB.csv', { columns: 2 })),
+  );
 });
 
 test('a build does not take the files from under a running server', async () => {
