@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { Assets } from '../content/assets/assets.js';
 import { Engine, type Parameters, withFreshSeed } from '../content/engine.js';
 import type { OptionInfo } from '../content/options.js';
@@ -7,6 +7,7 @@ import { existingFolder, readRevision, readSetting } from '../config/read-settin
 import type { Environment } from '../config/settings.js';
 import { within } from '../errors.js';
 import { parseSize } from '../units/size.js';
+import { numberOf } from './numbers.js';
 import { addSettings } from './setting-flags.js';
 import { type Flags, textOf } from './terminal.js';
 
@@ -18,53 +19,45 @@ export function flagOf(name: string): string {
   return `--${kebab(name)}`;
 }
 
-interface ContentOption {
-  info: Omit<OptionInfo, 'name'>;
-  /** The kinds that have it, by what it means for them. */
-  kinds: Map<string, string[]>;
+/** Every kind's options, by name. Where kinds share a name, they share its type. */
+function contentOptions(): Map<string, Omit<OptionInfo, 'name'>> {
+  return new Map(
+    KINDS.flatMap(({ options }) => Object.entries(options).map(([name, { info }]) => [name, info])),
+  );
 }
 
-function contentOptions(): Map<string, ContentOption> {
-  const options = new Map<string, ContentOption>();
-  for (const kind of KINDS) {
-    for (const [name, { info }] of Object.entries(kind.options)) {
-      const kinds = options.get(name)?.kinds ?? new Map<string, string[]>();
-      kinds.set(info.description, [...(kinds.get(info.description) ?? []), kind.name]);
-      options.set(name, { info, kinds });
-    }
-  }
-  return options;
+/** How an option is typed, such as `--line-length <integer>`. */
+export function usageOf(name: string, { type, choices }: Omit<OptionInfo, 'name'>): string {
+  return type === 'boolean' ? flagOf(name) : `${flagOf(name)} <${choices?.join('|') ?? type}>`;
 }
 
+/** A boolean option with no default can also be turned off. */
+export function oppositeOf(name: string, info: Omit<OptionInfo, 'name'>): string | undefined {
+  return info.type === 'boolean' && info.default === undefined ? `--no-${kebab(name)}` : undefined;
+}
+
+/** The kinds' own options would fill screens of help, so `ballast kinds` lists them. */
 export function addContentFlags(command: Command): void {
-  command.optionsGroup('Content:');
-  command.option('--kind <kind>', KINDS.map(({ name }) => name).join(', '));
-  command.option('--seed <text>', 'the same seed gives the same bytes; "random" draws a fresh one');
+  command.optionsGroup('Content ("ballast kinds" lists the kinds, and the flags that each adds):');
+  command.option('--kind <kind>', 'such as random, csv, docx or jpeg');
+  command.option('--seed <text>', 'decides the bytes; "random" draws a fresh one');
   command.option('--units <binary|si>', 'with si, KB means 1,000 bytes');
   addSettings(command, ['BALLAST_REVISION', 'BALLAST_ASSETS_DIR']);
-  for (const [name, { info, kinds }] of contentOptions()) {
-    const argument = info.type === 'boolean' ? '' : ` <${info.choices?.join('|') ?? info.type}>`;
-    const help = [...kinds].map(([description, names]) => `${names.join(', ')}: ${description}`);
-    command.option(`--${kebab(name)}${argument}`, help.join('\n'));
-    if (info.type === 'boolean' && info.default === undefined)
-      command.option(`--no-${kebab(name)}`, `the opposite of --${kebab(name)}`);
+  for (const [name, info] of contentOptions()) {
+    const opposite = oppositeOf(name, info);
+    command.addOption(new Option(usageOf(name, info)).hideHelp());
+    if (opposite) command.addOption(new Option(opposite).hideHelp());
   }
 }
 
 /** The kind and the options that flags give, typed as a job's `content` wants them. */
 export function contentFlagsOf(flags: Flags): Record<string, unknown> {
   const given = [...contentOptions()].filter(([name]) => flags[name] !== undefined);
-  const options = given.map(([name, { info }]) => [
+  const options = given.map(([name, info]) => [
     name,
     info.minimum === undefined ? flags[name] : numberOf(flags[name]),
   ]);
   return { ...(flags.kind !== undefined && { kind: flags.kind }), ...Object.fromEntries(options) };
-}
-
-/** A flag's number. What is not one stays as it is, for the check that follows to name. */
-export function numberOf(value: unknown): unknown {
-  const digits = String(value).replace(/(?<=\d)[_,](?=\d{3}\b)|_|%$/g, '');
-  return digits.trim() !== '' && Number.isFinite(Number(digits)) ? Number(digits) : value;
 }
 
 export async function assetsOf(env: Environment): Promise<Assets> {

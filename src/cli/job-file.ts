@@ -3,7 +3,7 @@ import { BallastError, messageOf, within } from '../errors.js';
 import { MAX_SPEC_BYTES } from '../plans/job-spec.js';
 import { decodeText, unicodeEncodingOf } from '../runtime/decode-text.js';
 import { sizeLabel } from '../units/size.js';
-import { numberOf } from './flags.js';
+import { numberOf, refuseDottedThousands } from './numbers.js';
 import { chunksOf } from './input.js';
 import type { Terminal } from './terminal.js';
 
@@ -55,6 +55,9 @@ export function parseJobFile(bytes: Buffer): Record<string, unknown> {
     Pair(_, { key, value }) {
       if (!isScalar(key) || !isScalar(value)) return;
       const field = String(key.value);
+      // A program may write a JSON number in this way, and there it has one meaning.
+      const isJsonNumber = key.type === 'QUOTE_DOUBLE' && typeof value.value === 'number';
+      if (!isJsonNumber) refuseDottedThousands(field, value.source ?? '');
       if (COUNT_FIELDS.has(field)) value.value = numberOf(value.value);
       if (TEXT_FIELDS.has(field) && ['number', 'boolean'].includes(typeof value.value))
         value.value = value.source;

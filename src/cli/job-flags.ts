@@ -1,38 +1,35 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { BallastError, quote } from '../errors.js';
-import { contentFlagsOf, numberOf } from './flags.js';
+import { contentFlagsOf } from './flags.js';
+import { numberOf } from './numbers.js';
 import type { Flags } from './terminal.js';
 
 export function addJobFlags(command: Command): void {
   command
     .optionsGroup("What to write (in place of a job file's own fields):")
-    .option('--used-percent <percent>', 'fill until df shows this')
+    .option('--used-percent <n>', 'fill until df shows this')
     .option('--leave-free <size>', 'fill until only this much is free')
     .option('--bytes <size>', 'write this much in all')
-    .option('--inodes-percent <percent>', 'fill until df -i shows this')
+    .option('--inodes-percent <n>', 'fill until df -i shows this')
     .option('--file-size <size>', "the size of a fill's files (default: 1GB)")
-    .option('--size <size>', 'write --count files of this size')
-    .option(
-      '--preset <ladder|share>',
-      "--count files of each size from 5KB to 1GB, or an office's file share",
-    )
+    .option('--size <size>', 'write files of this size')
+    .option('--count <n>', 'how many files (default: 1)')
+    .option('--preset <name>', "share (an office's files) or ladder (5KB to 1GB)")
     .option('--total-size <size>', "what a share's files add up to")
     .option('--max-size <size>', "leave out a preset's larger files")
-    .option('--changes [add=4,...]', 'what each generation changes, in percent of the files')
-    .option('--generation <number>', 'write this generation, or advance the files to it')
-    .option(
-      '--awkward-names [list]',
-      'add files whose names break copies: unicode,case,windows,url,long,empty',
-    )
-    .option('--count <number>', 'how many files (default: 1)')
+    .option('--changes [add=4,...]', 'what each generation changes, in percent')
+    .option('--generation <n>', 'write this generation, or advance the files to it')
+    .option('--awkward-names [list]', 'add names that break copies, such as case,long')
     .option('--directory <path>', "from the volume's root (default: the job's id)")
-    .option('--name <template>', 'takes {index}, {size}, {random}, {word}, {title} and {ext}')
-    .option('--if-exists <fail|skip|overwrite>', 'what to do about a file that is there (default: fail)')
-    .option('--rate <rate>', 'write no faster than this, such as 50MB/s or 1GB/h')
-    .option('--file-times <from..to>', 'spread modification times over dates or ages, such as 90d..now')
+    .option('--name <template>', 'with {index} {size} {random} {word} {title} {ext}')
+    .option('--if-exists <action>', 'fail (the default), skip or overwrite')
+    .option('--rate <rate>', 'write no faster than this, such as 50MB/s')
+    .option('--file-times <a..b>', 'spread modification times, as in 90d..now')
     .option('--file-mode <mode>', "the files' permissions, such as 0640")
-    .option('--allocate', 'take the room at once, with files of zeros that are not written')
-    .option('--shard <index/count>', 'write one share of the plan, such as 0/4');
+    .option('--allocate', 'take the room at once, without writing')
+    .option('--shard <index/count>', 'write one share of the files, such as 0/4')
+    // It is refused with its reason, or printed with the job.
+    .addOption(new Option('--ttl <duration>').hideHelp());
 }
 
 function given(fields: Record<string, unknown>): Record<string, unknown> | undefined {
@@ -90,6 +87,7 @@ export function withJobFlags(job: Record<string, unknown>, flags: Flags): Record
       revision: numberOf(flags.revision),
       fileTimes: flags.fileTimes === undefined ? undefined : timesOf(String(flags.fileTimes)),
       fileMode: flags.fileMode,
+      ttl: flags.ttl,
       allocate: flags.allocate,
       totalSize: flags.totalSize,
       maxSize: flags.maxSize,

@@ -4,6 +4,7 @@ import { toProblem } from '../errors.js';
 import { packageVersion } from '../runtime/package-files.js';
 import { SETTINGS } from '../config/settings.js';
 import { EXIT, EXIT_HELP, exitCodeOf } from './exit-codes.js';
+import { refuseDottedThousands } from './numbers.js';
 import { addSettings, environmentOf } from './setting-flags.js';
 import type { Flags, Terminal } from './terminal.js';
 
@@ -36,18 +37,19 @@ async function defineCommands(
 
   const fill = add(
     'fill [job-file]',
-    'run one job on a folder with no server; run it again to finish an interrupted one',
-    ['--volume /mnt/scratch --used-percent 80', 'job.yaml --volume /mnt/shared --shard 0/4'],
+    'run a job on a folder, with no server; if it is interrupted, run it again',
+    [
+      '--volume /mnt/scratch --used-percent 80',
+      '--volume /mnt/source --preset share --total-size 2GB',
+      'job.yaml --volume /mnt/shared --shard 0/4',
+    ],
     async () => (await import('./commands/fill.js')).fill,
   )
-    .option('--volume <path>', "the folder to write to (default: the job's volume in BALLAST_VOLUMES)")
+    .option('--volume <path>', 'the folder (default: from BALLAST_VOLUMES)')
     .option('--quota <size>', 'the most that the folder may hold')
     .option('--dry-run', 'say whether the job fits, and write nothing')
-    .option(
-      '--print',
-      'write nothing, and print the job as a file, with its seed and with its preset written out',
-    )
-    .option('--remove', 'remove what this job wrote; with no job, what every fill on the volume wrote');
+    .option('--print', 'print the whole job as a file, and write nothing')
+    .option('--remove', "remove this job's files, or with no job every fill's");
   addSettings(fill, ['BALLAST_RESERVE', 'BALLAST_VOLUME_TIMEOUT']);
 
   const submit = add(
@@ -77,6 +79,13 @@ async function defineCommands(
     .option('--compare <size|bytes|times>', 'times is bytes and times (default: bytes)')
     .option('--report <file>', 'write every finding there, as NDJSON');
 
+  add(
+    'kinds [kind]',
+    'list the kinds of content and their flags, or explain those of one kind',
+    ['', 'docx'],
+    async () => (await import('./commands/kinds.js')).kinds,
+  );
+
   if (args.includes('fill')) (await import('./job-flags.js')).addJobFlags(fill);
   for (const command of [generate, fill, verify]) {
     if (args.includes(command.name())) (await import('./flags.js')).addContentFlags(command);
@@ -105,15 +114,21 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
     .exitOverride();
   await defineCommands(args, (usage, summary, examples, load) => {
     const command = program.command(usage).description(summary);
-    const lines = examples.map((example) => `  ballast ${command.name()} ${example}`);
+    const lines = examples.map((example) => `  ballast ${command.name()} ${example}`.trimEnd());
     if (usage !== 'serve') command.option('--json', 'print the result, or the problem, as JSON');
     return command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`).action(async () => {
       const flags = command.opts<Flags>();
       const action = await load();
-      const withFlags = { ...terminal, env: environmentOf(terminal.env, flags) };
-      exitCode = await action(withFlags, flags, command.args[0]!).catch((error: unknown) =>
-        fail(terminal, flags, error),
-      );
+      try {
+        for (const [name, value] of Object.entries(flags)) refuseDottedThousands(name, String(value));
+        exitCode = await action(
+          { ...terminal, env: environmentOf(terminal.env, flags) },
+          flags,
+          command.args[0]!,
+        );
+      } catch (error) {
+        exitCode = fail(terminal, flags, error);
+      }
     });
   });
   try {

@@ -5,12 +5,12 @@ export const SETTINGS = {
   BALLAST_VOLUMES: { value: 'name=path,...', help: 'the folders that jobs write to; each must exist' },
   BALLAST_RESERVE: {
     value: 'size',
-    help: 'what jobs leave free: a size, a percentage or "memory" (default: 5%, at most 5GB)',
+    help: 'a size, a percentage or "memory" to leave free (default: 5%, at most 5GB)',
   },
   BALLAST_VOLUME_TIMEOUT: {
     value: 'duration',
     default: '2s',
-    help: 'a volume that does not answer for this long counts as hung',
+    help: 'a volume that is silent this long counts as hung',
   },
   BALLAST_STATE_DIR: { value: 'folder', help: 'where job records are kept (default: ./ballast-data/state)' },
   BALLAST_ASSETS_DIR: { value: 'folder', help: 'your word lists and Office templates' },

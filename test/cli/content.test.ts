@@ -12,7 +12,7 @@ const env = { BALLAST_RESERVE: '0' };
 test('--version, --help and bad usage', async () => {
   expect((await ballast(['--version'])).stdout.trim()).toBe(JSON.parse(readFileSync('package.json')).version);
   expect((await ballast(['--help'])).stdout).toMatch(/generate.*3 no room/s);
-  expect((await ballast(['generate', '--help'])).stdout).toMatch(/--line-length.*Examples/s);
+  expect((await ballast(['generate', '--help'])).stdout).toMatch(/ballast kinds.*Examples/s);
   for (const args of [
     ['generat'],
     ['generate'],
@@ -105,5 +105,19 @@ test('a command that is typed as people expect works, or says what was meant', a
   await said('generate 1MB.txt --seed mine');
   expect(await said('verify 1MB.txt')).toMatch(/does not hold what its name stands for.*--seed/);
   expect(await said('fill . --bytes 1MB')).toContain('ballast fill --volume .');
-  expect(await said('generate --help')).toContain('a docx asset');
+  expect(await said('fill --ttl 5m')).toContain('needs a server');
+  expect(await said('fill --volume . --size 1KB --count 10.000')).toContain('is ambiguous');
+});
+
+test("fill's help fits a screen, and `kinds` has the kinds' flags", async () => {
+  const lines = (await ballast(['fill', '--help'])).stdout.split('\n');
+  expect(lines.length).toBeLessThanOrEqual(55);
+  expect(lines.filter((line) => line.length > 80)).toEqual([]);
+  expect((await ballast(['kinds'])).stdout).toMatch(/^depth-gauge .*--line-length/ms);
+  expect((await ballast(['kinds', 'DOCX'])).stdout).toMatch(/--template <text>\s+The name of a docx asset/);
+  expect(JSON.parse((await ballast(['kinds', 'jpg', '--json'])).stdout).name).toBe('jpeg');
+  expect(await ballast(['kinds', 'bmp'])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('no kind'),
+  });
 });

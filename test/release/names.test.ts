@@ -42,10 +42,13 @@ test.each(['names', 'names-2', 'names-2-http2'])(
   'the flags, settings, metrics and exports of %s.json are all still there',
   async (name) => {
     const names = pinned(name);
+    const kinds = (await ballast(['kinds'])).stdout;
     for (const [command, words] of Object.entries(names.help)) {
-      const { stdout } = await ballast([command, '--help']);
+      const help = (await ballast([command, '--help'])).stdout;
+      // The kinds' own flags are listed apart.
+      const listed = help.includes('--kind ') ? help + kinds : help;
       // names-2.json cuts a flag at its first digit.
-      const found = [/--[a-z-]+|[A-Z_\d]{4,}/g, /--[a-z\d-]+/g].flatMap((pattern) => stdout.match(pattern));
+      const found = [/--[a-z-]+|[A-Z_\d]{4,}/g, /--[a-z\d-]+/g].flatMap((pattern) => listed.match(pattern));
       expect(found).toEqual(expect.arrayContaining(words.split(' ')));
     }
     const metrics = String((await (await service()).call('/metrics')).body).match(/(?<=^# TYPE )\w+/gm);

@@ -188,6 +188,12 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
       'invalid_request',
       '--print does nothing else, so it takes no --remove or --dry-run.',
     );
+  if (spec.ttl !== undefined && !flags.print && spec.type !== 'verify') {
+    throw new BallastError(
+      'invalid_option',
+      'ttl: it needs a server, which stays to remove the files. Use "ballast submit", or leave ttl out and run "ballast fill --remove" later.',
+    );
+  }
   if (path === undefined && !spec.fill && !spec.files && !spec.preset) {
     if (flags.remove) return removeAll(terminal, flags, spec);
     throw new BallastError(
@@ -197,12 +203,6 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
   }
   if (flags.print) return printJob(terminal, flags, spec);
   if (spec.type === 'verify') return verify(terminal, flags, spec);
-  if (spec.ttl !== undefined) {
-    throw new BallastError(
-      'invalid_option',
-      'ttl: only a server stays to remove files. Use "ballast submit", or leave ttl out.',
-    );
-  }
   const volume = volumeOf(spec, flags, terminal.env);
   const folders = await stateFoldersOf({ ...spec, dryRun: undefined }, volume);
   if (flags.remove) return remove(terminal, flags, volume, folders);

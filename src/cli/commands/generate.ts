@@ -6,6 +6,7 @@ import { affordableWorkers } from '../../config/cgroup.js';
 import { existingFolder } from '../../config/read-setting.js';
 import { readReserve } from '../../config/volumes.js';
 import type { Content, Engine } from '../../content/engine.js';
+import { extensionIn } from '../../content/name.js';
 import { PARALLEL_FROM_BYTES, render } from '../../content/parallel/render.js';
 import { CHUNK_BYTES } from '../../content/parallel/ring.js';
 import { misnamedWarning } from '../../content/registry.js';
@@ -183,7 +184,7 @@ async function deliver(
 /** With `--size`, only the name's extension counts. */
 function contentOf(engine: Engine, name: string, flags: Flags): Content {
   const size = textOf(flags, 'size');
-  const extension = /(\.tar)?\.[a-z]\w*$/i.exec(name)?.[0] ?? '';
+  const extension = extensionIn(name);
   try {
     return engine.open(size === undefined ? name : size + extension, parametersOf(flags));
   } catch (error) {

@@ -3,7 +3,7 @@ import type { Schemas } from '../../api/schemas.js';
 import { readToken } from '../../config/config.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
 import { createChecker } from '../../plans/job-spec.js';
-import { numberOf } from '../flags.js';
+import { numberOf } from '../numbers.js';
 import { readJobFile } from '../job-file.js';
 import { follow, reportPlan } from '../job-report.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';

@@ -8,7 +8,8 @@ import { createChecker } from '../../plans/job-spec.js';
 import { resolveSpec } from '../../plans/resolve.js';
 import { Sets } from '../../sets/sets.js';
 import { checkCopy } from '../check-copy.js';
-import { contentFlagsOf, engineOf, flagOf, numberOf } from '../flags.js';
+import { contentFlagsOf, engineOf, flagOf } from '../flags.js';
+import { numberOf } from '../numbers.js';
 import { readJobFile } from '../job-file.js';
 import { type Flags, type Terminal, textOf } from '../terminal.js';
 

@@ -1,0 +1,44 @@
+// Job files as people type them. Each is read and checked as `fill` and `submit` do it.
+import { expect, test } from 'vitest';
+import { parseJobFile } from '../../src/cli/job-file.js';
+import { createChecker } from '../../src/plans/job-spec.js';
+import { Plan } from '../../src/plans/plan.js';
+import { resolveSpec } from '../../src/plans/resolve.js';
+import { planWarnings } from '../../src/plans/warnings.js';
+
+const check = createChecker('JobSpec');
+const read = (text) => check(parseJobFile(Buffer.from(text)));
+const planOf = (text) => new Plan(resolveSpec(read(text), { directory: 'a', revision: 2 }));
+const FILES = 'files: [{size: 1KB}]\n';
+
+test.each([
+  ['files: [{size: 1KB, count: 10.000}]', /count: "10.000" is ambiguous.*write 10000/],
+  ['files: [{size: 100.000}]', /size: "100.000" is ambiguous/],
+  ['files: [{size: {min: "1.000 B", max: 1MB}}]', /min: "1.000 B" is ambiguous/],
+  ['{"preset": "share", "totalSize": "1.000.000"}', /write 1000000/],
+  [`${FILES}fileTimes: {from: 6M}`, /"6M" is ambiguous: write 6min for minutes, or 180d for months/],
+  [`${FILES}fileTimes: {from: 2020-01-15T09:30:00+99:99}`, /is not a date/],
+  [`${FILES}sync: maybe`, /sync must be of type boolean/],
+])('%s is refused', (text, cause) => expect(() => planOf(text)).toThrow(cause));
+
+test.each([
+  ['fill: {usedPercent: 80.000}', { fill: { usedPercent: 80 } }],
+  ['files: [{size: 1.500MB}]', { files: [{ size: '1.500MB' }] }],
+  ['{"files": [{"size": 100.000}]}', { files: [{ size: 100 }] }],
+  [`${FILES}allocate: yes\nsync: Off`, { allocate: true, sync: false }],
+  [`${FILES}content: {kind: log, format: JSON}`, { content: { format: 'json' } }],
+  [
+    'preset: SHARE\nawkwardNames: [Windows, URL]\nchanges: yes\ntree: {shape: Natural}',
+    { preset: 'share', awkwardNames: ['windows', 'url'], changes: true, tree: { shape: 'natural' } },
+  ],
+  [`${FILES}seed: yes\nname: No`, { seed: 'yes', name: 'No' }],
+])('%s is taken', (text, fields) => expect(read(text)).toMatchObject(fields));
+
+test('a kind has no letter case', () => {
+  expect(planOf(`${FILES}content: {kind: JPG}`).file(0).path).toBe('a/file-1.jpg');
+});
+
+test('a capital M in a ttl gets a warning', () => {
+  expect(planWarnings(planOf(`${FILES}ttl: 6M`))).toEqual([expect.stringMatching(/"6M" is read as minutes/)]);
+  expect(planWarnings(planOf(`${FILES}ttl: 6m`))).toEqual([]);
+});
