@@ -34,7 +34,8 @@ export function withSteps<T>(
   work: (step: (bytes: number) => Promise<void>) => Promise<T>,
 ): Promise<T> {
   const meter = new Speedometer();
-  let [doneBytes, showAtMs] = [0, 0];
+  let doneBytes = 0;
+  let showAtMs = 0;
   return withBar(terminal, totalBytes, (show) =>
     work(async (bytes) => {
       doneBytes += bytes;

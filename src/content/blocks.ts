@@ -36,7 +36,8 @@ export function blocks(kernel: Kernel, inputs: Inputs, layout: Blocks): Piece {
   const renderBatch = (offset: number, wantedBytes: number): void => {
     kernel.load(inputs);
     const skip = offset % blockBytes;
-    let [index, bytes] = [firstIndex + (offset - skip) / blockBytes, 0];
+    let index = firstIndex + (offset - skip) / blockBytes;
+    let bytes = 0;
     for (; bytes < skip + wantedBytes && bytes < BATCH_BYTES; bytes += blockBytes, index++) {
       kernel.run.begin(index);
       render(kernel.scratch + bytes, index);

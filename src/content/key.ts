@@ -22,7 +22,9 @@ export function unscramble(x: number): number {
 
 /** Seeded fractions in [0, 1), by index, for the few choices that are made outside the kernels. */
 export function fractions(key: Buffer): (index: number) => number {
-  const [a, b, c] = [key.readInt32LE(0), key.readInt32LE(4), key.readInt32LE(8)];
+  const a = key.readInt32LE(0);
+  const b = key.readInt32LE(4);
+  const c = key.readInt32LE(8);
   return (index) => {
     const high = scramble(scramble((index | 0) ^ a) + b + Math.floor(index / 2 ** 32));
     return (high + (scramble(high ^ c) >>> 12) / 2 ** 20) / 2 ** 32;

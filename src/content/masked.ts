@@ -27,7 +27,8 @@ export function patternOf(stretches: Stretch[]): Pattern {
         return Buffer.alloc(stretch.times * stretch[side].length, Buffer.from(stretch[side]));
       }),
     );
-  const [mask, base] = [half('mask'), half('base')];
+  const mask = half('mask');
+  const base = half('base');
   const blockBytes = roundUp(USUAL_BLOCK_BYTES, mask.length);
   const baseAt = roundUp(blockBytes, 32);
   return { blockBytes, layout: Buffer.concat([Buffer.alloc(baseAt, mask), Buffer.alloc(baseAt, base)]) };

@@ -68,7 +68,8 @@ export function concat(parts: (Piece | string | Uint8Array)[]): Piece {
     size,
     fill(target, offset) {
       for (let i = 0, done = 0; done < target.length; i++) {
-        const [piece, left] = [pieces[i]!, ends[i]! - offset - done];
+        const piece = pieces[i]!;
+        const left = ends[i]! - offset - done;
         if (left <= 0) continue;
         const length = Math.min(left, target.length - done);
         piece.fill(

@@ -18,7 +18,8 @@ export function watchCertificate(
   use: (certificate: Certificate) => void,
   log: Log,
 ): CertificateWatcher {
-  let [current, lastFailure] = [tls.cert + tls.key, ''];
+  let current = tls.cert + tls.key;
+  let lastFailure = '';
   let reading: Promise<void> | undefined;
   const read = async (): Promise<void> => {
     try {

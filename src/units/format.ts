@@ -3,7 +3,8 @@
 /** A size rounded for people to read. */
 export function formatBytes(bytes: number): string {
   const units = ['B', 'KB', 'MB', 'GB', 'TB', 'PB'];
-  let [amount, step] = [bytes, 0];
+  let amount = bytes;
+  let step = 0;
   for (; amount >= 1024 && step < units.length - 1; step++) amount /= 1024;
   return `${Number(amount.toFixed(step === 0 || amount >= 100 ? 0 : 1))} ${units[step]}`;
 }

@@ -1,6 +1,7 @@
 /** The largest whole number up to `max` that passes a test which all smaller ones pass too, or 0. */
 export function largest(max: number, passes: (n: number) => boolean): number {
-  let [low, high] = [0, Math.floor(max)];
+  let low = 0;
+  let high = Math.floor(max);
   while (low < high) {
     const middle = low + Math.ceil((high - low) / 2);
     if (passes(middle)) low = middle;

@@ -35,7 +35,8 @@ function withoutSeparators(number: string, unit: string, input: unknown): string
   if (!/^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(plain)) return plain.replace(/(?<=^\d+),(?=\d+$)/, '.');
   // Without a prefix the comma cannot be a decimal one: nobody asks for 1.500 bytes.
   if (/^\d+,\d{3}$/.test(plain) && /^[kmgtp]/.test(unit)) {
-    const [whole, fraction] = [plain.replace(',', ''), plain.replace(',', '.')];
+    const whole = plain.replace(',', '');
+    const fraction = plain.replace(',', '.');
     throw invalid(input, `is ambiguous: write ${whole} or ${fraction} before the unit.`);
   }
   return plain.replaceAll(',', '');
@@ -104,7 +105,8 @@ export function parseRate(input: string | number, units: Units = 'binary'): numb
 /** The shortest exact spelling of a size: 5120 is `5KB`, and 5121 is `5121B`. */
 export function sizeLabel(bytes: number, units: Units = 'binary'): string {
   const base = units === 'si' ? 1000 : KB;
-  let [amount, step] = [bytes, 0];
+  let amount = bytes;
+  let step = 0;
   for (; amount > 0 && amount % base === 0 && step < PREFIXES.length; step++) amount /= base;
   return `${digitsOf(amount)}${PREFIXES[step - 1]?.toUpperCase() ?? ''}B`;
 }

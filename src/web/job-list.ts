@@ -67,12 +67,10 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
   const name = `${type === 'verify' ? 'Check of ' : ''}${volume}: ${directory}`;
   const state = element('span');
   const line = (className: string): HTMLElement => element('p', { className });
-  const [figures, remarks, problem, refusal] = [
-    line('hint'),
-    line('remarks'),
-    line('problem'),
-    line('problem'),
-  ];
+  const figures = line('hint');
+  const remarks = line('remarks');
+  const problem = line('problem');
+  const refusal = line('problem');
   refusal.role = 'alert';
   const progress = element('progress', { max: 1, ariaLabel: `Progress of ${name}` });
   const button = (label: string, action: () => Promise<unknown> | undefined): HTMLElement => {

@@ -4,7 +4,8 @@ import { ContentPanel } from './content-panel.js';
 import { byId } from './dom.js';
 import { JobsPanel } from './jobs-panel.js';
 
-const [content, jobs] = [new ContentPanel(), new JobsPanel()];
+const content = new ContentPanel();
+const jobs = new JobsPanel();
 const token = byId<HTMLInputElement>('token');
 
 byId('token-form').hidden = !Object.values(document.body.dataset).includes('token');

@@ -8,8 +8,11 @@ export const PREVIEW_BYTES = 1024;
 
 const ROW_BYTES = 16;
 /** A larger picture, sound or video is shown by a sample of its kind. */
-const [MAX_MEDIA_BYTES, SAMPLE_BYTES] = [16 * 2 ** 20, 4 * 2 ** 20];
-const [TABLE_ROWS, TABLE_COLUMNS, TABLE_BYTES] = [6, 20, 2 ** 18];
+const MAX_MEDIA_BYTES = 16 * 2 ** 20;
+const SAMPLE_BYTES = 4 * 2 ** 20;
+const TABLE_ROWS = 6;
+const TABLE_COLUMNS = 20;
+const TABLE_BYTES = 2 ** 18;
 const TEXT = /^text\/|json|[/+]xml$|^message\//;
 
 export interface Chosen {

@@ -57,7 +57,8 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
     ...(flags.dryRun && { dryRun: true }),
     ...(flags.generation !== undefined && { generation: numberOf(flags.generation) }),
   });
-  const [token, key] = [readToken(env), textOf(flags, 'idempotencyKey')];
+  const token = readToken(env);
+  const key = textOf(flags, 'idempotencyKey');
   if (key !== undefined && !/^[ -~]{1,255}$/.test(key)) {
     throw new BallastError('invalid_option', '--idempotency-key takes 1 to 255 ASCII characters.');
   }

@@ -13,7 +13,8 @@ import { needleOption, vocabulary } from '../text/vocabulary.js';
 
 const LINE_BYTES = 78;
 const LINES_PER_BLOCK = 64;
-const [MIN_TEXT_BYTES, MAX_TEXT_BYTES] = [40, 2 * KB];
+const MIN_TEXT_BYTES = 40;
+const MAX_TEXT_BYTES = 2 * KB;
 /** An encoded word may take 75 characters, which leaves room for this many bytes. */
 const ENCODED_WORD_BYTES = 39;
 

@@ -15,7 +15,8 @@ import { QUIET_PIXELS, type Sides, gridOf, sideOptions, whyFiller } from '../pic
 import { type Piece, concat, series, slice } from '../piece.js';
 
 const COLOURS = 128;
-const [CLEAR, END] = [Buffer.of(COLOURS), Buffer.of(COLOURS + 1)];
+const CLEAR = Buffer.of(COLOURS);
+const END = Buffer.of(COLOURS + 1);
 /** The most literals that can follow a clear code. A sub-block holds two such runs. */
 const RUN_PIXELS = 126;
 const SUB_BLOCK = { pixels: 2 * RUN_PIXELS, bytes: 2 * RUN_PIXELS + 3 };

@@ -11,7 +11,8 @@ const FRAME_BYTES = 960;
 const HEADER = Buffer.of(0xff, 0xfb, 0xe4, 0x04);
 const SIDE_INFO_BYTES = 32;
 /** Each of two granules in two channels has this many pairs, and then single bytes that code four small values each. */
-const [PAIRS, QUADS] = [57, 3];
+const PAIRS = 57;
+const QUADS = 3;
 const GAIN = 108;
 
 const GRANULE_INFO = [

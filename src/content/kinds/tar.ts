@@ -42,7 +42,8 @@ function archive(
 ): Piece {
   const count = entries ?? Math.max(1, Math.min(USUAL_ENTRIES, Math.floor(size / BYTES_PER_ENTRY)));
   const blocks = Math.floor((size - TAR_END_BYTES) / TAR_BLOCK_BYTES);
-  const [longer, modified] = [blocks % count, drawDate(seed)];
+  const longer = blocks % count;
+  const modified = drawDate(seed);
   const entry = (index: number, entryBytes: number): Piece => {
     const bytes = entryBytes - TAR_BLOCK_BYTES;
     const header = tarHeader({

@@ -16,7 +16,8 @@ import {
 import { escapeXml } from '../text/escapes.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
 
-const [START, END] = ['<?xml version="1.0" encoding="UTF-8"?>\n<records>\n', '</records>\n'];
+const START = '<?xml version="1.0" encoding="UTF-8"?>\n<records>\n';
+const END = '</records>\n';
 /** The letters that parsers of every edition of XML 1.0 take in a name. */
 const LETTERS = 'A-Za-zÀ-ÖØ-öø-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-ώА-яЁё一-龥';
 const NOT_IN_NAME = new RegExp(`^[^${LETTERS}]|[^${LETTERS}\\d-]`, 'gu');

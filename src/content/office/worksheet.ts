@@ -6,7 +6,8 @@ import type { Markup, Rows } from '../table/table.js';
 import { escapeCell } from '../text/escapes.js';
 import { NS, XML_DECLARATION } from './template.js';
 
-const [TEXT_START, TEXT_END] = ['t="inlineStr"><is><t>', '</t></is></c>'];
+const TEXT_START = 't="inlineStr"><is><t>';
+const TEXT_END = '</t></is></c>';
 
 /** How a sheet's rows are written. */
 export interface Grid {

@@ -92,7 +92,8 @@ export class SlotWriter {
     const lists = [capitals, ...Object.values(marks)];
     let at = addresses.layout + 16 * slots.length;
     const [capitalsAt, ...marksAt] = lists.map(({ length }) => (at += 4 * length) - 4 * length);
-    const [entriesAt, textAt] = [at, at + 4 * items.length];
+    const entriesAt = at;
+    const textAt = at + 4 * items.length;
     const padded = items.map((item) => Buffer.concat([item], roundUp(item.length, 1 << words.shift)));
     let offset = 0;
     const entries = padded.map(({ length }) => (((offset += length) - length) >> words.shift) * 256);
@@ -124,7 +125,8 @@ export class SlotWriter {
   private addPools(texts: readonly string[]): Omit<Slot, 'isWord'>[] {
     const all = texts.map((text) => Buffer.from(text));
     return [...new Set(all.map(({ length }) => length))].map((bytes) => {
-      const [first, alike] = [this.items.length, all.filter(({ length }) => length === bytes)];
+      const first = this.items.length;
+      const alike = all.filter(({ length }) => length === bytes);
       this.items.push(...alike);
       return { first, count: alike.length, bytes };
     });

@@ -62,7 +62,8 @@ export function buildWords(lines: Buffer): Words {
 /** The same table without the words that `dropped` marks, by their position in the dictionary. */
 export function withoutWords(words: Words, dropped: Uint8Array): Words {
   const { entries, text } = partsOf(words);
-  const [keptEntries, keptIds] = [new Uint32Array(words.count), new Uint32Array(words.count)];
+  const keptEntries = new Uint32Array(words.count);
+  const keptIds = new Uint32Array(words.count);
   let count = 0;
   for (let i = 0; i < words.count; i++) {
     if (dropped[words.ids[i]!]) continue;

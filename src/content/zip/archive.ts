@@ -59,10 +59,12 @@ function localEntry(entry: Entry, dosTime: number): Piece {
 export function archive(runs: Run[], dosTime: number, commentBytes = 0): Piece {
   const locals: Piece[] = [];
   const centrals: Piece[] = [];
-  let [offset, total] = [0, 0];
+  let offset = 0;
+  let total = 0;
   for (const { count, entry } of runs.filter((run) => run.count > 0)) {
     const header = headerOf(entry(0), dosTime);
-    const [start, entryBytes] = [offset, localBytes(header) + header.storedBytes];
+    const start = offset;
+    const entryBytes = localBytes(header) + header.storedBytes;
     const central = (first: number, end: number): Piece =>
       series(end - first, centralBytes(header, start + first * entryBytes), (i) => {
         const item = entry(first + i);

@@ -24,7 +24,8 @@ export function watchDescriptors(server: Server, maxStreams: number, log: Log): 
       { limit, maxStreams },
       'ulimit -n is too low for BALLAST_MAX_STREAMS: raise it, or connections will be dropped',
     );
-  let [open, quietUntilMs] = [0, 0];
+  let open = 0;
+  let quietUntilMs = 0;
   const closed = (): void => void open--;
   server.on('connection', (socket: Socket) => {
     socket.once('close', closed);

@@ -13,7 +13,8 @@ import { concat } from '../../piece.js';
 import { photo } from './photo.js';
 import { ENDING_BYTES, ending, huffmanTable, segment } from './segments.js';
 
-const [MIN_BLOCK_BYTES, MAX_BLOCK_BYTES] = [2, 64];
+const MIN_BLOCK_BYTES = 2;
+const MAX_BLOCK_BYTES = 64;
 const END_OF_BLOCK = Buffer.of(0x80);
 /** The mean of a block is coded as a step from the one before. */
 const STEP = { up: Buffer.of(0x01), down: Buffer.of(0x00), none: Buffer.of(0x02) };
@@ -66,7 +67,8 @@ function wave(blockBytes: number, components: number): Pattern {
 
 /** What a picture takes besides its blocks: its head, an empty comment, and the end marker. */
 const frameBytes = (components: number): number => head(0, 0, components).length + ENDING_BYTES;
-const [GREY_FRAME_BYTES, COLOUR_FRAME_BYTES] = [frameBytes(1), frameBytes(3)];
+const GREY_FRAME_BYTES = frameBytes(1);
+const COLOUR_FRAME_BYTES = frameBytes(3);
 
 export const jpeg = defineKind({
   name: 'jpeg',

@@ -94,7 +94,8 @@ function structured(
     (status) => `${field('status', 'text', false)}${status}${field('bytes', 'number', false)}`,
   );
   const sizes = each(SIZES, (size) => size + field('msg', 'number', true));
-  const [start, beforeLevel] = [field('time', 'start', true), `Z${field('level', 'text', true)}`];
+  const start = field('time', 'start', true);
+  const beforeLevel = `Z${field('level', 'text', true)}`;
   return {
     day: isoDay,
     line(writer, stamp) {

@@ -120,7 +120,8 @@ export const log = defineKind({
     return {
       minBytes,
       make(size, seed) {
-        const [whole, key] = [extents.at(-1)!, keyOf('log', seed)];
+        const whole = extents.at(-1)!;
+        const key = keyOf('log', seed);
         const count = Math.floor((size - minBytes) / whole.bytes);
         const room = size - minBytes - count * whole.bytes;
         const further = extents.findLastIndex(({ bytes }) => bytes <= room);

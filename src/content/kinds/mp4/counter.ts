@@ -34,7 +34,8 @@ export function withCounter(macroblocks: Piece, { width, height, columns }: Pict
       if (offset >= endsAt) return;
       for (let place = 0; place < text.length; place++) {
         for (let i = 0; i < 15; i++) {
-          const [x, y] = [dot * (1 + 4 * place + (i % 3)), dot * (1 + Math.floor(i / 3))];
+          const x = dot * (1 + 4 * place + (i % 3));
+          const y = dot * (1 + Math.floor(i / 3));
           if ((DIGITS[Number(text[place])]! >> (14 - i)) & 1 && x < width && y < height)
             drawDot(target, offset, x, y);
         }

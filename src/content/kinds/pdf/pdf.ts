@@ -72,10 +72,8 @@ export const pdf = defineKind({
     const glyphName = revision > 1 ? standardName : numberedName;
     const extras = [...dictionary.pdfExtras, ...extraCharacters(needle ?? '')];
     checkDirection('dictionary', dictionary.pdfExtras);
-    const [words, titleWords] = [
-      vocabulary(dictionary, 'pdf', needle),
-      vocabulary(dictionary, 'plain', needle),
-    ];
+    const words = vocabulary(dictionary, 'pdf', needle);
+    const titleWords = vocabulary(dictionary, 'plain', needle);
     // Lines of capitals would run off the page in Helvetica.
     const proportional =
       dictionary.pdfExtras.length === 0 && !/[A-Z]{2}/.test(wordAt(words, words.count >> 1));

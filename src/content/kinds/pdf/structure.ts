@@ -9,7 +9,9 @@ const HEADER = Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n', 'latin1');
 const BLANK_REFERENCE = `${BLANK}${REFERENCE}\n`;
 const OFFSET_DIGITS = 10;
 const BLANK_XREF_ENTRY = `${'0'.repeat(OFFSET_DIGITS)} 00000 n \n`;
-const [SPACE, CARRIAGE_RETURN, LINE_FEED] = [0x20, 0x0d, 0x0a];
+const SPACE = 0x20;
+const CARRIAGE_RETURN = 0x0d;
+const LINE_FEED = 0x0a;
 /** What each page adds besides itself: a place in its node, and two cross-reference entries. */
 export const PAGE_INDEX_BYTES = BLANK_REFERENCE.length + 2 * BLANK_XREF_ENTRY.length;
 /** Objects 1 to 3 are the catalog, the root of the page tree and the information dictionary. */

@@ -35,7 +35,9 @@ const DEPTHS: Depth[] = [
 
 /** The Adler-32 (RFC 1950) of rows that are a zero filter byte, mirrored bytes that average 127.5, and up to 3 zeros. */
 function adlerOfRows(pixelBytes: number, height: number): number {
-  const [bytes, zeros, rows] = [BigInt(pixelBytes), BigInt(pixelBytes % 4), BigInt(height)];
+  const bytes = BigInt(pixelBytes);
+  const zeros = BigInt(pixelBytes % 4);
+  const rows = BigInt(height);
   const rowSum = ((bytes - zeros) * 255n) / 2n;
   const a = 1n + rows * rowSum;
   const b = (bytes + 1n) * (rows + (rowSum * rows * rows) / 2n) + (rows * rowSum * zeros) / 2n;
