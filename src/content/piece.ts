@@ -26,7 +26,8 @@ export function literal(value: string | Uint8Array): Piece {
   const bytes = typeof value === 'string' ? Buffer.from(value) : value;
   return {
     size: bytes.length,
-    fill: (target, offset) => target.set(bytes.subarray(offset, offset + target.length)),
+    fill: (target, offset) =>
+      target.set(target.length === bytes.length ? bytes : bytes.subarray(offset, offset + target.length)),
     crc: () => crc32(bytes),
   };
 }

@@ -1,4 +1,3 @@
-import { remember } from '../../runtime/remember.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { type Option, optional } from '../options.js';
@@ -51,12 +50,10 @@ interface PreparedPart {
   pieces: (Piece | Slot)[];
   /** The entry of a part that has no slot. */
   whole: Entry | undefined;
-  /** The part deflated. The key is the text of its slots, with a zero byte after each. */
-  deflated(key: string): Entry;
+  /** The part as it was last deflated, and the text of its slots. */
+  last?: { texts: string[]; entry: Entry };
 }
 
-/** The lists of a deck of 1,000 slides take 200 KB. */
-const KEPT_LISTS = 16;
 const preparedParts = new WeakMap<Part, PreparedPart>();
 
 function prepare({ name, segments, inflated }: Part): PreparedPart {
@@ -67,11 +64,6 @@ function prepare({ name, segments, inflated }: Part): PreparedPart {
   return {
     pieces,
     whole: only && { name, body: only, inflated, crc: only.crc() },
-    deflated: remember(KEPT_LISTS, (key: string) => {
-      const texts = key.split('\0');
-      const filled = pieces.map((piece) => (typeof piece === 'string' ? texts.shift()! : piece));
-      return { name, ...deflated(bytesOf(concat(filled))) };
-    }),
   };
 }
 
@@ -79,20 +71,24 @@ function textOf(filling: Piece | string = ''): string {
   return typeof filling === 'string' ? filling : bytesOf(filling).toString();
 }
 
+function deflatedEntry(name: string, prepared: PreparedPart, slots: Slots): Entry {
+  const { pieces, last } = prepared;
+  const texts = pieces.map((piece) => (typeof piece === 'string' ? textOf(slots[piece]) : ''));
+  if (last?.texts.every((text, i) => text === texts[i])) return last.entry;
+  const filled = pieces.map((piece, i) => (typeof piece === 'string' ? texts[i]! : piece));
+  prepared.last = { texts, entry: { name, ...deflated(bytesOf(concat(filled))) } };
+  return prepared.last.entry;
+}
+
 function entryOf(part: Part, slots: Slots, deflatedSlots: Slot[]): Entry {
   const { name, segments, inflated } = part;
   if (!preparedParts.has(part)) preparedParts.set(part, prepare(part));
-  const { pieces, whole, deflated } = preparedParts.get(part)!;
-  if (inflated || !deflatedSlots.some((slot) => segments.includes(slot) || name === '_rels/.rels'))
-    return (
-      whole ?? {
-        name,
-        body: concat(pieces.map((piece) => (typeof piece === 'string' ? (slots[piece] ?? '') : piece))),
-      }
-    );
-  let key = '';
-  for (const piece of pieces) if (typeof piece === 'string') key += `${textOf(slots[piece])}\0`;
-  return deflated(key);
+  const prepared = preparedParts.get(part)!;
+  if (!inflated && deflatedSlots.some((slot) => segments.includes(slot) || name === '_rels/.rels'))
+    return deflatedEntry(name, prepared, slots);
+  if (prepared.whole) return prepared.whole;
+  const filled = prepared.pieces.map((piece) => (typeof piece === 'string' ? (slots[piece] ?? '') : piece));
+  return { name, body: concat(filled) };
 }
 
 /**

@@ -5,6 +5,7 @@ import {
   centralBytes,
   endRecords,
   localBytes,
+  outputTo,
   writeCentralRecord,
   writeLocalRecord,
 } from './records.js';
@@ -40,13 +41,13 @@ export function knownCrc({ inflated, crc }: Entry): number | undefined {
 
 function localRecord(entry: Entry, header: Header): Piece {
   const record = Buffer.allocUnsafe(localBytes(header));
-  writeLocalRecord(record, 0, header, knownCrc(entry) ?? crcOf(entry.body));
+  writeLocalRecord(outputTo(record), 0, header, knownCrc(entry) ?? crcOf(entry.body));
   return literal(record);
 }
 
 function centralRecord(entry: Entry, header: Header, offset: number): Piece {
   const record = Buffer.allocUnsafe(centralBytes(header, offset));
-  writeCentralRecord(record, 0, header, knownCrc(entry) ?? crcOf(entry.body), offset);
+  writeCentralRecord(outputTo(record), 0, header, knownCrc(entry) ?? crcOf(entry.body), offset);
   return literal(record);
 }
 

@@ -2,7 +2,14 @@ import { crc32 } from 'node:zlib';
 import { KB } from '../../units/size.js';
 import { type Piece, crcOf } from '../piece.js';
 import { type Entry, type Run, archive, headerOf, knownCrc } from './archive.js';
-import { centralBytes, endRecords, localBytes, writeCentralRecord, writeLocalRecord } from './records.js';
+import {
+  centralBytes,
+  endRecords,
+  localBytes,
+  outputTo,
+  writeCentralRecord,
+  writeLocalRecord,
+} from './records.js';
 
 /** Past this, reading a body for its CRC takes longer than working the CRC out. */
 const MAX_ONE_PASS_BYTES = 256 * KB;
@@ -28,13 +35,16 @@ export function listedArchive(entries: Entry[], dosTime: number): Piece {
   const size = directory.offset + directory.bytes + END_BYTES;
   if (size > MAX_ONE_PASS_BYTES) return inPieces();
 
-  const writeWhole = (to: Buffer): void => {
+  const writeWhole = (target: Uint8Array): void => {
+    const to = outputTo(target);
+    const { buffer, byteOffset } = target;
     let localAt = 0;
     let centralAt = directory.offset;
-    for (const [i, entry] of entries.entries()) {
+    for (let i = 0; i < entries.length; i++) {
+      const entry = entries[i]!;
       const header = headers[i]!;
       const bodyAt = localAt + localBytes(header);
-      const body = new Uint8Array(to.buffer, to.byteOffset + bodyAt, header.storedBytes);
+      const body = new Uint8Array(buffer, byteOffset + bodyAt, header.storedBytes);
       entry.body.fill(body, 0);
       const crc = knownCrc(entry) ?? crc32(body);
       writeLocalRecord(to, localAt, header, crc);
@@ -42,13 +52,13 @@ export function listedArchive(entries: Entry[], dosTime: number): Piece {
       centralAt += centralBytes(header, localAt);
       localAt = bodyAt + body.length;
     }
-    to.set(endRecords(directory, 0), centralAt);
+    target.set(endRecords(directory, 0), centralAt);
   };
   let pieces: Piece | undefined;
   return {
     size,
     fill(target, offset) {
-      if (target.length === size) writeWhole(Buffer.from(target.buffer, target.byteOffset, size));
+      if (target.length === size) writeWhole(target);
       else (pieces ??= inPieces()).fill(target, offset);
     },
   };

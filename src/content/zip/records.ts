@@ -34,9 +34,19 @@ export function centralBytes(header: Header, offset: number): number {
   return 46 + header.nameBytes + extraBytes(centralExtra(header, offset));
 }
 
+/** Room for records. The view writes numbers far sooner than the buffer's own methods do. */
+export interface Output {
+  bytes: Buffer;
+  view: DataView;
+}
+
+export function outputTo({ buffer, byteOffset, length }: Uint8Array): Output {
+  return { bytes: Buffer.from(buffer, byteOffset, length), view: new DataView(buffer, byteOffset, length) };
+}
+
 /** Writes what the local and the central header share: the fields at `at`, and the name and extra at `nameAt`. */
 function writeShared(
-  to: Buffer,
+  { bytes, view }: Output,
   at: number,
   nameAt: number,
   header: Header,
@@ -44,42 +54,43 @@ function writeShared(
   extra: number[],
 ): void {
   const { name, nameBytes, storedBytes, inflatedBytes } = header;
-  to.writeUInt16LE(extra.length > 0 ? 45 : 20, at);
-  to.writeUInt16LE(nameBytes > name.length ? UTF8_NAME : 0, at + 2);
-  to.writeUInt16LE(inflatedBytes === undefined ? 0 : 8, at + 4);
-  to.writeUInt32LE(header.dosTime, at + 6);
-  to.writeUInt32LE(crc, at + 10);
-  to.writeUInt32LE(Math.min(storedBytes, ZIP64_FROM), at + 14);
-  to.writeUInt32LE(Math.min(inflatedBytes ?? storedBytes, ZIP64_FROM), at + 18);
-  to.writeUInt16LE(nameBytes, at + 22);
-  to.writeUInt16LE(extraBytes(extra), at + 24);
-  to.write(name, nameAt);
+  view.setUint16(at, extra.length > 0 ? 45 : 20, true);
+  view.setUint16(at + 2, nameBytes > name.length ? UTF8_NAME : 0, true);
+  view.setUint16(at + 4, inflatedBytes === undefined ? 0 : 8, true);
+  view.setUint32(at + 6, header.dosTime, true);
+  view.setUint32(at + 10, crc, true);
+  view.setUint32(at + 14, Math.min(storedBytes, ZIP64_FROM), true);
+  view.setUint32(at + 18, Math.min(inflatedBytes ?? storedBytes, ZIP64_FROM), true);
+  view.setUint16(at + 22, nameBytes, true);
+  view.setUint16(at + 24, extraBytes(extra), true);
+  if (nameBytes > name.length) bytes.write(name, nameAt);
+  else for (let i = 0; i < nameBytes; i++) bytes[nameAt + i] = name.charCodeAt(i);
   if (extra.length > 0) {
-    to.writeUInt32LE(0x0001 + ((8 * extra.length) << 16), nameAt + nameBytes);
-    extra.forEach((value, i) => to.writeBigUInt64LE(BigInt(value), nameAt + nameBytes + 4 + 8 * i));
+    view.setUint32(nameAt + nameBytes, 0x0001 + ((8 * extra.length) << 16), true);
+    extra.forEach((value, i) => view.setBigUint64(nameAt + nameBytes + 4 + 8 * i, BigInt(value), true));
   }
 }
 
-export function writeLocalRecord(to: Buffer, at: number, header: Header, crc: number): void {
-  to.writeUInt32LE(0x04034b50, at);
+export function writeLocalRecord(to: Output, at: number, header: Header, crc: number): void {
+  to.view.setUint32(at, 0x04034b50, true);
   writeShared(to, at + 4, at + 30, header, crc, localExtra(header));
 }
 
 /** `offset` is that of the entry's local record. */
 export function writeCentralRecord(
-  to: Buffer,
+  to: Output,
   at: number,
   header: Header,
   crc: number,
   offset: number,
 ): void {
-  to.writeUInt32LE(0x02014b50, at);
-  to.writeUInt16LE(45, at + 4);
+  const { view } = to;
+  view.setUint32(at, 0x02014b50, true);
+  view.setUint16(at + 4, 45, true);
   writeShared(to, at + 6, at + 46, header, crc, centralExtra(header, offset));
   // No comment, the first disk, and no attributes.
-  to.writeUIntLE(0, at + 32, 6);
-  to.writeUInt32LE(0, at + 38);
-  to.writeUInt32LE(Math.min(offset, ZIP64_FROM), at + 42);
+  for (let zeroAt = at + 32; zeroAt < at + 42; zeroAt += 2) view.setUint16(zeroAt, 0);
+  view.setUint32(at + 42, Math.min(offset, ZIP64_FROM), true);
 }
 
 export interface Directory {
