@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
 import { Plan } from '../../src/plans/plan.js';
+import { resolveSpec } from '../../src/plans/resolve.js';
 import { SPECS, parametersOf, read } from '../support/content.js';
 
 const FILE = 'test/release/digests.json';
@@ -47,6 +48,24 @@ test.each(ALL)('%s gives its released bytes in revision 2', (spec) => {
   if (!isCorrected(spec)) return expectPinned(spec, digestsOf(spec, 2));
   expectPinned(`${spec}&revision=2`, digestsOf(spec, 2));
   expect(pinned[`${spec}&revision=2`].slice(-8)).not.toBe(pinned[spec].slice(-8));
+});
+
+test.each([
+  { preset: 'share', totalSize: '2GB', awkwardNames: true },
+  { preset: 'share', count: 3000, maxSize: '1MB', changes: true, generation: 30 },
+  {
+    preset: 'share',
+    count: 100_000_000,
+    changes: true,
+    generation: 1000,
+    shard: { index: 7, count: 100_003 },
+  },
+])('the share %# gives its released files', (spec) => {
+  const plan = new Plan(resolveSpec({ ...spec, seed: 'pinned' }, { directory: '.', revision: 2 }));
+  const lines = Array.from({ length: plan.count }, (_, i) => plan.file(i)).map((file) =>
+    file ? `${file.path} ${file.bytes} ${file.seed} ${file.modified} ${file.group.parameters.kind}\n` : '\n',
+  );
+  expectPinned(JSON.stringify(spec), digest(...lines));
 });
 
 test.each([

@@ -10,7 +10,7 @@ import { breaksBetween } from './breaks.js';
 const pinned = (name) => JSON.parse(readFileSync(`test/release/${name}.json`, 'utf8'));
 const released = pinned('openapi');
 
-test.each(['openapi', 'openapi-2'])('openapi.yaml breaks no client of %s.json', (name) => {
+test.each(['openapi', 'openapi-2', 'openapi-3'])('openapi.yaml breaks no client of %s.json', (name) => {
   expect(breaksBetween(pinned(name), readApiDescription())).toEqual([]);
 });
 
@@ -38,7 +38,7 @@ test('the check passes a new option, a new field of an answer and a looser bound
   expect(breaksBetween(released, changed)).toEqual([]);
 });
 
-test.each(['names', 'names-2', 'names-2-http2'])(
+test.each(['names', 'names-2', 'names-2-http2', 'names-3'])(
   'the flags, settings, metrics and exports of %s.json are all still there',
   async (name) => {
     const names = pinned(name);

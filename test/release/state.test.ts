@@ -45,19 +45,27 @@ test('a state folder of format 1 opens whole, and its unfinished job resumes', a
   expect(readdirSync(root)).toEqual([]);
 });
 
-test('a state folder of format 2 opens whole, and its unfinished job resumes', async () => {
+/** git keeps neither the mount nor the times, so a copy is given those that the original had. This gives it the mount. */
+function copyOfFormat(version) {
   const folder = scratch();
-  cpSync('test/release/state/2', folder, { recursive: true });
-  const [root, state] = [join(folder, 'volume'), join(folder, 'state')];
-  // git keeps neither the mount nor the times, so the copy is given those that the original had.
+  cpSync(`test/release/state/${version}`, folder, { recursive: true });
+  const root = join(folder, 'volume');
+  const state = join(folder, 'state');
   const { identity } = createInspector()('default', root).mount;
   const here = (key, value) =>
     ['mount', 'identity'].includes(key) ? identity : key === 'path' ? root : value;
-  const ids = {};
-  for (const name of readdirSync(state)) {
+  const records = readdirSync(state).map((name) => {
     const stored = JSON.parse(readFileSync(join(state, name), 'utf8'), here);
     writeFileSync(join(state, name), JSON.stringify(stored));
-    if (stored.type !== 'write') continue;
+    return stored;
+  });
+  return { root, state, records };
+}
+
+test('a state folder of format 2 opens whole, and its unfinished job resumes', async () => {
+  const { root, state, records } = copyOfFormat(2);
+  const ids = {};
+  for (const stored of records.filter(({ type }) => type === 'write')) {
     ids[stored.order.directory] = stored.id;
     for (const file of new Plan(stored.order).sample(9).filter(({ path }) => filesIn(root).includes(path))) {
       const seconds =
@@ -76,6 +84,33 @@ test('a state folder of format 2 opens whole, and its unfinished job resumes', a
   expect((await api.call('/v1/jobs?state=succeeded')).json.jobs).toHaveLength(4);
   for (const id of Object.values(ids)) {
     expect((await api.verify(id)).state).toBe('succeeded');
+    await api.remove(id);
+  }
+  expect(readdirSync(root)).toEqual([]);
+});
+
+test('a state folder of format 3 opens whole, and its unfinished advance resumes', async () => {
+  const { root, state, records } = copyOfFormat(3);
+  for (const [path, micros] of Object.entries(
+    JSON.parse(readFileSync('test/release/state/3/times.json', 'utf8')),
+  ))
+    utimesSync(join(root, path), (micros + 0.5) / 1e6, (micros + 0.5) / 1e6);
+  const idOf = (type, directory) =>
+    records.find((record) => record.type === type && record.order.directory === directory).id;
+  const api = await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state });
+
+  const ids = [idOf('write', 'advancing'), idOf('write', 'advanced')];
+  expect(await api.ended(ids[0])).toMatchObject({
+    state: 'succeeded',
+    generation: 2,
+    filesWritten: 12,
+    filesSkipped: 0,
+  });
+  expect(await api.job(ids[1])).toMatchObject({ generation: 1, changed: { add: 2, delete: 1 } });
+  expect((await api.job(idOf('verify', 'advanced'))).verification).toMatchObject({ filesRead: 11 });
+  expect((await api.advance(ids[1], 3)).state).toBe('succeeded');
+  for (const id of ids) {
+    expect((await api.verify(id, { compare: 'times' })).state).toBe('succeeded');
     await api.remove(id);
   }
   expect(readdirSync(root)).toEqual([]);

@@ -1,5 +1,5 @@
 // Renders the Helm chart, and does here what a kubelet would do with its pods.
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseAllDocuments } from 'yaml';
 import { subfolder } from './folders.js';
@@ -20,10 +20,12 @@ export async function render(values, ...flags) {
     .filter(Boolean);
 }
 
+const packageVersion = JSON.parse(readFileSync('package.json', 'utf8')).version;
+
 /** The charts that were released, as packages. */
-export const RELEASED_CHARTS = readdirSync('test/release/charts').map(
-  (name) => `test/release/charts/${name}`,
-);
+export const RELEASED_CHARTS = readdirSync('test/release/charts')
+  .filter((name) => name !== `ballast-${packageVersion}.tgz`)
+  .map((name) => `test/release/charts/${name}`);
 
 export function podOf(object) {
   return object.kind === 'Pod' ? object.spec : (object.spec?.jobTemplate ?? object).spec?.template?.spec;
