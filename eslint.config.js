@@ -71,7 +71,7 @@ const importRules = [
 ];
 
 export default [
-  { ignores: ['dist/', '.tools/', 'src/api/generated.ts'] },
+  { ignores: ['dist/', 'coverage/', '.tools/', 'src/api/generated.ts'] },
   js.configs.recommended,
   ...ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },

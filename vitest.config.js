@@ -19,6 +19,11 @@ export default defineConfig({
     // Tests wait for a server much of the time, so two run at once even on two cores. More would need more memory.
     maxWorkers: 2,
     sequence: { sequencer: SlowestFirst },
+    coverage: {
+      include: ['src/**/*.ts'],
+      exclude: ['src/api/generated.ts', 'src/content/kernels/assembly/**', 'src/web/**'],
+      reporter: ['text-summary', 'html'],
+    },
     projects: [
       {
         test: {
