@@ -15,6 +15,8 @@ import { ROOT, run } from '../support/programs.js';
 
 const PAGES = [
   'README.md',
+  'CHANGELOG.md',
+  'CONTRIBUTING.md',
   'helm/ballast/README.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
@@ -49,11 +51,31 @@ test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples of %s
   expect((await api.call('/v1/jobs?state=failed')).json.jobs).toEqual([]);
 });
 
-test.each(PAGES)('the links of %s lead somewhere', (page) => {
-  const links = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, link]) =>
-    join(dirname(page), link),
+/** The anchors that GitHub gives a page's headings. */
+const anchorsOf = (page) =>
+  [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
   );
-  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+
+test.each(PAGES)('the links of %s lead somewhere', (page) => {
+  const broken = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)].filter(
+    ([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test('the table of errors has every code, with its status', () => {
+  const rows = (path, pattern) =>
+    [...textOf(path).matchAll(pattern)].map(({ groups }) => `${groups.status} ${groups.code}`).sort();
+  const listed = rows('docs/errors.md', /^\| (?<status>\d+) +\| `(?<code>\w+)`/gm);
+  expect(listed).toContain('507 disk_full');
+  expect(listed).toEqual(rows('src/errors.ts', /^ {2}(?<code>\w+): \[(?<status>\d+),/gm));
 });
 
 test('the docs name every setting, kind and option, and the true least sizes', () => {

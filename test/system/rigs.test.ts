@@ -104,7 +104,7 @@ test.each(['', '/'])(
   "behind the docs' nginx lines, with %j after proxy_pass, the pages, links and faults work under a sub-path",
   async (slash) => {
     const api = await server({ ...placesIn(scratch()).env, BALLAST_BASE_PATH: '/lab/ballast' });
-    const lines = /```nginx\n(.*?)```/s.exec(readFileSync('docs/rigs.md', 'utf8'))[1];
+    const lines = /```nginx\n(.*?)```/s.exec(readFileSync('docs/tls-and-proxies.md', 'utf8'))[1];
     const base = `${(await proxy(lines.replace('http://127.0.0.1:8080', api.url + slash))).url}/lab/ballast`;
     const created = await fetch(`${base}/v1/jobs`, {
       method: 'POST',
@@ -113,10 +113,8 @@ test.each(['', '/'])(
     const job = new URL(created.headers.get('Location'), base).href;
     expect((await (await fetch(`${job}?wait=1m`)).json()).state).toBe('succeeded');
     const { url } = await (await fetch(`${job}/manifest`)).json();
-    expect([url.startsWith(base), Buffer.from(await (await fetch(url)).arrayBuffer())]).toEqual([
-      true,
-      make(9, { seed: 's/1' }),
-    ]);
+    expect(url.startsWith(base)).toBe(true);
+    expect(Buffer.from(await (await fetch(url)).arrayBuffer())).toEqual(make(9, { seed: 's/1' }));
     expect(
       (await attempt('curl', ['-so', '/dev/null', `${base}/v1/content/1MB?chunked=true&fault=truncate`]))
         .code,
@@ -142,10 +140,8 @@ test('a low ulimit -n is logged at the start, and when it bites', async () => {
   });
   onTestFinished(async () => void (await started.stop('SIGKILL')));
   const api = await listening(started);
-  expect([api.output.includes('ulimit -n is too low'), api.output.includes('used up')]).toEqual([
-    true,
-    false,
-  ]);
+  expect(api.output).toContain('ulimit -n is too low');
+  expect(api.output.includes('used up')).toBe(false);
   const sockets = await Promise.all(Array.from({ length: 220 }, () => rawRequest(api.url, '')));
   await until(() => api.output.includes('ulimit -n is used up'));
   for (const socket of sockets) socket.destroy();
