@@ -17,7 +17,9 @@ test('a response says its revision, which a URL or the server can pin, and only 
     return [headers['x-ballast-revision'], headers.etag, body];
   };
   const [first, second] = [await get(api, '9KB.xlsx?revision=1'), await get(api, '9KB.xlsx')];
-  expect([first[0], second[0], first[1] === second[1]]).toEqual(['1', '2', false]);
+  expect(first[0]).toBe('1');
+  expect(second[0]).toBe('2');
+  expect(first[1] === second[1]).toBe(false);
   expect([await get(old, '9KB.xlsx'), await get(old, '9KB.xlsx?revision=2')]).toEqual([first, second]);
   expect((await get(api, '9KB.docx')).slice(1)).toEqual((await get(old, '9KB.docx')).slice(1));
   expect([
@@ -86,10 +88,8 @@ test("a job's groups inherit what their kinds take, each file gets its own needl
   ]);
   for (const { path, url, needle } of rows) {
     const bytes = readFileSync(join(api.root, path));
-    expect([
-      occurrences(String(bytes), needle ?? 'zq{index}'),
-      Buffer.from(await (await fetch(url)).arrayBuffer()).equals(bytes),
-    ]).toEqual([needle ? 1 : 0, true]);
+    expect(occurrences(String(bytes), needle ?? 'zq{index}')).toEqual(needle ? 1 : 0);
+    expect(Buffer.from(await (await fetch(url)).arrayBuffer()).equals(bytes)).toBe(true);
   }
   const old = await api.finish({ ...spec, revision: 1 });
   expect([old.warnings.length, (await api.manifest(old.id))[0].url]).toEqual([

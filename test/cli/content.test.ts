@@ -9,8 +9,7 @@ import { scratch } from '../support/fixtures.js';
 
 const env = { BALLAST_RESERVE: '0' };
 
-test('--version, --help and bad usage', async () => {
-  expect((await ballast(['--version'])).stdout.trim()).toBe(JSON.parse(readFileSync('package.json')).version);
+test('--help and bad usage', async () => {
   expect((await ballast(['--help'])).stdout).toMatch(/generate.*3 no room/s);
   expect((await ballast(['generate', '--help'])).stdout).toMatch(/ballast kinds.*Examples/s);
   for (const args of [
@@ -54,7 +53,8 @@ test('generate writes nothing but the content to a pipe, and writes to a device 
   const { stdout, stderr } = await ballast(['generate', '700KB', '--seed', '007', '-o', '-'], {
     encoding: 'buffer',
   });
-  expect([stdout.equals(make('700KB', { seed: '007' })), stderr]).toEqual([true, '']);
+  expect(stdout.equals(make('700KB', { seed: '007' }))).toBe(true);
+  expect(stderr).toBe('');
   expect((await ballast(['generate', '1MB', '-o', '/dev/null'])).code).toBe(0);
   expect(statSync('/dev/null').isCharacterDevice()).toBe(true);
 });

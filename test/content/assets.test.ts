@@ -57,7 +57,8 @@ test("an asset's content is part of the identity, and its name is not", async ()
     'c.txt': WORDS.slice(1).join('\n'),
   });
   const [a, b, c] = ['a', 'b', 'c'].map((dictionary) => engine.open('1KB.txt', { dictionary }).identity());
-  expect([a === b, a === c]).toEqual([true, false]);
+  expect(b).toBe(a);
+  expect(c).not.toBe(a);
 });
 
 test('words stay text in CSV, JSON and a spreadsheet', async () => {

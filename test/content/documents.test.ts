@@ -31,12 +31,10 @@ test('zip has the entries asked for, and ZIP64 only where it is needed', async (
   expect(Object.keys(await unzip(make('1MB.zip', { entries: 123 })))).toHaveLength(123);
   const hasZip64 = (size, entries) =>
     read(engine.open(`${size}.zip`, { entries }), size - 300).includes(ZIP64_END);
-  expect([
-    hasZip64(4 * GB - 1, 10),
-    hasZip64(5 * GB, 10),
-    hasZip64(20 * MB, 65_534),
-    hasZip64(20 * MB, 65_536),
-  ]).toEqual([false, true, false, true]);
+  expect(hasZip64(4 * GB - 1, 10)).toBe(false);
+  expect(hasZip64(5 * GB, 10)).toBe(true);
+  expect(hasZip64(20 * MB, 65_534)).toBe(false);
+  expect(hasZip64(20 * MB, 65_536)).toBe(true);
 });
 
 test("png's pixels inflate, with a right checksum, to its stated shape", () => {

@@ -41,7 +41,8 @@ test('fetch follows redirects, and after a 307 sends its body again', async () =
       method: 'PUT',
       body: new Blob([make('3MB')]),
     });
-    expect([response.redirected, (await response.json()).bytes]).toEqual([true, 3 * 2 ** 20]);
+    expect(response.redirected).toBe(true);
+    expect((await response.json()).bytes).toEqual(3 * 2 ** 20);
   }
   // A download's query can be reused.
   expect((await api.call('/v1/verify/9?redirects=2', { method: 'PUT', body: make('9') })).status).toBe(200);
@@ -81,7 +82,8 @@ test('a probe in which the fault cannot fire uses up no attempt', async () => {
     await api.call(path, { headers: probe });
   await api.call(path.replace('/v1/content/', '/bytes/'), { method: 'HEAD' });
   await api.call(`${path}&redirects=1`);
-  expect([(await api.call(path)).complete, (await api.call(path)).complete]).toEqual([false, true]);
+  expect((await api.call(path)).complete).toBe(false);
+  expect((await api.call(path)).complete).toBe(true);
 });
 
 test.each([

@@ -110,18 +110,17 @@ describe('checksums', () => {
 describe('delivery', () => {
   test('chunked has no Content-Length', async () => {
     const { headers, body } = await call('/v1/content/1MB?chunked=true');
-    expect([headers['content-length'], headers['transfer-encoding'], body.equals(make('1MB'))]).toEqual([
-      undefined,
-      'chunked',
-      true,
-    ]);
+    expect(headers['content-length']).toEqual(undefined);
+    expect(headers['transfer-encoding']).toBe('chunked');
+    expect(body.equals(make('1MB'))).toBe(true);
   });
 
   test('a rate and a delay never end early, and leave the bytes alone', async () => {
     const startMs = performance.now();
     const { headers, body } = await call('/v1/content/50000?rate=1Mbit&delay=200ms');
     expect(performance.now() - startMs).toBeGreaterThan(590);
-    expect([headers['x-accel-buffering'], body.equals(make(50_000))]).toEqual(['no', true]);
+    expect(headers['x-accel-buffering']).toBe('no');
+    expect(body.equals(make(50_000))).toBe(true);
   });
 
   test('pacing goes by the clock, in slices of a tick', () => {
@@ -141,11 +140,9 @@ describe('delivery', () => {
       const { headers, body, complete } = await call(
         `/v1/content/1MB?fault=${fault}&faultAt=${at}&chunked=${chunked}`,
       );
-      expect([complete, body.length, headers['cache-control']]).toEqual([
-        false,
-        at,
-        'no-store, no-transform',
-      ]);
+      expect(complete).toBe(false);
+      expect(body.length).toEqual(at);
+      expect(headers['cache-control']).toBe('no-store, no-transform');
       expect(body.equals(make('1MB').subarray(0, at))).toBe(true);
     }
   });

@@ -35,18 +35,14 @@ test.each([...DOWNLOADS, ...UPLOADS])(
     const { status, headers, json, ms } = await timed(() =>
       ask(route, 'status=429&retryAfter=1500ms&delay=100ms'),
     );
-    expect([status, headers['retry-after'], headers['cache-control'], json.code, ms > 95]).toEqual([
-      429,
-      '2',
-      'no-store',
-      'requested_status',
-      true,
-    ]);
+    expect(status).toBe(429);
+    expect(headers['retry-after']).toBe('2');
+    expect(headers['cache-control']).toBe('no-store');
+    expect(json.code).toBe('requested_status');
+    expect(ms).toBeGreaterThan(95);
     const broken = await ask(route, 'fault=reset&faultAt=1').catch(() => ({ complete: false }));
-    expect([broken.complete, (await ask(route, 'rate=1GB&status=500&failRate=0')).status]).toEqual([
-      false,
-      200,
-    ]);
+    expect(broken.complete).toBe(false);
+    expect((await ask(route, 'rate=1GB&status=500&failRate=0')).status).toBe(200);
     const wrong = [
       'rate=banana',
       'delay=2h',
@@ -121,7 +117,8 @@ test('jitter spreads the delay', async () => {
       async () => (await timed(() => api.call('/v1/content/9?delay=500ms&jitter=400ms'))).ms,
     ),
   );
-  expect([Math.min(...times) > 95, Math.max(...times) - Math.min(...times) > 300]).toEqual([true, true]);
+  expect(Math.min(...times)).toBeGreaterThan(95);
+  expect(Math.max(...times) - Math.min(...times)).toBeGreaterThan(300);
 });
 
 test('only maxAge lets a cache keep content, and gives it a date to ask by', async () => {
@@ -152,7 +149,8 @@ test.each(['0', '1', '300001.txt', '1MB.bin'])(
     const { status, headers, body } = await api.call(`/v1/content/${name}?encoding=gzip`, {
       headers: { Range: 'bytes=0-0' },
     });
-    expect([status, gunzipSync(body).equals(make(name))]).toEqual([200, true]);
+    expect(status).toBe(200);
+    expect(gunzipSync(body).equals(make(name))).toBe(true);
     expect(headers).toMatchObject({
       'content-encoding': 'gzip',
       'transfer-encoding': 'chunked',
@@ -167,11 +165,9 @@ test.each(['0', '1', '300001.txt', '1MB.bin'])(
 
 test('an upload is read no faster than its rate, and its delay is no part of its time', async () => {
   const { json, ms } = await timed(() => upload('/v1/sink?rate=1MB&delay=400ms', MB / 2));
-  expect([json.bytes, json.bytesPerSecond < 1.02 * MB, ms - 1000 * json.seconds > 390]).toEqual([
-    MB / 2,
-    true,
-    true,
-  ]);
+  expect(json.bytes).toEqual(MB / 2);
+  expect(json.bytesPerSecond).toBeLessThan(1.02 * MB);
+  expect(ms - 1000 * json.seconds).toBeGreaterThan(390);
   expect((await timed(() => api.call('/bytes/300?rate=1KB/s'))).ms).toBeGreaterThan(280);
 });
 
@@ -189,11 +185,9 @@ test.each(['reset', 'truncate', 'stall'])(
     await until(async () => (await own.metric('ballast_received_bytes_total')) > 200 * KB);
     if (fault === 'stall') socket.resetAndDestroy();
     await socket.ended;
-    expect([
-      socket.received,
-      errors.length,
-      (await own.metric('ballast_received_bytes_total')) < 300 * KB,
-    ]).toEqual(['', Number(fault === 'reset'), true]);
+    expect(socket.received).toBe('');
+    expect(errors.length).toEqual(Number(fault === 'reset'));
+    expect(await own.metric('ballast_received_bytes_total')).toBeLessThan(300 * KB);
     await until(async () => (await own.metric('ballast_open_streams')) === 0);
   },
 );
@@ -281,11 +275,9 @@ test('the responsiveness configuration names a small, a large and an upload URL 
   const { version, urls } = (await api.call('/.well-known/nq')).json;
   const [small, large] = [await fetch(urls.small_download_url), await fetch(urls.large_download_url)];
   await large.body.cancel();
-  expect([
-    version,
-    (await small.arrayBuffer()).byteLength,
-    Number(large.headers.get('Content-Length')) >= 8 * 2 ** 30,
-  ]).toEqual([1, 1, true]);
+  expect(version).toBe(1);
+  expect((await small.arrayBuffer()).byteLength).toBe(1);
+  expect(Number(large.headers.get('Content-Length'))).toBeGreaterThanOrEqual(8 * 2 ** 30);
   for (const { headers } of [small, large])
     expect([headers.get('Content-Type'), headers.get('Cache-Control')]).toEqual([
       'application/octet-stream',

@@ -54,10 +54,8 @@ test("the contract's example is written, and each manifest URL gives its file's 
   expect(rows[0].path).toBe('fixtures/run-1/5KB/TestFile5KB_01.txt');
   for (const { path, bytes, url } of rows) {
     const file = readFileSync(join(api.root, path));
-    expect([file.length, file.equals(Buffer.from(await (await fetch(url)).arrayBuffer()))]).toEqual([
-      bytes,
-      true,
-    ]);
+    expect(file.length).toEqual(bytes);
+    expect(file.equals(Buffer.from(await (await fetch(url)).arrayBuffer()))).toBe(true);
   }
   expect(new Set(rows.map(({ path }) => readFileSync(join(api.root, path), 'latin1'))).size).toBe(49);
   expect(await api.metric('ballast_bytes_total{destination="volume",kind="guids"}')).toBe(200 * KB);
@@ -119,11 +117,9 @@ test('a running job shows its progress and its promise, and cancel keeps only wh
   await until(async () => (await api.job(id)).bytesWritten > 5 * KB);
   const running = (await api.call(`/v1/jobs/${id}?wait=50ms`)).json;
   expect(running).toMatchObject({ state: 'running', filesWritten: 2 });
-  expect([
-    running.bytesPerSecond > 0,
-    running.etaSeconds > 20,
-    (await api.volume()).promisedBytes > 800 * KB,
-  ]).toEqual([true, true, true]);
+  expect(running.bytesPerSecond).toBeGreaterThan(0);
+  expect(running.etaSeconds).toBeGreaterThan(20);
+  expect((await api.volume()).promisedBytes).toBeGreaterThan(800 * KB);
   expect(await api.metric('ballast_bytes_per_second{destination="volume"}')).toBeGreaterThan(0);
   expect(existsSync(join(api.root, 'a/file-3.bin'))).toBe(false);
   expect((await api.post({ ...SLOW, directory: 'a', ifExists: 'overwrite' })).json.code).toBe('job_conflict');

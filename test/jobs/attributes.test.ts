@@ -14,13 +14,13 @@ test('fill takes --file-times as ages, --file-mode and --allocate', async () => 
   expect((await ballast(['fill', '--volume', root, ...flags.split(' ')])).code).toBe(0);
   const stats = [...Array(9).keys()].map((i) => statSync(join(root, `d/file-${i + 1}.bin`)));
   const days = stats.map(({ mtimeMs }) => Math.round((Date.now() - mtimeMs) / DAY_MS));
-  expect([Math.min(...days) >= 30, Math.max(...days) <= 90, new Set(days).size > 1]).toEqual([
-    true,
-    true,
-    true,
-  ]);
-  for (const { mode, blocks } of stats)
-    expect([mode & 0o777, 512 * blocks >= 2 ** 20]).toEqual([0o440, true]);
+  expect(Math.min(...days)).toBeGreaterThanOrEqual(30);
+  expect(Math.max(...days)).toBeLessThanOrEqual(90);
+  expect(new Set(days).size).toBeGreaterThan(1);
+  for (const { mode, blocks } of stats) {
+    expect(mode & 0o777).toBe(0o440);
+    expect(512 * blocks).toBeGreaterThanOrEqual(2 ** 20);
+  }
 });
 
 test.each([

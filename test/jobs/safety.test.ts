@@ -61,7 +61,9 @@ test('a folder that becomes a link is followed neither by the job, nor by its ch
   const before = filesIn(outside);
   expect((await api.verify(id)).verification.missing).toBe(500);
   await api.remove(id);
-  expect([before.length > 1, before.length < 100, filesIn(outside)]).toEqual([true, true, before]);
+  expect(before.length).toBeGreaterThan(1);
+  expect(before.length).toBeLessThan(100);
+  expect(filesIn(outside)).toEqual(before);
 });
 
 test('ifExists fails before anything is written, skips, or overwrites a link and not its target', async () => {
@@ -166,7 +168,8 @@ test('a file of zeros is not sparse', async () => {
     files: [{ size: '2MB' }],
     content: { kind: 'zeros' },
   });
-  expect([statSync(join(api.root, 'a/1')).blocks >= 4096, bytesOnDisk]).toEqual([true, 2 ** 21]);
+  expect(statSync(join(api.root, 'a/1')).blocks).toBeGreaterThanOrEqual(4096);
+  expect(bytesOnDisk).toEqual(2 ** 21);
 });
 
 test('a quota counts what the volume holds and what is promised', async () => {

@@ -99,7 +99,9 @@ test.each([
   const sizes = filesOf(planOf({ files: [{ size: { min: 1000, max: 1e6, distribution }, count: 20_001 }] }))
     .map(({ bytes }) => bytes)
     .sort((a, b) => a - b);
-  expect([sizes[0] >= 1000, sizes.at(-1) <= 1e6, new Set(sizes).size > 15_000]).toEqual([true, true, true]);
+  expect(sizes[0]).toBeGreaterThanOrEqual(1000);
+  expect(sizes.at(-1)).toBeLessThanOrEqual(1e6);
+  expect(new Set(sizes).size).toBeGreaterThan(15_000);
   expect(sizes[10_000] / median).toBeCloseTo(1, 1);
 });
 

@@ -92,7 +92,8 @@ test('a file of a set of 100 million has ranges, a validator and delivery option
   const path = `${json.url}file-100000000.bin`;
   const { body, headers } = await api.call(path);
   const same = await api.call(`/v1/content/${body.length}?seed=s/100000000`);
-  expect([body.equals(same.body), headers.etag]).toEqual([true, same.headers.etag]);
+  expect(body.equals(same.body)).toBe(true);
+  expect(headers.etag).toEqual(same.headers.etag);
   expect((await api.call(path, { headers: { Range: 'bytes=5-9' } })).body).toEqual(body.subarray(5, 10));
   expect((await api.call(path, { headers: { 'If-None-Match': headers.etag } })).status).toBe(304);
   expect((await api.call(`${path}?status=503`)).status).toBe(503);

@@ -57,7 +57,8 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (name, mounting) => {
     const { availableBytes } = await api.volume();
     expect((await api.post({ allocate: true, files: [{ size: availableBytes + MB }] })).status).toBe(507);
     const rest = await api.finish({ allocate: true, files: [{ size: availableBytes }] });
-    expect([rest.state, (await settledDf(root)).available >= 5 * MB]).toEqual(['succeeded', true]);
+    expect(rest.state).toBe('succeeded');
+    expect((await settledDf(root)).available).toBeGreaterThanOrEqual(5 * MB);
     for (const { id } of [json, rest]) await api.remove(id);
     expect(filesIn(root)).toEqual([]);
   });

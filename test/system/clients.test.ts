@@ -83,7 +83,8 @@ test.each(['http', 'https'])('over %s, each fault happens at its offset, as curl
     }
     const { code, stdout } = await curl(...trust, `${url}/v1/content/20MB?fault=corrupt&faultAt=${at}`);
     stdout[at] ^= 0xff;
-    expect([code, stdout.equals(whole)]).toEqual([0, true]);
+    expect(code).toBe(0);
+    expect(stdout.equals(whole)).toBe(true);
   }
   expect(
     (
@@ -123,7 +124,8 @@ test('behind nginx, a paced response still comes in small steps', async () => {
   for await (const chunk of (await fetch(`${proxy.url}/v1/content/16000?rate=64kbit`)).body)
     sizes.push(chunk.length);
   // With nginx's buffering, these would be four pieces of 4 KB.
-  expect([sizes.reduce((a, b) => a + b), sizes.length > 40]).toEqual([16_000, true]);
+  expect(sizes.reduce((a, b) => a + b)).toBe(16_000);
+  expect(sizes.length).toBeGreaterThan(40);
 });
 
 test("the four httpbin routes answer as Debian's httpbin does", async () => {

@@ -101,10 +101,8 @@ test('15,000 files that btrfs keeps in its metadata leave the reserve whole', as
   const spec = { files: [{ size: 2000, count: 15_000 }], sync: false };
   const { requiredBytes, availableBytes } = (await api.post({ ...spec, dryRun: true })).json;
   await api.finish({ files: [{ size: availableBytes - requiredBytes }] });
-  expect([(await api.finish(spec)).state, (await settledDf(root)).available >= 25 * MB]).toEqual([
-    'succeeded',
-    true,
-  ]);
+  expect((await api.finish(spec)).state).toBe('succeeded');
+  expect((await settledDf(root)).available).toBeGreaterThanOrEqual(25 * MB);
 });
 
 test('with bigalloc, a small file is charged its whole cluster', async () => {

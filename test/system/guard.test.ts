@@ -179,7 +179,8 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
       ]);
     expect((await fill('99')).code).toBe(3);
     expect((await ballast(['generate', '1GB', '-o', root])).code).toBe(3);
-    expect([filesIn(root), existsSync(join(root, '.ballast'))]).toEqual([[], false]);
+    expect(filesIn(root)).toEqual([]);
+    expect(existsSync(join(root, '.ballast'))).toBe(false);
     writeFileSync(join(root, 'theirs'), Buffer.alloc(20 * MB));
     for (let run = 0; run < 3; run++) {
       expect([(await fill('80')).code, (await df(root)).percent]).toEqual([0, 80]);

@@ -124,7 +124,8 @@ test('each fault breaks its own stream at its offset, and not its neighbours', a
     [undefined, constants.NGHTTP2_INTERNAL_ERROR],
     [undefined, constants.NGHTTP2_CANCEL],
   ]);
-  expect([(await neighbour).body.equals(make('2MB')), stalled.closed]).toEqual([true, false]);
+  expect((await neighbour).body.equals(make('2MB'))).toBe(true);
+  expect(stalled.closed).toBe(false);
   for (const fault of ['reset', 'truncate'])
     expect([18, 92]).toContain((await curl(`/v1/content/1MB?fault=${fault}`)).code);
   expect(
@@ -170,7 +171,9 @@ test('a connection that resets more than 1,000 streams in a burst is closed, and
     );
     for (const stream of streams) stream.close(constants.NGHTTP2_CANCEL);
   }
-  expect([resets > 1000, resets < 5000, (await curl('/healthz')).code]).toEqual([true, true, 0]);
+  expect(resets).toBeGreaterThan(1000);
+  expect(resets).toBeLessThan(5000);
+  expect((await curl('/healthz')).code).toBe(0);
   await until(async () => (await metric('ballast_open_streams')) === 0);
 });
 

@@ -19,10 +19,10 @@ test('the image serves a download and completes a job as its own user, and stops
   const root = await buildah('mount', container);
   expect(Object.keys(config.Volumes)).toEqual(['/data']);
   expect(
-    ['express', 'typescript', 'vitest', '../src'].map((name) =>
+    ['express', 'typescript', 'vitest', '../src'].filter((name) =>
       existsSync(join(root, 'app/node_modules', name)),
     ),
-  ).toEqual([true, false, false, false]);
+  ).toEqual(['express']);
 
   // As Docker does, the new volume takes its owner and mode from the image, and the root is mounted read-only.
   const volume = subfolder(await mounted(tmpfs(50)), 'data');

@@ -141,12 +141,10 @@ const KINDS = {
       });
       const table = arrow.readParquet(readFileSync(path));
       const arrowRows = table.recordBatches().reduce((sum, { numRows }) => sum + numRows, 0);
-      expect([values, arrowRows, least >= 1, most <= 9999]).toEqual([
-        11 * Number(rows),
-        Number(rows),
-        true,
-        true,
-      ]);
+      expect(values).toEqual(11 * Number(rows));
+      expect(arrowRows).toEqual(Number(rows));
+      expect(least).toBeGreaterThanOrEqual(1);
+      expect(most).toBeLessThanOrEqual(9999);
       return 44 * Number(rows) + Number(labelBytes);
     },
   ],
@@ -276,7 +274,9 @@ test.each(['wav', 'mp3'])('%s is audible, and quiet', async (extension) => {
     '-',
   ]);
   const level = (name) => Number(new RegExp(`${name}_volume: (\\S+)`).exec(stderr)[1]);
-  expect([level('mean') > -45, level('mean') < -30, level('max') < -18]).toEqual([true, true, true]);
+  expect(level('mean')).toBeGreaterThan(-45);
+  expect(level('mean')).toBeLessThan(-30);
+  expect(level('max')).toBeLessThan(-18);
 });
 
 test('past 4 GiB, a WAV is RF64, and a tar member past 8 GiB has its size', async () => {

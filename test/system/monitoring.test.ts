@@ -13,7 +13,8 @@ test('Docker Compose reads compose.yaml, asks for a token, and finds every file 
   const sources = [services.prometheus, services.grafana].flatMap(({ volumes }) =>
     volumes.map((volume) => volume.source ?? volume.split(':')[0]),
   );
-  expect(sources.map(existsSync)).toEqual([true, true, true, true]);
+  expect(sources).toHaveLength(4);
+  expect(sources.filter((path) => !existsSync(path))).toEqual([]);
 });
 
 test("Prometheus, with compose's settings, answers the dashboard and sees a job that failed before its first scrape", async () => {

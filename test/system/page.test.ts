@@ -258,11 +258,10 @@ test("Cloudflare's own client measures latency, download and upload from a page 
   const summary =
     await page.evaluate(`import('/speedtest.js').then(({ default: SpeedTest }) => new Promise((resolve, reject) =>
     Object.assign(new SpeedTest(${JSON.stringify(config)}), { onFinish: (results) => resolve(results.getSummary()), onError: reject })))`);
-  expect(
-    [summary.latency, summary.download, summary.upload].map(
-      (figure) => figure > 0 && Number.isFinite(figure),
-    ),
-  ).toEqual([true, true, true]);
+  for (const figure of [summary.latency, summary.download, summary.upload]) {
+    expect(figure).toBeGreaterThan(0);
+    expect(figure).toBeLessThan(Infinity);
+  }
   expect([
     await api.metric('ballast_bytes_total'),
     await api.metric('ballast_received_bytes_total'),

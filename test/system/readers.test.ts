@@ -112,16 +112,15 @@ test.each([1, 10])(
     const path = save(engine.open('100MB.xlsx', { columns }), join(await mounted(tmpfs(200)), 'a.xlsx'));
     await checkStructure(path);
     const sheets = (await entriesOf(path)).filter(({ name }) => name.includes('worksheets/'));
-    expect(sheets.map(({ bytes }) => bytes < 100e6)).toEqual([true, true]);
+    expect(sheets).toHaveLength(2);
+    for (const { bytes } of sheets) expect(bytes).toBeLessThan(100e6);
     for (const { name } of sheets) {
       const xml = await run('unzip', ['-p', path, name]);
       const numbers = [...xml.matchAll(/<row r="(\d+)" [^>]*><c r="A\1" /g)].map(([, number]) =>
         Number(number),
       );
-      expect([numbers.length <= 1_048_576, numbers.every((number, i) => number === i + 1)]).toEqual([
-        true,
-        true,
-      ]);
+      expect(numbers.length).toBeLessThanOrEqual(1_048_576);
+      expect(numbers.every((number, i) => number === i + 1)).toBe(true);
       expect(xml.slice(0, 300)).toMatch(new RegExp(`ref="A1:[A-Z]${numbers.length}"`));
     }
   },
@@ -134,7 +133,9 @@ test('past 31 MB of text, a document shows pictures', async () => {
   );
   const entries = await entriesOf(path);
   const [{ text, pictures }] = await python([path]);
-  expect([await officeErrors(path), occurrences(text, 'zebra42'), pictures > 0]).toEqual([[], 1, true]);
+  expect(await officeErrors(path)).toEqual([]);
+  expect(occurrences(text, 'zebra42')).toBe(1);
+  expect(pictures).toBeGreaterThan(0);
   expect(entries.filter(({ name }) => name.includes('media/'))).toHaveLength(pictures);
   expect(entries.find(({ name }) => name === 'word/document.xml').bytes).toBeLessThan(32 * MB);
 });
@@ -150,7 +151,8 @@ test.each([
   await checkStructure(path);
   if (!OFFICE.includes(kind)) return;
   const entries = await entriesOf(path);
-  expect([entries.length <= 1000, entries.every(({ bytes }) => bytes < 100e6)]).toEqual([true, true]);
+  expect(entries.length).toBeLessThanOrEqual(1000);
+  expect(entries.every(({ bytes }) => bytes < 100e6)).toBe(true);
 });
 
 test.each([1, 1.5, 2, 4, 10, 50, 100])(

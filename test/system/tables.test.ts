@@ -230,7 +230,8 @@ test("a workbook's ids go on from sheet to sheet, and its row numbers start agai
     const xml = await run('unzip', ['-p', path, `xl/worksheets/sheet${number}.xml`]);
     const rows = [...xml.matchAll(/<row r="(\d+)"><c r="A\1"><v>(\d+)<\/v><\/c><c r="B\1"/g)];
     expect(rows.filter((row, i) => Number(row[1]) !== i + 2 || Number(row[2]) !== ++id)).toEqual([]);
-    expect([xml.length < 100e6, /ref="(.*?)"/.exec(xml)[1]]).toEqual([true, `A1:C${rows.length + 1}`]);
+    expect(xml.length).toBeLessThan(100e6);
+    expect(/ref="(.*?)"/.exec(xml)[1]).toEqual(`A1:C${rows.length + 1}`);
   }
 });
 
@@ -294,5 +295,7 @@ test("the row groups' bounds are true, and a filter gives the same answer with a
   expect(pruned).toEqual(
     await answers(`SET disabled_optimizers = 'filter_pushdown,statistics_propagation';`),
   );
-  expect([pruned[0], pruned[7], pruned.includes(0n)]).toEqual([2n, nulls, false]);
+  expect(pruned[0]).toBe(2n);
+  expect(pruned[7]).toEqual(nulls);
+  expect(pruned.includes(0n)).toBe(false);
 });

@@ -218,14 +218,21 @@ test('uuids are distinct within a file and across seeds', () => {
 test('the footer of a Parquet file stays under 15 MB, or gets a warning', () => {
   const footerOf = (name, parameters) => {
     const content = engine.open(name, parameters);
-    return [
-      read(content, content.size - 8, 4).readUInt32LE() > 15 * MB,
-      content.warning?.includes('Trino') ?? false,
-    ];
+    return { bytes: read(content, content.size - 8, 4).readUInt32LE(), warning: content.warning ?? '' };
   };
   const wide = (count) => ({ schema: Array.from({ length: count }, (_, i) => `column${i}:decimal?`) });
-  expect(footerOf('100GB.parquet', { columns: 200 })).toEqual([true, true]);
-  expect(footerOf('100GB.parquet', wide(200))).toEqual([false, false]);
-  expect(footerOf('1TB.parquet', { schema: MIXED_SCHEMA })).toEqual([false, false]);
-  expect(footerOf(`${500 * GB}.parquet`, wide(1000))).toEqual([true, true]);
+  for (const footer of [
+    footerOf('100GB.parquet', { columns: 200 }),
+    footerOf(`${500 * GB}.parquet`, wide(1000)),
+  ]) {
+    expect(footer.bytes).toBeGreaterThan(15 * MB);
+    expect(footer.warning).toContain('Trino');
+  }
+  for (const footer of [
+    footerOf('100GB.parquet', wide(200)),
+    footerOf('1TB.parquet', { schema: MIXED_SCHEMA }),
+  ]) {
+    expect(footer.bytes).toBeLessThanOrEqual(15 * MB);
+    expect(footer.warning).not.toContain('Trino');
+  }
 });
