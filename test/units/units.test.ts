@@ -1,13 +1,13 @@
 import { totalmem } from 'node:os';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseName } from '../src/content/name.js';
-import { BallastError } from '../src/errors.js';
-import { decodeText } from '../src/runtime/decode-text.js';
-import { formatDate, parseDate } from '../src/units/date.js';
-import { monthsAdvice, parseDuration } from '../src/units/duration.js';
-import { DEFAULT_RESERVE, parseReserve, reserveBytesOf } from '../src/units/reserve.js';
-import { parseRate, parseSize, sizeLabel } from '../src/units/size.js';
+import { parseName } from '../../src/content/name.js';
+import { BallastError } from '../../src/errors.js';
+import { decodeText } from '../../src/runtime/decode-text.js';
+import { formatDate, parseDate } from '../../src/units/date.js';
+import { monthsAdvice, parseDuration } from '../../src/units/duration.js';
+import { DEFAULT_RESERVE, parseReserve, reserveBytesOf } from '../../src/units/reserve.js';
+import { parseRate, parseSize, sizeLabel } from '../../src/units/size.js';
 
 describe('sizes', () => {
   test.each([

@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { affordableWorkers, memoryLimits } from '../src/config/cgroup.js';
-import { scratch } from './support/fixtures.js';
-import { subfolder } from './support/folders.js';
+import { affordableWorkers, memoryLimits } from '../../src/config/cgroup.js';
+import { scratch } from '../support/fixtures.js';
+import { subfolder } from '../support/folders.js';
 
 function rootWith(cgroup, files) {
   const root = scratch();

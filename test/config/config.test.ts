@@ -3,9 +3,9 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readConfig } from '../src/config/config.js';
-import { SETTINGS } from '../src/config/settings.js';
-import { scratch } from './support/fixtures.js';
+import { readConfig } from '../../src/config/config.js';
+import { SETTINGS } from '../../src/config/settings.js';
+import { scratch } from '../support/fixtures.js';
 
 test('with nothing set, it listens on loopback with one volume that is made on first use', () => {
   expect(readConfig({})).toMatchObject({

@@ -4,11 +4,11 @@ import { join } from 'node:path';
 import { inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { deflated } from '../src/content/zip/deflate.js';
-import { createContent } from '../src/index.js';
-import { ballast } from './support/ballast.js';
-import { engine, make, occurrences, read } from './support/content.js';
-import { scratch, service } from './support/fixtures.js';
+import { deflated } from '../../src/content/zip/deflate.js';
+import { createContent } from '../../src/index.js';
+import { ballast } from '../support/ballast.js';
+import { engine, make, occurrences, read } from '../support/content.js';
+import { scratch, service } from '../support/fixtures.js';
 
 test('a response says its revision, which a URL or the server can pin, and only corrected kinds differ', async () => {
   const [api, old] = [await service(), await service({ BALLAST_REVISION: '1' })];
