@@ -1,4 +1,4 @@
-import { Ajv, type ErrorObject } from 'ajv';
+import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import { type Schemas, readApiDescription } from '../api/schemas.js';
 import { columnsAdvice } from '../content/table/table.js';
 import { BallastError, quote, within } from '../errors.js';
@@ -54,15 +54,18 @@ function mended(value: unknown, errors: ErrorObject[]): unknown {
   return holder.value;
 }
 
+/** It compiles each schema when that is first asked for. */
+const compilerFor = remember(2, (allErrors: boolean) =>
+  new Ajv({ strict: false, strictNumbers: true, verbose: true, validateSchema: false, allErrors }).addSchema(
+    { components: readApiDescription().components },
+    'api',
+  ),
+);
+
 /** Returns a function that checks a job, or another body about one, against its schema in openapi.yaml. */
 export function createChecker<Name extends keyof Schemas>(name: Name): (value: unknown) => Schemas[Name] {
-  const { components } = readApiDescription();
-  const validatorFor = remember(2, (allErrors: boolean) =>
-    new Ajv({ strict: false, strictNumbers: true, verbose: true, allErrors }).compile<Schemas[Name]>({
-      $ref: `#/components/schemas/${name}`,
-      components,
-    }),
-  );
+  const validatorFor = (allErrors: boolean): ValidateFunction<Schemas[Name]> =>
+    compilerFor(allErrors).getSchema(`api#/components/schemas/${name}`) as ValidateFunction<Schemas[Name]>;
   return (given) => {
     const validate = validatorFor(false);
     if (validate(given)) return given;

@@ -2,6 +2,7 @@ import { type RequestHandler, Router } from 'express';
 import { middleware } from 'express-openapi-validator';
 import { readApiDescription } from '../../api/schemas.js';
 import { RecentCache } from '../../runtime/recent-cache.js';
+import { remember } from '../../runtime/remember.js';
 import type { Handler, Query, Req } from '../context.js';
 
 type Options = Parameters<typeof middleware>[0];
@@ -28,17 +29,24 @@ function shapeOf(method: string, path: string, query: Query): string | undefined
     : undefined;
 }
 
+/** Compiling the schemas takes most of a second, so all services in a process share them. */
+const validatorFor = remember(
+  2,
+  (validateResponses: boolean) =>
+    Router().use(
+      middleware({
+        apiSpec: readApiDescription() as unknown as Options['apiSpec'],
+        validateApiSpec: validateResponses,
+        validateResponses,
+        validateSecurity: false,
+        fileUploader: false,
+      }),
+    ) as RequestHandler,
+);
+
 /** Checks requests against openapi.yaml. A shape of content request that has passed once is not checked again. */
 export function validate(validateResponses: boolean): Handler {
-  const validator = Router().use(
-    middleware({
-      apiSpec: readApiDescription() as unknown as Options['apiSpec'],
-      validateApiSpec: validateResponses,
-      validateResponses,
-      validateSecurity: false,
-      fileUploader: false,
-    }),
-  ) as RequestHandler;
+  const validator = validatorFor(validateResponses);
   const passed = new RecentCache<string | undefined>(MAX_SHAPES);
 
   return (req, res, next) => {
