@@ -28,6 +28,10 @@ export default defineConfig({
       {
         test: {
           name: 'unit',
+          maxWorkers: 3,
+          // A worker keeps its modules from one file to the next, so a test must undo what it mocks.
+          isolate: false,
+          sequence: { groupOrder: 1 },
           include: ['test/**/*.test.ts'],
           exclude: [system, cluster],
           setupFiles: ['test/support/seed.js'],

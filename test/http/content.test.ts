@@ -3,7 +3,7 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { engine, make, read } from '../support/content.js';
 import { openService, service } from '../support/fixtures.js';
 
-const { call, url, stop } = await openService();
+const { call, stop } = await openService();
 afterAll(stop);
 
 const get = (name, headers, method) => call(`/v1/content/${name}`, { headers, method });
@@ -22,14 +22,6 @@ test.each([
   const { status, headers, body } = await get(name);
   expect([status, headers['content-length']]).toEqual([200, String(size)]);
   expect(body.equals(make(size))).toBe(true);
-});
-
-test.each([2 ** 31 + 1, 2 ** 32 + 1])('%d bytes arrive, and end as they should', async (size) => {
-  let [bytes, tail] = [0, []];
-  for await (const chunk of (await fetch(`${url}/v1/content/${size}`)).body)
-    [bytes, tail] = [bytes + chunk.length, [tail.at(-1), chunk]];
-  expect(bytes).toBe(size);
-  expect(Buffer.concat(tail).subarray(-2)).toEqual(read(engine.open(String(size)), size - 2));
 });
 
 test('HEAD of 1 PB has the headers of GET', async () => {

@@ -22,7 +22,7 @@ export async function render(values, ...flags) {
 
 const packageVersion = JSON.parse(readFileSync('package.json', 'utf8')).version;
 
-/** The charts that were released, as packages. */
+/** The charts of earlier releases, as packages. */
 export const RELEASED_CHARTS = readdirSync('test/release/charts')
   .filter((name) => name !== `ballast-${packageVersion}.tgz`)
   .map((name) => `test/release/charts/${name}`);
