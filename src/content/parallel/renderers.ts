@@ -41,13 +41,15 @@ export class Renderers {
           const helping = threads[helpers.length]!.run((remote) => remote.help(content.spec, start));
           helpers.push(helping.catch((error: unknown) => void (failure = error)));
         }
-        while (!ring.has(index)) {
+        let own: Buffer | undefined;
+        while (!own && !ring.has(index)) {
           const claimed = ring.claim();
-          if (claimed !== undefined) ring.put(claimed, render(content, start, claimed));
+          if (claimed === index) own = render(content, start, index);
+          else if (claimed !== undefined) ring.put(claimed, render(content, start, claimed));
           else if (!ring.has(index, WAIT_MS)) await setImmediate();
           if (failure) throw failure;
         }
-        yield ring.slot(index, chunkBytes(content, start, index));
+        yield own ?? ring.slot(index, chunkBytes(content, start, index));
         ring.release();
       }
     } finally {
