@@ -2,13 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { createWriteStream, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
-import { affordableWorkers } from '../../config/cgroup.js';
 import { existingFolder } from '../../config/read-setting.js';
 import { readReserve } from '../../config/volumes.js';
 import type { Content, Engine } from '../../content/engine.js';
 import { extensionIn } from '../../content/name.js';
-import { PARALLEL_FROM_BYTES, render } from '../../content/parallel/render.js';
-import { CHUNK_BYTES } from '../../content/parallel/ring.js';
 import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { ignoringErrno, volumeFailure } from '../../volumes/failures.js';
@@ -26,41 +23,10 @@ import { partName } from '../../volumes/files/paths.js';
 import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
 import { engineOf, parametersOf, quotaOf } from '../flags.js';
 import { reportWarnings } from '../job-report.js';
-import { withSteps } from '../progress.js';
+import { chunksForFile, chunksOf, pour } from '../pour.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
 const FORCE_HINT = 'Add --force to replace it.';
-
-/** The content in order. A chunk lasts until the next is asked for. */
-type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
-
-function* chunksOf(content: Content): Generator<Buffer> {
-  for (let index = 0; index * CHUNK_BYTES < content.size; index++) yield render(content, 0, index);
-}
-
-/** A file's chunks are made on every core. A pipe's are not, because its reader needs one. */
-async function chunksForFile(engine: Engine, content: Content): Promise<Chunks> {
-  if (content.size < PARALLEL_FROM_BYTES) return chunksOf(content);
-  const { Renderers } = await import('../../content/parallel/renderers.js');
-  const spareCores = affordableWorkers() - 1;
-  return new Renderers(engine).chunksOf(content, 0, () => spareCores);
-}
-
-function pour(
-  terminal: Terminal,
-  { size }: Content,
-  chunks: Chunks,
-  write: (chunk: Buffer, offset: number) => Promise<void>,
-): Promise<void> {
-  return withSteps(terminal, size, async (step) => {
-    let offset = 0;
-    for await (const chunk of chunks) {
-      await write(chunk, offset);
-      offset += chunk.length;
-      await step(chunk.length);
-    }
-  });
-}
 
 /** Returns false if the reader closed the pipe. */
 async function toStream(

@@ -1,0 +1,38 @@
+// Hands content to a writer chunk by chunk, with a progress bar.
+import { affordableWorkers } from '../config/cgroup.js';
+import type { Content, Engine } from '../content/engine.js';
+import { PARALLEL_FROM_BYTES, render } from '../content/parallel/render.js';
+import { CHUNK_BYTES } from '../content/parallel/ring.js';
+import { withSteps } from './progress.js';
+import type { Terminal } from './terminal.js';
+
+/** The content in order. A chunk lasts until the next is asked for. */
+type Chunks = AsyncIterable<Buffer> | Iterable<Buffer>;
+
+export function* chunksOf(content: Content): Generator<Buffer> {
+  for (let index = 0; index * CHUNK_BYTES < content.size; index++) yield render(content, 0, index);
+}
+
+/** A file's chunks are made on every core. A pipe's are not, because its reader needs one. */
+export async function chunksForFile(engine: Engine, content: Content): Promise<Chunks> {
+  if (content.size < PARALLEL_FROM_BYTES) return chunksOf(content);
+  const { Renderers } = await import('../content/parallel/renderers.js');
+  const spareCores = affordableWorkers() - 1;
+  return new Renderers(engine).chunksOf(content, 0, () => spareCores);
+}
+
+export function pour(
+  terminal: Terminal,
+  { size }: Content,
+  chunks: Chunks,
+  write: (chunk: Buffer, offset: number) => Promise<void>,
+): Promise<void> {
+  return withSteps(terminal, size, async (step) => {
+    let offset = 0;
+    for await (const chunk of chunks) {
+      await write(chunk, offset);
+      offset += chunk.length;
+      await step(chunk.length);
+    }
+  });
+}
