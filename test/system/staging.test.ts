@@ -1,5 +1,15 @@
 // Many small files are begun in a folder of the writer's own. Every promise about a job must hold for them too.
-import { mkdirSync, readdirSync, renameSync, statfsSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  chownSync,
+  mkdirSync,
+  readdirSync,
+  renameSync,
+  statSync,
+  statfsSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
@@ -48,6 +58,19 @@ test('after a kill, a job resumes in the room that its staged files take, though
   expect(await api.ended(id)).toMatchObject({ state: 'succeeded', filesWritten: count });
   expect(hiddenIn(join(root, 'a'))).toEqual([]);
   expect(statfsSync(root).bavail).toBe(0);
+});
+
+test("a staging folder has the owner and mode of the job's directory, so that another user can clear it", async () => {
+  const root = await mounted(tmpfs(900));
+  mkdirSync(join(root, 'a'));
+  chownSync(join(root, 'a'), 1234, 5678);
+  chmodSync(join(root, 'a'), 0o2770);
+  const api = await server(envFor(root));
+  const { id } = await api.start(many(200_000));
+  await untilWritten(api, id, 1000);
+  await api.stop('SIGKILL');
+  const [name] = stagingIn(join(root, 'a'));
+  expect(statSync(join(root, 'a', name))).toMatchObject({ uid: 1234, gid: 5678, mode: 0o42770 });
 });
 
 test('a job that is deleted while it stages leaves nothing', async () => {

@@ -29,7 +29,7 @@ export class Staging {
       return this.remove();
     if (this.folder !== undefined) return;
     this.folder = this.files.stagingPath(index);
-    disk.makeFolder(this.folder);
+    disk.makeFolderLikeParent(this.folder);
   }
 
   /** Starts the file that has this place in its batch, if there is a folder. */

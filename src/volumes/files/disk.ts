@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { dirname } from 'node:path';
 import { BallastError, quote } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import { type Capacity, capacityOf } from '../capacity/filesystem.js';
@@ -9,7 +10,8 @@ import { mountIdOf, openFolder } from '../mounts/mount-table.js';
 import type { Flushing } from './flush.js';
 import { PartFile, type ReadableFile, moveFile } from './part-file.js';
 
-const { O_CREAT, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, W_OK } = fs.constants;
+const { O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, S_IRWXU, W_OK } =
+  fs.constants;
 
 export function symbolicLinkError(path: string): BallastError {
   return new BallastError(
@@ -121,6 +123,17 @@ export class Disk {
   /** Another job or shard may make the same folder, so it is no error if it exists. */
   makeFolder(path: string): void {
     ignoringErrno(() => fs.mkdirSync(this.resolve(path)), 'EEXIST');
+  }
+
+  /** Makes a folder with its parent's owner and mode, as far as that is allowed. So whoever may write the parent can remove it. */
+  makeFolderLikeParent(path: string): void {
+    this.makeFolder(path);
+    const { uid, gid, mode } = fs.statSync(this.resolve(dirname(path)));
+    const fd = fs.openSync(this.resolve(path), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    ignoringErrno(() => fs.fchownSync(fd, -1, gid));
+    ignoringErrno(() => fs.fchmodSync(fd, mode | S_IRWXU));
+    ignoringErrno(() => fs.fchownSync(fd, uid, -1));
+    fs.closeSync(fd);
   }
 
   removeFolderIfEmpty(path: string): void {
