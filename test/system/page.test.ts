@@ -34,7 +34,9 @@ test('the curl line for a size with an offset saves a name that verifies', async
   await page.getByRole('textbox', { name: 'Size', exact: true }).fill('10MB+1');
   await page.getByText('10,485,761 bytes').waitFor();
   await run('bash', ['-c', await page.getByLabel('curl', { exact: true }).inputValue()], { cwd });
-  expect(await run(COMMAND, ['verify', filesIn(cwd)[0]], { cwd })).toContain('all 10485761 bytes match');
+  // The page asks for a card.
+  const verdict = await run(COMMAND, ['verify', filesIn(cwd)[0], '--picture', 'card'], { cwd });
+  expect(verdict).toContain('all 10485761 bytes match');
 });
 
 test('content is chosen, previewed and downloaded, and its curl line works', async () => {
