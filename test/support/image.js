@@ -1,5 +1,6 @@
 // Builds the real Dockerfile with buildah. No image registry is needed: the base is made from this machine's files.
 import { cpSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { subfolder } from './folders.js';
 import { ROOT, find, run } from './programs.js';
@@ -13,8 +14,11 @@ async function baseFiles(root) {
     node: find('node24'),
     ...Object.fromEntries(PROGRAMS.map((name) => [name, find(name)])),
   };
-  for (const [name, path] of Object.entries(programs)) {
+  for (const [name, path] of Object.entries(programs))
     cpSync(realpathSync(path), join(root, 'usr/bin', name));
+  // The bundler is a native module, and needs parts of the C library that every real base has.
+  const bundler = createRequire(import.meta.url).resolve(`@rolldown/binding-linux-${process.arch}-gnu`);
+  for (const path of [...Object.values(programs), bundler]) {
     // Node looks for the libraries that came with it in ../lib, from its own folder.
     for (const [library] of (await run('ldd', [realpathSync(path)])).matchAll(/\/\S+/g))
       cpSync(realpathSync(library), join(root, library.replace(/^.*\/bin\/\.\.\//, 'usr/')));
