@@ -1,5 +1,7 @@
 // Runs other people's programs, for the system tests and the benchmark.
 import { execFile, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
@@ -56,12 +58,18 @@ export async function until(check, timeoutMs = 30_000, everyMs = 10) {
   }
 }
 
+/** A port below those that the kernel hands out, so that no other test's connection takes it before it is used. */
 export async function freePort() {
-  const server = createServer();
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  for (;;) {
+    const port = randomInt(20_000, 30_000);
+    const server = createServer().listen(port, '127.0.0.1');
+    const isFree = await once(server, 'listening').then(
+      () => true,
+      () => false,
+    );
+    await new Promise((resolve) => server.close(resolve));
+    if (isFree) return port;
+  }
 }
 
 /** Starts a program and collects its output. `stop` signals it, and gives its exit code or the signal that ended it. */
