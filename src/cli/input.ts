@@ -5,7 +5,7 @@ import { KB } from '../units/size.js';
 import type { Terminal } from './terminal.js';
 
 /** The chunks of a file, or of standard input for `-`. Ctrl-C ends a read that waits. */
-export async function* chunksOf(path: string, { openStdin, signal }: Terminal): AsyncGenerator<Buffer> {
+export async function* readChunks(path: string, { openStdin, signal }: Terminal): AsyncGenerator<Buffer> {
   try {
     const stream: Readable =
       path === '-' ? openStdin() : (await open(path)).createReadStream({ highWaterMark: 512 * KB });

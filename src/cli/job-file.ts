@@ -4,7 +4,7 @@ import { MAX_SPEC_BYTES } from '../plans/job-spec.js';
 import { decodeText, unicodeEncodingOf } from '../runtime/decode-text.js';
 import { sizeLabel } from '../units/size.js';
 import { numberOf, refuseDottedThousands } from './numbers.js';
-import { chunksOf } from './input.js';
+import { readChunks } from './input.js';
 import type { Terminal } from './terminal.js';
 
 /** The fields that hold text. YAML would read `seed: 007` as 7 and `hex: 0011` as 11. */
@@ -80,7 +80,7 @@ export function parseJobFile(bytes: Buffer): Record<string, unknown> {
 export async function readJobFile(path: string, terminal: Terminal): Promise<Record<string, unknown>> {
   const chunks: Buffer[] = [];
   let bytes = 0;
-  for await (const chunk of chunksOf(path, terminal)) {
+  for await (const chunk of readChunks(path, terminal)) {
     chunks.push(chunk);
     if ((bytes += chunk.length) <= MAX_SPEC_BYTES) continue;
     throw new BallastError(

@@ -4,7 +4,7 @@ import { RevisionComparison, describeDifference } from '../../content/compare.js
 import type { Content, Engine } from '../../content/engine.js';
 import { BallastError } from '../../errors.js';
 import { engineOf, parametersOf } from '../flags.js';
-import { chunksOf } from '../input.js';
+import { readChunks } from '../input.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
@@ -34,7 +34,7 @@ export async function verify(terminal: Terminal, flags: Flags, path: string): Pr
   const candidates = candidatesFor(await engineOf(terminal.env), name, flags);
   const comparison = new RevisionComparison(candidates);
   await withSteps(terminal, candidates[0]!.size, async (step) => {
-    for await (const chunk of chunksOf(path, terminal)) {
+    for await (const chunk of readChunks(path, terminal)) {
       comparison.add(chunk);
       await step(chunk.length);
     }
