@@ -2,7 +2,7 @@
 import type { Readable } from 'node:stream';
 import type { Schemas } from './api/schemas.js';
 import { Engine, withFreshSeed } from './content/engine.js';
-import { extensionIn } from './content/name.js';
+import { contentNameOf } from './content/name.js';
 import { type Piece, slice } from './content/piece.js';
 import { pieceStream } from './content/stream.js';
 import { BallastError } from './errors.js';
@@ -62,10 +62,7 @@ export function createContent(name: string | number, options: ContentOptions = {
   // Starting the kernels takes a few milliseconds, and they keep nothing that changes any output.
   engine ??= new Engine();
   const { size: amount, ...parameters } = options;
-  const content = engine.open(
-    amount === undefined ? String(name) : amount + extensionIn(String(name)),
-    withFreshSeed(parameters),
-  );
+  const content = engine.open(contentNameOf(String(name), amount), withFreshSeed(parameters));
   const { size, kind, mediaType, seed, revision, warning } = content;
   const part = ({ start = 0, end = Infinity }: ByteRange = {}): Piece => {
     if (

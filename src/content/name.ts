@@ -46,6 +46,11 @@ export function extensionIn(fileName: string): string {
   return /(\.tar)?\.[a-z]\w*$/i.exec(fileName)?.[0] ?? '';
 }
 
+/** The name of a file's content. If a size is given, only the file's extension counts. */
+export function contentNameOf(fileName: string, size?: string | number): string {
+  return size === undefined ? fileName : size + extensionIn(fileName);
+}
+
 function parsePlainName(name: string, units: Units): Name {
   const [, quantity = '', extension] = NAME.exec(name)!;
   const rows = /^(.*\d)\s*rows?$/i.exec(quantity)?.[1];

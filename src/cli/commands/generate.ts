@@ -5,7 +5,7 @@ import type { Writable } from 'node:stream';
 import { existingFolder } from '../../config/read-setting.js';
 import { readReserve } from '../../config/volumes.js';
 import type { Content, Engine } from '../../content/engine.js';
-import { extensionIn } from '../../content/name.js';
+import { contentNameOf, extensionIn } from '../../content/name.js';
 import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { ignoringErrno, volumeFailure } from '../../volumes/failures.js';
@@ -147,14 +147,12 @@ async function deliver(
   return (await toStream(terminal, content, stream, flags).finally(() => stream.end())) ? path : undefined;
 }
 
-/** With `--size`, only the name's extension counts. */
 function contentOf(engine: Engine, name: string, flags: Flags): Content {
   const size = textOf(flags, 'size');
-  const extension = extensionIn(name);
   try {
-    return engine.open(size === undefined ? name : size + extension, parametersOf(flags));
+    return engine.open(contentNameOf(name, size), parametersOf(flags));
   } catch (error) {
-    if (size !== undefined || /\d/.test(name.slice(0, name.length - extension.length))) throw error;
+    if (size !== undefined || /\d/.test(name.slice(0, name.length - extensionIn(name).length))) throw error;
     if (!(error instanceof BallastError) || error.code !== 'invalid_size') throw error;
     throw new BallastError('invalid_size', `${error.message} Or keep the name, and add --size 1MB.`);
   }
