@@ -42,15 +42,20 @@ export function tarHeader({ name, bytes, modified, mode = 0o644 }: TarEntry, typ
   return header;
 }
 
+/** A pax record starts with its own length, which counts the digits of that length too. */
+function pathRecord(name: string): string {
+  const record = ` path=${name}\n`;
+  const rest = Buffer.byteLength(record);
+  return `${rest + String(rest + String(rest).length).length}${record}`;
+}
+
 /** The header of a file with any name. A long name, or one beyond ASCII, goes into a pax header before it. */
 export function tarHeaders(entry: TarEntry, type: EntryType = '0'): Buffer {
   if (PLAIN_NAME.test(entry.name)) return tarHeader(entry, type);
-  // A record starts with its own length, which counts the digits of that length too.
-  const record = ` path=${entry.name}\n`;
-  const rest = Buffer.byteLength(record);
-  const bytes = rest + String(rest + String(rest).length).length;
+  const record = pathRecord(entry.name);
+  const bytes = Buffer.byteLength(record);
   const records = Buffer.alloc(roundUp(bytes, TAR_BLOCK_BYTES));
-  records.write(`${bytes}${record}`);
+  records.write(record);
   return Buffer.concat([
     tarHeader({ ...entry, name: 'PaxHeader', bytes }, 'x'),
     records,
@@ -59,5 +64,6 @@ export function tarHeaders(entry: TarEntry, type: EntryType = '0'): Buffer {
 }
 
 export function tarHeadersBytes(name: string): number {
-  return PLAIN_NAME.test(name) ? TAR_BLOCK_BYTES : tarHeaders({ name, bytes: 0, modified: 0 }).length;
+  if (PLAIN_NAME.test(name)) return TAR_BLOCK_BYTES;
+  return 2 * TAR_BLOCK_BYTES + roundUp(Buffer.byteLength(pathRecord(name)), TAR_BLOCK_BYTES);
 }
