@@ -36,34 +36,44 @@ function samplePixelsOf({ width, height }: Required<Sides>): number {
   return side < 1200 ? 1 : side < 2200 ? 2 : 4;
 }
 
-/** A card for `writeRows`. */
+/** A card for `paintRows`. */
 export function drawRaster(subject: Subject, canvas: Omit<Canvas, 'samplePixels'>): Card {
   return drawCard(subject, { ...canvas, samplePixels: samplePixelsOf(canvas) });
 }
 
-/** Paints some rows of the card that the kernel has loaded, and writes them `rowBytes` apart. It may write 32 bytes past each. */
-export function writeRows(
-  { run, scratch }: Kernel,
+interface Rows {
+  first: number;
+  count: number;
+}
+
+/** Paints some rows of the card that the kernel has loaded. The result writes one of them, and maybe 32 bytes past it. */
+export function paintRows(
+  { run }: Kernel,
   raster: Raster,
-  { first, count }: { first: number; count: number },
-  to: number,
-  { rowBytes = raster.width * raster.pixelBytes, hasGrain = true } = {},
-): void {
+  { first, count }: Rows,
+): (row: number, to: number) => void {
   const { width, pixelBytes } = raster;
   const samplePixels = samplePixelsOf(raster);
   const top = Math.floor(first / samplePixels);
   run.paint(Math.ceil(width / samplePixels), top, Math.ceil((first + count) / samplePixels) - top);
   const write = pixelBytes === 1 ? run.indexedRow : run.colourRow;
-  for (let row = 0; row < count; row++) {
-    const at = to + row * rowBytes;
-    const painted = Math.floor((first + row) / samplePixels) - top;
-    if (!hasGrain) {
-      write(at, painted, width, samplePixels);
-      continue;
-    }
-    if (row === 0 || (first + row) % samplePixels === 0)
-      write(scratch + PLAIN_ROW_AT, painted, width, samplePixels);
-    run.addGrain(at, scratch + PLAIN_ROW_AT, width * pixelBytes);
+  return (row, to) => write(to, Math.floor(row / samplePixels) - top, width, samplePixels);
+}
+
+/** Paints those rows, and writes them with grain, `rowBytes` apart. */
+export function writeRows(
+  kernel: Kernel,
+  raster: Raster,
+  rows: Rows,
+  to: number,
+  rowBytes = raster.width * raster.pixelBytes,
+): void {
+  const writePlain = paintRows(kernel, raster, rows);
+  const samplePixels = samplePixelsOf(raster);
+  const plain = kernel.scratch + PLAIN_ROW_AT;
+  for (let row = 0; row < rows.count; row++) {
+    if (row === 0 || (rows.first + row) % samplePixels === 0) writePlain(rows.first + row, plain);
+    kernel.run.addGrain(to + row * rowBytes, plain, raster.width * raster.pixelBytes);
   }
 }
 
@@ -72,7 +82,7 @@ export interface Bands extends Pick<Blocks, 'seal'> {
   /** The rows of each band but the last. */
   bandRows: number;
   bytesOf(rows: number): number;
-  render(to: number, rows: { first: number; count: number }): void;
+  render(to: number, rows: Rows): void;
 }
 
 export function bands(

@@ -4,7 +4,7 @@ import { littleEndian } from '../binary.js';
 import { blocks, plainNoise } from '../blocks.js';
 import { RGB, paletteOf } from '../card/colours.js';
 import { cardOptions, wantsCard } from '../card/options.js';
-import { BAND_BYTES, drawRaster, writeRows } from '../card/raster.js';
+import { BAND_BYTES, drawRaster, paintRows } from '../card/raster.js';
 import { fillerText, fillerWarning } from '../filler.js';
 import { type Framing, frames } from '../frames.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
@@ -54,9 +54,8 @@ function paintedPixels(kernel: Kernel, { width, height }: Required<Sides>): Plac
   return (to, start, count) => {
     const first = Math.floor(start / width);
     const end = Math.min(height, Math.ceil((start + count) / width));
-    writeRows(kernel, { width, height, pixelBytes: 1 }, { first, count: end - first }, to, {
-      hasGrain: false,
-    });
+    const write = paintRows(kernel, { width, height, pixelBytes: 1 }, { first, count: end - first });
+    for (let row = first; row < end; row++) write(row, to + (row - first) * width);
     return to + start - first * width;
   };
 }

@@ -73,7 +73,7 @@ function writeBand(
   const rowBytes = ROW_HEAD_BYTES + pixelBytes;
   const dataBytes = rows.count * rowBytes;
   const first = to + 8;
-  writeRows(kernel, raster, rows, first + ROW_HEAD_BYTES, { rowBytes });
+  writeRows(kernel, raster, rows, first + ROW_HEAD_BYTES, rowBytes);
   memory.writeUInt32BE(dataBytes, to);
   memory.write('IDAT', to + 4, 'latin1');
   let adler = 0;
