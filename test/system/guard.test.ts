@@ -125,7 +125,8 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
       expect([state, (await df(root)).inodesPercent]).toEqual(['succeeded', inodesPercent]);
       await api.remove(id);
     }
-    expect((await api.post({ fill: { leaveFree: '4MB' } })).status).toBe(507);
+    const { status, json } = await api.post({ fill: { leaveFree: '4MB' } });
+    expect([status, json.detail]).toEqual([507, expect.stringMatching(/make BALLAST_RESERVE smaller\.$/)]);
     expect((await api.finish({ fill: { leaveFree: '5MB', fileSize: '7MB' } })).state).toBe('succeeded');
     expect((await df(root)).available / MB).toSatisfy((free) => free >= 5 && free < 5.1);
   });

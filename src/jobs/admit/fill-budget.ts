@@ -6,6 +6,8 @@ import type { Room } from '../../volumes/capacity/footprint.js';
 import type { Offer } from '../../volumes/capacity/offer.js';
 import { noRoomError } from '../../volumes/capacity/refusal.js';
 
+const IN_RESERVE = 'The target is inside the reserve. Aim lower, or make BALLAST_RESERVE smaller.';
+
 /** What a fill may write next: the way to its target, as far as the offer allows. */
 export function budgetFor({ unit, amount, isOnTarget }: Distance, offer: Offer, overhead: Room): Budget {
   const room = unit === 'bytes' ? offer.roomBytes : offer.figures.inodes!.available;
@@ -31,6 +33,6 @@ export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget
   if (figures.totalBytes === 0) throw noRoomError(offer, { bytes: 1, inodes: 1 });
   const distance = distanceToTarget(spec, offer, true);
   if (distance.unit === 'bytes' && !distance.isOnTarget && distance.amount > offer.unclaimedBytes)
-    throw noRoomError(offer, { bytes: distance.amount, inodes: 1 });
+    throw noRoomError(offer, { bytes: distance.amount, inodes: 1 }, IN_RESERVE);
   return budgetFor(distance, offer, overhead);
 }

@@ -4,8 +4,14 @@ import type { Room } from './footprint.js';
 import type { Offer } from './offer.js';
 import { unknownSizeAdvice } from './size-warnings.js';
 
-/** The refusal, with its figures, of something that does not fit in an offer. */
-export function noRoomError({ mount, figures, roomBytes, memory }: Offer, required: Room): BallastError {
+const FREE_SPACE = 'Ask for less, or free some space.';
+
+/** The refusal, with its figures, of something that does not fit in an offer. `advice` is for when the reserve is what stops it. */
+export function noRoomError(
+  { mount, figures, roomBytes, memory }: Offer,
+  required: Room,
+  advice = FREE_SPACE,
+): BallastError {
   const {
     name,
     availableBytes,
@@ -48,6 +54,6 @@ export function noRoomError({ mount, figures, roomBytes, memory }: Offer, requir
     overQuota ? 'quota_exceeded' : 'insufficient_space',
     `${needs}, and the volume ${name} offers ` +
       `${availableBytes}: ${limit} and ${formatBytes(promisedBytes)} is promised to other jobs. ` +
-      'Ask for less, or free some space.',
+      (overQuota ? FREE_SPACE : advice),
   );
 }
