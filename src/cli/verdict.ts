@@ -3,6 +3,7 @@ import { PROBLEMS, describeFinding, describeProblems, hasPassed } from '../api/v
 import { formatFiles } from '../units/format.js';
 
 const SHOWN_FINDINGS = 20;
+const WRONG_FOLDER = 'No file is at its path. Should you have named a folder above or below this one?';
 
 /** A name from a copy may hold anything, and must not steer the terminal. */
 function printable(line: string): string {
@@ -30,5 +31,11 @@ export function verdictLines(
     filesRead === 0
       ? `Checked ${read.filesWritten} files, and read none.`
       : `Read ${formatFiles(filesRead, read.bytesWritten)}.`;
-  return [...shown, ...(others > 0 ? [`... and ${others} more.`] : []), `${verdict} ${effort}`];
+  const isMisplaced = verification.extra > 0 && verification.missing >= Math.max(1, read.filesWritten);
+  return [
+    ...shown,
+    ...(others > 0 ? [`... and ${others} more.`] : []),
+    ...(isMisplaced ? [WRONG_FOLDER] : []),
+    `${verdict} ${effort}`,
+  ];
 }

@@ -64,6 +64,27 @@ test.each(Object.keys(COPIERS))('a copy made with %s passes, times included', as
   });
 });
 
+test('a check of the wrong folder asks about the folder, and one of an empty or a damaged copy does not', async () => {
+  const { api, file, share } = await source();
+  rmSync(
+    join(
+      share,
+      filesIn(share).find((path) => path.endsWith('.pdf')),
+    ),
+  );
+  writeFileSync(join(share, 'Thumbs.db'), '');
+  const results = [];
+  for (const folder of [api.root, scratch(), share]) {
+    const { code, stdout } = await ballast(['verify', folder, '--job', file]);
+    results.push([code, stdout.includes('a folder above or below')]);
+  }
+  expect(results).toEqual([
+    [4, true],
+    [4, false],
+    [4, false],
+  ]);
+});
+
 test("each damage to rsync's copy is named, and nothing else, by a user who may only read a read-only mount", async () => {
   const { api, job, share, file } = await source({ ...SHARE, generation: 1 });
   const target = await mounted(tmpfs(200));
