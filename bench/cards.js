@@ -58,7 +58,7 @@ export async function cards({ table, nodes, folder }) {
     await withNginxFile(servers[0], folder, async (fromNginx) => {
       for (const kind of KINDS) {
         const ratios = await speedRatios(fromNginx, servers, download(kind));
-        table.add(`\`${kind}\` with a card, times nginx's speed`, { min: 0.5 }, ratios);
+        table.addSpeeds(`\`${kind}\` with a card`, 'nginx', { min: 0.5 }, 2, ratios);
       }
     });
     table.add(

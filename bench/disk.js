@@ -34,10 +34,11 @@ async function oneLargeFile(table, nodes, filesystem, folder) {
   const { envOf, job, fio } = toolsFor(folder);
   const ratios = (servers) => speedRatios(fio('--size=2g', '--bs=1m'), servers, job(ONE_FILE), 3);
   const measured = await withServers(nodes, ratios, envOf);
-  table.addRates(`One 2 GiB file on ${filesystem}, GiB/s`, 2, measured);
-  table.add(
-    `One 2 GiB file on ${filesystem}, times fio's speed`,
+  table.addSpeeds(
+    `One 2 GiB file on ${filesystem}`,
+    'fio',
     { min: filesystem === 'ext4' ? 1.5 : 1 },
+    2,
     measured,
   );
 }

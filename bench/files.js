@@ -84,6 +84,11 @@ function share(table, nodes, folder) {
       {},
       each(({ own }) => 2 / own),
     );
+    table.add(
+      '`cp -r` of it, GiB/s',
+      {},
+      each(({ peer }) => 2 / peer),
+    );
   };
   return withServers(nodes, measure, envOf);
 }

@@ -111,6 +111,20 @@ export class Table {
     );
   }
 
+  /** What `speedRatios` timed for this many GiB: beside the peer, in GiB/s, and beside the baseline if that took part. */
+  addSpeeds(name, peer, target, gibibytes, ratios) {
+    const columns = this.rows[0].length - 2;
+    const times = ratios.times.slice(0, columns);
+    this.add(`${name}, times ${peer}'s speed`, target, ratios.slice(0, columns));
+    this.addRates(`${name}, GiB/s`, gibibytes, { ...ratios, times });
+    if (ratios.length > columns)
+      this.add(
+        `${name}, times the baseline's speed`,
+        { min: 0.9 },
+        times.map((own, i) => ratiosOf(ratios.times[columns + i], own)),
+      );
+  }
+
   toString() {
     return this.rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
   }

@@ -89,16 +89,16 @@ async function lateRootMs(server, round) {
 }
 
 export async function migrations({ table, nodes }) {
-  table.add(
-    "Checking 8 files of 256 MB, times sha256sum's speed",
+  table.addSpeeds(
+    'Checking 8 files of 256 MB',
+    'sha256sum',
     { min: 2 },
+    2,
     await checkRatios(nodes, [{ size: '256MB', count: 8 }]),
   );
-  table.add(
-    "Checking 100,000 files of 5 KB, times sha256sum's speed",
-    { min: 1 },
-    await checkRatios(nodes, [{ size: '5KB', count: 1e5 }]),
-  );
+  const small = await checkRatios(nodes, [{ size: '5KB', count: 1e5 }]);
+  table.add("Checking 100,000 files of 5 KB, times sha256sum's speed", { min: 1 }, small);
+  table.addRates('Checking 100,000 files of 5 KB, files a second', 1e5, small);
   table.add(
     'The root of a set of 100 million files at generation 1,000, ms',
     { max: 100 },

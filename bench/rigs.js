@@ -84,13 +84,21 @@ export async function rigs({ table, nodes, folder }) {
       ['sink', 0.8],
       ['verify/2GB', 0.6],
     ]) {
-      const ratio = async ({ url }) =>
-        (await curlSeconds(`${url}/v1/content/2GB`, 2 * GIB)) /
-        (await curlSeconds(`${url}/v1/${route}`, 2 * GIB, '-T', file));
+      const times = await inTurns(servers, async ({ url }) => ({
+        down: await curlSeconds(`${url}/v1/content/2GB`, 2 * GIB),
+        up: await curlSeconds(`${url}/v1/${route}`, 2 * GIB, '-T', file),
+      }));
+      const each = (figure) => times.map((rounds) => rounds.map(figure));
+      const name = `\`curl -T\` to \`/v1/${route}\``;
       table.add(
-        `\`curl -T\` to \`/v1/${route}\`, times the download's speed`,
+        `${name}, times the download's speed`,
         { min },
-        await inTurns(servers, ratio),
+        each(({ down, up }) => down / up),
+      );
+      table.add(
+        `${name}, GiB/s`,
+        {},
+        each(({ up }) => 2 / up),
       );
     }
     rmSync(file);

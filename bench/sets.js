@@ -1,12 +1,19 @@
 // Data sets: the time to one file, a large index, and a tar beside nginx.
-import { rmSync } from 'node:fs';
 import { get } from 'node:http';
-import { join } from 'node:path';
 import { memoryOf } from '../test/support/ballast.js';
-import { nginx } from '../test/support/peers.js';
 import { run } from '../test/support/programs.js';
-import { GIB, curlSeconds, inTurns, percentile, seconds, speedRatios, withServers } from './measure.js';
+import {
+  GIB,
+  curlSeconds,
+  inTurns,
+  percentile,
+  seconds,
+  speedRatios,
+  withBaseline,
+  withServers,
+} from './measure.js';
 import { probeDuring } from './requests.js';
+import { withNginxFile } from './wire.js';
 
 const SAMPLES = 500;
 
@@ -34,7 +41,7 @@ async function fileTimeRatio(server) {
   return inSet / own;
 }
 
-export function sets({ table, nodes, folder }) {
+function browsing({ table, nodes }) {
   return withServers(nodes, async (servers) => {
     table.add(
       "A file of a set of 100 million, times the time of the content's own URL",
@@ -66,25 +73,28 @@ export function sets({ table, nodes, folder }) {
       { max: 200 },
       servers.map(({ pid }) => [memoryOf(pid)]),
     );
-
-    const file = join(folder, 'peer.bin');
-    await run('curl', ['-sSf', '-o', file, `${servers[0].url}/v1/content/2GB`]);
-    await run('sync', [file]);
-    const peer = await nginx(folder, `root ${folder}; sendfile on;`);
-    const tar = async (server) => {
-      const url = await setOn(server, [{ size: '1MB', count: 2048 }]);
-      return curlSeconds(`${url.slice(0, -1)}.tar`, 2 * GIB + 2048 * 512 + 1024);
-    };
-    try {
-      const fromNginx = () => curlSeconds(`${peer.url}/peer.bin`, 2 * GIB);
-      table.add(
-        "A tar of 1 MB files, times nginx's speed",
-        { min: 0.8 },
-        await speedRatios(fromNginx, servers, tar),
-      );
-    } finally {
-      await peer.stop();
-      rmSync(file);
-    }
   });
+}
+
+function tar({ table, nodes, folder }) {
+  const time = async (server) => {
+    const url = await setOn(server, [{ size: '1MB', count: 2048 }]);
+    return curlSeconds(`${url.slice(0, -1)}.tar`, 2 * GIB + 2048 * 512 + 1024);
+  };
+  return withServers(withBaseline(nodes), (servers) =>
+    withNginxFile(servers[0], folder, async (fromNginx) =>
+      table.addSpeeds(
+        'A tar of 1 MB files',
+        'nginx',
+        { min: 0.8 },
+        2,
+        await speedRatios(fromNginx, servers, time),
+      ),
+    ),
+  );
+}
+
+export async function sets(bench) {
+  await browsing(bench);
+  await tar(bench);
 }

@@ -58,7 +58,7 @@ export async function tables({ table, nodes, folder }) {
     await withNginxFile(servers[0], folder, async (fromNginx) => {
       for (const kind of ['csv', 'ndjson', 'parquet']) {
         const ratios = await speedRatios(fromNginx, servers, download(kind));
-        table.add(`\`${kind}\` with a schema, times nginx's speed`, { min: 0.25 }, ratios);
+        table.addSpeeds(`\`${kind}\` with a schema`, 'nginx', { min: 0.25 }, 2, ratios);
       }
     });
     for (const [peer, target, time] of [

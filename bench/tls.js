@@ -7,7 +7,7 @@ import { memoryOf } from '../test/support/ballast.js';
 import { certificate } from '../test/support/certificate.js';
 import { nginx } from '../test/support/peers.js';
 import { freePort, run } from '../test/support/programs.js';
-import { GIB, curlSeconds, inTurns, speedRatios, withServers } from './measure.js';
+import { GIB, curlSeconds, inTurns, speedRatios, withBaseline, withServers } from './measure.js';
 
 const [CONNECTIONS, STREAMS_EACH] = [4, 250];
 
@@ -53,17 +53,17 @@ export async function tls({ table, nodes, folder }) {
         servers,
         ({ url }) => download(`${url}/v1/content/1GB`),
       );
-      table.add(`\`random\` over ${name}, times nginx's speed over ${name}`, { min }, ratios);
+      table.addSpeeds(`\`random\` over ${name}`, 'nginx', { min }, 1, ratios);
     }
     const upload = (url, flag) => curlSeconds(`${url}/v1/sink`, GIB, flag, ...trust, '-T', file);
     const ratio = async ({ url }) => (await upload(url, '--http1.1')) / (await upload(url, '--http2'));
     table.add(
       'An upload over HTTP/2, times one over HTTP/1.1 with TLS',
       { min: 0.7 },
-      await inTurns(servers, ratio),
+      await inTurns(servers.slice(0, nodes.length), ratio),
     );
   };
-  await withServers(nodes, measure, () => env).finally(peer.stop);
+  await withServers(withBaseline(nodes), measure, () => env).finally(peer.stop);
   rmSync(file);
   const crowd = (node) =>
     withServers(

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { httpbin, nginx } from '../test/support/peers.js';
 import { run } from '../test/support/programs.js';
-import { BASELINE, GIB, curlSeconds, ratiosOf, speedRatios, withBaseline, withServers } from './measure.js';
+import { GIB, curlSeconds, speedRatios, withBaseline, withServers } from './measure.js';
 
 const FLOORS = [
   [1.05, 'random'],
@@ -46,26 +46,13 @@ export function wire({ table, nodes, folder }) {
               time += await curlSeconds(`${url}/v1/content/${bytes}?kind=${kind}`, bytes);
             return time;
           };
-          const ratios = await speedRatios(fromNginx, servers, download);
-          if (kind === 'random')
-            table.add(
-              'nginx with sendfile, 2 GiB to curl, GiB/s',
-              {},
-              nodes.map(() => [2 / ratios.peerSeconds]),
-            );
-          table.add(`\`${kind}\`, times nginx's speed`, { min }, ratios.slice(0, nodes.length));
-          const times = ratios.times.slice(0, nodes.length);
-          table.add(
-            `\`${kind}\`, GiB/s`,
-            {},
-            times.map((own) => own.map((time) => 2 / time)),
+          table.addSpeeds(
+            `\`${kind}\``,
+            'nginx',
+            { min },
+            2,
+            await speedRatios(fromNginx, servers, download),
           );
-          if (BASELINE)
-            table.add(
-              `\`${kind}\`, times the baseline's speed`,
-              { min: 0.9 },
-              times.map((own, i) => ratiosOf(ratios.times[nodes.length + i], own)),
-            );
         }
       }
     });
