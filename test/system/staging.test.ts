@@ -13,10 +13,12 @@ import {
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { listening } from '../support/ballast.js';
 import { KB, MB } from '../support/content.js';
 import { ext4, tmpfs, xfs } from '../support/filesystems.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
 import { run, until } from '../support/programs.js';
+import { launchAs } from '../support/wrappers.js';
 
 const envFor = (root) => ({
   BALLAST_VOLUMES: `v=${root}`,
@@ -27,6 +29,20 @@ const many = (count, size = '1KB') => ({ directory: 'a', files: [{ size, count }
 const hiddenIn = (folder) => readdirSync(folder).filter((name) => name.startsWith('.'));
 const stagingIn = (folder) => hiddenIn(folder).filter((name) => name.includes('-batch'));
 const untilWritten = (api, id, count) => until(async () => (await api.job(id)).filesWritten > count);
+
+/** Kills a job's server, and tries again until that has left staged files in `folder`. Gives the job's id. */
+async function killWhileStaging(env, folder, spec) {
+  let id;
+  await until(async () => {
+    const api = await server(env);
+    if (id) await api.remove(id);
+    ({ id } = await api.start(spec));
+    await until(async () => (await api.job(id)).filesWritten > 150, 30_000, 1);
+    await api.stop('SIGKILL');
+    return stagingIn(folder).flatMap((name) => readdirSync(join(folder, name))).length > 8;
+  }, 120_000);
+  return id;
+}
 
 test('a job that takes the last inode ends well, and leaves no folder of its own', async () => {
   const root = await mounted(ext4(100, '-N', 5000));
@@ -41,36 +57,33 @@ test('after a kill, a job resumes in the room that its staged files take, though
   const root = await mounted(tmpfs(400));
   const env = envFor(root);
   const count = 1000;
-  let api;
-  let id;
-  const staged = () => stagingIn(join(root, 'a')).flatMap((name) => readdirSync(join(root, 'a', name)));
-  await until(async () => {
-    api = await server(env);
-    if (id) await api.remove(id);
-    ({ id } = await api.start(many(count, '256KB')));
-    await until(async () => (await api.job(id)).filesWritten > 150, 30_000, 1);
-    await api.stop('SIGKILL');
-    return staged().length > 8;
-  }, 120_000);
+  const id = await killWhileStaging(env, join(root, 'a'), many(count, '256KB'));
   // Just the room that the finished job takes is left, less what it has on the disk.
   writeFileSync(join(root, 'other'), Buffer.alloc(400 * MB - count * 256 * KB));
-  api = await server(env);
+  const api = await server(env);
   expect(await api.ended(id)).toMatchObject({ state: 'succeeded', filesWritten: count });
   expect(hiddenIn(join(root, 'a'))).toEqual([]);
   expect(statfsSync(root).bavail).toBe(0);
 });
 
-test("a staging folder has the owner and mode of the job's directory, so that another user can clear it", async () => {
-  const root = await mounted(tmpfs(900));
-  mkdirSync(join(root, 'a'));
-  chownSync(join(root, 'a'), 1234, 5678);
-  chmodSync(join(root, 'a'), 0o2770);
-  const api = await server(envFor(root));
-  const { id } = await api.start(many(200_000));
-  await untilWritten(api, id, 1000);
-  await api.stop('SIGKILL');
-  const [name] = stagingIn(join(root, 'a'));
-  expect(statSync(join(root, 'a', name))).toMatchObject({ uid: 1234, gid: 5678, mode: 0o42770 });
+test("staged files are in folders with the owner and mode of the job's directory, so another user can clear them", async () => {
+  const root = await mounted(tmpfs(400));
+  const env = envFor(root);
+  const folder = join(root, 'a');
+  mkdirSync(folder);
+  chownSync(folder, 1234, 5678);
+  chmodSync(folder, 0o2770);
+  const id = await killWhileStaging(env, folder, many(1000, '256KB'));
+  const used = stagingIn(folder).filter((name) => readdirSync(join(folder, name)).length > 0);
+  for (const name of used)
+    expect(statSync(join(folder, name))).toMatchObject({ uid: 1234, gid: 5678, mode: 0o42770 });
+
+  // A kill just after a folder was made leaves it with its maker's owner and mode, but empty.
+  mkdirSync(join(folder, `.ballast-${id}-batch1000.part`), 0o755);
+  await run('chown', ['-R', 1234, env.BALLAST_STATE_DIR]);
+  const api = await listening(launchAs(1234, env));
+  expect(await api.ended(id)).toMatchObject({ state: 'succeeded', filesWritten: 1000 });
+  expect(hiddenIn(folder)).toEqual([]);
 });
 
 test('a job that is deleted while it stages leaves nothing', async () => {
