@@ -13,11 +13,16 @@ export function* chunksOf(content: Content): Generator<Buffer> {
   for (let index = 0; index * CHUNK_BYTES < content.size; index++) yield render(content, 0, index);
 }
 
+/** How many cores help to make a file of this size. */
+export function spareCoresFor(bytes: number): number {
+  return bytes < PARALLEL_FROM_BYTES ? 0 : affordableWorkers() - 1;
+}
+
 /** A file's chunks are made on every core. A pipe's are not, because its reader needs one. */
 export async function chunksForFile(engine: Engine, content: Content): Promise<Chunks> {
-  if (content.size < PARALLEL_FROM_BYTES) return chunksOf(content);
+  const spareCores = spareCoresFor(content.size);
+  if (spareCores === 0) return chunksOf(content);
   const { Renderers } = await import('../content/parallel/renderers.js');
-  const spareCores = affordableWorkers() - 1;
   return new Renderers(engine).chunksOf(content, 0, () => spareCores);
 }
 

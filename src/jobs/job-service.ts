@@ -52,12 +52,13 @@ export class JobService {
     log: Log,
   ) {
     const volumes = new VolumeRegistry(config.volumes, config.volumeTimeoutMs);
+    const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
     const guard = new Guard({
       processes: config.workers > 1 ? config.workers + 1 : 1,
       volumes: volumes.all.length,
+      threadBytes: tasks.budget.threadBytes,
     });
     const registry = new JobRegistry(log);
-    const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
     const onFilesChanged = (): void => this.report.forgetUsage();
     const reservations = new Reservations(guard, onFilesChanged);
     const admission = new Admission(volumes, guard, reservations, registry, tasks, config.revision);

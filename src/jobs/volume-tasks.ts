@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import type { Asset } from '../content/assets/assets.js';
 import { KINDS } from '../content/registry.js';
 import type { Remote } from '../runtime/rpc.js';
@@ -10,12 +9,11 @@ import type { Volume } from '../volumes/volume.js';
 import type { JobRecord } from './records/record.js';
 import type { TaskInput } from './tasks/job-files.js';
 import type { Tasks, ThreadData } from './tasks/task-thread.js';
-
-const MAX_THREADS = 4;
+import { type ThreadBudget, threadBudget } from './thread-budget.js';
 
 /** Runs tasks on volumes. Each volume has threads of its own, so one that hangs can block no other. */
 export class VolumeTasks {
-  readonly threadsPerVolume = Math.max(2, Math.min(MAX_THREADS, availableParallelism()));
+  readonly budget: ThreadBudget;
   private readonly threads: Map<Volume, Thread<Tasks>[]>;
   private readonly bytesByKind = new BigInt64Array(new SharedArrayBuffer(8 * KINDS.length));
 
@@ -24,10 +22,12 @@ export class VolumeTasks {
     assets: Asset[],
     maxBytes: number,
   ) {
-    const data: ThreadData = { assets, maxBytes, bytesByKind: this.bytesByKind };
+    this.budget = threadBudget(volumes.all.length);
+    const { cores, taskThreads } = this.budget;
+    const data: ThreadData = { assets, maxBytes, cores, bytesByKind: this.bytesByKind };
     const thread = (): Thread<Tasks> => new Thread('dist/cli/task-thread.js', data);
     this.threads = new Map(
-      volumes.all.map((volume) => [volume, Array.from({ length: this.threadsPerVolume }, thread)]),
+      volumes.all.map((volume) => [volume, Array.from({ length: taskThreads }, thread)]),
     );
   }
 

@@ -89,6 +89,25 @@ test('a full tmpfs leaves memory for the threads of another volume', async () =>
     expect(await api.finish(spec)).toMatchObject({ state: 'succeeded' });
 });
 
+const MANY_CORES = { NODE_OPTIONS: `--import=${new URL('../support/many-cores.js', import.meta.url)}` };
+const SHARE = { preset: 'share', seed: 'a' };
+
+// Each job takes nearly all that is offered. Files take more than their size, and small ones much more.
+test.each([
+  [512, 'small documents', (bytes) => ({ ...SHARE, totalSize: Math.floor(0.69 * bytes), maxSize: '13KB' })],
+  [1600, 'a share', (bytes) => ({ ...SHARE, totalSize: Math.floor(0.98 * bytes) })],
+  [1600, 'a table', (bytes) => ({ content: { kind: 'parquet' }, files: [{ size: bytes - MB }] })],
+])(
+  'on 16 cores and with %d MB, filling a tmpfs with %s leaves memory for the threads',
+  async (limitMB, _, specFor) => {
+    const env = { BALLAST_VOLUMES: `v=${await mounted(tmpfs(2000))}`, BALLAST_STATE_DIR: scratch() };
+    const api = await listening(launchLimited({ memoryBytes: limitMB * MB }, { ...env, ...MANY_CORES }));
+    const { availableBytes } = await api.volume();
+    expect(availableBytes / MB).toBeGreaterThan(0.45 * limitMB);
+    expect(await api.finish(specFor(availableBytes))).toMatchObject({ state: 'succeeded' });
+  },
+);
+
 test('a job that was accepted with more memory fails when it resumes, and the server lives', async () => {
   const { root, env } = await inMemory();
   const roomy = await server(env);

@@ -6,6 +6,7 @@ import { existingFolder } from '../../config/read-setting.js';
 import { readReserve } from '../../config/volumes.js';
 import type { Content, Engine } from '../../content/engine.js';
 import { contentNameOf, extensionIn } from '../../content/name.js';
+import { helperBytes } from '../../content/parallel/render.js';
 import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
 import { ignoringErrno, volumeFailure } from '../../volumes/failures.js';
@@ -23,7 +24,7 @@ import { partName } from '../../volumes/files/paths.js';
 import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
 import { engineOf, parametersOf, quotaOf } from '../flags.js';
 import { reportWarnings } from '../job-report.js';
-import { chunksForFile, chunksOf, pour } from '../pour.js';
+import { chunksForFile, chunksOf, pour, spareCoresFor } from '../pour.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
 const FORCE_HINT = 'Add --force to replace it.';
@@ -68,7 +69,8 @@ async function admit(
   const quotaBytes = quotaOf(flags);
   const heldBytes = quotaBytes === undefined ? undefined : await measureUsage(disk, [], terminal.signal);
   const config = { name: mount.volume, path: mount.root, reserve: readReserve(terminal.env), quotaBytes };
-  const offer = offerOf(config, inspection, { ...NO_COMMITMENTS, heldBytes });
+  const server = { processes: 1, volumes: 1, threadBytes: helperBytes(spareCoresFor(bytes)) };
+  const offer = offerOf(config, inspection, { ...NO_COMMITMENTS, server, heldBytes });
   const required = { bytes: fileFootprint(mount.filesystem, bytes), inodes: 1 };
   if (!fits(offer, required)) throw noRoomError(offer, required);
   mount.filesystem.traits ??= disk.probe('.');

@@ -2,11 +2,9 @@ import { setImmediate } from 'node:timers/promises';
 import { Thread } from '../../runtime/thread.js';
 import type { Content, Engine } from '../engine.js';
 import type { RenderCalls, RenderData } from './render-thread.js';
-import { chunkBytes, render } from './render.js';
+import { MAX_HELPERS, chunkBytes, render } from './render.js';
 import { CHUNK_BYTES, Ring } from './ring.js';
 
-/** With this many, one writer is the limit for every kind. */
-const MAX_HELPERS = 7;
 const WAIT_MS = 5;
 
 /**

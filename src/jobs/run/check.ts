@@ -41,7 +41,7 @@ export async function check(
   const strays = await tasks.inParallel(volume, walks, signal, (tasks, signal) =>
     tasks.findStrays(input, options, signal),
   );
-  const shares = await tasks.inParallel(volume, tasks.threadsPerVolume, signal, (tasks, signal) =>
+  const shares = await tasks.inParallel(volume, tasks.budget.taskThreads, signal, (tasks, signal) =>
     tasks.verifyFiles(input, progress.shared, options, signal),
   );
   return sumOf([...strays, ...shares]);

@@ -57,7 +57,7 @@ export async function writeFiles(run: Run, reservation: Reservation): Promise<vo
   // The room for replacing files was counted for one file at a time, in order.
   const oneAtATime = replaces || rate !== undefined;
   const options = { reserveBytes, writeLock: deps.guard.writeLock(mount), parts, oneAtATime };
-  const writers = Math.min(oneAtATime ? 1 : deps.tasks.threadsPerVolume, plan.pending);
+  const writers = Math.min(oneAtATime ? 1 : deps.tasks.budget.taskThreads, plan.pending);
   const writing = deps.tasks.inParallel<AdvanceShare | void>(run.volume, writers, signal, (tasks, signal) =>
     job.record.advancingFrom === undefined
       ? tasks.writeFiles(input, progress.shared, options, isOccupied, signal)

@@ -13,7 +13,7 @@ import type { JobRecord } from '../records/record.js';
 export interface ThreadContext {
   engine: Engine;
   renderers: Renderers;
-  /** How many cores the process may use. */
+  /** How many cores a job may use. */
   cores: number;
   /** A thread's tasks share these, so none may leave anything in them across an await. */
   buffers: [Buffer, Buffer];

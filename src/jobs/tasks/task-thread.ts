@@ -1,6 +1,5 @@
 // The entry point of a volume's task thread. Tasks make blocking system calls, and share the thread in time slices.
 import { workerData } from 'node:worker_threads';
-import { affordableWorkers } from '../../config/cgroup.js';
 import { type Asset, Assets } from '../../content/assets/assets.js';
 import { Engine } from '../../content/engine.js';
 import { Renderers } from '../../content/parallel/renderers.js';
@@ -35,7 +34,7 @@ import type { CheckOptions } from './verify/findings.js';
 import { planCheck } from './verify/plan-check.js';
 import { verifyFiles } from './verify/verify-files.js';
 
-export type ThreadData = Pick<ThreadContext, 'bytesByKind'> & { assets: Asset[]; maxBytes: number };
+export type ThreadData = Pick<ThreadContext, 'bytesByKind' | 'cores'> & { assets: Asset[]; maxBytes: number };
 export type Tasks = typeof tasks;
 
 type Counters = Progress['shared'];
@@ -43,14 +42,14 @@ type Counters = Progress['shared'];
 /** It fits the processor's second cache, where the kernel's copy finds it. */
 const CHUNK_BYTES = 256 * KB;
 
-const { assets, maxBytes, bytesByKind } = workerData as ThreadData;
+const { assets, maxBytes, cores, bytesByKind } = workerData as ThreadData;
 const flusher = new Flusher();
 const engine = new Engine(new Assets(assets), maxBytes);
 const context: ThreadContext = {
   bytesByKind,
   engine,
   renderers: new Renderers(engine),
-  cores: affordableWorkers(),
+  cores,
   buffers: [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)],
 };
 

@@ -11,13 +11,16 @@ const GROWTH_BYTES = 32 * MB;
 /** A limit below what a busy server needs shows that this one is not to be busy, so it keeps at most this share. */
 const MAX_SERVER_SHARE = 0.6;
 
-/** Each volume has threads of its own while jobs run on it. So many volumes are expected to be busy at once. */
-const FURTHER_VOLUMES = { bytes: 48 * MB, max: 2 };
+/** Each volume has threads of its own, which take this much for plain work. A process's figure includes one volume's. */
+export const VOLUME_BYTES = 48 * MB;
+const MAX_BUSY_VOLUMES = 3;
 
 /** What of Ballast's own needs memory. */
 export interface ServerSize {
   processes: number;
   volumes: number;
+  /** What a busy volume's threads may take beyond `VOLUME_BYTES`. */
+  threadBytes: number;
 }
 
 /** The tightest limit, and what new files may take under it. That is negative if too much is taken already. */
@@ -26,18 +29,24 @@ export interface MemoryRoom extends Pick<MemoryLimit, 'name' | 'limitBytes'> {
   roomBytes: number;
 }
 
+/** How many of a server's volumes are expected to have jobs at once. */
+export function busyVolumes(volumes: number): number {
+  return Math.min(MAX_BUSY_VOLUMES, volumes);
+}
+
 function costOf({ bytes, inodes }: Room): number {
   return bytes + inodes * INODE_BYTES;
 }
 
 export function memoryRoomOf(
   limits: MemoryLimit[],
-  { processes, volumes }: ServerSize,
+  { processes, volumes, threadBytes }: ServerSize,
   promised: Room,
 ): MemoryRoom | undefined {
-  const volumesBytes = FURTHER_VOLUMES.bytes * Math.min(FURTHER_VOLUMES.max, volumes - 1);
+  const volumesBytes = VOLUME_BYTES * (busyVolumes(volumes) - 1);
+  const wantedBytes = processes * PROCESS_BYTES + busyVolumes(volumes) * threadBytes;
   const rooms = limits.map(({ name, limitBytes, freeBytes, processBytes }) => {
-    const busyBytes = Math.min(processes * PROCESS_BYTES, Math.floor(MAX_SERVER_SHARE * limitBytes));
+    const busyBytes = Math.min(wantedBytes, Math.floor(MAX_SERVER_SHARE * limitBytes));
     const serverBytes = Math.max(busyBytes + volumesBytes, processBytes + GROWTH_BYTES);
     const forFiles = Math.floor((freeBytes + processBytes - serverBytes) * (1 - PAGE_LIST_SHARE));
     return { name, limitBytes, serverBytes, roomBytes: forFiles - costOf(promised) };

@@ -37,11 +37,10 @@ export interface Commitments {
   oneFileOverheadBytes: number;
 }
 
-export const NO_COMMITMENTS: Commitments = {
+export const NO_COMMITMENTS: Omit<Commitments, 'server'> = {
   promised: { bytes: 0, inodes: 0 },
   highestReserveBytes: 0,
   promisedInMemory: { bytes: 0, inodes: 0 },
-  server: { processes: 1, volumes: 1 },
   unnamedBytes: 0,
   oneFileOverheadBytes: 0,
 };
