@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, relative } from 'node:path';
+import { join } from 'node:path';
 
 export function temporaryFolder() {
   return realpathSync(mkdtempSync(join(tmpdir(), 'ballast-test-')));
@@ -16,12 +16,26 @@ export function subfolder(...path) {
   return join(...path);
 }
 
+/** A running job may remove a subfolder between the listing of its parent and its own. */
+function entriesOf(root, folder) {
+  try {
+    return readdirSync(join(root, folder), { withFileTypes: true });
+  } catch (error) {
+    if (error.code === 'ENOENT' && folder !== '.') return [];
+    throw error;
+  }
+}
+
+function* walk(root, folder) {
+  for (const entry of entriesOf(root, folder)) {
+    if (entry.isDirectory()) yield* walk(root, join(folder, entry.name));
+    else if (entry.isFile()) yield join(folder, entry.name);
+  }
+}
+
 /** The paths of all files under a folder, sorted. */
 export function filesIn(folder) {
-  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) =>
-    entry.isFile(),
-  );
-  return files.map((entry) => relative(folder, join(entry.parentPath, entry.name))).sort();
+  return [...walk(folder, '.')].sort();
 }
 
 /** Each file's SHA-256, by its path. */
