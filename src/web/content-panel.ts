@@ -22,12 +22,16 @@ export class ContentPanel {
   private readonly link = byId<HTMLAnchorElement>('download');
   private readonly isPrivate = document.body.dataset.content === 'token';
   private latest = 0;
-  private bytes = 0;
 
   constructor() {
-    this.kindField.addEventListener('change', () => this.showOptions());
+    const previewLater = afterTyping(() => this.reporting(() => this.update()));
+    this.kindField.addEventListener('input', () => this.showOptions());
     this.form.addEventListener('submit', (event) => event.preventDefault());
-    this.form.addEventListener('input', afterTyping(() => this.reporting(() => this.update())).call);
+    this.form.addEventListener('input', () => {
+      if (this.kinds.length === 0) return;
+      this.showLinks();
+      previewLater.call();
+    });
     window.addEventListener('hashchange', () => (this.readAddress(), void this.load()));
     this.link.addEventListener('click', (event) => {
       if (!this.isPrivate) return;
@@ -70,21 +74,34 @@ export class ContentPanel {
     byId('options').replaceChildren(...options.map(optionField));
   }
 
-  private async update(): Promise<void> {
-    const turn = ++this.latest;
-    const { kind } = this;
-    const { extensions, mediaType } = kind;
-    const fields = [...new FormData(this.form)].filter(([, value]) => value !== '') as [string, string][];
-    history.replaceState(null, '', `#${new URLSearchParams(fields)}`);
+  private get fields(): [string, string][] {
+    return [...new FormData(this.form)].filter(([, value]) => value !== '') as [string, string][];
+  }
+
+  /** These follow the form without waiting for the preview, so that a quick click does not get the choice before. */
+  private showLinks(): { name: string; url: string } {
+    const { extensions, mediaType } = this.kind;
     const name = `${byId<HTMLInputElement>('size').value.replace(/\s/g, '')}.${extensions[0] ?? (mediaType.startsWith('text/') ? 'txt' : 'bin')}`;
     const query = String(
       new URLSearchParams(
-        fields.filter(([field]) => field !== 'size' && (field !== 'kind' || extensions.length === 0)),
+        this.fields.filter(([field]) => field !== 'size' && (field !== 'kind' || extensions.length === 0)),
       ),
     );
     // curl -O saves the name as the URL spells it, and `ballast verify` reads the size from that name.
     const path = encodeURIComponent(name).replace(/%2[BC]/g, decodeURIComponent);
     const url = new URL(`v1/content/${path}${query && `?${query}`}`, location.href).href;
+    byId<HTMLInputElement>('url').value = url;
+    byId<HTMLInputElement>('curl').value =
+      `curl -fO ${this.isPrivate ? '-H "Authorization: Bearer $BALLAST_TOKEN" ' : ''}${shellQuoted(url)}`;
+    Object.assign(this.link, { href: url, download: name });
+    return { name, url };
+  }
+
+  private async update(): Promise<void> {
+    const turn = ++this.latest;
+    const { kind } = this;
+    history.replaceState(null, '', `#${new URLSearchParams(this.fields)}`);
+    const { name, url } = this.showLinks();
     byId('result').hidden ||= name.startsWith('.');
     if (name.startsWith('.')) throw new Error('Give a size, such as 10MB.');
 
@@ -98,21 +115,17 @@ export class ContentPanel {
     const start = response && (await firstBytes(response));
     if (!start || turn !== this.latest) return;
     const { headers } = response;
-    this.bytes = Number(headers.get('Content-Range')?.split('/')[1] ?? headers.get('Content-Length'));
-    const size = `${this.bytes.toLocaleString('en')} bytes (${formatBytes(this.bytes)})`;
+    const bytes = Number(headers.get('Content-Range')?.split('/')[1] ?? headers.get('Content-Length'));
+    const size = `${bytes.toLocaleString('en')} bytes (${formatBytes(bytes)})`;
     byId('facts').textContent = `of ${size}. ${headers.get('X-Ballast-Warning') ?? ''}`;
-    byId<HTMLInputElement>('url').value = url;
-    byId<HTMLInputElement>('curl').value =
-      `curl -fO ${this.isPrivate ? '-H "Authorization: Bearer $BALLAST_TOKEN" ' : ''}${shellQuoted(url)}`;
-    Object.assign(this.link, { href: url, download: name });
     byId('result').hidden = false;
 
     const seed = decodeURIComponent(headers.get('X-Ballast-Seed')!);
-    const preview = await Promise.resolve(
-      previewOf({ kind, url: new URL(url), bytes: this.bytes, seed, start }),
-    ).catch((error: Error): Preview => ({
-      node: element('p', { className: 'hint' }, `There is no preview. ${error.message}`),
-    }));
+    const preview = await Promise.resolve(previewOf({ kind, url: new URL(url), bytes, seed, start })).catch(
+      (error: Error): Preview => ({
+        node: element('p', { className: 'hint' }, `There is no preview. ${error.message}`),
+      }),
+    );
     const unused = turn === this.latest ? byId('preview').firstElementChild : preview.node;
     URL.revokeObjectURL(unused?.getAttribute('src') ?? '');
     if (turn !== this.latest) return;
@@ -121,9 +134,11 @@ export class ContentPanel {
   }
 
   private async downloadWithToken(): Promise<void> {
-    if (this.bytes > MAX_PRIVATE_BYTES)
+    const { href, download: name } = this.link;
+    const { headers } = await request(href, { method: 'HEAD' });
+    if (Number(headers.get('Content-Length')) > MAX_PRIVATE_BYTES)
       throw new Error('From a private server, the page downloads up to 1 GB. Use the curl line.');
-    await download(this.link.href, this.link.download);
+    await download(href, name);
   }
 
   private async reporting(work: () => Promise<void>): Promise<void> {

@@ -11,6 +11,8 @@ import { filesIn } from '../support/folders.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
 import { run, until } from '../support/programs.js';
 
+const PRIVATE = { BALLAST_TOKEN: 'secret', BALLAST_PRIVATE: 'true' };
+
 async function setUp(env = {}, options = {}) {
   const root = await mounted(tmpfs(512));
   const api = await server({ BALLAST_VOLUMES: `scratch=${root}`, BALLAST_STATE_DIR: scratch(), ...env });
@@ -79,7 +81,7 @@ test.each(['parquet', 'ndjson'])(
 );
 
 test('with a token and by keyboard, a job is tried, started, watched, cancelled and deleted, and its text stays text', async () => {
-  const { page, root, complaints } = await setUp({ BALLAST_TOKEN: 'secret', BALLAST_PRIVATE: 'true' });
+  const { page, root, complaints } = await setUp(PRIVATE);
   await page.getByText("Enter the server's token above to use jobs").waitFor();
   await page.getByLabel('Token').fill('secret');
   await page.keyboard.press('Enter');
@@ -122,6 +124,52 @@ test('the page offers the card first, and noise stays a choice across a reload',
   await page.locator('#preview img').waitFor();
   expect((await downloaded(page))[1].equals(make('200KB.jpg'))).toBe(true);
   expect(complaints).toEqual([]);
+});
+
+/** Opens the page, and then answers none of its requests for a preview. */
+async function withoutPreviews(env) {
+  const { page } = await setUp(env);
+  if (env.BALLAST_TOKEN) {
+    await page.getByLabel('Token').fill(env.BALLAST_TOKEN);
+    await page.keyboard.press('Enter');
+  }
+  await page.locator('#preview > *').waitFor();
+  await page.route('**/v1/content/**', (route) => route.request().headers().range ?? route.continue());
+  return page;
+}
+
+test.each([
+  ['an open', {}],
+  ['a private', PRIVATE],
+])('on %s server, the download and the lines to copy follow the form at once', async (_, env) => {
+  const page = await withoutPreviews(env);
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('200KB');
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption('jpeg');
+  for (const line of ['URL', 'curl'])
+    expect(await page.getByLabel(line, { exact: true }).inputValue()).toContain('/200KB.jpg?picture=card');
+  const [name, bytes] = await downloaded(page);
+  expect([name, bytes.equals(make('200KB.jpg', { picture: 'card' }))]).toEqual(['200KB.jpg', true]);
+});
+
+test('a private server refuses a download that the page cannot hold, even before its preview', async () => {
+  const page = await withoutPreviews(PRIVATE);
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('1GB+1');
+  await page.getByRole('link', { name: 'Download' }).press('Enter');
+  await expect
+    .poll(() => page.locator('#content-problem').textContent(), { timeout: 20_000 })
+    .toContain('up to 1 GB');
+});
+
+test('typing before the token is given still asks for the token', async () => {
+  const { page, complaints } = await setUp(PRIVATE);
+  await page.getByText('above to use content').waitFor();
+  await page.clock.install();
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('1KB');
+  await page.clock.runFor(1000);
+  expect([await page.locator('#content-problem').textContent(), complaints]).toEqual([
+    "Enter the server's token above to use content.",
+    [],
+  ]);
 });
 
 test('each kind has a preview that suits it', async () => {
