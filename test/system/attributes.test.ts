@@ -15,6 +15,18 @@ const refusal = (field) => ({
   detail: expect.stringMatching(new RegExp(`^${field}: the filesystem of v cannot`)),
 });
 
+test.each(['tmpfs', 'ext4', 'XFS', 'btrfs'])(
+  'on %s, the trial of these fields makes no name that a kill could leave',
+  async (name) => {
+    const { api, root } = await serverOn(FILESYSTEMS[name]());
+    // A name that comes and goes changes the time of its folder.
+    utimesSync(root, 1000, 1000);
+    const body = JSON.stringify({ files: [{ size: 1 }], fileTimes, fileMode: '0440', allocate: true });
+    const { status } = await api.call('/v1/jobs?dryRun=true', { method: 'POST', body });
+    expect([status, statSync(root).mtimeMs]).toEqual([200, 1_000_000]);
+  },
+);
+
 describe.each(Object.entries(FILESYSTEMS))('on %s', (name, mounting) => {
   const isLinux = !/exfat|ntfs|ignores/i.test(name);
   const canAllocate = isLinux && name !== 'ZFS';

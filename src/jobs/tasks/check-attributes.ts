@@ -3,7 +3,6 @@ import { BallastError, errnoOf } from '../../errors.js';
 import { modeOf } from '../../plans/attributes.js';
 import { formatDate } from '../../units/date.js';
 import { KB } from '../../units/size.js';
-import { probeName } from '../../volumes/capacity/probe.js';
 import { isDiskFull } from '../../volumes/failures.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
@@ -69,7 +68,7 @@ function passes(trial: Trial, part: PartFile): boolean {
 export async function assertAttributes(files: JobFiles): Promise<void> {
   const trials = trialsOf(files);
   if (trials.length === 0) return;
-  const part = files.disk.openPart(`${files.nearestFolder()}/${probeName()}`);
+  const part = files.disk.openTrial(files.nearestFolder());
   try {
     const failed = trials.find((trial) => !passes(trial, part));
     if (!failed) return;

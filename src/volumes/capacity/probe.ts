@@ -19,7 +19,7 @@ export interface Traits {
   maxFile: { bytes: number; setBy: string };
 }
 
-/** Linux's flag for a file with no name, which leaves nothing behind even after a crash. */
+/** Linux's flag for a file with no name. */
 const O_TMPFILE = 0o20000000 | fs.constants.O_DIRECTORY;
 /** An odd second, with microseconds, so that any rounding shows. */
 const TEST_SECONDS = 1_600_000_001.123_456_5;
@@ -29,6 +29,12 @@ const UNSUPPORTED = ['ENOSYS', 'ENOTSUP', 'EPERM', 'EACCES', 'EXDEV', 'EINVAL', 
 
 export function probeName(): string {
   return `.ballast-probe-${randomBytes(6).toString('hex')}`;
+}
+
+/** Opens a new file with no name, which no kill can leave behind. It gives nothing where that cannot be done. */
+export function openUnnamed(folder: string): number | undefined {
+  if (process.platform !== 'linux') return undefined;
+  return ignoringErrno(() => fs.openSync(folder, O_TMPFILE | fs.constants.O_RDWR, 0o666));
 }
 
 function writeProbe(fd: number): void {
@@ -54,9 +60,9 @@ function maxFileOf(filesystemBytes: number): Traits['maxFile'] {
 
 /** The probe for Linux's own filesystems. It gives nothing where a file needs a name, or cannot be written. */
 export function probeUnnamed(folder: string): Traits | undefined {
-  if (process.platform !== 'linux') return undefined;
+  const fd = openUnnamed(folder);
+  if (fd === undefined) return undefined;
   return ignoringErrno(() => {
-    const fd = fs.openSync(folder, O_TMPFILE | fs.constants.O_RDWR, 0o600);
     try {
       // XFS with allocsize would otherwise set room aside, which a finished file does not keep.
       ignoringErrno(() => fs.ftruncateSync(fd, 1));

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { BallastError, quote } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import { type Capacity, capacityOf } from '../capacity/filesystem.js';
-import { type Traits, probeNamed } from '../capacity/probe.js';
+import { type Traits, openUnnamed, probeName, probeNamed } from '../capacity/probe.js';
 import { ignoringErrno, volumeDown } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import { mountIdOf, openFolder } from '../mounts/mount-table.js';
@@ -193,6 +193,13 @@ export class Disk {
   openPart(path: string, reopen = false): PartFile {
     const fd = fs.openSync(this.resolve(path), O_RDWR | O_NOFOLLOW | (reopen ? 0 : O_CREAT | O_EXCL), 0o666);
     return new PartFile(fd, path, this.resolve, this.flusher);
+  }
+
+  /** Creates a file to try something on, with no name if the filesystem allows that. The caller discards it. */
+  openTrial(folder: string): PartFile {
+    const path = `${folder}/${probeName()}`;
+    const fd = openUnnamed(this.resolve(folder));
+    return fd === undefined ? this.openPart(path) : new PartFile(fd, path, this.resolve, this.flusher);
   }
 
   /**
