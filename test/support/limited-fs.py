@@ -3,6 +3,7 @@
 ignore     A change of time does nothing.
 refuse     A change of time fails.
 no-rename  A file cannot be renamed, as on Mountpoint for Amazon S3.
+no-empty   An empty file cannot be removed, as on rclone while it stores one.
 coarse     Space is counted in blocks of 1 MB and rounded up, as Linux's NFS client does.
 """
 import errno
@@ -49,6 +50,11 @@ class Limited(Operations):
             raise FuseOSError(errno.ENOSYS)
         os.rename(old, FOLDER + new)
 
+    def unlink(self, path):
+        if MODE == "no-empty" and os.path.getsize(path) == 0:
+            raise FuseOSError(errno.EIO)
+        os.unlink(path)
+
     def readdir(self, path, fh):
         return [".", "..", *os.listdir(path)]
 
@@ -68,7 +74,6 @@ class Limited(Operations):
     mkdir = staticmethod(os.mkdir)
     open = staticmethod(os.open)
     rmdir = staticmethod(os.rmdir)
-    unlink = staticmethod(os.unlink)
 
 
 FUSE(Limited(), MOUNT_POINT, foreground=True, nothreads=True, allow_other=True, big_writes=True)

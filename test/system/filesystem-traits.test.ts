@@ -23,6 +23,7 @@ import { settledDf } from '../support/volume.js';
 
 test.each([
   ['a mount that refuses time changes', () => limitedFuse(30, 'refuse')],
+  ['a mount that cannot remove an empty file', () => limitedFuse(30, 'no-empty')],
   ['an rclone mount', () => rclone(30)],
   ['an rclone mount whose times stand still', () => rclone(30, '--no-modtime')],
 ])('on %s, a job is written, resumed, verified and removed', async (_, mounting) => {

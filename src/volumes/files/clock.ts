@@ -1,11 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { succeeds } from '../failures.js';
+import { ignoringErrno } from '../failures.js';
 import type { Disk } from './disk.js';
 
 /** FAT's clock has the longest step, of two seconds. */
 const LONGEST_STEP_MS = 2500;
 const POLL_MS = 20;
-const REMOVE_TRIES = 50;
+
+async function readClock(disk: Disk, path: string): Promise<number> {
+  disk.removeFile(path);
+  const part = disk.openPart(path);
+  try {
+    // rclone stores an empty file some time after it is closed, and a removal meanwhile can fail for good. A full
+    // volume takes no byte, but still gives the time.
+    ignoringErrno(() => part.write(Buffer.from('x'), 0));
+    await part.close();
+    return disk.stat(path)!.mtimeMs;
+  } finally {
+    await part.discard();
+  }
+}
 
 /**
  * Reads the filesystem's own clock, by writing a temporary file at `path`, and waits until it has moved on. Any file
@@ -13,19 +26,9 @@ const REMOVE_TRIES = 50;
  * nothing if the filesystem's times stand still.
  */
 export async function markTime(disk: Disk, path: string): Promise<number | undefined> {
-  const read = async (): Promise<number> => {
-    disk.removeFile(path);
-    await disk.openPart(path).close();
-    const { mtimeMs } = disk.stat(path)!;
-    // rclone stores an empty file only after it is closed, and fails to remove it until then.
-    for (let tries = 1; tries < REMOVE_TRIES && !succeeds(() => disk.removeFile(path), 'EIO'); tries++)
-      await sleep(POLL_MS);
-    disk.removeFile(path);
-    return mtimeMs;
-  };
-  const markMs = await read();
+  const markMs = await readClock(disk, path);
   for (const endMs = performance.now() + LONGEST_STEP_MS; performance.now() < endMs; await sleep(POLL_MS)) {
-    if ((await read()) > markMs) return markMs;
+    if ((await readClock(disk, path)) > markMs) return markMs;
   }
   return undefined;
 }
