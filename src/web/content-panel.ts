@@ -14,6 +14,11 @@ function shellQuoted(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
+/** The size of the whole content, though the response may hold only a range of it. */
+function wholeBytesOf({ headers }: Response): number {
+  return Number(headers.get('Content-Range')?.split('/')[1] ?? headers.get('Content-Length'));
+}
+
 /** Lets people choose content, and gives them its preview, its URL and its download. */
 export class ContentPanel {
   private kinds: Kind[] = [];
@@ -115,7 +120,7 @@ export class ContentPanel {
     const start = response && (await firstBytes(response));
     if (!start || turn !== this.latest) return;
     const { headers } = response;
-    const bytes = Number(headers.get('Content-Range')?.split('/')[1] ?? headers.get('Content-Length'));
+    const bytes = wholeBytesOf(response);
     const size = `${bytes.toLocaleString('en')} bytes (${formatBytes(bytes)})`;
     byId('facts').textContent = `of ${size}. ${headers.get('X-Ballast-Warning') ?? ''}`;
     byId('result').hidden = false;
@@ -135,8 +140,10 @@ export class ContentPanel {
 
   private async downloadWithToken(): Promise<void> {
     const { href, download: name } = this.link;
-    const { headers } = await request(href, { method: 'HEAD' });
-    if (Number(headers.get('Content-Length')) > MAX_PRIVATE_BYTES)
+    // A proxy that compresses drops the length of a whole response, but leaves a range as it is.
+    const lastByte = await request(href, { headers: { Range: 'bytes=-1' } });
+    await lastByte.body?.cancel();
+    if (wholeBytesOf(lastByte) > MAX_PRIVATE_BYTES)
       throw new Error('From a private server, the page downloads up to 1 GB. Use the curl line.');
     await download(href, name);
   }

@@ -134,7 +134,10 @@ async function withoutPreviews(env) {
     await page.keyboard.press('Enter');
   }
   await page.locator('#preview > *').waitFor();
-  await page.route('**/v1/content/**', (route) => route.request().headers().range ?? route.continue());
+  await page.route(
+    '**/v1/content/**',
+    (route) => route.request().headers().range?.startsWith('bytes=0-') || route.continue(),
+  );
   return page;
 }
 
@@ -151,13 +154,16 @@ test.each([
   expect([name, bytes.equals(make('200KB.jpg', { picture: 'card' }))]).toEqual(['200KB.jpg', true]);
 });
 
-test('a private server refuses a download that the page cannot hold, even before its preview', async () => {
+test.each([
+  ['1GB+1', 'up to 1 GB'],
+  ['10XB', '10XB'],
+])('a private server says why it does not download %s, even before its preview', async (size, cause) => {
   const page = await withoutPreviews(PRIVATE);
-  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('1GB+1');
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill(size);
   await page.getByRole('link', { name: 'Download' }).press('Enter');
   await expect
     .poll(() => page.locator('#content-problem').textContent(), { timeout: 20_000 })
-    .toContain('up to 1 GB');
+    .toContain(cause);
 });
 
 test('typing before the token is given still asks for the token', async () => {
