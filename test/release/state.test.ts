@@ -45,11 +45,9 @@ test('a state folder of format 1 opens whole, and its unfinished job resumes', a
   expect(readdirSync(root)).toEqual([]);
 });
 
-const DAY_MS = 86_400_000;
-
 /**
  * git keeps neither the mount nor the times, so a copy is given those that the original had. This gives it the mount.
- * It also moves the records' dates up to yesterday, because the server prunes the record of a check after a week.
+ * Its finished jobs end now, because the server prunes the record of a check a week after its end.
  */
 function copyOfFormat(version) {
   const folder = scratch();
@@ -57,14 +55,9 @@ function copyOfFormat(version) {
   const root = join(folder, 'volume');
   const state = join(folder, 'state');
   const { identity } = createInspector()('default', root).mount;
-  const names = readdirSync(state).sort();
-  const { createdAt } = JSON.parse(readFileSync(join(state, names[0]), 'utf8'));
-  const shiftMs = Date.now() - DAY_MS - Date.parse(createdAt);
-  const here = (key, value) => {
-    if (key.endsWith('At')) return new Date(Date.parse(value) + shiftMs).toISOString();
-    return ['mount', 'identity'].includes(key) ? identity : key === 'path' ? root : value;
-  };
-  const records = names.map((name) => {
+  const replaced = { mount: identity, identity, path: root, finishedAt: new Date().toISOString() };
+  const here = (key, value) => replaced[key] ?? value;
+  const records = readdirSync(state).map((name) => {
     const stored = JSON.parse(readFileSync(join(state, name), 'utf8'), here);
     writeFileSync(join(state, name), JSON.stringify(stored));
     return stored;
