@@ -14,7 +14,10 @@ test.each(
     'openapi.yaml': () => parse(textOf('openapi.yaml'), { maxAliasCount: -1 }).info.version,
     'the chart': () => chart.version,
     "the chart's image": () => chart.appVersion,
-    'the changelog': () => /^## (.*)/m.exec(textOf('CHANGELOG.md'))[1],
     '--version': async () => (await ballast(['--version'])).stdout.trim(),
   }),
 )('%s has the version of the package', async (_, read) => expect(await read()).toBe(version));
+
+test('the changelog starts with that version, or with the release that it leads to', () => {
+  expect(/^## (.*)/m.exec(textOf('CHANGELOG.md'))[1]).toBe(version.replace(/-dev$/, ''));
+});
