@@ -25,10 +25,9 @@ function read(path: string): string {
 
 /** The folders of this process's cgroup and of those above it, for version 2 and for one controller of version 1. */
 function foldersOf(root: string, controller: string): string[] {
-  return read(join(root, 'proc/self/cgroup'))
-    .split('\n')
-    .map((line) => line.split(':'))
-    .filter(([, controllers]) => controllers === '' || controllers?.split(',').includes(controller))
+  // cgroups(7): a line is ID:CONTROLLERS:PATH. The path may hold colons too, as containerd's does.
+  return [...read(join(root, 'proc/self/cgroup')).matchAll(/^\d+:([^:]*):(.*)$/gm)]
+    .filter(([, controllers]) => controllers === '' || controllers!.split(',').includes(controller))
     .flatMap(([, controllers = '', path = '']) =>
       path
         .split('/')

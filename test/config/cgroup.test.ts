@@ -19,6 +19,8 @@ test.each([
   ['0::/', { 'cpu.max': '250000 100000' }, 3],
   ['0::/pod/app', { 'pod/memory.max': 2 ** 30, 'pod/app/memory.max': 'max' }, 5],
   ['0::/', { 'memory.max': 2 ** 27 }, 1],
+  ['0::/pod.slice:cri-containerd:1f', { 'pod.slice:cri-containerd:1f/memory.max': 2 ** 29 }, 2],
+  ['4:cpu:/a:b', { 'cpu/a:b/cpu.cfs_quota_us': 300000, 'cpu/a:b/cpu.cfs_period_us': 100000 }, 3],
   [
     '4:cpu,cpuacct:/docker/1',
     { 'cpu,cpuacct/cpu.cfs_quota_us': 200000, 'cpu,cpuacct/cpu.cfs_period_us': 100000 },
