@@ -4,7 +4,7 @@ import { invalidOption } from '../content/options.js';
 import type { Schemas } from '../api/schemas.js';
 import { quote, within } from '../errors.js';
 import { formatDate, parseDate } from '../units/date.js';
-import { monthsAdvice, parseDuration } from '../units/duration.js';
+import { parseDuration } from '../units/duration.js';
 
 type Spec = Pick<Schemas['JobSpec'], 'fileTimes' | 'fileMode' | 'changes'>;
 
@@ -31,14 +31,12 @@ export function hasRelativeTimes({ fileTimes }: Spec): boolean {
 }
 
 function timeOf(input: string, now: number, timeOfDay: string): number {
-  const advice = monthsAdvice(input);
-  if (advice) throw invalidOption(`${quote(input)} is ambiguous: ${advice}.`);
   const text = input.trim().toLowerCase();
   const seconds =
     text === 'now'
       ? now
       : isAge(text)
-        ? now - Math.round(parseDuration(text) / 1000)
+        ? now - Math.round(parseDuration(input) / 1000)
         : parseDate(input, timeOfDay);
   if (seconds >= 0 && seconds <= LATEST) return seconds;
   throw invalidOption(`${quote(input)} is not a time from 1970 to 2099.`);

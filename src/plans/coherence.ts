@@ -99,17 +99,9 @@ function checkKnowable(spec: JobSpec): void {
 }
 
 export function checkCoherent(spec: JobSpec): void {
-  for (const check of [
-    checkAmounts,
-    checkLayout,
-    checkChanges,
-    checkShard,
-    checkAllocate,
-    modeOf,
-    rateOf,
-    ttlMsOf,
-  ])
+  for (const check of [checkAmounts, checkLayout, checkChanges, checkShard, checkAllocate, modeOf, rateOf])
     check(spec);
-  if (spec.type === 'verify') checkKnowable(spec);
-  else if (spec.compare !== undefined) refuse('compare goes with type: verify.');
+  if (spec.type === 'verify') return checkKnowable(spec);
+  ttlMsOf(spec);
+  if (spec.compare !== undefined) refuse('compare goes with type: verify.');
 }

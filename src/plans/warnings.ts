@@ -1,6 +1,4 @@
 import { findKind, misnamedWarning } from '../content/registry.js';
-import { quote } from '../errors.js';
-import { monthsAdvice } from '../units/duration.js';
 import type { JobSpec } from './job-spec.js';
 import type { Plan } from './plan.js';
 import { STEP_SECONDS } from './versions.js';
@@ -46,9 +44,7 @@ export function planWarnings({ spec, resolved, groups, longestNames, generation 
         'Each step gives its changed files times in the next hour after fileTimes.to, so some lie in the future. Set fileTimes.to further back.',
       ]
     : [];
-  const advice = monthsAdvice(spec.ttl ?? '');
   return [
-    ...(advice ? [`ttl: ${quote(spec.ttl)} is read as minutes. To be clear, ${advice}.`] : []),
     ...unused,
     ...[misnamed, unmatched, fileless].flatMap((warnings) => warnings.slice(0, 1)),
     ...ahead,

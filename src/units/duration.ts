@@ -1,6 +1,7 @@
 import { BallastError, quote } from '../errors.js';
 
 const DAY_MS = 86_400_000;
+const MONTH_DAYS = 30;
 const UNITS: [names: RegExp, ms: number][] = [
   [/^(ms|msecs?|milliseconds?)$/, 1],
   [/^(s|secs?|seconds?)$/, 1000],
@@ -14,8 +15,22 @@ const PART = /(\d+(?:\.\d+)?|\.\d+)\s*([a-z]+)\s*/gy;
 /** A capital M where months would stand: first or after years, and with no seconds after it. */
 const MONTHS_OR_MINUTES = /^\s*(?:[\d.]+\s*[yY][a-z]*\s*)?([\d.]+)\s*M(?![a-zA-Z]|\s*[\d.]+\s*[sS])/;
 
-/** Reads `500ms`, `2min`, `90 days`, a sum such as `1h30m`, or a number of seconds, up to `max`, as milliseconds. */
+function refuseMonths(input: string | number): void {
+  const count = MONTHS_OR_MINUTES.exec(String(input))?.[1];
+  if (count === undefined) return;
+  throw new BallastError(
+    'invalid_option',
+    `${quote(input)} is ambiguous: write ${count}min for minutes, or ${MONTH_DAYS * Number(count)}d for months.`,
+  );
+}
+
+/**
+ * Reads `500ms`, `2min`, `90 days`, a sum such as `1h30m`, or a number of seconds, up to `max`, as milliseconds.
+ * Where `max` has room for a month, `6M` is refused.
+ */
 export function parseDuration(input: string | number, max?: string): number {
+  const maxMs = max === undefined ? Infinity : parseDuration(max);
+  if (maxMs >= MONTH_DAYS * DAY_MS) refuseMonths(input);
   const text = String(input)
     .trim()
     .toLowerCase()
@@ -29,14 +44,8 @@ export function parseDuration(input: string | number, max?: string): number {
       `${quote(input)} is not a duration: write one such as 500ms, 30s, 10m, 1h30m, 90d, 12w or 1y.`,
     );
   }
-  if (max !== undefined && ms > parseDuration(max)) {
+  if (ms > maxMs) {
     throw new BallastError('invalid_option', `${quote(input)} is too long: the most is ${max}.`);
   }
   return ms;
-}
-
-/** If a duration such as `6M` may mean months, this says how to write either meaning. */
-export function monthsAdvice(input: string | number): string | undefined {
-  const count = MONTHS_OR_MINUTES.exec(String(input))?.[1];
-  return count && `write ${count}min for minutes, or ${30 * Number(count)}d for months`;
 }

@@ -1,10 +1,10 @@
 // Job files as people type them. Each is read and checked as `fill` and `submit` do it.
 import { expect, test } from 'vitest';
 import { parseJobFile } from '../../src/cli/job-file.js';
-import { createChecker } from '../../src/plans/job-spec.js';
+import { checkCoherent } from '../../src/plans/coherence.js';
+import { createChecker, ttlMsOf } from '../../src/plans/job-spec.js';
 import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
-import { planWarnings } from '../../src/plans/warnings.js';
 
 const check = createChecker('JobSpec');
 const read = (text) => check(parseJobFile(Buffer.from(text)));
@@ -38,7 +38,8 @@ test('a kind has no letter case', () => {
   expect(planOf(`${FILES}content: {kind: JPG}`).file(0).path).toBe('a/file-1.jpg');
 });
 
-test('a capital M in a ttl gets a warning', () => {
-  expect(planWarnings(planOf(`${FILES}ttl: 6M`))).toEqual([expect.stringMatching(/"6M" is read as minutes/)]);
-  expect(planWarnings(planOf(`${FILES}ttl: 6m`))).toEqual([]);
+test('a ttl that may mean months is refused, except by a check, which has no use for it', () => {
+  expect(() => checkCoherent(read(`${FILES}ttl: 6M`))).toThrow(/^ttl: "6M" is ambiguous: write 6min .* 180d/);
+  expect(ttlMsOf(read(`${FILES}ttl: 6m`))).toBe(360_000);
+  expect(() => checkCoherent(read(`${FILES}ttl: 6M\ntype: verify\nseed: s\ndirectory: d`))).not.toThrow();
 });

@@ -118,3 +118,13 @@ test('a state folder of format 3 opens whole, and its unfinished advance resumes
   }
   expect(readdirSync(root)).toEqual([]);
 });
+
+test('a job of format 3 whose ttl is 6M keeps the six minutes that it was accepted with', async () => {
+  const { root, state, records } = copyOfFormat(3);
+  const record = records.find(({ order }) => order?.directory === 'advancing');
+  record.order.spec.ttl = '6M';
+  writeFileSync(join(state, `job-${record.id}.json`), JSON.stringify(record));
+  const api = await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state });
+  const { finishedAt, expiresAt } = await api.ended(record.id);
+  expect(Date.parse(expiresAt) - Date.parse(finishedAt)).toBe(360_000);
+});

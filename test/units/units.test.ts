@@ -5,7 +5,7 @@ import { parseName } from '../../src/content/name.js';
 import { BallastError } from '../../src/errors.js';
 import { decodeText } from '../../src/runtime/decode-text.js';
 import { formatDate, parseDate } from '../../src/units/date.js';
-import { monthsAdvice, parseDuration } from '../../src/units/duration.js';
+import { parseDuration } from '../../src/units/duration.js';
 import { DEFAULT_RESERVE, parseReserve, reserveBytesOf } from '../../src/units/reserve.js';
 import { parseRate, parseSize, sizeLabel } from '../../src/units/size.js';
 
@@ -100,13 +100,15 @@ test.each(['1h30', '1.2.3', 'h', '1hh', '-1s', '6 months', ''])('"%s" is no dura
   expect(() => parseDuration(text)).toThrow(/not a duration/),
 );
 
-test.each(['6M', '6 M', '1Y6M', '6M2D'])('%s may mean months', (text) =>
-  expect(monthsAdvice(text)).toBe('write 6min for minutes, or 180d for months'),
+test.each(['6M', '6 M', '1Y6M', '6M2D'])('%s may mean months, and is refused', (text) =>
+  expect(() => parseDuration(text, '9y')).toThrow('write 6min for minutes, or 180d for months'),
 );
 
 test.each(['6m', '6MIN', '6MS', '1H6M', '6M30S', '360'])('%s cannot mean months', (text) =>
-  expect(monthsAdvice(text)).toBeUndefined(),
+  expect(() => parseDuration(text)).not.toThrow(/ambiguous/),
 );
+
+test('6M is minutes where no month would be taken', () => expect(parseDuration('6M', '1d')).toBe(360_000));
 
 test.each([
   ['2020/01/15', '2020-01-15T00:00:00Z'],

@@ -4,7 +4,7 @@ import type { ResolvedSpec } from '../../plans/groups.js';
 import type { MountIdentity } from '../../volumes/mounts/identity.js';
 import type { Counts } from './progress.js';
 
-export const RECORD_VERSION = 3;
+export const RECORD_VERSION = 4;
 
 /** A record lists so many of the files that differ. */
 export const MAX_FINDINGS = 100;
@@ -88,7 +88,6 @@ function fromFormat2(record: JobRecord): JobRecord {
   const { type, verification, counts } = record;
   return {
     ...record,
-    version: RECORD_VERSION,
     check: type === 'verify' ? { compare: 'bytes' } : undefined,
     verification: verification && {
       ...NO_PROBLEMS,
@@ -98,7 +97,15 @@ function fromFormat2(record: JobRecord): JobRecord {
   };
 }
 
-const MIGRATIONS = [fromFormat1, fromFormat2];
+/** Up to format 3, a `ttl` of `6M` was accepted as six minutes. */
+function fromFormat3(record: JobRecord): JobRecord {
+  const { resolved } = record;
+  const { ttl } = resolved.spec;
+  const spec = typeof ttl === 'string' ? { ...resolved.spec, ttl: ttl.toLowerCase() } : resolved.spec;
+  return { ...record, version: RECORD_VERSION, resolved: { ...resolved, spec } };
+}
+
+const MIGRATIONS = [fromFormat1, fromFormat2, fromFormat3];
 
 /** Reads a stored record, and throws if it is damaged. It returns nothing for one from a later release. */
 export function parseRecord(text: string, id: string): JobRecord | undefined {
