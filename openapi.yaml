@@ -1726,7 +1726,6 @@ components:
         hash: { type: string, description: "The SHA-256 of a template's file, or of a list's sorted words." }
         words: { type: integer, format: int64 }
         encoding: { type: string, description: What a word list was read as. }
-        warning: { type: string, description: Why its words may be garbled. }
         error: { type: string, description: Why it did not load. }
 
     AssetList:

@@ -13,15 +13,15 @@ const ENTRIES = {
   'flush-thread': 'src/volumes/files/flush-thread.ts',
   'monitor-thread': 'src/volumes/mounts/monitor-thread.ts',
 };
-/** It is only an ES module, so it goes into the bundle. */
-const WORD_LIST = '@nkzw/safe-word-list';
+/** These are only ES modules, so they go into the bundle. */
+const BUNDLED = ['@nkzw/safe-word-list', '@exodus/bytes'];
 
 /** Each entry is bundled alone, because a call from one file to another goes through a slow getter. */
 function bundleEntry(folder, name) {
   return build({
     input: { [name]: ENTRIES[name] },
     platform: 'node',
-    external: (id) => !id.startsWith('.') && !isAbsolute(id) && id !== WORD_LIST,
+    external: (id) => !id.startsWith('.') && !isAbsolute(id) && !BUNDLED.some((name) => id.startsWith(name)),
     resolve: { extensionAlias: { '.js': ['.ts', '.js'] } },
     treeshake: { moduleSideEffects: 'no-external' },
     onwarn(warning) {
@@ -44,5 +44,6 @@ function bundleEntry(folder, name) {
 export async function bundle(folder) {
   await Promise.all(Object.keys(ENTRIES).map((name) => bundleEntry(folder, name)));
   writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'commonjs' }));
-  cpSync(`node_modules/${WORD_LIST}/LICENSE`, `${folder}/safe-word-list.LICENSE`);
+  for (const name of BUNDLED)
+    cpSync(`node_modules/${name}/LICENSE`, `${folder}/${name.slice(1).replace('/', '-')}.LICENSE`);
 }

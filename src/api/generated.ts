@@ -1208,8 +1208,6 @@ export interface components {
             words?: number;
             /** @description What a word list was read as. */
             encoding?: string;
-            /** @description Why its words may be garbled. */
-            warning?: string;
             /** @description Why it did not load. */
             error?: string;
         };

@@ -5,7 +5,7 @@ import type { OptionInfo } from '../content/options.js';
 import { KINDS } from '../content/registry.js';
 import { existingFolder, readRevision, readSetting } from '../config/read-setting.js';
 import type { Environment } from '../config/settings.js';
-import { within } from '../errors.js';
+import { quote, within } from '../errors.js';
 import { parseSize } from '../units/size.js';
 import { numberOf } from './numbers.js';
 import { addSettings } from './setting-flags.js';
@@ -62,10 +62,16 @@ export function contentFlagsOf(flags: Flags): Record<string, unknown> {
 
 export async function assetsOf(env: Environment): Promise<Assets> {
   const folder = readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder);
+  if (folder === undefined) return new Assets([]);
   // The readers of templates and word lists are slow to load.
-  return folder === undefined
-    ? new Assets([])
-    : (await import('../content/assets/load.js')).loadAssets(folder);
+  const { all } = await (await import('../content/assets/load.js')).loadAssets(folder);
+  // Whoever runs the command can read the folder, and has no log to look up a cause in.
+  return new Assets(
+    all.map((asset) => {
+      const { name, error } = asset.info;
+      return error === asset.refusal ? asset : { ...asset, refusal: `${quote(name)} did not load: ${error}` };
+    }),
+  );
 }
 
 export async function engineOf(env: Environment): Promise<Engine> {

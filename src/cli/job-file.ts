@@ -1,7 +1,7 @@
 import { isScalar, parseAllDocuments, visit } from 'yaml';
 import { BallastError, messageOf, within } from '../errors.js';
 import { MAX_SPEC_BYTES } from '../plans/job-spec.js';
-import { decodeText, unicodeEncodingOf } from '../runtime/decode-text.js';
+import { decodeText } from '../runtime/decode-text.js';
 import { sizeLabel } from '../units/size.js';
 import { numberOf, refuseDottedThousands } from './numbers.js';
 import { readChunks } from './input.js';
@@ -42,8 +42,8 @@ function withYamlComments(text: string): string {
 }
 
 /** Reads a job in YAML or JSON. It is not checked yet. */
-export function parseJobFile(bytes: Buffer): Record<string, unknown> {
-  const text = withYamlComments(decodeText(bytes));
+export function parseJobFile(written: string): Record<string, unknown> {
+  const text = withYamlComments(written);
   const documents = parseAllDocuments(text, { merge: true, logLevel: 'silent' }).filter(
     ({ contents }) => contents && !(isScalar(contents) && contents.value === null),
   );
@@ -88,11 +88,6 @@ export async function readJobFile(path: string, terminal: Terminal): Promise<Rec
       `${path}: a job file may take up to ${sizeLabel(MAX_SPEC_BYTES)}.`,
     );
   }
-  const file = Buffer.concat(chunks);
-  if (!unicodeEncodingOf(file)) {
-    terminal.stderr.write(
-      `ballast: ${path} is not Unicode, so it is read as Windows-1252. If that is wrong, save it as UTF-8.\n`,
-    );
-  }
-  return within(path, () => parseJobFile(file));
+  const text = decodeText(Buffer.concat(chunks), path === '-' ? 'The job' : path);
+  return within(path, () => parseJobFile(text));
 }

@@ -75,7 +75,7 @@ function checkToken(token: string): string {
 export function readToken(env: Environment): string | undefined {
   const direct = readSetting(env, 'BALLAST_TOKEN', checkToken);
   const filed = readSetting(env, 'BALLAST_TOKEN_FILE', (path) =>
-    checkToken(decodeText(readFileSync(path)).trim()),
+    checkToken(decodeText(readFileSync(path), path).trim()),
   );
   if (direct && filed) throw badSetting('BALLAST_TOKEN_FILE', 'set it or BALLAST_TOKEN, not both.');
   return direct ?? filed;

@@ -71,7 +71,7 @@ export function withFreshSeed<T extends Parameters>(parameters: T): T {
   return parameters.seed === FRESH_SEED ? { ...parameters, seed: randomUUID() } : parameters;
 }
 
-function isAsset(value: unknown): value is { name: string; hash: string; warning?: string } {
+function isAsset(value: unknown): value is { name: string; hash: string } {
   return typeof value === 'object' && value !== null && 'hash' in value;
 }
 
@@ -151,7 +151,6 @@ export class Engine {
     const checkSize = (bytes: number): void =>
       maker.checkSize && bytes <= maxBytes ? maker.checkSize(bytes) : checkBounds(bytes);
     const assets = Object.values(options).filter(isAsset);
-    const warnings = [maker, ...assets].flatMap(({ warning }) => warning ?? []);
     const settled = { ...parameters, kind: kind.name, revision };
     let optionsText: string | undefined;
     return {
@@ -173,7 +172,8 @@ export class Engine {
         const body =
           'rows' in amount ? makeRows(kind, maker, amount.rows, seed) : maker.make(amount.bytes, seed);
         const { size, fill } = body;
-        const warning = warnings.length === 0 ? body.warning : joinWarnings(body.warning, ...warnings);
+        const warning =
+          maker.warning === undefined ? body.warning : joinWarnings(body.warning, maker.warning);
         if (size > maxBytes) checkBounds(size);
         const identity = (): string => {
           // This is the JSON array of the kind, the amount, the seed and then the options.

@@ -19,11 +19,12 @@ export type AssetHashes = Record<string, string>;
 /** Refuses to go on if a word list or a template is not the one that a plan began with. `since` says when that was. */
 export function assertSameAssets(assets: Assets, hashes: AssetHashes, since: string): void {
   for (const [name, hash] of Object.entries(hashes)) {
-    const asset = assets.all.find(({ info }) => info.name === name);
-    if ([asset?.info.hash, asset?.misread?.hash].includes(hash) || assets.isBuiltIn(name)) continue;
+    const found = assets.recordedAs(name);
+    const isSame = found.some(({ info, misread }) => [info.hash, misread?.hash].includes(hash));
+    if (isSame || assets.isBuiltIn(name)) continue;
     throw new BallastError(
       'asset_changed',
-      `The asset ${quote(name)} has ${asset ? 'changed' : 'gone'} since ${since}, so its bytes would differ.`,
+      `The asset ${quote(name)} has ${found.length > 0 ? 'changed' : 'gone'} since ${since}, so its bytes would differ.`,
     );
   }
 }

@@ -1,28 +1,27 @@
-import { isUtf8 } from 'node:buffer';
-import iconv from 'iconv-lite';
+import { TextDecoder, getBOMEncoding } from '@exodus/bytes/encoding-lite.js';
+import { BallastError } from '../errors.js';
 
-/** Tells UTF-16 without a byte-order mark by its zero bytes, which no other text holds. */
-function unmarkedUtf16(bytes: Buffer): string | undefined {
-  if (bytes.length % 2 !== 0 || !bytes.includes(0)) return undefined;
-  let balance = 0;
-  for (let at = 0; at < bytes.length; at++) if (bytes[at] === 0) balance += at % 2 ? 1 : -1;
-  return balance > 0 ? 'utf-16le' : 'utf-16be';
+/** The encoding that a text's byte-order mark names, or else the stated one. */
+export function encodingOf(bytes: Uint8Array, stated = 'utf-8'): string {
+  return getBOMEncoding(bytes) ?? stated;
 }
 
-/** The Unicode encoding that the bytes are in, if they are in one. */
-export function unicodeEncodingOf(bytes: Buffer): string | undefined {
-  const start = bytes.toString('hex', 0, 4);
-  if (start === 'fffe0000') return 'utf-32le';
-  if (start === '0000feff') return 'utf-32be';
-  if (start.startsWith('fffe')) return 'utf-16le';
-  if (start.startsWith('feff')) return 'utf-16be';
-  return unmarkedUtf16(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
-}
-
-/** Reads text as people save it: Unicode with or without a mark, or else a code page. Lines end in LF. */
-export function decodeText(bytes: Buffer, codePage = 'windows-1252'): string {
-  return iconv
-    .decode(bytes, unicodeEncodingOf(bytes) ?? codePage)
+/** Reads text with its lines ending in LF. An encoding is never guessed: `subject` names the text in the refusal. */
+export function decodeText(bytes: Uint8Array, subject: string, stated?: string): string {
+  const refuse = (): never => {
+    throw new BallastError(
+      'invalid_request',
+      `${subject} is not text in UTF-8, or in UTF-16 with a byte-order mark. Save it as UTF-8.`,
+    );
+  };
+  let text: string;
+  try {
+    text = new TextDecoder(encodingOf(bytes, stated), { fatal: true }).decode(bytes);
+  } catch {
+    return refuse();
+  }
+  if (text.includes('\0')) refuse();
+  return text
     .replace(/\r*\n|\r/g, '\n')
     .replace(/^\ufeff/gm, '')
     .replace(/\cZ\n*$/, '');

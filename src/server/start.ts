@@ -22,7 +22,6 @@ export async function startService(config: Config, log: Log): Promise<Service> {
   const assets = await loadAssets(config.assetsDir);
   for (const { info } of assets.all) {
     if (info.error) log.warn({ asset: info.name, cause: info.error }, 'an asset did not load');
-    if (info.warning) log.warn({ asset: info.name, cause: info.warning }, 'an asset may be garbled');
   }
   const metrics = new Metrics();
   const jobs = await JobService.open(config, assets, metrics, log);

@@ -7,7 +7,7 @@ import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
 
 const check = createChecker('JobSpec');
-const read = (text) => check(parseJobFile(Buffer.from(text)));
+const read = (text) => check(parseJobFile(text));
 const planOf = (text) => new Plan(resolveSpec(read(text), { directory: 'a', revision: 2 }));
 const FILES = 'files: [{size: 1KB}]\n';
 

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
+import { assertSameAssets } from '../../src/plans/plan-content.js';
 import { make, parseCsv, unzip } from '../support/content.js';
 import { scratch } from '../support/fixtures.js';
 
@@ -34,9 +35,8 @@ test('a word list gives the same bytes however it was saved', async () => {
   const files = {
     'clean.txt': text,
     'marked.txt': `\ufeff${text}\n`,
-    'windows.txt': Buffer.from(WORDS.join('\r\n').replace('œ', '\x9c'), 'latin1'),
     'utf16.txt': Buffer.from(`\ufeff${WORDS.join('\r\n')}`, 'utf16le'),
-    'utf16be.txt': Buffer.from(text, 'utf16le').swap16(),
+    'utf16be.txt': Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
     'mac.txt': WORDS.join('\r').normalize('NFD'),
     'untidy.txt': `\n\n${[...WORDS, 'river']
       .reverse()
@@ -48,6 +48,53 @@ test('a word list gives the same bytes however it was saved', async () => {
   const texts = Object.keys(files).map((dictionary) => String(make('20KB.txt', { dictionary }, engine)));
   expect(new Set(texts).size).toBe(1);
   expect(texts[0]).toContain('œuvre');
+});
+
+test('a list in a code page is read if its .aff names that, and is refused otherwise', async () => {
+  const list = Buffer.from('32 0a ce f2 f7 e5 f2 0a ef eb e0 ed'.replaceAll(' ', ''), 'hex');
+  const engine = await engineWith({
+    'ru.dic': list,
+    'ru.aff': 'SET microsoft-cp1251\n',
+    'th.dic': Buffer.from('a1d20aa2d2', 'hex'),
+    'th.aff': 'SET TIS620-2533\n',
+    'alone.dic': list,
+    'plain.txt': list,
+  });
+  const words = (dictionary) => String(make('1KB.txt', { dictionary }, engine));
+  expect([words('ru'), words('th')]).toEqual([
+    expect.stringContaining('Отчет'),
+    expect.stringContaining('กา'),
+  ]);
+  expect(() => words('plain')).toThrow(/"plain.txt" is not text in UTF-8.* Save it as UTF-8\.$/);
+  expect(() => words('alone')).toThrow(/Save it as UTF-8\. Or put its \.aff file beside it\./);
+});
+
+test('a file is a word list only by a known extension', async () => {
+  const names = [
+    'a.TXT',
+    'b.dic',
+    'c.lst',
+    'd.csv',
+    'e.tsv',
+    'config.env',
+    'token',
+    'key.pem',
+    '.f.txt',
+    'a.txt~',
+  ];
+  const engine = await engineWith(Object.fromEntries(names.map((name) => [name, WORDS.join('\n')])));
+  expect(engine.assets.all.map(({ info }) => info.name)).toEqual(names.slice(0, 5));
+  for (const dictionary of ['config', 'config.env', 'token'])
+    expect(() => engine.open('1KB.txt', { dictionary })).toThrow(/is not english, lorem or a word list/);
+});
+
+test('a stored job or set still finds a list that has been given a known extension', async () => {
+  const { assets } = await engineWith({ 'german.txt': WORDS.join('\n'), 'other.txt': HOSTILE.join('\n') });
+  const { hash } = assets.all[0].info;
+  for (const name of ['german', 'german.words'])
+    expect(() => assertSameAssets(assets, { [name]: hash }, 'then')).not.toThrow();
+  expect(() => assertSameAssets(assets, { other: hash }, 'then')).toThrow(/has changed/);
+  expect(() => assertSameAssets(assets, { french: hash }, 'then')).toThrow(/has gone/);
 });
 
 test("an asset's content is part of the identity, and its name is not", async () => {

@@ -1,5 +1,5 @@
 // Revisions, names and warnings, through the server, jobs, the command and the library.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -116,7 +116,7 @@ test('a name that promises another kind keeps its bytes, and gets a warning with
   );
 });
 
-test('a word list in a guessed code page is warned of wherever it is used', async () => {
+test('a word list that is not Unicode is refused wherever it is used', async () => {
   const folder = scratch();
   writeFileSync(
     join(folder, 'russian.txt'),
@@ -124,40 +124,26 @@ test('a word list in a guessed code page is warned of wherever it is used', asyn
   );
   const api = await service({ BALLAST_ASSETS_DIR: folder });
   const texts = [
-    (await api.call('/v1/assets')).json.assets[0].warning,
-    (await api.call('/v1/content/1KB.txt?dictionary=russian')).headers['x-ballast-warning'],
-    (await api.finish({ content: { kind: 'words', dictionary: 'russian' }, files: [{ size: 9 }] }))
-      .warnings[0],
+    (await api.call('/v1/assets')).json.assets[0].error,
+    (await api.call('/v1/content/1KB.txt?dictionary=russian')).json.detail,
+    (await api.post({ content: { kind: 'words', dictionary: 'russian' }, files: [{ size: 9 }] })).json.detail,
     (await ballast(['generate', '9.txt', '--dictionary', 'russian', '--assets-dir', folder, '-o', '-']))
       .stderr,
   ];
-  expect(texts).toEqual(Array(4).fill(expect.stringMatching(/russian.txt.*Windows-1252.*UTF-8/)));
+  expect(texts).toEqual(Array(4).fill(expect.stringMatching(/russian.txt.*Save it as UTF-8/)));
 });
 
-test('every kind can be written by a job', async () => {
-  const api = await service();
-  const { id, state } = await api.finish({
-    files: engine.describeKinds().map(({ name }) => ({ size: 50_001, content: { kind: name } })),
+test('a job in a code page is refused, over HTTP and from a file, and nothing is written', async () => {
+  const body = Buffer.from('{"directory": "\xce\xf2\xf7\xe5\xf2\xfb", "files": [{"size": 1}]}', 'latin1');
+  const [api, file] = [await service(), join(scratch(), 'job.json')];
+  writeFileSync(file, body);
+  expect((await api.call('/v1/jobs', { method: 'POST', body })).json).toMatchObject({
+    status: 400,
+    detail: expect.stringMatching(/^The body .* Save it as UTF-8/),
   });
-  expect([state, (await api.verify(id)).state]).toEqual(['succeeded', 'succeeded']);
-  for (const { path, url } of await api.manifest(id))
-    expect([
-      path,
-      readFileSync(join(api.root, path)).equals(Buffer.from(await (await fetch(url)).arrayBuffer())),
-    ]).toEqual([path, true]);
-});
-
-test('zlib inflates whatever the fixed-code deflater writes', () => {
-  const repetitive = fc.array(
-    fc.oneof(
-      fc.uint8Array(),
-      fc.nat(600).map((count) => Buffer.alloc(count, 'ab')),
-    ),
-    { size: 'large' },
-  );
-  fc.assert(
-    fc.property(repetitive, (parts) =>
-      inflateRawSync(read(deflated(Buffer.concat(parts)).body)).equals(Buffer.concat(parts)),
-    ),
-  );
+  expect(await ballast(['fill', file, '--volume', api.root])).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/job\.json is not .* Save it as UTF-8/),
+  });
+  expect(readdirSync(api.root)).toEqual([]);
 });

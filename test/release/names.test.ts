@@ -10,8 +10,12 @@ import { breaksBetween } from './breaks.js';
 const pinned = (name) => JSON.parse(readFileSync(`test/release/${name}.json`, 'utf8'));
 const released = pinned('openapi');
 
+/** The breaks that CHANGELOG.md gives an upgrade step for. */
+const MEANT = [/\.assets\[\]\.warning is gone$/];
+
 test.each(['openapi', 'openapi-2', 'openapi-3'])('openapi.yaml breaks no client of %s.json', (name) => {
-  expect(breaksBetween(pinned(name), readApiDescription())).toEqual([]);
+  const breaks = breaksBetween(pinned(name), readApiDescription());
+  expect(breaks.filter((text) => !MEANT.some((pattern) => pattern.test(text)))).toEqual([]);
 });
 
 test.each([

@@ -214,15 +214,6 @@ test.each([[[]], [['--directory', 'd']]])(
   },
 );
 
-test('a job file that is not Unicode is read as Windows-1252, with a warning', async () => {
-  const input = Buffer.from('directory: café\nfiles: [{ size: 1 }]', 'latin1');
-  const { stdout, stderr } = await ballast(
-    ['fill', '-', '--volume', scratch(), '--reserve', '0', '--dry-run', '--json'],
-    { input },
-  );
-  expect([JSON.parse(stdout).directory, stderr]).toEqual(['café', expect.stringContaining('Windows-1252')]);
-});
-
 test('fill says why it does not start, and leaves nothing', async () => {
   const root = scratch();
   const cases = [

@@ -103,14 +103,14 @@ test('pdf.js and pypdf find the needle in a PDF, and mammoth in a document', asy
   expect(messages).toEqual([]);
 });
 
-test("Debian's Greek list loads whole, and its Polish list warns unless it has its affix file", async () => {
+test("Debian's Greek list loads whole, and its Polish list is refused unless it has its affix file", async () => {
   const folder = scratch();
   for (const name of ['el_GR.dic', 'el_GR.aff', 'pl_PL.dic'])
     copyFileSync(`/usr/share/hunspell/${name}`, join(folder, name));
   const large = new Engine(await loadAssets(folder));
   expect(large.assets.all.map(({ info }) => info)).toMatchObject([
-    { words: 828_806, warning: undefined },
-    { warning: expect.stringContaining('.aff') },
+    { words: 828_806 },
+    { error: expect.stringContaining('.aff') },
   ]);
   const known = new Set(
     new TextDecoder('iso-8859-7').decode(readFileSync(join(folder, 'el_GR.dic'))).split(/\r?\n/),
@@ -122,5 +122,5 @@ test("Debian's Greek list loads whole, and its Polish list warns unless it has i
     String(make(`200KB.${extension}`, { dictionary: 'el_GR' }, large)).match(/[^\0-~]+(?= )/g),
   );
   expect([...labels, ...prose].filter((word) => !known.has(word))).toEqual([]);
-  expect(large.open('1KB.txt', { dictionary: 'pl_PL' }).warning).toMatch(/pl_PL.dic.*garbled/);
+  expect(() => large.open('1KB.txt', { dictionary: 'pl_PL' })).toThrow(/pl_PL.dic.*UTF-8/);
 });

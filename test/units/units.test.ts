@@ -159,7 +159,7 @@ test('a date reads back, and one that does not exist is refused', () => {
   expect(() => parseDate('2021-02-30')).toThrow(/not a date/);
 });
 
-test('text reads the same in every Unicode encoding and with any line end', () => {
+test('text reads the same in UTF-8 and in UTF-16 with its mark, and with any line end', () => {
   const lines = fc.array(fc.stringMatching(/^[a-zé ]{1,9}$/), { minLength: 1 });
   fc.assert(
     fc.property(
@@ -167,18 +167,30 @@ test('text reads the same in every Unicode encoding and with any line end', () =
       fc.constantFrom('\n', '\r\n', '\r'),
       fc.constantFrom('', '\ufeff'),
       (lines, end, mark) => {
-        const text = mark + lines.join(end);
+        const text = lines.join(end);
         for (const bytes of [
-          Buffer.from(text),
-          Buffer.from(text, 'utf16le'),
-          Buffer.from(text, 'utf16le').swap16(),
+          Buffer.from(mark + text),
+          Buffer.from(`\ufeff${text}`, 'utf16le'),
+          Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
         ]) {
-          expect(decodeText(bytes)).toBe(lines.join('\n'));
+          expect(decodeText(bytes, 'It')).toBe(lines.join('\n'));
         }
       },
     ),
   );
 });
+
+test.each([
+  ['Windows-1251', 'cef2f7e5f2fb'],
+  ['Windows-1250', '8a6b6f6461'],
+  ['Windows-1252', 'c47066656c'],
+  ['Shift-JIS', '95f18d908f91'],
+  ['UTF-16 with no mark', '61006200'],
+  ['UTF-16 that is cut', 'fffe610062'],
+  ['UTF-32', 'fffe000061000000'],
+])('text in %s is refused by its name', (_, hex) =>
+  expect(() => decodeText(Buffer.from(hex, 'hex'), 'a.txt')).toThrow(/^a\.txt is not .* Save it as UTF-8\.$/),
+);
 
 test.each(
   Object.entries({

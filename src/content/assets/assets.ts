@@ -14,6 +14,8 @@ export interface Asset {
   /** The list as revision 1 read it, where that differs: with its comments and counts as words. */
   misread?: Dictionary;
   template?: Template;
+  /** If it did not load: what a caller who names it is told. `info.error` may quote its contents and its path. */
+  refusal?: string;
 }
 
 const BUILT_IN = new Map<string, readonly string[]>([
@@ -26,6 +28,10 @@ const built = new Map<string, Dictionary>();
 export function builtInDictionary(name: string): Dictionary {
   if (!built.has(name)) built.set(name, buildDictionary(name, BUILT_IN.get(name)!));
   return built.get(name)!;
+}
+
+function stemOf(name: string): string {
+  return name.replace(/\.[^.]*$/, '');
 }
 
 /** The word lists and templates that specs can name. They do not change while the process lives. */
@@ -46,22 +52,30 @@ export class Assets {
     return this.find(name, kind).template!;
   }
 
+  /** The asset that a stored job or set knows by this file name. It may have been given another extension since. */
+  recordedAs(name: string): Asset[] {
+    const same = this.all.filter(({ info }) => info.name === name);
+    const renamed = this.all.filter(({ info }) => [name, stemOf(name)].includes(stemOf(info.name)));
+    return same.length > 0 ? same : renamed;
+  }
+
   /** Finds an asset by its file name, or by that name without its extension where only one fits. */
   private find(name: string, type: AssetInfo['type']): Asset {
     const ofType = this.all.filter(({ info }) => info.type === type);
-    const byStem = ofType.filter(({ info }) => info.name.replace(/\.[^.]*$/, '') === name);
+    const byStem = ofType.filter(({ info }) => stemOf(info.name) === name);
     const asset =
       ofType.find(({ info }) => info.name === name) ?? (byStem.length === 1 ? byStem[0] : undefined);
-    // The other assets are not named here, because content routes need no token.
     if (!asset) {
-      const what = type === 'dictionary' ? 'english, lorem or a word list' : `a ${type} template`;
+      const what =
+        type === 'dictionary'
+          ? 'english, lorem or a word list (.txt, .dic, .lst, .csv or .tsv)'
+          : `a ${type} template`;
       throw new BallastError(
         'invalid_option',
         `${quote(name)} is not ${what} in BALLAST_ASSETS_DIR. GET /v1/assets lists the assets.`,
       );
     }
-    if (asset.info.error !== undefined)
-      throw new BallastError('invalid_option', `${quote(name)} did not load: ${asset.info.error}`);
+    if (asset.refusal !== undefined) throw new BallastError('invalid_option', asset.refusal);
     return asset;
   }
 }

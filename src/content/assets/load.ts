@@ -1,9 +1,8 @@
 import { readFile, readdir, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { messageOf, quote } from '../../errors.js';
-import { decodeText, unicodeEncodingOf } from '../../runtime/decode-text.js';
+import { decodeText, encodingOf } from '../../runtime/decode-text.js';
 import { MB, sizeLabel } from '../../units/size.js';
-import type { OfficeKind } from '../office/template.js';
 import { invalidOption } from '../options.js';
 import { type Dictionary, buildDictionary } from '../text/dictionary.js';
 import { type Asset, type AssetInfo, Assets } from './assets.js';
@@ -13,7 +12,13 @@ import { readWordList, withoutNotes } from './word-list.js';
 const MAX_ASSETS = 200;
 const MAX_FILE_BYTES = 32 * MB;
 
-const TEMPLATE_KINDS: Record<string, OfficeKind> = {
+/** A file with any other extension is no asset, so a settings file or a key that lies in the folder is never served. */
+const TYPES: Record<string, AssetInfo['type']> = {
+  '.txt': 'dictionary',
+  '.dic': 'dictionary',
+  '.lst': 'dictionary',
+  '.csv': 'dictionary',
+  '.tsv': 'dictionary',
   '.docx': 'docx',
   '.dotx': 'docx',
   '.xlsx': 'xlsx',
@@ -21,36 +26,40 @@ const TEMPLATE_KINDS: Record<string, OfficeKind> = {
   '.pptx': 'pptx',
   '.potx': 'pptx',
 };
-/** Hidden files (a ConfigMap's own links among them), editors' leavings, and Hunspell's affix files. */
-const NOT_AN_ASSET = /^\.|^~\$|~$|\.aff$|^(thumbs\.db|desktop\.ini)$/i;
+/** Hidden files, a ConfigMap's own links among them, and the lock files of Office. */
+const HIDDEN = /^(\.|~\$)/;
 
-/** The code page that a Hunspell list's affix file declares, if there is one beside it. */
-async function declaredCodePage(path: string): Promise<string | undefined> {
+function typeOf(name: string): AssetInfo['type'] | undefined {
+  return HIDDEN.test(name) ? undefined : TYPES[extname(name).toLowerCase()];
+}
+
+/** The encoding that a Hunspell list's affix file declares, if there is one beside it. */
+async function declaredEncoding(path: string): Promise<string | undefined> {
   const affixes = await readFile(path.replace(/\.dic$/i, '.aff'), 'latin1').catch(() => '');
-  return /^SET\s+(?:microsoft-)?(\S+)/m.exec(affixes)?.[1];
+  return /^SET\s+(?:microsoft-)?(TIS620|\S+)/m.exec(affixes)?.[1]!.replace('TIS', 'TIS-');
 }
 
 async function loadWordList(info: AssetInfo, path: string, file: Buffer): Promise<Asset> {
   const isDic = extname(path).toLowerCase() === '.dic';
-  const known = unicodeEncodingOf(file) ?? (isDic ? await declaredCodePage(path) : undefined);
-  const encoding = known ?? 'windows-1252';
-  const wayOut = isDic ? 'Put its .aff file beside it, or save it as UTF-8.' : 'Save it as UTF-8.';
-  const warning = known
-    ? undefined
-    : `The word list ${quote(info.name)} is not Unicode, so it was read as Windows-1252, and may be garbled. ${wayOut}`;
-  const text = decodeText(file, encoding);
-  const build = (words: string[]): Dictionary => ({ ...buildDictionary(info.name, words), warning });
+  const stated = isDic ? await declaredEncoding(path) : undefined;
+  let text: string;
+  try {
+    text = decodeText(file, quote(info.name), stated);
+  } catch (error) {
+    const refusal = messageOf(error) + (isDic && !stated ? ' Or put its .aff file beside it.' : '');
+    return { info: { ...info, error: refusal }, refusal };
+  }
   const plain = withoutNotes(text);
   const words = readWordList(plain, isDic);
-  const dictionary = build(words);
+  const dictionary = buildDictionary(info.name, words);
   let misread: Dictionary | undefined;
   try {
-    misread = plain === text ? undefined : build(readWordList(text, isDic));
+    misread = plain === text ? undefined : buildDictionary(info.name, readWordList(text, isDic));
   } catch {
     // Revision 1 refused this list, so it has no bytes to keep.
   }
   return {
-    info: { ...info, hash: dictionary.hash, words: words.length, encoding, warning },
+    info: { ...info, hash: dictionary.hash, words: words.length, encoding: encodingOf(file, stated) },
     dictionary,
     misread,
   };
@@ -58,11 +67,7 @@ async function loadWordList(info: AssetInfo, path: string, file: Buffer): Promis
 
 async function loadAsset(folder: string, name: string): Promise<Asset | undefined> {
   const path = join(folder, name);
-  const info: AssetInfo = {
-    name,
-    type: TEMPLATE_KINDS[extname(name).toLowerCase()] ?? 'dictionary',
-    bytes: 0,
-  };
+  const info: AssetInfo = { name, type: typeOf(name)!, bytes: 0 };
   try {
     const stats = await stat(path);
     if (!stats.isFile()) return undefined;
@@ -73,14 +78,15 @@ async function loadAsset(folder: string, name: string): Promise<Asset | undefine
     const template = await readTemplate(name, info.type, file);
     return { info: { ...info, hash: template.hash }, template };
   } catch (error) {
-    return { info: { ...info, error: messageOf(error) } };
+    const refusal = `${quote(name)} did not load. GET /v1/assets and the server's log say why.`;
+    return { info: { ...info, error: messageOf(error) }, refusal };
   }
 }
 
 /** Loads each file of a folder. One that cannot be used is listed with its reason, and the rest work. */
 export async function loadAssets(folder: string | undefined): Promise<Assets> {
   if (folder === undefined) return new Assets([]);
-  const names = (await readdir(folder)).filter((name) => !NOT_AN_ASSET.test(name)).sort();
+  const names = (await readdir(folder)).filter((name) => typeOf(name)).sort();
   if (names.length > MAX_ASSETS)
     throw invalidOption(`BALLAST_ASSETS_DIR: ${folder} holds more than ${MAX_ASSETS} assets.`);
   const assets: Asset[] = [];

@@ -80,10 +80,9 @@ export class TemplateEditor {
   read(name: string, fallback?: string): Element {
     const { bytes } = this.members.get(name) ?? {};
     if (bytes && bytes.length > MAX_XML_BYTES) throw new Error(`${quote(name)} is larger than 8MB.`);
-    const xml = bytes ? decodeText(bytes) : fallback;
+    const xml = bytes ? decodeText(bytes, quote(name)) : fallback;
     if (xml === undefined) throw new Error(`it has no part ${quote(name)}.`);
     try {
-      if (xml.includes('\0')) throw new Error('it holds a zero byte');
       return new DOMParser({ onError: onErrorStopParsing }).parseFromString(xml, 'text/xml').documentElement!;
     } catch (error) {
       throw new Error(`${quote(name)} is not well-formed XML: ${quote(messageOf(error))}`, { cause: error });

@@ -43,7 +43,7 @@ class PieceReader extends yauzl.RandomAccessReader {
 
 function elementsOf(xml: Buffer): Element[] {
   const document = new DOMParser({ onError: onErrorStopParsing }).parseFromString(
-    decodeText(xml),
+    decodeText(xml, 'A part'),
     'text/xml',
   );
   return [...document.documentElement!.getElementsByTagName('*')];

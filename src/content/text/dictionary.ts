@@ -17,8 +17,6 @@ export type Format = 'plain' | 'xml' | 'cell' | 'field' | 'json' | 'pdf';
 export interface Dictionary {
   name: string;
   hash: string;
-  /** Why its words may be garbled. */
-  warning?: string;
   /** A list with too many different characters has no table for PDF. */
   tables: Record<Exclude<Format, 'pdf'>, Words> & { pdf?: Words };
   pdfExtras: string[];

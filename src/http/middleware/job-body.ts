@@ -34,7 +34,7 @@ export function readJobBody(schema: keyof Schemas): Handler {
       chunks.push(chunk);
     });
     if (length === undefined) return;
-    const text = decodeText(Buffer.concat(chunks));
+    const text = decodeText(Buffer.concat(chunks), 'The body');
     req.body = schema !== 'JobSpec' && text.trim() === '' ? {} : check(parseJson(text));
     next();
   };
