@@ -12,16 +12,16 @@ info:
     - **Errors** are RFC 9457 problems with a stable `code`.
 servers:
   - url: /
-# Only a private server asks for the token on every route.
+# Content needs the token on a private server, and where it names an asset.
 security: [{}, { token: [] }]
 tags:
-  - { name: content, description: 'Content of an exact size. Open to all unless BALLAST_PRIVATE is set.' }
+  - {
+      name: content,
+      description: 'Content of an exact size. Open to all, unless it names a word list or a template of the operator, or BALLAST_PRIVATE is set.',
+    }
   - { name: sets, description: "A job's files, served with no disk. Access is as for content." }
   - { name: rigs, description: 'Uploads, checks and digests.' }
-  - {
-      name: jobs,
-      description: 'Writing files to volumes. Needs the token, or a loopback client when none is set.',
-    }
+  - { name: jobs, description: 'Writing files to volumes. Needs the token.' }
   - { name: compatibility, description: "The routes of httpbin, Cloudflare's speed test and LibreSpeed." }
   - { name: operations, description: 'Health, metrics and documentation.' }
 
@@ -614,7 +614,7 @@ paths:
       operationId: listAssets
       tags: [content]
       summary: The operator's word lists and templates, and why any did not load
-      security: &token [{ token: [] }, {}]
+      security: &token [{ token: [] }]
       responses:
         '200':
           {
@@ -1546,6 +1546,7 @@ paths:
       operationId: getMetrics
       tags: [operations]
       summary: Prometheus metrics
+      description: A private server shows its volumes only to a request with the token.
       x-eov-allow-unknown-query-parameters: true
       responses:
         '200': { description: The text format., content: { text/plain: { schema: { type: string } } } }
@@ -1591,7 +1592,12 @@ paths:
 
 components:
   securitySchemes:
-    token: { type: http, scheme: bearer, description: The server's BALLAST_TOKEN. }
+    token:
+      {
+        type: http,
+        scheme: bearer,
+        description: "The server's BALLAST_TOKEN, or else the one in the file `token` in its state folder.",
+      }
 
   requestBodies:
     Upload:
@@ -1613,7 +1619,7 @@ components:
       description: 'The token is missing or wrong. Code: `unauthorized`.'
       content: *problem
     Forbidden:
-      description: 'The server has no token, so only callers on its own machine may use this route. Code: `forbidden`.'
+      description: 'This needs a token, and the server could not keep one. Code: `forbidden`.'
       content: *problem
     NotFound:
       description: 'There is no such job, file or route. Code: `not_found`.'

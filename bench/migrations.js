@@ -34,7 +34,13 @@ function checkRatios(nodes, files) {
     const { id } = succeeded(await server.finish(spec));
     const [job, sums, cwd] = ['job.json', 'sums', 'copy'].map((name) => join(root, name));
     writeFileSync(job, JSON.stringify(spec));
-    await run('curl', ['-sSfo', sums, `${server.url}/v1/jobs/${id}/manifest?format=sha256sum`]);
+    await run('curl', [
+      '--oauth2-bearer',
+      server.token,
+      '-sSfo',
+      sums,
+      `${server.url}/v1/jobs/${id}/manifest?format=sha256sum`,
+    ]);
     const sha256sum = () => seconds(() => run('sha256sum', ['--quiet', '-c', sums], { cwd }));
     return speedRatios(
       sha256sum,

@@ -1038,7 +1038,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** Prometheus metrics */
+        /**
+         * Prometheus metrics
+         * @description A private server shows its volumes only to a request with the token.
+         */
         get: operations["getMetrics"];
         put?: never;
         post?: never;
@@ -1726,7 +1729,7 @@ export interface components {
                 "application/problem+json": components["schemas"]["Problem"];
             };
         };
-        /** @description The server has no token, so only callers on its own machine may use this route. Code: `forbidden`. */
+        /** @description This needs a token, and the server could not keep one. Code: `forbidden`. */
         Forbidden: {
             headers: {
                 [name: string]: unknown;

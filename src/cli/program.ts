@@ -64,7 +64,7 @@ async function defineCommands(
     .option('--wait', 'wait for the job to end, and fail if it fails')
     .option('--dry-run', 'say whether the job fits, and write nothing')
     .option('--idempotency-key <key>', 'sending the same key again gives the same job');
-  addSettings(submit, ['BALLAST_TOKEN', 'BALLAST_TOKEN_FILE']);
+  addSettings(submit, ['BALLAST_TOKEN', 'BALLAST_TOKEN_FILE', 'BALLAST_STATE_DIR']);
 
   const verify = add(
     'verify <path>',

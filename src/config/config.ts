@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { BlockList, isIP } from 'node:net';
 import { resolve } from 'node:path';
 import { createSecureContext } from 'node:tls';
 import { messageOf, quote } from '../errors.js';
@@ -34,8 +33,10 @@ export interface Config {
   volumeTimeoutMs: number;
   state: { path: string; onDemand: boolean };
   assetsDir?: string;
+  /** If none is set, this is filled in once the server has one of its own. */
   token?: string;
   isPrivate: boolean;
+  hasPublicAssets: boolean;
   maxBytes: number;
   revision: 1 | 2;
   maxStreams: number;
@@ -55,17 +56,6 @@ export interface Config {
 const ROUTE_NAME =
   /^(v1|static|docs|metrics|healthz|readyz|openapi\..*|__.*|bytes|stream-bytes|range|drip|backend|(garbage|empty|getIP)(\.php)?)$/i;
 
-const LOOPBACK = new BlockList();
-LOOPBACK.addSubnet('127.0.0.0', 8);
-LOOPBACK.addAddress('::1', 'ipv6');
-
-export function isLoopback(host: string): boolean {
-  const family = isIP(host);
-  return family === 0
-    ? /^(.+\.)?localhost\.?$/i.test(host)
-    : LOOPBACK.check(host, family === 6 ? 'ipv6' : 'ipv4');
-}
-
 /** The message never shows the token. */
 function checkToken(token: string): string {
   if (/^[\x21-\x7e]{1,4096}$/.test(token)) return token;
@@ -79,6 +69,11 @@ export function readToken(env: Environment): string | undefined {
   );
   if (direct && filed) throw badSetting('BALLAST_TOKEN_FILE', 'set it or BALLAST_TOKEN, not both.');
   return direct ?? filed;
+}
+
+export function readStateFolder(env: Environment): Config['state'] {
+  const path = readSetting(env, 'BALLAST_STATE_DIR', resolve);
+  return { path: path ?? resolve(DATA_FOLDER, 'state'), onDemand: path === undefined };
 }
 
 function readTls(env: Environment): Config['tls'] {
@@ -109,16 +104,16 @@ export function readConfig(env: Environment): Config {
   const read = <T>(name: keyof typeof SETTINGS, parse: (text: string) => T): T =>
     readSetting(env, name, parse)!;
   const duration = (text: string): number => parseDuration(text, '1d');
-  const stateDir = readSetting(env, 'BALLAST_STATE_DIR', resolve);
   const config: Config = {
     host: read('HOST', (text) => text.replace(/^\[(.*)\]$/, '$1')),
     port: read('PORT', integer(0, 65_535)),
     volumes: readVolumes(env),
     volumeTimeoutMs: readVolumeTimeout(env),
-    state: { path: stateDir ?? resolve(DATA_FOLDER, 'state'), onDemand: stateDir === undefined },
+    state: readStateFolder(env),
     assetsDir: readSetting(env, 'BALLAST_ASSETS_DIR', existingFolder),
     token: readToken(env),
     isPrivate: read('BALLAST_PRIVATE', boolean),
+    hasPublicAssets: read('BALLAST_PUBLIC_ASSETS', boolean),
     maxBytes: read('BALLAST_MAX_SIZE', parseSize),
     revision: readRevision(env),
     maxStreams: read('BALLAST_MAX_STREAMS', integer(1, 1_000_000)),
@@ -135,8 +130,10 @@ export function readConfig(env: Environment): Config {
   };
   if (config.http2 && !config.tls)
     throw badSetting('BALLAST_HTTP2', 'it needs BALLAST_TLS_CERT and BALLAST_TLS_KEY.');
-  if (config.isPrivate && !config.token && !isLoopback(config.host)) {
-    throw badSetting('BALLAST_PRIVATE', 'it needs BALLAST_TOKEN, unless HOST is a loopback address.');
-  }
+  if (config.isPrivate && config.hasPublicAssets)
+    throw badSetting(
+      'BALLAST_PUBLIC_ASSETS',
+      'with BALLAST_PRIVATE, all content needs the token. Set only one of them.',
+    );
   return config;
 }

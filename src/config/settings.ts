@@ -12,9 +12,20 @@ export const SETTINGS = {
     default: '2s',
     help: 'a volume that is silent this long counts as hung',
   },
-  BALLAST_STATE_DIR: { value: 'folder', help: 'where job records are kept (default: ./ballast-data/state)' },
+  BALLAST_STATE_DIR: {
+    value: 'folder',
+    help: 'where job records and the token are kept (default: ./ballast-data/state)',
+  },
   BALLAST_ASSETS_DIR: { value: 'folder', help: 'your word lists and Office templates' },
-  BALLAST_TOKEN: { value: 'text', help: 'the bearer token for jobs, volumes and assets' },
+  BALLAST_PUBLIC_ASSETS: {
+    value: 'true|false',
+    default: 'false',
+    help: 'let content use them without the token',
+  },
+  BALLAST_TOKEN: {
+    value: 'text',
+    help: 'the bearer token for jobs, volumes and assets (default: the one in the state folder)',
+  },
   BALLAST_TOKEN_FILE: { value: 'file', help: 'a file that holds the token' },
   BALLAST_PRIVATE: { value: 'true|false', default: 'false', help: 'guard content as jobs are guarded' },
   BALLAST_MAX_SIZE: { value: 'size', default: '1PB', help: 'the largest download or file' },

@@ -44,7 +44,7 @@ export type SharedServices = Remote<
     joinLink(link: Link, bytesPerSecond: number): number;
     bookLink(link: Link, bytes: number): Booking;
     leaveLink(link: Link): void;
-    renderMetrics(): string;
+    renderMetrics(showsVolumes: boolean): string;
   }
 >;
 
@@ -73,6 +73,8 @@ export interface Locals {
   /** Whether the client has been told to send its body. */
   hasContinued?: boolean;
   hasSlot?: boolean;
+  /** The answer is only for who has the token. */
+  isPrivate?: boolean;
 }
 
 export type Req = Request<Record<string, string>>;

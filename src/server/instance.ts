@@ -2,7 +2,7 @@ import type { Config } from '../config/config.js';
 import { JOB_CALLS, type Link, type SharedServices } from '../http/context.js';
 import type { JobService } from '../jobs/job-service.js';
 import { withDeadline } from '../runtime/deadline.js';
-import { type Metrics, type Snapshot, renderSnapshots } from '../telemetry/metrics.js';
+import { type Metrics, type Snapshot, renderSnapshots, withoutVolumes } from '../telemetry/metrics.js';
 import { Attempts } from './attempts.js';
 import { Links } from './links.js';
 import { StreamSlots } from './stream-slots.js';
@@ -62,7 +62,7 @@ export class Instance {
         if (at >= 0) this.links.leave(joined.splice(at, 1)[0]!);
       },
       countAttempt: async (key) => this.attempts.count(key),
-      renderMetrics: () => this.renderMetrics(),
+      renderMetrics: (showsVolumes) => this.renderMetrics(showsVolumes),
     };
     const forget = (): void => {
       give(streams, heldBack);
@@ -71,13 +71,14 @@ export class Instance {
     return { services, forget };
   }
 
-  private async renderMetrics(): Promise<string> {
+  private async renderMetrics(showsVolumes: boolean): Promise<string> {
     // Figures that come too late for this scrape serve the next.
     const reading = this.jobs.volumes(false).then((volumes) => (this.volumes = volumes));
     await withDeadline(reading, VOLUME_PATIENCE_MS, () => this.volumes);
     const others = await this.otherSnapshots();
     this.jobs.sample();
     this.metrics.setStanding(this.slots.taken, this.jobs.standing(), this.volumes);
-    return renderSnapshots([await this.metrics.snapshot(), ...others]);
+    const snapshots = [await this.metrics.snapshot(), ...others];
+    return renderSnapshots(showsVolumes ? snapshots : snapshots.map(withoutVolumes));
   }
 }

@@ -80,6 +80,11 @@ export class Workers implements HttpServer {
     for (const { remote } of this.members) remote.useCertificate(certificate).catch(() => undefined);
   }
 
+  useToken(token: string): void {
+    this.config.token = token;
+    for (const { remote } of this.members) remote.useToken(token).catch(() => undefined);
+  }
+
   async stop(): Promise<void> {
     this.state = 'stopping';
     await Promise.allSettled([...this.members].map(({ remote }) => remote.stop()));

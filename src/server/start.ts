@@ -1,5 +1,6 @@
 import { watchCertificate } from './certificate-watcher.js';
 import { Instance } from './instance.js';
+import { ownToken } from './own-token.js';
 import { Workers } from './primary.js';
 import type { Config } from '../config/config.js';
 import { loadAssets } from '../content/assets/load.js';
@@ -11,6 +12,8 @@ import { Metrics } from '../telemetry/metrics.js';
 
 export interface Service {
   url: string;
+  /** The token that it keeps in its state folder, if it was given none. */
+  ownToken?: string;
   /** Reads the certificate's files now. They are also read every few seconds. */
   reloadCertificate(): void;
   /** Pauses jobs where the next start resumes them, drains requests, and lets go of everything. */
@@ -18,13 +21,16 @@ export interface Service {
 }
 
 /** Wires the whole service from its configuration. */
-export async function startService(config: Config, log: Log): Promise<Service> {
-  const assets = await loadAssets(config.assetsDir);
+export async function startService(given: Config, log: Log): Promise<Service> {
+  const assets = await loadAssets(given.assetsDir);
   for (const { info } of assets.all) {
     if (info.error) log.warn({ asset: info.name, cause: info.error }, 'an asset did not load');
   }
   const metrics = new Metrics();
-  const jobs = await JobService.open(config, assets, metrics, log);
+  const jobs = await JobService.open(given, assets, metrics, log);
+  const stopping = new AbortController();
+  const own = given.token === undefined ? await ownToken(given, log, stopping.signal) : undefined;
+  const config = { ...given, token: given.token ?? own?.atStart };
   const instance = new Instance(config, jobs, metrics);
   let server: HttpServer;
   try {
@@ -38,9 +44,11 @@ export async function startService(config: Config, log: Log): Promise<Service> {
           log,
         }));
   } catch (error) {
+    stopping.abort();
     await jobs.close();
     throw error;
   }
+  void own?.eventually.then((token) => token && server.useToken(token));
   const host = config.host.includes(':') ? `[${config.host}]` : config.host;
   const url = `${config.tls ? 'https' : 'http'}://${host}:${server.port}`;
   log.info({ url, workers: config.workers }, 'listening');
@@ -48,9 +56,11 @@ export async function startService(config: Config, log: Log): Promise<Service> {
     config.tls && watchCertificate(config.tls, (certificate) => server.useCertificate(certificate), log);
   return {
     url,
+    ownToken: own?.atStart,
     reloadCertificate: () => void watcher?.reload(),
     async stop() {
       log.info('stopping');
+      stopping.abort();
       watcher?.stop();
       await Promise.all([jobs.pause(), server.stop()]);
       await jobs.close();

@@ -22,6 +22,7 @@ const calls = {
     server = await listen({ config, engine, services, metrics, log: createLog(config.logLevel) });
   },
   useCertificate: (certificate: Certificate): void => server?.useCertificate(certificate),
+  useToken: (token: string): void => server?.useToken(token),
   snapshot: (): Promise<Snapshot> => metrics.snapshot(),
   stop: async (): Promise<void> => server?.stop(),
 };

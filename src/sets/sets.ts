@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { namesAsset } from '../api/asset-names.js';
 import type { Schemas } from '../api/schemas.js';
 import type { Engine } from '../content/engine.js';
 import { BallastError, within } from '../errors.js';
@@ -31,6 +32,13 @@ const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', '
 export interface DataSet {
   plan: Plan;
   content: PlanContent;
+}
+
+/** It is called before any asset that a set names is looked up, and throws if the caller may not use assets. */
+type AssetGuard = () => void;
+
+function namesAssets({ content, files = [] }: JobSpec): boolean {
+  return [content, ...files.map((group) => group.content)].some((each) => each && namesAsset(each));
 }
 
 function refuse(why: string): never {
@@ -80,12 +88,16 @@ async function bytesTotalOf(plan: Plan): Promise<number | undefined> {
 /** Turns specs into tokens, and tokens into sets. It stores nothing: the sets that it keeps only spare work. */
 export class Sets {
   private readonly checkSpec = createChecker('JobSpec');
-  private readonly recent = new RecentCache<DataSet>(RECENT_SETS);
+  private readonly recent = new RecentCache<DataSet & { isGuarded: boolean }>(RECENT_SETS);
 
   constructor(private readonly engine: Engine) {}
 
-  async create(given: JobSpec): Promise<Omit<Schemas['DataSet'], 'url'> & { token: string }> {
+  async create(
+    given: JobSpec,
+    guard: AssetGuard,
+  ): Promise<Omit<Schemas['DataSet'], 'url'> & { token: string }> {
     const { engine } = this;
+    if (namesAssets(given)) guard();
     const spec = fixedSpecOf(resolve(given, engine), engine);
     const { plan, content, assets } = await this.check(spec);
     const warnings = await content.warnings(timeSlicer());
@@ -103,14 +115,19 @@ export class Sets {
     };
   }
 
-  async open(token: string): Promise<DataSet> {
+  async open(token: string, guard?: AssetGuard): Promise<DataSet> {
     const key = hash('sha256', token);
-    return this.recent.get(key) ?? this.recent.keep(key, await this.read(token));
-  }
-
-  private async read(token: string): Promise<DataSet> {
+    const known = this.recent.get(key);
+    if (known?.isGuarded) guard?.();
+    if (known) return known;
     const { spec: unchecked, assets } = decodeToken(token);
     const spec = within("The set's token", () => this.checkSpec(unchecked));
+    const isGuarded = namesAssets(spec) || Object.keys(assets).length > 0;
+    if (isGuarded) guard?.();
+    return this.recent.keep(key, { ...(await this.read(spec, assets)), isGuarded });
+  }
+
+  private read(spec: JobSpec, assets: AssetHashes): Promise<DataSet> {
     assertSameAssets(this.engine.assets, assets, 'the set was made');
     const fixed = within("The set's token", () => fixedSpecOf(resolve(spec, this.engine), this.engine));
     if (JSON.stringify(fixed) !== JSON.stringify(spec)) throw invalidToken('was not made by POST /v1/sets.');

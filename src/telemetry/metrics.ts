@@ -162,6 +162,10 @@ export class Metrics {
   }
 }
 
+export function withoutVolumes(snapshot: Snapshot): Snapshot {
+  return snapshot.filter(({ name }) => !name.startsWith('ballast_volume_'));
+}
+
 /** The sum of some processes' metrics, in Prometheus's text format. */
 export function renderSnapshots(snapshots: Snapshot[]): Promise<string> {
   return AggregatorRegistry.aggregate(snapshots).metrics();

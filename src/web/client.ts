@@ -21,6 +21,16 @@ export function storeToken(token: string): void {
   sessionStorage.setItem(TOKEN_KEY, token.trim());
 }
 
+/** Takes the token of a link that ends in `#token=...`, and removes it from the address bar and the history. */
+export function takeTokenFromAddress(): void {
+  const fields = new URLSearchParams(location.hash.slice(1));
+  const token = fields.get('token');
+  if (token === null) return;
+  storeToken(token);
+  fields.delete('token');
+  history.replaceState(null, '', fields.size > 0 ? `#${fields}` : location.pathname + location.search);
+}
+
 /** Fetches a path that is relative to the page. Whatever goes wrong, it throws a `Refusal` that people can read. */
 export async function request(path: string, init: RequestInit = {}): Promise<Response> {
   const token = storedToken();
@@ -38,9 +48,9 @@ export async function requestJson<T>(path: string, init?: RequestInit): Promise<
   return (await request(path, init)).json() as Promise<T>;
 }
 
-/** Saves a response as a file. A link cannot carry a token, so with one the file goes through the page's memory. */
+/** Saves a response as a file. A link cannot carry a token, so the file goes through the page's memory. */
 export async function download(path: string, name: string): Promise<void> {
-  const href = storedToken() ? URL.createObjectURL(await (await request(path)).blob()) : path;
+  const href = URL.createObjectURL(await (await request(path)).blob());
   element('a', { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
@@ -49,8 +59,8 @@ export async function download(path: string, name: string): Promise<void> {
 export function obstacleTo(routes: 'jobs' | 'content'): string | undefined {
   const access = document.body.dataset[routes];
   if (access === 'off')
-    return `This server has no token, so ${routes} can be used only on its own machine, by a loopback name. Set BALLAST_TOKEN to change that.`;
+    return `This server could not keep a token, so ${routes} cannot be used. Its log says why.`;
   return access === 'token' && !storedToken()
-    ? `Enter the server's token above to use ${routes}.`
+    ? `Enter the server's token above to use ${routes}. It is BALLAST_TOKEN, or else in the file that the server's log names.`
     : undefined;
 }

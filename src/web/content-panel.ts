@@ -1,3 +1,4 @@
+import { namesAsset } from '../api/asset-names.js';
 import type { Schemas } from '../api/schemas.js';
 import { formatBytes } from '../units/format.js';
 import { download, obstacleTo, request, requestJson } from './client.js';
@@ -5,7 +6,7 @@ import { afterTyping, byId, element } from './dom.js';
 import { kindGroups, optionField } from './kind-fields.js';
 import { PREVIEW_BYTES, type Preview, firstBytes, previewOf } from './preview.js';
 
-/** A private server's download goes through the page's memory. */
+/** A download that needs the token goes through the page's memory. */
 const MAX_PRIVATE_BYTES = 2 ** 30;
 
 type Kind = Schemas['Kind'];
@@ -25,7 +26,6 @@ export class ContentPanel {
   private readonly form = byId<HTMLFormElement>('content-form');
   private readonly kindField = byId<HTMLSelectElement>('kind');
   private readonly link = byId<HTMLAnchorElement>('download');
-  private readonly isPrivate = document.body.dataset.content === 'token';
   private latest = 0;
 
   constructor() {
@@ -39,7 +39,7 @@ export class ContentPanel {
     });
     window.addEventListener('hashchange', () => (this.readAddress(), void this.load()));
     this.link.addEventListener('click', (event) => {
-      if (!this.isPrivate) return;
+      if (!this.needsToken) return;
       event.preventDefault();
       void this.reporting(() => this.downloadWithToken());
     });
@@ -83,6 +83,11 @@ export class ContentPanel {
     return [...new FormData(this.form)].filter(([, value]) => value !== '') as [string, string][];
   }
 
+  private get needsToken(): boolean {
+    const { content, assets } = document.body.dataset;
+    return content === 'token' || (assets === 'token' && namesAsset(Object.fromEntries(this.fields)));
+  }
+
   /** These follow the form without waiting for the preview, so that a quick click does not get the choice before. */
   private showLinks(): { name: string; url: string } {
     const { extensions, mediaType } = this.kind;
@@ -97,7 +102,7 @@ export class ContentPanel {
     const url = new URL(`v1/content/${path}${query && `?${query}`}`, location.href).href;
     byId<HTMLInputElement>('url').value = url;
     byId<HTMLInputElement>('curl').value =
-      `curl -fO ${this.isPrivate ? '-H "Authorization: Bearer $BALLAST_TOKEN" ' : ''}${shellQuoted(url)}`;
+      `curl -fO ${this.needsToken ? '-H "Authorization: Bearer $BALLAST_TOKEN" ' : ''}${shellQuoted(url)}`;
     Object.assign(this.link, { href: url, download: name });
     return { name, url };
   }
@@ -144,7 +149,7 @@ export class ContentPanel {
     const lastByte = await request(href, { headers: { Range: 'bytes=-1' } });
     await lastByte.body?.cancel();
     if (wholeBytesOf(lastByte) > MAX_PRIVATE_BYTES)
-      throw new Error('From a private server, the page downloads up to 1 GB. Use the curl line.');
+      throw new Error('Of content that needs the token, the page downloads up to 1 GB. Use the curl line.');
     await download(href, name);
   }
 

@@ -1,13 +1,13 @@
 import type { Schemas } from '../api/schemas.js';
 import { describeChanged, describeFinding, describeProblems, hasPassed } from '../api/verdicts.js';
 import { formatBytes, formatSeconds } from '../units/format.js';
-import { download, request, storedToken } from './client.js';
+import { download, request } from './client.js';
 import { byId, element } from './dom.js';
 
 type Job = Schemas['Job'];
 
 const SHOWN_FINDINGS = 10;
-/** With a token, a manifest goes through the page's memory. */
+/** A manifest needs the token, so it goes through the page's memory. */
 const MAX_MANIFEST_FILES = 1_000_000;
 
 function figuresOf({
@@ -56,7 +56,7 @@ function remarksOf(job: Job): string {
 }
 
 function downloadManifest({ id, filesTotal }: Job): Promise<void> {
-  if (storedToken() && filesTotal > MAX_MANIFEST_FILES)
+  if (filesTotal > MAX_MANIFEST_FILES)
     throw new Error(`This manifest is too long for the page. Fetch /v1/jobs/${id}/manifest with curl.`);
   return download(`v1/jobs/${id}/manifest?format=csv`, `${id}.csv`);
 }

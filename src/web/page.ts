@@ -1,15 +1,23 @@
 import { startChart } from './chart.js';
-import { storeToken, storedToken } from './client.js';
+import { storeToken, storedToken, takeTokenFromAddress } from './client.js';
 import { ContentPanel } from './content-panel.js';
 import { byId } from './dom.js';
 import { JobsPanel } from './jobs-panel.js';
 
+const token = byId<HTMLInputElement>('token');
+takeTokenFromAddress();
+token.value = storedToken();
+// This comes before the listener of the content's form, which reads the address too.
+window.addEventListener('hashchange', () => {
+  takeTokenFromAddress();
+  token.value = storedToken();
+  void jobs.load();
+});
+
 const content = new ContentPanel();
 const jobs = new JobsPanel();
-const token = byId<HTMLInputElement>('token');
 
-byId('token-form').hidden = !Object.values(document.body.dataset).includes('token');
-token.value = storedToken();
+byId('token-form').hidden = document.body.dataset.jobs !== 'token';
 byId('token-form').addEventListener('submit', (event) => {
   event.preventDefault();
   storeToken(token.value);

@@ -1,6 +1,10 @@
+import { lstatSync, readFileSync, readdirSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ballast } from '../support/ballast.js';
 import { clientOf } from '../support/client.js';
-import { server, service } from '../support/fixtures.js';
+import { placesIn, scratch, server, service } from '../support/fixtures.js';
+import { until } from '../support/programs.js';
 
 const GUARDED = ['/v1/jobs', '/v1/jobs/x/manifest', '/v1/volumes', '/v1/assets', '/V1/Jobs/'];
 const OPEN = ['/healthz', '/readyz', '/metrics', '/openapi.yaml', '/docs', '/', '/static/web/page.js'];
@@ -34,29 +38,99 @@ test('with a token, jobs, volumes and assets need it, and it is never logged', a
   expect(api.output).not.toMatch(/right-token|wrong-token/);
 });
 
-test('without a token, they work only for a loopback Host and our own Origin', async () => {
-  const api = await service();
-  for (const Host of ['localhost:1', '127.0.0.1', '[::1]:8080'])
-    expect(await statuses(api, ['/v1/jobs'], { Host })).toEqual([200]);
-  expect(await statuses(api, ['/v1/jobs'], { Origin: api.url })).toEqual([200]);
-  for (const headers of [
-    { Host: 'rebound.test' },
-    { Host: '127.0.0.1.rebound.test' },
-    { Origin: 'http://other.test' },
-    { Origin: 'http://127.0.0.1:1' },
-    { Origin: 'null' },
-  ]) {
-    expect(await statuses(api, GUARDED, headers)).toEqual([403]);
-  }
+test('a server that is given no token makes one, keeps it private and over a restart, and logs only its file', async () => {
+  const { env, state } = placesIn(scratch());
+  const api = await server({ ...env, BALLAST_TOKEN: '', BALLAST_LOG_LEVEL: 'trace' });
+  const file = join(state, 'token');
+  expect([statSync(file).mode & 0o777, readFileSync(file, 'utf8')]).toEqual([0o600, `${api.token}\n`]);
+  expect(api.token.length).toBeGreaterThanOrEqual(32);
+  for (const headers of [{}, { Host: 'localhost' }, { Origin: api.url }])
+    expect(await statuses(api, GUARDED, headers)).toEqual([401]);
+  expect(await statuses(api, [...OPEN, ...CONTENT])).toEqual([200]);
   for (const path of ['/v1/jobs', '/metrics'])
     expect((await api.call(path)).headers['access-control-allow-origin']).toBeUndefined();
+  expect((await api.finish({ files: [{ size: 1 }] })).state).toBe('succeeded');
+  await api.stop();
+  expect(api.output).toContain(file);
+  expect(api.output).not.toContain(api.token);
+  expect((await server({ ...env, BALLAST_TOKEN: '' })).token).toBe(api.token);
 });
 
-test('without a token and beyond loopback, a 403 says how to turn them on', async () => {
-  const api = await service({ HOST: '0.0.0.0' });
-  expect(await statuses(api, GUARDED)).toEqual([403]);
-  expect((await api.call('/v1/jobs')).json.detail).toContain('BALLAST_TOKEN');
-  expect(await statuses(api, CONTENT)).toEqual([200]);
+test.each([
+  ['others may read', (file) => writeFileSync(file, 'known', { mode: 0o644 })],
+  ['is empty', (file) => writeFileSync(file, '', { mode: 0o600 })],
+  [
+    'is a link',
+    (file) => (writeFileSync(`${file}-2`, 'known', { mode: 0o600 }), symlinkSync(`${file}-2`, file)),
+  ],
+])('a token file that %s is replaced', async (_, plant) => {
+  const state = scratch();
+  plant(join(state, 'token'));
+  const api = await service({ BALLAST_STATE_DIR: state });
+  expect(await statuses(api, GUARDED, { Authorization: 'Bearer known' })).toEqual([401]);
+  expect([lstatSync(join(state, 'token')).mode, (await api.call('/v1/jobs')).status]).toEqual([
+    0o100600, 200,
+  ]);
+});
+
+test('two servers that start together in one directory both stream, and have one token', async () => {
+  const cwd = scratch();
+  const servers = await Promise.all([1, 2].map(() => server({ BALLAST_TOKEN: '' }, { cwd })));
+  for (const api of servers) expect((await api.call('/v1/volumes')).status).toBe(200);
+  expect(readdirSync(join(cwd, 'ballast-data/state'))).toEqual(['token']);
+});
+
+test.each(['1', '2'])(
+  'with %s workers, a server that can keep no token serves only content, until it can',
+  async (BALLAST_WORKERS) => {
+    const cwd = scratch();
+    writeFileSync(join(cwd, 'ballast-data'), '');
+    const api = await server({ BALLAST_TOKEN: '', BALLAST_WORKERS }, { cwd });
+    expect(api.output).toContain('no token can be kept');
+    for (const Authorization of ['', 'Bearer undefined'])
+      expect(await statuses(api, [...GUARDED, '/v1/content/1.txt?dictionary=a'], { Authorization })).toEqual([
+        403,
+      ]);
+    expect(await statuses(api, CONTENT)).toEqual([200]);
+
+    rmSync(join(cwd, 'ballast-data'));
+    const file = await until(() => /"tokenFile":"([^"]+)"/.exec(api.output)?.[1]);
+    const headers = { Authorization: `Bearer ${readFileSync(file, 'utf8').trim()}` };
+    await expect
+      .poll(() => statuses(api, Array(8).fill('/v1/jobs'), headers), { timeout: 20_000 })
+      .toEqual([200]);
+  },
+);
+
+test("submit sends the state folder's token to a loopback address, and to no other", async () => {
+  const cwd = scratch();
+  const api = await server({ BALLAST_TOKEN: '', BALLAST_RESERVE: '0' }, { cwd });
+  const submit = async (url, options) =>
+    (await ballast(['submit', '-', '--url', url], { input: 'files: [{size: 1}]', cwd, ...options })).code;
+  const elsewhere = { cwd: scratch() };
+  expect([
+    await submit(api.url),
+    await submit(api.url, { ...elsewhere, env: { BALLAST_STATE_DIR: join(cwd, 'ballast-data/state') } }),
+    await submit(api.url, elsewhere),
+    await submit(api.url, { env: { BALLAST_TOKEN: 'another' } }),
+    // This reaches the same server, by an address that is not written as a loopback one.
+    await submit(api.url.replace('127.0.0.1', '[::ffff:127.0.0.1]')),
+  ]).toEqual([0, 0, 6, 6, 6]);
+  expect(await api.metric('ballast_refusals_total{reason="unauthorized"')).toBe(3);
+});
+
+test('a private server shows its volumes in the metrics only to the token', async () => {
+  const metricsOf = async (client) => String((await client.call('/metrics')).body);
+  const [api, open] = [await service({ BALLAST_PRIVATE: 'true' }), await service()];
+  for (const token of [undefined, 'wrong']) {
+    const text = await metricsOf(clientOf(api.url, token));
+    expect([text.includes('ballast_bytes_total'), /ballast_volume|volume="/.test(text)]).toEqual([
+      true,
+      false,
+    ]);
+  }
+  for (const client of [api, clientOf(open.url)])
+    expect(await metricsOf(client)).toContain('ballast_volume_size_bytes{volume="default"}');
 });
 
 test('a private server guards content too, and shares it with no other origin or cache', async () => {

@@ -261,9 +261,7 @@ test('with a base path, requests work with it and without, and every link has it
     expect((await own.call(`${prefix}/.well-known/nq`)).json.urls.upload_url).toBe(
       `${own.url}/lab/ballast/__up`,
     );
-    expect((await own.call(`${prefix}/v1/jobs`, { headers: { Origin: 'http://example.com' } })).status).toBe(
-      403,
-    );
+    expect((await own.call(`${prefix}/v1/jobs`, { headers: { Authorization: '' } })).status).toBe(401);
   }
   expect([
     (await own.call('/lab/ballast')).headers.location,

@@ -171,7 +171,7 @@ test.each(['1', '2'])(
     const api = await server({ ...placesIn(scratch()).env, BALLAST_WORKERS: workers });
     const size = { min: 1, max: '1MB', distribution: 'lognormal' };
     const body = JSON.stringify({ files: [{ size, count: 100_000_000 }], dryRun: true });
-    const request = `POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
+    const request = `POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${api.token}\r\nContent-Length: ${body.length}\r\n\r\n${body}`;
     const planners = await Promise.all([1, 2, 3, 4, 5, 6].map(() => rawRequest(api.url, request)));
     const busyTicks = async () => {
       const ticks = () => readFileSync(`/proc/${api.pid}/stat`, 'utf8').split(' ')[13];
@@ -302,8 +302,8 @@ test('a bad job is refused with its cause, before anything is written', async ()
 });
 
 test('a body past the limit is refused before it has all come', async () => {
-  const { url } = await service();
-  const head = 'POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\n';
+  const { url, token } = await service();
+  const head = `POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\n`;
   for (const text of [
     `${head}Content-Length: 999999999\r\n\r\n`,
     `${head}Transfer-Encoding: chunked\r\n\r\nfffff\r\n${' '.repeat(300 * KB)}`,

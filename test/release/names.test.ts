@@ -11,7 +11,7 @@ const pinned = (name) => JSON.parse(readFileSync(`test/release/${name}.json`, 'u
 const released = pinned('openapi');
 
 /** The breaks that CHANGELOG.md gives an upgrade step for. */
-const MEANT = [/\.assets\[\]\.warning is gone$/];
+const MEANT = [/^\w+ \/v1\/(jobs|volumes|assets)\S* has another security$/, /\.assets\[\]\.warning is gone$/];
 
 test.each(['openapi', 'openapi-2', 'openapi-3'])('openapi.yaml breaks no client of %s.json', (name) => {
   const breaks = breaksBetween(pinned(name), readApiDescription());

@@ -4,7 +4,7 @@ import { hash } from 'node:crypto';
 import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { serve } from '../support/ballast.js';
+import { TOKEN, serve } from '../support/ballast.js';
 import { certificate } from '../support/certificate.js';
 import { clientOf } from '../support/client.js';
 import { xfs } from '../support/filesystems.js';
@@ -54,7 +54,7 @@ export class Workload {
       BALLAST_STATE_DIR: join(volumePath, STATE_FOLDER),
     };
     this.volumePath = volumePath;
-    this.api = clientOf(`http://127.0.0.1:${plain.PORT}`);
+    this.api = clientOf(`http://127.0.0.1:${plain.PORT}`, TOKEN);
     this.settings = [plain];
     if (tls) {
       const secure = { ...(await common()), ...tls, BALLAST_HTTP2: 'true' };

@@ -10,19 +10,25 @@ export function ballast(args, options) {
   return attempt(process.execPath, [COMMAND, ...args], options);
 }
 
-/** Waits for a launched server's first log line, and gives it a client. */
+/** The token of the tests' servers, unless a test sets another, or an empty one so that the server makes its own. */
+export const TOKEN = 'test-token';
+
+/** Waits until a launched server listens, and gives it a client: with `token`, or else with the one that it has made. */
 export async function listening(server, token) {
   const url = await until(() => {
     if (server.hasEnded) throw new Error(`The server ended: ${server.output}`);
     return /"url":"([^"]+)"/.exec(server.output)?.[1];
   });
-  return Object.assign(server, clientOf(url.replace('0.0.0.0', '127.0.0.1'), token));
+  const file = /"tokenFile":"([^"]+)"/.exec(server.output)?.[1];
+  const used = token || (file && readFileSync(file, 'utf8').trim());
+  return Object.assign(server, clientOf(url.replace('0.0.0.0', '127.0.0.1'), used));
 }
 
 export function serve(env = {}, { node = process.execPath, command = COMMAND, flags = [], cwd } = {}) {
+  const settings = { PORT: '0', BALLAST_TOKEN: TOKEN, ...env };
   return listening(
-    launch(node, [...flags, command, 'serve'], { env: { PORT: '0', ...env }, cwd }),
-    env.BALLAST_TOKEN,
+    launch(node, [...flags, command, 'serve'], { env: settings, cwd }),
+    settings.BALLAST_TOKEN,
   );
 }
 

@@ -45,6 +45,7 @@ export function clientOf(url, token, volume) {
   };
   return {
     url,
+    token,
     call,
     post,
     job,

@@ -33,7 +33,7 @@ export async function openService(env = {}) {
   const places = placesIn(folder);
   const config = readConfig({ PORT: '0', BALLAST_DRAIN_TIMEOUT: '0', ...places.env, ...env });
   const service = await startService({ ...config, validateResponses: true }, createLog('error'));
-  const client = clientOf(service.url.replace('0.0.0.0', '127.0.0.1'), env.BALLAST_TOKEN);
+  const client = clientOf(service.url.replace('0.0.0.0', '127.0.0.1'), env.BALLAST_TOKEN ?? service.ownToken);
   return { ...places, ...client, stop: () => service.stop().finally(() => removeFolder(folder)) };
 }
 

@@ -30,7 +30,7 @@ const blocksOf = (page) =>
 
 test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples of %s work', async (page) => {
   const [cwd, volume] = [await mounted(tmpfs(400)), await mounted(tmpfs(400))];
-  const api = await server({ BALLAST_VOLUMES: `default=${volume}`, BALLAST_STATE_DIR: scratch() });
+  const api = await server({ BALLAST_VOLUMES: `default=${volume}`, BALLAST_TOKEN: '' }, { cwd });
   symlinkSync(ROOT, join(subfolder(cwd, 'node_modules'), 'ballast'));
   symlinkSync(COMMAND, join(subfolder(cwd, 'bin'), 'ballast'));
   const options = { cwd, env: { PATH: `${cwd}/bin:${dirname(process.execPath)}:${process.env.PATH}` } };

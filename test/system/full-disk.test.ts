@@ -61,6 +61,21 @@ test('on a full XFS, a ttl that ran out while the server was down is honoured, a
   expect(await api.finish({ files: [{ size: '100MB' }] })).toMatchObject({ state: 'succeeded' });
 });
 
+test('on a full disk, a server that has no token yet starts, removes what is due, and then keeps one', async () => {
+  const root = await mounted(tmpfs(10, 50));
+  const first = await server(placesOn(root));
+  const { id } = await first.finish({ directory: 'a', files: [{ size: '1MB', count: 5 }], ttl: '3s' });
+  await first.stop();
+  await takeTheRest(root);
+  const api = await server({ ...placesOn(root), BALLAST_TOKEN: '' });
+  expect(api.output).toMatch(/ENOSPC.*no token can be kept/);
+  expect((await api.call('/v1/content/1MB')).status).toBe(200);
+  await until(() => !existsSync(join(root, 'a')));
+  await until(() => api.output.includes('tokenFile'));
+  await listening(api);
+  await until(async () => (await api.job(id)).filesRemovedAt);
+});
+
 test('with no room to make its state folder, a server serves content, and takes jobs once there is room', async () => {
   const root = await mounted(tmpfs(10, 50));
   await takeTheRest(root);

@@ -15,9 +15,21 @@ async function secureServer(extra = {}) {
   const env = { ...placesIn(folder).env, ...(await certificate(folder)), BALLAST_HTTP2: 'true', ...extra };
   const started = await server(env);
   const curl = (path, ...args) =>
-    attempt('curl', ['-sS', '--cacert', env.BALLAST_TLS_CERT, ...args, started.url + path], {
-      encoding: 'buffer',
-    });
+    attempt(
+      'curl',
+      [
+        '-sS',
+        '--cacert',
+        env.BALLAST_TLS_CERT,
+        '--oauth2-bearer',
+        started.token,
+        ...args,
+        started.url + path,
+      ],
+      {
+        encoding: 'buffer',
+      },
+    );
   const metric = async (name) =>
     Number(new RegExp(`^${name} (\\S+)`, 'm').exec((await curl('/metrics')).stdout)[1]);
   const session = () => {

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -17,7 +17,8 @@ async function setUp(env = {}, options = {}) {
   const root = await mounted(tmpfs(512));
   const api = await server({ BALLAST_VOLUMES: `scratch=${root}`, BALLAST_STATE_DIR: scratch(), ...env });
   const opened = await openPage(options);
-  await opened.page.goto(api.url);
+  // A test that sets a token of its own types it in.
+  await opened.page.goto(env.BALLAST_TOKEN ? api.url : `${api.url}/#token=${api.token}`);
   return { api, root, ...opened };
 }
 
@@ -55,7 +56,6 @@ test('content is chosen, previewed and downloaded, and its curl line works', asy
   expect(await page.locator('#preview th').allTextContents()).toEqual(
     String(expected).split(/\r?\n/)[0].split(','),
   );
-  expect(await page.getByLabel('Token').isVisible()).toBe(false);
   expect(await downloaded(page)).toEqual(['20KB.csv', expected]);
   const cwd = scratch();
   await run('bash', ['-c', await page.getByLabel('curl', { exact: true }).inputValue()], { cwd });
@@ -173,9 +173,25 @@ test('typing before the token is given still asks for the token', async () => {
   await page.getByRole('textbox', { name: 'Size', exact: true }).fill('1KB');
   await page.clock.runFor(1000);
   expect([await page.locator('#content-problem').textContent(), complaints]).toEqual([
-    "Enter the server's token above to use content.",
+    expect.stringContaining("Enter the server's token above to use content."),
     [],
   ]);
+});
+
+test('content from a word list of the operator is downloaded with the token, which its curl line asks for', async () => {
+  const assets = scratch();
+  writeFileSync(join(assets, 'customers.txt'), 'acme\nglobex\n');
+  const { api, page, complaints } = await setUp({ BALLAST_ASSETS_DIR: assets });
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption('words');
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('1KB');
+  await page.getByLabel('Dictionary').fill('customers');
+  await page.locator('#preview', { hasText: 'globex' }).waitFor();
+  const [name, bytes] = await downloaded(page);
+  const cwd = scratch();
+  const line = await page.getByLabel('curl', { exact: true }).inputValue();
+  await run('bash', ['-c', line], { cwd, env: { BALLAST_TOKEN: api.token } });
+  expect([name, readFileSync(join(cwd, filesIn(cwd)[0])), complaints]).toEqual(['1KB.txt', bytes, []]);
+  expect(line + page.url()).not.toContain(api.token);
 });
 
 test('each kind has a preview that suits it', async () => {

@@ -73,7 +73,8 @@ except urllib.error.HTTPError as error: print(error.read().decode())`;
     ['/v1/sink?rate=banana', 'invalid_size'],
     ['/nothing', 'not_found'],
     ['/v1/sink?status=503', 'requested_status'],
-    ['/v1/jobs', 'body_too_large'],
+    ['/v1/jobs', 'unauthorized'],
+    ['/v1/sets', 'body_too_large'],
   ])
     expect(JSON.parse(await run('/usr/bin/python3', ['-c', script, url + path])).code).toBe(code);
   writeFileSync(join(folder, '1MB.bin'), make('1MB'));
@@ -106,13 +107,15 @@ test.each(['', '/'])(
     const api = await server({ ...placesIn(scratch()).env, BALLAST_BASE_PATH: '/lab/ballast' });
     const lines = /```nginx\n(.*?)```/s.exec(readFileSync('docs/tls-and-proxies.md', 'utf8'))[1];
     const base = `${(await proxy(lines.replace('http://127.0.0.1:8080', api.url + slash))).url}/lab/ballast`;
+    const headers = { Authorization: `Bearer ${api.token}` };
     const created = await fetch(`${base}/v1/jobs`, {
+      headers,
       method: 'POST',
       body: '{"seed":"s","files":[{"size":9}]}',
     });
     const job = new URL(created.headers.get('Location'), base).href;
-    expect((await (await fetch(`${job}?wait=1m`)).json()).state).toBe('succeeded');
-    const { url } = await (await fetch(`${job}/manifest`)).json();
+    expect((await (await fetch(`${job}?wait=1m`, { headers })).json()).state).toBe('succeeded');
+    const { url } = await (await fetch(`${job}/manifest`, { headers })).json();
     expect(url.startsWith(base)).toBe(true);
     expect(Buffer.from(await (await fetch(url)).arrayBuffer())).toEqual(make(9, { seed: 's/1' }));
     expect(

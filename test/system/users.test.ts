@@ -2,7 +2,7 @@
 import { chmodSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { listening } from '../support/ballast.js';
+import { TOKEN, listening } from '../support/ballast.js';
 import { MB } from '../support/content.js';
 import { bindfs, tmpfs } from '../support/filesystems.js';
 import { mounted } from '../support/fixtures.js';
@@ -13,7 +13,8 @@ import { run, until } from '../support/programs.js';
 test('on a mount whose files belong to someone else, jobs work, and a second server on the state folder is refused', async () => {
   const root = await mounted(bindfs(20, '--force-user=4321', '--perms=a+rwX'));
   const env = { BALLAST_VOLUMES: `v=${subfolder(root, 'v')}`, BALLAST_STATE_DIR: join(root, 'state') };
-  const api = await listening(launchAs(1000, env));
+  // Such a mount cannot keep a token private.
+  const api = await listening(launchAs(1000, { ...env, BALLAST_TOKEN: TOKEN }), TOKEN);
   const second = launchAs(1000, env);
   expect([await second.exit, second.output]).toEqual([6, expect.stringContaining('Another Ballast')]);
   const { id, state } = await api.finish({ files: [{ size: '1KB', count: 3 }] });

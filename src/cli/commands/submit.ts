@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Schemas } from '../../api/schemas.js';
-import { readToken } from '../../config/config.js';
+import { readStateFolder, readToken } from '../../config/config.js';
+import type { Environment } from '../../config/settings.js';
+import { readTokenFile, tokenFileIn } from '../../config/token-file.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
 import { createChecker } from '../../plans/job-spec.js';
 import { numberOf } from '../numbers.js';
@@ -23,6 +25,12 @@ function serverUrlOf(input: string): string {
     );
   }
   return `${url.origin}${url.pathname.replace(/(\/v1\/(jobs|sets))?\/*$/, '')}`;
+}
+
+/** The token in the state folder is that of a server on this machine, so it goes to no other. */
+async function tokenFor(server: string, env: Environment): Promise<string | undefined> {
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(server).hostname);
+  return readToken(env) ?? (isLoopback ? readTokenFile(tokenFileIn(readStateFolder(env).path)) : undefined);
 }
 
 async function call<T>(url: string, init: RequestInit): Promise<T> {
@@ -57,7 +65,7 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
     ...(flags.dryRun && { dryRun: true }),
     ...(flags.generation !== undefined && { generation: numberOf(flags.generation) }),
   });
-  const token = readToken(env);
+  const token = await tokenFor(server, env);
   const key = textOf(flags, 'idempotencyKey');
   if (key !== undefined && !/^[ -~]{1,255}$/.test(key)) {
     throw new BallastError('invalid_option', '--idempotency-key takes 1 to 255 ASCII characters.');

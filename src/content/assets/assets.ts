@@ -1,4 +1,5 @@
 import english from '@nkzw/safe-word-list';
+import type { BUILT_IN_LISTS } from '../../api/asset-names.js';
 import type { Schemas } from '../../api/schemas.js';
 import { BallastError, quote } from '../../errors.js';
 import type { OfficeKind, Template } from '../office/template.js';
@@ -18,10 +19,9 @@ export interface Asset {
   refusal?: string;
 }
 
-const BUILT_IN = new Map<string, readonly string[]>([
-  ['english', english],
-  ['lorem', LOREM],
-]);
+const BUILT_IN = new Map<string, readonly string[]>(
+  Object.entries({ english, lorem: LOREM } satisfies Record<(typeof BUILT_IN_LISTS)[number], unknown>),
+);
 
 const built = new Map<string, Dictionary>();
 

@@ -1,5 +1,5 @@
 import { hash, timingSafeEqual } from 'node:crypto';
-import { type Config, isLoopback } from '../../config/config.js';
+import type { Config } from '../../config/config.js';
 import { BallastError } from '../../errors.js';
 import type { Handler, Req, Res } from '../context.js';
 
@@ -9,46 +9,48 @@ const OPERATIONS = /^\/(healthz|readyz|metrics|openapi\.(yaml|json)|docs|static\
 const EXPOSED =
   'Accept-Ranges, Content-Disposition, Content-Location, Content-Range, ETag, Retry-After, Server-Timing, X-Ballast-Revision, X-Ballast-Seed, X-Ballast-Warning';
 
-function checkToken(req: Req, res: Res, tokenHash: Buffer): void {
-  const given = /^Bearer +(\S+) *$/i.exec(req.headers.authorization ?? '')?.[1];
+const CORS_HEADERS = {
+  'Access-Control-Allow-Origin': '*',
+  'Access-Control-Expose-Headers': EXPOSED,
+  'Timing-Allow-Origin': '*',
+};
+
+export function hasToken({ token }: Config, { headers }: Res['req']): boolean {
+  const given = /^Bearer +(\S+) *$/i.exec(headers.authorization ?? '')?.[1];
+  if (token === undefined || given === undefined) return false;
   // Hashes have one length, so the comparison tells nothing about the token's.
-  if (given !== undefined && timingSafeEqual(hash('sha256', given, 'buffer'), tokenHash)) return;
+  return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', token, 'buffer'));
+}
+
+/** Refuses a request without the token. The answer to one with it is for no shared cache. */
+function requireToken(config: Config, res: Res, subject: string): void {
+  res.locals.isPrivate = true;
+  if (hasToken(config, res.req)) return;
+  if (config.token === undefined) {
+    throw new BallastError(
+      'forbidden',
+      `${subject} needs a token, and the server could not keep one. Its log says why. Mend that, or set BALLAST_TOKEN.`,
+    );
+  }
   res.setHeader('WWW-Authenticate', 'Bearer');
-  const fault = given === undefined ? 'This route needs a token' : 'The token is wrong';
+  const fault = res.req.headers.authorization ? 'The token is wrong' : `${subject} needs the token`;
   throw new BallastError(
     'unauthorized',
-    `${fault}: send the server's BALLAST_TOKEN as "Authorization: Bearer ...".`,
+    `${fault}. Send it as "Authorization: Bearer ...". It is the server's BALLAST_TOKEN, or else in the file "token" in its state folder.`,
   );
 }
 
-/**
- * Without a token: why a request does not count as local, if it does not. Host is checked against DNS rebinding,
- * and Origin against other pages in the user's browser.
- */
-export function whyNotLocal(req: Req, boundHost: string): string | undefined {
-  const { host = '', origin } = req.headers;
-  if (!isLoopback(boundHost)) return 'because the server listens beyond loopback and has no token';
-  if (!isLoopback(host.replace(/:\d+$/, '').replace(/^\[(.*)\]$/, '$1')))
-    return 'for a Host that is not a loopback name';
-  return origin === undefined || origin === `${req.protocol}://${host}`
-    ? undefined
-    : 'for pages of another origin';
-}
-
-function checkLocal(req: Req, boundHost: string): void {
-  const why = whyNotLocal(req, boundHost);
-  if (why === undefined) return;
-  throw new BallastError(
-    'forbidden',
-    `This route is off ${why}. To turn it on, set BALLAST_TOKEN on the server and send it as a bearer token.`,
-  );
+/** Call this for a request that names an asset, before the name is looked up, so that a stranger learns nothing. */
+export function guardAssets(config: Config, res: Res): void {
+  if (config.hasPublicAssets) return;
+  for (const name in CORS_HEADERS) res.removeHeader(name);
+  res.setHeader('Cross-Origin-Resource-Policy', 'same-origin');
+  requireToken(config, res, 'A template, or a word list other than english and lorem,');
 }
 
 /** Returns true if the request was a preflight, which has then been answered. */
 function allowOtherOrigins(req: Req, res: Res): boolean {
-  res.setHeader('Access-Control-Allow-Origin', '*');
-  res.setHeader('Access-Control-Expose-Headers', EXPOSED);
-  res.setHeader('Timing-Allow-Origin', '*');
+  for (const [name, value] of Object.entries(CORS_HEADERS)) res.setHeader(name, value);
   if (req.method !== 'OPTIONS') return false;
   res.setHeader('Access-Control-Allow-Methods', 'GET, HEAD, POST, PUT, PATCH, DELETE');
   res.setHeader('Access-Control-Allow-Headers', req.headers['access-control-request-headers'] ?? '*');
@@ -58,15 +60,12 @@ function allowOtherOrigins(req: Req, res: Res): boolean {
 }
 
 /** Guards jobs, volumes and assets. Content is open to all origins, or guarded too on a private server. */
-export function access({ token, host, isPrivate }: Config): Handler {
-  const tokenHash = token === undefined ? undefined : hash('sha256', token, 'buffer');
+export function access(config: Config): Handler {
   return (req, res, next) => {
     const { path } = req;
     if (OPERATIONS.test(path)) return next();
-    if (isPrivate || GUARDED.test(path)) {
-      if (tokenHash) checkToken(req, res, tokenHash);
-      else checkLocal(req, host);
-    } else if (allowOtherOrigins(req, res)) return;
+    if (config.isPrivate || GUARDED.test(path)) requireToken(config, res, 'This route');
+    else if (allowOtherOrigins(req, res)) return;
     next();
   };
 }

@@ -55,17 +55,18 @@ export class ResponseCache {
   private readonly templates = new RecentCache<Template>(MAX_RESPONSES);
   /** Keeping an answer takes time, which a URL that comes only once would lose. */
   private readonly seen = new RecentCache<true>(MAX_RESPONSES);
-  /** A private server checks each request's token, and a debug log has a line for each. */
+  /** A debug log has a line for each request. */
   private readonly isOn: boolean;
 
   constructor(private readonly context: Context) {
-    this.isOn = !context.config.isPrivate && !context.log.isLevelEnabled('debug');
+    this.isOn = !context.log.isLevelEnabled('debug');
   }
 
   /** Takes note of content that the app has sent. */
   note(res: Res, spec: Spec, content: Content): void {
     const { originalUrl: url } = res.req;
-    if (!this.isOn || content.size > MAX_BODY_BYTES || res.statusCode !== 200) return;
+    // The quick path checks no token.
+    if (!this.isOn || res.locals.isPrivate || content.size > MAX_BODY_BYTES || res.statusCode !== 200) return;
     const pattern = content.size <= MAX_RESEEDED_BYTES ? splitSeed(url)?.pattern : undefined;
     if (!this.seen.get(pattern ?? url)) return void this.seen.keep(pattern ?? url, true);
     const isConstant =

@@ -19,7 +19,6 @@ const CONSTANT_MODIFIED_MS = Date.UTC(2020, 0, 1);
 const MARKUP = /^(text\/html|application\/xml)/;
 
 export interface Serving {
-  isPrivate: boolean;
   /** The content has a seed that was drawn for this response alone. */
   isFresh?: boolean;
   /** The content's own modification time. */
@@ -93,12 +92,7 @@ export async function serveContent(
   res.setHeader('X-Ballast-Seed', encodeURIComponent(content.seed));
   res.setHeader('X-Ballast-Revision', content.revision);
   const { isShaped, maxAgeSeconds } = options;
-  setCacheControl(res, {
-    isOneOff: isShaped || serving.isFresh,
-    isPrivate: serving.isPrivate,
-    maxAgeSeconds,
-    isData: true,
-  });
+  setCacheControl(res, { isOneOff: isShaped || serving.isFresh, maxAgeSeconds, isData: true });
   if (validators.modifiedMs !== undefined)
     res.setHeader('Last-Modified', new Date(validators.modifiedMs).toUTCString());
   if (isNotModified(headers, validators)) return void res.status(304).end();

@@ -44,12 +44,7 @@ export function* joinedPieces(pieces: Iterable<Piece>): Generator<Piece> {
   yield concat(batch);
 }
 
-export async function serveStream(
-  transfers: Transfers,
-  res: Res,
-  stream: Stream,
-  isPrivate: boolean,
-): Promise<void> {
+export async function serveStream(transfers: Transfers, res: Res, stream: Stream): Promise<void> {
   const { query } = res.locals;
   const misplaced = FILE_OPTIONS.find((name) => query[name] !== undefined);
   if (misplaced)
@@ -58,6 +53,6 @@ export async function serveStream(
   if (await sendDetour(transfers, res, options)) return;
   res.setHeader('Content-Type', stream.mediaType);
   res.setHeader('Accept-Ranges', 'none');
-  setCacheControl(res, { isOneOff: options.isShaped, isPrivate, isData: true });
+  setCacheControl(res, { isOneOff: options.isShaped, isData: true });
   await transfers.sendParts(res, stream.parts, stream.kind, options);
 }

@@ -21,13 +21,13 @@ function createDigest(algorithm: string): Digest {
   return { update: (chunk) => (crc = crc32(chunk, crc)), digest: () => crc.toString(16).padStart(8, '0') };
 }
 
-export function getChecksum({ engine }: Context, transfers: Transfers): Handler {
+export function getChecksum({ engine, config }: Context, transfers: Transfers): Handler {
   // Each chunk is made and hashed in one go, so all requests can share it.
   const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   return async (req, res) => {
     const { lifetime } = res.locals;
-    const { algorithm = 'sha256', ...query } = res.locals.query;
-    const content = engine.open(req.params.name!, fixedParametersOf(query));
+    const { algorithm = 'sha256', ...parameters } = fixedParametersOf(config, res);
+    const content = engine.open(req.params.name!, parameters);
     if (content.size > MAX_BYTES) {
       throw new BallastError(
         'size_out_of_range',

@@ -8,12 +8,12 @@ import type { Transfers } from '../transfer/transfers.js';
 import { parametersOf } from './parameters.js';
 
 export function getContent({ engine, config }: Context, transfers: Transfers, cache: ResponseCache): Handler {
-  const { isPrivate, basePath } = config;
+  const { basePath } = config;
   return async (req, res) => {
     const { query } = res.locals;
     const name = req.params.name!;
     const isFresh = query.seed === FRESH_SEED;
-    const parameters = parametersOf(withFreshSeed(query));
+    const parameters = withFreshSeed(parametersOf(config, res));
     const content = engine.open(name, parameters);
     if (isFresh) {
       res.setHeader(
@@ -25,7 +25,7 @@ export function getContent({ engine, config }: Context, transfers: Transfers, ca
     const warning = isKindGuessed
       ? misnamedWarning(query.filename!, content.kind, (kind) => `add kind=${kind}`)
       : undefined;
-    await serveContent(transfers, res, content, { isPrivate, isFresh, warning });
+    await serveContent(transfers, res, content, { isFresh, warning });
     cache.note(res, { name, parameters }, content);
   };
 }

@@ -1,7 +1,8 @@
 import { Router } from 'express';
 import { shuttingDown } from '../../errors.js';
 import { METRICS_MEDIA_TYPE } from '../../telemetry/metrics.js';
-import type { Context } from '../context.js';
+import type { Context, Req, Res } from '../context.js';
+import { hasToken } from '../middleware/access.js';
 
 export function operationRoutes(context: Context): Router {
   const router = Router();
@@ -10,8 +11,10 @@ export function operationRoutes(context: Context): Router {
     if (context.phase !== 'serving') throw shuttingDown();
     res.json({ status: 'ready' });
   });
-  router.get('/metrics', async (_req, res) => {
-    res.setHeader('Content-Type', METRICS_MEDIA_TYPE).end(await context.services.renderMetrics());
+  router.get('/metrics', async (req: Req, res: Res) => {
+    const { config, services } = context;
+    const showsVolumes = !config.isPrivate || hasToken(config, req);
+    res.setHeader('Content-Type', METRICS_MEDIA_TYPE).end(await services.renderMetrics(showsVolumes));
   });
   return router;
 }

@@ -2,8 +2,7 @@ import { readFileSync } from 'node:fs';
 import express, { Router } from 'express';
 import { readApiDescription } from '../../api/schemas.js';
 import { packageFile } from '../../runtime/package-files.js';
-import type { Context, Req, Res } from '../context.js';
-import { whyNotLocal } from '../middleware/access.js';
+import type { Context } from '../context.js';
 
 function read(path: string): string {
   return readFileSync(packageFile(path), 'utf8');
@@ -13,7 +12,7 @@ function read(path: string): string {
 export function staticFiles(): Router {
   const options = { index: false, redirect: false, acceptRanges: false };
   const router = Router().use('/web', express.static(packageFile('dist/web'), options));
-  for (const path of ['/units/format.js', '/api/verdicts.js']) {
+  for (const path of ['/units/format.js', '/api/verdicts.js', '/api/asset-names.js']) {
     const text = read(`dist${path}`);
     router.get(path, (_req, res) => void res.type('js').send(text));
   }
@@ -29,11 +28,14 @@ export function pageRoutes({ config }: Context): Router {
   );
   const router = Router({ strict: true });
   // The page is told what it may use, so that it need not find out by being refused.
-  router.get('/', (req: Req, res: Res) => {
-    const guarded = config.token ? 'token' : whyNotLocal(req, config.host) ? 'off' : 'open';
-    res
-      .type('html')
-      .send(page.replace('{jobs}', guarded).replace('{content}', config.isPrivate ? guarded : 'open'));
+  router.get('/', (_req, res) => {
+    const guarded = config.token ? 'token' : 'off';
+    const access: Record<string, string> = {
+      jobs: guarded,
+      content: config.isPrivate ? guarded : 'open',
+      assets: config.hasPublicAssets ? 'open' : guarded,
+    };
+    res.type('html').send(page.replace(/\{(jobs|content|assets)\}/g, (_, name: string) => access[name]!));
   });
   router.get('/docs', (_req, res) => void res.type('html').send(docs));
   // Links are relative, so that the pages also work under a proxy's prefix.

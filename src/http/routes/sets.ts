@@ -7,6 +7,7 @@ import { archiveOf } from '../../sets/archive.js';
 import { changesOf, indexOf, manifestOf, sitemapOf } from '../../sets/listings.js';
 import type { DataSet, Sets } from '../../sets/sets.js';
 import type { Context, Handler, Query, Req } from '../context.js';
+import { guardAssets } from '../middleware/access.js';
 import { serveContent } from '../response/serve-content.js';
 import { type Stream, joinedPieces, joinedTexts, serveStream } from '../response/serve-stream.js';
 import type { Transfers } from '../transfer/transfers.js';
@@ -56,20 +57,19 @@ function withSlash({ url, path }: Req): string {
 
 export function createSet({ config }: Context, sets: Sets): Handler {
   return async (req, res) => {
-    const { token, ...set } = await sets.create(req.body as JobSpec);
+    const { token, ...set } = await sets.create(req.body as JobSpec, () => guardAssets(config, res));
     res.json({ url: `${config.basePath}/v1/sets/${token}/`, ...set } satisfies Schemas['DataSet']);
   };
 }
 
 export function getSet({ config }: Context, sets: Sets, transfers: Transfers): Handler {
-  const { isPrivate } = config;
   return async (req, res) => {
     const [, token = '', rest = ''] = SET_PATH.exec(req.path)!;
-    const set = await sets.open(token);
+    const set = await sets.open(token, () => guardAssets(config, res));
     const { plan, content } = set;
     if (rest === '.tar') {
       const archive = { kind: 'tar', mediaType: 'application/x-tar', parts: joinedPieces(archiveOf(set)) };
-      return serveStream(transfers, res, archive, isPrivate);
+      return serveStream(transfers, res, archive);
     }
     if (rest.startsWith('.'))
       throw new BallastError(
@@ -85,7 +85,7 @@ export function getSet({ config }: Context, sets: Sets, transfers: Transfers): H
         res.locals.query,
         `${baseUrlOf(req, config)}/v1/sets/${token}/`,
       );
-      return serveStream(transfers, res, list, isPrivate);
+      return serveStream(transfers, res, list);
     }
     const file = plan.fileWith(path);
     if (file) {
@@ -93,7 +93,7 @@ export function getSet({ config }: Context, sets: Sets, transfers: Transfers): H
       const nowMs = 1000 * Math.floor(Date.now() / 1000);
       const modifiedMs = file.modified === undefined ? undefined : Math.min(nowMs, 1000 * file.modified);
       if (modifiedMs === nowMs) res.setHeader('Date', new Date(nowMs).toUTCString());
-      return serveContent(transfers, res, content.of(file), { isPrivate, modifiedMs });
+      return serveContent(transfers, res, content.of(file), { modifiedMs });
     }
     if (!plan.folders.has(path || '.')) throw notInSet(path);
     res.redirect(301, withSlash(req));

@@ -36,11 +36,11 @@ function sendVerdict(res: Res, comparison: RevisionComparison<Content>, subject:
   res.json({ bytes: content.size } satisfies Schemas['Verified']);
 }
 
-export function verify({ engine }: Context, transfers: Transfers): Handler {
+export function verify({ engine, config }: Context, transfers: Transfers): Handler {
   const window = Buffer.allocUnsafeSlow(64 * KB);
   return async (req, res) => {
     const { query, contentType, lifetime } = res.locals;
-    const candidates = engine.openRevisions(req.params.name!, fixedParametersOf(query));
+    const candidates = engine.openRevisions(req.params.name!, fixedParametersOf(config, res));
     const redirect = redirectOf(query);
     if (redirect && RESENDING_STATUSES.includes(redirect.status))
       return sendRedirect(transfers, res, redirect);

@@ -25,6 +25,7 @@ export interface HttpServer {
   port: number;
   /** New connections get this certificate. Open ones go on. */
   useCertificate(certificate: Certificate): void;
+  useToken(token: string): void;
   /** Fails readiness, lets open requests end within the drain times, and closes. */
   stop(): Promise<void>;
 }
@@ -114,6 +115,7 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
   return {
     port: (server.address() as AddressInfo).port,
     useCertificate: ({ cert, key }) => secure?.setSecureContext({ cert, key }),
+    useToken: (token) => void (config.token = token),
     async stop() {
       context.phase = 'leaving';
       await sleep(drainDelayMs);

@@ -95,7 +95,7 @@ export class StateFolder {
     const records: JobRecord[] = [];
     for (const name of (await readdir(this.path)).sort()) {
       const path = join(this.path, name);
-      if (/^(job-.*|volumes)\.json\.new$/.test(name)) await rm(path, { force: true });
+      if (/^(job-.*\.json|volumes\.json|token\.\w+)\.new$/.test(name)) await rm(path, { force: true });
       const id = RECORD_FILE.exec(name)?.[1];
       if (id === undefined) continue;
       // A record that cannot be read, such as another user's, is not damaged, and must not be set aside.

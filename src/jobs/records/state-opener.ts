@@ -1,5 +1,6 @@
-import { access } from 'node:fs/promises';
+import { readdir } from 'node:fs/promises';
 import type { Config } from '../../config/config.js';
+import { TOKEN_FILE } from '../../config/token-file.js';
 import { messageOf } from '../../errors.js';
 import { withDeadline } from '../../runtime/deadline.js';
 import type { Log } from '../../telemetry/log.js';
@@ -39,16 +40,20 @@ export class StateOpener {
   /** The volumes are checked first, so that no state folder is made where a mount is missing. */
   async start(): Promise<void> {
     const { path, onDemand } = this.config.state;
-    const peek = access(path).then(
-      async () => ({ exists: true, mounts: await readKnownMounts(path) }),
-      () => ({ exists: false, mounts: {} }),
+    // A folder that holds only a token is not taken until a job comes, so several servers can stream from one directory.
+    const peek = readdir(path).then(
+      async (names) => ({
+        isUsed: names.some((name) => !name.startsWith(TOKEN_FILE)),
+        mounts: await readKnownMounts(path),
+      }),
+      () => ({ isUsed: false, mounts: {} }),
     );
-    const { exists, mounts } = await withDeadline(peek, this.config.volumeTimeoutMs, () => ({
-      exists: true,
+    const { isUsed, mounts } = await withDeadline(peek, this.config.volumeTimeoutMs, () => ({
+      isUsed: true,
       mounts: {},
     }));
     await this.volumes.start(mounts);
-    if (onDemand && !exists) return;
+    if (onDemand && !isUsed) return;
     await this.open().catch((error: unknown) => {
       if (!this.place.isHung && !this.place.isCrowdedOut) throw error;
       this.isOverdue = true;
