@@ -150,3 +150,31 @@ test('a low ulimit -n is logged at the start, and when it bites', async () => {
   for (const socket of sockets) socket.destroy();
   await until(() => api.call('/healthz').catch(() => undefined));
 });
+
+test.each(['1', '2'])(
+  'with %s workers, a body with no length that ends early is an error over HTTP/1.0, and behind a bare proxy_pass',
+  async (BALLAST_WORKERS) => {
+    const api = await server({ BALLAST_WORKERS, BALLAST_DRAIN_TIMEOUT: '0' });
+    const bare = await proxy(`location / { proxy_pass ${api.url}; }`);
+    const exitCodes = (path) =>
+      Promise.all(
+        [['--http1.0', api.url + path], [bare.url + path]].map(
+          async (args) => (await attempt('curl', ['-so', '/dev/null', ...args])).code,
+        ),
+      );
+    const { url } = await api.set({ files: [{ size: '1MB', count: 1_000_000 }] });
+    const few = (await api.set({ files: [{ size: '1KB', count: 9 }] })).url;
+    for (const path of ['/v1/content/1MB?chunked=true', `${few}?format=md5sum`])
+      expect(await exitCodes(path)).toEqual([0, 0]);
+    for (const query of ['chunked=true', 'encoding=gzip'])
+      expect(await exitCodes(`/v1/content/1MB?${query}&fault=truncate`)).toEqual([56, 18]);
+
+    const stopped = [`${url}?format=md5sum`, '/v1/content/1GB?chunked=true&rate=1MB'].map(exitCodes);
+    await until(async () => (await api.metric('ballast_open_streams')) === 4);
+    await until(
+      async () => (await api.metric('ballast_bytes_total{destination="http",kind="words"')) > 99_999,
+    );
+    await api.stop();
+    expect(await Promise.all(stopped)).toEqual(Array(2).fill([56, 18]));
+  },
+);

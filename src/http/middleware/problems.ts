@@ -2,6 +2,7 @@ import { columnsAdvice } from '../../content/table/table.js';
 import { BallastError, quote, toProblem } from '../../errors.js';
 import type { Context, Req, Res } from '../context.js';
 import { sendProblem } from '../response/problem.js';
+import { cutShort } from '../transfer/faults.js';
 
 /** An error of Express's or of the validator's. */
 interface HttpError {
@@ -60,7 +61,7 @@ export function problems({
       log.error({ err: error, operation: res.locals.operation }, 'a request failed');
       problem.detail = 'Something went wrong in the server. Its log has the cause.';
     } else metrics.countRefusal(problem.code);
-    if (res.headersSent) return void res.destroy();
+    if (res.headersSent) return cutShort(res);
 
     if (problem.status !== 416) res.removeHeader('Content-Range');
     if (problem.status === 503) res.setHeader('Retry-After', RETRY_AFTER_SECONDS);

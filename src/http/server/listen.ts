@@ -11,6 +11,7 @@ import { createApp } from '../app.js';
 import type { Context } from '../context.js';
 import { allowHalfOpen } from '../node-internals.js';
 import { ResponseCache } from '../response/response-cache.js';
+import { cutShort } from '../transfer/faults.js';
 import { SendQueues } from '../transfer/sockets.js';
 import { watchDescriptors } from './descriptors.js';
 import { watchHalfClose } from './half-close.js';
@@ -79,13 +80,12 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
     // The app refuses it, with a cause.
     requireHostHeader: false,
   };
-  let open = 0;
-  const ended = (): void => void open--;
+  const open = new Set<http.ServerResponse>();
   const count = (res: http.ServerResponse): void => {
     // A response that waits behind a pipelined one has no socket yet, and may never close.
     if (!res.socket) return;
-    open++;
-    res.once('close', ended);
+    open.add(res);
+    res.once('close', () => open.delete(res));
   };
   const handle = (req: http.IncomingMessage, res: http.ServerResponse): void => {
     count(res);
@@ -122,9 +122,10 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
       // The port stays open meanwhile, so that probes and scrapes get an answer.
       context.phase = 'draining';
       front?.goAway();
-      for (const endMs = performance.now() + drainTimeoutMs; open > 0 && performance.now() < endMs;)
+      for (const endMs = performance.now() + drainTimeoutMs; open.size > 0 && performance.now() < endMs;)
         await sleep(DRAIN_POLL_MS);
       server.close();
+      open.forEach(cutShort);
       server.closeAllConnections();
       front?.close();
     },

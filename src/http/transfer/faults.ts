@@ -1,4 +1,5 @@
 // What each fault does to a transfer. Over HTTP/2 it breaks the one stream, and the connection goes on.
+import type { ServerResponse } from 'node:http';
 import { constants } from 'node:http2';
 import type { Piece } from '../../content/piece.js';
 import { MB } from '../../units/size.js';
@@ -35,11 +36,25 @@ export function abort(res: Res): void {
   else reset(res.req.socket);
 }
 
+/**
+ * Whether only the end of the connection tells where the body ends (RFC 9112, 6.3), as with no length over HTTP/1.0,
+ * which nginx speaks to its upstream. A body that is closed early would then look whole.
+ */
+function endsByClosing(res: ServerResponse): boolean {
+  return res.req.httpVersion === '1.0' && !res.chunkedEncoding && !res.hasHeader('Content-Length');
+}
+
+/** Ends a response that is not whole, in a way that its client can see. */
+export function cutShort(res: ServerResponse): void {
+  if (endsByClosing(res)) reset(res.req.socket);
+  else res.destroy();
+}
+
 /** Waits until the client leaves. Nothing is written meanwhile, so the end of its input is the only sign of that. */
 async function stall(res: Res): Promise<void> {
   const { lifetime } = res.locals;
   const { socket } = res.req;
-  if (!streamOf(res)) socket.once('end', () => socket.destroy());
+  if (!streamOf(res)) socket.once('end', () => cutShort(res));
   await lifetime.sleep(MAX_STALL_MS);
 }
 
@@ -60,7 +75,7 @@ export async function breakDownload(
     // A stream with no Content-Length that ended early would look whole.
     return type === 'truncate' && res.hasHeader('Content-Length') ? void res.end() : abort(res);
   }
-  if (type !== 'reset') return socket.destroySoon();
+  if (type !== 'reset' && !endsByClosing(res)) return socket.destroySoon();
   // A reset throws away what is still queued, so the fault would come early.
   if (!(await queues.isKnown()))
     await lifetime.sleep(Math.min(lifetime.movedBytes, MAX_QUEUED_BYTES) / SLOW_BYTES_PER_MS);

@@ -7,6 +7,7 @@ import { KB, MB, roundUp } from '../../units/size.js';
 import type { Res } from '../context.js';
 import type { BufferPool } from './buffers.js';
 import type { Delivery } from './delivery.js';
+import { cutShort } from './faults.js';
 import { streamOf, streamsBeside } from './http2.js';
 import type { Pace } from './pace.js';
 import type { Turns } from './turns.js';
@@ -81,7 +82,7 @@ export class Sender {
         return lifetime.isOver ? 0 : this.writeChunk(piece, offset, bytes, isLast);
       });
       if (length === 0) {
-        res.destroy();
+        cutShort(res);
         return false;
       }
       offset += length;
