@@ -1,9 +1,7 @@
-import { open, realpath } from 'node:fs/promises';
 import { hasPassed } from '../api/verdicts.js';
 import { readSetting } from '../config/read-setting.js';
 import { type VolumeConfig, readVolumeTimeout } from '../config/volumes.js';
 import type { Assets } from '../content/assets/assets.js';
-import { BallastError, messageOf } from '../errors.js';
 import { FolderCheck } from '../jobs/folder-check.js';
 import type { ResolvedSpec } from '../plans/groups.js';
 import { whileChecking } from '../runtime/deadline.js';
@@ -12,6 +10,7 @@ import { formatFiles } from '../units/format.js';
 import { parseSize } from '../units/size.js';
 import { EXIT } from './exit-codes.js';
 import { withBar } from './progress.js';
+import { type ReportFile, openReport } from './report-file.js';
 import { type Flags, type Terminal, report, textOf } from './terminal.js';
 import { verdictLines } from './verdict.js';
 
@@ -24,16 +23,6 @@ export interface Copy {
   /** The folder on that volume which may hold no other files. */
   top: string;
   resolved: ResolvedSpec;
-}
-
-async function openReport(path: string): Promise<{ fd: number; realPath: string; close(): Promise<void> }> {
-  try {
-    await (await open(path, 'w')).close();
-    const file = await open(path, 'a');
-    return { fd: file.fd, realPath: await realpath(path).catch(() => path), close: () => file.close() };
-  } catch (error) {
-    throw new BallastError('invalid_path', `--report: ${messageOf(error)}.`);
-  }
 }
 
 /** Checks a copy, reports what it comes to, and gives the exit code. */
@@ -49,7 +38,7 @@ export async function checkCopy(
     volumeTimeoutMs: readVolumeTimeout(env),
   };
   const check = new FolderCheck(volume, assets, limits);
-  let file: Awaited<ReturnType<typeof openReport>> | undefined;
+  let file: ReportFile | undefined;
   try {
     const { filesTotal, bytesTotal } = await check.plan(
       resolved,

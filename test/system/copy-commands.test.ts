@@ -74,3 +74,32 @@ test.each([
     stderr: expect.stringMatching(why),
   });
 });
+
+test('--report replaces an earlier report, and no other file', async () => {
+  const cwd = scratch();
+  const finding = '{"path":"a","problem":"missing","expectedBytes":1}\n';
+  const kept = {
+    'job.yaml': '{seed: a, files: [{size: 1}]}',
+    'manifest.ndjson': '{"path":"a","bytes":1,"url":"u"}\n',
+    'annotated.ndjson': `${finding}ask about this one\n`,
+    'image.bin': Buffer.alloc(99_999),
+  };
+  const replaced = { 'earlier.ndjson': finding.repeat(9999), 'empty.ndjson': '' };
+  for (const [name, bytes] of Object.entries({ ...kept, ...replaced })) writeFileSync(join(cwd, name), bytes);
+  subfolder(cwd, 'copy');
+  const check = (name) => commandIn(cwd)(`verify copy --job job.yaml --report ${name}`);
+  for (const [name, bytes] of Object.entries(kept)) {
+    expect(await check(name)).toMatchObject({
+      code: 5,
+      stderr: expect.stringContaining('not an earlier report'),
+    });
+    expect(readFileSync(join(cwd, name))).toEqual(Buffer.from(bytes));
+  }
+  for (const name of [...Object.keys(replaced), 'new.ndjson', 'new.ndjson']) {
+    expect((await check(name)).code).toBe(4);
+    expect(parseLines(readFileSync(join(cwd, name)))).toMatchObject([
+      { path: 'file-1.bin', problem: 'missing' },
+    ]);
+  }
+  expect((await check('/dev/null')).code).toBe(4);
+});
