@@ -1,9 +1,9 @@
 import { type FileHandle, open, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { BallastError } from '../../errors.js';
-import { isDiskFull } from '../../volumes/failures.js';
-import { isExport } from '../../volumes/mounts/identity.js';
-import type { Mount } from '../../volumes/mounts/inspect.js';
+import { BallastError } from '../../../errors.js';
+import { isDiskFull } from '../../../volumes/failures.js';
+import { isExport } from '../../../volumes/mounts/identity.js';
+import type { Mount } from '../../../volumes/mounts/inspect.js';
 import { type FlockResult, flock } from './flock.js';
 import { BEAT_MS, type LockFile, newLockName, otherLockFiles } from './lock-files.js';
 
