@@ -17,6 +17,7 @@ import { listening } from '../support/ballast.js';
 import { KB, MB } from '../support/content.js';
 import { ext4, tmpfs, xfs } from '../support/filesystems.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
+import { filesIn, subfolder } from '../support/folders.js';
 import { run, until } from '../support/programs.js';
 import { launchAs } from '../support/wrappers.js';
 
@@ -126,6 +127,33 @@ test('a folder that becomes a link stops the job', async () => {
   process.kill(api.pid, 'SIGCONT');
   expect((await api.ended(id)).error.detail).toMatch(/symbolic link/);
   expect(hiddenIn(join(root, 'a'))).toEqual([]);
+});
+
+test.each([
+  ["one of the job's folders", () => 'a/d1'],
+  ["the job's directory", () => 'a'],
+  ['a staging folder', (root) => `a/${stagingIn(join(root, 'a'))[0]}`],
+])('no file goes through a link that takes the place of %s while the job writes', async (_, folderOf) => {
+  const root = await mounted(tmpfs(900));
+  const api = await server(envFor(root));
+  for (let round = 0; round < 5; round++) {
+    const { id } = await api.start({ ...many(200_000), tree: { depth: 1, fanout: 2 } });
+    await untilWritten(api, id, 500);
+    const [folder, victim] = [join(root, folderOf(root)), subfolder(root, 'victim')];
+    for (const name of ['d1', 'd2', ...stagingIn(join(root, 'a'))]) subfolder(victim, name);
+    const timesOf = () => ['.', ...readdirSync(victim)].map((name) => statSync(join(victim, name)).mtimeMs);
+    const before = timesOf();
+    await sleep(10);
+    // The two change places in one step, so the job never finds the folder missing.
+    symlinkSync(victim, join(root, 'link'));
+    const exchange =
+      'import ctypes, sys; sys.exit(ctypes.CDLL(None).renameat2(-100, sys.argv[1].encode(), -100, sys.argv[2].encode(), 2))';
+    await run('/usr/bin/python3', ['-c', exchange, folder, join(root, 'link')]);
+    expect((await api.ended(id)).error.detail).toMatch(/symbolic link/);
+    await api.remove(id);
+    expect([filesIn(victim), timesOf()]).toEqual([[], before]);
+    await run('rm', ['-rf', ...['a', 'link', 'victim'].map((name) => join(root, name))]);
+  }
 });
 
 test('on XFS with allocsize, open small files set no room aside', async () => {

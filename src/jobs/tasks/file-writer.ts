@@ -77,7 +77,7 @@ export class FileWriter {
     const rate = rateOf(files.plan.resolved.spec);
     this.pacer = rate === undefined ? undefined : new Pacer(rate);
     this.reserve = new ReserveCheck(files.disk, options.reserveBytes, options.writeLock);
-    this.watch = new FolderWatch(files.disk);
+    this.watch = new FolderWatch(files);
     this.staging = new Staging(files, options.reserveBytes);
   }
 
@@ -149,7 +149,7 @@ export class FileWriter {
     const end = Math.min(pending.file.bytes, start + bytes);
     const waitMs = this.pacer?.waitMs(end - start);
     if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
-    this.watch.assertMounted();
+    this.watch.assertInPlace();
     const spentBytes = this.footprint(end) - this.footprint(start);
     await this.reserve.allow(spentBytes, () => put(start, end - start));
     progress.add('spentBytes', spentBytes);
@@ -167,7 +167,7 @@ export class FileWriter {
   /** Starts a file, or goes on from the part of it that an earlier run got right. */
   private async open({ file, replaced, hasPart }: Assignment, content: Content): Promise<PendingFile> {
     const { files, progress } = this;
-    if (this.batch.length === 0) this.watch.assertFolders([files.plan.resolved.directory]);
+    this.watch.assertInPlace();
     const left =
       hasPart || this.options.parts.includes(file.index)
         ? freedBy(files.disk.stat(files.partPath(file.index)))
@@ -204,7 +204,7 @@ export class FileWriter {
       batch.map(({ part }) => part),
       resolved.spec.sync ?? true,
     );
-    this.watch.assertFolders(batch.map(({ file }) => file.folder));
+    if (batch.length > 0) this.watch.assertInPlace();
     for (const { file, part, replaced } of [...batch]) {
       const isNamed = part.publish(file.path, this.assigner.replaces({ file, replaced }));
       const pending = batch.shift()!;

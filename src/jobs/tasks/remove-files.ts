@@ -6,6 +6,7 @@ import { Plan } from '../../plans/plan.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
 import { roundUp } from '../../units/size.js';
 import { settleRemoval } from '../../volumes/capacity/settle.js';
+import { KnownFolders } from '../../volumes/files/known-folders.js';
 import { isWithin } from '../../volumes/files/paths.js';
 import type { Counts } from '../records/progress.js';
 import { historyAt, versionsByPath } from './advance/steps.js';
@@ -44,18 +45,19 @@ async function forEachPresent(
 ): Promise<void> {
   const { plan, disk } = files;
   const listing = new Listing(files);
+  const folders = new KnownFolders(disk);
   let isThere = true;
   await listing.add('.');
   for (const folder of plan.folders.downwards(() => isThere)) {
     await files.yieldIfDue();
-    isThere = disk.hasFolder(folder);
+    isThere = folders.has(folder);
     if (isThere) await listing.add(folder);
     else if (disk.stat(folder)) onBlocked?.(folder);
   }
   for (let position = 0; position < plan.count && !listing.isExhausted; position++) {
     for (const [path, versions] of versionsByPath(historyAt(files, position))) {
       const stats = listing.take(path);
-      if (!stats || !disk.hasFolder(versions[0]!.folder)) continue;
+      if (!stats || !folders.has(versions[0]!.folder)) continue;
       const own = versions.length > 1 ? versions.find((file) => isOwn(files, file, stats)) : undefined;
       await visit(own ?? versions[0]!, stats);
     }

@@ -34,9 +34,7 @@ export class Staging {
 
   /** Starts the file that has this place in its batch, if there is a folder. */
   openPart(place: number): PartFile | undefined {
-    return this.folder === undefined
-      ? undefined
-      : this.files.disk.openStagedPart(`${this.folder}/${place}.part`);
+    return this.folder === undefined ? undefined : this.files.disk.openPart(`${this.folder}/${place}.part`);
   }
 
   /** Removes the folder, with any file that is unfinished. */

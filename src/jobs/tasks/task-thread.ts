@@ -62,9 +62,9 @@ async function withDisk<Result>(mount: Mount, run: (disk: Disk) => Result): Prom
     disk.assertMounted();
     return result;
   } catch (error) {
-    // An unmount takes a staging folder away, and is then the true cause.
+    // After an unmount, that is the true cause.
     disk?.assertMounted();
-    throw volumeFailure(error);
+    throw disk?.failure(error) ?? volumeFailure(error);
   } finally {
     disk?.close();
   }

@@ -1,24 +1,18 @@
 import * as fs from 'node:fs';
 import { dirname } from 'node:path';
-import { BallastError, quote } from '../../errors.js';
+import { BallastError, errnoOf, messageOf, quote } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import { type Capacity, capacityOf } from '../capacity/filesystem.js';
 import { type Traits, openUnnamed, probeName, probeNamed } from '../capacity/probe.js';
-import { ignoringErrno, volumeDown } from '../failures.js';
+import { ignoringErrno, volumeDown, volumeFailure } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import { mountIdOf, openFolder } from '../mounts/mount-table.js';
 import type { Flushing } from './flush.js';
 import { PartFile, type ReadableFile, moveFile } from './part-file.js';
+import { PinnedFolders, descriptorPath, symbolicLinkError } from './pinned-folders.js';
 
 const { O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, S_IRWXU, W_OK } =
   fs.constants;
-
-export function symbolicLinkError(path: string): BallastError {
-  return new BallastError(
-    'invalid_path',
-    `${quote(path)} is reached by a symbolic link, which could lead out of the volume.`,
-  );
-}
 
 export function otherFilesystemError(path: string): BallastError {
   return new BallastError(
@@ -29,13 +23,14 @@ export function otherFilesystemError(path: string): BallastError {
 
 /**
  * All that job code does to a volume. Paths are from the volume's root. On Linux they are resolved through a descriptor
- * of that folder, so no call can reach the disk underneath if the volume is unmounted meanwhile. The calls block, so a
- * server makes them only on the volume's own threads.
+ * of that folder, so no call can reach the disk underneath if the volume is unmounted meanwhile, and a call that
+ * changes something follows no link. The calls block, so a server makes them only on the volume's own threads.
  */
 export class Disk {
   private readonly rootFd: number;
   private readonly rootInode: number | undefined;
   private readonly base: string;
+  private readonly pins: PinnedFolders | undefined;
 
   constructor(
     readonly mount: Mount,
@@ -45,7 +40,8 @@ export class Disk {
     if (fd === undefined) throw this.unmounted();
     const mountId = mountIdOf(fd);
     this.rootFd = fd;
-    this.base = mountId === undefined ? mount.root : `/proc/self/fd/${fd}`;
+    this.base = mountId === undefined ? mount.root : descriptorPath(fd);
+    this.pins = mountId === undefined ? undefined : new PinnedFolders(fd);
     const held = ignoringErrno(() => fs.statSync(this.base));
     this.rootInode = held?.ino;
     if (held?.dev === mount.device && (mountId ?? mount.mountId) === mount.mountId) return;
@@ -54,7 +50,14 @@ export class Disk {
   }
 
   close(): void {
+    this.pins?.close();
     fs.closeSync(this.rootFd);
+  }
+
+  /** Turns a call that failed on this disk into a refusal that names its path. Any other error stays as it is. */
+  failure(error: unknown): unknown {
+    if (this.pins && errnoOf(error)) (error as Error).message = this.pins.withPaths(messageOf(error));
+    return volumeFailure(error);
   }
 
   /** Refuses if the volume's path no longer leads to this mount. */
@@ -63,12 +66,17 @@ export class Disk {
     if (now?.dev !== this.mount.device || now.ino !== this.rootInode) throw this.unmounted();
   }
 
+  /** From now on, folders are found by their paths again, and not where they were when they were last used. */
+  unpinFolders(): void {
+    this.pins?.close();
+  }
+
   capacity(): Capacity {
     return capacityOf(fs.statfsSync(this.base), this.mount.filesystem);
   }
 
   probe(folder: string): Traits {
-    return probeNamed(this.resolve(folder));
+    return probeNamed(this.pin(`${folder}/.`));
   }
 
   /** What is at a path, without following a link at its end. */
@@ -122,14 +130,14 @@ export class Disk {
 
   /** Another job or shard may make the same folder, so it is no error if it exists. */
   makeFolder(path: string): void {
-    ignoringErrno(() => fs.mkdirSync(this.resolve(path)), 'EEXIST');
+    ignoringErrno(() => fs.mkdirSync(this.pin(path)), 'EEXIST');
   }
 
   /** Makes a folder with its parent's owner and mode, as far as that is allowed. So whoever may write the parent can remove it. */
   makeFolderLikeParent(path: string): void {
     this.makeFolder(path);
     const { uid, gid, mode } = fs.statSync(this.resolve(dirname(path)));
-    const fd = fs.openSync(this.resolve(path), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    const fd = fs.openSync(this.pin(path), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
     ignoringErrno(() => fs.fchownSync(fd, -1, gid));
     ignoringErrno(() => fs.fchmodSync(fd, mode | S_IRWXU));
     ignoringErrno(() => fs.fchownSync(fd, uid, -1));
@@ -137,14 +145,8 @@ export class Disk {
   }
 
   removeFolderIfEmpty(path: string): void {
-    ignoringErrno(
-      () => fs.rmdirSync(this.resolve(path)),
-      'ENOENT',
-      'ENOTEMPTY',
-      'ENOTDIR',
-      'EEXIST',
-      'EBUSY',
-    );
+    this.pins?.forget(path);
+    ignoringErrno(() => fs.rmdirSync(this.pin(path)), 'ENOENT', 'ENOTEMPTY', 'ENOTDIR', 'EEXIST', 'EBUSY');
   }
 
   /** Removes a folder that holds only files. One that has gone, or has become a link, is left. */
@@ -167,17 +169,17 @@ export class Disk {
 
   /** Without `replace`, it returns false if the new name is taken. */
   moveFile(from: string, to: string, replace: boolean): boolean {
-    return moveFile(this.resolve(from), this.resolve(to), replace);
+    return moveFile(this.pin(from), this.pin(to), replace);
   }
 
   /** Opens a finished file to set its time or its mode. The caller closes it. */
   openAttributes(path: string): PartFile {
-    const fd = fs.openSync(this.resolve(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
-    return new PartFile(fd, path, this.resolve, this.flusher);
+    const fd = fs.openSync(this.pin(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    return new PartFile(fd, path, this.pin, this.flusher);
   }
 
   removeFile(path: string): void {
-    ignoringErrno(() => fs.unlinkSync(this.resolve(path)), 'ENOENT');
+    ignoringErrno(() => fs.unlinkSync(this.pin(path)), 'ENOENT');
   }
 
   /** The caller closes the file. */
@@ -191,28 +193,20 @@ export class Disk {
 
   /** Creates an unfinished file, or with `reopen` opens that of an earlier run as it is. */
   openPart(path: string, reopen = false): PartFile {
-    const fd = fs.openSync(this.resolve(path), O_RDWR | O_NOFOLLOW | (reopen ? 0 : O_CREAT | O_EXCL), 0o666);
-    return new PartFile(fd, path, this.resolve, this.flusher);
+    const fd = fs.openSync(this.pin(path), O_RDWR | O_NOFOLLOW | (reopen ? 0 : O_CREAT | O_EXCL), 0o666);
+    return new PartFile(fd, path, this.pin, this.flusher);
   }
 
   /** Creates a file to try something on, with no name if the filesystem allows that. The caller discards it. */
   openTrial(folder: string): PartFile {
     const path = `${folder}/${probeName()}`;
-    const fd = openUnnamed(this.resolve(folder));
-    return fd === undefined ? this.openPart(path) : new PartFile(fd, path, this.resolve, this.flusher);
+    const fd = openUnnamed(this.pin(`${folder}/.`));
+    return fd === undefined ? this.openPart(path) : new PartFile(fd, path, this.pin, this.flusher);
   }
 
-  /**
-   * Creates an unfinished file in a folder that only this mount has, because the job made it. It goes by the plain
-   * path, which is far quicker: once the volume is unmounted, that path leads nowhere.
-   */
-  openStagedPart(path: string): PartFile {
-    const fd = fs.openSync(this.resolvePlainly(path), O_RDWR | O_CREAT | O_EXCL, 0o666);
-    return new PartFile(fd, path, this.resolvePlainly, this.flusher);
-  }
-
-  private readonly resolvePlainly = (path: string): string => `${this.mount.root}/${path}`;
   private readonly resolve = (path: string): string => `${this.base}/${path}`;
+  /** `resolve`, for a call that changes something. */
+  private readonly pin = (path: string): string => this.pins?.resolve(path) ?? this.resolve(path);
 
   /** The first step on the way to a folder that is not a folder on this mount. */
   private obstacleTo(folder: string): { path: string; stats: fs.Stats | undefined } | undefined {

@@ -3,7 +3,7 @@ import type { Disk } from './disk.js';
 
 const KEPT_FOLDERS = 50_000;
 
-/** `Disk.hasFolder` for a task that only reads. It looks at each folder once, and not at every step of every path. */
+/** `Disk.hasFolder` for a task that goes through many files. It looks at each folder once, and not at every step of every path. */
 export class KnownFolders {
   private readonly known = new RecentCache<boolean>(KEPT_FOLDERS);
 

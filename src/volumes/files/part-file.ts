@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { BallastError, errnoOf, quote } from '../../errors.js';
 import { MB } from '../../units/size.js';
+import { ignoringErrno } from '../failures.js';
 import { allocate } from './allocate.js';
 import type { Flushing } from './flush.js';
 
@@ -115,6 +116,6 @@ export class PartFile implements ReadableFile {
 
   async discard(): Promise<void> {
     await this.close().catch(() => undefined);
-    fs.rmSync(this.resolve(this.path), { force: true });
+    ignoringErrno(() => fs.unlinkSync(this.resolve(this.path)), 'ENOENT');
   }
 }

@@ -18,8 +18,8 @@ export interface MountEntry {
   options: string;
 }
 
-export function openFolder(path: string): number {
-  return openSync(path, O_PATH | constants.O_DIRECTORY);
+export function openFolder(path: string, followsLink = true): number {
+  return openSync(path, O_PATH | constants.O_DIRECTORY | (followsLink ? 0 : constants.O_NOFOLLOW));
 }
 
 export function readMountTable(): MountEntry[] {
