@@ -1,11 +1,11 @@
-import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
-import { COMMAND } from '../support/ballast.js';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { COMMAND, ballast } from '../support/ballast.js';
 import { MB } from '../support/content.js';
-import { ext4, tmpfs } from '../support/filesystems.js';
+import { bindfs, ext4, tmpfs } from '../support/filesystems.js';
 import { digestsIn, filesIn } from '../support/folders.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
 import { launch, run, until } from '../support/programs.js';
@@ -177,4 +177,34 @@ test('a large file that several threads make is resumed after kills, and is neit
   rmSync(path);
   await run(COMMAND, ['generate', '200MB+1.csv', '-o', root, '--reserve', 0]);
   await run(COMMAND, ['verify', join(root, '200MB+1.csv')]);
+});
+
+test('what a killed generate leaves is cleared by the next, which needs its room, and that of a live one stays', async () => {
+  const cwd = await mounted(tmpfs(200));
+  const env = { BALLAST_RESERVE: '0' };
+  const stopped = launch(process.execPath, [COMMAND, 'generate', '120MB.pdf'], { cwd, env });
+  onTestFinished(async () => void (await stopped.stop('SIGKILL')));
+  const [part] = await until(() => readdirSync(cwd).length > 0 && readdirSync(cwd), 30_000, 1);
+  process.kill(stopped.pid, 'SIGSTOP');
+  expect((await ballast(['generate', '1KB'], { cwd, env })).code).toBe(0);
+  expect(readdirSync(cwd).sort()).toEqual([part, '1KB']);
+  await stopped.stop('SIGKILL');
+  appendFileSync(join(cwd, part), Buffer.alloc(60 * 2 ** 20));
+  expect((await ballast(['generate', '150MB'], { cwd, env })).code).toBe(0);
+  expect(readdirSync(cwd).sort()).toEqual(['150MB', '1KB']);
+});
+
+test('the trial of awkward names that a kill leaves is cleared by the next job', async () => {
+  const root = await mounted(bindfs(20));
+  const args = ['fill', '--volume', root, '--size', '1KB', '--directory', 'a'];
+  const trials = () => readdirSync(root).filter((name) => name.startsWith('.ballast-temp'));
+  const hasFolders = (name) => statSync(join(root, name), { throwIfNoEntry: false })?.nlink > 2;
+  await until(async () => {
+    const killed = launch(process.execPath, [COMMAND, ...args, '--awkward-names', '--dry-run']);
+    await until(() => killed.hasEnded || trials().some(hasFolders), 30_000, 0);
+    await killed.stop('SIGKILL');
+    return trials().some(hasFolders);
+  }, 120_000);
+  expect((await ballast(args)).code).toBe(0);
+  expect(readdirSync(root).sort()).toEqual(['.ballast', 'a']);
 });

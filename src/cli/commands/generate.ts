@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { createWriteStream, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Writable } from 'node:stream';
@@ -9,6 +8,7 @@ import { contentNameOf, extensionIn } from '../../content/name.js';
 import { helperBytes } from '../../content/parallel/render.js';
 import { misnamedWarning } from '../../content/registry.js';
 import { BallastError, errnoOf } from '../../errors.js';
+import { timeSlicer } from '../../runtime/time-slicer.js';
 import { ignoringErrno, volumeFailure } from '../../volumes/failures.js';
 import { measureUsage } from '../../volumes/capacity/disk-usage.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
@@ -18,9 +18,10 @@ import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { cacheWarnings } from '../../volumes/capacity/size-warnings.js';
 import { Disk, needsSizeFirst } from '../../volumes/files/disk.js';
 import { BLOCKING_FLUSHING, type Flushing } from '../../volumes/files/flush.js';
+import { clearLeftovers } from '../../volumes/files/leftovers.js';
 import { assertFileSize, assertNaming } from '../../volumes/files/limits.js';
 import { FLUSH_BYTES, PartFile, fileExistsError } from '../../volumes/files/part-file.js';
-import { partName } from '../../volumes/files/paths.js';
+import { temporaryName } from '../../volumes/files/paths.js';
 import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
 import { engineOf, parametersOf, quotaOf } from '../flags.js';
 import { reportWarnings } from '../job-report.js';
@@ -94,13 +95,15 @@ async function toFile(
   flags: Flags,
 ): Promise<void> {
   const folder = existingFolder(dirname(path));
-  const inspection = createInspector()(folder, folder);
-  const { mount } = inspection;
+  const inspect = createInspector();
+  const { mount } = inspect(folder, folder);
   const footprint = (bytes: number): number => fileFootprint(mount.filesystem, bytes);
   const disk = new Disk(mount, await flushingFor(content));
   try {
+    await clearLeftovers(disk, '.', timeSlicer(terminal.signal));
+    const inspection = inspect(folder, folder);
     const reserve = new ReserveCheck(disk, await admit(terminal, flags, disk, inspection, content.size));
-    const part = disk.openPart(partName(randomBytes(6).toString('hex'), 0));
+    const part = disk.openPart(temporaryName());
     try {
       if (needsSizeFirst(mount, content.size)) part.resize(content.size);
       await pour(terminal, content, await chunksForFile(engine, content), async (chunk, offset) => {

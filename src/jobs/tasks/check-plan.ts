@@ -2,6 +2,7 @@ import { BallastError, quote } from '../../errors.js';
 import { pathsOf } from '../../plans/awkward.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { assertSound, assertVolumeCount } from '../../plans/plan-limits.js';
+import { clearLeftovers } from '../../volumes/files/leftovers.js';
 import { assertNames, assertNaming, firstUnfitPath } from '../../volumes/files/limits.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
 import { assertAttributes } from './check-attributes.js';
@@ -43,6 +44,7 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
   const warnings = await files.content.warnings(files.yieldIfDue);
   const scanned = await scan(files, earlier);
   if (!earlier) {
+    await clearLeftovers(disk, files.nearestFolder(), files.yieldIfDue);
     const folderNames = plan.resolved.directory.split('/').filter((name) => name !== '.');
     assertNaming(mount, scanned.replaces || Boolean(plan.spec.changes));
     assertNames(disk, files.nearestFolder(), [...folderNames, ...plan.longestNames]);

@@ -1,10 +1,10 @@
 // Learns how a filesystem behaves by writing one byte to it.
-import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { largest } from '../../units/search.js';
 import { GB } from '../../units/size.js';
 import { ignoringErrno, succeeds } from '../failures.js';
+import { temporaryName } from '../files/paths.js';
 
 export interface Traits {
   /** What a file of one byte takes. */
@@ -26,10 +26,6 @@ const TEST_SECONDS = 1_600_000_001.123_456_5;
 const MSDOS_MAGIC = 0x4d44;
 /** How filesystems refuse a call that they do not have. */
 const UNSUPPORTED = ['ENOSYS', 'ENOTSUP', 'EPERM', 'EACCES', 'EXDEV', 'EINVAL', 'EMLINK'];
-
-export function probeName(): string {
-  return `.ballast-probe-${randomBytes(6).toString('hex')}`;
-}
 
 /** Opens a new file with no name, which no kill can leave behind. It gives nothing where that cannot be done. */
 export function openUnnamed(folder: string): number | undefined {
@@ -91,7 +87,7 @@ function namingOf(from: string, to: string): Traits['naming'] {
 
 /** The probe for any other filesystem. */
 export function probeNamed(folder: string): Traits {
-  const name = probeName();
+  const name = temporaryName();
   const path = join(folder, name);
   const renamed = `${path}-2`;
   const fd = fs.openSync(path, 'wx');

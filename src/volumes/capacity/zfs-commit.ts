@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { KB } from '../../units/size.js';
 import { ignoringErrno, succeeds } from '../failures.js';
 import type { Disk } from '../files/disk.js';
-import { probeName } from './probe.js';
+import { temporaryName } from '../files/paths.js';
 
 /** OpenZFS commits every 5 seconds, and zfs-fuse every 30. */
 const LONGEST_WAIT_MS = 35_000;
@@ -21,7 +21,7 @@ async function waitUntil(isDone: () => boolean, signal: AbortSignal | undefined)
 
 /** Waits until a file written now has its blocks, because all earlier writes then have theirs. Failing that, until `df` moves. */
 export async function waitForCommit(disk: Disk, signal?: AbortSignal): Promise<void> {
-  const name = probeName();
+  const name = temporaryName();
   const { freeBytes } = disk.capacity();
   const marker = ignoringErrno(() => disk.openPart(name));
   try {

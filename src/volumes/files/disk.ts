@@ -3,13 +3,14 @@ import { dirname } from 'node:path';
 import { BallastError, errnoOf, messageOf, quote } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import { type Capacity, capacityOf } from '../capacity/filesystem.js';
-import { type Traits, openUnnamed, probeName, probeNamed } from '../capacity/probe.js';
+import { type Traits, openUnnamed, probeNamed } from '../capacity/probe.js';
 import { ignoringErrno, volumeDown, volumeFailure } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import { mountIdOf, openFolder } from '../mounts/mount-table.js';
 import type { Flushing } from './flush.js';
 import { PartFile, type ReadableFile, moveFile } from './part-file.js';
 import { PinnedFolders, descriptorPath, symbolicLinkError } from './pinned-folders.js';
+import { temporaryName } from './paths.js';
 
 const { O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, S_IRWXU, W_OK } =
   fs.constants;
@@ -199,7 +200,7 @@ export class Disk {
 
   /** Creates a file to try something on, with no name if the filesystem allows that. The caller discards it. */
   openTrial(folder: string): PartFile {
-    const path = `${folder}/${probeName()}`;
+    const path = `${folder}/${temporaryName()}`;
     const fd = openUnnamed(this.pin(`${folder}/.`));
     return fd === undefined ? this.openPart(path) : new PartFile(fd, path, this.pin, this.flusher);
   }

@@ -1,9 +1,9 @@
 // Refuses, before anything is written, the sizes and names that a filesystem would refuse halfway through a job.
 import { BallastError, errnoOf, quote } from '../../errors.js';
-import { probeName } from '../capacity/probe.js';
 import { ignoringErrno } from '../failures.js';
 import type { Mount } from '../mounts/inspect.js';
 import type { Disk } from './disk.js';
+import { temporaryName } from './paths.js';
 
 /** Names that every filesystem takes. */
 const PLAIN_NAME = /^(?!(con|prn|aux|nul|com\d|lpt\d)(\.|$))[\w.-]{0,99}[\w-]$/i;
@@ -34,7 +34,7 @@ export function assertNaming({ volume, filesystem }: Mount, replaces: boolean): 
 export function assertNames(disk: Disk, folder: string, names: string[]): void {
   const unusual = [...new Set(names)].filter((name) => !PLAIN_NAME.test(name));
   if (unusual.length === 0 || disk.mount.filesystem.traits?.takesAnyName) return;
-  const trial = `${folder}/${probeName()}`;
+  const trial = `${folder}/${temporaryName()}`;
   disk.makeFolder(trial);
   try {
     for (const name of unusual) {
@@ -59,7 +59,7 @@ export function assertNames(disk: Disk, folder: string, names: string[]): void {
  * is. It may refuse a name, change it, or take it for another.
  */
 export function firstUnfitPath(disk: Disk, folder: string, paths: string[]): string | undefined {
-  const trial = `${folder}/${probeName()}`;
+  const trial = `${folder}/${temporaryName()}`;
   const made = new Set([trial]);
   const keeps = (parent: string, name: string): boolean => {
     if (made.has(`${parent}/${name}`)) return true;

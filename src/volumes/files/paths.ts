@@ -1,5 +1,9 @@
+import { randomBytes } from 'node:crypto';
 import { sep } from 'node:path';
+import { PROCESS_TAG, processTag } from '../../runtime/process-tag.js';
 import { digitsOf } from '../../units/digits.js';
+
+const TEMPORARY = new RegExp(`^\\.ballast-temp-(${PROCESS_TAG})-`);
 
 /** Whether one absolute path is another, or lies under it. */
 export function isWithin(path: string, folder: string): boolean {
@@ -18,4 +22,14 @@ export function partName(jobId: string, index: number): string {
 /** What the names of the folders start with in which a job's small files are begun. */
 export function stagingPrefix(jobId: string): string {
   return `${partPrefix(jobId)}batch`;
+}
+
+/** A name for what no job's record covers: a trial, or the unfinished file of `generate`. */
+export function temporaryName(): string {
+  return `.ballast-temp-${processTag()}-${randomBytes(4).toString('hex')}`;
+}
+
+/** The tag of the process that made a temporary name. Any other name has none. */
+export function makerOf(name: string): string | undefined {
+  return TEMPORARY.exec(name)?.[1];
 }
