@@ -1804,11 +1804,12 @@ components:
 
     Inodes:
       type: object
-      required: [total, used, free, promised, available]
+      required: [total, used, free, reserve, promised, available]
       properties:
         total: { type: integer, format: int64 }
         used: { type: integer, format: int64 }
         free: { type: integer, format: int64 }
+        reserve: { type: integer, format: int64, description: What jobs leave free. }
         promised: { type: integer, format: int64 }
         available: { type: integer, format: int64 }
 

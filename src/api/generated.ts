@@ -1267,6 +1267,11 @@ export interface components {
             used: number;
             /** Format: int64 */
             free: number;
+            /**
+             * Format: int64
+             * @description What jobs leave free.
+             */
+            reserve: number;
             /** Format: int64 */
             promised: number;
             /** Format: int64 */

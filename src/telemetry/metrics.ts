@@ -29,6 +29,7 @@ const VOLUME_FIGURES: Record<
   quota_bytes: ['The quota, where one is set.', (volume) => volume.quotaBytes],
   held_bytes: ["With a quota, what the volume's files take.", (volume) => volume.heldBytes],
   inodes: ['The inodes of the filesystem.', (volume) => volume.inodes?.total],
+  reserve_inodes: ['The inodes that jobs leave free.', (volume) => volume.inodes?.reserve],
   available_inodes: ['The inodes that a new job may take.', (volume) => volume.inodes?.available],
   up: ['1 if the volume answers, and is on its own mount.', (volume) => (volume.error === undefined ? 1 : 0)],
 };

@@ -10,6 +10,8 @@ export interface Reserve {
 
 export const DEFAULT_RESERVE: Reserve = { percent: 5, maxBytes: 5 * GB };
 
+const MAX_RESERVE_INODES = 100_000;
+
 /** Reads a size, a percentage or `memory`. */
 export function parseReserve(input: string): Reserve {
   const text = input.trim().toLowerCase();
@@ -24,4 +26,17 @@ export function parseReserve(input: string): Reserve {
 
 export function reserveBytesOf({ percent, maxBytes }: Reserve, totalBytes: number): number {
   return percent === undefined ? maxBytes : Math.min(maxBytes, Math.ceil((totalBytes * percent) / 100));
+}
+
+/** The reserve's percentage of the inodes. A reserve that is a size takes the share that it has of the bytes. */
+export function reserveInodesOf(
+  { percent, maxBytes }: Reserve,
+  totalBytes: number,
+  totalInodes: number,
+): number {
+  const inodes =
+    percent === undefined
+      ? (totalInodes * maxBytes) / Math.max(1, totalBytes)
+      : (totalInodes * percent) / 100;
+  return Math.min(MAX_RESERVE_INODES, totalInodes, Math.ceil(inodes));
 }

@@ -41,7 +41,7 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
     expect((await api.post({ files: [{ size: 0, count: 20_000 }] })).json).toMatchObject({
       code: 'insufficient_inodes',
       requiredInodes: 20_001,
-      availableInodes: before.inodesFree,
+      availableInodes: before.inodesFree - (await api.volume()).inodes.reserve,
     });
     expect([
       await df(root),
@@ -120,7 +120,11 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
 
   test('leaveFree and inodesPercent reach their targets, but never the reserve', async () => {
     const { api, root } = await setUp(() => ({ BALLAST_RESERVE: '5MB' }));
-    for (const inodesPercent of [70, 100]) {
+    expect((await api.post({ fill: { inodesPercent: 100 } })).json).toMatchObject({
+      code: 'insufficient_inodes',
+      detail: expect.stringMatching(/make BALLAST_RESERVE smaller\.$/),
+    });
+    for (const inodesPercent of [70, 94]) {
       const { id, state } = await api.finish({ fill: { inodesPercent } });
       expect([state, (await df(root)).inodesPercent]).toEqual(['succeeded', inodesPercent]);
       await api.remove(id);
@@ -188,4 +192,37 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
       writeFileSync(join(root, 'theirs'), '');
     }
   });
+});
+
+test('the reserve keeps its percentage of the inodes, and a reserve of 0 gives them all', async () => {
+  const { api, root, env } = await serverOn(ext4(20, '-N', 600), { BALLAST_RESERVE: '' });
+  const { total, free, reserve, available } = (await api.volume()).inodes;
+  expect([reserve, available]).toEqual([Math.ceil(total / 20), free - reserve]);
+  expect((await api.post({ files: [{ size: 1, count: free - 9 }] })).json).toMatchObject({
+    status: 507,
+    code: 'insufficient_inodes',
+    reserveInodes: reserve,
+  });
+  expect((await api.finish({ fill: { inodesPercent: 95 } })).state).toBe('succeeded');
+  expect((await df(root)).inodesFree).toBeGreaterThanOrEqual(reserve);
+  await api.stop();
+  const unreserved = await server({ ...env, BALLAST_RESERVE: '0' });
+  expect((await unreserved.finish({ fill: { inodesPercent: 100 } })).state).toBe('succeeded');
+  expect((await df(root)).inodesFree).toBe(0);
+});
+
+test('the reserve of inodes has a cap', async () => {
+  const { api } = await serverOn(tmpfs(10, 9_000_000), { BALLAST_RESERVE: '' });
+  expect(await api.metric('ballast_volume_reserve_inodes')).toBe(100_000);
+});
+
+test('when someone else takes the inodes, the job stops at their reserve', async () => {
+  const { api, root } = await serverOn(tmpfs(50, 1000), { BALLAST_RESERVE: '10%' });
+  const { id } = await api.start({ directory: 'a', files: [{ size: '1KB', count: 500 }], rate: '100KB' });
+  for (let i = 0; i < 700; i++) writeFileSync(join(root, `theirs-${i}`), '');
+  expect((await api.ended(id)).error).toEqual({
+    code: 'reserve_reached',
+    detail: expect.stringContaining('reserve of 100 inodes'),
+  });
+  expect((await df(root)).inodesFree).toSatisfy((free) => free >= 100 && free < 105);
 });

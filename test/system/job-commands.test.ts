@@ -11,6 +11,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseJobFile } from '../../src/cli/job-file.js';
+import { decodeText } from '../../src/runtime/decode-text.js';
 import { COMMAND, ballast } from '../support/ballast.js';
 import { MB, make } from '../support/content.js';
 import { filesIn } from '../support/folders.js';
@@ -48,21 +49,21 @@ test('a job file reads the same however it was saved', () => {
       Buffer.from(`\ufeff${text}`),
       Buffer.from(`\ufeff${text}`, 'utf16le'),
     ])
-      expect(parseJobFile(bytes)).toEqual(JOB);
+      expect(parseJobFile(decodeText(bytes, 'It'))).toEqual(JOB);
   }
 });
 
 test('JSON may have comment lines, and the same lines in a YAML text stay as they are', () => {
   const json = `// A job\n${JSON.stringify(JOB, null, '\t').replace('\n', '\n\t// its fields\n')}`;
-  expect(parseJobFile(Buffer.from(json))).toEqual(JOB);
-  expect(parseJobFile(Buffer.from('text: |\n  // code\n'))).toEqual({ text: '// code\n' });
+  expect(parseJobFile(json)).toEqual(JOB);
+  expect(parseJobFile('text: |\n  // code\n')).toEqual({ text: '// code\n' });
 });
 
 test.each([
   [`\`\`\`yaml\n${YAML}\`\`\`\n`, 'line 1 is a Markdown fence'],
   [YAML.replace('seed: ', 'seed:\u00a0'), 'line 3 has a no-break space'],
 ])('a job pasted from a page is refused with the cause (%#)', (text, cause) => {
-  expect(() => parseJobFile(Buffer.from(text))).toThrow(cause);
+  expect(() => parseJobFile(text)).toThrow(cause);
 });
 
 test('any file is a set of fields, or gets a clear error', () => {
@@ -87,7 +88,7 @@ test('any file is a set of fields, or gets a clear error', () => {
   fc.assert(
     fc.property(fc.oneof(fc.string({ unit: pieces }), fc.uint8Array()), (input) => {
       try {
-        return parseJobFile(Buffer.from(input)) instanceof Object;
+        return parseJobFile(decodeText(Buffer.from(input), 'It')) instanceof Object;
       } catch (error) {
         return error.code === 'invalid_request';
       }

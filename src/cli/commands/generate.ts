@@ -11,7 +11,7 @@ import { BallastError, errnoOf } from '../../errors.js';
 import { timeSlicer } from '../../runtime/time-slicer.js';
 import { ignoringErrno, volumeFailure } from '../../volumes/failures.js';
 import { measureUsage } from '../../volumes/capacity/disk-usage.js';
-import { fileFootprint } from '../../volumes/capacity/footprint.js';
+import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
 import { NO_COMMITMENTS, fits, offerOf } from '../../volumes/capacity/offer.js';
 import { noRoomError } from '../../volumes/capacity/refusal.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
@@ -65,7 +65,7 @@ async function admit(
   disk: Disk,
   inspection: Inspection,
   bytes: number,
-): Promise<number> {
+): Promise<Room> {
   const { mount } = inspection;
   const quotaBytes = quotaOf(flags);
   const heldBytes = quotaBytes === undefined ? undefined : await measureUsage(disk, [], terminal.signal);
@@ -78,7 +78,7 @@ async function admit(
   assertFileSize(mount, bytes);
   assertNaming(mount, flags.force === true);
   reportWarnings(terminal, cacheWarnings(mount));
-  return offer.figures.reserveBytes;
+  return offer.reserve;
 }
 
 async function flushingFor({ size }: Content): Promise<Flushing> {

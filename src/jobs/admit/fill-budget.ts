@@ -32,7 +32,8 @@ export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget
   }
   if (figures.totalBytes === 0) throw noRoomError(offer, { bytes: 1, inodes: 1 });
   const distance = distanceToTarget(spec, offer, true);
-  if (distance.unit === 'bytes' && !distance.isOnTarget && distance.amount > offer.unclaimedBytes)
-    throw noRoomError(offer, { bytes: distance.amount, inodes: 1 }, IN_RESERVE);
+  const { unit, amount, isOnTarget } = distance;
+  if (!isOnTarget && amount > (unit === 'bytes' ? offer.unclaimedBytes : figures.inodes!.available))
+    throw noRoomError(offer, { bytes: 0, inodes: 1, [unit]: amount }, IN_RESERVE);
   return budgetFor(distance, offer, overhead);
 }

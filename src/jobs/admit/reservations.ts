@@ -18,7 +18,7 @@ import type { Placement } from '../tasks/remove-files.js';
 /** A job's hold on its room and its paths. */
 export interface Reservation {
   mount: Mount;
-  reserveBytes: number;
+  reserve: Room;
   plan: CheckedPlan;
   progress: Progress;
   /** Where `df` lags: how much of what has been written it is known to show. */
@@ -107,8 +107,7 @@ export class Reservations {
   }
 
   reserve(record: JobRecord, plan: CheckedPlan, offer: Offer): Reservation {
-    const { mount } = offer;
-    const { reserveBytes } = offer.figures;
+    const { mount, reserve } = offer;
     const required = this.requiredBy(record, plan, offer);
     const progress = Progress.startingAt({ ...plan.counts, cursor: plan.firstPending });
     const directory = join(mount.root, record.resolved.directory);
@@ -123,13 +122,13 @@ export class Reservations {
       for (const released of this.watchers) released.add(claim);
       this.onRelease();
     };
-    const reservation = { mount, reserveBytes, plan, progress, settledBytes: 0, release };
+    const reservation = { mount, reserve, plan, progress, settledBytes: 0, release };
     const shownBytes = (): number =>
       isOpaque(mount.filesystem) ? reservation.settledBytes : progress.get('spentBytes');
     const withdraw = this.guard.promise({
       filesystem: mount.filesystem,
       directory,
-      reserveBytes,
+      reserve,
       unwritten: () => ({
         bytes: required.bytes - shownBytes(),
         inodes: required.inodes - progress.get('spentInodes'),

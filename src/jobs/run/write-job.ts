@@ -16,11 +16,11 @@ const MAX_ESTIMATE_ERROR = 0.25;
 /** Makes the job's folders. Where times cannot be set, it then notes the moment after which files are the job's. */
 export async function prepareToWrite(
   run: Run,
-  { mount, progress, reserveBytes, plan }: Reservation,
+  { mount, progress, reserve, plan }: Reservation,
 ): Promise<void> {
   const { job, deps, signal, isResumed } = run;
   const input = { record: job.record, mount, isResumed };
-  const limits = { reserveBytes, writeLock: deps.guard.writeLock(mount) };
+  const limits = { reserve, writeLock: deps.guard.writeLock(mount) };
   if (plan.hasStaging) await run.task((tasks) => tasks.clearStaging(input, progress.shared));
   if (!plan.hasAllFolders)
     await run.task((tasks) => tasks.makeFolders(input, progress.shared, limits, signal));
@@ -49,14 +49,14 @@ export async function closeWriteSpan({ job, deps }: Run): Promise<void> {
 
 /** Writes the files that are left of a plan whose folders have been made. */
 export async function writeFiles(run: Run, reservation: Reservation): Promise<void> {
-  const { mount, progress, reserveBytes, plan } = reservation;
+  const { mount, progress, reserve, plan } = reservation;
   const { job, deps, signal, isResumed } = run;
   const input = { record: job.record, mount, isResumed };
   const { rate, sync = true } = job.record.resolved.spec;
   const { parts, isOccupied, replaces, isSettled = false } = plan;
   // The room for replacing files was counted for one file at a time, in order.
   const oneAtATime = replaces || rate !== undefined;
-  const options = { reserveBytes, writeLock: deps.guard.writeLock(mount), parts, oneAtATime };
+  const options = { reserve, writeLock: deps.guard.writeLock(mount), parts, oneAtATime };
   const writers = Math.min(oneAtATime ? 1 : deps.tasks.budget.taskThreads, plan.pending);
   const writing = deps.tasks.inParallel<AdvanceShare | void>(run.volume, writers, signal, (tasks, signal) =>
     job.record.advancingFrom === undefined

@@ -76,9 +76,9 @@ export class FileWriter {
   ) {
     const rate = rateOf(files.plan.resolved.spec);
     this.pacer = rate === undefined ? undefined : new Pacer(rate);
-    this.reserve = new ReserveCheck(files.disk, options.reserveBytes, options.writeLock);
+    this.reserve = new ReserveCheck(files.disk, options.reserve, options.writeLock);
     this.watch = new FolderWatch(files);
-    this.staging = new Staging(files, options.reserveBytes);
+    this.staging = new Staging(files, options.reserve);
   }
 
   async run(): Promise<void> {
@@ -173,6 +173,7 @@ export class FileWriter {
         ? freedBy(files.disk.stat(files.partPath(file.index)))
         : undefined;
     const resumed = left && (await resumePart(files, file, content));
+    if (!resumed) await this.reserve.allowInode();
     const pending = {
       file,
       part:

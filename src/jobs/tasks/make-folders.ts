@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { emptyFolderFootprint } from '../../volumes/capacity/footprint.js';
+import { type Room, emptyFolderFootprint } from '../../volumes/capacity/footprint.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import type { Progress } from '../records/progress.js';
 import type { JobFiles } from './job-files.js';
@@ -8,19 +8,20 @@ const SYNCED_TOGETHER = 64;
 
 /** What keeps a task out of the reserve. */
 export interface WriteLimits {
-  reserveBytes: number;
+  reserve: Room;
   writeLock: Int32Array;
 }
 
 /** Makes the plan's folders, once and before any file, so that one which vanishes later is noticed. */
 export async function makeFolders(files: JobFiles, progress: Progress, limits: WriteLimits): Promise<void> {
   const { disk } = files;
-  const reserve = new ReserveCheck(disk, limits.reserveBytes, limits.writeLock);
+  const reserve = new ReserveCheck(disk, limits.reserve, limits.writeLock);
   const bytes = emptyFolderFootprint(files.mount.filesystem);
   for (const folder of files.plan.folders.downwards()) {
     await files.yieldIfDue();
     disk.assertFolder(dirname(folder));
     if (disk.stat(folder)) continue;
+    await reserve.allowInode();
     await reserve.allow(bytes, () => disk.makeFolder(folder));
     progress.add('spentInodes', 1);
     progress.add('spentBytes', bytes);

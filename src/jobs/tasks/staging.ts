@@ -17,7 +17,7 @@ export class Staging {
 
   constructor(
     private readonly files: JobFiles,
-    private readonly reserveBytes: number,
+    private readonly reserve: Room,
   ) {}
 
   /** Makes the folder for the next batch, or removes it if room is short. The index of any of the writer's files names it. */
@@ -25,7 +25,10 @@ export class Staging {
     const { disk, mount } = this.files;
     if (isOpaque(mount.filesystem)) return;
     const { freeBytes, inodes } = disk.capacity();
-    if (freeBytes < this.reserveBytes + SPARE.bytes || (inodes && inodes.free < SPARE.inodes))
+    if (
+      freeBytes < this.reserve.bytes + SPARE.bytes ||
+      (inodes && inodes.free < this.reserve.inodes + SPARE.inodes)
+    )
       return this.remove();
     if (this.folder !== undefined) return;
     this.folder = this.files.stagingPath(index);

@@ -8,6 +8,19 @@ export interface Room {
   inodes: number;
 }
 
+export const NO_ROOM: Room = { bytes: 0, inodes: 0 };
+
+/** An amount below 0 counts as none. */
+export function sumOfRooms(rooms: Room[]): Room {
+  const sumOf = (unit: keyof Room): number => rooms.reduce((sum, room) => sum + Math.max(0, room[unit]), 0);
+  return { bytes: sumOf('bytes'), inodes: sumOf('inodes') };
+}
+
+export function highestOfRooms(rooms: Room[]): Room {
+  const highest = (unit: keyof Room): number => Math.max(0, ...rooms.map((room) => room[unit]));
+  return { bytes: highest('bytes'), inodes: highest('inodes') };
+}
+
 interface Costs {
   /** What each file or folder takes besides its data. ext4's inodes are set aside when it is made. */
   inodeBytes: number;

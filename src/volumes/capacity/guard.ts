@@ -3,7 +3,15 @@ import { isWithin } from '../files/paths.js';
 import type { Mount } from '../mounts/inspect.js';
 import type { Volume } from '../volume.js';
 import { type Filesystem, isInMemory } from './filesystem.js';
-import { type Room, emptyFolderFootprint, fileFootprint, parentFootprint } from './footprint.js';
+import {
+  NO_ROOM,
+  type Room,
+  emptyFolderFootprint,
+  fileFootprint,
+  highestOfRooms,
+  parentFootprint,
+  sumOfRooms,
+} from './footprint.js';
 import { type Offer, offerOf } from './offer.js';
 import type { ServerSize } from './memory.js';
 
@@ -13,7 +21,7 @@ export interface PromisedSpace {
   /** The absolute path of the job's directory. */
   directory: string;
   /** The job stops at this reserve, so no other job may be let into it. */
-  reserveBytes: number;
+  reserve: Room;
   /** What `df` does not show yet. */
   unwritten(): Room;
   /** The bytes that are not yet in files under their final names, which is what a quota cannot see. */
@@ -26,15 +34,10 @@ export type TimedOffer = Offer & { promisedSince(): Room };
 /** Adds up what a volume's files take. */
 export type MeasureUsage = (mount: Mount) => Promise<number>;
 
-const NO_ROOM: Room = { bytes: 0, inodes: 0 };
 const TYPICAL_RECORD_BYTES = 4 * KB;
 
 function sum(amounts: number[]): number {
   return amounts.reduce((total, amount) => total + Math.max(0, amount), 0);
-}
-
-function sumOfRooms(rooms: Room[]): Room {
-  return { bytes: sum(rooms.map(({ bytes }) => bytes)), inodes: sum(rooms.map(({ inodes }) => inodes)) };
 }
 
 /** A promise can take room from any filesystem of the same pool. */
@@ -83,7 +86,7 @@ export class Guard {
       promised: sumOfRooms(here),
       promisedInMemory: sumOfRooms(unwritten.filter((space) => isInMemory(space.filesystem))),
       server: this.server,
-      highestReserveBytes: Math.max(0, ...here.map(({ reserveBytes }) => reserveBytes)),
+      highestReserve: highestOfRooms(here.map(({ reserve }) => reserve)),
       heldBytes,
       unnamedBytes: sum(
         unnamed.filter(({ directory }) => isWithin(directory, root)).map(({ bytes }) => bytes),

@@ -1,10 +1,10 @@
 import type { Schemas } from '../../api/schemas.js';
 import type { VolumeConfig } from '../../config/volumes.js';
-import { reserveBytesOf } from '../../units/reserve.js';
+import { reserveBytesOf, reserveInodesOf } from '../../units/reserve.js';
 import { largest } from '../../units/search.js';
 import type { Inspection, Mount } from '../mounts/inspect.js';
 import type { Capacity } from './filesystem.js';
-import { type Room, fileFootprint, marginBytes, metadataChunkBytes } from './footprint.js';
+import { NO_ROOM, type Room, fileFootprint, marginBytes, metadataChunkBytes } from './footprint.js';
 import { type MemoryRoom, type ServerSize, fitsInMemory, memoryRoomOf } from './memory.js';
 import { cacheWarnings, unknownSizeAdvice } from './size-warnings.js';
 
@@ -12,6 +12,7 @@ import { cacheWarnings, unknownSizeAdvice } from './size-warnings.js';
 export interface Offer {
   mount: Mount;
   figures: Schemas['Volume'];
+  reserve: Room;
   /** `df` counts in blocks of this size. NFS's are as large as 1 MB. */
   stepBytes: number;
   /** The free space that is neither reserved nor promised, and that the quota and the memory allow. */
@@ -26,7 +27,7 @@ export interface Offer {
 export interface Commitments {
   /** What accepted jobs on the filesystem have yet to write, and the largest reserve that one of them stops at. */
   promised: Room;
-  highestReserveBytes: number;
+  highestReserve: Room;
   /** What they have yet to write on all filesystems in memory, and what Ballast keeps there itself. */
   promisedInMemory: Room;
   server: ServerSize;
@@ -38,9 +39,9 @@ export interface Commitments {
 }
 
 export const NO_COMMITMENTS: Omit<Commitments, 'server'> = {
-  promised: { bytes: 0, inodes: 0 },
-  highestReserveBytes: 0,
-  promisedInMemory: { bytes: 0, inodes: 0 },
+  promised: NO_ROOM,
+  highestReserve: NO_ROOM,
+  promisedInMemory: NO_ROOM,
   unnamedBytes: 0,
   oneFileOverheadBytes: 0,
 };
@@ -54,14 +55,15 @@ export function offerOf(
   { mount, capacity, memoryLimits, writeRefusal }: Inspection,
   commitments: Commitments,
 ): Offer {
-  const { promised, heldBytes, unnamedBytes } = commitments;
+  const { promised, highestReserve, heldBytes, unnamedBytes } = commitments;
   const { filesystem } = mount;
   const { quotaBytes } = config;
   const isSizeUnknown = filesystem.size === 'unknown';
   const { inodes, ...bytes } =
     isSizeUnknown && quotaBytes !== undefined ? quotaAsCapacity(quotaBytes, heldBytes) : capacity;
   const reserveBytes = reserveBytesOf(config.reserve, bytes.totalBytes);
-  const floorBytes = Math.max(reserveBytes, commitments.highestReserveBytes);
+  const reserveInodes = reserveInodesOf(config.reserve, bytes.totalBytes, inodes?.total ?? 0);
+  const floorBytes = Math.max(reserveBytes, highestReserve.bytes);
   const onDisk = bytes.freeBytes - floorBytes - promised.bytes;
   const underQuota = (quotaBytes ?? Infinity) - (heldBytes ?? 0) - unnamedBytes;
   const memory = memoryRoomOf(memoryLimits, commitments.server, commitments.promisedInMemory);
@@ -76,6 +78,7 @@ export function offerOf(
   };
   return {
     mount,
+    reserve: { bytes: reserveBytes, inodes: reserveInodes },
     stepBytes: filesystem.countBytes,
     unclaimedBytes: Math.max(0, Math.min(onDisk, allowedBytes)),
     roomBytes,
@@ -93,8 +96,12 @@ export function offerOf(
       heldBytes,
       inodes: inodes && {
         ...inodes,
+        reserve: reserveInodes,
         promised: promised.inodes,
-        available: Math.max(0, inodes.free - promised.inodes),
+        available: Math.max(
+          0,
+          inodes.free - Math.max(reserveInodes, highestReserve.inodes) - promised.inodes,
+        ),
       },
       warnings: [
         ...(writeRefusal ? [`The volume cannot be written. ${writeRefusal}`] : []),

@@ -10,7 +10,7 @@ const FREE_SPACE = 'Ask for less, or free some space.';
 export function noRoomError(
   { mount, figures, roomBytes, memory }: Offer,
   required: Room,
-  advice = FREE_SPACE,
+  advice?: string,
 ): BallastError {
   const {
     name,
@@ -27,14 +27,19 @@ export function noRoomError(
       requiredBytes: Math.min(required.bytes, Number.MAX_SAFE_INTEGER),
       availableBytes,
       reserveBytes,
-      ...(inodes && { requiredInodes: required.inodes, availableInodes: inodes.available, reserveInodes: 0 }),
+      ...(inodes && {
+        requiredInodes: required.inodes,
+        availableInodes: inodes.available,
+        reserveInodes: inodes.reserve,
+      }),
     });
   if (mount.filesystem.size === 'unknown' && quotaBytes === undefined)
     return refuse('insufficient_space', unknownSizeAdvice(mount));
   if (inodes && required.bytes <= roomBytes && required.inodes > inodes.available) {
     return refuse(
       'insufficient_inodes',
-      `This needs ${required.inodes} inodes, and the volume ${name} offers ${inodes.available}. Ask for fewer files.`,
+      `This needs ${required.inodes} inodes, and the volume ${name} offers ${inodes.available}: ${inodes.free} are free, ` +
+        `${inodes.reserve} are its reserve and ${inodes.promised} are promised to other jobs. ${advice ?? 'Ask for fewer files.'}`,
     );
   }
   const needs = `This needs ${required.bytes} bytes (${formatBytes(required.bytes)})`;
@@ -54,6 +59,6 @@ export function noRoomError(
     overQuota ? 'quota_exceeded' : 'insufficient_space',
     `${needs}, and the volume ${name} offers ` +
       `${availableBytes}: ${limit} and ${formatBytes(promisedBytes)} is promised to other jobs. ` +
-      (overQuota ? FREE_SPACE : advice),
+      (overQuota ? FREE_SPACE : (advice ?? FREE_SPACE)),
   );
 }

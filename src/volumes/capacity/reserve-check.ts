@@ -3,6 +3,7 @@ import { BallastError } from '../../errors.js';
 import { formatBytes } from '../../units/format.js';
 import { KB, MB } from '../../units/size.js';
 import type { Disk } from '../files/disk.js';
+import type { Room } from './footprint.js';
 import { settle } from './settle.js';
 
 /** More than all threads can write at once. Nearer to the reserve than this, they write one at a time. */
@@ -14,6 +15,8 @@ const SHARED = { bytes: 256 * KB, ms: 5 };
 /** A filesystem holds extra room for data that is not on the disk yet, so a shortfall counts only if a sync leaves it. */
 const POLLS = 5;
 const POLL_MS = 50;
+/** Far from the reserve of inodes, so many new files share one reading of them. All threads together take less than the distance. */
+const SHARED_INODES = { count: 64, distance: 8192 };
 
 /** Keeps writers out of a volume's reserve, whoever else is filling it. */
 export class ReserveCheck {
@@ -21,26 +24,45 @@ export class ReserveCheck {
   private readonly isNeeded: boolean;
   /** What may still be written on the last reading. */
   private allowance = { bytes: 0, untilMs: 0 };
+  private allowedInodes = 0;
 
   /** `lock` is in memory that all threads which write to the filesystem share. */
   constructor(
     private readonly disk: Disk,
-    private readonly reserveBytes: number,
+    private readonly reserve: Room,
     private readonly lock: Int32Array = new Int32Array(new SharedArrayBuffer(4)),
   ) {
     const { totalBytes, usedBytes, freeBytes } = disk.capacity();
-    this.isNeeded = totalBytes > 0 && (reserveBytes > 0 || usedBytes + freeBytes < totalBytes);
+    this.isNeeded = totalBytes > 0 && (reserve.bytes > 0 || usedBytes + freeBytes < totalBytes);
   }
 
   /** Calls `write`, which takes `bytes` of free space, if that leaves the reserve whole. */
   async allow(bytes: number, write: () => void): Promise<void> {
     if (!this.isNeeded || bytes === 0) return write();
     if (bytes <= MAX_UNLOCKED_BYTES && this.isFarFromReserve(bytes)) return write();
-    for (let poll = 0; !this.writeWithLock(bytes, write); poll++) {
-      if (poll === POLLS) throw this.shortfall();
+    if (!(await this.comesTrue(() => this.writeWithLock(bytes, write)))) throw this.shortfall();
+  }
+
+  /** Refuses if one more file or folder would take an inode of the reserve. */
+  async allowInode(): Promise<void> {
+    if (this.reserve.inodes === 0 || this.allowedInodes-- > 0) return;
+    const spare = (): number => (this.disk.capacity().inodes?.free ?? Infinity) - this.reserve.inodes;
+    const inodes = spare();
+    this.allowedInodes = inodes > SHARED_INODES.distance ? SHARED_INODES.count : 0;
+    if (inodes > 0 || (await this.comesTrue(() => spare() > 0))) return;
+    throw new BallastError(
+      'reserve_reached',
+      `Writing stopped at the volume's reserve of ${this.reserve.inodes} inodes.`,
+    );
+  }
+
+  private async comesTrue(attempt: () => boolean): Promise<boolean> {
+    for (let poll = 0; !attempt(); poll++) {
+      if (poll === POLLS) return false;
       await sleep(poll * POLL_MS);
       await settle(this.disk);
     }
+    return true;
   }
 
   private isFarFromReserve(bytes: number): boolean {
@@ -55,11 +77,11 @@ export class ReserveCheck {
   }
 
   private shortfall(): BallastError {
-    return this.reserveBytes === 0
+    return this.reserve.bytes === 0
       ? new BallastError('disk_full', 'The volume is full: an unprivileged writer would get ENOSPC now.')
       : new BallastError(
           'reserve_reached',
-          `Writing stopped at the volume's reserve of ${formatBytes(this.reserveBytes)}.`,
+          `Writing stopped at the volume's reserve of ${formatBytes(this.reserve.bytes)}.`,
         );
   }
 
@@ -76,6 +98,6 @@ export class ReserveCheck {
   }
 
   private spareBytes(): number {
-    return this.disk.capacity().freeBytes - this.reserveBytes;
+    return this.disk.capacity().freeBytes - this.reserve.bytes;
   }
 }
