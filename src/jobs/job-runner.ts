@@ -126,7 +126,7 @@ export class JobRunner {
   /** Unfinished files are removed, the record is saved and the room is released before anyone is told. */
   private async finish(run: Run, outcome: Outcome | undefined): Promise<void> {
     const { job } = run;
-    const { admission, registry, log } = this.deps;
+    const { admission, registry, reservations, log } = this.deps;
     admission.awaitingRoom.delete(job);
     const isCounted = run.reservation !== undefined;
     job.stopTracking({ keepsParts: outcome === undefined });
@@ -138,6 +138,7 @@ export class JobRunner {
     const record = { ...job.record, warnings, ...(outcome && { ...outcome, ...endTimes(job.record) }) };
     await registry.save(job, record);
     run.release();
+    await reservations.notes.posted(record.volume);
     this.active.delete(job);
     job.waitingFor = undefined;
     job.update(record);

@@ -6,12 +6,14 @@ import type { JobSpec } from '../plans/job-spec.js';
 import type { Log } from '../telemetry/log.js';
 import type { JobStanding, Metrics } from '../telemetry/metrics.js';
 import { Guard } from '../volumes/capacity/guard.js';
+import { RENEW_NOTE_MS } from '../volumes/capacity/promise-notes.js';
 import { VolumeReport } from '../volumes/capacity/volume-report.js';
 import { VolumeRegistry } from '../volumes/volume-registry.js';
 import { Admission } from './admit/admission.js';
 import { targetOf } from './admit/asked-again.js';
 import { CheckAdmission } from './admit/check-admission.js';
 import { Intake } from './admit/intake.js';
+import { NotePoster } from './admit/note-poster.js';
 import { Reservations } from './admit/reservations.js';
 import { Cleaner } from './cleaner.js';
 import type { Dependencies } from './dependencies.js';
@@ -60,7 +62,8 @@ export class JobService {
     });
     const registry = new JobRegistry(log);
     const onFilesChanged = (): void => this.report.forgetUsage();
-    const reservations = new Reservations(guard, onFilesChanged);
+    const notes = new NotePoster(guard, volumes, tasks, log);
+    const reservations = new Reservations(guard, notes, onFilesChanged);
     const admission = new Admission(volumes, guard, reservations, registry, tasks, config.revision);
     this.deps = { volumes, guard, tasks, registry, reservations, admission, log };
     this.report = new VolumeReport(guard, (volume, mount) =>
@@ -83,6 +86,7 @@ export class JobService {
     this.timers = [
       setInterval(() => this.sample(), SAMPLE_EVERY_MS),
       setInterval(() => this.tick(), TICK_MS),
+      setInterval(() => notes.renew(), RENEW_NOTE_MS),
     ];
     for (const timer of this.timers) timer.unref();
   }
@@ -212,8 +216,10 @@ export class JobService {
   async close(): Promise<void> {
     this.timers.forEach(clearInterval);
     await this.pause();
-    this.deps.tasks.close();
-    this.deps.volumes.close();
+    const { volumes, tasks, reservations } = this.deps;
+    await Promise.all(volumes.all.map(({ name }) => reservations.notes.posted(name)));
+    tasks.close();
+    volumes.close();
     await this.state.close();
   }
 

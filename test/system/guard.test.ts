@@ -40,7 +40,7 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
     expect(json.requiredBytes).toBeGreaterThan(availableBytes);
     expect((await api.post({ files: [{ size: 0, count: 20_000 }] })).json).toMatchObject({
       code: 'insufficient_inodes',
-      requiredInodes: 20_001,
+      requiredInodes: 20_003,
       availableInodes: before.inodesFree - (await api.volume()).inodes.reserve,
     });
     expect([
@@ -78,7 +78,8 @@ describe.each(Object.entries(FILESYSTEMS))('on %s', (_, mounting) => {
       const job = await api.finish(spec);
       expect(job).toMatchObject({ state: 'succeeded', bytesOnDisk: 10_000 * allocationUnitBytes });
       const after = await df(root);
-      expect(requiredInodes).toBe(after.inodesUsed - before.inodesUsed);
+      // The note of its promised space took two more while it ran.
+      expect(requiredInodes).toBe(after.inodesUsed - before.inodesUsed + 2);
       expect(requiredBytes).toBeGreaterThanOrEqual(
         Math.max(after.used - before.used, 10_000 * allocationUnitBytes),
       );

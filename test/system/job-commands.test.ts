@@ -279,6 +279,8 @@ test('submit --wait sits out a restart of the server', async () => {
     jobFile({ files: [{ size: '2MB' }], rate: '1MB' }),
     '--url',
     first.url,
+    '--token',
+    first.token,
     '--wait',
   ]);
   await until(async () => (await first.metric('ballast_bytes_total')) > MB / 2);

@@ -48,9 +48,11 @@ async function killWhileStaging(env, folder, spec) {
 test('a job that takes the last inode ends well, and leaves no folder of its own', async () => {
   const root = await mounted(ext4(100, '-N', 5000));
   const api = await server(envFor(root));
-  const count = statfsSync(root).ffree - 1;
+  // The directory takes one, and the note of the job's promised space two.
+  const count = statfsSync(root).ffree - 3;
+  expect((await api.post(many(count + 1))).status).toBe(507);
   expect(await api.finish(many(count))).toMatchObject({ state: 'succeeded', filesWritten: count });
-  expect(statfsSync(root).ffree).toBe(0);
+  expect(statfsSync(root).ffree).toBe(2);
   expect(hiddenIn(join(root, 'a'))).toEqual([]);
 });
 

@@ -17,7 +17,7 @@ import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
 import { parseSize } from '../../units/size.js';
 import { checkCopy } from '../check-copy.js';
-import { fillsOn, removeStateFolder, stateFoldersOf } from '../fill-state.js';
+import { fillsOn, makeOwnFolder, removeIfUnused, stateFoldersOf } from '../fill-state.js';
 import { assetsOf, quotaOf } from '../flags.js';
 import { readJobFile } from '../job-file.js';
 import { withJobFlags } from '../job-flags.js';
@@ -66,6 +66,7 @@ async function withJobs<T>(
     return await work(jobs, (await jobs.list({ limit: Infinity })).jobs);
   } finally {
     await jobs.close();
+    await removeIfUnused(folder);
   }
 }
 
@@ -74,6 +75,7 @@ async function write(
   terminal: Terminal,
   flags: Flags,
   jobs: JobService,
+  volume: VolumeConfig,
   { dryRun, ...spec }: JobSpec,
   last?: Schemas['Job'],
 ): Promise<number> {
@@ -95,9 +97,13 @@ async function write(
   // The dry run comes first, so that a refusal does not even leave a state folder.
   const plan = await jobs.dryRun(next, signal);
   if (dryRun) return reportPlan(terminal, flags, plan);
-  if (plan.filesTotal > 0) return run(await jobs.create(next, undefined, signal));
+  if (plan.filesTotal > 0) {
+    makeOwnFolder(volume);
+    return run(await jobs.create(next, undefined, signal));
+  }
   const nothing = { state: 'succeeded', filesTotal: 0, filesWritten: 0, bytesTotal: 0, bytesWritten: 0 };
   report(terminal.stdout, flags, nothing, 'There is nothing to write.');
+  reportWarnings(terminal, plan.warnings);
   return 0;
 }
 
@@ -119,7 +125,6 @@ async function remove(
         if (warning) total.warnings.push(warning);
       }
     });
-    await removeStateFolder(folder);
   }
   if (total.jobs === 0) {
     throw new BallastError(
@@ -206,5 +211,7 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
   const volume = volumeOf(spec, flags, terminal.env);
   const folders = await stateFoldersOf({ ...spec, dryRun: undefined }, volume);
   if (flags.remove) return remove(terminal, flags, volume, folders);
-  return withJobs(terminal, volume, folders[0]!, (jobs, [last]) => write(terminal, flags, jobs, spec, last));
+  return withJobs(terminal, volume, folders[0]!, (jobs, [last]) =>
+    write(terminal, flags, jobs, volume, spec, last),
+  );
 }

@@ -7,9 +7,10 @@ import { fillsToTarget } from '../../plans/fill.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import { resolveSpec } from '../../plans/resolve.js';
-import type { Room } from '../../volumes/capacity/footprint.js';
+import { type Room, sumOfRooms } from '../../volumes/capacity/footprint.js';
 import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
 import { wouldExhaustMemory } from '../../volumes/capacity/memory.js';
+import { fits } from '../../volumes/capacity/offer.js';
 import { noRoomError } from '../../volumes/capacity/refusal.js';
 import { cacheWarnings } from '../../volumes/capacity/size-warnings.js';
 import { assertFileSize } from '../../volumes/files/limits.js';
@@ -28,6 +29,8 @@ import { newRecord } from './new-record.js';
 import type { Reservation, Reservations } from './reservations.js';
 
 const RESUME_POLL_MS = 20;
+/** Processes that claimed the same room at once each wait a random time, up to this, so that one of them is first. */
+const BACK_OFF_MS = 200;
 /** A fill is planned again if more than this share of the filesystem was promised while it was planned. */
 const STALE_SHARE = 0.002;
 
@@ -46,8 +49,8 @@ interface Request {
   signal?: AbortSignal;
 }
 
-function isStale(offer: TimedOffer): boolean {
-  return offer.promisedSince().bytes > STALE_SHARE * offer.figures.totalBytes;
+function isStale({ figures }: TimedOffer, promisedSince: Room): boolean {
+  return promisedSince.bytes > STALE_SHARE * figures.totalBytes;
 }
 
 /** Decides which jobs fit. Planning holds no lock: only the last comparison and the reservation are one step. */
@@ -98,12 +101,15 @@ export class Admission {
         // A fill's own offer serves, or any other writer would push a fill that needs all the room into a refusal.
         const offer = fillOffer ?? (await this.offer(volume, signal));
         signal?.throwIfAborted();
-        if (!paths.areFree(mount, plan) || (fillOffer && isStale(fillOffer))) continue;
+        if (!paths.areFree(mount, plan) || (fillOffer && isStale(fillOffer, fillOffer.promisedSince())))
+          continue;
         const required = this.reservations.requiredBy(record, plan, offer);
         if (!this.reservations.isStillOffered(offer, required)) continue;
         assertFileSize(mount, plan.largestFileBytes);
 
-        return this.reserve({ record: this.complete(record, plan, offer), plan, offer, required }, isDryRun);
+        const fitting = { record: this.complete(record, plan, offer), plan, offer, required };
+        const admitted = isDryRun ? fitting : await this.claim(fitting, signal);
+        if (admitted) return admitted;
       } finally {
         paths.stop();
       }
@@ -142,13 +148,18 @@ export class Admission {
       const offer = fillsToTarget(record.resolved.spec) ? withMargin(present) : present;
       const required = this.reservations.requiredBy(record, plan, offer);
       if (wouldExhaustMemory(offer.memory, required)) throw noRoomError(offer, required);
-      if (!mustFit || this.reservations.isStillOffered(offer, required))
-        return this.reserve({ record: checked, plan, offer, required }, isDryRun);
+      const fitting = { record: checked, plan, offer, required };
+      if (!mustFit) return this.reserve(fitting);
+      if (!this.reservations.isStillOffered(offer, required)) continue;
+      const admitted = isDryRun ? fitting : await this.claim(fitting, signal);
+      if (admitted) return admitted;
     }
   }
 
   /** A volume's figures as they are now. With a quota, that means reading its whole folder. */
-  offer(volume: Volume, signal?: AbortSignal): Promise<TimedOffer> {
+  async offer(volume: Volume, signal?: AbortSignal): Promise<TimedOffer> {
+    // A note that is on its way out still takes room.
+    await this.reservations.notes.posted(volume.name);
     return this.guard.offer(volume, (mount) =>
       this.tasks.request(volume, (tasks) =>
         tasks.measureUsage(mount, this.reservations.partPrefixes, signal),
@@ -172,9 +183,32 @@ export class Admission {
   }
 
   /** No await may come between the last comparison and this, or another job could take the room. */
-  private reserve(fitting: Admitted, isDryRun = false): Admitted {
+  private reserve(fitting: Admitted): Required<Admitted> {
     const { record, plan, offer } = fitting;
-    return isDryRun ? fitting : { ...fitting, reservation: this.reservations.reserve(record, plan, offer) };
+    return { ...fitting, reservation: this.reservations.reserve(record, plan, offer) };
+  }
+
+  /**
+   * Reserves the room, and gives it up again if another process has promised it meanwhile. Each posts its note before it
+   * reads the others, so of two that start together at least one sees the other.
+   */
+  private async claim(fitting: Admitted, signal: AbortSignal | undefined): Promise<Admitted | undefined> {
+    const { record, offer } = fitting;
+    const admitted = this.reserve(fitting);
+    const promisedHere = offer.promisedSince();
+    try {
+      await this.reservations.notes.posted(record.volume);
+      const noted = await this.guard.notedSince(this.volumes.find(record.volume), offer);
+      const isAlone = (noted.bytes === 0 && noted.inodes === 0) || fitting.plan.pending === 0;
+      const isOutdated = fillsToTarget(record.resolved.spec) && isStale(offer, noted);
+      if (isAlone || (!isOutdated && fits(offer, sumOfRooms([promisedHere, noted])))) return admitted;
+    } catch (error) {
+      admitted.reservation.release();
+      throw error;
+    }
+    admitted.reservation.release();
+    await sleep(Math.random() * BACK_OFF_MS, undefined, { signal });
+    return undefined;
   }
 
   private complete(record: JobRecord, plan: CheckedPlan, offer: TimedOffer): JobRecord {

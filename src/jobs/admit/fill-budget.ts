@@ -2,8 +2,9 @@
 import { BallastError } from '../../errors.js';
 import { type Budget, type Distance, distanceToTarget } from '../../plans/fill-target.js';
 import type { JobSpec } from '../../plans/job-spec.js';
-import type { Room } from '../../volumes/capacity/footprint.js';
+import { NO_ROOM, type Room } from '../../volumes/capacity/footprint.js';
 import type { Offer } from '../../volumes/capacity/offer.js';
+import { noteRoom } from '../../volumes/capacity/promise-notes.js';
 import { noRoomError } from '../../volumes/capacity/refusal.js';
 
 const IN_RESERVE = 'The target is inside the reserve. Aim lower, or make BALLAST_RESERVE smaller.';
@@ -13,7 +14,8 @@ export function budgetFor({ unit, amount, isOnTarget }: Distance, offer: Offer, 
   const room = unit === 'bytes' ? offer.roomBytes : offer.figures.inodes!.available;
   // Much less than one of df's blocks would not show there.
   const wanted = unit === 'bytes' && amount > 0 ? Math.max(amount, offer.stepBytes / 2) : amount;
-  return { unit, amount: isOnTarget ? 0 : Math.max(0, Math.min(wanted, room - overhead[unit])) };
+  const forNote = noteRoom(offer.mount.filesystem, { ...NO_ROOM, [unit]: room })[unit];
+  return { unit, amount: isOnTarget ? 0 : Math.max(0, Math.min(wanted, room - overhead[unit] - forNote)) };
 }
 
 /** A fill that is correcting measures each step, so with no other job to protect it may use the guard's margin too. */

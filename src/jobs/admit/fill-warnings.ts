@@ -2,7 +2,8 @@ import { distanceToTarget } from '../../plans/fill-target.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import { type JobSpec, ttlMsOf } from '../../plans/job-spec.js';
 import { formatBytes, formatSeconds } from '../../units/format.js';
-import type { Offer } from '../../volumes/capacity/offer.js';
+import { sumOfRooms } from '../../volumes/capacity/footprint.js';
+import type { TimedOffer } from '../../volumes/capacity/guard.js';
 import { type JobRecord, hasEnded } from '../records/record.js';
 
 const MAX_NAMED_JOBS = 3;
@@ -23,7 +24,7 @@ function describeHolder(record: JobRecord): string {
 }
 
 /** Tells a new fill which other jobs its target rests on. */
-export function fillWarnings(spec: JobSpec, offer: Offer, others: JobRecord[]): string[] {
+export function fillWarnings(spec: JobSpec, offer: TimedOffer, others: JobRecord[]): string[] {
   const { amount, isOnTarget } = distanceToTarget(spec, offer, true);
   const isMet = isOnTarget || amount <= 0;
   const isHolder = (record: JobRecord): boolean =>
@@ -33,5 +34,10 @@ export function fillWarnings(spec: JobSpec, offer: Offer, others: JobRecord[]): 
   const holders = others
     .filter((record) => isHolder(record) && (isMet || record.resolved.spec.ttl !== undefined))
     .sort((a, b) => heldBytesOf(b) - heldBytesOf(a));
-  return holders.slice(0, MAX_NAMED_JOBS).map(describeHolder);
+  const { bytes } = sumOfRooms(offer.notes.map(({ unwritten }) => unwritten));
+  const elsewhere = `Another Ballast has yet to write ${formatBytes(bytes)} to the volume, which this fill counts as filled.`;
+  return [
+    ...holders.slice(0, MAX_NAMED_JOBS).map(describeHolder),
+    ...(isMet && bytes > 0 ? [elsewhere] : []),
+  ];
 }

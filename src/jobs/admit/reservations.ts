@@ -4,9 +4,10 @@ import { fillsToTarget } from '../../plans/fill.js';
 import { foldCase } from '../../plans/paths.js';
 import { KB } from '../../units/size.js';
 import { isOpaque } from '../../volumes/capacity/filesystem.js';
-import { type Room, metadataChunkBytes } from '../../volumes/capacity/footprint.js';
+import { type Room, metadataChunkBytes, sumOfRooms } from '../../volumes/capacity/footprint.js';
 import type { Guard, TimedOffer } from '../../volumes/capacity/guard.js';
 import { type Offer, fits } from '../../volumes/capacity/offer.js';
+import { noteRoom } from '../../volumes/capacity/promise-notes.js';
 import { noRoomError } from '../../volumes/capacity/refusal.js';
 import { partPrefix } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
@@ -14,6 +15,7 @@ import { Progress } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
 import type { CheckedPlan } from '../tasks/check-plan.js';
 import type { Placement } from '../tasks/remove-files.js';
+import type { NotePoster } from './note-poster.js';
 
 /** A job's hold on its room and its paths. */
 export interface Reservation {
@@ -49,6 +51,7 @@ export class Reservations {
 
   constructor(
     private readonly guard: Guard,
+    readonly notes: NotePoster,
     private readonly onRelease: () => void,
   ) {}
 
@@ -74,7 +77,12 @@ export class Reservations {
     const chunkBytes = fillsToTarget(record.resolved.spec)
       ? 0
       : metadataChunkBytes(mount.filesystem, figures.totalBytes, required);
-    return { bytes: required.bytes + overhead.bytes + chunkBytes, inodes: required.inodes + overhead.inodes };
+    return sumOfRooms([
+      required,
+      overhead,
+      noteRoom(mount.filesystem, required),
+      { bytes: chunkBytes, inodes: 0 },
+    ]);
   }
 
   /** Refuses what does not fit. It gives false if only jobs accepted since the offer was read may be in the way. */
@@ -110,7 +118,6 @@ export class Reservations {
     const { mount, reserve } = offer;
     const required = this.requiredBy(record, plan, offer);
     const progress = Progress.startingAt({ ...plan.counts, cursor: plan.firstPending });
-    const directory = join(mount.root, record.resolved.directory);
     const claim = {
       id: record.id,
       placement: { root: mount.root, resolved: record.resolved },
@@ -119,6 +126,7 @@ export class Reservations {
     const release = (): void => {
       if (!this.claims.delete(claim)) return;
       withdraw();
+      this.notes.post(mount);
       for (const released of this.watchers) released.add(claim);
       this.onRelease();
     };
@@ -126,8 +134,9 @@ export class Reservations {
     const shownBytes = (): number =>
       isOpaque(mount.filesystem) ? reservation.settledBytes : progress.get('spentBytes');
     const withdraw = this.guard.promise({
-      filesystem: mount.filesystem,
-      directory,
+      mount,
+      directory: record.resolved.directory,
+      isNoted: plan.pending > 0 && noteRoom(mount.filesystem, plan.required).inodes > 0,
       reserve,
       unwritten: () => ({
         bytes: required.bytes - shownBytes(),
@@ -136,6 +145,7 @@ export class Reservations {
       unnamedBytes: () => plan.required.bytes + plan.partBytes - progress.get('namedBytes'),
     });
     this.claims.add(claim);
+    this.notes.post(mount);
     return reservation;
   }
 }

@@ -9,6 +9,7 @@ import { answerCalls } from '../../runtime/thread.js';
 import { KB } from '../../units/size.js';
 import { measureUsage } from '../../volumes/capacity/disk-usage.js';
 import { isInMemory } from '../../volumes/capacity/filesystem.js';
+import { type PromiseNote, postNote } from '../../volumes/capacity/promise-notes.js';
 import { settle } from '../../volumes/capacity/settle.js';
 import { volumeFailure } from '../../volumes/failures.js';
 import { markTime } from '../../volumes/files/clock.js';
@@ -89,6 +90,8 @@ const tasks = {
     withDisk(mount, (disk) => measureUsage(disk, partPrefixes, signal)),
   extendFill: jobTask(extendFill),
   checkPlan: jobTask((files, earlier: ResolvedSpec | undefined) => checkPlan(files, earlier)),
+  postNote: (mount: Mount, author: string, note: PromiseNote | undefined) =>
+    withDisk(mount, (disk) => postNote(disk, author, note)),
   // Run.
   makeFolders: jobTask((files, counters: Counters, limits: WriteLimits) =>
     makeFolders(files, new Progress(counters), limits),

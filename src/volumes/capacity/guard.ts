@@ -1,6 +1,7 @@
+import { join } from 'node:path';
 import { KB } from '../../units/size.js';
 import { isWithin } from '../files/paths.js';
-import type { Mount } from '../mounts/inspect.js';
+import type { Inspection, Mount } from '../mounts/inspect.js';
 import type { Volume } from '../volume.js';
 import { type Filesystem, isInMemory } from './filesystem.js';
 import {
@@ -13,13 +14,16 @@ import {
   sumOfRooms,
 } from './footprint.js';
 import { type Offer, offerOf } from './offer.js';
+import { type PromiseNote, directoryTag, newAuthor, noteRoom } from './promise-notes.js';
 import type { ServerSize } from './memory.js';
 
 /** Room that an accepted job has yet to use. */
 export interface PromisedSpace {
-  filesystem: Filesystem;
-  /** The absolute path of the job's directory. */
+  mount: Mount;
+  /** The job's directory, from the volume's root. */
   directory: string;
+  /** Whether other processes are to be told of it. */
+  isNoted: boolean;
   /** The job stops at this reserve, so no other job may be let into it. */
   reserve: Room;
   /** What `df` does not show yet. */
@@ -28,8 +32,12 @@ export interface PromisedSpace {
   unnamedBytes(): number;
 }
 
-/** An offer, and a way to tell what has been promised on its filesystem since its figures were read. */
-export type TimedOffer = Offer & { promisedSince(): Room };
+export interface TimedOffer extends Offer {
+  /** The notes of other processes that it has counted. */
+  notes: PromiseNote[];
+  /** What this process has promised on the filesystem since the figures were read. */
+  promisedSince(): Room;
+}
 
 /** Adds up what a volume's files take. */
 export type MeasureUsage = (mount: Mount) => Promise<number>;
@@ -48,22 +56,28 @@ function poolOf(filesystem: Filesystem): string {
 /**
  * Keeps the space that is promised to accepted jobs, and says what a volume can still offer. It needs no lock: a caller
  * compares its need with an offer less `promisedSince`, and calls `promise`, with no await between the two.
+ * Other processes on the volume are known by their notes.
  */
 export class Guard {
   /** The filesystem of the state folder, where a job's record takes room too. */
   stateFilesystemId: string | undefined;
+  readonly author = newAuthor();
   private readonly promises = new Set<PromisedSpace>();
   /** For each pool, the sum of all that was ever promised. */
   private readonly totals = new Map<string, { bytes: bigint; inodes: bigint }>();
   private readonly writeLocks = new Map<string, Int32Array>();
 
-  constructor(private readonly server: ServerSize) {}
+  /** The notes of other processes that write only to `sharedDirectory` do not count. */
+  constructor(
+    private readonly server: ServerSize,
+    private readonly sharedDirectory?: string,
+  ) {}
 
   /** Holds room until the returned function is called. */
   promise(space: PromisedSpace): () => void {
-    const total = this.totals.get(poolOf(space.filesystem));
+    const total = this.totals.get(poolOf(space.mount.filesystem));
     const { bytes, inodes } = space.unwritten();
-    this.totals.set(poolOf(space.filesystem), {
+    this.totals.set(poolOf(space.mount.filesystem), {
       bytes: (total?.bytes ?? 0n) + BigInt(Math.max(0, bytes)),
       inodes: (total?.inodes ?? 0n) + BigInt(Math.max(0, inodes)),
     });
@@ -81,26 +95,55 @@ export class Guard {
     const inspection = await volume.check(create);
 
     const { root, filesystem } = inspection.mount;
-    const here = unwritten.filter((space) => space.filesystem.id === filesystem.id);
+    const notes = this.notesOfOthers(inspection);
+    const here = [
+      ...unwritten.filter((space) => space.mount.filesystem.id === filesystem.id),
+      ...notes.map(({ unwritten, reserve }) => ({ ...unwritten, reserve })),
+    ];
+    const unnamedHere = unnamed.filter((space) => isWithin(join(space.mount.root, space.directory), root));
     const offer = offerOf(volume.config, inspection, {
       promised: sumOfRooms(here),
-      promisedInMemory: sumOfRooms(unwritten.filter((space) => isInMemory(space.filesystem))),
+      promisedInMemory: sumOfRooms(unwritten.filter((space) => isInMemory(space.mount.filesystem))),
       server: this.server,
       highestReserve: highestOfRooms(here.map(({ reserve }) => reserve)),
       heldBytes,
-      unnamedBytes: sum(
-        unnamed.filter(({ directory }) => isWithin(directory, root)).map(({ bytes }) => bytes),
-      ),
+      unnamedBytes: sum([
+        ...unnamedHere.map(({ bytes }) => bytes),
+        ...notes.map((note) => note.unnamedBytes),
+      ]),
       oneFileOverheadBytes:
         emptyFolderFootprint(filesystem) +
         parentFootprint(filesystem) +
+        noteRoom(filesystem, { bytes: inspection.capacity.freeBytes, inodes: 1 }).bytes +
         this.recordRoom(inspection.mount, TYPICAL_RECORD_BYTES).bytes,
     });
     const since = (unit: keyof Room): number =>
       Number(
         (this.totals.get(poolOf(filesystem))?.[unit] ?? 0n) - (totals.get(poolOf(filesystem))?.[unit] ?? 0n),
       );
-    return { ...offer, promisedSince: () => ({ bytes: since('bytes'), inodes: since('inodes') }) };
+    return { ...offer, notes, promisedSince: () => ({ bytes: since('bytes'), inodes: since('inodes') }) };
+  }
+
+  /** What other processes have promised on a volume since one of its offers was read. */
+  async notedSince(volume: Volume, offer: TimedOffer): Promise<Room> {
+    const growths = this.notesOfOthers(await volume.check()).map(({ author, unwritten }) => {
+      const before = offer.notes.find((note) => note.author === author)?.unwritten ?? NO_ROOM;
+      return { bytes: unwritten.bytes - before.bytes, inodes: unwritten.inodes - before.inodes };
+    });
+    return sumOfRooms(growths);
+  }
+
+  /** What other processes are to know of this one's promises on a volume, if anything. */
+  noteFor({ root }: Mount): PromiseNote | undefined {
+    const spaces = [...this.promises].filter(({ mount }) => mount.root === root);
+    if (!spaces.some(({ isNoted }) => isNoted)) return undefined;
+    return {
+      author: this.author,
+      directories: directoryTag(spaces.map(({ directory }) => directory)),
+      unwritten: sumOfRooms(spaces.map((space) => space.unwritten())),
+      reserve: highestOfRooms(spaces.map(({ reserve }) => reserve)),
+      unnamedBytes: sum(spaces.map((space) => space.unnamedBytes())),
+    };
   }
 
   /** The room that a job's record takes on a mount's filesystem. */
@@ -113,5 +156,10 @@ export class Guard {
   writeLock({ filesystem: { id } }: Mount): Int32Array {
     if (!this.writeLocks.has(id)) this.writeLocks.set(id, new Int32Array(new SharedArrayBuffer(4)));
     return this.writeLocks.get(id)!;
+  }
+
+  private notesOfOthers({ notes }: Inspection): PromiseNote[] {
+    const shared = this.sharedDirectory && directoryTag([this.sharedDirectory]);
+    return notes.filter(({ author, directories }) => author !== this.author && directories !== shared);
   }
 }

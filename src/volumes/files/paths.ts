@@ -3,6 +3,9 @@ import { sep } from 'node:path';
 import { PROCESS_TAG, processTag } from '../../runtime/process-tag.js';
 import { digitsOf } from '../../units/digits.js';
 
+/** At the top of a volume, it holds the records of `ballast fill` and the notes of promised space. */
+export const OWN_FOLDER = '.ballast';
+
 const TEMPORARY = new RegExp(`^\\.ballast-temp-(${PROCESS_TAG})-`);
 
 /** Whether one absolute path is another, or lies under it. */

@@ -23,6 +23,7 @@ import {
   sizeKindOf,
 } from '../capacity/filesystem.js';
 import { probeUnnamed } from '../capacity/probe.js';
+import { type PromiseNote, readNotes } from '../capacity/promise-notes.js';
 import { ignoringErrno, volumeFailure } from '../failures.js';
 import { hasBirthTime } from '../files/birth-time.js';
 import { type MountIdentity, isExport } from './identity.js';
@@ -46,6 +47,8 @@ export interface Mount {
 export interface Inspection {
   mount: Mount;
   capacity: Capacity;
+  /** They are read before the capacity, so bytes that are written meanwhile count twice, and never not at all. */
+  notes: PromiseNote[];
   /** Empty unless the filesystem keeps its files in memory. */
   memoryLimits: MemoryLimit[];
   /** The id and device of each mount at the same mount point that this one hides. */
@@ -155,6 +158,7 @@ export function createInspector(mayWrite = true): (volume: string, path: string)
       const folder = statSync(root);
       const { dev } = folder;
       const birthMs = hasBirthTime(folder) ? folder.birthtimeMs : undefined;
+      const notes = readNotes(root);
       const stats = statfsSync(root);
       // Mount ids and device numbers are reused. The disk's sequence number is not.
       const sequence = ignoringErrno(() => readFileSync(`/sys/dev/block/${entry.device}/diskseq`, 'utf8'));
@@ -165,6 +169,7 @@ export function createInspector(mayWrite = true): (volume: string, path: string)
       return {
         mount: { volume, root, mountId: entry.id, device: dev, identity, filesystem },
         capacity: capacityOf(stats, filesystem),
+        notes,
         memoryLimits: isInMemory(filesystem) ? memoryLimits() : [],
         hiddenMountIds: hidden.map(({ id, device }) => `${id} ${device}`),
         writeRefusal: writeRefusalOf(root),
