@@ -2034,6 +2034,8 @@ components:
           }
         maxSize: { $ref: '#/components/schemas/Quantity' }
         fill: { $ref: '#/components/schemas/Fill' }
+        systemDisk:
+          { type: boolean, description: 'Lets a fill to a target fill the filesystem that holds `/`.' }
         name:
           {
             type: string,
@@ -2138,6 +2140,7 @@ components:
         ]
       properties:
         volume: { type: string }
+        mountPoint: &mountPoint { type: string, description: Where the volume's filesystem is mounted. }
         directory: { type: string }
         seed: { type: string }
         filesTotal: { type: integer, format: int64 }
@@ -2277,6 +2280,7 @@ components:
         type: { type: string, enum: [write, verify] }
         state: { $ref: '#/components/schemas/JobState' }
         volume: { type: string }
+        mountPoint: *mountPoint
         directory: { type: string }
         seed: { type: string }
         revision: { type: integer }

@@ -1458,6 +1458,8 @@ export interface components {
             count?: number;
             maxSize?: components["schemas"]["Quantity"];
             fill?: components["schemas"]["Fill"];
+            /** @description Lets a fill to a target fill the filesystem that holds `/`. */
+            systemDisk?: boolean;
             /** @description Takes {index}, {size}, {random}, {word}, {title} and {ext}. By default it is file-{index}.{ext}. */
             name?: string;
             prefix?: string;
@@ -1520,6 +1522,8 @@ export interface components {
         };
         DryRun: {
             volume: string;
+            /** @description Where the volume's filesystem is mounted. */
+            mountPoint?: string;
             directory: string;
             seed: string;
             /** Format: int64 */
@@ -1633,6 +1637,8 @@ export interface components {
             type: "write" | "verify";
             state: components["schemas"]["JobState"];
             volume: string;
+            /** @description Where the volume's filesystem is mounted. */
+            mountPoint?: string;
             directory: string;
             seed: string;
             revision?: number;

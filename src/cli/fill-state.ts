@@ -14,12 +14,16 @@ import { createInspector } from '../volumes/mounts/inspect.js';
 
 const PREFIX = 'fill-';
 
-/** How fast a job writes, and which generation it has come to, are no part of which job it is. */
+/** How fast a job writes, where it may, and which generation it has come to, are no part of which job it is. */
 function keyOf(spec: JobSpec, volume: string): string {
-  return hashOfSpec({ ...spec, rate: undefined, sync: undefined, generation: undefined, volume }).slice(
-    0,
-    16,
-  );
+  return hashOfSpec({
+    ...spec,
+    rate: undefined,
+    systemDisk: undefined,
+    sync: undefined,
+    generation: undefined,
+    volume,
+  }).slice(0, 16);
 }
 
 /** The state folders on a volume, each with the plan of its first job. */

@@ -9,8 +9,9 @@ export function addJobFlags(command: Command): void {
     .optionsGroup("What to write (in place of a job file's own fields):")
     .option('--used-percent <n>', 'fill until df shows this')
     .option('--leave-free <size>', 'fill until only this much is free')
-    .option('--bytes <size>', 'write this much in all')
     .option('--inodes-percent <n>', 'fill until df -i shows this')
+    .option('--system-disk', 'let those three fill the filesystem that holds /')
+    .option('--bytes <size>', 'write this much in all')
     .option('--file-size <size>', "the size of a fill's files (default: 1GB)")
     .option('--size <size>', 'write files of this size')
     .option('--count <n>', 'how many files (default: 1)')
@@ -89,6 +90,7 @@ export function withJobFlags(job: Record<string, unknown>, flags: Flags): Record
       fileMode: flags.fileMode,
       ttl: flags.ttl,
       allocate: flags.allocate,
+      systemDisk: flags.systemDisk,
       totalSize: flags.totalSize,
       maxSize: flags.maxSize,
       changes: switchOr(flags.changes, changesOf),

@@ -1,6 +1,6 @@
 import type { Schemas } from '../api/schemas.js';
 import { describeChanged } from '../api/verdicts.js';
-import { formatFiles, formatPlan } from '../units/format.js';
+import { formatFiles, formatMount, formatPlan } from '../units/format.js';
 import { EXIT, exitCodeOf } from './exit-codes.js';
 import { withBar } from './progress.js';
 import { type Flags, type Terminal, report } from './terminal.js';
@@ -42,7 +42,7 @@ export async function follow(
   const lines = job.verification
     ? verdictLines(directory, job.verification, job)
     : [
-        `Job ${id} ${state}: ${formatFiles(filesWritten, bytesWritten)} in ${directory}${skipped}.`,
+        `Job ${id} ${state}: ${formatFiles(filesWritten, bytesWritten)} in ${directory}${skipped}${formatMount(job)}.`,
         ...(job.changed ? [`Generation ${job.generation}: ${describeChanged(job.changed)}.`] : []),
       ];
   report(terminal.stdout, flags, job, lines.join('\n'));

@@ -24,6 +24,10 @@ function checkAmounts(spec: JobSpec): void {
     refuse('count and maxSize go with preset. With files, give each group its own count.');
   if (fill && Object.keys(fill).filter((name) => name !== 'fileSize').length !== 1)
     refuse('fill takes exactly one of usedPercent, leaveFree, bytes and inodesPercent.');
+  if (spec.systemDisk && !fillsToTarget(spec))
+    refuse(
+      'systemDisk goes with a fill to usedPercent, leaveFree or inodesPercent. Any other job may write to that disk.',
+    );
   if (totalSize !== undefined && (fill || preset === 'ladder'))
     refuse('totalSize goes with files, or with the preset share. For a fill, use fill.bytes.');
   if (preset === 'share' && (count === undefined) === (totalSize === undefined))

@@ -26,7 +26,7 @@ const MAX_SUMMED_STEPS = 10_000_000;
 const FILE_COST_STEPS = 100;
 const RECENT_SETS = 16;
 /** The fields of a job that say how it writes, and nothing about which files there are. */
-const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', 'dryRun'];
+const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', 'systemDisk', 'dryRun'];
 
 /** A plan that is served with no disk. */
 export interface DataSet {

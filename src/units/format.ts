@@ -20,10 +20,16 @@ export function formatFiles(count: number, bytes: number): string {
   return `${count} ${count === 1 ? 'file' : 'files'}, ${formatBytes(bytes)}`;
 }
 
+export function formatMount({ mountPoint }: { mountPoint?: string }): string {
+  return mountPoint === undefined ? '' : ` (mount point ${mountPoint})`;
+}
+
 /** What a dry run came to. */
 export function formatPlan(
-  plan: Record<'filesTotal' | 'bytesTotal' | 'requiredBytes' | 'availableBytes', number>,
+  plan: Record<'filesTotal' | 'bytesTotal' | 'requiredBytes' | 'availableBytes', number> & {
+    mountPoint?: string;
+  },
 ): string {
-  const room = `It needs ${formatBytes(plan.requiredBytes)} of the ${formatBytes(plan.availableBytes)} available.`;
+  const room = `It needs ${formatBytes(plan.requiredBytes)} of the ${formatBytes(plan.availableBytes)} available${formatMount(plan)}.`;
   return `The job fits: ${formatFiles(plan.filesTotal, plan.bytesTotal)}. ${room}`;
 }

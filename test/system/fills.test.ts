@@ -1,12 +1,13 @@
 // Fills to a target, beside other jobs and other writers.
 import { readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { COMMAND } from '../support/ballast.js';
 import { MB } from '../support/content.js';
 import { ext4, limitedFuse, tmpfs, xfs } from '../support/filesystems.js';
-import { serverOn } from '../support/fixtures.js';
+import { mounted, serverOn } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
-import { until } from '../support/programs.js';
+import { ROOT, attempt, until } from '../support/programs.js';
 import { settledDf } from '../support/volume.js';
 
 test('on XFS, leaveFree and inodesPercent reach their targets', async () => {
@@ -70,3 +71,47 @@ test.each([
     }
   },
 );
+
+/**
+ * Runs the command where `/` is an overlay on a small filesystem, as in a container, so that nothing here can fill this
+ * machine's disk. /mnt/scratch has nothing mounted, /mnt/bound is a folder of that filesystem, and /mnt/own is another one.
+ */
+async function onSmallSystemDisk(args) {
+  const disk = await mounted(tmpfs(60));
+  const script = `cd "$0" && mkdir lower upper work bound root
+    mount -t overlay -o lowerdir=$0/lower,upperdir=$0/upper,workdir=$0/work overlay root
+    mkdir -p root/mnt/{scratch,bound,own} && mount --bind bound root/mnt/bound && mount -t tmpfs -o size=20m tmpfs root/mnt/own
+    for path in /usr /bin /lib /lib64 /proc /dev ${dirname(process.execPath)} ${ROOT}; do
+      if [ -e $path ]; then mkdir -p root$path && mount --rbind $path root$path; fi
+    done
+    exec chroot root "$@"`;
+  return attempt('unshare', [
+    '--mount',
+    'bash',
+    '-ec',
+    script,
+    disk,
+    process.execPath,
+    COMMAND,
+    'fill',
+    ...args,
+  ]);
+}
+
+test.each([
+  [
+    'scratch --used-percent 90',
+    2,
+    /\/mnt\/scratch is on the system disk.*mount point is \/\).*--system-disk/,
+  ],
+  ['scratch --leave-free 5MB --dry-run', 2, /system disk/],
+  ['bound --inodes-percent 1', 2, /system disk.*mount point is \/mnt\/bound/],
+  ['scratch --used-percent 90 --system-disk', 0, /succeeded: 1 file, 5\d.* \(mount point \/\)\./],
+  ['scratch --bytes 1MB', 0, /succeeded: 1 file, 1 MB .* \(mount point \/\)\./],
+  ['scratch --bytes 1MB --system-disk', 2, /systemDisk goes with a fill to usedPercent/],
+  ['own --used-percent 90', 0, /succeeded: 1 file, 17.* \(mount point \/mnt\/own\)\./],
+  ['own --used-percent 90 --dry-run', 0, /available \(mount point \/mnt\/own\)\./],
+])('fill --volume /mnt/%s exits with %i', async (args, code, text) => {
+  const result = await onSmallSystemDisk(`--volume /mnt/${args}`.split(' '));
+  expect([result.code, result.stdout + result.stderr]).toEqual([code, expect.stringMatching(text)]);
+});

@@ -15,6 +15,7 @@ import { resolveSpec } from '../../plans/resolve.js';
 import { unusedByCheck } from '../../plans/warnings.js';
 import { createLog } from '../../telemetry/log.js';
 import { Metrics } from '../../telemetry/metrics.js';
+import { formatMount } from '../../units/format.js';
 import { parseSize } from '../../units/size.js';
 import { checkCopy } from '../check-copy.js';
 import { fillsOn, makeOwnFolder, removeIfUnused, stateFoldersOf } from '../fill-state.js';
@@ -102,7 +103,12 @@ async function write(
     return run(await jobs.create(next, undefined, signal));
   }
   const nothing = { state: 'succeeded', filesTotal: 0, filesWritten: 0, bytesTotal: 0, bytesWritten: 0 };
-  report(terminal.stdout, flags, nothing, 'There is nothing to write.');
+  report(
+    terminal.stdout,
+    flags,
+    { ...nothing, mountPoint: plan.mountPoint },
+    `There is nothing to write${formatMount(plan)}.`,
+  );
   reportWarnings(terminal, plan.warnings);
   return 0;
 }

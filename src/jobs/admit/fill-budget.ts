@@ -23,9 +23,16 @@ export function withMargin<T extends Offer>(offer: T): T {
   return offer.figures.promisedBytes === 0 ? { ...offer, roomBytes: offer.unclaimedBytes } : offer;
 }
 
-/** The budget of a new fill. It refuses a target that lies in the reserve or past the quota, or has no true size to go by. */
+/** The budget of a new fill. It refuses a target that lies in the reserve or past the quota, is on the system disk, or has no true size to go by. */
 export function firstBudget(spec: JobSpec, offer: Offer, overhead: Room): Budget {
   const { mount, figures } = offer;
+  if (mount.filesystem.isSystem && !spec.systemDisk) {
+    throw new BallastError(
+      'invalid_request',
+      `fill: ${mount.root} is on the system disk, the filesystem that holds / (its mount point is ${mount.identity.mountPoint}). ` +
+        'If another should be mounted there, mount it. To fill the system disk, set systemDisk: true, or add --system-disk.',
+    );
+  }
   if (mount.filesystem.size === 'madeUp') {
     throw new BallastError(
       'invalid_option',

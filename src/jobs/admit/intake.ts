@@ -29,11 +29,12 @@ function dryRunOf(
   record: JobRecord,
   sample: Schemas['DryRun']['sample'],
   required: Room,
-  { figures }: Offer,
+  { figures, mount }: Offer,
 ): Schemas['DryRun'] {
   const { volume, resolved, filesTotal, bytesTotal, warnings } = record;
   return {
     volume,
+    mountPoint: mount.identity.mountPoint,
     directory: resolved.directory,
     seed: resolved.seed,
     filesTotal,

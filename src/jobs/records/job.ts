@@ -87,6 +87,7 @@ export class Job {
       type,
       state,
       volume,
+      mountPoint: record.mount?.mountPoint,
       directory: resolved.directory,
       seed: resolved.seed,
       revision: resolved.revision ?? 1,

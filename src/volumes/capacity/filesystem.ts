@@ -21,6 +21,8 @@ export interface Filesystem {
   hasAllocSize?: boolean;
   /** ramfs states no size. A view of an object store has none, and makes one up. */
   size: 'real' | 'unknown' | 'madeUp';
+  /** Whether it holds `/`, so that filling it stops the machine. */
+  isSystem: boolean;
   /** Absent until a probe has succeeded. */
   traits?: Traits;
 }

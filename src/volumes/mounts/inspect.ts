@@ -107,6 +107,24 @@ function recordBytesOf({ bsize }: StatsFs): number {
   return bsize > 512 ? bsize : 128 * KB;
 }
 
+function poolOf({ type, source, device }: MountEntry): string {
+  return familyOf(type) === 'zfs' ? `pool ${source.split('/')[0]}` : device;
+}
+
+function holdsRoot(backing: MountEntry, stats: StatsFs, table: MountEntry[]): boolean {
+  const fd = openFolder('/');
+  try {
+    const system = backingOf(mountEntryOf(fd, '/', table), '/', table);
+    if (poolOf(system) === poolOf(backing)) return true;
+    // A container cannot see what its overlay lies on, but the overlay gives that filesystem's figures as its own.
+    const { blocks, bfree } = statfsSync('/');
+    const isOpaque = system.type === 'overlay' || system.type === 'unknown';
+    return isOpaque && blocks === stats.blocks && Math.abs(bfree - stats.bfree) < blocks / 1000;
+  } finally {
+    closeSync(fd);
+  }
+}
+
 function identify(
   entry: MountEntry,
   root: string,
@@ -124,7 +142,7 @@ function identify(
   return {
     identity: identityOf(entry, root, fsid),
     filesystem: {
-      id: family === 'zfs' ? `pool ${backing.source.split('/')[0]}` : backing.device,
+      id: poolOf(backing),
       device: backing.device,
       family,
       recordBytes: family === 'zfs' ? recordBytesOf(stats) : undefined,
@@ -132,6 +150,7 @@ function identify(
       countBytes,
       unitBytes: Math.max(blockBytes, traits?.leastBytes ?? 0),
       size: sizeKindOf(backing.type, stats, countBytes),
+      isSystem: holdsRoot(backing, stats, table),
       traits,
     },
   };
