@@ -896,10 +896,10 @@ paths:
           headers:
             X-Ballast-Files-Left:
               schema: { type: integer, format: int64 }
-              description: How many files at the job's paths were left, because they are no longer as it wrote them.
+              description: How many files stay, because they are no longer as or where the job wrote them.
             X-Ballast-Warning:
               schema: { type: string }
-              description: Which files were left, and why. Characters beyond ASCII are percent-encoded.
+              description: Which files were left or not found, and why. Characters beyond ASCII are percent-encoded.
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }

@@ -3295,9 +3295,9 @@ export interface operations {
             /** @description The job's files and its record are gone, and their room can be used. */
             204: {
                 headers: {
-                    /** @description How many files at the job's paths were left, because they are no longer as it wrote them. */
+                    /** @description How many files stay, because they are no longer as or where the job wrote them. */
                     "X-Ballast-Files-Left"?: number;
-                    /** @description Which files were left, and why. Characters beyond ASCII are percent-encoded. */
+                    /** @description Which files were left or not found, and why. Characters beyond ASCII are percent-encoded. */
                     "X-Ballast-Warning"?: string;
                     [name: string]: unknown;
                 };

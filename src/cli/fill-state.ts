@@ -1,16 +1,23 @@
 // `ballast fill` keeps a state folder for each job in .ballast/ on the volume. That is how a second run finds the first.
 import { readdir, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import type { VolumeConfig } from '../config/volumes.js';
+import { readRevision, readSetting } from '../config/read-setting.js';
+import type { Environment } from '../config/settings.js';
+import { type VolumeConfig, readVolumeTimeout } from '../config/volumes.js';
 import { hashOfSpec } from '../jobs/admit/idempotency.js';
-import { peekRecord } from '../jobs/records/state-folder.js';
-import type { ResolvedSpec } from '../plans/groups.js';
+import { JobService } from '../jobs/job-service.js';
+import type { JobRecord } from '../jobs/records/record.js';
+import { peekRecords } from '../jobs/records/state-folder.js';
 import type { JobSpec } from '../plans/job-spec.js';
+import { createLog } from '../telemetry/log.js';
+import { Metrics } from '../telemetry/metrics.js';
+import { parseSize } from '../units/size.js';
 import { ignoringErrno } from '../volumes/failures.js';
 import { Disk } from '../volumes/files/disk.js';
 import { NO_FLUSHING } from '../volumes/files/flush.js';
 import { OWN_FOLDER } from '../volumes/files/paths.js';
 import { createInspector } from '../volumes/mounts/inspect.js';
+import { assetsOf } from './flags.js';
 
 const PREFIX = 'fill-';
 
@@ -20,32 +27,68 @@ function keyOf(spec: JobSpec, volume: string): string {
     ...spec,
     rate: undefined,
     systemDisk: undefined,
+    dryRun: undefined,
     sync: undefined,
     generation: undefined,
     volume,
   }).slice(0, 16);
 }
 
-/** The state folders on a volume, each with the plan of its first job. */
-export async function fillsOn({ path }: VolumeConfig): Promise<{ folder: string; resolved: ResolvedSpec }[]> {
+/** A job of `ballast fill` that is on record. */
+export interface RecordedFill {
+  folder: string;
+  record: JobRecord;
+}
+
+export async function fillsOn({ path }: VolumeConfig): Promise<RecordedFill[]> {
   const names = await readdir(join(path, OWN_FOLDER)).catch(() => []);
   const fills = [];
   for (const name of names.filter((name) => name.startsWith(PREFIX)).sort()) {
     const folder = join(path, OWN_FOLDER, name);
-    const record = await peekRecord(folder);
-    if (record) fills.push({ folder, resolved: record.resolved });
+    for (const record of await peekRecords(folder)) fills.push({ folder, record });
   }
   return fills;
 }
 
-/** The state folders of a job. The first release named them after the rate too, so there may be several, or none yet. */
-export async function stateFoldersOf(spec: JobSpec, volume: VolumeConfig): Promise<string[]> {
-  const key = keyOf(spec, volume.name);
-  const own = join(volume.path, OWN_FOLDER, PREFIX + key);
-  const found = (await fillsOn(volume)).filter(
-    (fill) => fill.folder === own || keyOf(fill.resolved.spec, volume.name) === key,
+function ownStateFolder(spec: JobSpec, volume: VolumeConfig): string {
+  return join(volume.path, OWN_FOLDER, PREFIX + keyOf(spec, volume.name));
+}
+
+/** The earlier runs of a job. The first release named their folders after the rate too, so there may be several. */
+export async function fillsOf(spec: JobSpec, volume: VolumeConfig): Promise<RecordedFill[]> {
+  const own = ownStateFolder(spec, volume);
+  return (await fillsOn(volume)).filter(
+    ({ folder, record }) => folder === own || ownStateFolder(record.resolved.spec, volume) === own,
   );
-  return found.length > 0 ? found.map(({ folder }) => folder) : [own];
+}
+
+export async function stateFolderOf(spec: JobSpec, volume: VolumeConfig): Promise<string> {
+  return (await fillsOf(spec, volume))[0]?.folder ?? ownStateFolder(spec, volume);
+}
+
+/** Runs `work` on the jobs of one state folder. */
+export async function withJobs<T>(
+  env: Environment,
+  volume: VolumeConfig,
+  folder: string,
+  work: (jobs: JobService) => Promise<T>,
+): Promise<T> {
+  const config = {
+    volumes: [volume],
+    volumeTimeoutMs: readVolumeTimeout(env),
+    state: { path: folder, onDemand: true },
+    maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
+    revision: readRevision(env),
+    workers: 1,
+    resumeOnRequest: true,
+  };
+  const jobs = await JobService.open(config, await assetsOf(env), new Metrics(), createLog('silent'));
+  try {
+    return await work(jobs);
+  } finally {
+    await jobs.close();
+    await removeIfUnused(folder);
+  }
 }
 
 /** Makes the folder for the state folders, so that whoever may write to the volume can keep records and notes there too. */
@@ -56,7 +99,7 @@ export function makeOwnFolder({ name, path }: VolumeConfig): void {
 }
 
 /** Removes a state folder that has no record, and that no other run has taken. */
-export async function removeIfUnused(folder: string): Promise<void> {
+async function removeIfUnused(folder: string): Promise<void> {
   const names = await readdir(folder).catch(() => undefined);
   if (!names || names.some((name) => /^(job|lock)-/.test(name))) return;
   await rm(folder, { recursive: true, force: true });

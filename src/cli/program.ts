@@ -47,9 +47,10 @@ async function defineCommands(
   )
     .option('--volume <path>', 'the folder (default: from BALLAST_VOLUMES)')
     .option('--quota <size>', 'the most that the folder may hold')
-    .option('--dry-run', 'say whether the job fits, and write nothing')
+    .option('--dry-run', 'say whether the job fits or what --remove would take, and change nothing')
     .option('--print', 'print the whole job as a file, and write nothing')
-    .option('--remove', "remove this job's files, or with no job every fill's");
+    .option('--remove', "remove the files of this job, of --directory, or of the volume's only fill")
+    .option('--all', 'with --remove: of every fill on the volume');
   addSettings(fill, ['BALLAST_RESERVE', 'BALLAST_VOLUME_TIMEOUT']);
 
   const submit = add(

@@ -3,7 +3,10 @@ import type { Dependencies } from './dependencies.js';
 import type { Job } from './records/job.js';
 import type { Removal } from './tasks/remove-files.js';
 
-/** A record whose files are gone is kept this long after its job ended, and only among the newest so many. */
+/**
+ * A record whose files are gone is kept this long after its job ended, and only among the newest so many. Files count as
+ * gone once they have been removed, or their directory has been missing for as long.
+ */
 const KEEP_MS = 7 * 86_400_000;
 const KEEP_RECORDS = 10_000;
 const PRUNE_EVERY_MS = 600_000;
@@ -24,7 +27,9 @@ export class Cleaner {
 
   /** Whether removing the job has anything to do on its volume. */
   hasFiles({ record }: Job): boolean {
-    return record.type === 'write' && !record.filesRemovedAt && record.filesTotal > 0;
+    return (
+      record.type === 'write' && record.filesTotal > 0 && (!record.filesRemovedAt || !!record.missingSince)
+    );
   }
 
   /** Whether its files, or its unfinished ones, are being removed. */
@@ -37,7 +42,7 @@ export class Cleaner {
     const { tasks, reservations, log } = this.deps;
     const remove = async (): Promise<Removal> => {
       const removal = await tasks.onJob(job.record, (tasks, input) =>
-        tasks.removeFiles(input, reservations.placementsOfOthers(job.id)),
+        tasks.removeFiles(input, reservations.placementsOfOthers(job.id), false),
       );
       if (removal.warning)
         log.warn({ job: job.id, filesLeft: removal.filesLeft, cause: removal.warning }, 'files were left');
@@ -51,6 +56,12 @@ export class Cleaner {
         remove().finally(() => this.removals.delete(job)),
       );
     return this.removals.get(job)!;
+  }
+
+  /** What `removeFiles` would come to. */
+  async dryRemove(job: Job): Promise<Removal> {
+    if (!this.hasFiles(job)) return NOTHING;
+    return this.deps.tasks.onJob(job.record, (tasks, input) => tasks.removeFiles(input, [], true));
   }
 
   /** Removes the unfinished files of a job that will not resume. If that fails, the record says so, and it is tried again. */
@@ -99,10 +110,12 @@ export class Cleaner {
   private async expire(job: Job): Promise<void> {
     const { log } = this.deps;
     try {
-      const { warning } = await this.removeFiles(job);
+      const { warning, isDirectoryMissing } = await this.removeFiles(job);
+      const now = new Date().toISOString();
       job.waitingFor = undefined;
       job.update({
-        filesRemovedAt: new Date().toISOString(),
+        filesRemovedAt: now,
+        missingSince: isDirectoryMissing ? now : undefined,
         hasParts: undefined,
         counts: { ...job.record.counts, bytesOnDisk: 0 },
         warnings: [...job.record.warnings, ...(warning ? [warning] : [])],
@@ -116,21 +129,35 @@ export class Cleaner {
   }
 
   private async prune(): Promise<void> {
-    const { registry, tasks, log } = this.deps;
+    const { registry, log } = this.deps;
     const jobs = registry.all();
     for (const [position, job] of jobs.entries()) {
       const isOld =
         Date.parse(job.record.finishedAt ?? '') < Date.now() - KEEP_MS ||
         position < jobs.length - KEEP_RECORDS;
-      if (!job.hasEnded || !isOld) continue;
-      // A volume that is down proves nothing.
-      if (
-        this.hasFiles(job) &&
-        (await tasks.onJob(job.record, (tasks, input) => tasks.hasDirectory(input)).catch(() => true))
-      )
-        continue;
+      if (!job.hasEnded || !(isOld || job.record.missingSince)) continue;
+      if ((this.hasFiles(job) && !(await this.isLongGone(job))) || !isOld) continue;
       await registry.remove(job);
       log.info({ job: job.id }, 'job record pruned');
     }
+  }
+
+  /** Looks for a job's directory, and notes since when it has been missing. If it is back, a `ttl` that missed it is due again. */
+  private async isLongGone(job: Job): Promise<boolean> {
+    const { tasks, registry } = this.deps;
+    const isThere = await tasks
+      .onJob(job.record, (tasks, input) => tasks.hasDirectory(input))
+      .catch(() => undefined);
+    const { missingSince } = job.record;
+    // A volume that is down proves nothing.
+    if (isThere === undefined || (isThere && !missingSince)) return false;
+    if (!isThere && missingSince) return Date.parse(missingSince) < Date.now() - KEEP_MS;
+    job.update(
+      isThere
+        ? { missingSince: undefined, filesRemovedAt: undefined }
+        : { missingSince: new Date().toISOString() },
+    );
+    await registry.save(job);
+    return false;
   }
 }

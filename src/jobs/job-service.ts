@@ -181,6 +181,10 @@ export class JobService {
     return removal;
   }
 
+  async dryRemove(id: string): Promise<Removal> {
+    return this.cleaner.dryRemove(await this.find(id));
+  }
+
   async manifest(id: string, request: ManifestRequest, signal?: AbortSignal): Promise<ManifestPage> {
     const { record } = await this.findWriteJob(id);
     return this.deps.tasks.onJob(record, (tasks, input) => tasks.manifestPage(input, request, signal));

@@ -16,7 +16,7 @@ import { COMMAND, ballast } from '../support/ballast.js';
 import { MB, make } from '../support/content.js';
 import { filesIn } from '../support/folders.js';
 import { placesIn, scratch, server, service } from '../support/fixtures.js';
-import { freePort, launch, until } from '../support/programs.js';
+import { freePort, launch, run, until } from '../support/programs.js';
 
 const YAML =
   '# A job\ndirectory: 2024\nseed: 007\ncontent: { kind: pattern, hex: 0011 }\nfiles:\n  - size: 1KB\n    count: 2\n';
@@ -163,7 +163,7 @@ test('a repeated fill restores a missing file beside a touched one, and its dry 
   });
   expect(readFileSync(join(root, 'd/file-3.bin'))).toEqual(third);
   expect(await fill('--remove')).toMatchObject({
-    code: 0,
+    code: 1,
     stdout: 'Removed 2 files.\n',
     stderr: expect.stringContaining('d/file-1.bin'),
   });
@@ -201,19 +201,67 @@ test.each([
   60_000,
 );
 
-test.each([[[]], [['--directory', 'd']]])(
-  'a fill with a fresh seed writes a second set, and --remove takes both (%j)',
-  async (flags) => {
-    const root = scratch();
-    for (let run = 0; run < 2; run++)
-      expect((await fillIn(root)('--bytes', '1MB', '--seed', 'random', ...flags)).code).toBe(0);
-    expect(new Set(dataIn(root).map((path) => readFileSync(join(root, path), 'hex'))).size).toBe(2);
-    expect([(await fillIn(root)('--remove', ...flags)).stdout, readdirSync(root)]).toEqual([
-      'Removed 2 files.\n',
-      [],
-    ]);
-  },
-);
+test.each([
+  [[], ['--all']],
+  [['--directory', 'd'], []],
+])('a fill with a fresh seed writes a second set, and --remove takes both (%j)', async (flags, removing) => {
+  const root = scratch();
+  for (let run = 0; run < 2; run++)
+    expect((await fillIn(root)('--bytes', '1MB', '--seed', 'random', ...flags)).code).toBe(0);
+  expect(new Set(dataIn(root).map((path) => readFileSync(join(root, path), 'hex'))).size).toBe(2);
+  expect([(await fillIn(root)('--remove', ...removing)).stdout, readdirSync(root)]).toEqual([
+    'Removed 2 files.\n',
+    [],
+  ]);
+});
+
+test('with several fills on a volume, --remove lists them and refuses, until one is named or all are', async () => {
+  const root = scratch();
+  const fill = fillIn(root);
+  const drawn = [];
+  for (let run = 0; run < 2; run++)
+    drawn.push(JSON.parse((await fill('--bytes', '1KB', '--seed', 'random', '--json')).stdout));
+  await fill('--size', '2KB', '--count', '2', '--directory', 'other');
+  const before = filesIn(root);
+  for (const flags of [[], ['--dry-run']]) {
+    const { code, stderr } = await fill('--remove', ...flags);
+    expect([code, stderr]).toEqual([2, expect.stringMatching(/has 3 fills.*other: 2 files, 4 KB.*--all/s)]);
+    for (const { seed } of drawn) expect(stderr).toContain(seed);
+  }
+  expect(JSON.parse((await fill('--remove', '--json')).stdout).fills).toHaveLength(3);
+  expect(await fill('--remove', '--all', '--dry-run')).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/^It would remove 4 files of:\n(.*\n){3}$/),
+  });
+  for (const flags of [['--all'], ['--remove', '--all', '--directory', 'other']])
+    expect((await fill(...flags)).code).toBe(2);
+  expect(filesIn(root)).toEqual(before);
+
+  // The two with a drawn seed are one job, and share a state folder.
+  expect((await fill('--remove', '--directory', drawn[0].directory)).stdout).toBe('Removed 1 file.\n');
+  expect(dataIn(root)).toEqual([`${drawn[1].directory}/file-1.bin`, 'other/file-1.bin', 'other/file-2.bin']);
+  expect([(await fill('--remove', '--all')).stdout, readdirSync(root)]).toEqual(['Removed 3 files.\n', []]);
+});
+
+test.each([
+  ['renamed', (from, to) => renameSync(from, to), 1, /renamed to "new", and its files stay/],
+  [
+    'copied and deleted',
+    (from, to) => run('sh', ['-c', 'sleep 0.1; cp -a "$0" "$1" && rm -r "$0"', from, to]),
+    0,
+    /"d" is not there/,
+  ],
+])('--remove says that the folder was %s', async (_, move, code, text) => {
+  const root = scratch();
+  await fillIn(root)('--size', '1KB', '--directory', 'd');
+  await move(join(root, 'd'), join(root, 'new'));
+  for (const flags of [['--dry-run'], []])
+    expect(await fillIn(root)('--remove', ...flags)).toMatchObject({
+      code,
+      stderr: expect.stringMatching(text),
+    });
+  expect(filesIn(root)).toEqual(['new/file-1.bin']);
+});
 
 test('fill says why it does not start, and leaves nothing', async () => {
   const root = scratch();

@@ -161,7 +161,7 @@ test('a damaged record is set aside, one from a later release is left, and old o
   edit(gutted, (text) => JSON.stringify({ ...JSON.parse(text), order: null }));
   edit(later, (text) => text.replace(/"version":\d+/, '"version":99'));
   for (const id of [oldAndGone, old])
-    edit(id, (text) => text.replace(/"finishedAt":"\d+/, '"finishedAt":"2020'));
+    edit(id, (text) => text.replace(/"finishedAt":"\d+/, '"missingSince":"2020-01-01","finishedAt":"2020'));
   for (const id of [oldAndGone, gone]) rmSync(join(root, id), { recursive: true });
 
   const api = await server(env);

@@ -1,30 +1,27 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Schemas } from '../../api/schemas.js';
-import { existingFolder, readRevision, readSetting } from '../../config/read-setting.js';
-import { type VolumeConfig, readReserve, readVolumeTimeout, readVolumes } from '../../config/volumes.js';
+import { existingFolder, readRevision } from '../../config/read-setting.js';
+import { type VolumeConfig, readReserve, readVolumes } from '../../config/volumes.js';
 import type { Environment } from '../../config/settings.js';
 import { FRESH_SEED } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';
-import { JobService } from '../../jobs/job-service.js';
+import type { JobService } from '../../jobs/job-service.js';
 import { checkCoherent } from '../../plans/coherence.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import { type JobSpec, createChecker } from '../../plans/job-spec.js';
-import { cleanDirectory } from '../../plans/paths.js';
 import { resolveSpec } from '../../plans/resolve.js';
 import { unusedByCheck } from '../../plans/warnings.js';
-import { createLog } from '../../telemetry/log.js';
-import { Metrics } from '../../telemetry/metrics.js';
 import { formatMount } from '../../units/format.js';
-import { parseSize } from '../../units/size.js';
 import { checkCopy } from '../check-copy.js';
-import { fillsOn, makeOwnFolder, removeIfUnused, stateFoldersOf } from '../fill-state.js';
+import { makeOwnFolder, stateFolderOf, withJobs } from '../fill-state.js';
 import { assetsOf, quotaOf } from '../flags.js';
 import { readJobFile } from '../job-file.js';
 import { withJobFlags } from '../job-flags.js';
 import { follow, reportPlan, reportWarnings } from '../job-report.js';
 import { printJob } from '../print-job.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
+import { removeFills } from './remove-fills.js';
 
 function volumeOf({ volume: name }: JobSpec, flags: Flags, env: Environment): VolumeConfig {
   const path = textOf(flags, 'volume');
@@ -47,30 +44,6 @@ function volumeOf({ volume: name }: JobSpec, flags: Flags, env: Environment): Vo
   throw new BallastError('unknown_volume', `${fault}: add --volume PATH.`);
 }
 
-async function withJobs<T>(
-  { env }: Terminal,
-  volume: VolumeConfig,
-  folder: string,
-  work: (jobs: JobService, earlier: Schemas['Job'][]) => Promise<T>,
-): Promise<T> {
-  const config = {
-    volumes: [volume],
-    volumeTimeoutMs: readVolumeTimeout(env),
-    state: { path: folder, onDemand: true },
-    maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
-    revision: readRevision(env),
-    workers: 1,
-    resumeOnRequest: true,
-  };
-  const jobs = await JobService.open(config, await assetsOf(env), new Metrics(), createLog('silent'));
-  try {
-    return await work(jobs, (await jobs.list({ limit: Infinity })).jobs);
-  } finally {
-    await jobs.close();
-    await removeIfUnused(folder);
-  }
-}
-
 /** Takes up the job of an earlier run, or starts one. A dry run follows the same path, so it has the same verdict. */
 async function write(
   terminal: Terminal,
@@ -78,9 +51,9 @@ async function write(
   jobs: JobService,
   volume: VolumeConfig,
   { dryRun, ...spec }: JobSpec,
-  last?: Schemas['Job'],
 ): Promise<number> {
   const { signal } = terminal;
+  const [last] = (await jobs.list({ limit: 1 })).jobs;
   const run = (job: Schemas['Job']): Promise<number> =>
     follow(terminal, flags, job, (waitMs) => jobs.get(job.id, waitMs));
   // A fill to a target is planned from the disk as it is, and a fresh seed asks for other files each time.
@@ -113,65 +86,6 @@ async function write(
   return 0;
 }
 
-/** Removes the files of the jobs in some state folders, and then those folders. */
-async function remove(
-  terminal: Terminal,
-  flags: Flags,
-  volume: VolumeConfig,
-  folders: string[],
-): Promise<number> {
-  const total = { jobs: 0, filesRemoved: 0, filesLeft: 0, warnings: [] as string[] };
-  for (const folder of folders) {
-    await withJobs(terminal, volume, folder, async (jobs, earlier) => {
-      for (const { id } of earlier) {
-        const { filesRemoved, filesLeft, warning } = await jobs.remove(id);
-        total.jobs++;
-        total.filesRemoved += filesRemoved;
-        total.filesLeft += filesLeft;
-        if (warning) total.warnings.push(warning);
-      }
-    });
-  }
-  if (total.jobs === 0) {
-    throw new BallastError(
-      'invalid_request',
-      `${volume.path} has no record of such a fill. Give the job as it was written, or no job to remove every fill there.`,
-    );
-  }
-  report(
-    terminal.stdout,
-    flags,
-    total,
-    `Removed ${total.filesRemoved} ${total.filesRemoved === 1 ? 'file' : 'files'}.`,
-  );
-  reportWarnings(terminal, total.warnings);
-  return 0;
-}
-
-/** With no job given, `--remove` means every fill on the volume, or every fill in `--directory`. */
-async function removeAll(
-  terminal: Terminal,
-  flags: Flags,
-  { directory, ...others }: JobSpec,
-): Promise<number> {
-  if (Object.keys(others).length > 0) {
-    throw new BallastError(
-      'invalid_request',
-      '--remove takes a whole job, only --directory, or nothing but the volume.',
-    );
-  }
-  const volume = volumeOf({}, flags, terminal.env);
-  const fills = (await fillsOn(volume)).filter(
-    ({ resolved }) => directory === undefined || resolved.directory === cleanDirectory(directory),
-  );
-  return remove(
-    terminal,
-    flags,
-    volume,
-    fills.map(({ folder }) => folder),
-  );
-}
-
 /** A job of the type verify checks its directory, as it would on a server. */
 async function verify(terminal: Terminal, flags: Flags, spec: JobSpec): Promise<number> {
   if (flags.remove)
@@ -193,7 +107,7 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
   }
   const fields = withJobFlags(path === undefined ? {} : await readJobFile(path, terminal), flags);
   const spec = createChecker('JobSpec')(flags.dryRun ? { ...fields, dryRun: true } : fields);
-  if (flags.remove && spec.dryRun) throw new BallastError('invalid_request', '--remove has no dry run.');
+  if (flags.all && !flags.remove) throw new BallastError('invalid_request', '--all goes with --remove.');
   if (flags.print && (flags.remove || flags.dryRun))
     throw new BallastError(
       'invalid_request',
@@ -205,19 +119,17 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
       'ttl: it needs a server, which stays to remove the files. Use "ballast submit", or leave ttl out and run "ballast fill --remove" later.',
     );
   }
-  if (path === undefined && !spec.fill && !spec.files && !spec.preset) {
-    if (flags.remove) return removeAll(terminal, flags, spec);
+  const hasJob = Boolean(spec.fill ?? spec.files ?? spec.preset);
+  if (!hasJob && (path !== undefined || !flags.remove)) {
     throw new BallastError(
       'invalid_request',
-      'Say what to write: a job file, or a flag such as --used-percent 80.',
+      'Say what to write: a job file with files, preset or fill, or a flag such as --used-percent 80.',
     );
   }
   if (flags.print) return printJob(terminal, flags, spec);
   if (spec.type === 'verify') return verify(terminal, flags, spec);
   const volume = volumeOf(spec, flags, terminal.env);
-  const folders = await stateFoldersOf({ ...spec, dryRun: undefined }, volume);
-  if (flags.remove) return remove(terminal, flags, volume, folders);
-  return withJobs(terminal, volume, folders[0]!, (jobs, [last]) =>
-    write(terminal, flags, jobs, volume, spec, last),
-  );
+  if (flags.remove) return removeFills(terminal, flags, spec, volume);
+  const folder = await stateFolderOf(spec, volume);
+  return withJobs(terminal.env, volume, folder, (jobs) => write(terminal, flags, jobs, volume, spec));
 }

@@ -45,6 +45,7 @@ export function askedAgain(record: JobRecord, { rate, sync, generation = 0 }: Jo
     finishedAt: undefined,
     expiresAt: undefined,
     hasParts: undefined,
+    missingSince: undefined,
     writeSpan: record.writeSpan && { afterMs: record.writeSpan.afterMs },
     changed: undefined,
     warnings: [],

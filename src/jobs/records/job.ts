@@ -3,6 +3,8 @@ import { Speedometer } from '../../telemetry/speedometer.js';
 import type { Progress } from './progress.js';
 import { type JobRecord, hasEnded } from './record.js';
 
+const MAX_NAMED_SPANS = 32;
+
 /** A job that this process has on record. */
 export class Job {
   /** Why it cannot go on for now. */
@@ -55,6 +57,8 @@ export class Job {
   stopTracking({ keepsParts = false } = {}): void {
     if (keepsParts) this.progress?.add('bytesWritten', this.progress.get('leftInPartsBytes'));
     if (this.progress) this.update({ counts: this.progress.counts() });
+    const span = this.progress?.namedSpan();
+    if (span) this.update({ namedSpans: [...(this.record.namedSpans ?? []), span].slice(-MAX_NAMED_SPANS) });
     this.progress = undefined;
   }
 

@@ -15,6 +15,9 @@ const COUNTERS = [
   'namedBytes',
   /** What writers that were stopped have left in unfinished files. It is no part of `bytesWritten`. */
   'leftInPartsBytes',
+  /** The earliest and the latest change time that a file had when it got its name, in microseconds since 1970. */
+  'firstNamed',
+  'lastNamed',
 ] as const;
 
 type Counter = (typeof COUNTERS)[number];
@@ -23,6 +26,9 @@ export type Counts = Record<
   'bytesWritten' | 'bytesOnDisk' | 'bytesSkipped' | 'filesWritten' | 'filesSkipped',
   number
 >;
+
+/** A span of the filesystem's clock, in microseconds since 1970. */
+export type Span = [first: number, last: number];
 
 export const NO_COUNTS: Counts = {
   bytesWritten: 0,
@@ -50,6 +56,16 @@ export class Progress {
     if (amount !== 0) Atomics.add(this.shared, COUNTERS.indexOf(counter), BigInt(amount));
   }
 
+  /** Widens `namedSpan` to hold a change time. */
+  noteNamed(ctimeMs: number): void {
+    this.update('firstNamed', (first) => Math.min(first || Infinity, Math.floor(1000 * ctimeMs)));
+    this.update('lastNamed', (last) => Math.max(last, Math.ceil(1000 * ctimeMs)));
+  }
+
+  namedSpan(): Span | undefined {
+    return this.get('lastNamed') > 0 ? [this.get('firstNamed'), this.get('lastNamed')] : undefined;
+  }
+
   /** The positions below `end` that this thread gets. Each goes to one thread only. */
   *takePositions(end: number): Generator<number> {
     const cursor = COUNTERS.indexOf('cursor');
@@ -65,5 +81,12 @@ export class Progress {
       filesWritten: this.get('filesWritten'),
       filesSkipped: this.get('filesSkipped'),
     };
+  }
+
+  private update(counter: Counter, change: (value: number) => number): void {
+    const at = COUNTERS.indexOf(counter);
+    let value: bigint;
+    do value = Atomics.load(this.shared, at);
+    while (Atomics.compareExchange(this.shared, at, value, BigInt(change(Number(value)))) !== value);
   }
 }

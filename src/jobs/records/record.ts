@@ -2,7 +2,7 @@ import type { Schemas } from '../../api/schemas.js';
 import { NO_PROBLEMS } from '../../api/verdicts.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import type { MountIdentity } from '../../volumes/mounts/identity.js';
-import type { Counts } from './progress.js';
+import type { Counts, Span } from './progress.js';
 
 export const RECORD_VERSION = 4;
 
@@ -53,6 +53,10 @@ export interface JobRecord extends PublicFields {
   stamp: number;
   /** Where a time cannot be set: the span of the filesystem's clock in which the job's files were written. */
   writeSpan?: { afterMs: number; untilMs?: number };
+  /** For its last runs, when their files got their names. A file with any other change time may have been edited. */
+  namedSpans?: Span[];
+  /** Since when its directory has been missing at every look. It may have been moved away only for a while. */
+  missingSince?: string;
   /** The plan's folders that were there before the job, and so are never removed. */
   keptFolders: string[] | 'all';
   /** As of the last save. A job that resumes counts afresh from the disk. */

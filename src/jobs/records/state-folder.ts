@@ -43,16 +43,17 @@ export async function readKnownMounts(folder: string): Promise<Record<string, Kn
   }
 }
 
-/** The oldest record in a state folder, read without taking the folder. */
-export async function peekRecord(folder: string): Promise<JobRecord | undefined> {
-  try {
-    const name = (await readdir(folder)).sort().find((name) => RECORD_FILE.test(name));
-    return name
-      ? parseRecord(await readFile(join(folder, name), 'utf8'), RECORD_FILE.exec(name)![1]!)
-      : undefined;
-  } catch {
-    return undefined;
+/** The sound records in a state folder, oldest first, read without taking the folder. */
+export async function peekRecords(folder: string): Promise<JobRecord[]> {
+  const records: JobRecord[] = [];
+  for (const name of (await readdir(folder).catch(() => [])).sort()) {
+    const id = RECORD_FILE.exec(name)?.[1];
+    if (id === undefined) continue;
+    const reading = readFile(join(folder, name), 'utf8').then((text) => parseRecord(text, id));
+    const record = await reading.catch(() => undefined);
+    if (record) records.push(record);
   }
+  return records;
 }
 
 /**

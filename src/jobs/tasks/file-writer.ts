@@ -206,6 +206,7 @@ export class FileWriter {
       resolved.spec.sync ?? true,
     );
     if (batch.length > 0) this.watch.assertInPlace();
+    const named: string[] = [];
     for (const { file, part, replaced } of [...batch]) {
       const isNamed = part.publish(file.path, this.assigner.replaces({ file, replaced }));
       const pending = batch.shift()!;
@@ -215,11 +216,16 @@ export class FileWriter {
         this.assigner.onTaken(file);
         continue;
       }
+      named.push(file.path);
       const freed = freedBy(replaced);
       progress.add('filesWritten', 1);
       progress.add('spentBytes', -freed.bytes);
       progress.add('spentInodes', -freed.inodes);
       progress.add('namedBytes', this.footprint(file.bytes) - freed.bytes);
+    }
+    for (const path of new Set([named[0], named.at(-1)])) {
+      const stats = path === undefined ? undefined : files.disk.stat(path);
+      if (stats) progress.noteNamed(stats.ctimeMs);
     }
   }
 

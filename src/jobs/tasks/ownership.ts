@@ -2,16 +2,21 @@
 // modification time is the job's stamp, or with `fileTimes` ends in the stamp's microseconds.
 // Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
+import { rateOf } from '../../plans/job-spec.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
+import { MB } from '../../units/size.js';
+import { ignoringErrno } from '../../volumes/failures.js';
 import { hasBirthTime } from '../../volumes/files/birth-time.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
 import type { JobRecord } from '../records/record.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
-import { endsMatch, findDifference } from './read-back.js';
+import { compareFile, endsMatch } from './read-back.js';
 
 /** The kernel's clock for files runs up to this far behind `Date.now`. */
 const CLOCK_LAG_MS = 20;
+/** A file that took longer than this to write is read before it is removed. */
+const SLOW_WRITING = { ms: 1000, bytesPerSecond: 5 * MB };
 
 /** A job of format 1 noted no span, so its own times stand in. */
 export function writeSpanOf({ record, mount }: JobFiles): JobRecord['writeSpan'] {
@@ -45,11 +50,33 @@ export function isOwn(files: JobFiles, file: PlannedFile, stats: Stats): boolean
   return isMarked && endsMatch(files, file);
 }
 
-/** `isOwn`, for a file that is about to be removed. A span does not show an edit made while the job ran, so all is read. */
+/**
+ * Whether a file has not changed since the job named it. An edit can put back its size and its modification time, but
+ * not its change time. That must lie in one of the job's runs, and no longer after the file's birth than writing takes.
+ */
+export function isUntouched(files: JobFiles, stats: Stats): boolean {
+  const { ctimeMs, mtimeMs, birthtimeMs, size } = stats;
+  // FAT and many FUSE mounts have no change time of their own, or round it.
+  if (ctimeMs === mtimeMs || ctimeMs % 10 === 0 || writeSpanOf(files)) return false;
+  const { namedSpans = [], resolved } = files.record;
+  const bytesPerSecond = Math.min(SLOW_WRITING.bytesPerSecond, (rateOf(resolved.spec) ?? Infinity) / 2);
+  const writingMs = SLOW_WRITING.ms + (1000 * size) / bytesPerSecond;
+  if (hasBirthTime(stats) && ctimeMs - birthtimeMs > writingMs) return false;
+  return namedSpans.some(([first, last]) => 1000 * ctimeMs >= first && 1000 * ctimeMs <= last);
+}
+
+/** Reads a file whole, and says whether it has the planned bytes and stayed as it was meanwhile. */
+export async function isIntact(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
+  const { disk, content } = files;
+  const open = ignoringErrno(() => disk.openFile(file.path), 'EACCES', 'ENOENT', 'ELOOP');
+  if (!open) return false;
+  const difference = await compareFile(files, open, content.of(file)).finally(() => open.close());
+  return !difference && isUnchanged(stats, disk.stat(file.path));
+}
+
+/** `isOwn`, for a file that is about to be removed. One that may have been edited is read first. */
 export async function isRemovable(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
-  return (
-    isOwn(files, file, stats) && (!writeSpanOf(files) || (await findDifference(files, file)) === undefined)
-  );
+  return isOwn(files, file, stats) && (isUntouched(files, stats) || (await isIntact(files, file, stats)));
 }
 
 /** Whether nothing has happened to a file between two looks at it. */

@@ -7,7 +7,7 @@ import type { Progress } from '../../records/progress.js';
 import { freedBy } from '../cost.js';
 import type { Assignment, Assigner } from '../file-writer.js';
 import type { JobFiles } from '../job-files.js';
-import { isUnchanged, mark } from '../ownership.js';
+import { isIntact, isUnchanged, mark } from '../ownership.js';
 import { compareFile } from '../read-back.js';
 import { type Found, historyAt, presenceOf, stepFrom } from './steps.js';
 
@@ -47,7 +47,8 @@ export class FileChanger implements Assigner {
     const { isDone, earlier, foreign } = presenceOf(files, history);
     const intact: Found[] = [];
     for (const found of earlier) {
-      if (await this.isIntact(found)) intact.push(found);
+      // An edit can keep a file's size and time, so a file is read whole before anything is done to it.
+      if (await isIntact(files, found.file, found.stats)) intact.push(found);
       else foreign.push(found.file.path);
     }
     const isBlocked = now ? foreign.includes(now.path) : foreign.length > 0;
@@ -112,15 +113,6 @@ export class FileChanger implements Assigner {
     this.progress.add('bytesWritten', now.bytes);
     this.progress.add('bytesOnDisk', roundUp(now.bytes, this.files.mount.filesystem.unitBytes));
     return undefined;
-  }
-
-  /** An edit can keep a file's size and time, so a file is read whole before anything is done to it. */
-  private async isIntact({ file, stats }: Found): Promise<boolean> {
-    const { disk, content } = this.files;
-    const open = ignoringErrno(() => disk.openFile(file.path), 'EACCES', 'ENOENT', 'ELOOP');
-    if (!open) return false;
-    const difference = await compareFile(this.files, open, content.of(file)).finally(() => open.close());
-    return !difference && isUnchanged(stats, disk.stat(file.path));
   }
 
   private async newBytesOf(before: PlannedFile | undefined, now: PlannedFile): Promise<number> {

@@ -21,12 +21,12 @@ export interface Presence {
   foreign: string[];
 }
 
-/** A file that no step of an unfinished advance changes has nothing former. */
+/** A file that no step after `since` changes has no earlier versions. By default those are the steps of an unfinished advance. */
 export function historyAt(
   { plan, record }: JobFiles,
   position: number,
+  since = record.advancingFrom,
 ): Omit<History, 'before'> & Partial<History> {
-  const since = record.advancingFrom;
   const history = since === undefined ? undefined : plan.historyOf(plan.indexAt(position), since);
   return history ?? { change: undefined, now: plan.file(position), former: [] };
 }
