@@ -147,3 +147,31 @@ test('a job in a code page is refused, over HTTP and from a file, and nothing is
   });
   expect(readdirSync(api.root)).toEqual([]);
 });
+
+test('every kind can be written by a job', async () => {
+  const api = await service();
+  const { id, state } = await api.finish({
+    files: engine.describeKinds().map(({ name }) => ({ size: 50_001, content: { kind: name } })),
+  });
+  expect([state, (await api.verify(id)).state]).toEqual(['succeeded', 'succeeded']);
+  for (const { path, url } of await api.manifest(id))
+    expect([
+      path,
+      readFileSync(join(api.root, path)).equals(Buffer.from(await (await fetch(url)).arrayBuffer())),
+    ]).toEqual([path, true]);
+});
+
+test('zlib inflates whatever the fixed-code deflater writes', () => {
+  const repetitive = fc.array(
+    fc.oneof(
+      fc.uint8Array(),
+      fc.nat(600).map((count) => Buffer.alloc(count, 'ab')),
+    ),
+    { size: 'large' },
+  );
+  fc.assert(
+    fc.property(repetitive, (parts) =>
+      inflateRawSync(read(deflated(Buffer.concat(parts)).body)).equals(Buffer.concat(parts)),
+    ),
+  );
+});

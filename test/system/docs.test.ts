@@ -10,7 +10,7 @@ import { render } from '../support/chart.js';
 import { engine } from '../support/content.js';
 import { tmpfs } from '../support/filesystems.js';
 import { subfolder } from '../support/folders.js';
-import { mounted, scratch, server } from '../support/fixtures.js';
+import { mounted, server } from '../support/fixtures.js';
 import { ROOT, run } from '../support/programs.js';
 
 const PAGES = [
