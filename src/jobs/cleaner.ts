@@ -27,9 +27,9 @@ export class Cleaner {
 
   /** Whether removing the job has anything to do on its volume. */
   hasFiles({ record }: Job): boolean {
-    return (
-      record.type === 'write' && record.filesTotal > 0 && (!record.filesRemovedAt || !!record.missingSince)
-    );
+    // A later generation may have no files left, but still has its folders, and any file that someone has edited.
+    const hasPaths = record.filesTotal > 0 || Boolean(record.resolved.spec.generation);
+    return record.type === 'write' && hasPaths && (!record.filesRemovedAt || !!record.missingSince);
   }
 
   /** Whether its files, or its unfinished ones, are being removed. */
