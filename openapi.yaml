@@ -2094,7 +2094,12 @@ components:
             type: boolean,
             description: 'Make files of zeros that take their room at once, without writing them.',
           }
-        ifExists: { type: string, enum: [fail, skip, overwrite], description: '`fail` by default.' }
+        ifExists:
+          {
+            type: string,
+            enum: [fail, skip, reuse, overwrite],
+            description: '`fail` by default. `reuse` skips a file that is the planned one, and fails on any other.',
+          }
         rate: { $ref: '#/components/schemas/Quantity' }
         ttl: { $ref: '#/components/schemas/Quantity' }
         sync:

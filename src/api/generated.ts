@@ -1492,10 +1492,10 @@ export interface components {
             /** @description Make files of zeros that take their room at once, without writing them. */
             allocate?: boolean;
             /**
-             * @description `fail` by default.
+             * @description `fail` by default. `reuse` skips a file that is the planned one, and fails on any other.
              * @enum {string}
              */
-            ifExists?: "fail" | "skip" | "overwrite";
+            ifExists?: "fail" | "skip" | "reuse" | "overwrite";
             rate?: components["schemas"]["Quantity"];
             ttl?: components["schemas"]["Quantity"];
             /** @description Succeed only once the data is on stable storage. True by default. */

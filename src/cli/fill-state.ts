@@ -70,7 +70,7 @@ export async function stateFolderOf(spec: JobSpec, volume: VolumeConfig): Promis
 export async function withJobs<T>(
   env: Environment,
   volume: VolumeConfig,
-  folder: string,
+  { folder, sharedDirectory }: { folder: string; sharedDirectory?: string },
   work: (jobs: JobService) => Promise<T>,
 ): Promise<T> {
   const config = {
@@ -81,6 +81,7 @@ export async function withJobs<T>(
     revision: readRevision(env),
     workers: 1,
     resumeOnRequest: true,
+    sharedDirectory,
   };
   const jobs = await JobService.open(config, await assetsOf(env), new Metrics(), createLog('silent'));
   try {

@@ -23,12 +23,13 @@ export function addJobFlags(command: Command): void {
     .option('--awkward-names [list]', 'add names that break copies, such as case,long')
     .option('--directory <path>', "from the volume's root (default: the job's id)")
     .option('--name <template>', 'with {index} {size} {random} {word} {title} {ext}')
-    .option('--if-exists <action>', 'fail (the default), skip or overwrite')
+    .option('--if-exists <action>', 'fail (the default), skip, reuse or overwrite')
     .option('--rate <rate>', 'write no faster than this, such as 50MB/s')
     .option('--file-times <a..b>', 'spread modification times, as in 90d..now')
     .option('--file-mode <mode>', "the files' permissions, such as 0640")
     .option('--allocate', 'take the room at once, without writing')
     .option('--shard <index/count>', 'write one share of the files, such as 0/4')
+    .option('--shared-volume', 'all shards write here, so start only if the whole job fits')
     // It is refused with its reason, or printed with the job.
     .addOption(new Option('--ttl <duration>').hideHelp());
 }

@@ -10,6 +10,7 @@ import { RENEW_NOTE_MS } from '../volumes/capacity/promise-notes.js';
 import { VolumeReport } from '../volumes/capacity/volume-report.js';
 import { VolumeRegistry } from '../volumes/volume-registry.js';
 import { Admission } from './admit/admission.js';
+import { assertAllShardsFit } from './admit/all-shards.js';
 import { targetOf } from './admit/asked-again.js';
 import { CheckAdmission } from './admit/check-admission.js';
 import { Intake } from './admit/intake.js';
@@ -35,6 +36,8 @@ export type JobsConfig = Pick<
 > & {
   /** Leave the unfinished jobs of an earlier run alone, until `rerun` is called for one. */
   resumeOnRequest?: boolean;
+  /** Other processes that write there are shards of the same job, whose room `assertAllShardsFit` has counted. */
+  sharedDirectory?: string;
 };
 
 /** All that can be done with jobs. One process of an instance has it. */
@@ -55,11 +58,14 @@ export class JobService {
   ) {
     const volumes = new VolumeRegistry(config.volumes, config.volumeTimeoutMs);
     const tasks = new VolumeTasks(volumes, assets.all, config.maxBytes);
-    const guard = new Guard({
-      processes: config.workers > 1 ? config.workers + 1 : 1,
-      volumes: volumes.all.length,
-      threadBytes: tasks.budget.threadBytes,
-    });
+    const guard = new Guard(
+      {
+        processes: config.workers > 1 ? config.workers + 1 : 1,
+        volumes: volumes.all.length,
+        threadBytes: tasks.budget.threadBytes,
+      },
+      config.sharedDirectory,
+    );
     const registry = new JobRegistry(log);
     const onFilesChanged = (): void => this.report.forgetUsage();
     const notes = new NotePoster(guard, volumes, tasks, log);
@@ -109,6 +115,10 @@ export class JobService {
   async dryRun(spec: JobSpec, signal?: AbortSignal): Promise<Schemas['DryRun']> {
     await this.loaded();
     return this.intake.dryRun(spec, signal);
+  }
+
+  assertAllShardsFit(spec: JobSpec, signal?: AbortSignal): Promise<void> {
+    return assertAllShardsFit(this.deps, spec, signal);
   }
 
   /** Starts a job that checks another's files, or a copy of them. */

@@ -94,3 +94,8 @@ export function rateOf({ rate, units }: JobSpec): number | undefined {
 export function ttlMsOf({ ttl }: JobSpec): number | undefined {
   return ttl === undefined ? undefined : within('ttl', () => parseDuration(ttl, MAX_TTL));
 }
+
+/** Whether a job is meant to find files at its paths, and to leave them there. */
+export function leavesOthersFiles({ ifExists }: JobSpec): boolean {
+  return ifExists === 'skip' || ifExists === 'reuse';
+}

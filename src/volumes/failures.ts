@@ -20,7 +20,7 @@ export function adviceFor(errno: string | undefined): string {
   if (errno !== 'EACCES' || !process.getuid || !process.getgid) return '';
   return (
     ` Ballast runs as user ${process.getuid()} and group ${process.getgid()}. Let that user write there, with chown or chmod, ` +
-    "or run Ballast as the folder's owner: --user in Docker, runAsUser in Kubernetes."
+    "or run Ballast as the folder's owner: --user in Docker, runAsUser in Kubernetes, where fsGroup would also do."
   );
 }
 

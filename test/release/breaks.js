@@ -32,7 +32,7 @@ function* schemaBreaks(old, next, way, where) {
     if (!narrow.required?.includes(name)) yield `${where}.${name} differs in being required`;
   for (const name in old.properties) {
     // A job's spec is the client's own input, given back.
-    const fieldWay = name === 'spec' ? 'in' : way;
+    const fieldWay = name === 'spec' || name === 'expanded' ? 'in' : way;
     yield* schemaBreaks(old.properties[name], next.properties?.[name], fieldWay, `${where}.${name}`);
   }
   yield* schemaBreaks(old.items, next.items, way, `${where}[]`);

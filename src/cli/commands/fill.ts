@@ -10,6 +10,8 @@ import type { JobService } from '../../jobs/job-service.js';
 import { checkCoherent } from '../../plans/coherence.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import { type JobSpec, createChecker } from '../../plans/job-spec.js';
+import { cleanDirectory } from '../../plans/paths.js';
+import { expandPreset } from '../../plans/presets.js';
 import { resolveSpec } from '../../plans/resolve.js';
 import { unusedByCheck } from '../../plans/warnings.js';
 import { formatMount } from '../../units/format.js';
@@ -86,6 +88,11 @@ async function write(
   return 0;
 }
 
+function directoryOfShards(spec: JobSpec): string {
+  checkCoherent(spec);
+  return cleanDirectory(expandPreset(spec).directory!);
+}
+
 /** A job of the type verify checks its directory, as it would on a server. */
 async function verify(terminal: Terminal, flags: Flags, spec: JobSpec): Promise<number> {
   if (flags.remove)
@@ -119,6 +126,11 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
       'ttl: it needs a server, which stays to remove the files. Use "ballast submit", or leave ttl out and run "ballast fill --remove" later.',
     );
   }
+  if (flags.sharedVolume && (!spec.shard || spec.type === 'verify' || flags.remove || flags.print))
+    throw new BallastError(
+      'invalid_request',
+      '--shared-volume goes with writing a shard, as in --shard 0/4.',
+    );
   const hasJob = Boolean(spec.fill ?? spec.files ?? spec.preset);
   if (!hasJob && (path !== undefined || !flags.remove)) {
     throw new BallastError(
@@ -131,5 +143,9 @@ export async function fill(terminal: Terminal, flags: Flags, path: string | unde
   const volume = volumeOf(spec, flags, terminal.env);
   if (flags.remove) return removeFills(terminal, flags, spec, volume);
   const folder = await stateFolderOf(spec, volume);
-  return withJobs(terminal.env, volume, folder, (jobs) => write(terminal, flags, jobs, volume, spec));
+  const sharedDirectory = flags.sharedVolume ? directoryOfShards(spec) : undefined;
+  return withJobs(terminal.env, volume, { folder, sharedDirectory }, async (jobs) => {
+    if (flags.sharedVolume) await jobs.assertAllShardsFit(spec, terminal.signal);
+    return write(terminal, flags, jobs, volume, spec);
+  });
 }

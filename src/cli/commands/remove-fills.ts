@@ -77,7 +77,7 @@ export async function removeFills(
   // The run that made a folder removes it, so those that wrote there later go first.
   const newestFirst = fills.toSorted((a, b) => (a.record.id < b.record.id ? 1 : -1));
   for (const folder of new Set(newestFirst.map(({ folder }) => folder))) {
-    await withJobs(terminal.env, volume, folder, async (jobs) => {
+    await withJobs(terminal.env, volume, { folder }, async (jobs) => {
       for (const { record } of newestFirst.filter((fill) => fill.folder === folder)) {
         const { filesRemoved, filesLeft, warning } = await (dryRun
           ? jobs.dryRemove(record.id)

@@ -168,7 +168,7 @@ export class Admission {
   }
 
   /** A fill's files are worked out from its target. Any other job names its own. */
-  private async resolve(
+  async resolve(
     record: JobRecord,
     mount: Mount,
     offer: TimedOffer | undefined,

@@ -1,4 +1,5 @@
 import { BallastError } from '../../errors.js';
+import { leavesOthersFiles } from '../../plans/job-spec.js';
 import { whileChecking } from '../../runtime/deadline.js';
 import { isOpaque } from '../../volumes/capacity/filesystem.js';
 import { isOutOfRoom } from '../../volumes/failures.js';
@@ -109,7 +110,7 @@ function whyOutOfRoom({ plan, progress, mount }: Reservation): string {
 
 export function keptFilesWarning({ type, resolved, changed, counts: { filesSkipped } }: JobRecord): string[] {
   // An advance names such files itself.
-  if (type !== 'write' || changed || filesSkipped === 0 || resolved.spec.ifExists === 'skip') return [];
+  if (type !== 'write' || changed || filesSkipped === 0 || leavesOthersFiles(resolved.spec)) return [];
   const files = filesSkipped === 1 ? '1 file was' : `${filesSkipped} files were`;
   return [
     `${files} touched, changed or put in place by something else. Such a file is kept, counts as skipped, and is not removed with the job.`,

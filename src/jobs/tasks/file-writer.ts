@@ -46,7 +46,7 @@ export interface Assigner {
   /** Whether the whole file may now take the place of what is at its path. */
   replaces(assignment: Assignment): boolean;
   /** Deals with someone else's file at a planned path. */
-  onTaken(file: PlannedFile): void;
+  onTaken(file: PlannedFile): void | Promise<void>;
 }
 
 /** A file on its way to its final name. */
@@ -213,7 +213,7 @@ export class FileWriter {
       if (!isNamed) {
         await part.discard();
         this.count(pending, 0);
-        this.assigner.onTaken(file);
+        await this.assigner.onTaken(file);
         continue;
       }
       named.push(file.path);

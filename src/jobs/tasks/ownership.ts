@@ -2,12 +2,14 @@
 // modification time is the job's stamp, or with `fileTimes` ends in the stamp's microseconds.
 // Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
-import { rateOf } from '../../plans/job-spec.js';
+import { BallastError } from '../../errors.js';
+import { modeOf } from '../../plans/attributes.js';
+import { type JobSpec, leavesOthersFiles, rateOf } from '../../plans/job-spec.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
 import { MB } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import { hasBirthTime } from '../../volumes/files/birth-time.js';
-import type { PartFile } from '../../volumes/files/part-file.js';
+import { type PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import type { JobRecord } from '../records/record.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
@@ -50,19 +52,39 @@ export function isOwn(files: JobFiles, file: PlannedFile, stats: Stats): boolean
   return isMarked && endsMatch(files, file);
 }
 
+/** Whether a file's last change came later after its birth than writing it takes. */
+function wasChangedLate({ record }: JobFiles, stats: Stats): boolean {
+  const bytesPerSecond = Math.min(
+    SLOW_WRITING.bytesPerSecond,
+    (rateOf(record.resolved.spec) ?? Infinity) / 2,
+  );
+  const writingMs = SLOW_WRITING.ms + (1000 * stats.size) / bytesPerSecond;
+  return hasBirthTime(stats) && stats.ctimeMs - stats.birthtimeMs > writingMs;
+}
+
 /**
  * Whether a file has not changed since the job named it. An edit can put back its size and its modification time, but
- * not its change time. That must lie in one of the job's runs, and no longer after the file's birth than writing takes.
+ * not its change time, which then lies outside the job's runs, or long after the file's birth.
  */
 export function isUntouched(files: JobFiles, stats: Stats): boolean {
-  const { ctimeMs, mtimeMs, birthtimeMs, size } = stats;
+  const { ctimeMs, mtimeMs } = stats;
   // FAT and many FUSE mounts have no change time of their own, or round it.
-  if (ctimeMs === mtimeMs || ctimeMs % 10 === 0 || writeSpanOf(files)) return false;
-  const { namedSpans = [], resolved } = files.record;
-  const bytesPerSecond = Math.min(SLOW_WRITING.bytesPerSecond, (rateOf(resolved.spec) ?? Infinity) / 2);
-  const writingMs = SLOW_WRITING.ms + (1000 * size) / bytesPerSecond;
-  if (hasBirthTime(stats) && ctimeMs - birthtimeMs > writingMs) return false;
+  if (ctimeMs === mtimeMs || ctimeMs % 10 === 0 || writeSpanOf(files) || wasChangedLate(files, stats))
+    return false;
+  const { namedSpans = [] } = files.record;
   return namedSpans.some(([first, last]) => 1000 * ctimeMs >= first && 1000 * ctimeMs <= last);
+}
+
+/** A file's bytes cannot be made again once its word list or template has changed or gone. */
+function isReproducible(files: JobFiles, file: PlannedFile): boolean {
+  try {
+    files.assertSameAssets();
+    files.content.of(file);
+    return true;
+  } catch (error) {
+    if (error instanceof BallastError) return false;
+    throw error;
+  }
 }
 
 /** Reads a file whole, and says whether it has the planned bytes and stayed as it was meanwhile. */
@@ -76,7 +98,11 @@ export async function isIntact(files: JobFiles, file: PlannedFile, stats: Stats)
 
 /** `isOwn`, for a file that is about to be removed. One that may have been edited is read first. */
 export async function isRemovable(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
-  return isOwn(files, file, stats) && (isUntouched(files, stats) || (await isIntact(files, file, stats)));
+  if (!isOwn(files, file, stats)) return false;
+  if (isUntouched(files, stats)) return true;
+  return isReproducible(files, file)
+    ? isIntact(files, file, stats)
+    : hasBirthTime(stats) && !wasChangedLate(files, stats);
 }
 
 /** Whether nothing has happened to a file between two looks at it. */
@@ -88,18 +114,40 @@ export function isUnchanged(before: Stats, after: Stats | undefined): boolean {
 export function actionFor(
   { record, isResumed }: JobFiles,
   stats: Stats | undefined,
-): 'fail' | 'skip' | 'overwrite' {
+): NonNullable<JobSpec['ifExists']> {
   const { ifExists = 'fail' } = record.resolved.spec;
-  if (!isResumed) return ifExists;
+  if (!isResumed || ifExists === 'reuse') return ifExists;
   // It may be a finished file that someone has changed between two runs, which is theirs from then on.
   const wasThere = stats !== undefined && stats.ctimeMs <= Date.parse(record.requestedAt) + 1;
   return ifExists === 'overwrite' && wasThere ? 'overwrite' : 'skip';
 }
 
-/** Whether a job with `ifExists: skip` found this file and left it, as far as the file's times tell. */
+/** Whether a job with `ifExists: reuse` may take a file for the planned one, if its bytes are right too. */
+export function looksReusable({ record }: JobFiles, { bytes, modified }: PlannedFile, stats: Stats): boolean {
+  const { spec } = record.resolved;
+  const stepMs = stats.mtimeMs % 1000 === 0 ? COARSE_TIME_MS : 1000;
+  const hasTime =
+    modified === undefined || Math.abs(Math.floor(stats.mtimeMs / 1000) - modified) * 1000 < stepMs;
+  const hasMode = [undefined, stats.mode & 0o777].includes(modeOf(spec));
+  return spec.ifExists === 'reuse' && stats.isFile() && stats.size === bytes && hasTime && hasMode;
+}
+
+export function notReusableError(path: string): BallastError {
+  return fileExistsError(
+    path,
+    'It is not the planned file. Choose another directory, or set ifExists to overwrite.',
+  );
+}
+
+/** Whether what is at a path is someone else's file, which a job with `ifExists: skip` left there. */
 export function wasSkipped(files: JobFiles, file: PlannedFile, stats: Stats | undefined): boolean {
+  return files.record.resolved.spec.ifExists === 'skip' && wasLeftAlone(files, file, stats);
+}
+
+/** Whether the job found this file and left it, as far as the file's times tell. */
+export function wasLeftAlone(files: JobFiles, file: PlannedFile, stats: Stats | undefined): boolean {
   const { counts, createdAt, finishedAt, resolved, writeSpan } = files.record;
-  if (!stats || resolved.spec.ifExists !== 'skip' || (finishedAt && counts.filesSkipped === 0)) return false;
+  if (!stats || !leavesOthersFiles(resolved.spec) || (finishedAt && counts.filesSkipped === 0)) return false;
   if (isOwn(files, file, stats)) return false;
   const { ctimeMs, birthtimeMs, mtimeMs } = stats;
   const isOlder =

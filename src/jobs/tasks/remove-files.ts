@@ -5,12 +5,13 @@ import { quote } from '../../errors.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
+import { clearLapsedNotes } from '../../volumes/capacity/promise-notes.js';
 import { settleRemoval } from '../../volumes/capacity/settle.js';
 import { isWithin } from '../../volumes/files/paths.js';
 import { type Missing, accountForMissing, forEachPresent } from './find-files.js';
 import type { JobFiles } from './job-files.js';
 import { findParts } from './listing.js';
-import { isRemovable, wasSkipped } from './ownership.js';
+import { isRemovable, wasLeftAlone } from './ownership.js';
 
 const NAMED_FILES = 3;
 
@@ -77,7 +78,7 @@ export async function removeFiles(files: JobFiles, others: Placement[], isDryRun
     if (await isRemovable(files, file, stats)) {
       if (!isDryRun) disk.removeFile(file.path);
       filesRemoved++;
-    } else if (!wasSkipped(files, file, stats) && filesLeft++ < NAMED_FILES) named.push(quote(file.path));
+    } else if (!wasLeftAlone(files, file, stats) && filesLeft++ < NAMED_FILES) named.push(quote(file.path));
   };
   await forEachPresent(
     files,
@@ -93,6 +94,7 @@ export async function removeFiles(files: JobFiles, others: Placement[], isDryRun
         };
   if (!isDryRun) {
     await removeFolders(files, others);
+    clearLapsedNotes(disk);
     await settleRemoval(disk);
   }
   const changed = `Files left: ${filesLeft}, such as ${named.join(', ')}. They were touched, changed or replaced, or the job never wrote them.`;

@@ -12,7 +12,8 @@ import { scanChanges } from './advance/scan-changes.js';
 import { folderCost, freedBy, roomOfParts } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import { Listing, findParts } from './listing.js';
-import { actionFor, isOwn } from './ownership.js';
+import { actionFor, isOwn, looksReusable, notReusableError } from './ownership.js';
+import { endsMatch } from './read-back.js';
 import { Tally } from './tally.js';
 
 const MAX_KEPT_FOLDERS = 1000;
@@ -105,6 +106,12 @@ async function scanFiles(files: JobFiles, listing: Listing, tally: Tally): Promi
     const action = stats && actionFor(files, stats);
     if (action === 'fail')
       throw fileExistsError(file.path, 'Choose another directory, or set ifExists to skip or overwrite.');
+    if (action === 'reuse') {
+      if (!looksReusable(files, file, stats!) || !endsMatch(files, file)) throw notReusableError(file.path);
+      // A writer reads the rest of it.
+      firstPending = Math.min(firstPending, position);
+      continue;
+    }
     if (action === 'skip') {
       if (position > firstPending) continue;
       tally.counts.filesSkipped++;

@@ -27,6 +27,7 @@ import { JobFiles, type TaskInput, type ThreadContext } from './job-files.js';
 import { type WriteLimits, finishFolders, makeFolders } from './make-folders.js';
 import { type ManifestRequest, manifestPage } from './manifest.js';
 import { missingFiles } from './missing-files.js';
+import { missingRoom, wholeRoom } from './missing-room.js';
 import { type Placement, removeFiles, removeParts } from './remove-files.js';
 import { sampleGrowth } from './sample-growth.js';
 import { clearStaging } from './staging.js';
@@ -91,6 +92,8 @@ const tasks = {
     withDisk(mount, (disk) => measureUsage(disk, partPrefixes, signal)),
   extendFill: jobTask(extendFill),
   checkPlan: jobTask((files, earlier: ResolvedSpec | undefined) => checkPlan(files, earlier)),
+  wholeRoom: jobTask(wholeRoom),
+  missingRoom: jobTask(missingRoom),
   postNote: (mount: Mount, author: string, note: PromiseNote | undefined) =>
     withDisk(mount, (disk) => postNote(disk, author, note)),
   // Run.

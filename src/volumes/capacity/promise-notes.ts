@@ -80,14 +80,15 @@ export function readNotes(root: string): PromiseNote[] {
   return [...new Map(notes.filter(({ isCurrent }) => isCurrent).map((note) => [note.author, note])).values()];
 }
 
-function replaceNote(disk: Disk, author: string, note: PromiseNote | undefined): void {
+function replaceNote(disk: Disk, author: string | undefined, note: PromiseNote | undefined): void {
   if (note && !disk.stat(OWN_FOLDER)) disk.makeFolderLikeParent(OWN_FOLDER);
   if (!note && !disk.hasFolder(OWN_FOLDER)) return;
   let own: string | undefined;
   for (const name of [...disk.list(OWN_FOLDER)]) {
     const found = parse(name);
-    if (note && found?.author === author) own = `${OWN_FOLDER}/${name}`;
-    else if (found?.author === author || found?.isCurrent === false)
+    if (!found) continue;
+    if (note && found.author === author) own = `${OWN_FOLDER}/${name}`;
+    else if (found.author === author || !found.isCurrent)
       ignoringErrno(() => disk.removeFolderIfEmpty(`${OWN_FOLDER}/${name}`));
   }
   if (!note) return void ignoringErrno(() => disk.removeFolderIfEmpty(OWN_FOLDER));
@@ -102,4 +103,9 @@ export function postNote(disk: Disk, author: string, note: PromiseNote | undefin
   if (succeeds(() => replaceNote(disk, author, note), 'ENOENT')) return;
   disk.unpinFolders();
   replaceNote(disk, author, note);
+}
+
+/** Clears the notes of processes that were killed, as far as this user may. */
+export function clearLapsedNotes(disk: Disk): void {
+  ignoringErrno(() => replaceNote(disk, undefined, undefined));
 }

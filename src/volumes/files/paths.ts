@@ -22,6 +22,11 @@ export function partName(jobId: string, index: number): string {
   return `${partPrefix(jobId)}${digitsOf(index)}.part`;
 }
 
+/** Whether a name is that of any job's unfinished file. */
+export function isPartName(name: string): boolean {
+  return /^\.ballast-\w+-\w+-\d+\.part$/.test(name);
+}
+
 /** What the names of the folders start with in which a job's small files are begun. */
 export function stagingPrefix(jobId: string): string {
   return `${partPrefix(jobId)}batch`;

@@ -7,7 +7,7 @@ import type { Progress } from '../../records/progress.js';
 import { freedBy } from '../cost.js';
 import type { Assignment, Assigner } from '../file-writer.js';
 import type { JobFiles } from '../job-files.js';
-import { isIntact, isUnchanged, mark } from '../ownership.js';
+import { isIntact, isUnchanged, mark, notReusableError } from '../ownership.js';
 import { compareFile } from '../read-back.js';
 import { type Found, historyAt, presenceOf, stepFrom } from './steps.js';
 
@@ -136,6 +136,7 @@ export class FileChanger implements Assigner {
   }
 
   private leave(path: string): void {
+    if (this.files.plan.spec.ifExists === 'reuse') throw notReusableError(path);
     if (this.share.filesLeft++ < NAMED_FILES) this.share.leftPaths.push(path);
   }
 }

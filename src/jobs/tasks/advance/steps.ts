@@ -4,9 +4,9 @@ import type { Stats } from 'node:fs';
 import type { History } from '../../../plans/plan.js';
 import type { PlannedFile } from '../../../plans/planned-file.js';
 import type { JobFiles } from '../job-files.js';
-import { isOwn } from '../ownership.js';
+import { isOwn, looksReusable } from '../ownership.js';
 
-/** A version of a file that is on the disk, as the job wrote it. */
+/** A version of a file that is on the disk, as the job wrote or reused it. */
 export interface Found {
   file: PlannedFile;
   stats: Stats;
@@ -42,7 +42,9 @@ export function presenceOf(files: JobFiles, history: Pick<History, 'now' | 'form
   for (const [path, versions] of versionsByPath(history)) {
     const stats = files.disk.stat(path);
     if (!stats) continue;
-    const file = versions.find((version) => isOwn(files, version, stats));
+    const file = versions.find(
+      (version) => isOwn(files, version, stats) || looksReusable(files, version, stats),
+    );
     if (!file) presence.foreign.push(path);
     else if (file === history.now) presence.isDone = true;
     else presence.earlier.push({ file, stats });
