@@ -11,6 +11,12 @@ services:
 
   prometheus:
     image: prom/prometheus:v3.5.0
+    # Prometheus reads a token only from a file.
+    environment:
+      BALLAST_TOKEN: ${BALLAST_TOKEN}
+    entrypoint:
+      [sh, -c, 'printf %s "$$BALLAST_TOKEN" >/tmp/ballast-token && exec prometheus "$$@"', prometheus]
+    command: [--config.file=/etc/prometheus/prometheus.yml, --storage.tsdb.path=/prometheus]
     ports: ['127.0.0.1:9090:9090']
     volumes:
       - ./compose/prometheus.yaml:/etc/prometheus/prometheus.yml:ro

@@ -1,5 +1,8 @@
 # `helm upgrade --reuse-values` does not read this file, so a template must give a new value its default itself.
 
+# Do not set this. It tells the chart that the defaults are this file's, and not those of chart 1.
+valuesVersion: 2
+
 image:
   # Build the Dockerfile, push it, and name it here.
   repository: ballast
@@ -35,7 +38,7 @@ volumes:
     # The size of the claim or the emptyDir, and the volume's quota.
     size: 10Gi
     # existingClaim: my-claim  # Mounted in place of a new claim. Set size to its size, or to null for no quota.
-    #                          # fsGroup, below, changes the files on it. For another app's claim, use drill.
+    #                          # The pod's user must be able to write to it. See fsGroup, below.
     # storageClass: fast
     # accessMode: ReadWriteOnce
     # medium: Memory           # For an emptyDir. Its files count against the pod's memory limit.
@@ -57,6 +60,8 @@ token:
 assets:
   # A ConfigMap of word lists and Office templates.
   configMap: ''
+  # Content may use them without the token.
+  public: false
 
 service:
   type: ClusterIP
@@ -107,6 +112,7 @@ drill: {}
 #  appLabels: { app: postgres }  # Runs it on the node of these pods, which a ReadWriteOnce claim needs.
 #  subPath: data                 # A folder that the user may write, if the claim's root is not one.
 #  reserve: 1%
+#  quota: 20GB                   # The most that the claim may hold. By default it is the claim's capacity.
 #  job: { fill: { usedPercent: 90 }, rate: 10MB/s, ttl: 1h }
 
 resources:
@@ -120,8 +126,9 @@ podSecurityContext:
   runAsNonRoot: true
   runAsUser: 1000
   runAsGroup: 1000
-  # The kubelet gives every file on a claim this group, and lets that group write.
-  fsGroup: 1000
+  # The kubelet gives every file on the pod's claims this group, and lets that group write. auto is 1000 on claims that the
+  # chart made, and none on any other. A pod with both needs your choice: a number, or none.
+  fsGroup: auto
   # Otherwise each start would touch every file on the volumes.
   fsGroupChangePolicy: OnRootMismatch
   seccompProfile: { type: RuntimeDefault }

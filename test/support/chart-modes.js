@@ -13,6 +13,7 @@ export const MODES = {
       'node-disk': { type: 'emptyDir', size: '512Mi' },
       shared: { existingClaim: 'mine' },
     },
+    podSecurityContext: { fsGroup: null },
     assets: { configMap: 'words' },
     image: { pullSecrets: ['registry'] },
     server: { workers: 2, private: true, env: { BALLAST_MAX_SIZE: 10_000_000, BALLAST_DRAIN_DELAY: '0' } },

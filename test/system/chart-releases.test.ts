@@ -85,7 +85,13 @@ test.each(RELEASED_CHARTS)(
     const { shards, drill } = { ...MODES.shards, ...MODES.drill };
     for (const values of [
       {},
-      { server: { jobs: true }, schedules: MODES.everything.schedules, shards, drill },
+      {
+        server: { jobs: true },
+        podSecurityContext: { fsGroup: 'auto' },
+        schedules: MODES.everything.schedules,
+        shards,
+        drill,
+      },
       { shards: { count: 5 }, drill: { job: { ttl: '2h' } } },
     ])
       await helm(['upgrade', 'ballast', CHART, '--reuse-values'], values);
@@ -93,6 +99,98 @@ test.each(RELEASED_CHARTS)(
     expect((await kubectl.get('jobs')).items.map(({ spec }) => spec.completions)).toEqual([1, 5]);
   },
 );
+
+const THEIRS = { volumes: { default: { existingClaim: 'theirs' } } };
+const securityOf = async (kubectl, kind = 'deployments') =>
+  (await kubectl.get(kind)).items[0].spec.template.spec.securityContext;
+
+test.each(RELEASED_CHARTS)(
+  "a release of %s on another's claim loses its fsGroup and stays in that group, or is told the step to take",
+  async (released) => {
+    const { kubectl, helm } = await restrictedNamespace(plane);
+    const upgrade = (flag, values) => helm(['upgrade', 'ballast', CHART, flag], values);
+    const user = { runAsUser: 2000, runAsGroup: 2000 };
+    await helm(['install', 'ballast', released], {
+      ...THEIRS,
+      podSecurityContext: user,
+      shards: MODES.shards.shards,
+    });
+    expect((await securityOf(kubectl)).fsGroup).toBe(1000);
+    await expect(upgrade('--reuse-values')).rejects.toThrow('--reset-then-reuse-values');
+    for (const flag of ['--reset-then-reuse-values', '--reuse-values']) {
+      await upgrade(flag);
+      for (const kind of ['deployments', 'jobs']) {
+        const { fsGroup, ...security } = await securityOf(kubectl, kind);
+        expect([fsGroup, security]).toMatchObject([undefined, { ...user, supplementalGroups: [1000] }]);
+      }
+    }
+  },
+);
+
+test.each(RELEASED_CHARTS)(
+  'a release of %s with both kinds of claim stops until fsGroup is chosen',
+  async (released) => {
+    const { kubectl, helm } = await restrictedNamespace(plane);
+    const upgrade = (values) => helm(['upgrade', 'ballast', CHART, '--reset-then-reuse-values'], values);
+    await helm(['install', 'ballast', released], { volumes: { app: { existingClaim: 'theirs' } } });
+    await expect(upgrade()).rejects.toThrow('Set podSecurityContext.fsGroup');
+    for (const fsGroup of [1000, 'none']) {
+      await upgrade({ podSecurityContext: { fsGroup } });
+      expect((await securityOf(kubectl)).fsGroup ?? 'none').toBe(fsGroup);
+    }
+    await helm(['upgrade', 'ballast', CHART, '--reuse-values']);
+    expect((await securityOf(kubectl)).fsGroup).toBeUndefined();
+  },
+);
+
+test.each(['--reuse-values', '--reset-then-reuse-values'])(
+  'a release with fsGroup: null still has none after %s',
+  async (flag) => {
+    const { kubectl, helm } = await restrictedNamespace(plane);
+    await helm(['install', 'ballast', RELEASED_CHARTS.at(-1)], {
+      volumes: { app: { existingClaim: 'theirs' } },
+      podSecurityContext: { fsGroup: null },
+    });
+    await helm(['upgrade', 'ballast', CHART, flag]);
+    expect((await securityOf(kubectl)).fsGroup).toBeUndefined();
+  },
+);
+
+test.each(RELEASED_CHARTS)(
+  'an upgrade from %s that drops a volume keeps its claim, or stops with the step',
+  async (released) => {
+    const { kubectl, helm } = await restrictedNamespace(plane);
+    const upgrade = () => helm(['upgrade', 'ballast', CHART, '--reset-values']);
+    await helm(['install', 'ballast', released], { volumes: { extra: { size: '1Gi' } } });
+    if (released.includes('1.0.0')) {
+      await expect(upgrade()).rejects.toThrow('annotate pvc ballast-extra helm.sh/resource-policy=keep');
+      await kubectl('annotate', 'pvc', 'ballast-extra', 'helm.sh/resource-policy=keep');
+    }
+    await upgrade();
+    expect(await liveClaims(kubectl)).toEqual(['ballast-default', 'ballast-extra']);
+  },
+);
+
+test("the drill's quota is the capacity of its claim", async () => {
+  const { kubectl, helm } = await restrictedNamespace(plane);
+  const accessModes = ['ReadWriteOnce'];
+  await kubectl.apply({
+    apiVersion: 'v1',
+    kind: 'PersistentVolume',
+    metadata: { name: 'app' },
+    spec: { accessModes, capacity: { storage: '2G' }, nfs: { server: '127.0.0.1', path: '/app' } },
+  });
+  await kubectl.apply({
+    apiVersion: 'v1',
+    kind: 'PersistentVolumeClaim',
+    metadata: { name: 'app' },
+    spec: { accessModes, volumeName: 'app', resources: { requests: { storage: '1G' } } },
+  });
+  await kubectl('wait', 'pvc/app', '--for=jsonpath={.status.phase}=Bound', '--timeout=60s');
+  await helm(['install', 'ballast', CHART], MODES.drill);
+  const [{ env }] = (await kubectl.get('jobs')).items[0].spec.template.spec.containers;
+  expect(env).toContainEqual({ name: 'QUOTA', value: '2e9' });
+});
 
 test.each([
   [true, ['ballast-default', 'ballast-extra']],

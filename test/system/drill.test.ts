@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND } from '../support/ballast.js';
 import { MODES } from '../support/chart-modes.js';
-import { containerOf, helm, podOf, render } from '../support/chart.js';
+import { containerOf, podOf, render } from '../support/chart.js';
 import { MB } from '../support/content.js';
 import { tmpfs } from '../support/filesystems.js';
 import { mounted, scratch } from '../support/fixtures.js';
@@ -14,10 +14,10 @@ import { df } from '../support/volume.js';
 const withDrill = (fields) => ({ ...MODES.drill, drill: { ...MODES.drill.drill, ...fields } });
 
 /** A claim of 50 MB on which an app keeps 5. `start` runs the drill's pod. */
-async function drillOn(job) {
+async function drillOn(job, fields) {
   const [root, bin] = [await mounted(tmpfs(50)), scratch()];
   symlinkSync(COMMAND, join(bin, 'ballast'));
-  const { command, args, env } = containerOf(await render(withDrill({ job })), 'Job', { root });
+  const { command, args, env } = containerOf(await render(withDrill({ job, ...fields })), 'Job', { root });
   writeFileSync(join(env.VOLUME, 'theirs'), Buffer.alloc(5 * MB));
   const start = () => {
     const options = { env: { ...env, PATH: `${bin}:${process.env.PATH}` }, detached: true };
@@ -26,7 +26,12 @@ async function drillOn(job) {
     onTestFinished(kill);
     return Object.assign(pod, { kill });
   };
-  return { start, percent: async () => (await df(root)).percent, left: () => readdirSync(env.VOLUME) };
+  return {
+    start,
+    volume: env.VOLUME,
+    percent: async () => (await df(root)).percent,
+    left: () => readdirSync(env.VOLUME),
+  };
 }
 
 test('the drill holds its target, and then leaves nothing', async () => {
@@ -77,16 +82,13 @@ test("the drill runs as the app's user on the app's node, with no fsGroup", asyn
   ]);
 });
 
-test.each([
-  [{ volumes: { app: { existingClaim: 'theirs' } } }, true],
-  [MODES.shards, true],
-  [{ volumes: { app: { existingClaim: 'theirs' } }, podSecurityContext: { fsGroup: null } }, false],
-  [MODES.drill, false],
-  [{}, false],
-])('with %j, the notes warn of fsGroup: %s', async (values, warns) => {
-  const { code, stdout } = await helm(
-    ['install', 'test', '--dry-run=client', '--kubeconfig=/dev/null'],
-    values,
-  );
-  expect([code, stdout.includes('WARNING: fsGroup is 1000')]).toEqual([0, warns]);
+test('a drill stays within its quota, and one that cannot remove a file is not tried again', async () => {
+  const limited = await drillOn({ fill: { usedPercent: 90 }, ttl: 0 }, { quota: '20MB' });
+  expect([await limited.start().exit, limited.left()]).toEqual([3, ['theirs']]);
+
+  const { start, volume } = await drillOn({ directory: 'a', fill: { bytes: '1MB' }, ttl: '1h' });
+  const pod = start();
+  await until(() => pod.output.includes('Holding'));
+  writeFileSync(join(volume, 'a/file-1.bin'), 'theirs now');
+  expect(await pod.stop()).toBe(5);
 });

@@ -19,6 +19,7 @@ test('Docker Compose reads compose.yaml, asks for a token, and finds every file 
 
 test("Prometheus, with compose's settings, answers the dashboard and sees a job that failed before its first scrape", async () => {
   const api = await server({
+    BALLAST_PRIVATE: 'true',
     BALLAST_RESERVE: '0',
     BALLAST_VOLUMES: `v=${scratch()}`,
     BALLAST_STATE_DIR: scratch(),
@@ -32,7 +33,10 @@ test("Prometheus, with compose's settings, answers the dashboard and sees a job 
   const settings = readFileSync('compose/prometheus.yaml', 'utf8');
   writeFileSync(
     join(folder, 'prometheus.yml'),
-    settings.replace('ballast:8080', new URL(api.url).host).replace(/\b1?5s/g, '1s'),
+    settings
+      .replace('ballast:8080', new URL(api.url).host)
+      .replace('/tmp/', `${folder}/`)
+      .replace(/\b1?5s/g, '1s'),
   );
   cpSync(RULES, join(folder, 'rules.yaml'));
   const flags = [
@@ -40,7 +44,13 @@ test("Prometheus, with compose's settings, answers the dashboard and sees a job 
     '--storage.tsdb.path=data',
     `--web.listen-address=127.0.0.1:${port}`,
   ];
-  const prometheus = await launchOn(port, 'prometheus', flags, { cwd: folder });
+  // As the container starts it, with the token in a file. Compose writes $$ for $.
+  const { entrypoint } = parse(readFileSync('compose.yaml', 'utf8')).services.prometheus;
+  const [shell, ...args] = entrypoint.map((arg) => arg.replaceAll('$$', '$').replace('/tmp/', `${folder}/`));
+  const prometheus = await launchOn(port, shell, [...args, ...flags], {
+    cwd: folder,
+    env: { BALLAST_TOKEN: api.token },
+  });
   onTestFinished(async () => void (await prometheus.stop('SIGKILL')));
   const hasSeries = async (query) => {
     const response = await fetch(`${prometheus.url}/api/v1/query?${new URLSearchParams({ query })}`);

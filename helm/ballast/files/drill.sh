@@ -10,13 +10,17 @@ step() {
 release() {
   trap '' TERM
   kill $running 2>/dev/null && wait $running
-  # Exit code 2 means that there is no record of the job, so it wrote nothing.
-  step ballast fill - --volume "$VOLUME" --remove || [ $? = 2 ] || exit 6
-  exit "$1"
+  step ballast fill - --volume "$VOLUME" --remove
+  # With 2 there is no record of the job, so it wrote nothing. With 1 a file stays, and another pod would not remove it either.
+  case $? in
+    0 | 2) exit "$1" ;;
+    1) exit 5 ;;
+    *) exit 6 ;;
+  esac
 }
 
 trap 'release 143' TERM
-step ballast fill - --volume "$VOLUME" || release $?
+step ballast fill - --volume "$VOLUME" ${QUOTA:+--quota "$QUOTA"} || release $?
 echo "Holding for $HOLD_SECONDS seconds."
 step sleep "$HOLD_SECONDS"
 release 0

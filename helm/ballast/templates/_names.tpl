@@ -30,7 +30,7 @@ http://{{ include "ballast.name" . }}:{{ .Values.service.port }}
 {{ .Values.token.existingSecret | default (include "ballast.name" .) }}
 {{- end -}}
 
-{{/* Pods that only stream to anyone get no token, which leaves their job routes off. */}}
+{{/* Pods that only stream to anyone get no token, and can keep none of their own, which leaves their job routes off. */}}
 {{- define "ballast.hasToken" -}}
-{{ if and .Values.server.enabled (or .Values.server.jobs .Values.server.private) }}true{{ end }}
+{{ if and .Values.server.enabled (or .Values.server.jobs .Values.server.private .Values.assets.configMap) }}true{{ end }}
 {{- end -}}

@@ -17,12 +17,19 @@
 {{ mulf (trimSuffix $unit (toString .)) (get $factors $unit) | int64 }}
 {{- end -}}
 
-{{/* One of Ballast's durations, such as 90, 2m or 1h30m, in whole seconds. */}}
+{{/* Takes (list name duration), such as 90, 2min or 1h30m, and gives whole seconds. It refuses what it cannot read. */}}
 {{- define "ballast.seconds" -}}
+{{- $text := include "ballast.text" (last .) | trimAll "\"" | lower | nospace -}}
+{{- $units := dict "ms|msecs?|milliseconds?" 0.001 "|s|secs?|seconds?" 1 "m|mins?|minutes?" 60 "h|hrs?|hours?" 3600 "d|days?" 86400 -}}
+{{- $refusal := printf "%s: %q is not a duration such as 90s, 2min or 1h30m." (first .) (last . | toString) -}}
+{{- if not (regexMatch `^(\d*\.?\d+|(\d*\.?\d+[a-z]+)+)$` $text) }}{{ fail $refusal }}{{ end -}}
 {{- $seconds := 0.0 -}}
-{{- range regexFindAll "[0-9.]+[a-z]*" (toString . | lower | nospace) -1 -}}
+{{- range regexFindAll "[0-9.]+[a-z]*" $text -1 -}}
 {{- $unit := regexFind "[a-z]*$" . -}}
-{{- $seconds = mulf (trimSuffix $unit .) (get (dict "ms" 0.001 "m" 60 "h" 3600 "d" 86400) $unit | default 1) | addf $seconds -}}
+{{- $factor := 0 -}}
+{{- range $names, $each := $units }}{{ if regexMatch (printf "^(%s)$" $names) $unit }}{{ $factor = $each }}{{ end }}{{ end -}}
+{{- if not $factor }}{{ fail $refusal }}{{ end -}}
+{{- $seconds = mulf (trimSuffix $unit .) $factor | addf $seconds -}}
 {{- end -}}
 {{ ceil $seconds | int64 }}
 {{- end -}}

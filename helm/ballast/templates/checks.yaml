@@ -36,3 +36,15 @@
 {{- fail "drill needs the app's user: set either drill.user or clusterAssignsUser." -}}
 {{- end -}}
 {{- end -}}
+{{- /* Chart 1.0.0 did not mark its claims to be kept, so Helm would delete one that this upgrade no longer has. */ -}}
+{{- $installed := dig "metadata" "labels" "app.kubernetes.io/version" "" (lookup "apps/v1" "Deployment" .Release.Namespace (include "ballast.name" .)) -}}
+{{- if and (eq $installed "1.0.0") (ne (toString .Values.keepClaims) "false") -}}
+{{- range (lookup "v1" "PersistentVolumeClaim" .Release.Namespace "").items -}}
+{{- $notes := .metadata.annotations | default dict -}}
+{{- $isOwn := and (eq (get $notes "meta.helm.sh/release-name") $.Release.Name) (eq (dig "labels" "app.kubernetes.io/name" "" .metadata) "ballast") -}}
+{{- $stays := or (get $notes "helm.sh/resource-policy") (has .metadata.name (include "ballast.ownClaims" $ | fromJsonArray)) -}}
+{{- if and $isOwn (not $stays) -}}
+{{- fail (printf "This upgrade would delete the claim %s and its files. To keep it, first run: kubectl -n %s annotate pvc %s helm.sh/resource-policy=keep. To let it go, set keepClaims=false." .metadata.name $.Release.Namespace .metadata.name) -}}
+{{- end -}}
+{{- end -}}
+{{- end -}}

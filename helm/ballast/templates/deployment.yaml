@@ -1,10 +1,12 @@
 {{- if .Values.server.enabled }}
 {{- $volumes := dict }}
 {{- $paths := list }}
+{{- $claims := include "ballast.ownClaims" . | fromJsonArray }}
 {{- range $name, $volume := .Values.volumes }}
 {{- if and $volume $.Values.server.jobs }}
 {{- $_ := set $volumes $name $volume }}
 {{- $paths = append $paths (printf "%s=/volumes/%s" $name $name) }}
+{{- with $volume.existingClaim }}{{ $claims = append $claims . }}{{ end }}
 {{- end }}
 {{- end }}
 {{- $env := dict "BALLAST_WORKERS" .Values.server.workers "BALLAST_PRIVATE" .Values.server.private "BALLAST_DRAIN_DELAY" "5s" }}
@@ -12,6 +14,9 @@
 {{- $_ := set $env "BALLAST_STATE_DIR" (ternary (printf "/volumes/%s/.ballast/state" .Values.stateVolume) "" .Values.server.jobs) }}
 {{- if .Values.assets.configMap }}
 {{- $_ := set $env "BALLAST_ASSETS_DIR" "/assets" }}
+{{- if .Values.assets.public }}
+{{- $_ := set $env "BALLAST_PUBLIC_ASSETS" true }}
+{{- end }}
 {{- end }}
 {{- range $name, $volume := $volumes }}
 {{- $prefix := printf "BALLAST_VOLUME_%s" ($name | upper | replace "-" "_") }}
@@ -28,6 +33,11 @@
 {{- end }}
 {{- range $name, $value := .Values.server.env }}
 {{- $_ := set $env $name $value }}
+{{- end }}
+{{- $drainSeconds := 0 }}
+{{- range $name, $default := dict "BALLAST_DRAIN_DELAY" "0s" "BALLAST_DRAIN_TIMEOUT" "25s" }}
+{{- $value := get $env $name }}
+{{- $drainSeconds = include "ballast.seconds" (list $name (ternary $default $value (eq (toString $value | trim) ""))) | add $drainSeconds }}
 {{- end }}
 apiVersion: apps/v1
 kind: Deployment
@@ -56,9 +66,9 @@ spec:
       labels: {{- include "ballast.labels" (list . "server") | nindent 8 }}
       annotations: {{ merge (dict "checksum/token" (sha256sum .Values.token.value)) .Values.podAnnotations | toJson }}
     spec:
-      {{- include "ballast.pod" . | nindent 6 }}
+      {{- include "ballast.pod" (dict "Values" .Values "Release" .Release "claims" $claims) | nindent 6 }}
       # The drain's delay and timeout, and time to spare.
-      terminationGracePeriodSeconds: {{ add 10 (include "ballast.seconds" $env.BALLAST_DRAIN_DELAY) (dig "BALLAST_DRAIN_TIMEOUT" "25s" $env | include "ballast.seconds") }}
+      terminationGracePeriodSeconds: {{ add 10 $drainSeconds }}
       containers:
         - {{- include "ballast.container" . | nindent 10 }}
           args: [serve]

@@ -20,10 +20,15 @@
 {{- $_ := mergeOverwrite $affinity (dict $kind (dict $field (append (dig $kind $field list $affinity) $added))) }}
 {{- end }}
 {{- end }}
-{{- $pod := include "ballast.pod" (dict "Values" (merge (dict "podSecurityContext" $security "affinity" $affinity) (omit .Values "podSecurityContext" "affinity"))) }}
+{{- $pod := include "ballast.pod" (dict "Release" .Release "Values" (merge (dict "podSecurityContext" $security "affinity" $affinity) (omit .Values "podSecurityContext" "affinity"))) }}
 {{- $container := include "ballast.container" . }}
+{{- /* Where a claim is only a folder on a larger disk or export, df shows all of that. The drill stays within the claim's size. */}}
+{{- $quota := $drill.quota }}
+{{- if not $quota }}
+{{- $quota = lookup "v1" "PersistentVolumeClaim" .Release.Namespace $drill.claim | dig "status" "capacity" "storage" "" | include "ballast.size" }}
+{{- end }}
 {{- /* A Job's pods cannot be changed, so other values make another Job. */}}
-{{- $name := printf "%s-drill-%s" (include "ballast.name" .) (list $drill $pod $container .Chart.Version | toJson | sha256sum | trunc 8) }}
+{{- $name := printf "%s-drill-%s" (include "ballast.name" .) (list $drill $quota $pod $container .Chart.Version | toJson | sha256sum | trunc 8) }}
 apiVersion: batch/v1
 kind: Job
 metadata:
@@ -48,8 +53,9 @@ spec:
             - {{ .Files.Get "files/drill.sh" | replace "$" "$$" | toJson }}
           env:
             - { name: JOB, value: {{ toJson $job | replace "$" "$$" | quote }} }
-            - { name: HOLD_SECONDS, value: {{ include "ballast.seconds" $drill.job.ttl | quote }} }
+            - { name: HOLD_SECONDS, value: {{ include "ballast.seconds" (list "drill.job.ttl" $drill.job.ttl) | quote }} }
             - { name: VOLUME, value: /data }
+            - { name: QUOTA, value: {{ include "ballast.text" $quota }} }
             {{- if hasKey $drill "reserve" }}
             - { name: BALLAST_RESERVE, value: {{ include "ballast.text" $drill.reserve }} }
             {{- end }}

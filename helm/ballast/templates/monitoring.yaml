@@ -11,7 +11,13 @@ spec:
   selector:
     matchLabels: {{- include "ballast.selector" (list . "server") | nindent 6 }}
   endpoints:
-    - { port: http, path: /metrics, interval: 15s }
+    - port: http
+      path: /metrics
+      interval: 15s
+      {{- if include "ballast.hasToken" . }}
+      authorization:
+        credentials: { name: {{ include "ballast.secret" . | quote }}, key: token }
+      {{- end }}
 {{- end }}
 {{- if and .Values.server.enabled .Values.monitoring.rules }}
 ---

@@ -1,9 +1,11 @@
 {{- with .Values.shards }}
 {{- if .enabled }}
 {{- /* A Job's pods cannot be changed, so other values make another Job. It finishes what is missing. */}}
-{{- $job := merge (deepCopy .job) (dict "ifExists" "skip") }}
+{{- $isCheck := eq (toString .job.type | lower) "verify" }}
+{{- $job := ternary .job (merge (deepCopy .job) (dict "ifExists" "reuse")) $isCheck }}
+{{- $pod := include "ballast.pod" (dict "Values" $.Values "Release" $.Release "claims" (list .claim)) }}
 {{- $container := include "ballast.container" (dict "Values" $.Values "Chart" $.Chart "resources" .resources) }}
-{{- $hash := list . $job (include "ballast.pod" $) $container $.Values.assets $.Chart.AppVersion | toJson | sha256sum | trunc 8 }}
+{{- $hash := list . $job $pod $container $.Values.assets $.Chart.AppVersion | toJson | sha256sum | trunc 8 }}
 {{- $name := printf "%s-shards-%s" (include "ballast.name" $) $hash }}
 apiVersion: v1
 kind: ConfigMap
@@ -29,11 +31,11 @@ spec:
     metadata:
       labels: {{- include "ballast.labels" (list $ "shards") | nindent 8 }}
     spec:
-      {{- include "ballast.pod" $ | nindent 6 }}
+      {{- $pod | nindent 6 }}
       restartPolicy: Never
       containers:
         - {{- $container | nindent 10 }}
-          args: [fill, /job/job.json, --volume, /data, --shard, "$(SHARD)/{{ .count }}"]
+          args: [fill, /job/job.json, --volume, /data, --shard, "$(SHARD)/{{ .count }}"{{ if not $isCheck }}, --shared-volume{{ end }}]
           env:
             - name: SHARD
               valueFrom:
