@@ -201,6 +201,18 @@ test('a set that names an asset needs that asset, unchanged', async () => {
   expect(answers.map(({ status }) => status)).toEqual([200, 409, 409]);
 });
 
+test('a set still opens once .txt has been added to the name of its list', async () => {
+  const serverWith = (name) => {
+    const folder = scratch();
+    writeFileSync(join(folder, name), 'ash\nelm\n');
+    return service({ BALLAST_ASSETS_DIR: folder });
+  };
+  const [before, after] = [await serverWith('own.lst'), await serverWith('own.lst.txt')];
+  const url = await urlOf({ ...one, content: { kind: 'words', dictionary: 'own.lst' } }, before);
+  const [old, now] = await Promise.all([before, after].map(({ call }) => call(`${url}file-1.txt`)));
+  expect([now.status, String(now.body)]).toEqual([200, String(old.body)]);
+});
+
 test('a private server asks for its token, and any other does not', async () => {
   const statuses = [];
   for (const BALLAST_PRIVATE of ['false', 'true']) {
