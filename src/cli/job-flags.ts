@@ -29,7 +29,7 @@ export function addJobFlags(command: Command): void {
     .option('--file-mode <mode>', "the files' permissions, such as 0640")
     .option('--allocate', 'take the room at once, without writing')
     .option('--shard <index/count>', 'write one share of the files, such as 0/4')
-    .option('--shared-volume', 'all shards write here, so start only if the whole job fits')
+    .option('--shared-volume', 'start only if all shards fit on this volume')
     // It is refused with its reason, or printed with the job.
     .addOption(new Option('--ttl <duration>').hideHelp());
 }

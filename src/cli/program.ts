@@ -38,19 +38,15 @@ async function defineCommands(
   const fill = add(
     'fill [job-file]',
     'run a job on a folder, with no server; if it is interrupted, run it again',
-    [
-      '--volume /mnt/scratch --used-percent 80',
-      '--volume /mnt/source --preset share --total-size 2GB',
-      'job.yaml --volume /mnt/shared --shard 0/4',
-    ],
+    ['--volume /mnt/scratch --used-percent 80', '--volume /mnt/source --preset share --total-size 2GB'],
     async () => (await import('./commands/fill.js')).fill,
   )
     .option('--volume <path>', 'the folder (default: from BALLAST_VOLUMES)')
     .option('--quota <size>', 'the most that the folder may hold')
-    .option('--dry-run', 'say whether the job fits or what --remove would take, and change nothing')
+    .option('--dry-run', 'say what would be written or removed, and stop')
     .option('--print', 'print the whole job as a file, and write nothing')
-    .option('--remove', "remove the files of this job, of --directory, or of the volume's only fill")
-    .option('--all', 'with --remove: of every fill on the volume');
+    .option('--remove', 'remove this job, --directory or the only fill')
+    .option('--all', 'with --remove: every fill on the volume');
   addSettings(fill, ['BALLAST_RESERVE', 'BALLAST_VOLUME_TIMEOUT']);
 
   const submit = add(

@@ -16,7 +16,7 @@ export const SETTINGS = {
     value: 'folder',
     help: 'where job records and the token are kept (default: ./ballast-data/state)',
   },
-  BALLAST_ASSETS_DIR: { value: 'folder', help: 'your word lists and Office templates' },
+  BALLAST_ASSETS_DIR: { value: 'folder', help: 'word lists and templates' },
   BALLAST_PUBLIC_ASSETS: {
     value: 'true|false',
     default: 'false',

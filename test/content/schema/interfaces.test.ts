@@ -84,7 +84,7 @@ test('a job whose sizes whole rows may miss is refused before it writes', async 
   for (const plan of [
     { files: [{ size: '1MB' }] },
     { files: [{ size: { min: 60, max: 109 } }] },
-    { fill: { usedPercent: 99 } },
+    { fill: { usedPercent: 99 }, systemDisk: true },
   ]) {
     expect(await tryJob({ content, ...plan })).toMatchObject({
       status: 400,
