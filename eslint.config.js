@@ -10,6 +10,7 @@ const layers = [
   ['server'],
   ['http'],
   ['jobs', 'sets'],
+  ['check'],
   ['plans', 'volumes'],
   ['content', 'config'],
   ['telemetry'],
@@ -53,7 +54,7 @@ const importRules = [
       restrict(
         `src/${name}/**`,
         notBelow(layers, name),
-        ...(['jobs', 'sets', 'plans'].includes(name) ? [disk] : []),
+        ...(['jobs', 'sets', 'check', 'plans'].includes(name) ? [disk] : []),
       ),
     ),
   restrict('src/jobs/*', notBelow(layers, 'jobs'), disk, tasks),

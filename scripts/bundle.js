@@ -9,6 +9,7 @@ const ENTRIES = {
   health: 'src/cli/health.ts',
   worker: 'src/server/worker.ts',
   'task-thread': 'src/jobs/tasks/task-thread.ts',
+  'check-thread': 'src/check/check-thread.ts',
   'render-thread': 'src/content/parallel/render-thread.ts',
   'flush-thread': 'src/volumes/files/flush-thread.ts',
   'monitor-thread': 'src/volumes/mounts/monitor-thread.ts',

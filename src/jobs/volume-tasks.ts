@@ -1,7 +1,7 @@
 import type { Asset } from '../content/assets/assets.js';
 import { KINDS } from '../content/registry.js';
 import type { Remote } from '../runtime/rpc.js';
-import { Thread } from '../runtime/thread.js';
+import { ThreadPool } from '../runtime/thread-pool.js';
 import { isOutOfRoom } from '../volumes/failures.js';
 import type { Mount } from '../volumes/mounts/inspect.js';
 import type { VolumeRegistry } from '../volumes/volume-registry.js';
@@ -14,7 +14,7 @@ import { type ThreadBudget, threadBudget } from './thread-budget.js';
 /** Runs tasks on volumes. Each volume has threads of its own, so one that hangs can block no other. */
 export class VolumeTasks {
   readonly budget: ThreadBudget;
-  private readonly threads: Map<Volume, Thread<Tasks>[]>;
+  private readonly pools: Map<Volume, ThreadPool<Tasks>>;
   private readonly bytesByKind = new BigInt64Array(new SharedArrayBuffer(8 * KINDS.length));
 
   constructor(
@@ -25,38 +25,18 @@ export class VolumeTasks {
     this.budget = threadBudget(volumes.all.length);
     const { cores, taskThreads } = this.budget;
     const data: ThreadData = { assets, maxBytes, cores, bytesByKind: this.bytesByKind };
-    const thread = (): Thread<Tasks> => new Thread('dist/cli/task-thread.js', data);
-    this.threads = new Map(
-      volumes.all.map((volume) => [volume, Array.from({ length: taskThreads }, thread)]),
+    this.pools = new Map(
+      volumes.all.map((volume) => [volume, new ThreadPool(taskThreads, 'dist/cli/task-thread.js', data)]),
     );
+  }
+
+  threadsOf(volume: Volume): ThreadPool<Tasks> {
+    return this.pools.get(volume)!;
   }
 
   /** Runs a task on the volume's least busy thread. If the volume hangs, it waits. */
   run<T>(volume: Volume, call: (tasks: Remote<Tasks>) => Promise<T>): Promise<T> {
-    return this.threads
-      .get(volume)!
-      .reduce((idlest, thread) => (thread.load < idlest.load ? thread : idlest))
-      .run(call);
-  }
-
-  /** Runs copies of a task side by side. When one fails the others are stopped, and its error is thrown once all have. */
-  async inParallel<T>(
-    volume: Volume,
-    count: number,
-    signal: AbortSignal,
-    call: (tasks: Remote<Tasks>, signal: AbortSignal) => Promise<T>,
-  ): Promise<T[]> {
-    const failure = new AbortController();
-    const stop = (): void => failure.abort(signal.reason);
-    signal.throwIfAborted();
-    signal.addEventListener('abort', stop);
-    const copies = Array.from({ length: count }, () =>
-      this.run(volume, (tasks) => call(tasks, failure.signal)),
-    );
-    await Promise.all(copies.map((copy) => copy.catch((error: unknown) => failure.abort(error))));
-    signal.removeEventListener('abort', stop);
-    failure.signal.throwIfAborted();
-    return Promise.all(copies);
+    return this.threadsOf(volume).run(call);
   }
 
   /** Runs a task that someone is waiting for. If the volume hangs, it refuses. */
@@ -98,6 +78,6 @@ export class VolumeTasks {
   }
 
   close(): void {
-    for (const thread of [...this.threads.values()].flat()) thread.close();
+    for (const pool of this.pools.values()) pool.close();
   }
 }

@@ -1,5 +1,4 @@
 import { existingFolder } from '../../config/read-setting.js';
-import { readReserve } from '../../config/volumes.js';
 import type { Engine } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';
 import { checkCoherent } from '../../plans/coherence.js';
@@ -68,7 +67,6 @@ export async function verifyCopy(terminal: Terminal, flags: Flags, path: string)
   const volume = {
     name: path,
     path: within('The copy', () => existingFolder(path)),
-    reserve: readReserve({}),
   };
   const engine = await engineOf(terminal.env);
   const resolved = await planOf(terminal, flags, engine);

@@ -1,11 +1,11 @@
 import type { Schemas } from '../../api/schemas.js';
+import type { PlannedCheck } from '../../check/plan-check.js';
 import { within } from '../../errors.js';
 import { cleanDirectory } from '../../plans/paths.js';
 import { unusedByCheck } from '../../plans/warnings.js';
 import type { VolumeRegistry } from '../../volumes/volume-registry.js';
 import type { JobRegistry } from '../records/job-registry.js';
 import type { JobRecord } from '../records/record.js';
-import type { PlannedCheck } from '../tasks/verify/plan-check.js';
 import type { VolumeTasks } from '../volume-tasks.js';
 
 /** Makes the records of verify jobs. They write nothing, so they need no room. */
@@ -22,8 +22,8 @@ export class CheckAdmission {
     signal: AbortSignal | undefined,
   ): Promise<{ record: JobRecord; sample: PlannedCheck['sample'] }> {
     const { identity } = await this.tasks.mountFor(draft);
-    const { fields, sample } = await this.tasks.onJob(draft, (tasks, input) =>
-      tasks.planCheck(input, signal),
+    const { sample, ...fields } = await this.tasks.onJob(draft, (tasks) =>
+      tasks.planCheck(draft.resolved, signal),
     );
     const warnings = unusedByCheck(draft.resolved.spec);
     return { record: { ...draft, ...fields, mount: identity, warnings }, sample };

@@ -1,9 +1,13 @@
 import type { Schemas } from '../../api/schemas.js';
 import { Speedometer } from '../../telemetry/speedometer.js';
-import type { Progress } from './progress.js';
+import { type Counts, Progress } from './progress.js';
 import { type JobRecord, hasEnded } from './record.js';
 
 const MAX_NAMED_SPANS = 32;
+
+interface LiveCounts {
+  counts(): Counts;
+}
 
 /** A job that this process has on record. */
 export class Job {
@@ -12,7 +16,7 @@ export class Job {
   /** Whether the record has changes that the state folder refused. */
   isUnsaved = false;
   /** The live counters, while it has any. */
-  private progress: Progress | undefined;
+  private progress: LiveCounts | undefined;
   private meter: Speedometer | undefined;
   private meteredBytes = 0;
   private readonly waiters = new Set<() => void>();
@@ -48,16 +52,17 @@ export class Job {
   }
 
   /** Shows these counters in place of the record's. */
-  track(progress: Progress): void {
+  track(progress: LiveCounts): void {
     this.progress = progress;
-    this.meteredBytes = progress.get('bytesWritten');
+    this.meteredBytes = progress.counts().bytesWritten;
   }
 
   /** Copies the live counters into the record. Unfinished files count only if the job `keepsParts`, to go on from them. */
   stopTracking({ keepsParts = false } = {}): void {
-    if (keepsParts) this.progress?.add('bytesWritten', this.progress.get('leftInPartsBytes'));
+    const writing = this.progress instanceof Progress ? this.progress : undefined;
+    if (keepsParts) writing?.add('bytesWritten', writing.get('leftInPartsBytes'));
     if (this.progress) this.update({ counts: this.progress.counts() });
-    const span = this.progress?.namedSpan();
+    const span = writing?.namedSpan();
     if (span) this.update({ namedSpans: [...(this.record.namedSpans ?? []), span].slice(-MAX_NAMED_SPANS) });
     this.progress = undefined;
   }
@@ -69,7 +74,7 @@ export class Job {
   /** Feeds the meter. It is called several times a second. */
   sample(): void {
     if (!this.progress || !this.meter) return;
-    const bytes = this.progress.get('bytesWritten');
+    const bytes = this.progress.counts().bytesWritten;
     this.meter.add(Math.max(0, bytes - this.meteredBytes));
     this.meteredBytes = bytes;
   }

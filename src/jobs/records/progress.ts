@@ -1,3 +1,5 @@
+import { SharedCounters } from '../../runtime/shared-counters.js';
+
 const COUNTERS = [
   'bytesWritten',
   'bytesOnDisk',
@@ -39,21 +41,15 @@ export const NO_COUNTS: Counts = {
 };
 
 /** A running job's counters, in memory that all threads share. */
-export class Progress {
-  constructor(readonly shared = new BigInt64Array(new SharedArrayBuffer(8 * COUNTERS.length))) {}
+export class Progress extends SharedCounters<Counter> {
+  constructor(shared?: BigInt64Array) {
+    super(COUNTERS, shared);
+  }
 
   static startingAt(values: Partial<Record<Counter, number>>): Progress {
     const progress = new Progress();
     for (const counter of COUNTERS) progress.add(counter, values[counter] ?? 0);
     return progress;
-  }
-
-  get(counter: Counter): number {
-    return Number(Atomics.load(this.shared, COUNTERS.indexOf(counter)));
-  }
-
-  add(counter: Counter, amount: number): void {
-    if (amount !== 0) Atomics.add(this.shared, COUNTERS.indexOf(counter), BigInt(amount));
   }
 
   /** Widens `namedSpan` to hold a change time. */
@@ -66,13 +62,6 @@ export class Progress {
     return this.get('lastNamed') > 0 ? [this.get('firstNamed'), this.get('lastNamed')] : undefined;
   }
 
-  /** The positions below `end` that this thread gets. Each goes to one thread only. */
-  *takePositions(end: number): Generator<number> {
-    const cursor = COUNTERS.indexOf('cursor');
-    const take = (): number => Number(Atomics.add(this.shared, cursor, 1n));
-    for (let position = take(); position < end; position = take()) yield position;
-  }
-
   counts(): Counts {
     return {
       bytesWritten: this.get('bytesWritten'),
@@ -81,12 +70,5 @@ export class Progress {
       filesWritten: this.get('filesWritten'),
       filesSkipped: this.get('filesSkipped'),
     };
-  }
-
-  private update(counter: Counter, change: (value: number) => number): void {
-    const at = COUNTERS.indexOf(counter);
-    let value: bigint;
-    do value = Atomics.load(this.shared, at);
-    while (Atomics.compareExchange(this.shared, at, value, BigInt(change(Number(value)))) !== value);
   }
 }

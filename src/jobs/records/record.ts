@@ -1,13 +1,11 @@
 import type { Schemas } from '../../api/schemas.js';
 import { NO_PROBLEMS } from '../../api/verdicts.js';
+import type { CheckOptions } from '../../check/copy.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import type { MountIdentity } from '../../volumes/mounts/identity.js';
 import type { Counts, Span } from './progress.js';
 
 export const RECORD_VERSION = 4;
-
-/** A record lists so many of the files that differ. */
-export const MAX_FINDINGS = 100;
 
 export const JOB_STATES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
 
@@ -30,13 +28,6 @@ type PublicFields = Pick<
   | 'verification'
   | 'changed'
 >;
-
-/** What a verify job does. */
-export interface Check {
-  compare: Schemas['Compare'];
-  /** The folder of a copy, which may hold no other files. A job that is checked in place has none. */
-  top?: string;
-}
 
 /** What is stored of a job. A change to it needs a new version, and a migration from the old one. */
 export interface JobRecord extends PublicFields {
@@ -65,7 +56,8 @@ export interface JobRecord extends PublicFields {
   hasParts?: boolean;
   /** An advance has begun and not succeeded: its files may be as in any generation from this one on. */
   advancingFrom?: number;
-  check?: Check;
+  /** How a verify job judges. */
+  check?: CheckOptions;
   warnings: string[];
   idempotency?: { key: string; specHash: string };
 }

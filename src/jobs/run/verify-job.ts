@@ -1,14 +1,16 @@
 import { relative, sep } from 'node:path';
 import { describeProblems, hasPassed } from '../../api/verdicts.js';
+import { CheckProgress } from '../../check/progress.js';
+import { runCheck } from '../../check/run-check.js';
 import { BallastError } from '../../errors.js';
-import { Progress } from '../records/progress.js';
+import type { Counts } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
-import { check } from './check.js';
+import type { JobCheckRequest } from '../tasks/job-files.js';
 import type { Run } from './run.js';
 
 /** Whether a job reads another's files where that job wrote them. */
 export function checksInPlace({ verifies, check }: JobRecord, id: string): boolean {
-  return verifies === id && check!.top === undefined;
+  return verifies === id && check?.top === undefined;
 }
 
 function uncheckedWarning(count: number): string[] {
@@ -20,24 +22,36 @@ function uncheckedWarning(count: number): string[] {
   return [`${files}. To check every file, verify with the job's directory in the body.`];
 }
 
+/** The API shows a check's progress in the fields of a job that writes. */
+function countsOf(progress: CheckProgress): Counts {
+  return {
+    bytesWritten: progress.get('bytesRead'),
+    bytesOnDisk: 0,
+    bytesSkipped: progress.get('bytesSkipped'),
+    filesWritten: progress.get('filesChecked'),
+    filesSkipped: progress.get('filesSkipped'),
+  };
+}
+
 /** Checks files against their plan, notes what differs in this job's record, and fails if anything does. */
 export async function verifyJob(run: Run): Promise<void> {
   const { job, signal } = run;
   const { registry, tasks } = run.deps;
-  // In place, the record of the job that wrote the files tells which of them it skipped.
-  const { check: request, verifies } = job.record;
-  const record =
-    request!.top === undefined ? { ...registry.find(verifies!).record, check: request } : job.record;
-  const mount = await tasks.mountFor(record);
-  const progress = new Progress();
-  job.track(progress);
-  const ownPaths = [relative(mount.root, registry.folder!.path).replaceAll(sep, '/')];
-  const verification = await check(tasks, run.volume, {
-    input: { record, mount },
-    progress,
-    signal,
-    ownPaths,
-  });
+  const { check, verifies, resolved, assets, stamp } = job.record;
+  const writer = check!.top === undefined ? registry.find(verifies!).record : undefined;
+  const mount = await tasks.mountFor(writer ?? job.record);
+  const request: JobCheckRequest = {
+    ...check!,
+    mount,
+    resolved,
+    assets,
+    writtenAt: Math.floor(stamp / 1e6),
+    ownPaths: [relative(mount.root, registry.folder!.path).replaceAll(sep, '/')],
+    writer,
+  };
+  const progress = new CheckProgress();
+  job.track({ counts: () => countsOf(progress) });
+  const verification = await runCheck(tasks.threadsOf(run.volume), request, progress, signal);
   job.update({
     verification,
     warnings: [...job.record.warnings, ...uncheckedWarning(progress.get('filesSkipped'))],

@@ -59,11 +59,13 @@ export async function writeFiles(run: Run, reservation: Reservation): Promise<vo
   const oneAtATime = replaces || rate !== undefined;
   const options = { reserve, writeLock: deps.guard.writeLock(mount), parts, oneAtATime };
   const writers = Math.min(oneAtATime ? 1 : deps.tasks.budget.taskThreads, plan.pending);
-  const writing = deps.tasks.inParallel<AdvanceShare | void>(run.volume, writers, signal, (tasks, signal) =>
-    job.record.advancingFrom === undefined
-      ? tasks.writeFiles(input, progress.shared, options, isOccupied, signal)
-      : tasks.changeFiles(input, progress.shared, options, isSettled, signal),
-  );
+  const writing = deps.tasks
+    .threadsOf(run.volume)
+    .inParallel<AdvanceShare | void>(writers, signal, (tasks, signal) =>
+      job.record.advancingFrom === undefined
+        ? tasks.writeFiles(input, progress.shared, options, isOccupied, signal)
+        : tasks.changeFiles(input, progress.shared, options, isSettled, signal),
+    );
   await (isOpaque(mount.filesystem) ? whileSettling(run, reservation, writing) : writing);
   if (parts.length > 0) await run.task((tasks) => tasks.removeParts(input));
   await run.task((tasks) => tasks.finishFolders(input, sync, signal));

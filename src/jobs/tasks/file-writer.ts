@@ -85,7 +85,7 @@ export class FileWriter {
     const { files, progress, batch } = this;
     progress.add('writers', 1);
     try {
-      for (const position of progress.takePositions(files.plan.count)) {
+      for (const position of progress.take('cursor', files.plan.count)) {
         await files.yieldIfDue();
         const assignment = await this.assigner.assign(position);
         if (!assignment) continue;

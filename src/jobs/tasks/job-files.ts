@@ -1,22 +1,18 @@
-import type { Engine } from '../../content/engine.js';
+import type { CheckRequest } from '../../check/copy.js';
+import { PlanOnDisk, type Workspace } from '../../check/plan-on-disk.js';
 import type { Renderers } from '../../content/parallel/renderers.js';
 import { joinPath } from '../../plans/paths.js';
-import { PlanContent, assertSameAssets } from '../../plans/plan-content.js';
-import { Plan } from '../../plans/plan.js';
-import { type YieldIfDue, timeSlicer } from '../../runtime/time-slicer.js';
+import { assertSameAssets } from '../../plans/plan-content.js';
 import type { Disk } from '../../volumes/files/disk.js';
 import { partName, stagingPrefix } from '../../volumes/files/paths.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { JobRecord } from '../records/record.js';
 
 /** What a task thread has for all its tasks. */
-export interface ThreadContext {
-  engine: Engine;
+export interface ThreadContext extends Workspace {
   renderers: Renderers;
   /** How many cores a job may use. */
   cores: number;
-  /** A thread's tasks share these, so none may leave anything in them across an await. */
-  buffers: [Buffer, Buffer];
   /** The bytes written of each kind, in memory that all threads share. */
   bytesByKind: BigInt64Array;
 }
@@ -29,30 +25,33 @@ export interface TaskInput {
   isResumed?: boolean;
 }
 
-/** One task's view of a job on its volume: which files there should be, what they hold, and the disk. */
-export class JobFiles {
-  readonly plan: Plan;
-  readonly content: PlanContent;
+/** A check of a job's files where it wrote them has that job's record, which tells which of them it skipped. */
+export interface JobCheckRequest extends CheckRequest {
+  writer?: JobRecord;
+}
+
+/** One task's view of a job on its volume. */
+export class JobFiles extends PlanOnDisk<ThreadContext> {
   readonly record: JobRecord;
   readonly mount: Mount;
   readonly isResumed: boolean;
-  /** Every long loop awaits this, which is also where an aborted task ends. */
-  readonly yieldIfDue: YieldIfDue;
 
   constructor(
-    readonly context: ThreadContext,
-    readonly disk: Disk,
+    context: ThreadContext,
+    disk: Disk,
     { record, mount, isResumed = false }: TaskInput,
-    readonly signal?: AbortSignal,
+    signal?: AbortSignal,
   ) {
     // A fill that has not been planned yet has no files.
-    const resolved = record.resolved.spec.fill ? { filled: [], ...record.resolved } : record.resolved;
-    this.plan = new Plan(resolved);
+    super(
+      context,
+      disk,
+      record.resolved.spec.fill ? { filled: [], ...record.resolved } : record.resolved,
+      signal,
+    );
     this.record = record;
     this.mount = mount;
     this.isResumed = isResumed;
-    this.content = new PlanContent(this.plan, context.engine);
-    this.yieldIfDue = timeSlicer(signal);
   }
 
   /** Where the file with this index lies until it is whole. */

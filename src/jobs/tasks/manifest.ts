@@ -13,7 +13,7 @@ import type { PlannedFile } from '../../plans/planned-file.js';
 import { MB } from '../../units/size.js';
 import type { JobFiles } from './job-files.js';
 import { isOwn, wasSkipped } from './ownership.js';
-import { endsMatch } from './read-back.js';
+import { endsMatch } from '../../check/read-back.js';
 
 const PAGE_FILES = 2000;
 const PAGE_CHARACTERS = 256 * 1024;

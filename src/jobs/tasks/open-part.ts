@@ -7,7 +7,7 @@ import { ignoringErrno } from '../../volumes/failures.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
 import type { JobFiles } from './job-files.js';
-import { compareFile } from './read-back.js';
+import { compareFile } from '../../check/read-back.js';
 
 const CREATE_TRIES = 5;
 /** Writing this much takes less time than starting the program that allocates. */

@@ -13,7 +13,7 @@ import { type PartFile, fileExistsError } from '../../volumes/files/part-file.js
 import type { JobRecord } from '../records/record.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
-import { compareFile, endsMatch } from './read-back.js';
+import { compareFile, endsMatch } from '../../check/read-back.js';
 
 /** The kernel's clock for files runs up to this far behind `Date.now`. */
 const CLOCK_LAG_MS = 20;

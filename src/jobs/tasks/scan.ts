@@ -13,7 +13,7 @@ import { folderCost, freedBy, roomOfParts } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import { Listing, findParts } from './listing.js';
 import { actionFor, isOwn, looksReusable, notReusableError } from './ownership.js';
-import { endsMatch } from './read-back.js';
+import { endsMatch } from '../../check/read-back.js';
 import { Tally } from './tally.js';
 
 const MAX_KEPT_FOLDERS = 1000;

@@ -1,21 +1,24 @@
 // The entry point of a volume's task thread. Tasks make blocking system calls, and share the thread in time slices.
 import { workerData } from 'node:worker_threads';
+import type { SkipTest } from '../../check/check-files.js';
+import type { Copy } from '../../check/copy.js';
+import { workspaceFor } from '../../check/plan-on-disk.js';
+import { checkTasks } from '../../check/tasks.js';
 import { type Asset, Assets } from '../../content/assets/assets.js';
 import { Engine } from '../../content/engine.js';
 import { Renderers } from '../../content/parallel/renderers.js';
 import type { Budget } from '../../plans/fill-target.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { answerCalls } from '../../runtime/thread.js';
-import { KB } from '../../units/size.js';
 import { measureUsage } from '../../volumes/capacity/disk-usage.js';
 import { isInMemory } from '../../volumes/capacity/filesystem.js';
 import { type PromiseNote, postNote } from '../../volumes/capacity/promise-notes.js';
 import { settle } from '../../volumes/capacity/settle.js';
-import { volumeFailure } from '../../volumes/failures.js';
 import { markTime } from '../../volumes/files/clock.js';
-import { Disk } from '../../volumes/files/disk.js';
+import type { Disk } from '../../volumes/files/disk.js';
 import { NO_FLUSHING } from '../../volumes/files/flush.js';
 import { Flusher } from '../../volumes/files/flusher.js';
+import { withDisk } from '../../volumes/files/with-disk.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import { Progress } from '../records/progress.js';
 import { FileChanger } from './advance/file-changer.js';
@@ -23,54 +26,40 @@ import { checkPlan } from './check-plan.js';
 import { extendFill } from './extend-fill.js';
 import { FileWriter, type WriteOptions } from './file-writer.js';
 import { countOwnFiles } from './find-files.js';
-import { JobFiles, type TaskInput, type ThreadContext } from './job-files.js';
+import { type JobCheckRequest, JobFiles, type TaskInput, type ThreadContext } from './job-files.js';
 import { type WriteLimits, finishFolders, makeFolders } from './make-folders.js';
 import { type ManifestRequest, manifestPage } from './manifest.js';
 import { missingFiles } from './missing-files.js';
 import { missingRoom, wholeRoom } from './missing-room.js';
+import { wasSkipped } from './ownership.js';
 import { type Placement, removeFiles, removeParts } from './remove-files.js';
 import { sampleGrowth } from './sample-growth.js';
 import { clearStaging } from './staging.js';
 import { trimFill } from './trim-fill.js';
-import { findStrays } from './verify/find-strays.js';
-import type { CheckOptions } from './verify/findings.js';
-import { planCheck } from './verify/plan-check.js';
-import { verifyFiles } from './verify/verify-files.js';
 
 export type ThreadData = Pick<ThreadContext, 'bytesByKind' | 'cores'> & { assets: Asset[]; maxBytes: number };
 export type Tasks = typeof tasks;
 
 type Counters = Progress['shared'];
 
-/** It fits the processor's second cache, where the kernel's copy finds it. */
-const CHUNK_BYTES = 256 * KB;
-
 const { assets, maxBytes, cores, bytesByKind } = workerData as ThreadData;
 const flusher = new Flusher();
 const engine = new Engine(new Assets(assets), maxBytes);
 const context: ThreadContext = {
+  ...workspaceFor(engine),
   bytesByKind,
-  engine,
   renderers: new Renderers(engine),
   cores,
-  buffers: [Buffer.allocUnsafeSlow(CHUNK_BYTES), Buffer.allocUnsafeSlow(CHUNK_BYTES)],
 };
 
-/** A task's result counts only if the volume is still mounted when it ends. */
-async function withDisk<Result>(mount: Mount, run: (disk: Disk) => Result): Promise<Awaited<Result>> {
-  let disk: Disk | undefined;
-  try {
-    disk = new Disk(mount, isInMemory(mount.filesystem) ? NO_FLUSHING : flusher);
-    const result = await run(disk);
-    disk.assertMounted();
-    return result;
-  } catch (error) {
-    // After an unmount, that is the true cause.
-    disk?.assertMounted();
-    throw disk?.failure(error) ?? volumeFailure(error);
-  } finally {
-    disk?.close();
-  }
+function onVolume<Result>(mount: Mount, run: (disk: Disk) => Result): Promise<Awaited<Result>> {
+  return withDisk(mount, isInMemory(mount.filesystem) ? NO_FLUSHING : flusher, run);
+}
+
+function skipTestOf({ disk, request }: Copy): SkipTest | undefined {
+  const { writer: record, mount } = request as JobCheckRequest;
+  const files = record && new JobFiles(context, disk, { record, mount });
+  return files && ((file, stats) => wasSkipped(files, file, stats));
 }
 
 /** A task about one job. An AbortSignal after its own arguments stops it. */
@@ -79,7 +68,7 @@ function jobTask<Args extends unknown[], Result>(
 ): (input: TaskInput, ...args: [...Args, signal?: AbortSignal]) => Promise<Awaited<Result>> {
   return (input, ...args) => {
     const signal = args.at(-1) instanceof AbortSignal ? (args.pop() as AbortSignal) : undefined;
-    return withDisk(input.mount, (disk) =>
+    return onVolume(input.mount, (disk) =>
       run(new JobFiles(context, disk, input, signal), ...(args as unknown as Args)),
     );
   };
@@ -89,13 +78,13 @@ const tasks = {
   // Admit.
   probe: jobTask((files) => files.disk.probe(files.nearestFolder())),
   measureUsage: (mount: Mount, partPrefixes: string[], signal?: AbortSignal) =>
-    withDisk(mount, (disk) => measureUsage(disk, partPrefixes, signal)),
+    onVolume(mount, (disk) => measureUsage(disk, partPrefixes, signal)),
   extendFill: jobTask(extendFill),
   checkPlan: jobTask((files, earlier: ResolvedSpec | undefined) => checkPlan(files, earlier)),
   wholeRoom: jobTask(wholeRoom),
   missingRoom: jobTask(missingRoom),
   postNote: (mount: Mount, author: string, note: PromiseNote | undefined) =>
-    withDisk(mount, (disk) => postNote(disk, author, note)),
+    onVolume(mount, (disk) => postNote(disk, author, note)),
   // Run.
   makeFolders: jobTask((files, counters: Counters, limits: WriteLimits) =>
     makeFolders(files, new Progress(counters), limits),
@@ -114,17 +103,12 @@ const tasks = {
     return changer.share;
   }),
   finishFolders: jobTask(finishFolders),
-  settle: (mount: Mount, signal?: AbortSignal) => withDisk(mount, (disk) => settle(disk, signal)),
+  settle: (mount: Mount, signal?: AbortSignal) => onVolume(mount, (disk) => settle(disk, signal)),
   trimFill: jobTask((files, excess: Budget | undefined, others: Placement[]) =>
     trimFill(files, excess, others),
   ),
   // Read back.
-  planCheck: jobTask(planCheck),
-  countPositions: jobTask(({ plan }) => plan.count),
-  findStrays: jobTask(findStrays),
-  verifyFiles: jobTask((files, counters: Counters, options: CheckOptions) =>
-    verifyFiles(files, new Progress(counters), options),
-  ),
+  ...checkTasks(context, skipTestOf),
   manifestPage: jobTask((files, request: ManifestRequest) => manifestPage(files, request)),
   // Clean up.
   removeParts: jobTask(removeParts),

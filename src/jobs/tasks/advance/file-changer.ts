@@ -8,7 +8,7 @@ import { freedBy } from '../cost.js';
 import type { Assignment, Assigner } from '../file-writer.js';
 import type { JobFiles } from '../job-files.js';
 import { isIntact, isUnchanged, mark, notReusableError } from '../ownership.js';
-import { compareFile } from '../read-back.js';
+import { compareFile } from '../../../check/read-back.js';
 import { type Found, historyAt, presenceOf, stepFrom } from './steps.js';
 
 const NAMED_FILES = 3;

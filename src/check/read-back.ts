@@ -1,16 +1,16 @@
-import { Comparison, type Difference } from '../../content/compare.js';
-import type { Piece } from '../../content/piece.js';
-import type { PlannedFile } from '../../plans/planned-file.js';
-import { KB } from '../../units/size.js';
-import { ignoringErrno } from '../../volumes/failures.js';
-import type { ReadableFile } from '../../volumes/files/part-file.js';
-import type { JobFiles } from './job-files.js';
+import { Comparison, type Difference } from '../content/compare.js';
+import type { Piece } from '../content/piece.js';
+import type { PlannedFile } from '../plans/planned-file.js';
+import { KB } from '../units/size.js';
+import { ignoringErrno } from '../volumes/failures.js';
+import type { ReadableFile } from '../volumes/files/part-file.js';
+import type { PlanOnDisk } from './plan-on-disk.js';
 
 const END_BYTES = 32 * KB;
 
 /** Compares an open file with its content, as far as the first chunk that differs. `accepts` sees each chunk first, and can end the reading before it. */
 export async function compareFile(
-  files: JobFiles,
+  files: PlanOnDisk,
   open: ReadableFile,
   content: Piece,
   accepts?: (chunk: Buffer) => boolean,
@@ -29,7 +29,7 @@ export async function compareFile(
 
 /** How the file at a planned path differs from its content, if it does. */
 export async function findDifference(
-  files: JobFiles,
+  files: PlanOnDisk,
   file: PlannedFile,
   accepts?: (chunk: Buffer) => boolean,
 ): Promise<Difference | undefined> {
@@ -38,7 +38,7 @@ export async function findDifference(
 }
 
 /** Whether the file at a planned path starts and ends with the right bytes. One that may not be read does not. */
-export function endsMatch(files: JobFiles, file: PlannedFile): boolean {
+export function endsMatch(files: PlanOnDisk, file: PlannedFile): boolean {
   const length = Math.min(file.bytes, END_BYTES);
   const found = files.context.buffers[0].subarray(0, length);
   const expected = files.context.buffers[1].subarray(0, length);

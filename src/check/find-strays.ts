@@ -1,13 +1,13 @@
 // Walks a copy for the files that its plan does not have. A name leads back to its file, so no list of paths is held.
-import type { Schemas } from '../../../api/schemas.js';
-import { isFailure } from '../../../api/verdicts.js';
-import { foldCase, isOwnName, joinPath } from '../../../plans/paths.js';
-import type { PlannedFile } from '../../../plans/planned-file.js';
-import { ignoringErrno } from '../../../volumes/failures.js';
-import type { JobFiles } from '../job-files.js';
+import type { Schemas } from '../api/schemas.js';
+import { isFailure } from '../api/verdicts.js';
+import { foldCase, isOwnName, joinPath } from '../plans/paths.js';
+import type { PlannedFile } from '../plans/planned-file.js';
+import { ignoringErrno } from '../volumes/failures.js';
+import type { Copy } from './copy.js';
 import { hasBit, setBit } from './bits.js';
 import { examine, readsBytes, staleGeneration } from './examine.js';
-import { type CheckOptions, type Finding, Findings, unreadable } from './findings.js';
+import { type Finding, Findings, unreadable } from './findings.js';
 
 /** A filesystem's own folder at its top, which only root may read. */
 const LOST_AND_FOUND = 'lost+found';
@@ -19,15 +19,15 @@ class StrayFinder {
   private hasLookalikes = false;
 
   constructor(
-    private readonly files: JobFiles,
-    private readonly options: CheckOptions,
+    private readonly copy: Copy,
+    private readonly renamed: Uint8Array,
   ) {
-    this.findings = new Findings(options.reportFd);
-    this.present = new Uint8Array(options.renamed.length);
+    this.findings = new Findings(copy.request.reportFd);
+    this.present = new Uint8Array(renamed.length);
   }
 
   async run(top: string): Promise<void> {
-    const { plan, disk } = this.files;
+    const { plan, disk } = this.copy;
     for (const folder of plan.awkward.emptyFolders) {
       if (!ignoringErrno(() => disk.hasFolder(folder)))
         this.findings.add({ path: `${folder}/`, problem: 'missing', expectedBytes: 0 });
@@ -43,19 +43,19 @@ class StrayFinder {
     reportsFolders: boolean,
     visit: (path: string) => Promise<void> | undefined,
   ): Promise<void> {
-    const { disk, mount } = this.files;
+    const { disk } = this.copy;
     try {
       const stats = folder === '.' ? undefined : disk.stat(folder);
       if (stats && !disk.isOnVolume(stats, folder)) {
-        const cause = `it is another filesystem than that of ${mount.root}`;
+        const cause = `it is another filesystem than that of ${disk.mount.root}`;
         if (reportsFolders)
           this.findings.add({ path: `${folder}/`, problem: 'unreadable', expectedBytes: 0, cause });
         return;
       }
       for (const entry of disk.entriesOf(folder)) {
-        await this.files.yieldIfDue();
+        await this.copy.yieldIfDue();
         const path = joinPath(folder, entry.name);
-        if (isOwnName(entry.name) || this.options.ownPaths.includes(path)) continue;
+        if (isOwnName(entry.name) || this.copy.request.ownPaths.includes(path)) continue;
         await (entry.isDirectory() ? this.walk(path, reportsFolders, visit) : visit(path));
       }
     } catch (error) {
@@ -65,7 +65,7 @@ class StrayFinder {
   }
 
   private sort(path: string): Promise<void> | undefined {
-    const { plan } = this.files;
+    const { plan } = this.copy;
     const file = plan.fileWith(path);
     if (file && plan.isInShard(file.index)) setBit(this.present, plan.positionOf(file.index));
     if (file) return undefined;
@@ -75,7 +75,7 @@ class StrayFinder {
   }
 
   private matchLookalike(path: string): Promise<void> | undefined {
-    if (this.files.plan.fileWith(path)) return undefined;
+    if (this.copy.plan.fileWith(path)) return undefined;
     const lookalikes = this.lookalikesOf(path);
     return lookalikes.length === 0
       ? undefined
@@ -89,23 +89,23 @@ class StrayFinder {
 
   /** The plan's files whose paths differ from this one only in letter case or Unicode form. */
   private lookalikesOf(path: string): PlannedFile[] {
-    const { plan } = this.files;
+    const { plan } = this.copy;
     const near = plan.indexesNear(path).flatMap((index) => plan.fileAt(index) ?? []);
     return near.filter((file) => foldCase(file.path) === foldCase(path));
   }
 
   /** What belongs to another shard is left to that shard's check. */
   private async renamedOrExtra(path: string, lookalikes: PlannedFile[]): Promise<Finding | undefined> {
-    const { files, options } = this;
-    const { plan } = files;
-    const stats = files.disk.stat(path);
+    const { copy, renamed } = this;
+    const { plan } = copy;
+    const stats = copy.disk.stat(path);
     for (const file of lookalikes.filter(({ index }) => stats?.isFile() && plan.isInShard(index))) {
       const position = plan.positionOf(file.index);
-      if (hasBit(this.present, position) || hasBit(options.renamed, position)) continue;
-      const finding = await examine(files, { ...file, path }, stats!, () => undefined);
+      if (hasBit(this.present, position) || hasBit(renamed, position)) continue;
+      const finding = await examine(copy, { ...file, path }, stats!, () => undefined);
       if (finding && finding.problem !== 'wrongTime' && isFailure(finding.problem)) continue;
-      setBit(options.renamed, position);
-      if (readsBytes(files)) this.findings.countRead();
+      setBit(renamed, position);
+      if (readsBytes(copy)) this.findings.countRead();
       return { path: file.path, problem: 'renamed', expectedBytes: file.bytes, actualPath: path };
     }
     if (!lookalikes.some(({ index }) => plan.isInShard(index))) return undefined;
@@ -113,21 +113,20 @@ class StrayFinder {
   }
 
   private async staleOrExtra(path: string): Promise<Finding | undefined> {
-    const { files } = this;
-    const stats = files.disk.stat(path);
+    const { copy } = this;
+    const stats = copy.disk.stat(path);
     const sizes = { expectedBytes: 0, actualBytes: stats?.size };
-    for (const index of stats?.isFile() ? files.plan.indexesNear(path) : []) {
-      const generation = await staleGeneration(files, index, path, stats!);
+    for (const index of stats?.isFile() ? copy.plan.indexesNear(path) : []) {
+      const generation = await staleGeneration(copy, index, path, stats!);
       if (generation === undefined) continue;
-      return files.plan.isInShard(index) ? { path, problem: 'stale', ...sizes, generation } : undefined;
+      return copy.plan.isInShard(index) ? { path, problem: 'stale', ...sizes, generation } : undefined;
     }
     return { path, problem: 'extra', ...sizes };
   }
 }
 
-export async function findStrays(files: JobFiles, options: CheckOptions): Promise<Schemas['Verification']> {
-  files.assertSameAssets();
-  const finder = new StrayFinder(files, options);
-  await finder.run(files.record.check!.top!);
+export async function findStrays(copy: Copy, renamed: Uint8Array): Promise<Schemas['Verification']> {
+  const finder = new StrayFinder(copy, renamed);
+  await finder.run(copy.request.top!);
   return finder.findings.finish();
 }

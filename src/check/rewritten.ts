@@ -5,10 +5,10 @@ import { Readable } from 'node:stream';
 import { crc32 } from 'node:zlib';
 import { DOMParser, type Element, onErrorStopParsing } from '@xmldom/xmldom';
 import yauzl from 'yauzl';
-import { decodeText } from '../../runtime/decode-text.js';
-import type { YieldIfDue } from '../../runtime/time-slicer.js';
-import { KB, MB } from '../../units/size.js';
-import { type Piece, bytesOf, slice } from '../piece.js';
+import { decodeText } from '../runtime/decode-text.js';
+import type { YieldIfDue } from '../runtime/time-slicer.js';
+import { KB, MB } from '../units/size.js';
+import { type Piece, bytesOf, slice } from '../content/piece.js';
 
 const CHUNK_BYTES = 64 * KB;
 const TYPES = '[Content_Types].xml';

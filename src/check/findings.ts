@@ -1,24 +1,15 @@
-import type { Schemas } from '../../../api/schemas.js';
-import { NO_PROBLEMS, isFailure } from '../../../api/verdicts.js';
-import { errnoOf } from '../../../errors.js';
-import { KB } from '../../../units/size.js';
-import { causeOf } from '../../../volumes/failures.js';
-import { appendReport } from '../../../volumes/files/report.js';
-import { MAX_FINDINGS } from '../../records/record.js';
+import type { Schemas } from '../api/schemas.js';
+import { NO_PROBLEMS, isFailure } from '../api/verdicts.js';
+import { errnoOf } from '../errors.js';
+import { KB } from '../units/size.js';
+import { causeOf } from '../volumes/failures.js';
+import { appendReport } from '../volumes/files/report.js';
 
 export type Finding = Schemas['Finding'];
 
+/** A verification lists so many of its findings. */
+export const MAX_FINDINGS = 100;
 const REPORT_CHARACTERS = 32 * KB;
-
-/** What all tasks of a check share. */
-export interface CheckOptions {
-  /** A bit for each position of the plan whose file has been found under another name. */
-  renamed: Uint8Array;
-  /** Paths that are Ballast's own, besides those that start with .ballast. */
-  ownPaths: string[];
-  /** A file that takes every finding. */
-  reportFd?: number;
-}
 
 /** A failed system call as a finding. Any other error is thrown on. */
 export function unreadable(path: string, expectedBytes: number, error: unknown): Finding {
