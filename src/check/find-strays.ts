@@ -28,7 +28,7 @@ class StrayFinder {
 
   async run(top: string): Promise<void> {
     const { plan, disk } = this.copy;
-    for (const folder of plan.awkward.emptyFolders) {
+    for (const folder of plan.extras.folders.keys()) {
       if (!ignoringErrno(() => disk.hasFolder(folder)))
         this.findings.add({ path: `${folder}/`, problem: 'missing', expectedBytes: 0 });
     }

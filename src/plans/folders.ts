@@ -1,5 +1,5 @@
 import { largest } from '../units/search.js';
-import type { AwkwardFiles } from './awkward.js';
+import type { Extras } from './extras/extras.js';
 import type { Group, ResolvedSpec } from './groups.js';
 import { joinPath } from './paths.js';
 import { EvenTree } from './trees/even-tree.js';
@@ -45,7 +45,8 @@ export class Folders {
   constructor(
     private readonly resolved: ResolvedSpec,
     groups: Group[],
-    private readonly awkward: AwkwardFiles,
+    private readonly extras: Extras,
+    private readonly firstExtraIndex: number,
   ) {
     const { directory, spec } = resolved;
     const byBase = new Map<string, Group[]>();
@@ -89,7 +90,7 @@ export class Folders {
     const base = this.bases.get(names.slice(0, top).join('/') || '.');
     const branch = base?.tree.open(names.slice(top));
     const subfolders = branch?.subfolders ?? this.subfoldersAboveBases(folder);
-    const others = this.awkward.entries.get(folder);
+    const others = this.extras.contents.get(folder);
     if (!subfolders && !others) return undefined;
     const entries = [...(others ?? [])];
     return {
@@ -99,7 +100,7 @@ export class Folders {
       ),
       indexes: joined(
         branch && indexesOf(base!, branch.ordinals),
-        entries.filter((entry) => typeof entry === 'number'),
+        entries.filter((entry) => typeof entry === 'number').map((place) => this.firstExtraIndex + place),
       ),
     };
   }
@@ -109,7 +110,7 @@ export class Folders {
     for (const { tree } of this.bases.values()) {
       for (const folders of tree.census()) yield { ...folders, nameBytes: tree.nameBytes };
     }
-    for (const [folder, { size }] of this.awkward.entries) {
+    for (const [folder, { size }] of this.extras.contents) {
       if (folder !== this.resolved.directory) yield { count: 1, files: 0, subfolders: size, nameBytes: 64 };
     }
   }

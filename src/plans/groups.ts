@@ -32,10 +32,16 @@ export interface ResolvedSpec {
   indexWidth?: number;
 }
 
-/** Files that share a kind, and a size or a range of sizes. */
-export interface Group {
+/** What files with the same kind and options share. */
+export interface GroupContent {
   /** How to name the group in a message. */
   where: string;
+  parameters: Parameters;
+  extension: string;
+}
+
+/** Files that share a kind, and a size or a range of sizes. */
+export interface Group extends GroupContent {
   /** The index of its first file. */
   start: number;
   count: number;
@@ -46,10 +52,8 @@ export interface Group {
   runs?: SizeRun[];
   /** The name of its folder, with `folderPerSize`. */
   label: string;
-  parameters: Parameters;
   /** If not, its kind is the default. */
-  isKindStated?: boolean;
-  extension: string;
+  isKindStated: boolean;
 }
 
 function rangeOf({ size }: FileGroup, units: Units | undefined): SizeRange {

@@ -22,13 +22,13 @@ export function isSumFormat(format: ManifestFormat): format is SumFormat {
   return format === 'sha256sum' || format === 'md5sum';
 }
 
-export function manifestHeader({ awkward }: Plan, format: ManifestFormat, withWritten = false): string {
+export function manifestHeader({ extras }: Plan, format: ManifestFormat, withWritten = false): string {
   if (format !== 'csv') return '';
-  return `path,bytes,url${awkward.traits.length > 0 ? ',trait' : ''}${withWritten ? ',written' : ''}\r\n`;
+  return `path,bytes,url${extras.files.length > 0 ? ',trait' : ''}${withWritten ? ',written' : ''}\r\n`;
 }
 
 export function manifestLine(
-  { awkward }: Plan,
+  { extras }: Plan,
   format: RowFormat,
   { path, bytes, ownOptions, modified, trait }: PlannedFile,
   { url, written }: { url: string; written?: boolean },
@@ -39,7 +39,7 @@ export function manifestLine(
   }
   // A leading ./ keeps a path true, and keeps a spreadsheet from taking it for a formula.
   const safePath = path.replace(/^(?=[=+\-@])/, './');
-  const traitField = awkward.traits.length > 0 ? `,${trait ?? ''}` : '';
+  const traitField = extras.files.length > 0 ? `,${trait ?? ''}` : '';
   return `${escapeField(safePath)},${bytes},${escapeField(url)}${traitField}${written === undefined ? '' : `,${written}`}\r\n`;
 }
 

@@ -4,7 +4,7 @@ import type { Content, Engine, Parameters, Recipe } from '../content/engine.js';
 import { BallastError, quote, within } from '../errors.js';
 import { RecentCache } from '../runtime/recent-cache.js';
 import type { YieldIfDue } from '../runtime/time-slicer.js';
-import type { Group } from './groups.js';
+import type { GroupContent } from './groups.js';
 import type { Plan } from './plan.js';
 import type { PlannedFile } from './planned-file.js';
 import { planWarnings } from './warnings.js';
@@ -33,7 +33,7 @@ export function assertSameAssets(assets: Assets, hashes: AssetHashes, since: str
 export class PlanContent {
   private readonly recipes: RecentCache<Recipe>;
   /** Groups with the same options share a key, and so a recipe. */
-  private readonly keys = new Map<Group, string>();
+  private readonly keys = new Map<GroupContent, string>();
 
   constructor(
     private readonly plan: Plan,
@@ -44,7 +44,7 @@ export class PlanContent {
   }
 
   /** The recipe of a group's files. If each has a needle or a label of its own, it is that of the plan's last index. */
-  recipe(group: Group): Recipe {
+  recipe(group: GroupContent): Recipe {
     const { plan, keys, recipes } = this;
     if (!keys.has(group)) keys.set(group, hash('sha256', JSON.stringify(group.parameters)));
     const key = keys.get(group)!;
@@ -84,7 +84,7 @@ export class PlanContent {
     return [...warnings].slice(0, MAX_WARNINGS);
   }
 
-  private recipeWith({ where, parameters }: Group, ownOptions: Parameters | undefined): Recipe {
+  private recipeWith({ where, parameters }: GroupContent, ownOptions: Parameters | undefined): Recipe {
     return within(where, () => this.engine.recipe({ ...parameters, ...ownOptions }));
   }
 }

@@ -18,7 +18,7 @@ function assertAtMost(count: number, max: number, what: string): void {
 
 /** A set may grow past a job's limit as generations add files. A volume may not. */
 export function assertVolumeCount(plan: Plan): void {
-  assertAtMost(plan.positionOf(plan.filesTotal - plan.awkward.files.length), MAX_FILES, 'files');
+  assertAtMost(plan.positionOf(plan.filesTotal - plan.extras.files.length), MAX_FILES, 'files');
 }
 
 /** Refuses a plan that is too large, has an unfit name, or gives two files one path. */

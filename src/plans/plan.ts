@@ -1,10 +1,10 @@
 import { digitsOf } from '../units/digits.js';
 import { drawTimes } from './attributes.js';
-import { AwkwardFiles } from './awkward.js';
 import type { SizeRun } from './dealt-sizes.js';
+import { Extras } from './extras/extras.js';
 import { Folders } from './folders.js';
 import { type Change, Generations, percentagesOf } from './generations.js';
-import { type Group, type ResolvedSpec, groupsOf } from './groups.js';
+import { type Group, type GroupContent, type ResolvedSpec, groupsOf } from './groups.js';
 import type { JobSpec } from './job-spec.js';
 import { type Names, namesOf, renamed } from './names.js';
 import { foldCase, joinPath } from './paths.js';
@@ -24,13 +24,13 @@ export interface History {
 
 /**
  * A job's files. Each is derived from its index, so the list is never held. The first generation has the first indexes,
- * then come the awkward names, and then the files that later generations add. A deleted file's index stays unused.
+ * then come the extra entries, and then the files that later generations add. A deleted file's index stays unused.
  */
 export class Plan {
   /** The job's spec, with its preset written out. */
   readonly spec: JobSpec;
   readonly groups: Group[];
-  readonly awkward: AwkwardFiles;
+  readonly extras: Extras;
   readonly folders: Folders;
   readonly generation: number;
   /** The files that the groups of all shards start with. */
@@ -54,14 +54,14 @@ export class Plan {
     const expanded = { ...resolved, spec: this.spec };
     this.groups = groupsOf(expanded, resolved.spec.preset).filter(({ count }) => count > 0);
     this.firstTotal = this.groups.reduce((sum, { count }) => sum + count, 0);
-    this.awkward = new AwkwardFiles(expanded, this.firstTotal);
-    this.folders = new Folders(expanded, this.groups, this.awkward);
+    this.extras = new Extras(expanded);
+    this.folders = new Folders(expanded, this.groups, this.extras, this.firstTotal);
     this.generation = this.spec.generation ?? 0;
     if (this.generation > 0) {
       this.generations = new Generations(percentagesOf(this.spec)!, this.firstTotal, this.generation, seed);
       this.versionsOf = versionMaker(times!, seed);
     }
-    this.total = this.firstTotal + this.awkward.files.length + (this.generations?.added ?? 0);
+    this.total = this.firstTotal + this.extras.files.length + (this.generations?.added ?? 0);
     this.filesTotal = this.total - (this.generations?.deleted ?? 0);
     this.shard = this.spec.shard ?? { index: 0, count: 1 };
     this.count = this.positionOf(this.total);
@@ -137,20 +137,13 @@ export class Plan {
       yield this.fileAt(index);
       if (!this.generations || index >= this.firstTotal) continue;
       for (const number of this.generations.followersOf(index))
-        yield this.fileAt(number + this.awkward.files.length);
+        yield this.fileAt(number + this.extras.files.length);
     }
   }
 
   /** The sizes of the files from a position on. Files that are known to take the same room come as one run. */
   *sizes(from = 0): Generator<SizeRun> {
-    if (this.generations) {
-      for (let position = from; position < this.count; position++) {
-        const file = this.file(position);
-        yield { bytes: file?.bytes ?? 0, count: file ? 1 : 0 };
-      }
-      return;
-    }
-    for (const { start, count, minBytes, maxBytes, runs, sizeAt } of [...this.groups, this.awkward.group]) {
+    for (const { start, count, minBytes, maxBytes, runs, sizeAt } of this.generations ? [] : this.groups) {
       const first = Math.max(from, this.positionOf(start));
       const end = this.positionOf(start + count);
       if (minBytes === maxBytes) yield { bytes: minBytes, count: Math.max(0, end - first) };
@@ -158,6 +151,11 @@ export class Plan {
       else
         for (let position = first; position < end; position++)
           yield { bytes: sizeAt(this.indexAt(position)), count: 1 };
+    }
+    const rest = Math.max(from, this.generations ? 0 : this.positionOf(this.firstTotal));
+    for (let position = rest; position < this.count; position++) {
+      const file = this.file(position);
+      yield { bytes: file?.bytes ?? 0, count: file ? 1 : 0 };
     }
   }
 
@@ -173,7 +171,7 @@ export class Plan {
   }
 
   /** Indexes are padded to one width, so no file's needle is the start of another's. Revision 1 plants a needle as typed. */
-  ownOptionsOf({ parameters }: Group, index: number): OwnOptions | undefined {
+  ownOptionsOf({ parameters }: GroupContent, index: number): OwnOptions | undefined {
     let own: OwnOptions | undefined;
     for (const name of ['needle', 'label'] as const) {
       const text = parameters[name];
@@ -204,16 +202,16 @@ export class Plan {
     return this.names.isUnique;
   }
 
-  /** A file's number among those that can change. An awkward one has none. */
+  /** A file's number among those that can change. An extra entry has none. */
   private numberOf(index: number): number | undefined {
     if (index < this.firstTotal) return index;
-    const number = index - this.awkward.files.length;
+    const number = index - this.extras.files.length;
     return number < this.firstTotal ? undefined : number;
   }
 
   private listPaths(): Map<string, number[]> {
     const listed = new Map<string, number[]>();
-    const end = this.firstTotal + this.awkward.files.length;
+    const end = this.firstTotal + this.extras.files.length;
     for (let index = this.names.isUnique ? this.firstTotal : 0; index < end; index++) {
       const key = foldCase(this.firstVersionAt(index).path);
       listed.set(key, [...(listed.get(key) ?? []), index]);
@@ -224,8 +222,7 @@ export class Plan {
   private firstVersionAt(index: number): PlannedFile {
     const modified = this.timeAt?.(index);
     const number = this.numberOf(index);
-    if (number === undefined)
-      return { index, ...this.awkward.files[index - this.firstTotal]!, group: this.awkward.group, modified };
+    if (number === undefined) return { index, ...this.extras.files[index - this.firstTotal]!, modified };
     const model = this.generations?.modelOf(number) ?? number;
     const group = this.groups.findLast(({ start }) => start <= model)!;
     const bytes = group.sizeAt(index);

@@ -1,5 +1,4 @@
-import type { Trait } from './awkward.js';
-import type { Group } from './groups.js';
+import type { GroupContent } from './groups.js';
 
 export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
 
@@ -11,11 +10,11 @@ export interface PlannedFile {
   path: string;
   bytes: number;
   seed: string;
-  group: Group;
+  group: GroupContent;
   /** Its own needle and label, if the group's have `{index}` in them. */
   ownOptions?: OwnOptions;
   /** With `fileTimes` or `changes`: its modification time, in seconds since 1970. */
   modified?: number;
-  /** What is awkward about it. */
-  trait?: Trait;
+  /** For an extra entry: what is unusual about it. */
+  trait?: string;
 }

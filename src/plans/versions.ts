@@ -4,7 +4,7 @@ import { findKind } from '../content/registry.js';
 import { KB, MB } from '../units/size.js';
 import type { TimeRange } from './attributes.js';
 import type { Change, FileEvent, Generations } from './generations.js';
-import type { Group } from './groups.js';
+import type { Group, GroupContent } from './groups.js';
 import { renamed } from './names.js';
 import type { PlannedFile } from './planned-file.js';
 
@@ -20,7 +20,7 @@ function appendedBytes(firstBytes: number): number {
 }
 
 /** A modified file keeps its size, unless that might keep its bytes too. */
-function modifiedBytes({ parameters }: Group, firstBytes: number): number {
+function modifiedBytes({ parameters }: GroupContent, firstBytes: number): number {
   return firstBytes < MIN_SEEDED_BYTES || findKind(parameters.kind).ignoresSeed ? 1 : 0;
 }
 

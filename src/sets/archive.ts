@@ -29,7 +29,7 @@ export function* archiveOf({ plan, content }: DataSet): Generator<Piece> {
     );
   }
   // Files bring their folders with them. Once files have been deleted, any folder may be empty.
-  for (const folder of plan.filesTotal < plan.total ? plan.folders.downwards() : plan.awkward.emptyFolders)
+  for (const folder of plan.filesTotal < plan.total ? plan.folders.downwards() : plan.extras.folders.keys())
     yield literal(tarHeaders({ name: `${folder}/`, bytes: 0, modified: DEFAULT_MODIFIED, mode: 0o755 }, '5'));
   yield literal(ZEROS);
 }

@@ -1,5 +1,6 @@
 import { BallastError, quote } from '../../errors.js';
-import { pathsOf } from '../../plans/awkward.js';
+import { AWKWARD_NAMES } from '../../plans/extras/awkward-names.js';
+import { traitsOf } from '../../plans/extras/extras.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { assertSound, assertVolumeCount } from '../../plans/plan-limits.js';
 import { clearLeftovers } from '../../volumes/files/leftovers.js';
@@ -20,9 +21,13 @@ export interface CheckedPlan extends Scan {
 }
 
 function assertAwkwardNames(files: JobFiles): void {
-  const { traits } = files.plan.awkward;
+  const traits = traitsOf(files.plan.spec, AWKWARD_NAMES);
   const unfit = traits.flatMap((trait) => {
-    const path = firstUnfitPath(files.disk, files.nearestFolder(), pathsOf(trait));
+    const path = firstUnfitPath(
+      files.disk,
+      files.nearestFolder(),
+      AWKWARD_NAMES.traits[trait]!.map(({ path }) => path),
+    );
     return path === undefined ? [] : { trait, path };
   });
   if (unfit.length === 0) return;

@@ -21,7 +21,7 @@ export function folderCost(plan: Plan, filesystem: Filesystem, existing: number,
   let bytes = inodes * emptyFolderFootprint(filesystem) + parentFootprint(filesystem);
   bytes += entriesFootprint(filesystem, Math.min(pending, PARTS.count), PARTS.nameBytes);
   // Later generations add their files to the same folders.
-  const growth = Math.max(1, (plan.filesTotal - plan.awkward.files.length) / plan.firstTotal);
+  const growth = Math.max(1, (plan.filesTotal - plan.extras.files.length) / plan.firstTotal);
   for (const { count, files, subfolders, nameBytes: folderNameBytes } of plan.folders.census()) {
     const entries = Math.ceil(files * growth) + subfolders;
     const grown = count * entriesFootprint(filesystem, entries, files > 0 ? nameBytes : folderNameBytes);

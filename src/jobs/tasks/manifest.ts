@@ -1,7 +1,7 @@
 import type { Stats } from 'node:fs';
 import type { Parameters } from '../../content/engine.js';
 import { schemaText } from '../../content/schema/syntax.js';
-import type { Group } from '../../plans/groups.js';
+import type { GroupContent } from '../../plans/groups.js';
 import {
   type ManifestFormat,
   isSumFormat,
@@ -51,7 +51,7 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
   files.assertSameAssets();
   const { format, withWritten, origin, from } = request;
   const { plan, disk } = files;
-  const queries = new Map<Group, string>();
+  const queries = new Map<GroupContent, string>();
   const folders = new Map<string, boolean>();
   const needsDisk = format === 'ndjson' || withWritten || plan.spec.ifExists === 'skip';
   let text = from === 0 ? manifestHeader(plan, format, withWritten) : '';
