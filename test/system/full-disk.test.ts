@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ballast, listening } from '../support/ballast.js';
+import { TOKEN, ballast, listening } from '../support/ballast.js';
 import { FILESYSTEMS, tmpfs } from '../support/filesystems.js';
 import { mounted, server } from '../support/fixtures.js';
 import { filesIn, subfolder } from '../support/folders.js';
@@ -31,14 +31,15 @@ describe.each(Object.entries(FILESYSTEMS))('on %s, when it is full', (_, mountin
 
   test('a server starts, keeps a second one out, serves content and removes its files', async () => {
     const root = await mounted(mounting());
-    const env = placesOn(root);
-    const first = await listening(launchAs(1000, env));
+    // Some of these have no permissions, and so cannot keep a token of the server's own.
+    const env = { ...placesOn(root), BALLAST_TOKEN: TOKEN };
+    const first = await listening(launchAs(1000, env), TOKEN);
     const { id } = await first.finish({ directory: 'a', files: [{ size: '2MB', count: 2 }] });
     await first.stop('SIGKILL');
     for (const name of locksIn(env)) rmSync(join(env.BALLAST_STATE_DIR, name));
     await takeTheRest(root);
 
-    const api = await listening(launchAs(1000, env));
+    const api = await listening(launchAs(1000, env), TOKEN);
     expect(await ending(launchAs(1000, env))).toEqual(refused);
     expect((await api.call('/v1/content/1MB')).status).toBe(200);
     expect((await api.remove(id)).status).toBe(204);
