@@ -1968,6 +1968,10 @@ components:
         rename: *percent
         touch: *percent
         delete: *percent
+        stealth:
+          { type: number, minimum: 0, maximum: 100, description: New bytes under the same size and time. }
+        shrink: { type: number, minimum: 0, maximum: 100, description: Shorter and newer. }
+        recase: { type: number, minimum: 0, maximum: 100, description: A rename in letter case alone. }
 
     Generation:
       {
@@ -2242,7 +2246,7 @@ components:
     Changed:
       type: object
       description: What the last advance did. Each file counts once, also over several steps.
-      required: [add, modify, append, rename, touch, delete, newBytes]
+      required: [add, modify, append, rename, touch, delete, stealth, shrink, recase, newBytes]
       properties:
         add: *tally
         modify: *tally
@@ -2250,6 +2254,9 @@ components:
         rename: *tally
         touch: *tally
         delete: *tally
+        stealth: *tally
+        shrink: *tally
+        recase: *tally
         newBytes:
           {
             type: integer,

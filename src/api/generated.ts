@@ -1407,6 +1407,12 @@ export interface components {
             rename?: number;
             touch?: number;
             delete?: number;
+            /** @description New bytes under the same size and time. */
+            stealth?: number;
+            /** @description Shorter and newer. */
+            shrink?: number;
+            /** @description A rename in letter case alone. */
+            recase?: number;
         };
         /** @description How many steps of `changes` the files have been through. */
         Generation: number;
@@ -1625,6 +1631,12 @@ export interface components {
             touch: number;
             /** Format: int64 */
             delete: number;
+            /** Format: int64 */
+            stealth: number;
+            /** Format: int64 */
+            shrink: number;
+            /** Format: int64 */
+            recase: number;
             /**
              * Format: int64
              * @description Added and modified files count whole, and an appended one from its first new byte.

@@ -46,7 +46,12 @@ export function describeProblems(verification: Schemas['Verification']): string 
 }
 
 export function describeChanged(changed: Schemas['Changed']): string {
-  const { add, modify, append, rename, touch, newBytes } = changed;
-  const counts = `${add} added, ${modify} modified, ${append} appended to, ${rename} renamed, ${touch} touched`;
-  return `${counts} and ${changed.delete} deleted, with ${formatBytes(newBytes)} of new data`;
+  const { add, modify, append, rename, touch, stealth, shrink, recase, newBytes } = changed;
+  const counts = [
+    `${add} added, ${modify} modified, ${append} appended to, ${rename} renamed, ${touch} touched`,
+    ...(stealth ? [`${stealth} changed by stealth`] : []),
+    ...(shrink ? [`${shrink} shrunk`] : []),
+    ...(recase ? [`${recase} renamed in letter case`] : []),
+  ];
+  return `${counts.join(', ')} and ${changed.delete} deleted, with ${formatBytes(newBytes)} of new data`;
 }

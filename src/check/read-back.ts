@@ -37,16 +37,21 @@ export async function findDifference(
   return compareFile(files, open, files.content.of(file), accepts).finally(() => open.close());
 }
 
-/** Whether the file at a planned path starts and ends with the right bytes. One that may not be read does not. */
-export function endsMatch(files: PlanOnDisk, file: PlannedFile): boolean {
-  const length = Math.min(file.bytes, END_BYTES);
+/** Whether the first `bytes` of the file at a planned path are right, and no further one is. */
+export async function isStartOf(files: PlanOnDisk, file: PlannedFile, bytes: number): Promise<boolean> {
+  return ((await findDifference(files, file))?.firstMismatch ?? file.bytes) === bytes;
+}
+
+/** Whether the first `bytes` of the file at a planned path start and end as they should. One that may not be read does not. */
+export function endsMatch(files: PlanOnDisk, file: PlannedFile, bytes = file.bytes): boolean {
+  const length = Math.min(bytes, END_BYTES);
   const found = files.context.buffers[0].subarray(0, length);
   const expected = files.context.buffers[1].subarray(0, length);
   const content = files.content.of(file);
   const open = ignoringErrno(() => files.disk.openFile(file.path), 'EACCES', 'ENOENT');
   if (!open) return false;
   try {
-    return [...new Set([0, file.bytes - length])].every((offset) => {
+    return [...new Set([0, bytes - length])].every((offset) => {
       content.fill(expected, offset);
       return open.read(found, offset) === length && found.equals(expected);
     });

@@ -16,7 +16,7 @@ const TEXT_FIELDS = new Set(
 
 /** The fields that hold a count or a share, which templating tools often put in quotes. */
 const COUNT_FIELDS = new Set(
-  'count weight generation add modify append rename touch delete index depth fanout usedPercent inodesPercent columns entries revision width height pages fps orientation sampleRate channels'.split(
+  'count weight generation add modify append rename touch delete stealth shrink recase index depth fanout usedPercent inodesPercent columns entries revision width height pages fps orientation sampleRate channels'.split(
     ' ',
   ),
 );

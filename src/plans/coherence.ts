@@ -59,8 +59,7 @@ function checkChanges(spec: JobSpec): void {
       refuse('generation needs changes, which says what each step does. Try changes: true.');
     return;
   }
-  const { modify, append, rename, touch, delete: deleted } = percentages;
-  if (modify + append + rename + touch + deleted > 100 + 1e-9)
+  if (Object.values(percentages).reduce((sum, each) => sum + each) - percentages.add > 100 + 1e-9)
     refuse('changes: a step changes a file in one way, so all but add may come to at most 100 percent.');
   if (spec.allocate) refuse('allocate makes files that are never written, so it takes no changes.');
 }

@@ -10,10 +10,13 @@ import { type Permutation, permutation } from './permutation.js';
 export type Change = keyof Schemas['Changes'];
 export type Percentages = Record<Change, number>;
 
-/** The changes that leave a file there. */
-const EDITS = ['modify', 'append', 'rename', 'touch'] as const;
-const USUAL_CHANGES: Percentages = { add: 4, modify: 2, append: 1, rename: 0.5, touch: 0.5, delete: 1 };
-const NO_CHANGES: Percentages = { add: 0, modify: 0, append: 0, rename: 0, touch: 0, delete: 0 };
+/** The changes that leave a file there. Their order decides which file gets which, so a new one goes last. */
+const EDITS = ['modify', 'append', 'rename', 'touch', 'stealth', 'shrink', 'recase'] as const;
+const USUAL_CHANGES = { add: 4, modify: 2, append: 1, rename: 0.5, touch: 0.5, delete: 1 };
+export const NO_CHANGES = Object.fromEntries(
+  ['add', ...EDITS, 'delete'].map((change) => [change, 0]),
+) as Percentages;
+export const MAX_GENERATION = 1000;
 /** One file in so many is busy. The busy ones get half of the edits, so a file that has changed is likelier to change again. */
 const BUSY_EVERY = 10;
 /** A stride times a rank stays exact. */
@@ -44,9 +47,14 @@ interface Step {
   editEnds: number[];
 }
 
+/** `changes` as a list. */
+export function statedChanges(changes: JobSpec['changes']): Schemas['Changes'] | undefined {
+  return changes === true ? USUAL_CHANGES : changes || undefined;
+}
+
 export function percentagesOf({ changes }: Pick<JobSpec, 'changes'>): Percentages | undefined {
   if (!changes) return undefined;
-  return changes === true ? USUAL_CHANGES : { ...NO_CHANGES, ...changes };
+  return { ...NO_CHANGES, ...statedChanges(changes) };
 }
 
 function commonFactor(a: number, b: number): number {

@@ -34,6 +34,11 @@ export function renamed(name: string, times: number): string {
   return `${name.slice(0, end)}${name.includes(' ') ? ' ' : '-'}v${times + 1}${name.slice(end)}`;
 }
 
+/** A name with its first letter from a to z in the other case. */
+export function recased(name: string): string {
+  return name.replace(/[a-z]/i, (letter) => (letter < 'a' ? letter.toLowerCase() : letter.toUpperCase()));
+}
+
 /** Reads the name template of a plan that starts with `firstTotal` files, and has `total` indexes. */
 export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, firstTotal: number, total: number): Names {
   const { name: template = DEFAULT_NAME, prefix = '', units } = spec;

@@ -63,8 +63,8 @@ export class PlanContent {
     for (const group of this.plan.groups) {
       const recipe = this.recipe(group);
       within(group.where, () => recipe.checkSizes(group.minBytes, group.maxBytes));
-      within(`${group.where}, as changes may have grown it`, () =>
-        recipe.checkSizes(group.minBytes, this.plan.largestIn(group)),
+      within(`${group.where}, as changes may have resized it`, () =>
+        recipe.checkSizes(this.plan.smallestIn(group), this.plan.largestIn(group)),
       );
       Object.assign(assets, recipe.assets);
       await yieldIfDue();

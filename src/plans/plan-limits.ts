@@ -1,4 +1,7 @@
+import { findKind } from '../content/registry.js';
 import { BallastError, quote, within } from '../errors.js';
+import { percentagesOf } from './generations.js';
+import { recased } from './names.js';
 import { checkName, foldCase } from './paths.js';
 import type { Plan } from './plan.js';
 
@@ -21,6 +24,25 @@ export function assertVolumeCount(plan: Plan): void {
   assertAtMost(plan.positionOf(plan.filesTotal - plan.extras.files.length), MAX_FILES, 'files');
 }
 
+/** Refuses a change that some group's files could never take. */
+function assertChangeable({ spec, groups, longestNames }: Plan, ignoresCase: boolean): void {
+  const { stealth, shrink, recase } = percentagesOf(spec) ?? {};
+  const refuse = (why: string): never => {
+    throw new BallastError('invalid_request', `changes.${why}`);
+  };
+  for (const [i, { where, parameters, maxBytes }] of groups.entries()) {
+    if (stealth && (maxBytes === 0 || findKind(parameters.kind).ignoresSeed))
+      refuse(
+        `stealth: the files of ${where} have no other bytes of the same size. Choose a kind such as random.`,
+      );
+    if (shrink && maxBytes < 2) refuse(`shrink: the files of ${where} are too small to shrink.`);
+    if (recase && !spec.name?.includes('{random}') && recased(longestNames[i]!) === longestNames[i])
+      refuse('recase: the names have no letter from a to z.');
+  }
+  if (recase && ignoresCase)
+    refuse('recase: this filesystem ignores letter case. Write to another, and copy to this one.');
+}
+
 /** Refuses a plan that is too large, has an unfit name, or gives two files one path. */
 export function assertSound(plan: Plan, ignoresCase = false): void {
   assertAtMost(plan.positionOf(plan.firstTotal), MAX_FILES, 'files');
@@ -28,6 +50,7 @@ export function assertSound(plan: Plan, ignoresCase = false): void {
   assertAtMost(plan.total, MAX_INDEXES, 'files in all its generations');
   assertAtMost(plan.folders.count, MAX_FILES, 'folders');
   for (const name of plan.longestNames) within('name and prefix', () => checkName(name));
+  assertChangeable(plan, ignoresCase);
   if (plan.hasUniqueNames) return;
   if (plan.spec.changes)
     throw new BallastError(

@@ -10,15 +10,15 @@ import { type Names, namesOf, renamed } from './names.js';
 import { foldCase, joinPath } from './paths.js';
 import type { OwnOptions, PlannedFile } from './planned-file.js';
 import { expandPreset } from './presets.js';
-import { grownBytes, netChange, versionMaker } from './versions.js';
+import { grownBytes, netChange, shrunkBytes, versionMaker } from './versions.js';
 
 /** What has happened to a file since some generation. */
 export interface History {
-  /** There is none for a file that has come and gone. */
+  /** There is none for a file that has come and gone, or is again as it was. */
   change: Change | undefined;
   before: PlannedFile | undefined;
   now: PlannedFile | undefined;
-  /** All that it has been since then and is no longer, newest first, each with the last generation in which it was so. */
+  /** Its earlier versions, newest first, each with the last generation in which it was so. */
   former: { file: PlannedFile; generation: number }[];
 }
 
@@ -92,7 +92,7 @@ export class Plan {
     if (number === undefined || !this.generations) return this.firstVersionAt(index);
     if (this.generations.isDeleted(number)) return undefined;
     const first = this.firstVersionAt(index);
-    return this.versionsOf!(first, this.generations.eventsOf(number)).at(-1) ?? first;
+    return this.versionsOf!(first, this.groupOf(number), this.generations.eventsOf(number)).at(-1) ?? first;
   }
 
   /** It gives nothing for a file that no step after the generation `since` has changed. */
@@ -104,12 +104,13 @@ export class Plan {
     const first = this.firstVersionAt(index);
     const versions = [
       events[0]!.change === 'add' ? undefined : first,
-      ...this.versionsOf!(first, events),
+      ...this.versionsOf!(first, this.groupOf(number!), events),
     ].slice(-1 - recent.length);
     const former = recent.flatMap(({ generation }, i) =>
       versions[i] ? { file: versions[i], generation: generation - 1 } : [],
     );
-    return { change: netChange(recent), before: versions[0], now: versions.at(-1), former: former.reverse() };
+    const [before, now] = [versions[0], versions.at(-1)];
+    return { change: netChange(recent, before, now), before, now, former: former.reverse() };
   }
 
   /** The few indexes, of any shard, whose files may have or have had a path, in any letter case or Unicode form. */
@@ -191,6 +192,11 @@ export class Plan {
     return this.generations ? grownBytes(group, this.generations) : group.maxBytes;
   }
 
+  /** No file of the group is smaller than this. */
+  smallestIn(group: Group): number {
+    return this.generations?.percentages.shrink ? shrunkBytes(group) : group.minBytes;
+  }
+
   /** For each group, a name that is as long as any of its files has. */
   get longestNames(): string[] {
     const renames = this.generations?.percentages.rename ? this.generation : 0;
@@ -209,6 +215,14 @@ export class Plan {
     return number < this.firstTotal ? undefined : number;
   }
 
+  private groupAt(index: number): Group {
+    return this.groups.findLast(({ start }) => start <= index)!;
+  }
+
+  private groupOf(number: number): Group {
+    return this.groupAt(this.generations!.modelOf(number));
+  }
+
   private listPaths(): Map<string, number[]> {
     const listed = new Map<string, number[]>();
     const end = this.firstTotal + this.extras.files.length;
@@ -224,7 +238,7 @@ export class Plan {
     const number = this.numberOf(index);
     if (number === undefined) return { index, ...this.extras.files[index - this.firstTotal]!, modified };
     const model = this.generations?.modelOf(number) ?? number;
-    const group = this.groups.findLast(({ start }) => start <= model)!;
+    const group = this.groupAt(model);
     const bytes = group.sizeAt(index);
     const folder = this.folders.folderOf(group, model);
     const path = joinPath(folder, this.names.nameOf(index, bytes, group));

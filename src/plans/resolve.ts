@@ -3,7 +3,7 @@ import { readText } from '../content/options.js';
 import type { Revision } from '../content/revision.js';
 import { within } from '../errors.js';
 import { fileTimesOf, hasRelativeTimes, timeRangeOf } from './attributes.js';
-import { percentagesOf } from './generations.js';
+import { statedChanges } from './generations.js';
 import type { ResolvedSpec } from './groups.js';
 import type { JobSpec } from './job-spec.js';
 import { cleanDirectory } from './paths.js';
@@ -40,7 +40,7 @@ export function writtenOut({ spec, seed, revision, times }: ResolvedSpec): JobSp
     seed,
     revision,
     fileTimes: isOpen ? fileTimesOf(times) : fields.fileTimes,
-    changes: percentagesOf(fields),
+    changes: statedChanges(fields.changes),
     files,
   };
 }

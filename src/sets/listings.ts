@@ -68,8 +68,8 @@ export function* manifestOf(
 export function* changesOf(plan: Plan): Generator<string> {
   for (let index = 0; index < plan.total && plan.generation > 0; index++) {
     const { change, before, now = before } = plan.historyOf(index, plan.generation - 1) ?? {};
-    const from = change === 'rename' ? before!.path : undefined;
-    yield now ? `${JSON.stringify({ change, path: now.path, from, bytes: now.bytes })}\n` : '';
+    const from = change === 'rename' || change === 'recase' ? before!.path : undefined;
+    yield change ? `${JSON.stringify({ change, path: now!.path, from, bytes: now!.bytes })}\n` : '';
   }
 }
 

@@ -83,7 +83,10 @@ test('an advance leaves unchanged files untouched, keeps inodes and old bytes, a
     (path) => !rows.some((row) => (row.from ?? row.path) === path),
   );
   expect(unchanged.map((path) => look(path).ctimeMs)).toEqual(unchanged.map((path) => before[path].ctimeMs));
-  const inPlace = rows.filter(({ change }) => ['append', 'rename', 'touch'].includes(change));
+  const inPlace = rows.filter(
+    ({ change, path }) =>
+      ['rename', 'touch'].includes(change) || (change === 'append' && path.endsWith('.bin')),
+  );
   expect(inPlace.map(({ path }) => look(path).ino)).toEqual(
     inPlace.map(({ path, from }) => before[from ?? path].ino),
   );
@@ -101,7 +104,18 @@ test('an advance leaves unchanged files untouched, keeps inodes and old bytes, a
   const newBytes =
     12 * 20_480 + pathOf('append').reduce((sum, path) => sum + look(path).size - keptBytes(path), 0);
   expect(job).toMatchObject({ ...succeeded, generation: 1, warnings: [] });
-  expect(job.changed).toEqual({ add: 6, modify: 6, append: 12, rename: 6, touch: 6, delete: 6, newBytes });
+  expect(job.changed).toEqual({
+    add: 6,
+    modify: 6,
+    append: 12,
+    rename: 6,
+    touch: 6,
+    delete: 6,
+    stealth: 0,
+    shrink: 0,
+    recase: 0,
+    newBytes,
+  });
   await api.remove(id);
 });
 

@@ -10,11 +10,15 @@ const byIndex = (plan) => new Map(filesOf(plan).map((file) => [file.index, file]
 function changeBetween(before, now) {
   if (!before || !now) return before ? 'delete' : now && 'add';
   const differs = (field) => before[field] !== now[field];
-  if (differs('path'))
-    return ['bytes', 'seed', 'modified', 'folder'].some(differs) ? 'more than a rename' : 'rename';
-  if (!differs('modified')) return differs('bytes') || differs('seed') ? 'a change with no time' : undefined;
+  if (differs('path')) {
+    if (['bytes', 'seed', 'modified', 'folder'].some(differs)) return 'more than a rename';
+    return before.path.toLowerCase() === now.path.toLowerCase() ? 'recase' : 'rename';
+  }
+  if (!differs('modified'))
+    return differs('bytes') ? 'a new size with no time' : differs('seed') ? 'stealth' : undefined;
   if (now.modified <= before.modified + 2) return 'not newer';
-  return differs('seed') ? 'modify' : now.bytes > before.bytes ? 'append' : 'touch';
+  if (differs('seed')) return 'modify';
+  return now.bytes > before.bytes ? 'append' : now.bytes < before.bytes ? 'shrink' : 'touch';
 }
 
 function stepTo(spec, generation) {
@@ -58,6 +62,24 @@ test.each([1, 2, 77, 1000])(
   },
 );
 
+test('stealth, shrink and recase have their percentages too', () => {
+  const spec = {
+    files: [{ size: '9KB', count: 1000 }],
+    changes: { touch: 1, stealth: 2, shrink: 3, recase: 4 },
+  };
+  const { changes } = stepTo(spec, 2);
+  expect(
+    Object.keys(spec.changes).map((wanted) => changes.filter((change) => change === wanted).length),
+  ).toEqual([10, 20, 30, 40]);
+});
+
+test('a file shrinks to no less than its range of sizes, or half of its one size', () => {
+  const files = [{ size: 1001 }, { size: { min: 900, max: 2000 } }];
+  expect(
+    filesOf(planOf({ files, changes: { shrink: 100 }, generation: 50 })).map(({ bytes }) => bytes),
+  ).toEqual([501, 900]);
+});
+
 test('a share too small for one file a step is carried over to later steps', () => {
   const spec = { files: [{ size: 1, count: 10 }], changes: { add: 1 } };
   expect([4, 5, 100].map((generation) => planOf({ ...spec, generation }).filesTotal)).toEqual([10, 11, 20]);
@@ -89,6 +111,10 @@ test('changes leaves the first generation as it is, and shards split every gener
 test.each([
   [{ generation: 1 }, /needs changes/],
   [{ changes: { modify: 60, delete: 41 } }, /at most 100 percent/],
+  [{ changes: { stealth: 60, recase: 41 } }, /at most 100 percent/],
+  [{ changes: { stealth: 1 }, content: { kind: 'zeros' } }, /no other bytes/],
+  [{ changes: { shrink: 1 } }, /too small to shrink/],
+  [{ changes: { recase: 1 }, name: '{index}' }, /no letter/],
   [{ changes: true, name: 'one' }, /Add \{index\}/],
   [{ changes: true, allocate: true }, /no changes/],
   [{ files: [{ size: 1, count: 1e8 }], changes: { add: 5 }, generation: 1000 }, /all its generations/],

@@ -16,10 +16,10 @@ export function filesOf(plan) {
   return Array.from({ length: plan.count }, (_, position) => plan.file(position)).filter(Boolean);
 }
 
-const percent = fc.constantFrom(0, 3, 10, 20);
+const percent = fc.constantFrom(0, 3, 12);
 
 /** Small jobs whose files change, in every layout. */
-export const changingJobs = fc.record(
+const anyChangingJobs = fc.record(
   {
     seed: fc.string({ minLength: 1, maxLength: 5 }),
     files: fc.array(
@@ -40,6 +40,7 @@ export const changingJobs = fc.record(
     changes: fc.record({
       add: fc.constantFrom(0, 10, 100),
       ...{ modify: percent, append: percent, rename: percent, touch: percent, delete: percent },
+      ...{ stealth: percent, shrink: percent, recase: percent },
     }),
     name: fc.constantFrom('{title} {index}.{ext}', '{random}', '{size}.{index}'),
     tree: fc.constantFrom({ shape: 'natural' }, { depth: 2, fanout: 2 }),
@@ -48,3 +49,11 @@ export const changingJobs = fc.record(
   },
   { requiredKeys: ['seed', 'files', 'changes'] },
 );
+
+/** The same, without the changes that their files cannot take. */
+export const changingJobs = anyChangingJobs.map((spec) => {
+  const isTiny = spec.files.some(({ size }) => size === 0 || size === 1);
+  const hasZeros = spec.files.some(({ content }) => content.kind === 'zeros');
+  const unfit = { ...(isTiny && { shrink: 0 }), ...((isTiny || hasZeros) && { stealth: 0 }) };
+  return { ...spec, changes: { ...spec.changes, ...unfit } };
+});

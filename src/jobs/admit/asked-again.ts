@@ -1,9 +1,8 @@
 import { BallastError } from '../../errors.js';
 import { checkCoherent } from '../../plans/coherence.js';
+import { MAX_GENERATION } from '../../plans/generations.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import type { JobRecord } from '../records/record.js';
-
-const MAX_GENERATION = 1000;
 
 function generationOf({ resolved }: JobRecord): number {
   return resolved.spec.generation ?? 0;

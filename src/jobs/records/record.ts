@@ -1,6 +1,7 @@
 import type { Schemas } from '../../api/schemas.js';
 import { NO_PROBLEMS } from '../../api/verdicts.js';
 import type { CheckOptions } from '../../check/copy.js';
+import { NO_CHANGES } from '../../plans/generations.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import type { MountIdentity } from '../../volumes/mounts/identity.js';
 import type { Counts, Span } from './progress.js';
@@ -93,12 +94,17 @@ function fromFormat2(record: JobRecord): JobRecord {
   };
 }
 
-/** Up to format 3, a `ttl` of `6M` was accepted as six minutes. */
+/** Up to format 3, a `ttl` of `6M` was accepted as six minutes, and there were six kinds of change. */
 function fromFormat3(record: JobRecord): JobRecord {
   const { resolved } = record;
   const { ttl } = resolved.spec;
   const spec = typeof ttl === 'string' ? { ...resolved.spec, ttl: ttl.toLowerCase() } : resolved.spec;
-  return { ...record, version: RECORD_VERSION, resolved: { ...resolved, spec } };
+  return {
+    ...record,
+    version: RECORD_VERSION,
+    resolved: { ...resolved, spec },
+    changed: record.changed && { ...NO_CHANGES, ...record.changed },
+  };
 }
 
 const MIGRATIONS = [fromFormat1, fromFormat2, fromFormat3];

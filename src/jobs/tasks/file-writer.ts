@@ -1,26 +1,21 @@
 import type { Stats } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Content } from '../../content/engine.js';
 import { PARALLEL_FROM_BYTES } from '../../content/parallel/render.js';
-import { KINDS } from '../../content/registry.js';
 import { modeOf } from '../../plans/attributes.js';
-import { rateOf } from '../../plans/job-spec.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
-import { Pacer } from '../../runtime/pacer.js';
 import { GB, MB, roundUp } from '../../units/size.js';
 import { fileFootprint } from '../../volumes/capacity/footprint.js';
-import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
 import { PartFile } from '../../volumes/files/part-file.js';
 import type { Progress } from '../records/progress.js';
 import { freedBy } from './cost.js';
-import { FolderWatch } from './folder-watch.js';
 import type { JobFiles } from './job-files.js';
 import type { WriteLimits } from './make-folders.js';
 import { allocatesFile, createPart, resumePart } from './open-part.js';
 import { mark } from './ownership.js';
 import type { Scan } from './scan.js';
 import { Staging } from './staging.js';
+import { WriteGate, kindIndexOf } from './write-gate.js';
 
 /** Small files are synced together, so that the filesystem can commit them in one go. */
 const BATCH_FILES = 32;
@@ -36,13 +31,13 @@ export interface Assignment {
   file: PlannedFile;
   /** What is at its path, and goes once the file is whole. */
   replaced?: Stats;
-  /** Its start has just been put under its unfinished name. */
-  hasPart?: boolean;
+  /** It is called once the file has its name. */
+  onNamed?: () => void;
 }
 
 /** Tells a writer which files to write, and what to do about others at their paths. */
 export interface Assigner {
-  assign(position: number): Assignment | undefined | Promise<Assignment | undefined>;
+  assign(position: number, gate: WriteGate): Assignment | undefined | Promise<Assignment | undefined>;
   /** Whether the whole file may now take the place of what is at its path. */
   replaces(assignment: Assignment): boolean;
   /** Deals with someone else's file at a planned path. */
@@ -53,7 +48,6 @@ export interface Assigner {
 interface PendingFile extends Assignment {
   part: PartFile;
   writtenBytes: number;
-  /** The place of its kind in `KINDS`. */
   kindIndex: number;
 }
 
@@ -63,9 +57,7 @@ interface PendingFile extends Assignment {
  */
 export class FileWriter {
   private readonly batch: PendingFile[] = [];
-  private readonly reserve: ReserveCheck;
-  private readonly pacer: Pacer | undefined;
-  private readonly watch: FolderWatch;
+  private readonly gate: WriteGate;
   private readonly staging: Staging;
 
   constructor(
@@ -74,10 +66,7 @@ export class FileWriter {
     private readonly options: WriteOptions,
     private readonly assigner: Assigner,
   ) {
-    const rate = rateOf(files.plan.resolved.spec);
-    this.pacer = rate === undefined ? undefined : new Pacer(rate);
-    this.reserve = new ReserveCheck(files.disk, options.reserve, options.writeLock);
-    this.watch = new FolderWatch(files);
+    this.gate = new WriteGate(files, progress, options);
     this.staging = new Staging(files, options.reserve);
   }
 
@@ -87,14 +76,13 @@ export class FileWriter {
     try {
       for (const position of progress.take('cursor', files.plan.count)) {
         await files.yieldIfDue();
-        const assignment = await this.assigner.assign(position);
+        const assignment = await this.assigner.assign(position, this.gate);
         if (!assignment) continue;
         const alone = this.options.oneAtATime || assignment.file.bytes > SMALL_BYTES;
         if (alone) await this.finishBatches();
         await this.write(assignment);
         const isFull = batch.length === BATCH_FILES;
-        // A file that is being extended has no name meanwhile, so it does not wait for a batch.
-        if (alone || assignment.hasPart || isFull) await this.publish();
+        if (alone || isFull) await this.publish();
         if (isFull) this.staging.prepare(assignment.file.index);
       }
       await this.finishBatches();
@@ -114,7 +102,8 @@ export class FileWriter {
   }
 
   private async write(assignment: Assignment): Promise<void> {
-    const { files, pacer } = this;
+    const { files } = this;
+    const { pacer } = this.gate;
     const { file } = assignment;
     const { buffers, renderers } = files.context;
     const content = files.content.of(file);
@@ -144,19 +133,13 @@ export class FileWriter {
     bytes: number,
     put: (start: number, length: number) => void,
   ): Promise<void> {
-    const { files, progress } = this;
     const start = pending.writtenBytes;
     const end = Math.min(pending.file.bytes, start + bytes);
-    const waitMs = this.pacer?.waitMs(end - start);
-    if (waitMs) await sleep(waitMs, undefined, { signal: files.signal });
-    this.watch.assertInPlace();
     const spentBytes = this.footprint(end) - this.footprint(start);
-    await this.reserve.allow(spentBytes, () => put(start, end - start));
-    progress.add('spentBytes', spentBytes);
-    Atomics.add(files.context.bytesByKind, pending.kindIndex, BigInt(end - start));
+    await this.gate.pass(pending.kindIndex, end - start, spentBytes, () => put(start, end - start));
     this.count(pending, end);
     await pending.part.keepFlushing();
-    await files.yieldIfDue();
+    await this.files.yieldIfDue();
   }
 
   /** This writer's share of the cores that no writer of the job uses. */
@@ -165,15 +148,14 @@ export class FileWriter {
   }
 
   /** Starts a file, or goes on from the part of it that an earlier run got right. */
-  private async open({ file, replaced, hasPart }: Assignment, content: Content): Promise<PendingFile> {
+  private async open({ file, replaced, onNamed }: Assignment, content: Content): Promise<PendingFile> {
     const { files, progress } = this;
-    this.watch.assertInPlace();
-    const left =
-      hasPart || this.options.parts.includes(file.index)
-        ? freedBy(files.disk.stat(files.partPath(file.index)))
-        : undefined;
+    this.gate.watch.assertInPlace();
+    const left = this.options.parts.includes(file.index)
+      ? freedBy(files.disk.stat(files.partPath(file.index)))
+      : undefined;
     const resumed = left && (await resumePart(files, file, content));
-    if (!resumed) await this.reserve.allowInode();
+    if (!resumed) await this.gate.reserve.allowInode();
     const pending = {
       file,
       part:
@@ -181,8 +163,9 @@ export class FileWriter {
         this.staging.openPart(this.batch.length) ??
         (await createPart(files, files.partPath(file.index))),
       writtenBytes: 0,
-      kindIndex: KINDS.findIndex(({ name }) => name === content.kind),
+      kindIndex: kindIndexOf(content),
       replaced,
+      onNamed,
     };
     this.batch.push(pending);
     this.count(pending, resumed?.rightBytes ?? 0);
@@ -205,7 +188,7 @@ export class FileWriter {
       batch.map(({ part }) => part),
       resolved.spec.sync ?? true,
     );
-    if (batch.length > 0) this.watch.assertInPlace();
+    if (batch.length > 0) this.gate.watch.assertInPlace();
     const named: string[] = [];
     for (const { file, part, replaced } of [...batch]) {
       const isNamed = part.publish(file.path, this.assigner.replaces({ file, replaced }));
@@ -217,6 +200,7 @@ export class FileWriter {
         continue;
       }
       named.push(file.path);
+      pending.onNamed?.();
       const freed = freedBy(replaced);
       progress.add('filesWritten', 1);
       progress.add('spentBytes', -freed.bytes);

@@ -9,7 +9,7 @@ import { ignoringErrno } from '../../volumes/failures.js';
 import { KnownFolders } from '../../volumes/files/known-folders.js';
 import type { Counts } from '../records/progress.js';
 import { hasEnded } from '../records/record.js';
-import { historyAt, versionsByPath } from './advance/steps.js';
+import { type Found, historyAt, versionOn, versionsByPath } from './advance/steps.js';
 import type { JobFiles } from './job-files.js';
 import { Listing } from './listing.js';
 import { isOwn, isUntouched } from './ownership.js';
@@ -24,13 +24,20 @@ export interface Missing {
   warning?: string;
 }
 
+async function versionFound(files: JobFiles, versions: PlannedFile[], stats: Stats): Promise<Found> {
+  const newest = { file: versions[0]!, stats };
+  if (versions.length === 1) return newest;
+  if (files.record.advancingFrom !== undefined) return (await versionOn(files, versions, stats)) ?? newest;
+  return { file: versions.find((file) => isOwn(files, file, stats)) ?? newest.file, stats };
+}
+
 /**
  * Calls `visit` for each planned path that holds something, also in an earlier generation: an advance leaves a file that someone has edited.
  * `onBlocked` hears of folders that are links or mounts now.
  */
 export async function forEachPresent(
   files: JobFiles,
-  visit: (file: PlannedFile, stats: Stats) => Promise<void> | void,
+  visit: (found: Found) => Promise<void> | void,
   onBlocked?: (folder: string) => void,
 ): Promise<void> {
   const { plan, disk } = files;
@@ -48,8 +55,7 @@ export async function forEachPresent(
     for (const [path, versions] of versionsByPath(historyAt(files, position, 0))) {
       const stats = listing.take(path);
       if (!stats || !folders.has(versions[0]!.folder)) continue;
-      const own = versions.length > 1 ? versions.find((file) => isOwn(files, file, stats)) : undefined;
-      await visit(own ?? versions[0]!, stats);
+      await visit(await versionFound(files, versions, stats));
     }
     await files.yieldIfDue();
   }
@@ -60,7 +66,7 @@ export async function countOwnFiles(
   files: JobFiles,
 ): Promise<Pick<Counts, 'filesWritten' | 'bytesWritten' | 'bytesOnDisk'>> {
   const counts = { filesWritten: 0, bytesWritten: 0, bytesOnDisk: 0 };
-  await forEachPresent(files, (file, stats) => {
+  await forEachPresent(files, ({ file, stats }) => {
     if (!isOwn(files, file, stats)) return;
     counts.filesWritten++;
     counts.bytesWritten += file.bytes;

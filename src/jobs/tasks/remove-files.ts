@@ -1,13 +1,12 @@
-import type { Stats } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { joinWarnings } from '../../content/kind.js';
 import { quote } from '../../errors.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';
-import type { PlannedFile } from '../../plans/planned-file.js';
 import { clearLapsedNotes } from '../../volumes/capacity/promise-notes.js';
 import { settleRemoval } from '../../volumes/capacity/settle.js';
 import { isWithin } from '../../volumes/files/paths.js';
+import type { Found } from './advance/steps.js';
 import { type Missing, accountForMissing, forEachPresent } from './find-files.js';
 import type { JobFiles } from './job-files.js';
 import { findParts } from './listing.js';
@@ -73,9 +72,9 @@ export async function removeFiles(files: JobFiles, others: Placement[], isDryRun
   let filesRemoved = 0;
   let filesLeft = 0;
   if (!isDryRun) await removeParts(files);
-  const remove = async (file: PlannedFile, stats: Stats): Promise<void> => {
+  const remove = async ({ file, stats, isHalfAppended }: Found): Promise<void> => {
     filesFound++;
-    if (await isRemovable(files, file, stats)) {
+    if (isHalfAppended || (await isRemovable(files, file, stats))) {
       if (!isDryRun) disk.removeFile(file.path);
       filesRemoved++;
     } else if (!wasLeftAlone(files, file, stats) && filesLeft++ < NAMED_FILES) named.push(quote(file.path));

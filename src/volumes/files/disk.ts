@@ -12,7 +12,7 @@ import { PartFile, type ReadableFile, moveFile } from './part-file.js';
 import { PinnedFolders, descriptorPath, symbolicLinkError } from './pinned-folders.js';
 import { temporaryName } from './paths.js';
 
-const { O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, S_IRWXU, W_OK } =
+const { O_APPEND, O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, S_IRWXU, W_OK } =
   fs.constants;
 
 export function otherFilesystemError(path: string): BallastError {
@@ -176,6 +176,12 @@ export class Disk {
   /** Opens a finished file to set its time or its mode. The caller closes it. */
   openAttributes(path: string): PartFile {
     const fd = fs.openSync(this.pin(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    return new PartFile(fd, path, this.pin, this.flusher);
+  }
+
+  /** Opens a finished file so that every write goes to its end. The caller closes it. */
+  openEnd(path: string): PartFile {
+    const fd = fs.openSync(this.pin(path), O_RDWR | O_APPEND | O_NOFOLLOW | O_NONBLOCK);
     return new PartFile(fd, path, this.pin, this.flusher);
   }
 

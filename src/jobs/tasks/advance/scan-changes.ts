@@ -3,7 +3,7 @@ import { fileFootprint } from '../../../volumes/capacity/footprint.js';
 import { freedBy } from '../cost.js';
 import type { JobFiles } from '../job-files.js';
 import type { Tally } from '../tally.js';
-import { historyAt, presenceOf, stepFrom } from './steps.js';
+import { historyAt, presenceOf, stepsInPlace } from './steps.js';
 
 /** The most files that writers have begun and not finished: one large one each, or a batch of small ones. */
 const UNFINISHED = { large: 4, small: 128, smallBytes: MB };
@@ -24,15 +24,14 @@ export async function scanChanges(
     await files.yieldIfDue();
     const history = historyAt(files, position);
     const { change, now } = history;
-    const { isDone, earlier, foreign } = presenceOf(files, history);
+    const { isDone, earlier, foreign } = await presenceOf(files, history);
     if (now) tally.addPlanned(now.bytes);
     if (now && isDone) tally.addWritten(now);
     else if (now && !change) isSettled = false;
     if (now && !isDone && !foreign.includes(now.path)) {
-      const step = earlier[0] ? stepFrom(earlier[0], now) : 'replace';
-      const kept = freedBy(step === 'replace' ? undefined : earlier.shift()!.stats);
-      if (step === 'replace' || step === 'extend')
-        tally.take(fileFootprint(filesystem, now.bytes) - kept.bytes, 1 - kept.inodes);
+      const isInPlace = earlier[0] && stepsInPlace(files, earlier[0], history);
+      const keptBytes = isInPlace ? fileFootprint(filesystem, earlier.shift()!.stats.size) : 0;
+      tally.take(fileFootprint(filesystem, now.bytes) - keptBytes, isInPlace ? 0 : 1);
       newNames++;
     }
     for (const { stats } of earlier) {

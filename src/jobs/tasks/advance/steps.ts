@@ -1,15 +1,22 @@
-// What an advance has to do for one file, given what is on the disk. Each step is one atomic call, or goes by way of the
-// file's unfinished name. So after a kill, the disk holds only whole versions of the file, and at most its part.
+// What an advance has to do for one file, given what is on the disk. Each step is one system call that takes the file from one
+// version to a later one. So a cancel or a full disk leaves it as it is in some generation.
 import type { Stats } from 'node:fs';
+import { endsMatch, isStartOf } from '../../../check/read-back.js';
 import type { History } from '../../../plans/plan.js';
 import type { PlannedFile } from '../../../plans/planned-file.js';
 import type { JobFiles } from '../job-files.js';
-import { isOwn, looksReusable } from '../ownership.js';
+import { isIntact, isOwn, looksReusable } from '../ownership.js';
+
+const OWNER_MAY_WRITE = 0o200;
+
+type Versions = Pick<History, 'now' | 'former'>;
 
 /** A version of a file that is on the disk, as the job wrote or reused it. */
 export interface Found {
   file: PlannedFile;
   stats: Stats;
+  /** A kill has interrupted an append to it, so it has some or all of the new bytes, and not the job's time. It has been read whole. */
+  isHalfAppended?: boolean;
 }
 
 export interface Presence {
@@ -31,33 +38,75 @@ export function historyAt(
   return history ?? { change: undefined, now: plan.file(position), former: [] };
 }
 
-export function versionsByPath({ now, former }: Pick<History, 'now' | 'former'>): Map<string, PlannedFile[]> {
+export function versionsByPath({ now, former }: Versions): Map<string, PlannedFile[]> {
   const byPath = new Map<string, PlannedFile[]>(now && [[now.path, [now]]]);
   for (const { file } of former) byPath.set(file.path, [...(byPath.get(file.path) ?? []), file]);
   return byPath;
 }
 
-export function presenceOf(files: JobFiles, history: Pick<History, 'now' | 'former'>): Presence {
+async function halfAppended(
+  files: JobFiles,
+  versions: PlannedFile[],
+  stats: Stats,
+): Promise<Found | undefined> {
+  for (const [i, file] of versions.entries()) {
+    const next = versions[i - 1];
+    const isBetween = next?.seed === file.seed && file.bytes < stats.size && stats.size <= next.bytes;
+    if (
+      isBetween &&
+      stats.isFile() &&
+      endsMatch(files, next, stats.size) &&
+      (await isStartOf(files, next, stats.size))
+    )
+      return { file, stats, isHalfAppended: true };
+  }
+  return undefined;
+}
+
+/** Which of a path's versions, newest first, is on the disk during an advance. */
+export async function versionOn(
+  files: JobFiles,
+  versions: PlannedFile[],
+  stats: Stats,
+): Promise<Found | undefined> {
+  const alike = versions.filter((file) => isOwn(files, file, stats) || looksReusable(files, file, stats));
+  // After a change by stealth, only the bytes tell the versions apart.
+  for (const file of alike)
+    if (file.seed === alike.at(-1)!.seed || (await isIntact(files, file, stats))) return { file, stats };
+  return halfAppended(files, versions, stats);
+}
+
+export async function presenceOf(files: JobFiles, history: Versions): Promise<Presence> {
   const presence: Presence = { isDone: false, earlier: [], foreign: [] };
   for (const [path, versions] of versionsByPath(history)) {
     const stats = files.disk.stat(path);
     if (!stats) continue;
-    const file = versions.find(
-      (version) => isOwn(files, version, stats) || looksReusable(files, version, stats),
-    );
-    if (!file) presence.foreign.push(path);
-    else if (file === history.now) presence.isDone = true;
-    else presence.earlier.push({ file, stats });
+    const found = await versionOn(files, versions, stats);
+    if (!found) presence.foreign.push(path);
+    else if (found.file === history.now) presence.isDone = true;
+    else presence.earlier.push(found);
   }
   return presence;
 }
 
-/** How an earlier version becomes the new one. A file with other links, as in a snapshot, is never changed in place. */
-export function stepFrom(
+/**
+ * The later versions, oldest first, through which a file can go in place: by a rename, a new time, or bytes added to its end.
+ * It gives none if the file must be written anew. So must one with other links, as in a snapshot, which keep their bytes.
+ */
+export function stepsInPlace(
+  files: JobFiles,
   { file, stats }: Found,
-  now: PlannedFile,
-): 'rename' | 'touch' | 'extend' | 'replace' {
-  if (file.modified === now.modified) return 'rename';
-  if (file.seed !== now.seed || stats.nlink > 1) return 'replace';
-  return file.bytes === now.bytes && file.path === now.path ? 'touch' : 'extend';
+  { now, former }: Versions,
+): PlannedFile[] | undefined {
+  const versions = [now!, ...former.map(({ file }) => file)];
+  const steps = versions.slice(0, versions.indexOf(file)).reverse();
+  if (steps.some(({ seed, bytes }, i) => seed !== file.seed || bytes < (steps[i - 1] ?? file).bytes))
+    return undefined;
+  if (file.modified === now!.modified) return steps;
+  // Only its owner may set a file's time.
+  const user = process.geteuid?.() ?? 0;
+  if (stats.nlink > 1 || (user !== 0 && user !== stats.uid)) return undefined;
+  if (file.bytes === now!.bytes) return steps;
+  const mayWrite = user === 0 || stats.mode & OWNER_MAY_WRITE;
+  return mayWrite && endsMatch(files, { ...now!, path: file.path }, stats.size) ? steps : undefined;
 }
