@@ -1981,12 +1981,51 @@ components:
         description: How many steps of `changes` the files have been through.,
       }
 
+    Generations:
+      description: A generation. A check also takes a range such as `3..9`, for a copy that was taken while the files changed.
+      anyOf: [{ $ref: '#/components/schemas/Generation' }, { type: string }]
+
     Compare:
       {
         type: string,
-        enum: [size, bytes, times],
-        description: 'What a check compares: `bytes` by default. `times` is bytes and times.',
+        enum: [all, size, bytes, times],
+        description: 'What a check compares. `all`, the default, is everything that the job states. The others look at files alone, and `times` is bytes and times.',
       }
+
+    FindingProblem:
+      type: string
+      enum:
+        [
+          missing,
+          short,
+          changed,
+          extra,
+          renamed,
+          stale,
+          wrongTime,
+          rewritten,
+          unreadable,
+          missingFolder,
+          extraFolder,
+          wrongType,
+          wrongMode,
+          wrongOwner,
+          wrongXattr,
+          wrongTarget,
+          splitLink,
+          inflated,
+        ]
+
+    Allow:
+      type: array
+      description: Findings that are counted and reported, but do not fail the check.
+      maxItems: 18
+      items: { $ref: '#/components/schemas/FindingProblem' }
+
+    Aspect:
+      type: string
+      description: Something that a check can hold a copy to.
+      enum: [sizes, bytes, folders, times, modes, symlinks, hardLinks, sparse, xattrs, folderTimes, owners]
 
     AdvanceRequest:
       type: object
@@ -2002,6 +2041,8 @@ components:
         volume: { type: string }
         directory: { type: string, description: "The folder that stands for the job's `directory`." }
         compare: { $ref: '#/components/schemas/Compare' }
+        allow: { $ref: '#/components/schemas/Allow' }
+        generation: { $ref: '#/components/schemas/Generations' }
 
     JobSpec:
       type: object
@@ -2015,6 +2056,7 @@ components:
             description: '`verify` writes nothing, and checks that `directory` holds these files.',
           }
         compare: { $ref: '#/components/schemas/Compare' }
+        allow: { $ref: '#/components/schemas/Allow' }
         volume: { type: string, description: May be left out when there is only one. }
         directory: { type: string, description: From the volume's root. By default it is the job's id. }
         seed: { anyOf: [{ type: string }, { type: number }], description: A fresh one by default. }
@@ -2076,10 +2118,21 @@ components:
                 items: { type: string, enum: [unicode, case, windows, url, long, empty] },
               }
             - { type: boolean }
+        specialFiles:
+          description: Further entries, in a folder `special`, that copies often lose. `true` is every trait but `owners`.
+          anyOf:
+            - {
+                type: array,
+                minItems: 1,
+                maxItems: 7,
+                items:
+                  { type: string, enum: [symlinks, hardLinks, sparse, modes, xattrs, folderTimes, owners] },
+              }
+            - { type: boolean }
         changes:
           description: '`true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%.'
           anyOf: [{ $ref: '#/components/schemas/Changes' }, { type: boolean }]
-        generation: { $ref: '#/components/schemas/Generation' }
+        generation: { $ref: '#/components/schemas/Generations' }
         fileTimes:
           type: object
           description: The range from which each file's modification time is drawn.
@@ -2192,12 +2245,13 @@ components:
       type: object
       required: [path, problem, expectedBytes]
       properties:
-        path: { type: string }
-        problem:
+        path:
           {
             type: string,
-            enum: [missing, short, changed, extra, renamed, stale, wrongTime, rewritten, unreadable],
+            description: 'That of a folder ends in a slash. A byte that is not UTF-8 is written as in `\xFF`.',
           }
+        problem: { $ref: '#/components/schemas/FindingProblem' }
+        trait: { type: string, description: For an entry of `awkwardNames` or `specialFiles`. }
         expectedBytes: { type: integer, format: int64, description: It is 0 where there should be no file. }
         actualBytes: { type: integer, format: int64 }
         firstMismatch: { type: integer, format: int64 }
@@ -2207,10 +2261,19 @@ components:
         expectedTime: { type: string, format: date-time }
         actualTime: { type: string, description: 'For `wrongTime`, in ISO 8601.' }
         cause: { type: string, description: 'For `unreadable`.' }
+        expected:
+          {
+            type: string,
+            description: 'The type, mode, owner, value in hex, target, or other name that it should have.',
+          }
+        actual:
+          { type: string, description: What it has instead. It is absent for an attribute that is not there. }
+        xattr: { type: string, description: 'For `wrongXattr`: the name of the attribute.' }
+        bytesOnDisk: { type: integer, format: int64, description: 'For `inflated`.' }
 
     Verification:
       type: object
-      description: How many files have each problem. Any but `rewritten` fails the check.
+      description: How many findings there are of each problem. Any that is not `allowed` fails the check.
       required:
         [
           missing,
@@ -2222,6 +2285,20 @@ components:
           wrongTime,
           rewritten,
           unreadable,
+          missingFolder,
+          extraFolder,
+          wrongType,
+          wrongMode,
+          wrongOwner,
+          wrongXattr,
+          wrongTarget,
+          splitLink,
+          inflated,
+          checked,
+          notChecked,
+          allowed,
+          filesChecked,
+          foldersChecked,
           filesRead,
           findings,
         ]
@@ -2235,11 +2312,38 @@ components:
         wrongTime: *tally
         rewritten: *tally
         unreadable: *tally
+        missingFolder: *tally
+        extraFolder: *tally
+        wrongType: *tally
+        wrongMode: *tally
+        wrongOwner: *tally
+        wrongXattr: *tally
+        wrongTarget: *tally
+        splitLink: *tally
+        inflated: *tally
+        checked:
+          { type: array, description: What was compared., items: { $ref: '#/components/schemas/Aspect' } }
+        notChecked:
+          {
+            type: array,
+            description: What the job states and the check could not know.,
+            items: { $ref: '#/components/schemas/Aspect' },
+          }
+        allowed: { $ref: '#/components/schemas/Allow' }
+        revision:
+          {
+            type: integer,
+            description: 'For a job that states none: the revision that files have, if it is not the default.',
+          }
+        generation:
+          { type: integer, description: 'For a copy that fails: the generation that it is a right copy of.' }
+        filesChecked: *tally
+        foldersChecked: *tally
         filesRead: { type: integer, format: int64, description: The files whose bytes were compared. }
         findings:
           {
             type: array,
-            description: Up to 100 of the files.,
+            description: 'Up to 100, with those that fail the check first.',
             items: { $ref: '#/components/schemas/Finding' },
           }
 

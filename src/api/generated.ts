@@ -1416,11 +1416,22 @@ export interface components {
         };
         /** @description How many steps of `changes` the files have been through. */
         Generation: number;
+        /** @description A generation. A check also takes a range such as `3..9`, for a copy that was taken while the files changed. */
+        Generations: components["schemas"]["Generation"] | string;
         /**
-         * @description What a check compares: `bytes` by default. `times` is bytes and times.
+         * @description What a check compares. `all`, the default, is everything that the job states. The others look at files alone, and `times` is bytes and times.
          * @enum {string}
          */
-        Compare: "size" | "bytes" | "times";
+        Compare: "all" | "size" | "bytes" | "times";
+        /** @enum {string} */
+        FindingProblem: "missing" | "short" | "changed" | "extra" | "renamed" | "stale" | "wrongTime" | "rewritten" | "unreadable" | "missingFolder" | "extraFolder" | "wrongType" | "wrongMode" | "wrongOwner" | "wrongXattr" | "wrongTarget" | "splitLink" | "inflated";
+        /** @description Findings that are counted and reported, but do not fail the check. */
+        Allow: components["schemas"]["FindingProblem"][];
+        /**
+         * @description Something that a check can hold a copy to.
+         * @enum {string}
+         */
+        Aspect: "sizes" | "bytes" | "folders" | "times" | "modes" | "symlinks" | "hardLinks" | "sparse" | "xattrs" | "folderTimes" | "owners";
         AdvanceRequest: {
             generation?: components["schemas"]["Generation"];
         };
@@ -1430,6 +1441,8 @@ export interface components {
             /** @description The folder that stands for the job's `directory`. */
             directory?: string;
             compare?: components["schemas"]["Compare"];
+            allow?: components["schemas"]["Allow"];
+            generation?: components["schemas"]["Generations"];
         };
         /** @description Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files. */
         JobSpec: {
@@ -1439,6 +1452,7 @@ export interface components {
              */
             type?: "write" | "verify";
             compare?: components["schemas"]["Compare"];
+            allow?: components["schemas"]["Allow"];
             /** @description May be left out when there is only one. */
             volume?: string;
             /** @description From the volume's root. By default it is the job's id. */
@@ -1483,9 +1497,11 @@ export interface components {
             };
             /** @description Further files, in a folder `awkward`, whose names break copies. */
             awkwardNames?: ("unicode" | "case" | "windows" | "url" | "long" | "empty")[] | boolean;
+            /** @description Further entries, in a folder `special`, that copies often lose. `true` is every trait but `owners`. */
+            specialFiles?: ("symlinks" | "hardLinks" | "sparse" | "modes" | "xattrs" | "folderTimes" | "owners")[] | boolean;
             /** @description `true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%. */
             changes?: components["schemas"]["Changes"] | boolean;
-            generation?: components["schemas"]["Generation"];
+            generation?: components["schemas"]["Generations"];
             /** @description The range from which each file's modification time is drawn. */
             fileTimes?: {
                 /** @description The oldest time: a date such as `2024-05-17`, or an age such as `90d`. */
@@ -1566,9 +1582,11 @@ export interface components {
         /** @enum {string} */
         JobState: "queued" | "running" | "succeeded" | "failed" | "cancelled";
         Finding: {
+            /** @description That of a folder ends in a slash. A byte that is not UTF-8 is written as in `\xFF`. */
             path: string;
-            /** @enum {string} */
-            problem: "missing" | "short" | "changed" | "extra" | "renamed" | "stale" | "wrongTime" | "rewritten" | "unreadable";
+            problem: components["schemas"]["FindingProblem"];
+            /** @description For an entry of `awkwardNames` or `specialFiles`. */
+            trait?: string;
             /**
              * Format: int64
              * @description It is 0 where there should be no file.
@@ -1588,8 +1606,19 @@ export interface components {
             actualTime?: string;
             /** @description For `unreadable`. */
             cause?: string;
+            /** @description The type, mode, owner, value in hex, target, or other name that it should have. */
+            expected?: string;
+            /** @description What it has instead. It is absent for an attribute that is not there. */
+            actual?: string;
+            /** @description For `wrongXattr`: the name of the attribute. */
+            xattr?: string;
+            /**
+             * Format: int64
+             * @description For `inflated`.
+             */
+            bytesOnDisk?: number;
         };
-        /** @description How many files have each problem. Any but `rewritten` fails the check. */
+        /** @description How many findings there are of each problem. Any that is not `allowed` fails the check. */
         Verification: {
             /** Format: int64 */
             missing: number;
@@ -1609,12 +1638,43 @@ export interface components {
             rewritten: number;
             /** Format: int64 */
             unreadable: number;
+            /** Format: int64 */
+            missingFolder: number;
+            /** Format: int64 */
+            extraFolder: number;
+            /** Format: int64 */
+            wrongType: number;
+            /** Format: int64 */
+            wrongMode: number;
+            /** Format: int64 */
+            wrongOwner: number;
+            /** Format: int64 */
+            wrongXattr: number;
+            /** Format: int64 */
+            wrongTarget: number;
+            /** Format: int64 */
+            splitLink: number;
+            /** Format: int64 */
+            inflated: number;
+            /** @description What was compared. */
+            checked: components["schemas"]["Aspect"][];
+            /** @description What the job states and the check could not know. */
+            notChecked: components["schemas"]["Aspect"][];
+            allowed: components["schemas"]["Allow"];
+            /** @description For a job that states none: the revision that files have, if it is not the default. */
+            revision?: number;
+            /** @description For a copy that fails: the generation that it is a right copy of. */
+            generation?: number;
+            /** Format: int64 */
+            filesChecked: number;
+            /** Format: int64 */
+            foldersChecked: number;
             /**
              * Format: int64
              * @description The files whose bytes were compared.
              */
             filesRead: number;
-            /** @description Up to 100 of the files. */
+            /** @description Up to 100, with those that fail the check first. */
             findings: components["schemas"]["Finding"][];
         };
         /** @description What the last advance did. Each file counts once, also over several steps. */

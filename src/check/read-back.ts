@@ -1,6 +1,6 @@
 import { Comparison, type Difference } from '../content/compare.js';
 import type { Piece } from '../content/piece.js';
-import type { PlannedFile } from '../plans/planned-file.js';
+import { type PlannedFile, isSymlink } from '../plans/planned-file.js';
 import { KB } from '../units/size.js';
 import { ignoringErrno } from '../volumes/failures.js';
 import type { ReadableFile } from '../volumes/files/part-file.js';
@@ -22,6 +22,8 @@ export async function compareFile(
     if (chunk.length === 0 || accepts?.(chunk) === false) break;
     comparison.add(chunk);
     offset += chunk.length;
+    // A read that stops short just where the content ends has met the end of the file.
+    if (offset === content.size && chunk.length < buffer.length) break;
     await files.yieldIfDue();
   }
   return comparison.difference();
@@ -44,6 +46,7 @@ export async function isStartOf(files: PlanOnDisk, file: PlannedFile, bytes: num
 
 /** Whether the first `bytes` of the file at a planned path start and end as they should. One that may not be read does not. */
 export function endsMatch(files: PlanOnDisk, file: PlannedFile, bytes = file.bytes): boolean {
+  if (isSymlink(file)) return files.disk.targetOf(file.path) === file.special!.target;
   const length = Math.min(bytes, END_BYTES);
   const found = files.context.buffers[0].subarray(0, length);
   const expected = files.context.buffers[1].subarray(0, length);

@@ -1,42 +1,103 @@
 import type { Schemas } from '../api/schemas.js';
-import { NO_PROBLEMS, PROBLEMS, isFailure } from '../api/verdicts.js';
+import { NO_PROBLEMS, PROBLEMS, type Problem, hasPassed } from '../api/verdicts.js';
+import { BallastError } from '../errors.js';
+import { MAX_GENERATION, generationsOf } from '../plans/generations.js';
 import type { ThreadPool } from '../runtime/thread-pool.js';
 import type { CheckRequest } from './copy.js';
-import { MAX_FINDINGS } from './findings.js';
-import type { CheckProgress } from './progress.js';
+import { type Finding, MAX_FINDINGS, type Share } from './findings.js';
+import { CheckProgress } from './progress.js';
 import type { CheckTasks } from './tasks.js';
 
 type Verification = Schemas['Verification'];
 
 export type CheckThreads = Pick<ThreadPool<CheckTasks>, 'size' | 'run' | 'inParallel'>;
 
-/** Those that fail the check come first. */
-function byWeight(a: Schemas['Finding'], b: Schemas['Finding']): number {
-  return Number(isFailure(b.problem)) - Number(isFailure(a.problem)) || (a.path < b.path ? -1 : 1);
-}
-
-function sumOf(shares: Verification[]): Verification {
-  const findings = shares.flatMap((share) => share.findings).sort(byWeight);
-  const total = { ...NO_PROBLEMS, filesRead: 0, findings: findings.slice(0, MAX_FINDINGS) };
-  for (const share of shares)
-    for (const count of [...PROBLEMS, 'filesRead'] as const) total[count] += share[count];
+function sumOf(shares: Share[], allowed: Problem[]): Share {
+  const isAllowed = ({ problem }: Finding): number => Number(allowed.includes(problem));
+  const byPath = (a: Finding, b: Finding): number => Number(a.path > b.path) - Number(a.path < b.path);
+  const findings = shares
+    .flatMap((share) => share.findings)
+    .sort((a, b) => isAllowed(a) - isAllowed(b) || byPath(a, b));
+  const total: Share = {
+    ...NO_PROBLEMS,
+    filesRead: 0,
+    foldersChecked: 0,
+    findings: findings.slice(0, MAX_FINDINGS),
+  };
+  for (const share of shares) {
+    for (const count of [...PROBLEMS, 'filesRead', 'foldersChecked'] as const) total[count] += share[count];
+    total.revision ??= share.revision;
+  }
   return total;
 }
 
-/** Holds the files on a volume against a plan. A copy is first walked for files that the plan does not have. */
+/** The walk comes first, because a file that it finds under another name is not missing. */
+async function compare(
+  threads: CheckThreads,
+  request: CheckRequest,
+  progress: CheckProgress,
+  signal: AbortSignal,
+): Promise<Verification> {
+  const { positions, ...scope } = await threads.run((tasks) => tasks.survey(request));
+  const renamed = new Uint8Array(new SharedArrayBuffer(Math.ceil(positions / 8)));
+  const steps: ((tasks: CheckTasks, signal: AbortSignal) => Promise<Share>)[] = [];
+  if (request.top !== undefined) steps.push((tasks, signal) => tasks.findStrays(request, renamed, signal));
+  if (request.compare === 'all') steps.push((tasks, signal) => tasks.checkFolders(request, signal));
+  const layout = await threads.inParallel(steps.length, signal, (tasks, signal) =>
+    steps.pop()!(tasks, signal),
+  );
+  const files = await threads.inParallel(threads.size, signal, (tasks, signal) =>
+    tasks.checkFiles(request, renamed, progress.shared, signal),
+  );
+  const allowed = request.allow ?? [];
+  return {
+    ...scope,
+    allowed,
+    filesChecked: progress.get('filesChecked'),
+    ...sumOf([...layout, ...files], allowed),
+  };
+}
+
+/** The generation that a copy which has failed is a right copy of, if there is one. */
+async function otherGeneration(
+  threads: CheckThreads,
+  request: CheckRequest,
+  signal: AbortSignal,
+): Promise<number | undefined> {
+  const { resolved } = request;
+  const inGeneration = (generation: number): CheckRequest => ({
+    ...request,
+    reportFd: undefined,
+    resolved: { ...resolved, spec: { ...resolved.spec, generation } },
+  });
+  const { from, to } = generationsOf(resolved.spec);
+  try {
+    const fitting = await threads.run((tasks) => tasks.findGenerations(inGeneration(MAX_GENERATION), signal));
+    const [generation] = fitting;
+    if (generation === undefined || fitting.some((each) => each >= from && each <= to)) return undefined;
+    await threads.run((tasks) => tasks.planCheck(inGeneration(generation).resolved, signal));
+    return hasPassed(await compare(threads, inGeneration(generation), new CheckProgress(), signal))
+      ? generation
+      : undefined;
+  } catch (error) {
+    // A later generation may have files that cannot be made, or too many.
+    if (
+      error instanceof BallastError &&
+      ['size_out_of_range', 'too_many_files', 'invalid_path', 'invalid_option'].includes(error.code)
+    )
+      return undefined;
+    throw error;
+  }
+}
+
+/** Holds the files on a volume against a plan. */
 export async function runCheck(
   threads: CheckThreads,
   request: CheckRequest,
   progress: CheckProgress,
   signal: AbortSignal,
 ): Promise<Verification> {
-  const positions = await threads.run((tasks) => tasks.countPositions(request));
-  const renamed = new Uint8Array(new SharedArrayBuffer(Math.ceil(positions / 8)));
-  const strays = await threads.inParallel(request.top === undefined ? 0 : 1, signal, (tasks, signal) =>
-    tasks.findStrays(request, renamed, signal),
-  );
-  const shares = await threads.inParallel(threads.size, signal, (tasks, signal) =>
-    tasks.checkFiles(request, renamed, progress.shared, signal),
-  );
-  return sumOf([...strays, ...shares]);
+  const verification = await compare(threads, request, progress, signal);
+  if (hasPassed(verification) || !request.resolved.spec.changes) return verification;
+  return { ...verification, generation: await otherGeneration(threads, request, signal) };
 }

@@ -1,6 +1,7 @@
 // Checks a copy with no server, no state folder and no write to the copy's filesystem.
 import { relative, sep } from 'node:path';
 import { hasPassed } from '../api/verdicts.js';
+import { optionsOf } from '../check/copy.js';
 import { CheckProgress } from '../check/progress.js';
 import { runCheck } from '../check/run-check.js';
 import type { CheckTasks } from '../check/tasks.js';
@@ -83,8 +84,7 @@ export async function checkCopy(
     }
     if (flags.report !== undefined) file = await openReport(textOf(flags, 'report')!);
     const request = {
-      compare: resolved.spec.compare ?? 'bytes',
-      top,
+      ...optionsOf(resolved.spec, top),
       mount,
       resolved,
       assets: planned.assets,
@@ -98,10 +98,7 @@ export async function checkCopy(
     );
     const bytesRead = progress.get('bytesRead');
     const state = hasPassed(verification) ? 'succeeded' : 'failed';
-    const lines = verdictLines(name, verification, {
-      filesWritten: progress.get('filesChecked'),
-      bytesWritten: bytesRead,
-    });
+    const lines = verdictLines(name, verification);
     report(stdout, flags, { state, filesTotal, bytesTotal, bytesRead, verification }, lines.join('\n'));
     return state === 'succeeded' ? 0 : EXIT.differs;
   } finally {

@@ -21,6 +21,7 @@ export function addJobFlags(command: Command): void {
     .option('--changes [add=4,...]', 'what each generation changes, in percent')
     .option('--generation <n>', 'write this generation, or advance the files to it')
     .option('--awkward-names [list]', 'add names that break copies, such as case,long')
+    .option('--special-files [list]', 'add links, sparse files, modes and xattrs')
     .option('--directory <path>', "from the volume's root (default: the job's id)")
     .option('--name <template>', 'with {index} {size} {random} {word} {title} {ext}')
     .option('--if-exists <action>', 'fail (the default), skip, reuse or overwrite')
@@ -60,6 +61,10 @@ function changesOf(text: string): Record<string, unknown> {
   );
 }
 
+export function listOf(text: string): string[] {
+  return text.split(',').map((name) => name.trim());
+}
+
 /** A flag that may have a value, and is true without one. */
 function switchOr<T>(flag: Flags[string], read: (text: string) => T): T | boolean | undefined {
   if (typeof flag !== 'string') return flag;
@@ -96,7 +101,8 @@ export function withJobFlags(job: Record<string, unknown>, flags: Flags): Record
       maxSize: flags.maxSize,
       changes: switchOr(flags.changes, changesOf),
       generation: numberOf(flags.generation),
-      awkwardNames: switchOr(flags.awkwardNames, (text) => text.split(',').map((name) => name.trim())),
+      awkwardNames: switchOr(flags.awkwardNames, listOf),
+      specialFiles: switchOr(flags.specialFiles, listOf),
       shard: shard === undefined ? undefined : shardOf(String(shard)),
       ...{ preset, directory, name, ifExists, rate, seed, units },
     }),

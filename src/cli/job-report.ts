@@ -40,7 +40,7 @@ export async function follow(
   const { id, state, error, filesWritten, bytesWritten, filesSkipped, directory } = job;
   const skipped = filesSkipped > 0 ? `, and ${filesSkipped} skipped` : '';
   const lines = job.verification
-    ? verdictLines(directory, job.verification, job)
+    ? verdictLines(directory, job.verification)
     : [
         `Job ${id} ${state}: ${formatFiles(filesWritten, bytesWritten)} in ${directory}${skipped}${formatMount(job)}.`,
         ...(job.changed ? [`Generation ${job.generation}: ${describeChanged(job.changed)}.`] : []),

@@ -72,8 +72,15 @@ async function defineCommands(
     .option('--as <name>', "the content, such as 100MB.bin (default: the file's name)")
     .option('--job <job-file>', "the folder stands for this job's directory")
     .option('--set <url>', 'the folder stands for the top of this data set; no server is called')
-    .option('--generation <number>', "in place of the job's or the set's own")
-    .option('--compare <size|bytes|times>', 'times is bytes and times (default: bytes)')
+    .option(
+      '--generation <n|a..b>',
+      "in place of the job's or the set's own; a range is for a copy taken while the files changed",
+    )
+    .option(
+      '--compare <what>',
+      'all that the job states (the default), or only size, bytes, or times with bytes',
+    )
+    .option('--allow <findings>', 'report these but do not fail, as in rewritten,wrongMode')
     .option('--report <file>', 'write every finding there, as NDJSON');
 
   add(

@@ -4,7 +4,7 @@ import { findKind } from '../content/registry.js';
 import { BallastError } from '../errors.js';
 import { hasRelativeTimes, modeOf } from './attributes.js';
 import { fillsToTarget } from './fill.js';
-import { percentagesOf } from './generations.js';
+import { generationsOf, percentagesOf } from './generations.js';
 import { type JobSpec, rateOf, ttlMsOf } from './job-spec.js';
 import { expandPreset } from './presets.js';
 
@@ -46,17 +46,22 @@ function checkLayout(spec: JobSpec): void {
     refuse('tree: a natural tree takes a depth, but no fanout.');
   if (tree && tree.shape !== 'natural' && (tree.depth === undefined || tree.fanout === undefined))
     refuse('tree: give both depth and fanout, or the shape natural.');
-  if (fillsToTarget(spec) && (tree?.shape === 'natural' || spec.awkwardNames || spec.changes))
+  if (
+    fillsToTarget(spec) &&
+    (tree?.shape === 'natural' || spec.awkwardNames || spec.specialFiles || spec.changes)
+  )
     refuse(
-      'A natural tree, awkwardNames and changes need a plan that does not depend on the disk: use fill.bytes.',
+      'A natural tree, awkwardNames, specialFiles and changes need a plan that does not depend on the disk: use fill.bytes.',
     );
 }
 
-function checkChanges(spec: JobSpec): void {
+export function checkChanges(spec: JobSpec): void {
   const percentages = percentagesOf(spec);
+  if (typeof spec.generation === 'string' && spec.type !== 'verify')
+    refuse('generation: files are written in one generation, so give a number. Only a check takes a range.');
+  const { to } = generationsOf(spec);
   if (!percentages) {
-    if (spec.generation)
-      refuse('generation needs changes, which says what each step does. Try changes: true.');
+    if (to > 0) refuse('generation needs changes, which says what each step does. Try changes: true.');
     return;
   }
   if (Object.values(percentages).reduce((sum, each) => sum + each) - percentages.add > 100 + 1e-9)
@@ -106,5 +111,6 @@ export function checkCoherent(spec: JobSpec): void {
     check(spec);
   if (spec.type === 'verify') return checkKnowable(spec);
   ttlMsOf(spec);
-  if (spec.compare !== undefined) refuse('compare goes with type: verify.');
+  for (const field of ['compare', 'allow'] as const)
+    if (spec[field] !== undefined) refuse(`${field} goes with type: verify.`);
 }

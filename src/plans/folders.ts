@@ -46,7 +46,7 @@ export class Folders {
     private readonly resolved: ResolvedSpec,
     groups: Group[],
     private readonly extras: Extras,
-    private readonly firstExtraIndex: number,
+    private readonly indexOfExtra: (place: number) => number,
   ) {
     const { directory, spec } = resolved;
     const byBase = new Map<string, Group[]>();
@@ -100,7 +100,7 @@ export class Folders {
       ),
       indexes: joined(
         branch && indexesOf(base!, branch.ordinals),
-        entries.filter((entry) => typeof entry === 'number').map((place) => this.firstExtraIndex + place),
+        entries.filter((entry) => typeof entry === 'number').map(this.indexOfExtra),
       ),
     };
   }

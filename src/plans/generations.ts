@@ -3,6 +3,7 @@
 // changes from that range by a stride, so each count is exact, and a file's history needs no look at any other file.
 import type { Schemas } from '../api/schemas.js';
 import { fractions, keyOf } from '../content/key.js';
+import { BallastError, quote } from '../errors.js';
 import { largest } from '../units/search.js';
 import type { JobSpec } from './job-spec.js';
 import { type Permutation, permutation } from './permutation.js';
@@ -45,6 +46,17 @@ interface Step {
   edits: Shuffle;
   /** Where the share of each kind of edit ends. */
   editEnds: number[];
+}
+
+/** The generations that a job's files may be in. Only a check can have more than one. */
+export function generationsOf({ generation = 0 }: Pick<JobSpec, 'generation'>): { from: number; to: number } {
+  if (typeof generation === 'number') return { from: generation, to: generation };
+  const [from = NaN, to = NaN] = /^\s*(\d+)\s*\.\.\s*(\d+)\s*$/.exec(generation)?.slice(1).map(Number) ?? [];
+  if (from <= to && to <= MAX_GENERATION) return { from, to };
+  throw new BallastError(
+    'invalid_request',
+    `generation: ${quote(generation)} is neither a number nor a rising range such as 3..9, up to ${MAX_GENERATION}.`,
+  );
 }
 
 /** `changes` as a list. */

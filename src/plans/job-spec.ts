@@ -35,7 +35,10 @@ function describe(error: ErrorObject, whole: string): string {
 function meaningOf({ keyword, params, data }: ErrorObject): string | boolean | undefined {
   if (typeof data !== 'string') return undefined;
   const word = data.toLowerCase();
-  if (keyword === 'enum') return (params.allowedValues as string[]).includes(word) ? word : undefined;
+  if (keyword === 'enum')
+    return (params.allowedValues as unknown[]).find(
+      (value): value is string => typeof value === 'string' && value.toLowerCase() === word,
+    );
   return keyword === 'type' && params.type === 'boolean' ? BOOLEANS.get(word) : undefined;
 }
 

@@ -22,25 +22,29 @@ export function isSumFormat(format: ManifestFormat): format is SumFormat {
   return format === 'sha256sum' || format === 'md5sum';
 }
 
-export function manifestHeader({ extras }: Plan, format: ManifestFormat, withWritten = false): string {
+function hasTraits({ awkwardNames, specialFiles }: Plan['spec']): boolean {
+  return Boolean(awkwardNames || specialFiles);
+}
+
+export function manifestHeader({ spec }: Plan, format: ManifestFormat, withWritten = false): string {
   if (format !== 'csv') return '';
-  return `path,bytes,url${extras.files.length > 0 ? ',trait' : ''}${withWritten ? ',written' : ''}\r\n`;
+  return `path,bytes,url${hasTraits(spec) ? ',trait' : ''}${withWritten ? ',written' : ''}\r\n`;
 }
 
 export function manifestLine(
-  { extras }: Plan,
+  { spec }: Plan,
   format: RowFormat,
-  { path, bytes, ownOptions, modified, trait }: PlannedFile,
-  { url, written }: { url: string; written?: boolean },
+  { path, bytes, ownOptions, modified, trait, special }: PlannedFile,
+  { url, written }: { url: string | undefined; written?: boolean },
 ): string {
   if (format === 'ndjson') {
     const date = modified === undefined ? undefined : formatDate(modified);
-    return `${JSON.stringify({ path, bytes, url, needle: ownOptions?.needle, modified: date, trait, written })}\n`;
+    return `${JSON.stringify({ path, bytes, url, needle: ownOptions?.needle, modified: date, trait, target: special?.target, written })}\n`;
   }
   // A leading ./ keeps a path true, and keeps a spreadsheet from taking it for a formula.
   const safePath = path.replace(/^(?=[=+\-@])/, './');
-  const traitField = extras.files.length > 0 ? `,${trait ?? ''}` : '';
-  return `${escapeField(safePath)},${bytes},${escapeField(url)}${traitField}${written === undefined ? '' : `,${written}`}\r\n`;
+  const traitField = hasTraits(spec) ? `,${trait ?? ''}` : '';
+  return `${escapeField(safePath)},${bytes},${escapeField(url ?? '')}${traitField}${written === undefined ? '' : `,${written}`}\r\n`;
 }
 
 /**

@@ -9,7 +9,7 @@ function invalid(text: string, why: string): BallastError {
   return new BallastError('invalid_path', `${quote(text)} ${why}`);
 }
 
-export function isOwnName(name: string): boolean {
+function isOwnName(name: string): boolean {
   return name.startsWith('.') && name.toLowerCase().startsWith(OWN_PREFIX);
 }
 

@@ -29,6 +29,18 @@ export function assertSameAssets(assets: Assets, hashes: AssetHashes, since: str
   }
 }
 
+/** Content that is zero outside some spans. */
+function withHoles(content: Content, data: [start: number, end: number][]): Content {
+  const fill = (target: Uint8Array, offset: number): void => {
+    target.fill(0);
+    for (const [start, end] of data) {
+      const [from, to] = [Math.max(start, offset), Math.min(end, offset + target.length)];
+      if (from < to) content.fill(target.subarray(from - offset, to - offset), from);
+    }
+  };
+  return { ...content, fill };
+}
+
 /** What the files of a plan hold. */
 export class PlanContent {
   private readonly recipes: RecentCache<Recipe>;
@@ -53,8 +65,12 @@ export class PlanContent {
     );
   }
 
-  of({ group, bytes, seed, ownOptions }: PlannedFile): Content {
-    return (ownOptions ? this.recipeWith(group, ownOptions) : this.recipe(group)).make({ bytes }, seed);
+  of({ group, bytes, seed, ownOptions, special }: PlannedFile): Content {
+    const content = (ownOptions ? this.recipeWith(group, ownOptions) : this.recipe(group)).make(
+      { bytes },
+      seed,
+    );
+    return special?.data ? withHoles(content, special.data) : content;
   }
 
   /** Checks the options and sizes of every group. It gives the assets that they use. */

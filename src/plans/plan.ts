@@ -3,8 +3,9 @@ import { drawTimes } from './attributes.js';
 import type { SizeRun } from './dealt-sizes.js';
 import { Extras } from './extras/extras.js';
 import { Folders } from './folders.js';
-import { type Change, Generations, percentagesOf } from './generations.js';
+import { Generations, generationsOf, percentagesOf } from './generations.js';
 import { type Group, type GroupContent, type ResolvedSpec, groupsOf } from './groups.js';
+import type { History } from './history.js';
 import type { JobSpec } from './job-spec.js';
 import { type Names, namesOf, renamed } from './names.js';
 import { foldCase, joinPath } from './paths.js';
@@ -12,19 +13,10 @@ import type { OwnOptions, PlannedFile } from './planned-file.js';
 import { expandPreset } from './presets.js';
 import { grownBytes, netChange, shrunkBytes, versionMaker } from './versions.js';
 
-/** What has happened to a file since some generation. */
-export interface History {
-  /** There is none for a file that has come and gone, or is again as it was. */
-  change: Change | undefined;
-  before: PlannedFile | undefined;
-  now: PlannedFile | undefined;
-  /** Its earlier versions, newest first, each with the last generation in which it was so. */
-  former: { file: PlannedFile; generation: number }[];
-}
-
 /**
  * A job's files. Each is derived from its index, so the list is never held. The first generation has the first indexes,
- * then come the extra entries, and then the files that later generations add. A deleted file's index stays unused.
+ * then come the awkward names, and then the files that later generations add. A deleted file's index stays unused.
+ * Shards take these indexes in rotation. Special files have the indexes after them, and are all the first shard's.
  */
 export class Plan {
   /** The job's spec, with its preset written out. */
@@ -35,11 +27,15 @@ export class Plan {
   readonly generation: number;
   /** The files that the groups of all shards start with. */
   readonly firstTotal: number;
-  /** The indexes of all shards, and how many of them have a file now. */
+  /** The indexes that the shards share out. */
   readonly total: number;
+  /** The files that all shards have now. */
   readonly filesTotal: number;
-  /** The indexes of this shard, which a position counts from 0. */
+  /** The indexes of this shard, which a position counts from 0. The special files have the positions from `ordinaryCount` on. */
   readonly count: number;
+  readonly ordinaryCount: number;
+  /** How many extra entries have indexes among the shared ones. */
+  private readonly sharedExtras: number;
   private readonly generations: Generations | undefined;
   private readonly versionsOf: ReturnType<typeof versionMaker> | undefined;
   private readonly names: Names;
@@ -55,31 +51,36 @@ export class Plan {
     this.groups = groupsOf(expanded, resolved.spec.preset).filter(({ count }) => count > 0);
     this.firstTotal = this.groups.reduce((sum, { count }) => sum + count, 0);
     this.extras = new Extras(expanded);
-    this.folders = new Folders(expanded, this.groups, this.extras, this.firstTotal);
-    this.generation = this.spec.generation ?? 0;
+    this.sharedExtras = this.extras.files.filter(({ special }) => !special).length;
+    this.folders = new Folders(expanded, this.groups, this.extras, (place) => this.indexOfExtra(place));
+    this.generation = generationsOf(this.spec).to;
     if (this.generation > 0) {
       this.generations = new Generations(percentagesOf(this.spec)!, this.firstTotal, this.generation, seed);
       this.versionsOf = versionMaker(times!, seed);
     }
-    this.total = this.firstTotal + this.extras.files.length + (this.generations?.added ?? 0);
-    this.filesTotal = this.total - (this.generations?.deleted ?? 0);
+    const specialCount = this.extras.files.length - this.sharedExtras;
+    this.total = this.firstTotal + this.sharedExtras + (this.generations?.added ?? 0);
+    this.filesTotal = this.total - (this.generations?.deleted ?? 0) + specialCount;
     this.shard = this.spec.shard ?? { index: 0, count: 1 };
-    this.count = this.positionOf(this.total);
+    this.ordinaryCount = this.positionOf(this.total);
+    this.count = this.ordinaryCount + specialCount;
     this.names = namesOf(expanded, this.firstTotal, this.total);
     this.timeAt = times && drawTimes(times, seed);
   }
 
   indexAt(position: number): number {
+    if (position >= this.ordinaryCount) return this.total + position - this.ordinaryCount;
     return this.shard.index + position * this.shard.count;
   }
 
   /** How many of this shard's indexes come before an index. */
   positionOf(index: number): number {
+    if (index > this.total) return this.ordinaryCount + index - this.total;
     return Math.max(0, Math.ceil((index - this.shard.index) / this.shard.count));
   }
 
   isInShard(index: number): boolean {
-    return index % this.shard.count === this.shard.index;
+    return index >= this.total || index % this.shard.count === this.shard.index;
   }
 
   /** This shard's file at a position, unless it has been deleted. */
@@ -109,8 +110,9 @@ export class Plan {
     const former = recent.flatMap(({ generation }, i) =>
       versions[i] ? { file: versions[i], generation: generation - 1 } : [],
     );
+    const addedIn = recent[0]!.change === 'add' ? recent[0]!.generation : undefined;
     const [before, now] = [versions[0], versions.at(-1)];
-    return { change: netChange(recent, before, now), before, now, former: former.reverse() };
+    return { change: netChange(recent, before, now), before, now, addedIn, former: former.reverse() };
   }
 
   /** The few indexes, of any shard, whose files may have or have had a path, in any letter case or Unicode form. */
@@ -137,13 +139,12 @@ export class Plan {
     for (const index of indexes) {
       yield this.fileAt(index);
       if (!this.generations || index >= this.firstTotal) continue;
-      for (const number of this.generations.followersOf(index))
-        yield this.fileAt(number + this.extras.files.length);
+      for (const number of this.generations.followersOf(index)) yield this.fileAt(number + this.sharedExtras);
     }
   }
 
   /** The sizes of the files from a position on. Files that are known to take the same room come as one run. */
-  *sizes(from = 0): Generator<SizeRun> {
+  *sizes(from = 0): Generator<SizeRun & Pick<PlannedFile, 'special'>> {
     for (const { start, count, minBytes, maxBytes, runs, sizeAt } of this.generations ? [] : this.groups) {
       const first = Math.max(from, this.positionOf(start));
       const end = this.positionOf(start + count);
@@ -156,7 +157,7 @@ export class Plan {
     const rest = Math.max(from, this.generations ? 0 : this.positionOf(this.firstTotal));
     for (let position = rest; position < this.count; position++) {
       const file = this.file(position);
-      yield { bytes: file?.bytes ?? 0, count: file ? 1 : 0 };
+      yield { bytes: file?.bytes ?? 0, count: file ? 1 : 0, special: file?.special };
     }
   }
 
@@ -211,8 +212,8 @@ export class Plan {
   /** A file's number among those that can change. An extra entry has none. */
   private numberOf(index: number): number | undefined {
     if (index < this.firstTotal) return index;
-    const number = index - this.extras.files.length;
-    return number < this.firstTotal ? undefined : number;
+    const number = index - this.sharedExtras;
+    return number < this.firstTotal || index >= this.total ? undefined : number;
   }
 
   private groupAt(index: number): Group {
@@ -223,20 +224,34 @@ export class Plan {
     return this.groupAt(this.generations!.modelOf(number));
   }
 
+  private indexOfExtra(place: number): number {
+    return place < this.sharedExtras ? this.firstTotal + place : this.total + place - this.sharedExtras;
+  }
+
   private listPaths(): Map<string, number[]> {
     const listed = new Map<string, number[]>();
-    const end = this.firstTotal + this.extras.files.length;
-    for (let index = this.names.isUnique ? this.firstTotal : 0; index < end; index++) {
+    const named = Array(this.names.isUnique ? 0 : this.firstTotal).keys();
+    for (const index of [...named, ...this.extras.files.map((_, place) => this.indexOfExtra(place))]) {
       const key = foldCase(this.firstVersionAt(index).path);
       listed.set(key, [...(listed.get(key) ?? []), index]);
     }
     return listed;
   }
 
-  private firstVersionAt(index: number): PlannedFile {
-    const modified = this.timeAt?.(index);
+  private extraAt(index: number): PlannedFile {
+    const place = index < this.total ? index - this.firstTotal : index - this.total + this.sharedExtras;
+    const { original, ...entry } = this.extras.files[place]!;
+    // Few tools keep the time of a symbolic link, so the plan gives it none.
+    const modified =
+      entry.special?.target === undefined ? this.timeAt?.(this.firstTotal + original) : undefined;
+    return { index, ...entry, modified };
+  }
+
+  /** A file as it was first drawn, before any change. */
+  firstVersionAt(index: number): PlannedFile {
     const number = this.numberOf(index);
-    if (number === undefined) return { index, ...this.extras.files[index - this.firstTotal]!, modified };
+    if (number === undefined) return this.extraAt(index);
+    const modified = this.timeAt?.(index);
     const model = this.generations?.modelOf(number) ?? number;
     const group = this.groupAt(model);
     const bytes = group.sizeAt(index);

@@ -1,3 +1,4 @@
+import type { Attributes } from './extras/entry.js';
 import type { GroupContent } from './groups.js';
 
 export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
@@ -17,4 +18,15 @@ export interface PlannedFile {
   modified?: number;
   /** For an extra entry: what is unusual about it. */
   trait?: string;
+  /** For an entry of `specialFiles`. */
+  special?: Attributes;
+}
+
+export function isSymlink({ special }: PlannedFile): boolean {
+  return special?.target !== undefined;
+}
+
+/** The bytes that a file has on the disk, which for a sparse one are fewer than its length. */
+export function dataBytesOf({ bytes, special }: Pick<PlannedFile, 'bytes' | 'special'>): number {
+  return special?.data?.reduce((sum, [start, end]) => sum + end - start, 0) ?? bytes;
 }

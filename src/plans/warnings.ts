@@ -53,7 +53,7 @@ export function planWarnings({ spec, resolved, groups, longestNames, generation 
 
 /** A job that is sent again as a check may still say how it writes. */
 export function unusedByCheck(spec: JobSpec): string[] {
-  return (['ifExists', 'rate', 'ttl', 'sync', 'fileMode'] as const)
+  return (['ifExists', 'rate', 'ttl', 'sync'] as const)
     .filter((field) => spec[field] !== undefined)
     .map((field) => `${field} has no effect, because a check writes nothing.`);
 }

@@ -48,6 +48,8 @@ function refuse(why: string): never {
 function resolve(spec: JobSpec, { defaultRevision }: Engine): ResolvedSpec {
   if (spec.shard) refuse('A set has no shards. Leave out shard, and it holds the files of all of them.');
   if (spec.type === 'verify') refuse('A set checks nothing. Leave out type, or send the job to /v1/jobs.');
+  if (spec.specialFiles)
+    refuse('A set has no special files, because HTTP cannot carry them. Write them with a job.');
   checkCoherent(spec);
   if (fillsToTarget(spec)) refuse('A set has no disk to fill. Give fill.bytes, files or preset.');
   if ((spec.files?.length ?? 0) > MAX_GROUPS)

@@ -20,6 +20,7 @@ function specOf(form: HTMLFormElement): Schemas['JobSpec'] {
     content: text('kind') ? { kind: text('kind') } : undefined,
     changes: text('changes') ? true : undefined,
     awkwardNames: text('awkwardNames') ? true : undefined,
+    specialFiles: text('specialFiles') ? true : undefined,
     ttl: text('ttl'),
   };
 }

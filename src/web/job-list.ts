@@ -1,5 +1,12 @@
 import type { Schemas } from '../api/schemas.js';
-import { describeChanged, describeFinding, describeProblems, hasPassed } from '../api/verdicts.js';
+import {
+  describeChanged,
+  describeFinding,
+  describeProblems,
+  describeScope,
+  hasPassed,
+  remarksOn,
+} from '../api/verdicts.js';
 import { formatBytes, formatSeconds } from '../units/format.js';
 import { download, request } from './client.js';
 import { byId, element } from './dom.js';
@@ -32,11 +39,13 @@ function figuresOf({
 
 function findingsOf({ verification }: Job): string[] {
   if (!verification) return [];
-  const { findings, filesRead } = verification;
-  const examples = findings.slice(0, SHOWN_FINDINGS).map(describeFinding);
+  const scope = describeScope(verification);
   return [
-    ...(hasPassed(verification) ? [`Every file that was checked is right. ${filesRead} were read.`] : []),
-    ...(findings.length > 0 ? [`${describeProblems(verification)}, such as:`, ...examples] : []),
+    hasPassed(verification)
+      ? `It matches: ${scope}.`
+      : `It differs: ${describeProblems(verification)}. Checked ${scope}.`,
+    ...remarksOn(verification),
+    ...verification.findings.slice(0, SHOWN_FINDINGS).map(describeFinding),
   ];
 }
 

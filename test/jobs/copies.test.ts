@@ -57,17 +57,18 @@ test('a copy is checked by its job or by its spec, and each kind of damage is na
     'extra copy/more/other',
     'extra copy/É7',
     'missing copy/é1',
-    'missing copy/é8',
     'renamed copy/é4',
     'renamed copy/é5',
     'short copy/é2',
+    'wrongType copy/é8',
   ];
   expect(problemsIn((await both('size')).verification.findings)).toEqual(bySize);
-  expect(problemsIn((await both()).verification.findings)).toEqual(['changed copy/é3', ...bySize]);
+  expect(problemsIn((await both('bytes')).verification.findings)).toEqual(['changed copy/é3', ...bySize]);
   const { state, error, verification } = await both('times');
   expect([state, error.code]).toEqual(['failed', 'content_mismatch']);
   expect(verification).toMatchObject({
-    missing: 2,
+    missing: 1,
+    wrongType: 1,
     short: 1,
     changed: 1,
     extra: 2,

@@ -109,7 +109,7 @@ test.each([
 });
 
 test("a pod with a claim of the chart's and another needs a choice of fsGroup", () =>
-  expect(render(MIXED)).rejects.toThrow(/did not make theirs.*fsGroup to 1000.*or to null/));
+  expect(render(MIXED)).rejects.toThrow(/did not make theirs.*fsGroup to 1000.*or to none/));
 
 test('replicas that only stream get a token for their assets, and the scraper sends it', async () => {
   const values = { server: { jobs: false }, monitoring: { serviceMonitor: true } };

@@ -8,6 +8,7 @@ import { resolveSpec } from '../../plans/resolve.js';
 import { Sets } from '../../sets/sets.js';
 import { checkCopy } from '../check-copy.js';
 import { contentFlagsOf, engineOf, flagOf } from '../flags.js';
+import { listOf } from '../job-flags.js';
 import { numberOf } from '../numbers.js';
 import { readJobFile } from '../job-file.js';
 import { type Flags, type Terminal, textOf } from '../terminal.js';
@@ -49,6 +50,7 @@ async function planOf(terminal: Terminal, flags: Flags, engine: Engine): Promise
   const given = Object.entries({
     seed,
     compare,
+    allow: flags.allow === undefined ? undefined : listOf(String(flags.allow)),
     generation: numberOf(flags.generation),
     revision: numberOf(flags.revision),
   });

@@ -25,7 +25,10 @@ export async function verify(terminal: Terminal, flags: Flags, path: string): Pr
   if (flags.job !== undefined || flags.set !== undefined)
     return (await import('./verify-copy.js')).verifyCopy(terminal, flags, path);
   const isFolder = (await stat(path).catch(() => undefined))?.isDirectory();
-  if (isFolder || [flags.generation, flags.compare, flags.report].some((flag) => flag !== undefined))
+  if (
+    isFolder ||
+    [flags.generation, flags.compare, flags.allow, flags.report].some((flag) => flag !== undefined)
+  )
     throw new BallastError(
       'invalid_option',
       'To check a folder, say what it should hold: add --job FILE or --set URL.',

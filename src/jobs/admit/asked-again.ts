@@ -1,11 +1,11 @@
 import { BallastError } from '../../errors.js';
-import { checkCoherent } from '../../plans/coherence.js';
-import { MAX_GENERATION } from '../../plans/generations.js';
+import { checkChanges, checkCoherent } from '../../plans/coherence.js';
+import { MAX_GENERATION, generationsOf } from '../../plans/generations.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import type { JobRecord } from '../records/record.js';
 
 function generationOf({ resolved }: JobRecord): number {
-  return resolved.spec.generation ?? 0;
+  return generationsOf(resolved.spec).to;
 }
 
 /** The generation that an advance goes to. By default it finishes the last advance, or else takes one more step. */
@@ -24,7 +24,10 @@ export function targetOf(record: JobRecord, asked: number | undefined): number {
 }
 
 /** The record of a job that is asked for again, at another speed or in a later generation. What its last run ended with no longer holds. */
-export function askedAgain(record: JobRecord, { rate, sync, generation = 0 }: JobSpec): JobRecord {
+export function askedAgain(record: JobRecord, asked: JobSpec): JobRecord {
+  checkChanges(asked);
+  const { rate, sync } = asked;
+  const generation = generationsOf(asked).to;
   const now = new Date().toISOString();
   const advances = generation !== generationOf(record);
   const spec = {

@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { optionsOf } from '../../check/copy.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import type { JobRegistry } from '../records/job-registry.js';
 import type { JobRecord } from '../records/record.js';
@@ -9,13 +10,13 @@ export function newRecord(
   resolved: ResolvedSpec,
   volume: string,
 ): JobRecord {
-  const { type = 'write', compare = 'bytes' } = resolved.spec;
+  const { type = 'write' } = resolved.spec;
   return {
     ...fields,
     type,
     volume,
     resolved,
-    check: type === 'verify' ? { compare, top: resolved.directory } : undefined,
+    check: type === 'verify' ? optionsOf(resolved.spec, resolved.directory) : undefined,
     assets: {},
     stamp: Date.parse(fields.createdAt) * 1000 + randomInt(2, 998),
     keptFolders: [],

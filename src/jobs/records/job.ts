@@ -1,4 +1,5 @@
 import type { Schemas } from '../../api/schemas.js';
+import { generationsOf } from '../../plans/generations.js';
 import { Speedometer } from '../../telemetry/speedometer.js';
 import { type Counts, Progress } from './progress.js';
 import { type JobRecord, hasEnded } from './record.js';
@@ -119,7 +120,7 @@ export class Job {
       warnings: record.warnings,
       waitingFor: this.waitingFor,
       reached: record.reached,
-      generation: resolved.spec.changes ? (resolved.spec.generation ?? 0) : undefined,
+      generation: resolved.spec.changes ? generationsOf(resolved.spec).to : undefined,
       changed: record.changed,
       verifies: record.verifies,
       verification: record.verification,

@@ -45,6 +45,8 @@ export interface JobRecord extends PublicFields {
   stamp: number;
   /** Where a time cannot be set: the span of the filesystem's clock in which the job's files were written. */
   writeSpan?: { afterMs: number; untilMs?: number };
+  /** If it found files at its paths and was to leave them: the filesystem's clock before it wrote any of its own. */
+  othersUntilMs?: number;
   /** For its last runs, when their files got their names. A file with any other change time may have been edited. */
   namedSpans?: Span[];
   /** Since when its directory has been missing at every look. It may have been moved away only for a while. */
@@ -94,16 +96,36 @@ function fromFormat2(record: JobRecord): JobRecord {
   };
 }
 
-/** Up to format 3, a `ttl` of `6M` was accepted as six minutes, and there were six kinds of change. */
+const CHECKED_UP_TO_FORMAT_3: Record<string, Schemas['Aspect'][]> = {
+  size: ['sizes'],
+  bytes: ['bytes'],
+  times: ['bytes', 'times'],
+};
+
+/**
+ * Up to format 3, a `ttl` of `6M` was accepted as six minutes, there were six kinds of change, a check looked at files
+ * alone and allowed `rewritten`, and a job did not note the filesystem's clock before it skipped files.
+ */
 function fromFormat3(record: JobRecord): JobRecord {
-  const { resolved } = record;
+  const { resolved, changed, verification, check, counts, writeSpan } = record;
   const { ttl } = resolved.spec;
   const spec = typeof ttl === 'string' ? { ...resolved.spec, ttl: ttl.toLowerCase() } : resolved.spec;
+  const hasSkipped = spec.ifExists === 'skip' && (counts.filesSkipped > 0 || !record.finishedAt);
   return {
     ...record,
     version: RECORD_VERSION,
     resolved: { ...resolved, spec },
-    changed: record.changed && { ...NO_CHANGES, ...record.changed },
+    othersUntilMs: hasSkipped ? writeSpan?.afterMs || Date.parse(record.createdAt) : undefined,
+    changed: changed && { ...NO_CHANGES, ...changed },
+    verification: verification && {
+      ...NO_PROBLEMS,
+      ...verification,
+      checked: CHECKED_UP_TO_FORMAT_3[check!.compare]!,
+      notChecked: [],
+      allowed: ['rewritten'],
+      filesChecked: counts.filesWritten,
+      foldersChecked: 0,
+    },
   };
 }
 

@@ -1,5 +1,5 @@
 import { relative, sep } from 'node:path';
-import { describeProblems, hasPassed } from '../../api/verdicts.js';
+import { allowanceFor, describeProblems, hasPassed } from '../../api/verdicts.js';
 import { CheckProgress } from '../../check/progress.js';
 import { runCheck } from '../../check/run-check.js';
 import { BallastError } from '../../errors.js';
@@ -45,7 +45,7 @@ export async function verifyJob(run: Run): Promise<void> {
     mount,
     resolved,
     assets,
-    writtenAt: Math.floor(stamp / 1e6),
+    writtenAt: verifies === undefined ? undefined : Math.floor(stamp / 1e6),
     ownPaths: [relative(mount.root, registry.folder!.path).replaceAll(sep, '/')],
     writer,
   };
@@ -57,8 +57,13 @@ export async function verifyJob(run: Run): Promise<void> {
     warnings: [...job.record.warnings, ...uncheckedWarning(progress.get('filesSkipped'))],
   });
   if (hasPassed(verification)) return;
-  throw new BallastError(
-    'content_mismatch',
+  const allowance = allowanceFor(verification);
+  const advice = [
     `Files differ: ${describeProblems(verification)}. verification.findings names them.`,
-  );
+    ...(verification.generation === undefined
+      ? []
+      : [`They are those of generation ${verification.generation}.`]),
+    ...(allowance ? [`If that is acceptable, they pass with allow: [${allowance.join(', ')}].`] : []),
+  ];
+  throw new BallastError('content_mismatch', advice.join(' '));
 }

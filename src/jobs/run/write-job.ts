@@ -14,7 +14,7 @@ const SETTLE_EVERY_MS = 2000;
 /** On a filesystem that has been measured, the estimate is never low by this share of what was written. */
 const MAX_ESTIMATE_ERROR = 0.25;
 
-/** Makes the job's folders. Where times cannot be set, it then notes the moment after which files are the job's. */
+/** Makes the job's folders. Where others' files stay, or times cannot be set, it then notes the moment after which files are the job's. */
 export async function prepareToWrite(
   run: Run,
   { mount, progress, reserve, plan }: Reservation,
@@ -25,6 +25,12 @@ export async function prepareToWrite(
   if (plan.hasStaging) await run.task((tasks) => tasks.clearStaging(input, progress.shared));
   if (!plan.hasAllFolders)
     await run.task((tasks) => tasks.makeFolders(input, progress.shared, limits, signal));
+  if (plan.isOccupied && !isResumed && leavesOthersFiles(job.record.resolved.spec)) {
+    // A full volume may not tell its time, and may yet need nothing written.
+    const clockMs = await run.task((tasks) => tasks.markTime(input)).catch(() => undefined);
+    job.update({ othersUntilMs: clockMs ?? Date.parse(job.record.createdAt) });
+    await deps.registry.store(job.record);
+  }
   if (mount.filesystem.traits?.times !== 'ignored' || job.record.writeSpan || plan.filesTotal === 0) return;
   const hasFiles = plan.counts.filesWritten > 0;
   const markMs = hasFiles ? undefined : await run.task((tasks) => tasks.markTime(input));
@@ -53,7 +59,7 @@ export async function writeFiles(run: Run, reservation: Reservation): Promise<vo
   const { mount, progress, reserve, plan } = reservation;
   const { job, deps, signal, isResumed } = run;
   const input = { record: job.record, mount, isResumed };
-  const { rate, sync = true } = job.record.resolved.spec;
+  const { rate, specialFiles, sync = true } = job.record.resolved.spec;
   const { parts, isOccupied, replaces, isSettled = false } = plan;
   // The room for replacing files was counted for one file at a time, in order.
   const oneAtATime = replaces || rate !== undefined;
@@ -67,6 +73,10 @@ export async function writeFiles(run: Run, reservation: Reservation): Promise<vo
         : tasks.changeFiles(input, progress.shared, options, isSettled, signal),
     );
   await (isOpaque(mount.filesystem) ? whileSettling(run, reservation, writing) : writing);
+  if (specialFiles)
+    await run.task((tasks) =>
+      tasks.writeSpecialFiles(input, progress.shared, options, plan.firstPending, signal),
+    );
   if (parts.length > 0) await run.task((tasks) => tasks.removeParts(input));
   await run.task((tasks) => tasks.finishFolders(input, sync, signal));
   if (job.record.advancingFrom !== undefined)

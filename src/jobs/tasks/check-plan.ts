@@ -9,6 +9,7 @@ import { fileExistsError } from '../../volumes/files/part-file.js';
 import { assertAttributes } from './check-attributes.js';
 import type { JobFiles } from './job-files.js';
 import { type Scan, scan } from './scan.js';
+import { assertSpecialFiles } from './special/trial.js';
 
 /** So many paths stand for a plan when it is compared with those of other jobs. */
 const SAMPLE_FILES = 100;
@@ -55,6 +56,7 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
     assertNames(disk, files.nearestFolder(), [...folderNames, ...plan.longestNames]);
     assertAwkwardNames(files);
     await assertAttributes(files);
+    await assertSpecialFiles(files);
     // Where times are rounded, an equal file with an equal time could not be told from this job's own.
     if (plan.resolved.times && scanned.counts.filesWritten > 0)
       throw fileExistsError(

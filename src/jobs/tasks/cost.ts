@@ -1,5 +1,7 @@
 import type { Stats } from 'node:fs';
 import type { Plan } from '../../plans/plan.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
+import { roundUp } from '../../units/size.js';
 import type { Filesystem } from '../../volumes/capacity/filesystem.js';
 import {
   type Room,
@@ -20,6 +22,8 @@ export function folderCost(plan: Plan, filesystem: Filesystem, existing: number,
   const nameBytes = Math.max(...plan.longestNames.map((name) => Buffer.byteLength(name)));
   let bytes = inodes * emptyFolderFootprint(filesystem) + parentFootprint(filesystem);
   bytes += entriesFootprint(filesystem, Math.min(pending, PARTS.count), PARTS.nameBytes);
+  for (const { special } of plan.extras.folders.values())
+    if (special?.xattrs) bytes += fileFootprint(filesystem, 1);
   // Later generations add their files to the same folders.
   const growth = Math.max(1, (plan.filesTotal - plan.extras.files.length) / plan.firstTotal);
   for (const { count, files, subfolders, nameBytes: folderNameBytes } of plan.folders.census()) {
@@ -29,6 +33,17 @@ export function folderCost(plan: Plan, filesystem: Filesystem, existing: number,
     bytes += files > 0 ? Math.ceil(grown * Math.min(1, pending / plan.filesTotal)) : grown;
   }
   return { bytes, inodes };
+}
+
+/** The free space that a planned file takes. A sparse one takes only its data, and attributes may take a block of their own. */
+export function footprintOf(
+  filesystem: Filesystem,
+  { bytes, special }: Pick<PlannedFile, 'bytes' | 'special'>,
+): number {
+  if (!special) return fileFootprint(filesystem, bytes);
+  const { unitBytes, recordBytes = unitBytes } = filesystem;
+  const spans = special.data?.map(([start, end]) => roundUp(end - start, recordBytes)) ?? [bytes];
+  return [...spans, unitBytes].reduce((sum, span) => sum + fileFootprint(filesystem, span), 0);
 }
 
 /** What replacing a file gives back. One with other links keeps its room. */

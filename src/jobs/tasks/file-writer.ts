@@ -74,7 +74,7 @@ export class FileWriter {
     const { files, progress, batch } = this;
     progress.add('writers', 1);
     try {
-      for (const position of progress.take('cursor', files.plan.count)) {
+      for (const position of progress.take('cursor', files.plan.ordinaryCount)) {
         await files.yieldIfDue();
         const assignment = await this.assigner.assign(position, this.gate);
         if (!assignment) continue;

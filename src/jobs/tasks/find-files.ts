@@ -2,14 +2,15 @@
 import type { Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { quote } from '../../errors.js';
+import { versionsByPath } from '../../plans/history.js';
 import { joinPath } from '../../plans/paths.js';
-import type { PlannedFile } from '../../plans/planned-file.js';
+import { type PlannedFile, dataBytesOf } from '../../plans/planned-file.js';
 import { roundUp } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import { KnownFolders } from '../../volumes/files/known-folders.js';
 import type { Counts } from '../records/progress.js';
 import { hasEnded } from '../records/record.js';
-import { type Found, historyAt, versionOn, versionsByPath } from './advance/steps.js';
+import { type Found, historyAt, versionOn } from './advance/steps.js';
 import type { JobFiles } from './job-files.js';
 import { Listing } from './listing.js';
 import { isOwn, isUntouched } from './ownership.js';
@@ -70,7 +71,7 @@ export async function countOwnFiles(
     if (!isOwn(files, file, stats)) return;
     counts.filesWritten++;
     counts.bytesWritten += file.bytes;
-    counts.bytesOnDisk += roundUp(file.bytes, files.mount.filesystem.unitBytes);
+    counts.bytesOnDisk += roundUp(dataBytesOf(file), files.mount.filesystem.unitBytes);
   });
   return counts;
 }

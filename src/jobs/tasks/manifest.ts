@@ -9,10 +9,10 @@ import {
   manifestLine,
   sumLine,
 } from '../../plans/manifest.js';
-import type { PlannedFile } from '../../plans/planned-file.js';
+import { type PlannedFile, isSymlink } from '../../plans/planned-file.js';
 import { MB } from '../../units/size.js';
 import type { JobFiles } from './job-files.js';
-import { isOwn, wasSkipped } from './ownership.js';
+import { hasShapeOf, isOwn, wasSkipped } from './ownership.js';
 import { endsMatch } from '../../check/read-back.js';
 
 const PAGE_FILES = 2000;
@@ -43,7 +43,7 @@ function queryOf(parameters: Parameters): string {
 
 /** A file that has only been touched is no longer the job's, but it is still there. */
 function isThere(files: JobFiles, file: PlannedFile, stats: Stats | undefined): boolean {
-  if (!stats?.isFile() || stats.size !== file.bytes) return false;
+  if (!stats || !hasShapeOf(file, stats)) return false;
   return isOwn(files, file, stats) || endsMatch(files, file);
 }
 
@@ -67,6 +67,7 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
     const stats = folders.get(folder) ? disk.stat(path) : undefined;
     if (wasSkipped(files, file, stats)) continue;
     if (isSumFormat(format)) {
+      if (isSymlink(file)) continue;
       // A copy holds what is in the job's directory, so that is where these paths start.
       const { directory } = plan.resolved;
       const inCopy = directory === '.' ? path : path.slice(directory.length + 1);
@@ -82,7 +83,12 @@ export async function manifestPage(files: JobFiles, request: ManifestRequest): P
     const query = ownOptions ? queryOf({ ...group.parameters, ...ownOptions }) : queries.get(group);
     const url = `${origin}/v1/content/${bytes}.${group.extension}?${query}&seed=${encodeURIComponent(seed)}`;
     const isShown = withWritten || (format === 'ndjson' && !written);
-    text += manifestLine(plan, format, file, { url, written: isShown ? written : undefined });
+    // No URL gives a link, or a file with holes.
+    const hasUrl = !isSymlink(file) && !file.special?.data;
+    text += manifestLine(plan, format, file, {
+      url: hasUrl ? url : undefined,
+      written: isShown ? written : undefined,
+    });
   }
   return { text, next: position < plan.count ? position : undefined };
 }

@@ -1,8 +1,8 @@
 // What a job of several shards still needs of a volume that they share.
-import { type Room, fileFootprint, sumOfRooms } from '../../volumes/capacity/footprint.js';
+import { type Room, sumOfRooms } from '../../volumes/capacity/footprint.js';
 import { joinPath } from '../../plans/paths.js';
 import { isPartName } from '../../volumes/files/paths.js';
-import { folderCost, roomOfParts } from './cost.js';
+import { folderCost, footprintOf, roomOfParts } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import { scan } from './scan.js';
 import { Tally } from './tally.js';
@@ -10,8 +10,8 @@ import { Tally } from './tally.js';
 /** The room for all of a plan, with no look at the disk. */
 export async function wholeRoom({ plan, mount, yieldIfDue }: JobFiles): Promise<Room> {
   const tally = new Tally(1);
-  for (const { bytes, count } of plan.sizes()) {
-    tally.take(count * fileFootprint(mount.filesystem, bytes), count);
+  for (const { count, ...file } of plan.sizes()) {
+    tally.take(count * footprintOf(mount.filesystem, file), count);
     await yieldIfDue();
   }
   return sumOfRooms([tally.required, folderCost(plan, mount.filesystem, 0, plan.filesTotal)]);

@@ -3,9 +3,9 @@
 // Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
 import { BallastError } from '../../errors.js';
-import { modeOf } from '../../plans/attributes.js';
-import { type JobSpec, leavesOthersFiles, rateOf } from '../../plans/job-spec.js';
-import type { PlannedFile } from '../../plans/planned-file.js';
+import { plannedModeOf } from '../../plans/attributes.js';
+import { type JobSpec, rateOf } from '../../plans/job-spec.js';
+import { type PlannedFile, isSymlink } from '../../plans/planned-file.js';
 import { MB } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import { hasBirthTime } from '../../volumes/files/birth-time.js';
@@ -33,18 +33,27 @@ function markOf({ stamp }: JobRecord, { modified }: PlannedFile): number {
   return modified === undefined ? stamp : 1e6 * modified + (stamp % 1e6);
 }
 
-/** Gives a file the job's mark. Half a microsecond keeps it from being rounded down. */
+/** The same in seconds. Half a microsecond keeps it from being rounded down. */
+export function markSecondsOf(record: JobRecord, file: PlannedFile): number {
+  return (markOf(record, file) + 0.5) / 1e6;
+}
+
 export function mark(record: JobRecord, file: PlannedFile, open: PartFile): void {
-  open.setModified((markOf(record, file) + 0.5) / 1e6);
+  open.setModified(markSecondsOf(record, file));
+}
+
+/** Whether it has the planned type and size. */
+export function hasShapeOf(file: PlannedFile, stats: Stats): boolean {
+  return isSymlink(file) ? stats.isSymbolicLink() : stats.isFile() && stats.size === file.bytes;
 }
 
 /** Whether the job wrote this file, and nobody has changed it since. A time that is not exact needs matching bytes too. */
 export function isOwn(files: JobFiles, file: PlannedFile, stats: Stats): boolean {
-  if (!stats.isFile() || stats.size !== file.bytes) return false;
+  if (!hasShapeOf(file, stats)) return false;
   const { mtimeMs } = stats;
   const errorMs = Math.abs(mtimeMs - markOf(files.record, file) / 1000);
   const stepMs = mtimeMs % 1000 === 0 ? COARSE_TIME_MS : mtimeMs % 10 === 0 ? 10 : 0;
-  if (errorMs < 0.0015 && stepMs === 0) return true;
+  if (errorMs < 0.0015 && stepMs === 0 && !isSymlink(file)) return true;
   const span = writeSpanOf(files);
   const isMarked = span
     ? mtimeMs > span.afterMs && mtimeMs <= (span.untilMs ?? Infinity)
@@ -89,6 +98,7 @@ function isReproducible(files: JobFiles, file: PlannedFile): boolean {
 
 /** Reads a file whole, and says whether it has the planned bytes and stayed as it was meanwhile. */
 export async function isIntact(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
+  if (isSymlink(file)) return endsMatch(files, file);
   const { disk, content } = files;
   const open = ignoringErrno(() => disk.openFile(file.path), 'EACCES', 'ENOENT', 'ELOOP');
   if (!open) return false;
@@ -123,13 +133,14 @@ export function actionFor(
 }
 
 /** Whether a job with `ifExists: reuse` may take a file for the planned one, if its bytes are right too. */
-export function looksReusable({ record }: JobFiles, { bytes, modified }: PlannedFile, stats: Stats): boolean {
+export function looksReusable({ record }: JobFiles, file: PlannedFile, stats: Stats): boolean {
+  const { modified } = file;
   const { spec } = record.resolved;
   const stepMs = stats.mtimeMs % 1000 === 0 ? COARSE_TIME_MS : 1000;
   const hasTime =
     modified === undefined || Math.abs(Math.floor(stats.mtimeMs / 1000) - modified) * 1000 < stepMs;
-  const hasMode = [undefined, stats.mode & 0o777].includes(modeOf(spec));
-  return spec.ifExists === 'reuse' && stats.isFile() && stats.size === bytes && hasTime && hasMode;
+  const hasMode = [undefined, stats.mode & 0o7777].includes(plannedModeOf(spec, file));
+  return spec.ifExists === 'reuse' && hasShapeOf(file, stats) && hasTime && hasMode;
 }
 
 export function notReusableError(path: string): BallastError {
@@ -144,14 +155,9 @@ export function wasSkipped(files: JobFiles, file: PlannedFile, stats: Stats | un
   return files.record.resolved.spec.ifExists === 'skip' && wasLeftAlone(files, file, stats);
 }
 
-/** Whether the job found this file and left it, as far as the file's times tell. */
+/** Whether the job found this file and left it. One that it wrote was born after it had begun, whatever became of it. */
 export function wasLeftAlone(files: JobFiles, file: PlannedFile, stats: Stats | undefined): boolean {
-  const { counts, createdAt, finishedAt, resolved, writeSpan } = files.record;
-  if (!stats || !leavesOthersFiles(resolved.spec) || (finishedAt && counts.filesSkipped === 0)) return false;
-  if (isOwn(files, file, stats)) return false;
-  const { ctimeMs, birthtimeMs, mtimeMs } = stats;
-  const isOlder =
-    (hasBirthTime(stats) && birthtimeMs < Date.parse(createdAt) - COARSE_TIME_MS) ||
-    mtimeMs <= (writeSpan?.afterMs ?? 0);
-  return !finishedAt || isOlder || ctimeMs <= Date.parse(finishedAt);
+  const { othersUntilMs } = files.record;
+  if (!stats || othersUntilMs === undefined || isOwn(files, file, stats)) return false;
+  return (hasBirthTime(stats) ? stats.birthtimeMs : stats.ctimeMs) <= othersUntilMs;
 }

@@ -11,6 +11,7 @@ import { type Missing, accountForMissing, forEachPresent } from './find-files.js
 import type { JobFiles } from './job-files.js';
 import { findParts } from './listing.js';
 import { isRemovable, wasLeftAlone } from './ownership.js';
+import { unlockFolders } from './special/entries.js';
 
 const NAMED_FILES = 3;
 
@@ -71,7 +72,10 @@ export async function removeFiles(files: JobFiles, others: Placement[], isDryRun
   let filesFound = 0;
   let filesRemoved = 0;
   let filesLeft = 0;
-  if (!isDryRun) await removeParts(files);
+  if (!isDryRun) {
+    await removeParts(files);
+    unlockFolders(files);
+  }
   const remove = async ({ file, stats, isHalfAppended }: Found): Promise<void> => {
     filesFound++;
     if (isHalfAppended || (await isRemovable(files, file, stats))) {

@@ -2,14 +2,14 @@ import type { Stats } from 'node:fs';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';
 import { roundUp } from '../../units/size.js';
-import { type Room, fileFootprint } from '../../volumes/capacity/footprint.js';
+import type { Room } from '../../volumes/capacity/footprint.js';
 import { otherFilesystemError } from '../../volumes/files/disk.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
 import { symbolicLinkError } from '../../volumes/files/pinned-folders.js';
 import type { Counts } from '../records/progress.js';
 import type { JobRecord } from '../records/record.js';
 import { scanChanges } from './advance/scan-changes.js';
-import { folderCost, freedBy, roomOfParts } from './cost.js';
+import { folderCost, footprintOf, freedBy, roomOfParts } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import { Listing, findParts } from './listing.js';
 import { actionFor, isOwn, looksReusable, notReusableError } from './ownership.js';
@@ -122,15 +122,15 @@ async function scanFiles(files: JobFiles, listing: Listing, tally: Tally): Promi
     firstPending = Math.min(firstPending, position);
     newNames++;
     // The old file stays until the new one is whole, so both count for a moment.
-    tally.take(fileFootprint(filesystem, file.bytes), 1);
+    tally.take(footprintOf(filesystem, file), 1);
     const freed = freedBy(stats);
     tally.take(-freed.bytes, -freed.inodes);
     replaces ||= stats !== undefined;
   }
   firstPending = Math.min(firstPending, position);
-  for (const { bytes, count } of plan.sizes(position)) {
+  for (const { bytes, count, special } of plan.sizes(position)) {
     tally.addPlanned(bytes, count);
-    tally.take(count * fileFootprint(filesystem, bytes), count);
+    tally.take(count * footprintOf(filesystem, { bytes, special }), count);
     newNames += count;
     if (position++ % 256 === 0) await files.yieldIfDue();
   }

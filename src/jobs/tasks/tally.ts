@@ -1,4 +1,4 @@
-import type { PlannedFile } from '../../plans/planned-file.js';
+import { type PlannedFile, dataBytesOf } from '../../plans/planned-file.js';
 import { roundUp } from '../../units/size.js';
 import type { Room } from '../../volumes/capacity/footprint.js';
 import { NO_COUNTS } from '../records/progress.js';
@@ -19,10 +19,10 @@ export class Tally {
     this.filesTotal += count;
   }
 
-  addWritten({ bytes }: PlannedFile): void {
+  addWritten(file: PlannedFile): void {
     this.counts.filesWritten++;
-    this.counts.bytesWritten += bytes;
-    this.counts.bytesOnDisk += roundUp(bytes, this.unitBytes);
+    this.counts.bytesWritten += file.bytes;
+    this.counts.bytesOnDisk += roundUp(dataBytesOf(file), this.unitBytes);
   }
 
   /** Amounts below 0 give room back. */

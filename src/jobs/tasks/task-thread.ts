@@ -34,6 +34,7 @@ import { missingRoom, wholeRoom } from './missing-room.js';
 import { wasSkipped } from './ownership.js';
 import { type Placement, removeFiles, removeParts } from './remove-files.js';
 import { sampleGrowth } from './sample-growth.js';
+import { writeSpecialFiles } from './special/write-special.js';
 import { clearStaging } from './staging.js';
 import { trimFill } from './trim-fill.js';
 
@@ -102,6 +103,9 @@ const tasks = {
     await new FileWriter(files, progress, options, changer).run();
     return changer.share;
   }),
+  writeSpecialFiles: jobTask((files, counters: Counters, limits: WriteLimits, firstPending: number) =>
+    writeSpecialFiles(files, new Progress(counters), limits, firstPending),
+  ),
   finishFolders: jobTask(finishFolders),
   settle: (mount: Mount, signal?: AbortSignal) => onVolume(mount, (disk) => settle(disk, signal)),
   trimFill: jobTask((files, excess: Budget | undefined, others: Placement[]) =>

@@ -11,6 +11,8 @@ import type { Flushing } from './flush.js';
 import { PartFile, type ReadableFile, moveFile } from './part-file.js';
 import { PinnedFolders, descriptorPath, symbolicLinkError } from './pinned-folders.js';
 import { temporaryName } from './paths.js';
+import { nameOf, rawPath } from './raw-names.js';
+import { getXattr, setXattr } from './xattrs.js';
 
 const { O_APPEND, O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, S_IRWXU, W_OK } =
   fs.constants;
@@ -83,7 +85,7 @@ export class Disk {
   /** What is at a path, without following a link at its end. */
   stat(path: string): fs.Stats | undefined {
     return ignoringErrno(
-      () => fs.lstatSync(this.resolve(path), { throwIfNoEntry: false }),
+      () => fs.lstatSync(rawPath(this.resolve(path)), { throwIfNoEntry: false }),
       'ENOTDIR',
       'ELOOP',
     );
@@ -94,9 +96,11 @@ export class Disk {
   }
 
   *entriesOf(folder: string): Generator<fs.Dirent> {
-    const directory = fs.opendirSync(this.resolve(folder), { bufferSize: 256 });
+    const options = { bufferSize: 256, encoding: 'buffer' as BufferEncoding };
+    const directory = fs.opendirSync(rawPath(this.resolve(folder)), options);
     try {
-      for (let entry = directory.readSync(); entry; entry = directory.readSync()) yield entry;
+      for (let entry = directory.readSync(); entry; entry = directory.readSync())
+        yield Object.assign(entry, { name: nameOf(entry.name as unknown as Buffer) });
     } finally {
       directory.closeSync();
     }
@@ -105,7 +109,7 @@ export class Disk {
   /** Each btrfs subvolume has a device number of its own, though they share their space. */
   isOnVolume(stats: fs.Stats, folder: string): boolean {
     if (stats.dev === this.mount.device) return true;
-    const fd = openFolder(this.resolve(folder));
+    const fd = openFolder(rawPath(this.resolve(folder)));
     const mountId = mountIdOf(fd);
     fs.closeSync(fd);
     return mountId === this.mount.mountId;
@@ -173,7 +177,44 @@ export class Disk {
     return moveFile(this.pin(from), this.pin(to), replace);
   }
 
-  /** Opens a finished file to set its time or its mode. The caller closes it. */
+  makeHardLink(existing: string, path: string): void {
+    fs.linkSync(this.pin(existing), this.pin(path));
+  }
+
+  makeSymlink(path: string, target: string, seconds: number | undefined): void {
+    fs.symlinkSync(target, this.pin(path));
+    if (seconds !== undefined) fs.lutimesSync(this.pin(path), seconds, seconds);
+  }
+
+  /** What a symbolic link holds. Anything else holds nothing. */
+  targetOf(path: string): string | undefined {
+    const bytes = ignoringErrno(
+      () => fs.readlinkSync(rawPath(this.resolve(path)), 'buffer'),
+      'EINVAL',
+      'ENOENT',
+    );
+    return bytes && nameOf(bytes);
+  }
+
+  xattrOf(path: string, name: string): Buffer | undefined {
+    return getXattr(this.resolve(path), name);
+  }
+
+  setXattr(path: string, name: string, value: Buffer): void {
+    setXattr(this.pin(path), name, value);
+  }
+
+  /** Takes back a folder that was made read-only or given away, as far as that is allowed, so that its entries can change. */
+  unlockFolder(path: string): void {
+    const fd = fs.openSync(this.pin(path), O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
+    const { uid, mode } = fs.fstatSync(fd);
+    const user = process.geteuid?.() ?? uid;
+    if (uid !== user) ignoringErrno(() => fs.fchownSync(fd, user, -1));
+    if ((mode & S_IRWXU) !== S_IRWXU) ignoringErrno(() => fs.fchmodSync(fd, mode | S_IRWXU));
+    fs.closeSync(fd);
+  }
+
+  /** Opens a finished file or a folder to set its attributes. The caller closes it. */
   openAttributes(path: string): PartFile {
     const fd = fs.openSync(this.pin(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
     return new PartFile(fd, path, this.pin, this.flusher);
@@ -191,7 +232,7 @@ export class Disk {
 
   /** The caller closes the file. */
   openFile(path: string): ReadableFile & { close(): void } {
-    const fd = fs.openSync(this.resolve(path), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+    const fd = fs.openSync(rawPath(this.resolve(path)), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
     return {
       read: (buffer, offset) => fs.readSync(fd, buffer, 0, buffer.length, offset),
       close: () => fs.closeSync(fd),

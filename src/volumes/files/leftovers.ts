@@ -10,10 +10,13 @@ import { makerOf } from './paths.js';
 /** A process in another container cannot be looked up. It counts as dead once its file has been still for this long. */
 const SILENCE_MS = 600_000;
 
-/** A trial of names holds nothing but folders. */
-function removeFolders(disk: Disk, folder: string): void {
-  for (const entry of [...disk.entriesOf(folder)])
-    if (entry.isDirectory()) removeFolders(disk, `${folder}/${entry.name}`);
+/** Removes the temporary folder of a trial, with all that is in it. */
+export function removeTrial(disk: Disk, folder: string): void {
+  disk.unlockFolder(folder);
+  for (const entry of [...disk.entriesOf(folder)]) {
+    if (entry.isDirectory()) removeTrial(disk, `${folder}/${entry.name}`);
+    else disk.removeFile(`${folder}/${entry.name}`);
+  }
   disk.removeFolderIfEmpty(folder);
 }
 
@@ -21,7 +24,7 @@ function clearIfLeft(disk: Disk, path: string, tag: string): boolean {
   const [state, stats] = [stateOfProcess(tag), disk.stat(path)];
   if (!stats || state === 'alive' || (state === 'unseen' && Date.now() - stats.ctimeMs < SILENCE_MS))
     return false;
-  if (stats.isDirectory()) removeFolders(disk, path);
+  if (stats.isDirectory()) removeTrial(disk, path);
   else disk.removeFile(path);
   return true;
 }

@@ -86,6 +86,10 @@ export class PartFile implements ReadableFile {
     fs.fchmodSync(this.fd, mode);
   }
 
+  setOwner(uid: number, gid: number): void {
+    fs.fchownSync(this.fd, uid, gid);
+  }
+
   setModified(seconds: number): void {
     fs.futimesSync(this.fd, seconds, seconds);
   }

@@ -27,6 +27,11 @@ export function isPartName(name: string): boolean {
   return /^\.ballast-\w+-\w+-\d+\.part$/.test(name);
 }
 
+/** The same, or that of a folder of such files. */
+export function isUnfinishedName(name: string): boolean {
+  return isPartName(name.replace(/-batch(?=\d+\.part$)/, '-'));
+}
+
 /** What the names of the folders start with in which a job's small files are begun. */
 export function stagingPrefix(jobId: string): string {
   return `${partPrefix(jobId)}batch`;

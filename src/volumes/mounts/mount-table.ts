@@ -18,7 +18,7 @@ export interface MountEntry {
   options: string;
 }
 
-export function openFolder(path: string, followsLink = true): number {
+export function openFolder(path: string | Buffer, followsLink = true): number {
   return openSync(path, O_PATH | constants.O_DIRECTORY | (followsLink ? 0 : constants.O_NOFOLLOW));
 }
 

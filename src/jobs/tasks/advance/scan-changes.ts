@@ -1,6 +1,6 @@
 import { MB } from '../../../units/size.js';
 import { fileFootprint } from '../../../volumes/capacity/footprint.js';
-import { freedBy } from '../cost.js';
+import { footprintOf, freedBy } from '../cost.js';
 import type { JobFiles } from '../job-files.js';
 import type { Tally } from '../tally.js';
 import { historyAt, presenceOf, stepsInPlace } from './steps.js';
@@ -31,7 +31,7 @@ export async function scanChanges(
     if (now && !isDone && !foreign.includes(now.path)) {
       const isInPlace = earlier[0] && stepsInPlace(files, earlier[0], history);
       const keptBytes = isInPlace ? fileFootprint(filesystem, earlier.shift()!.stats.size) : 0;
-      tally.take(fileFootprint(filesystem, now.bytes) - keptBytes, isInPlace ? 0 : 1);
+      tally.take(footprintOf(filesystem, now) - keptBytes, isInPlace ? 0 : 1);
       newNames++;
     }
     for (const { stats } of earlier) {

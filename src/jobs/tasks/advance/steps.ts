@@ -2,14 +2,12 @@
 // version to a later one. So a cancel or a full disk leaves it as it is in some generation.
 import type { Stats } from 'node:fs';
 import { endsMatch, isStartOf } from '../../../check/read-back.js';
-import type { History } from '../../../plans/plan.js';
+import { type History, type Versions, versionsByPath } from '../../../plans/history.js';
 import type { PlannedFile } from '../../../plans/planned-file.js';
 import type { JobFiles } from '../job-files.js';
 import { isIntact, isOwn, looksReusable } from '../ownership.js';
 
 const OWNER_MAY_WRITE = 0o200;
-
-type Versions = Pick<History, 'now' | 'former'>;
 
 /** A version of a file that is on the disk, as the job wrote or reused it. */
 export interface Found {
@@ -36,12 +34,6 @@ export function historyAt(
 ): Omit<History, 'before'> & Partial<History> {
   const history = since === undefined ? undefined : plan.historyOf(plan.indexAt(position), since);
   return history ?? { change: undefined, now: plan.file(position), former: [] };
-}
-
-export function versionsByPath({ now, former }: Versions): Map<string, PlannedFile[]> {
-  const byPath = new Map<string, PlannedFile[]>(now && [[now.path, [now]]]);
-  for (const { file } of former) byPath.set(file.path, [...(byPath.get(file.path) ?? []), file]);
-  return byPath;
 }
 
 async function halfAppended(
