@@ -110,7 +110,10 @@ export function testConformance(name, setUp) {
     const again = await restart('SIGKILL');
     expect(await again.ended(id)).toMatchObject({ ...succeeded, filesWritten: 5, filesSkipped: 0 });
     expect([await again.verify(id), (await volume.files()).length]).toMatchObject([succeeded, 5]);
-    expect(await volume.bytesOnDisk('a/file-4.bin')).toBeGreaterThanOrEqual(3 * MB);
+    // FUSE may give the blocks from its cache for a second.
+    await expect
+      .poll(() => volume.bytesOnDisk('a/file-4.bin'), { timeout: 30_000 })
+      .toBeGreaterThanOrEqual(3 * MB);
     await again.remove(id);
     expect(await volume.files()).toEqual([]);
   });

@@ -96,14 +96,23 @@ function isReproducible(files: JobFiles, file: PlannedFile): boolean {
   }
 }
 
-/** Reads a file whole, and says whether it has the planned bytes and stayed as it was meanwhile. */
-export async function isIntact(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
+async function hasPlannedBytes(files: JobFiles, file: PlannedFile): Promise<boolean> {
   if (isSymlink(file)) return endsMatch(files, file);
-  const { disk, content } = files;
-  const open = ignoringErrno(() => disk.openFile(file.path), 'EACCES', 'ENOENT', 'ELOOP');
-  if (!open) return false;
-  const difference = await compareFile(files, open, content.of(file)).finally(() => open.close());
-  return !difference && isUnchanged(stats, disk.stat(file.path));
+  const open = ignoringErrno(() => files.disk.openFile(file.path), 'EACCES', 'ENOENT', 'ELOOP');
+  return (
+    open !== undefined &&
+    !(await compareFile(files, open, files.content.of(file)).finally(() => open.close()))
+  );
+}
+
+/** Reads a file whole, and says whether it has the planned bytes and stayed as it was meanwhile. It may correct `stats`. */
+export async function isIntact(files: JobFiles, file: PlannedFile, stats: Stats): Promise<boolean> {
+  if (!(await hasPlannedBytes(files, file))) return false;
+  const after = files.disk.stat(file.path);
+  if (!after || isUnchanged(stats, after)) return after !== undefined;
+  // FUSE and NFS may have answered from a cache with an older change time. The file is then read once more.
+  stats.ctimeMs = after.ctimeMs;
+  return (await hasPlannedBytes(files, file)) && isUnchanged(stats, files.disk.stat(file.path));
 }
 
 /** `isOwn`, for a file that is about to be removed. One that may have been edited is read first. */
