@@ -1,12 +1,13 @@
 // Holds a file, a link or a folder to all that a plan states of it besides its bytes.
 import type { Stats } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Attributes } from '../plans/extras/entry.js';
-import { recased } from '../plans/names.js';
 import { type PlannedFile, isSymlink } from '../plans/planned-file.js';
 import { formatDate } from '../units/date.js';
 import type { Disk } from '../volumes/files/disk.js';
 import { escapeRawBytes } from '../volumes/files/raw-names.js';
 import type { Fault } from './findings.js';
+import { ignoresCase } from './letter-case.js';
 
 const FAT_STEP_SECONDS = 2;
 /** An attribute's value may have 64 KB. */
@@ -25,10 +26,10 @@ export function wrongType(expected: 'file' | 'folder' | 'symbolic link', stats: 
 }
 
 /** FUSE does not tell its drivers apart. Of the two that disks use, exFAT ignores letter case, and NTFS does not. */
-function isOnFat(disk: Disk, path: string, { ino }: Stats): boolean {
+function isOnFat(disk: Disk, path: string): boolean {
   const { type } = disk.mount.identity;
   if (type !== 'fuseblk') return /^(vfat|msdos|exfat)$/.test(type);
-  return recased(path) !== path && disk.stat(recased(path))?.ino === ino;
+  return ignoresCase(disk, dirname(path));
 }
 
 /** A time must be one of the planned seconds, or have been rounded up to the next. FAT keeps only every other second. */
@@ -37,7 +38,7 @@ export function wrongTime(disk: Disk, path: string, stats: Stats, planned: numbe
   if (planned.some((seconds) => actual === seconds || stats.mtimeMs === 1000 * (seconds + 1)))
     return undefined;
   const isNear = planned.some((seconds) => Math.abs(actual - seconds) <= FAT_STEP_SECONDS);
-  if (isNear && isOnFat(disk, path, stats)) return undefined;
+  if (isNear && isOnFat(disk, path)) return undefined;
   return { problem: 'wrongTime', expectedTime: formatDate(planned[0]!), actualTime: formatDate(actual) };
 }
 

@@ -1,3 +1,5 @@
+import type { Stats } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Schemas } from '../api/schemas.js';
 import { hasRelativeTimes } from '../plans/attributes.js';
 import { generationsOf } from '../plans/generations.js';
@@ -6,6 +8,7 @@ import { versionsByPath } from '../plans/history.js';
 import type { PlannedFile } from '../plans/planned-file.js';
 import { type AssetHashes, assertSameAssets } from '../plans/plan-content.js';
 import type { Disk } from '../volumes/files/disk.js';
+import { KnownFolders } from '../volumes/files/known-folders.js';
 import type { Mount } from '../volumes/mounts/inspect.js';
 import { PlanOnDisk, type Workspace } from './plan-on-disk.js';
 
@@ -53,6 +56,7 @@ export class Copy extends PlanOnDisk {
   readonly readsBytes: boolean;
   readonly comparesAll: boolean;
   readonly comparesTimes: boolean;
+  readonly folders = new KnownFolders(this.disk);
 
   constructor(
     workspace: Workspace,
@@ -73,6 +77,11 @@ export class Copy extends PlanOnDisk {
 
   get isRange(): boolean {
     return this.firstGeneration < this.plan.generation;
+  }
+
+  /** What is at a path, if only folders of this mount lead to it. */
+  stat(path: string): Stats | undefined {
+    return this.folders.has(dirname(path)) ? this.disk.stat(path) : undefined;
   }
 
   expectedAt(index: number): Expected {

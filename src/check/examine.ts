@@ -4,10 +4,11 @@ import type { Difference } from '../content/compare.js';
 import type { Revision } from '../content/revision.js';
 import { modeOf } from '../plans/attributes.js';
 import { type PlannedFile, isSymlink } from '../plans/planned-file.js';
+import type { ReadableFile } from '../volumes/files/part-file.js';
 import { fileFaults, wrongTime, wrongType } from './attributes.js';
 import type { Copy } from './copy.js';
 import type { Fault } from './findings.js';
-import { findDifference } from './read-back.js';
+import { compareFile, findDifference } from './read-back.js';
 import { otherRevisionFinder } from './revisions.js';
 
 const OFFICE_FILE = /^(docx|xlsx|pptx)$/;
@@ -54,14 +55,16 @@ export class Examiner {
     this.mode = modeOf(copy.plan.spec);
   }
 
-  /** What is wrong with what is at the path of these versions, which come newest first. It may be any of them. */
-  async faultsOf(versions: PlannedFile[], stats: Stats): Promise<Fault[]> {
+  /** What is wrong with what is at the path of these versions, which come newest first. It may be any of them. It may be `open` already. */
+  async faultsOf(versions: PlannedFile[], stats: Stats, open?: ReadableFile): Promise<Fault[]> {
     const { copy } = this;
     const newest = versions[0]!;
     if (isSymlink(newest)) return fileFaults(copy.disk, newest, stats, undefined);
     if (!stats.isFile()) return [wrongType('file', stats)!];
     const likeliest = versions.find(({ bytes }) => bytes === stats.size) ?? newest;
-    const difference = copy.readsBytes ? await findDifference(copy, likeliest, this.count) : undefined;
+    let difference: Difference | undefined;
+    if (open) difference = await compareFile(copy, open, copy.content.of(likeliest), this.count);
+    else if (copy.readsBytes) difference = await findDifference(copy, likeliest, this.count);
     if (!difference && stats.size === likeliest.bytes)
       return this.attributeFaults(versions, likeliest, stats);
     return this.explain(versions, likeliest, stats, difference);

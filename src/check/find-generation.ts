@@ -4,7 +4,6 @@ import { MAX_GENERATION } from '../plans/generations.js';
 import { type History, versionsByPath } from '../plans/history.js';
 import type { PlannedFile } from '../plans/planned-file.js';
 import { errnoOf } from '../errors.js';
-import { KnownFolders } from '../volumes/files/known-folders.js';
 import { wrongTime } from './attributes.js';
 import type { Copy } from './copy.js';
 import { holdsVersion } from './examine.js';
@@ -17,15 +16,10 @@ function versionIn({ now, former, addedIn = 0 }: History, generation: number): P
 }
 
 /** The generations, of those given, in which one file is as the copy has it. */
-async function fitting(
-  copy: Copy,
-  folders: KnownFolders,
-  history: History,
-  generations: number[],
-): Promise<number[]> {
+async function fitting(copy: Copy, history: History, generations: number[]): Promise<number[]> {
   const { disk, comparesTimes, request } = copy;
-  const present = [...versionsByPath(history)].flatMap(([path, [file]]) => {
-    const stats = folders.has(file!.folder) && disk.stat(path);
+  const present = [...versionsByPath(history).keys()].flatMap((path) => {
+    const stats = copy.stat(path);
     return stats ? { path, stats } : [];
   });
   if (present.length > 1) return [];
@@ -49,7 +43,6 @@ async function fitting(
 /** The generations that a copy may be of. `copy` has the plan of the last generation that there can be. */
 export async function findGenerations(copy: Copy): Promise<number[]> {
   const { plan } = copy;
-  const folders = new KnownFolders(copy.disk);
   let left = [...Array(MAX_GENERATION + 1).keys()];
   try {
     for (let position = 0; position < plan.ordinaryCount && left.length > 1; position++) {
@@ -58,7 +51,7 @@ export async function findGenerations(copy: Copy): Promise<number[]> {
       if (!history) continue;
       // Added files come in the order of their generations.
       if ((history.addedIn ?? 0) > left.at(-1)!) break;
-      left = await fitting(copy, folders, history, left);
+      left = await fitting(copy, history, left);
     }
   } catch (error) {
     if (errnoOf(error) === undefined) throw error;

@@ -5,8 +5,9 @@ const COUNTERS = [
   'filesChecked',
   'filesSkipped',
   'bytesSkipped',
-  /** The position of the next file that no thread has taken. */
-  'cursor',
+  /** The next folder, and the position of the next file, that no thread has taken. */
+  'nextFolder',
+  'nextPosition',
 ] as const;
 
 /** A running check's counters. */

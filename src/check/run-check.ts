@@ -6,7 +6,9 @@ import type { ThreadPool } from '../runtime/thread-pool.js';
 import type { CheckRequest } from './copy.js';
 import { type Finding, MAX_FINDINGS, type Share } from './findings.js';
 import { CheckProgress } from './progress.js';
+import { noSightings } from './sightings.js';
 import type { CheckTasks } from './tasks.js';
+import type { WalkShare } from './walk.js';
 
 type Verification = Schemas['Verification'];
 
@@ -39,22 +41,22 @@ async function compare(
   signal: AbortSignal,
 ): Promise<Verification> {
   const { positions, ...scope } = await threads.run((tasks) => tasks.survey(request));
-  const renamed = new Uint8Array(new SharedArrayBuffer(Math.ceil(positions / 8)));
-  const steps: ((tasks: CheckTasks, signal: AbortSignal) => Promise<Share>)[] = [];
-  if (request.top !== undefined) steps.push((tasks, signal) => tasks.findStrays(request, renamed, signal));
-  if (request.compare === 'all') steps.push((tasks, signal) => tasks.checkFolders(request, signal));
-  const layout = await threads.inParallel(steps.length, signal, (tasks, signal) =>
-    steps.pop()!(tasks, signal),
-  );
+  const sightings = noSightings(positions);
+  const walk = (count: number, isSecond: boolean): Promise<WalkShare[]> =>
+    threads.inParallel(count, signal, (tasks, signal) =>
+      tasks.walk(request, sightings, progress.shared, isSecond, signal),
+    );
+  const walks = await walk(threads.size, false);
+  if (walks.some(({ hasLookalikes }) => hasLookalikes)) walks.push(...(await walk(1, true)));
   const files = await threads.inParallel(threads.size, signal, (tasks, signal) =>
-    tasks.checkFiles(request, renamed, progress.shared, signal),
+    tasks.checkFiles(request, sightings, progress.shared, signal),
   );
   const allowed = request.allow ?? [];
   return {
     ...scope,
     allowed,
     filesChecked: progress.get('filesChecked'),
-    ...sumOf([...layout, ...files], allowed),
+    ...sumOf([...walks, ...files], allowed),
   };
 }
 

@@ -4,25 +4,30 @@ import { timeSlicer } from '../runtime/time-slicer.js';
 import { NO_FLUSHING } from '../volumes/files/flush.js';
 import { withDisk } from '../volumes/files/with-disk.js';
 import { type SkipTest, checkFiles } from './check-files.js';
-import { checkFolders } from './check-folders.js';
 import { type CheckRequest, Copy } from './copy.js';
 import { findGenerations } from './find-generation.js';
-import { findStrays } from './find-strays.js';
 import type { Share } from './findings.js';
 import { type PlannedCheck, planCheck } from './plan-check.js';
 import type { Workspace } from './plan-on-disk.js';
 import { CheckProgress } from './progress.js';
 import { scopeOf } from './scope.js';
+import type { Sightings } from './sightings.js';
+import { type WalkShare, walk } from './walk.js';
 
 export interface CheckTasks {
   planCheck(resolved: ResolvedSpec, signal?: AbortSignal): Promise<PlannedCheck>;
   survey(request: CheckRequest): Promise<ReturnType<typeof scopeOf> & { positions: number }>;
-  checkFolders(request: CheckRequest, signal: AbortSignal): Promise<Share>;
   findGenerations(request: CheckRequest, signal: AbortSignal): Promise<number[]>;
-  findStrays(request: CheckRequest, renamed: Uint8Array, signal: AbortSignal): Promise<Share>;
+  walk(
+    request: CheckRequest,
+    sightings: Sightings,
+    counters: BigInt64Array,
+    isSecond: boolean,
+    signal: AbortSignal,
+  ): Promise<WalkShare>;
   checkFiles(
     request: CheckRequest,
-    renamed: Uint8Array,
+    sightings: Sightings,
     counters: BigInt64Array,
     signal: AbortSignal,
   ): Promise<Share>;
@@ -43,12 +48,12 @@ export function checkTasks(
     planCheck: (resolved, signal) => planCheck(resolved, workspace.engine, timeSlicer(signal)),
     survey: (request) =>
       onCopy(request, undefined, (copy) => ({ ...scopeOf(copy), positions: copy.plan.count })),
-    checkFolders: (request, signal) => onCopy(request, signal, checkFolders),
     findGenerations: (request, signal) => onCopy(request, signal, findGenerations),
-    findStrays: (request, renamed, signal) => onCopy(request, signal, (copy) => findStrays(copy, renamed)),
-    checkFiles: (request, renamed, counters, signal) =>
+    walk: (request, sightings, counters, isSecond, signal) =>
+      onCopy(request, signal, (copy) => walk(copy, sightings, new CheckProgress(counters), isSecond)),
+    checkFiles: (request, sightings, counters, signal) =>
       onCopy(request, signal, (copy) =>
-        checkFiles(copy, renamed, new CheckProgress(counters), skipTestOf?.(copy)),
+        checkFiles(copy, sightings, new CheckProgress(counters), skipTestOf?.(copy)),
       ),
   };
 }

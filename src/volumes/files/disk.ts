@@ -17,6 +17,17 @@ import { getXattr, setXattr } from './xattrs.js';
 const { O_APPEND, O_CREAT, O_DIRECTORY, O_EXCL, O_NOFOLLOW, O_NONBLOCK, O_RDONLY, O_RDWR, S_IRWXU, W_OK } =
   fs.constants;
 
+type OpenFile = ReadableFile & { fd: number; close(): void };
+
+function openToRead(path: string | Buffer): OpenFile {
+  const fd = fs.openSync(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  return {
+    fd,
+    read: (buffer, offset) => fs.readSync(fd, buffer, 0, buffer.length, offset),
+    close: () => fs.closeSync(fd),
+  };
+}
+
 export function otherFilesystemError(path: string): BallastError {
   return new BallastError(
     'invalid_path',
@@ -231,12 +242,20 @@ export class Disk {
   }
 
   /** The caller closes the file. */
-  openFile(path: string): ReadableFile & { close(): void } {
-    const fd = fs.openSync(rawPath(this.resolve(path)), O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
-    return {
-      read: (buffer, offset) => fs.readSync(fd, buffer, 0, buffer.length, offset),
-      close: () => fs.closeSync(fd),
-    };
+  openFile(path: string): OpenFile {
+    return openToRead(rawPath(this.resolve(path)));
+  }
+
+  /**
+   * Opens a file that a listing has just shown, by its plain path, which is quicker. It gives nothing unless that leads
+   * to a file on this mount that can be read. The caller closes it.
+   */
+  openListed(path: string): (OpenFile & { stats: fs.Stats }) | undefined {
+    const open = ignoringErrno(() => openToRead(`${this.mount.root}/${path}`));
+    const stats = open && ignoringErrno(() => fs.fstatSync(open.fd));
+    if (stats?.dev === this.mount.device) return Object.assign(open!, { stats });
+    open?.close();
+    return undefined;
   }
 
   /** Creates an unfinished file, or with `reopen` opens that of an earlier run as it is. */

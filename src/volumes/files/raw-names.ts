@@ -6,8 +6,9 @@ const RAW_BYTES = /([\udc80-\udcff])/gu;
 const OFFSET = 0xdc00;
 
 export function nameOf(bytes: Buffer): string {
-  return isUtf8(bytes)
-    ? bytes.toString()
+  const name = bytes.toString();
+  return !name.includes('\ufffd') || isUtf8(bytes)
+    ? name
     : String.fromCharCode(...Array.from(bytes, (byte) => (byte < 0x80 ? byte : OFFSET + byte)));
 }
 
