@@ -70,6 +70,18 @@ function downloadManifest({ id, filesTotal }: Job): Promise<void> {
   return download(`v1/jobs/${id}/manifest?format=csv`, `${id}.csv`);
 }
 
+/** Checks a job's files, or a copy of them, with the options of the page's form for checks. */
+function check(id: string, copy?: { volume: string; directory: string }): Promise<unknown> {
+  const [allow, generation] = ['check-allow', 'check-generation'].map((field) =>
+    byId<HTMLInputElement>(field).value.trim(),
+  );
+  const options = {
+    allow: allow ? allow.split(/[\s,]+/).filter(Boolean) : undefined,
+    generation: /^\d+$/.test(generation!) ? Number(generation) : generation || undefined,
+  };
+  return request(`v1/jobs/${id}/verify`, { method: 'POST', body: JSON.stringify({ ...copy, ...options }) });
+}
+
 /** A row is changed in place, so that the keyboard's focus stays where it is. */
 function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement; update(job: Job): void } {
   const { id, type, volume, directory } = first;
@@ -94,13 +106,12 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
     };
     return element('button', { ariaLabel: `${label} ${name}`, onclick: () => void act() }, label);
   };
-  const verify = button('Verify', () => request(`v1/jobs/${id}/verify`, { method: 'POST' }));
+  const verify = button('Verify', () => check(id));
   const checkCopy = button('Check a copy', () => {
     const place = prompt('Where is the copy? Give its volume and its folder.', `${volume}: `);
     if (place === null) return undefined;
     const [, onVolume = volume, folder = ''] = /^(?:([\w-]+):)?\s*(.*)$/.exec(place.trim())!;
-    const body = JSON.stringify({ volume: onVolume, directory: folder || '.' });
-    return request(`v1/jobs/${id}/verify`, { method: 'POST', body });
+    return check(id, { volume: onVolume, directory: folder || '.' });
   });
   const advance = button('Advance', () => request(`v1/jobs/${id}/advance`, { method: 'POST' }));
   const manifest = button('Manifest', () => downloadManifest(first));

@@ -252,7 +252,16 @@ test('a share is started, advanced, and checked against a copy of its first gene
   await page.getByText(/Generation 1: \d+ added/).waitFor();
   page.once('dialog', (dialog) => dialog.accept('scratch: copy'));
   await page.getByRole('button', { name: 'Check a copy' }).click();
-  await page.getByText(/is stale, from generation 0/).waitFor();
+  await page.getByText(/It is a right copy of generation 0.*is stale, from generation 0/s).waitFor();
+  await run('mkdir', [join(root, 'copy/new')]);
+  await page.getByText('Options for checks').click();
+  await page.getByLabel('Findings to allow').fill('extraFolder');
+  await page.getByLabel('Generation, or a range').fill('0..1');
+  page.once('dialog', (dialog) => dialog.accept('scratch: copy'));
+  await page.getByRole('button', { name: 'Check a copy' }).click();
+  await page
+    .getByText(/It matches: \d+ files and \d+ folders, by bytes and times.*Allowed: 1 extraFolder/s)
+    .waitFor();
   expect(complaints).toEqual([]);
 });
 
