@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { COMMAND, memoryOf } from '../test/support/ballast.js';
 import { tmpfs } from '../test/support/filesystems.js';
+import { COSTLY_SAVES, partsOf } from '../test/support/packages.js';
 import { attempt, run } from '../test/support/programs.js';
 import { inTurns, seconds, speedRatios, withServers } from './measure.js';
 
@@ -82,6 +83,24 @@ function millionShare(node) {
   });
 }
 
+/** A copy whose Office files each have a part that is built to exhaust a parser. */
+function costlyFiles(node) {
+  const saves = Object.values(COSTLY_SAVES);
+  const spec = {
+    seed: 's',
+    directory: 'share',
+    files: [{ size: '28KB', count: saves.length, content: { kind: 'docx' } }],
+  };
+  return withVolume(node, 100, async (server, root) => {
+    succeeded(await server.finish(spec));
+    for (const [i, save] of saves.entries()) {
+      const path = join(root, `share/file-${i + 1}.docx`);
+      writeFileSync(path, save(await partsOf(readFileSync(path))));
+    }
+    return checkMegabytes(node, root, spec, 4);
+  });
+}
+
 async function lateRootMs(server, round) {
   const { url } = await server.set({
     ...MILLION_SHARE,
@@ -98,7 +117,7 @@ export async function migrations({ table, nodes }) {
   table.addSpeeds(
     'Checking 8 files of 256 MB',
     'sha256sum',
-    { min: 2 },
+    { min: 5 },
     2,
     await checkRatios(nodes, [{ size: '256MB', count: 8 }]),
   );
@@ -109,6 +128,11 @@ export async function migrations({ table, nodes }) {
     'The root of a set of 100 million files at generation 1,000, ms',
     { max: 100 },
     await withServers(nodes, (servers) => inTurns(servers, lateRootMs)),
+  );
+  table.add(
+    'A check of Office files that are built to be costly: peak memory, MB',
+    { max: 250 },
+    await inTurns(nodes, costlyFiles, 1),
   );
   const shares = await inTurns(nodes, millionShare, 1);
   const each = (figure) => shares.map((rounds) => rounds.map(figure));

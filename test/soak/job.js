@@ -1,20 +1,35 @@
 // One job of the soak, from its start to its removal.
 import assert from 'node:assert/strict';
-import { existsSync, readFileSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, readdirSync, readlinkSync, statSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createContent } from '../../dist/index.js';
 import { KINDS, LEAST_BYTES, expectBytes } from './transfers.js';
 
+const CHANGES = {
+  add: 15,
+  modify: 10,
+  append: 25,
+  rename: 10,
+  touch: 10,
+  delete: 15,
+  shrink: 10,
+  recase: 10,
+};
+const TRAITS = ['symlinks', 'hardLinks', 'sparse', 'modes', 'xattrs', 'folderTimes', 'owners'];
+
 function drawSpec(draw) {
   const content = { kind: KINDS[draw(KINDS.length)] };
   return {
     directory: `job-${draw(1e12)}`,
-    files: [{ size: { min: LEAST_BYTES, max: 3e5 }, count: 1 + draw(60), content }, { size: draw(2e7) }],
+    files: [{ size: { min: LEAST_BYTES, max: 3e5 }, count: 1 + draw(60), content }, { size: 2 + draw(2e7) }],
     tree: { depth: 2, fanout: 2 },
     ...(draw(3) === 0 && { fileTimes: { from: '900d' } }),
     ...(draw(3) === 0 && { rate: '20MB' }),
-    ...(draw(2) === 0 && { changes: { add: 15, modify: 15, append: 25, rename: 15, touch: 15, delete: 15 } }),
+    ...(draw(2) === 0 && {
+      changes: { ...CHANGES, ...(!['zeros', 'pattern'].includes(content.kind) && { stealth: 10 }) },
+    }),
+    ...(draw(3) === 0 && { specialFiles: TRAITS }),
   };
 }
 
@@ -25,7 +40,10 @@ function checkFiles(volumePath, folder, rows, count) {
     .map((entry) => relative(volumePath, join(entry.parentPath, entry.name)));
   assert.equal(rows.length, count, `the manifest of ${folder} lacks files`);
   assert.deepEqual(found.sort(), rows.map(({ path }) => path).sort(), `${folder} has other files`);
-  for (const { path, bytes, url, modified } of rows) {
+  for (const { path, bytes, url, modified, target } of rows) {
+    if (target) assert.equal(readlinkSync(join(volumePath, path)), target);
+    // No URL gives a link or a sparse file.
+    if (!url) continue;
     const content = createContent(bytes, Object.fromEntries(new URL(url, 'http://localhost').searchParams));
     assert(readFileSync(join(volumePath, path)).equals(content.buffer()), `${path} has a wrong byte`);
     const seconds = Math.floor(statSync(join(volumePath, path)).mtimeMs / 1000);
@@ -78,9 +96,14 @@ export async function job(workload, draw) {
       volumePath,
       folder,
       lines.map((line) => JSON.parse(line)),
-      spec.changes ? last.filesTotal : spec.files[0].count + 1,
+      spec.changes || spec.specialFiles ? last.filesTotal : spec.files[0].count + 1,
     );
-    const check = await ended(await call(`/v1/jobs/${job.id}/verify`, { method: 'POST' }));
+    const check = await ended(
+      await call(`/v1/jobs/${job.id}/verify`, {
+        method: 'POST',
+        body: JSON.stringify({ directory: spec.directory }),
+      }),
+    );
     assert.equal(check.state, 'succeeded', JSON.stringify(check.verification));
     await call(`/v1/jobs/${check.id}`, { method: 'DELETE' });
   }

@@ -119,6 +119,18 @@ export const UNSOUND_SAVES = {
 export const COSTLY_SAVES = Object.fromEntries(
   ['x.rels', 'customXml/item1.xml'].flatMap((name) => [
     [
+      `200,000 elements in ${name}, cut short`,
+      (parts) => zipOf({ ...parts, [name]: `<r>${'<a/>'.repeat(2e5)}` }),
+    ],
+    [
+      `90,000 attributes in ${name}, one of them twice`,
+      (parts) =>
+        zipOf({
+          ...parts,
+          [name]: `<r${Array.from({ length: 9e4 }, (_, i) => ` a${i}=""`).join('')} a0=""/>`,
+        }),
+    ],
+    [
       `two million elements in ${name}`,
       (parts) => zipOf({ ...parts, [name]: `<r>${'<a/>'.repeat(2e6)}</r>` }),
     ],

@@ -33,7 +33,7 @@ test('a share is printed with a seed, written, copied, checked, advanced and rem
   for (const plan of ['--job share.yaml', `--set http://nowhere.invalid${url}share/`])
     expect(await run(`verify target ${plan} --compare times`)).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/^target matches. Read 200 files/),
+      stdout: expect.stringMatching(/^target matches: 200 files/),
     });
   expect((await run(`verify source --set ${url}`)).code).toBe(0);
 

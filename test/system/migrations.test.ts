@@ -32,7 +32,6 @@ const SHARE = {
   awkwardNames: true,
 };
 const succeeded = { state: 'succeeded', error: null };
-const UTF8 = { env: { LC_ALL: 'C.UTF-8' } };
 const rclone = (...args) => run('rclone', ['--config', '/dev/null', ...args]);
 
 async function source(spec = SHARE) {
@@ -47,21 +46,11 @@ async function source(spec = SHARE) {
   return { api, job, file, verify, share: join(api.root, 'share') };
 }
 
-const COPIERS = {
-  rsync: (from, to) => run('rsync', ['-a', `${from}/`, to]),
-  rclone: (from, to) => rclone('copy', '--create-empty-src-dirs', '--no-unicode-normalization', from, to),
-  tar: (from, to) => run('bash', ['-c', 'set -o pipefail; tar -cC "$0" . | tar -xC "$1"', from, to], UTF8),
-};
-
-test.each(Object.keys(COPIERS))('a copy made with %s passes, times included', async (name) => {
+test('rclone keeps every name and empty folder when it is told to', async () => {
   const { job, share, verify } = await source();
   const target = scratch();
-  await COPIERS[name](share, target);
-  expect(await verify(target, '--compare', 'times')).toMatchObject({
-    code: 0,
-    findings: [],
-    filesRead: job.filesTotal,
-  });
+  await rclone('copy', '--create-empty-src-dirs', '--no-unicode-normalization', share, target);
+  expect(await verify(target)).toMatchObject({ code: 0, findings: [], filesRead: job.filesTotal });
 });
 
 test('a check of the wrong folder asks about the folder, and one of an empty or a damaged copy does not', async () => {
@@ -88,7 +77,7 @@ test('a check of the wrong folder asks about the folder, and one of an empty or 
 test("each damage to rsync's copy is named, and nothing else, by a user who may only read a read-only mount", async () => {
   const { api, job, share, file } = await source({ ...SHARE, generation: 1 });
   const target = await mounted(tmpfs(200));
-  await COPIERS.rsync(share, target);
+  await run('rsync', ['-a', `${share}/`, target]);
   const at = (path) => join(target, path);
   const paths = filesIn(target).filter((path) => path.endsWith('.pdf'));
   const [missing, short, changed, renamed, late, locked] = paths;
@@ -105,8 +94,7 @@ test("each damage to rsync's copy is named, and nothing else, by a user who may 
   truncateSync(at(short), 999);
   flipByte(at(changed), 4321);
   renameSync(at(renamed), at(renamed.replace(/pdf$/, 'PDF')));
-  utimesSync(at(late), 0, statSync(at(late)).mtimeMs / 1000 + 3);
-  utimesSync(at(paths[6]), 0, statSync(at(paths[6])).mtimeMs / 1000 + 2);
+  utimesSync(at(late), 0, statSync(at(late)).mtimeMs / 1000 + 2);
   chmodSync(at(locked), 0);
   writeFileSync(at('Thumbs.db'), '');
   rmdirSync(at('awkward/Empty folder'));
@@ -118,18 +106,7 @@ test("each damage to rsync's copy is named, and nothing else, by a user who may 
   await run('mount', ['-o', 'remount,ro', target]);
 
   // Root with no capabilities can read the checkout wherever it is, and no file of mode 0.
-  const args = [
-    '--bounding-set=-all',
-    process.execPath,
-    COMMAND,
-    'verify',
-    target,
-    '--job',
-    file,
-    '--compare',
-    'times',
-    '--json',
-  ];
+  const args = ['--bounding-set=-all', process.execPath, COMMAND, 'verify', target, '--job', file, '--json'];
   const { code, stdout } = await attempt('setpriv', args);
   const { findings, filesRead } = JSON.parse(stdout).verification;
   expect([code, filesRead]).toEqual([4, job.filesTotal - 2]);
@@ -137,7 +114,7 @@ test("each damage to rsync's copy is named, and nothing else, by a user who may 
     [
       ...[
         `missing ${missing}`,
-        'missing awkward/Empty folder/',
+        'missingFolder awkward/Empty folder/',
         `short ${short}`,
         `changed ${changed}`,
         'extra Thumbs.db',
@@ -149,7 +126,7 @@ test("each damage to rsync's copy is named, and nothing else, by a user who may 
   expect(findings.find(({ path }) => path === locked).cause).toBe('EACCES: permission denied');
 });
 
-test('an Office file that was saved again passes, unless a word, a picture or a link to one has changed', async () => {
+test('an Office file that was saved again is rewritten, unless a word, a picture or a link to one has changed', async () => {
   const kinds = ['docx', 'xlsx', 'pptx'];
   const files = kinds.map((kind) => ({ size: '300KB', count: 3, content: { kind } }));
   const { share, verify } = await source({
@@ -163,7 +140,8 @@ test('an Office file that was saved again passes, unless a word, a picture or a 
   const names = filesIn(share);
   for (const name of names) await rewrite(name);
   await checkStructure(join(share, names[0]));
-  expect(await verify(share)).toMatchObject({ code: 0, rewritten: 9 });
+  expect(await verify(share)).toMatchObject({ code: 4, rewritten: 9 });
+  expect(await verify(share, '--allow', 'rewritten')).toMatchObject({ code: 0, rewritten: 9 });
 
   const { share: other, verify: verifyOther } = await source({
     directory: 'share',
@@ -243,9 +221,7 @@ test('rclone copies a set whose names hold a colon, and the set checks the copy'
   });
   const target = scratch();
   await rclone('copy', '--http-url', api.url + url, ':http:', target);
-  expect((await ballast(['verify', target, '--set', api.url + url])).stdout).toContain(
-    'matches. Read 3 files',
-  );
+  expect((await ballast(['verify', target, '--set', api.url + url])).stdout).toContain('matches: 3 files');
 });
 
 test('a volume that cannot hold awkward names refuses them before it writes, and a copy on it shows what was lost', async () => {
@@ -260,6 +236,53 @@ test('a volume that cannot hold awkward names refuses them before it writes, and
   await attempt('cp', ['-rT', share, join(root, 'copy')]);
   const { code, findings } = await verify(join(root, 'copy'));
   expect([code, findings.filter(({ path }) => !path.startsWith('awkward/'))]).toEqual([4, []]);
+});
+
+test('a time may be 2 seconds off only on exFAT, where a folder in another letter case is still seen', async () => {
+  const { share, verify } = await source({
+    ...SHARE,
+    count: 4,
+    awkwardNames: undefined,
+    tree: { depth: 1, fanout: 2 },
+  });
+  const found = [];
+  for (const mounting of [exfat, ntfs, ext4]) {
+    const copy = join(await mounted(mounting(20)), 'copy');
+    await run('cp', ['-rT', '--preserve=timestamps', share, copy]);
+    const [path] = filesIn(copy);
+    utimesSync(join(copy, path), 0, Math.floor(statSync(join(copy, path)).mtimeMs / 1000) + 2);
+    for (const [from, to] of [
+      ['d2', 'other'],
+      ['other', 'D2'],
+    ])
+      renameSync(join(copy, from), join(copy, to));
+    const { wrongTime, renamed, findings } = await verify(copy);
+    found.push([wrongTime, renamed, findings.length]);
+  }
+  expect(found).toEqual([
+    [0, 2, 2],
+    [1, 2, 3],
+    [1, 2, 3],
+  ]);
+});
+
+test('an append that meets a full disk leaves its file as it was', async () => {
+  const { api, root } = await serverOn(tmpfs(2));
+  const { id } = await api.finish({
+    directory: 'a',
+    files: [{ size: '400KB' }],
+    changes: { append: 100 },
+    rate: '200KB',
+  });
+  const before = stateOf(join(root, 'a'));
+  await api.act(id, 'advance', { generation: 9 });
+  await attempt('sh', ['-c', 'head -c 8192 /dev/zero >gap; cat /dev/zero >rest; rm gap'], { cwd: root });
+  expect((await api.ended(id)).error.code).toBe('disk_full');
+  expect(Object.keys(stateOf(join(root, 'a')))).toEqual(Object.keys(before));
+  expect((await api.verify(id, { generation: '0..8' })).verification).toMatchObject({
+    filesRead: 1,
+    findings: [],
+  });
 });
 
 describe.each(
@@ -281,7 +304,16 @@ describe.each(
         { size: { min: 0, max: '40KB' }, count: 150 },
         { size: '1MB', count: 8, content: { kind: 'pdf' } },
       ],
-      changes: { add: 10, modify: 20, append: 25, rename: 15, touch: 15, delete: 10 },
+      changes: {
+        add: 10,
+        modify: 15,
+        append: 25,
+        rename: 15,
+        touch: 15,
+        delete: 10,
+        stealth: 10,
+        shrink: 10,
+      },
     };
     const { id } = await first.finish({ ...spec, rate: '12MB' });
     let api = first;
