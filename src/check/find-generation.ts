@@ -8,6 +8,9 @@ import { wrongTime } from './attributes.js';
 import type { Copy } from './copy.js';
 import { holdsVersion } from './examine.js';
 
+/** A file's history over all generations takes up to a millisecond, so no more than this many are looked at. */
+const MAX_SAMPLES = 20_000;
+
 /** What a file is in a generation. */
 function versionIn({ now, former, addedIn = 0 }: History, generation: number): PlannedFile | undefined {
   return generation < addedIn
@@ -44,14 +47,19 @@ async function fitting(copy: Copy, history: History, generations: number[]): Pro
 export async function findGenerations(copy: Copy): Promise<number[]> {
   const { plan } = copy;
   let left = [...Array(MAX_GENERATION + 1).keys()];
+  let end = plan.ordinaryCount;
+  let samples = 0;
   try {
-    for (let position = 0; position < plan.ordinaryCount && left.length > 1; position++) {
-      await copy.yieldIfDue();
-      const history = plan.historyOf(plan.indexAt(position));
-      if (!history) continue;
-      // Added files come in the order of their generations.
-      if ((history.addedIn ?? 0) > left.at(-1)!) break;
-      left = await fitting(copy, history, left);
+    // Each round takes the files halfway between those of the rounds before, so the first few hundred span the plan.
+    for (let step = 2 ** Math.floor(Math.log2(end)); step >= 1; step /= 2) {
+      for (let position = step - 1; position < end; position += 2 * step) {
+        if (left.length < 2 || ++samples > MAX_SAMPLES) return left;
+        await copy.yieldIfDue();
+        const history = plan.historyOf(plan.indexAt(position));
+        // Added files come in the order of their generations, so none from here on can tell anything.
+        if ((history?.addedIn ?? 0) > left.at(-1)!) end = position;
+        else if (history) left = await fitting(copy, history, left);
+      }
     }
   } catch (error) {
     if (errnoOf(error) === undefined) throw error;

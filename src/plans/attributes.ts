@@ -5,7 +5,6 @@ import type { Schemas } from '../api/schemas.js';
 import { quote, within } from '../errors.js';
 import { formatDate, parseDate } from '../units/date.js';
 import { parseDuration } from '../units/duration.js';
-import { type PlannedFile, isSymlink } from './planned-file.js';
 
 type Spec = Pick<Schemas['JobSpec'], 'fileTimes' | 'fileMode' | 'changes'>;
 
@@ -74,9 +73,4 @@ export function modeOf({ fileMode }: Spec): number | undefined {
   const mode = parseInt(digits, 8);
   if (mode & OWNER_MAY_READ) return mode;
   throw invalidOption('fileMode: the owner must be allowed to read, or the files could not be verified.');
-}
-
-/** The permissions that a plan gives one file, if it gives any. */
-export function plannedModeOf(spec: Spec, file: PlannedFile): number | undefined {
-  return isSymlink(file) ? undefined : (file.special?.mode ?? modeOf(spec));
 }

@@ -1,5 +1,7 @@
+import { modeOf } from './attributes.js';
 import type { Attributes } from './extras/entry.js';
 import type { GroupContent } from './groups.js';
+import type { JobSpec } from './job-spec.js';
 
 export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
 
@@ -29,4 +31,9 @@ export function isSymlink({ special }: PlannedFile): boolean {
 /** The bytes that a file has on the disk, which for a sparse one are fewer than its length. */
 export function dataBytesOf({ bytes, special }: Pick<PlannedFile, 'bytes' | 'special'>): number {
   return special?.data?.reduce((sum, [start, end]) => sum + end - start, 0) ?? bytes;
+}
+
+/** The permissions that a plan gives one file, if it gives any. */
+export function plannedModeOf(spec: JobSpec, file: PlannedFile): number | undefined {
+  return isSymlink(file) ? undefined : (file.special?.mode ?? modeOf(spec));
 }

@@ -3,9 +3,8 @@
 // Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
 import { BallastError } from '../../errors.js';
-import { plannedModeOf } from '../../plans/attributes.js';
 import { type JobSpec, rateOf } from '../../plans/job-spec.js';
-import { type PlannedFile, isSymlink } from '../../plans/planned-file.js';
+import { type PlannedFile, isSymlink, plannedModeOf } from '../../plans/planned-file.js';
 import { MB } from '../../units/size.js';
 import { ignoringErrno } from '../../volumes/failures.js';
 import { hasBirthTime } from '../../volumes/files/birth-time.js';

@@ -3,7 +3,7 @@ import { joinWarnings } from '../../content/kind.js';
 import { quote } from '../../errors.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';
-import { clearLapsedNotes } from '../../volumes/capacity/promise-notes.js';
+import { clearLapsedNotes } from '../../volumes/capacity/post-note.js';
 import { settleRemoval } from '../../volumes/capacity/settle.js';
 import { isWithin } from '../../volumes/files/paths.js';
 import type { Found } from './advance/steps.js';

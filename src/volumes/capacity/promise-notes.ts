@@ -5,8 +5,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROCESS_TAG, processTag, stateOfProcess } from '../../runtime/process-tag.js';
 import { KB } from '../../units/size.js';
-import { ignoringErrno, succeeds } from '../failures.js';
-import type { Disk } from '../files/disk.js';
+import { ignoringErrno } from '../failures.js';
 import { OWN_FOLDER } from '../files/paths.js';
 import type { Filesystem } from './filesystem.js';
 import { NO_ROOM, type Room, emptyFolderFootprint } from './footprint.js';
@@ -45,7 +44,7 @@ export function noteRoom(filesystem: Filesystem, { bytes, inodes }: Room): Room 
   return isNoted ? { bytes: 2 * emptyFolderFootprint(filesystem), inodes: 2 } : NO_ROOM;
 }
 
-function nameOf({ author, directories, unwritten, reserve, unnamedBytes }: PromiseNote): string {
+export function nameOfNote({ author, directories, unwritten, reserve, unnamedBytes }: PromiseNote): string {
   const figures = [
     Date.now(),
     unwritten.bytes,
@@ -57,7 +56,7 @@ function nameOf({ author, directories, unwritten, reserve, unnamedBytes }: Promi
   return ['promise', author, directories, ...figures.map(Math.ceil)].join('-');
 }
 
-function parse(name: string): (PromiseNote & { isCurrent: boolean }) | undefined {
+export function parseNote(name: string): (PromiseNote & { isCurrent: boolean }) | undefined {
   const [, author, tag, directories, figures] = NOTE.exec(name) ?? [];
   if (author === undefined) return undefined;
   const [, renewedMs = 0, bytes = 0, inodes = 0, reserveBytes = 0, reserveInodes = 0, unnamedBytes = 0] =
@@ -75,37 +74,7 @@ function parse(name: string): (PromiseNote & { isCurrent: boolean }) | undefined
 /** The notes that hold on a volume. A listing may show one that is being renamed twice. */
 export function readNotes(root: string): PromiseNote[] {
   const notes = (ignoringErrno(() => readdirSync(join(root, OWN_FOLDER))) ?? []).flatMap(
-    (name) => parse(name) ?? [],
+    (name) => parseNote(name) ?? [],
   );
   return [...new Map(notes.filter(({ isCurrent }) => isCurrent).map((note) => [note.author, note])).values()];
-}
-
-function replaceNote(disk: Disk, author: string | undefined, note: PromiseNote | undefined): void {
-  if (note && !disk.stat(OWN_FOLDER)) disk.makeFolderLikeParent(OWN_FOLDER);
-  if (!note && !disk.hasFolder(OWN_FOLDER)) return;
-  let own: string | undefined;
-  for (const name of [...disk.list(OWN_FOLDER)]) {
-    const found = parse(name);
-    if (!found) continue;
-    if (note && found.author === author) own = `${OWN_FOLDER}/${name}`;
-    else if (found.author === author || !found.isCurrent)
-      ignoringErrno(() => disk.removeFolderIfEmpty(`${OWN_FOLDER}/${name}`));
-  }
-  if (!note) return void ignoringErrno(() => disk.removeFolderIfEmpty(OWN_FOLDER));
-  const path = `${OWN_FOLDER}/${nameOf(note)}`;
-  if (own) disk.moveFile(own, path, true);
-  else disk.makeFolder(path);
-}
-
-/** Makes or renews an author's note, or with none withdraws it. It also clears the notes that no longer hold. */
-export function postNote(disk: Disk, author: string, note: PromiseNote | undefined): void {
-  // Another process removes the folder along with the last note, and may do so just now.
-  if (succeeds(() => replaceNote(disk, author, note), 'ENOENT')) return;
-  disk.unpinFolders();
-  replaceNote(disk, author, note);
-}
-
-/** Clears the notes of processes that were killed, as far as this user may. */
-export function clearLapsedNotes(disk: Disk): void {
-  ignoringErrno(() => replaceNote(disk, undefined, undefined));
 }

@@ -1,9 +1,8 @@
 // Makes one special file or folder, for a job and for its trial alike.
 import { folderFaults } from '../../../check/attributes.js';
 import { bytesOf, slice } from '../../../content/piece.js';
-import { plannedModeOf } from '../../../plans/attributes.js';
 import type { Attributes } from '../../../plans/extras/entry.js';
-import type { PlannedFile } from '../../../plans/planned-file.js';
+import { type PlannedFile, plannedModeOf } from '../../../plans/planned-file.js';
 import type { Disk } from '../../../volumes/files/disk.js';
 import { PartFile } from '../../../volumes/files/part-file.js';
 import type { JobFiles } from '../job-files.js';
