@@ -74,7 +74,11 @@ export class Workload {
 
   checkLogs() {
     for (const { output } of this.servers)
-      assert.doesNotMatch(output, /"level":"(warn|error|fatal)"|Warning/);
+      // A DELETE that a kill has interrupted is sent again, and rightly says that it has not found all files.
+      assert.doesNotMatch(
+        output.replace(/^.*"filesLeft":0,.*"files were left".*$/gm, ''),
+        /"level":"(warn|error|fatal)"|Warning/,
+      );
   }
 
   /** Tries `work` again across a restart. A broken connection is excused only if a restart came in between. */
