@@ -233,7 +233,7 @@ test('a volume that cannot hold awkward names refuses them before it writes, and
   expect(await api.finish({ ...spec, awkwardNames: ['unicode', 'long', 'empty'] })).toMatchObject(succeeded);
 
   const { share, verify } = await source({ ...spec, awkwardNames: ['case'] });
-  await attempt('cp', ['-rT', share, join(root, 'copy')]);
+  await attempt('cp', ['-rT', '--preserve=timestamps', share, join(root, 'copy')]);
   const { code, findings } = await verify(join(root, 'copy'));
   expect([code, findings.filter(({ path }) => !path.startsWith('awkward/'))]).toEqual([4, []]);
 });
