@@ -110,10 +110,7 @@ export function testConformance(name, setUp) {
     const again = await restart('SIGKILL');
     expect(await again.ended(id)).toMatchObject({ ...succeeded, filesWritten: 5, filesSkipped: 0 });
     expect([await again.verify(id), (await volume.files()).length]).toMatchObject([succeeded, 5]);
-    // FUSE may give the blocks from its cache for a second.
-    await expect
-      .poll(() => volume.bytesOnDisk('a/file-4.bin'), { timeout: 30_000 })
-      .toBeGreaterThanOrEqual(3 * MB);
+    expect(await volume.bytesOnDisk('a/file-4.bin')).toBeGreaterThanOrEqual(3 * MB);
     await again.remove(id);
     expect(await volume.files()).toEqual([]);
   });

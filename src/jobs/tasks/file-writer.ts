@@ -207,6 +207,8 @@ export class FileWriter {
       progress.add('spentInodes', -freed.inodes);
       progress.add('namedBytes', this.footprint(file.bytes) - freed.bytes);
     }
+    // zfs-fuse would cache the blocks that a file has before its commit, and show those to du and the quota from then on.
+    if (files.mount.identity.type === 'fuse.zfs') return;
     for (const path of new Set([named[0], named.at(-1)])) {
       const stats = path === undefined ? undefined : files.disk.stat(path);
       if (stats) progress.noteNamed(stats.ctimeMs);
