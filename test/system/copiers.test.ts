@@ -172,7 +172,7 @@ test('a backup and a copy that are taken while a share advances pass over their 
   // Each tool is slowed down so that several steps pass meanwhile. 24 and 3 are their exit codes for files that have vanished.
   const scripts = [
     'rsync -a --bwlimit=8m "$FROM/" "$TO" || [ $? = 24 ]',
-    `cd "$FROM"; restic backup . & while kill -STOP $! 2>/dev/null; do sleep 0.05; kill -CONT $!; sleep 0.01; done
+    `cd "$FROM"; restic backup . & while kill -STOP $! 2>/dev/null; do sleep 0.05; kill -CONT $! || break; sleep 0.01; done
      wait $! || [ $? = 3 ]; restic restore latest --target "$TO"`,
   ];
   for (const [i, script] of scripts.entries()) {
