@@ -45,7 +45,7 @@ test('a share is printed with a seed, written, copied, checked, advanced and rem
   const { verification } = JSON.parse(stdout);
   expect([code, verification.extra, verification.findings.length]).toEqual([4, 0, 100]);
   expect(parseLines(readFileSync(join(cwd, 'target/report')))).toHaveLength(
-    verification.missing + verification.stale,
+    verification.missing + verification.stale + verification.wrongTime,
   );
 
   writeFileSync(join(cwd, 'check.yaml'), `${printed.stdout}type: verify\n`);
