@@ -1,5 +1,5 @@
 // What checks and advances come to, in words. The page loads this module too.
-import { formatBytes } from '../units/format.js';
+import { formatBytes, formatCount } from '../units/format.js';
 import type { Schemas } from './schemas.js';
 
 type Finding = Schemas['Finding'];
@@ -68,7 +68,7 @@ export function printable(path: string): string {
   );
 }
 
-export function failuresOf(verification: Verification): Problem[] {
+function failuresOf(verification: Verification): Problem[] {
   return PROBLEMS.filter((problem) => verification[problem] > 0 && !verification.allowed.includes(problem));
 }
 
@@ -97,15 +97,11 @@ function listed(words: string[]): string {
   return words.length > 1 ? `${words.slice(0, -1).join(', ')} and ${words.at(-1)}` : words.join('');
 }
 
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** What a copy was held to, as in "379 files and 27 folders, by bytes, times and modes". */
 export function describeScope({ filesChecked, foldersChecked, checked }: Verification): string {
   const entries = [
-    counted(filesChecked, 'file'),
-    ...(foldersChecked > 0 ? [counted(foldersChecked, 'folder')] : []),
+    formatCount(filesChecked, 'file'),
+    ...(foldersChecked > 0 ? [formatCount(foldersChecked, 'folder')] : []),
   ];
   const aspects = checked
     .filter((aspect) => aspect !== 'folders')

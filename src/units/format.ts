@@ -16,8 +16,12 @@ export function formatSeconds(seconds: number): string {
   return `${Math.floor(whole / 3600)}h ${Math.floor((whole % 3600) / 60)}m`;
 }
 
+export function formatCount(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 export function formatFiles(count: number, bytes: number): string {
-  return `${count} ${count === 1 ? 'file' : 'files'}, ${formatBytes(bytes)}`;
+  return `${formatCount(count, 'file')}, ${formatBytes(bytes)}`;
 }
 
 export function formatMount({ mountPoint }: { mountPoint?: string }): string {

@@ -4,13 +4,13 @@ import { Readable } from 'node:stream';
 import { crc32, createInflateRaw } from 'node:zlib';
 import yauzl from 'yauzl';
 import { type Piece, bytesOf, slice } from '../../content/piece.js';
+import { ZIP64_FROM } from '../../content/zip/records.js';
 import { KB } from '../../units/size.js';
 
 const CHUNK_BYTES = 64 * KB;
 const MAX_NAME_BYTES = 512;
 const [STORED, DEFLATED] = [0, 8];
 const [IS_ENCRYPTED, HAS_DESCRIPTOR] = [0x1, 0x8];
-const IN_ZIP64 = 0xffff_ffff;
 const SIGNATURES = {
   local: 0x04034b50,
   central: 0x02014b50,
@@ -71,7 +71,7 @@ function dataStartOf(zip: Piece, entry: yauzl.Entry): number {
   assertSound(header.readUInt16LE(26) === fileNameRaw.length && header.subarray(30).equals(fileNameRaw));
   assertSound(
     flags & HAS_DESCRIPTOR ||
-      figures.every((figure, i) => [figure, IN_ZIP64].includes(header.readUInt32LE(14 + 4 * i))),
+      figures.every((figure, i) => [figure, ZIP64_FROM].includes(header.readUInt32LE(14 + 4 * i))),
   );
   return start + header.length + header.readUInt16LE(28);
 }
@@ -100,8 +100,8 @@ function assertEnd(zip: Piece, directoryStart: number, directoryBytes: number): 
     end.length >= 22 && end.readUInt32LE(0) === SIGNATURES.end && end.readUInt16LE(20) === end.length - 22,
   );
   assertSound(
-    [directoryBytes, IN_ZIP64].includes(end.readUInt32LE(12)) &&
-      [directoryStart, IN_ZIP64].includes(end.readUInt32LE(16)),
+    [directoryBytes, ZIP64_FROM].includes(end.readUInt32LE(12)) &&
+      [directoryStart, ZIP64_FROM].includes(end.readUInt32LE(16)),
   );
   assertSound(end.subarray(22).every((byte) => byte === 0x20));
 }

@@ -3,7 +3,7 @@ import type { VolumeConfig } from '../../config/volumes.js';
 import { BallastError, quote } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import { cleanDirectory } from '../../plans/paths.js';
-import { formatFiles } from '../../units/format.js';
+import { formatCount, formatFiles } from '../../units/format.js';
 import { EXIT } from '../exit-codes.js';
 import { type RecordedFill, fillsOf, fillsOn, withJobs } from '../fill-state.js';
 import { reportWarnings } from '../job-report.js';
@@ -88,7 +88,7 @@ export async function removeFills(
       }
     });
   }
-  const files = `${total.filesRemoved} ${total.filesRemoved === 1 ? 'file' : 'files'}`;
+  const files = formatCount(total.filesRemoved, 'file');
   const lines = dryRun
     ? [`It would remove ${files} of:`, ...fills.map(listed).map(lineOf)]
     : [`Removed ${files}.`];

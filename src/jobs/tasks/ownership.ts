@@ -142,13 +142,14 @@ export function actionFor(
 
 /** Whether a job with `ifExists: reuse` may take a file for the planned one, if its bytes are right too. */
 export function looksReusable({ record }: JobFiles, file: PlannedFile, stats: Stats): boolean {
-  const { modified } = file;
   const { spec } = record.resolved;
+  if (spec.ifExists !== 'reuse') return false;
+  const { modified } = file;
   const stepMs = stats.mtimeMs % 1000 === 0 ? COARSE_TIME_MS : 1000;
   const hasTime =
     modified === undefined || Math.abs(Math.floor(stats.mtimeMs / 1000) - modified) * 1000 < stepMs;
   const hasMode = [undefined, stats.mode & 0o7777].includes(plannedModeOf(spec, file));
-  return spec.ifExists === 'reuse' && hasShapeOf(file, stats) && hasTime && hasMode;
+  return hasShapeOf(file, stats) && hasTime && hasMode;
 }
 
 export function notReusableError(path: string): BallastError {
