@@ -14,15 +14,16 @@ const ENTRIES = {
   'flush-thread': 'src/volumes/files/flush-thread.ts',
   'monitor-thread': 'src/volumes/mounts/monitor-thread.ts',
 };
-/** These are only ES modules, so they go into the bundle. */
-const BUNDLED = ['@nkzw/safe-word-list', '@exodus/bytes'];
+/** These go into the bundle, with their licences. The first two are only ES modules, and the last would slow every start. */
+const BUNDLED = { '@nkzw/safe-word-list': 'LICENSE', '@exodus/bytes': 'LICENSE', 'lru-cache': 'LICENSE.md' };
 
 /** Each entry is bundled alone, because a call from one file to another goes through a slow getter. */
 function bundleEntry(folder, name) {
   return build({
     input: { [name]: ENTRIES[name] },
     platform: 'node',
-    external: (id) => !id.startsWith('.') && !isAbsolute(id) && !BUNDLED.some((name) => id.startsWith(name)),
+    external: (id) =>
+      !id.startsWith('.') && !isAbsolute(id) && !Object.keys(BUNDLED).some((name) => id.startsWith(name)),
     resolve: { extensionAlias: { '.js': ['.ts', '.js'] } },
     treeshake: { moduleSideEffects: 'no-external' },
     onwarn(warning) {
@@ -45,6 +46,6 @@ function bundleEntry(folder, name) {
 export async function bundle(folder) {
   await Promise.all(Object.keys(ENTRIES).map((name) => bundleEntry(folder, name)));
   writeFileSync(`${folder}/package.json`, JSON.stringify({ type: 'commonjs' }));
-  for (const name of BUNDLED)
-    cpSync(`node_modules/${name}/LICENSE`, `${folder}/${name.slice(1).replace('/', '-')}.LICENSE`);
+  for (const [name, licence] of Object.entries(BUNDLED))
+    cpSync(`node_modules/${name}/${licence}`, `${folder}/${name.replace('@', '').replace('/', '-')}.LICENSE`);
 }

@@ -1,7 +1,7 @@
 import { hash, randomUUID } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import type { Schemas } from '../api/schemas.js';
 import { BallastError, quote, within } from '../errors.js';
-import { RecentCache } from '../runtime/recent-cache.js';
 import { PB, type Units, sizeLabel } from '../units/size.js';
 import { Assets } from './assets/assets.js';
 import { Kernel } from './kernels/kernel.js';
@@ -94,7 +94,7 @@ function checkCompany(name: string, { excludes = {} }: Option<unknown>, paramete
 /** Turns specs into content. One engine serves a whole thread. */
 export class Engine {
   private readonly kernel = new Kernel();
-  private readonly recent = new RecentCache<Reading>(RECENT_RECIPES);
+  private readonly recent = new LRUCache<string, Reading>({ max: RECENT_RECIPES });
 
   constructor(
     readonly assets = new Assets([]),
@@ -105,8 +105,9 @@ export class Engine {
   /** The content that a name such as `100MB.bin` and its parameters stand for. */
   open(name: string, { seed, ...parameters }: Parameters = {}): Content {
     const key = JSON.stringify([name, parameters]);
-    const { recipe, amount, warning } =
-      this.recent.get(key) ?? this.recent.keep(key, this.read(name, parameters));
+    const reading = this.recent.get(key) ?? this.read(name, parameters);
+    this.recent.set(key, reading);
+    const { recipe, amount, warning } = reading;
     const text =
       seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES));
     const content = recipe.make(amount, text);

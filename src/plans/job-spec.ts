@@ -1,8 +1,8 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
+import { LRUCache } from 'lru-cache';
 import { type Schemas, readApiDescription } from '../api/schemas.js';
 import { columnsAdvice } from '../content/table/table.js';
 import { BallastError, quote, within } from '../errors.js';
-import { remember } from '../runtime/remember.js';
 import { parseDuration } from '../units/duration.js';
 import { KB, parseRate } from '../units/size.js';
 
@@ -58,17 +58,22 @@ function mended(value: unknown, errors: ErrorObject[]): unknown {
 }
 
 /** It compiles each schema when that is first asked for. */
-const compilerFor = remember(2, (allErrors: boolean) =>
-  new Ajv({ strict: false, strictNumbers: true, verbose: true, validateSchema: false, allErrors }).addSchema(
-    { components: readApiDescription().components },
-    'api',
-  ),
-);
+const compilers = new LRUCache<boolean, Ajv>({
+  max: 2,
+  memoMethod: (allErrors) =>
+    new Ajv({
+      strict: false,
+      strictNumbers: true,
+      verbose: true,
+      validateSchema: false,
+      allErrors,
+    }).addSchema({ components: readApiDescription().components }, 'api'),
+});
 
 /** Returns a function that checks a job, or another body about one, against its schema in openapi.yaml. */
 export function createChecker<Name extends keyof Schemas>(name: Name): (value: unknown) => Schemas[Name] {
   const validatorFor = (allErrors: boolean): ValidateFunction<Schemas[Name]> =>
-    compilerFor(allErrors).getSchema(`api#/components/schemas/${name}`) as ValidateFunction<Schemas[Name]>;
+    compilers.memo(allErrors).getSchema(`api#/components/schemas/${name}`) as ValidateFunction<Schemas[Name]>;
   return (given) => {
     const validate = validatorFor(false);
     if (validate(given)) return given;

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import type { Assets } from '../content/assets/assets.js';
 import type { Content, Engine, Parameters, Recipe } from '../content/engine.js';
 import { BallastError, quote, within } from '../errors.js';
-import { RecentCache } from '../runtime/recent-cache.js';
 import type { YieldIfDue } from '../runtime/time-slicer.js';
 import type { GroupContent } from './groups.js';
 import type { Plan } from './plan.js';
@@ -43,7 +43,7 @@ function withHoles(content: Content, data: [start: number, end: number][]): Cont
 
 /** What the files of a plan hold. */
 export class PlanContent {
-  private readonly recipes: RecentCache<Recipe>;
+  private readonly recipes: LRUCache<string, Recipe>;
   /** Groups with the same options share a key, and so a recipe. */
   private readonly keys = new Map<GroupContent, string>();
 
@@ -52,7 +52,7 @@ export class PlanContent {
     private readonly engine: Engine,
   ) {
     const hasNeedles = plan.groups.some(({ parameters }) => parameters.needle !== undefined);
-    this.recipes = new RecentCache(RECENT_RECIPES[hasNeedles ? 'withNeedles' : 'others']);
+    this.recipes = new LRUCache({ max: RECENT_RECIPES[hasNeedles ? 'withNeedles' : 'others'] });
   }
 
   /** The recipe of a group's files. If each has a needle or a label of its own, it is that of the plan's last index. */
@@ -60,9 +60,9 @@ export class PlanContent {
     const { plan, keys, recipes } = this;
     if (!keys.has(group)) keys.set(group, hash('sha256', JSON.stringify(group.parameters)));
     const key = keys.get(group)!;
-    return (
-      recipes.get(key) ?? recipes.keep(key, this.recipeWith(group, plan.ownOptionsOf(group, plan.total - 1)))
-    );
+    const recipe = recipes.get(key) ?? this.recipeWith(group, plan.ownOptionsOf(group, plan.total - 1));
+    recipes.set(key, recipe);
+    return recipe;
   }
 
   of({ group, bytes, seed, ownOptions, special }: PlannedFile): Content {

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import { namesAsset } from '../api/asset-names.js';
 import type { Schemas } from '../api/schemas.js';
 import type { Engine } from '../content/engine.js';
@@ -12,7 +13,6 @@ import { type AssetHashes, PlanContent, assertSameAssets } from '../plans/plan-c
 import { assertSound } from '../plans/plan-limits.js';
 import { Plan } from '../plans/plan.js';
 import { resolveSpec } from '../plans/resolve.js';
-import { RecentCache } from '../runtime/recent-cache.js';
 import { timeSlicer } from '../runtime/time-slicer.js';
 import { decodeToken, encodeToken, invalidToken } from './token.js';
 
@@ -90,7 +90,7 @@ async function bytesTotalOf(plan: Plan): Promise<number | undefined> {
 /** Turns specs into tokens, and tokens into sets. It stores nothing: the sets that it keeps only spare work. */
 export class Sets {
   private readonly checkSpec = createChecker('JobSpec');
-  private readonly recent = new RecentCache<DataSet & { isGuarded: boolean }>(RECENT_SETS);
+  private readonly recent = new LRUCache<string, DataSet & { isGuarded: boolean }>({ max: RECENT_SETS });
 
   constructor(private readonly engine: Engine) {}
 
@@ -126,7 +126,9 @@ export class Sets {
     const spec = within("The set's token", () => this.checkSpec(unchecked));
     const isGuarded = namesAssets(spec) || Object.keys(assets).length > 0;
     if (isGuarded) guard?.();
-    return this.recent.keep(key, { ...(await this.read(spec, assets)), isGuarded });
+    const set = { ...(await this.read(spec, assets)), isGuarded };
+    this.recent.set(key, set);
+    return set;
   }
 
   private read(spec: JobSpec, assets: AssetHashes): Promise<DataSet> {

@@ -104,10 +104,12 @@ test('failFirst fails that many requests for each key, and failRate about that s
 });
 
 test('attempt keys expire, and are bounded', () => {
-  const attempts = new Attempts();
-  expect([0, 599_000, 1_199_001].map((nowMs) => attempts.count('a', nowMs))).toEqual([1, 2, 1]);
-  for (let i = 0; i < 100_000; i++) attempts.count(String(i), 1_200_000);
-  expect([attempts.count('99999', 1_200_000), attempts.count('a', 1_200_000)]).toEqual([2, 1]);
+  let nowMs;
+  const attempts = new Attempts({ now: () => nowMs });
+  const countAt = (ms) => ((nowMs = ms), attempts.count('a'));
+  expect([1000, 600_000, 1_199_000, 1_799_001].map(countAt)).toEqual([1, 2, 3, 1]);
+  for (let i = 0; i < 100_000; i++) attempts.count(String(i));
+  expect([attempts.count('99999'), attempts.count('a')]).toEqual([2, 1]);
 });
 
 test('jitter spreads the delay', async () => {

@@ -1,4 +1,4 @@
-import { remember } from '../../runtime/remember.js';
+import { LRUCache } from 'lru-cache';
 import { cardOptions } from '../card/options.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
@@ -76,11 +76,16 @@ type SlideStencils = (slide: Page, isLastText: boolean) => Stencil;
 function slideStencils(layout: SlideLayout, needle: string | undefined): SlideStencils {
   const write = slidesFor(layout);
   const variants = [false, true].map((hasPicture) =>
-    [undefined, needle].map((planted) =>
-      remember(KEPT_STENCILS, (textBytes: number) => stencil(write(textBytes, hasPicture, planted))),
+    [undefined, needle].map(
+      (planted) =>
+        new LRUCache<number, Stencil>({
+          max: KEPT_STENCILS,
+          memoMethod: (textBytes) => stencil(write(textBytes, hasPicture, planted)),
+        }),
     ),
   );
-  return ({ textBytes, picture }, isLastText) => variants[picture ? 1 : 0]![isLastText ? 1 : 0]!(textBytes);
+  return ({ textBytes, picture }, isLastText) =>
+    variants[picture ? 1 : 0]![isLastText ? 1 : 0]!.memo(textBytes);
 }
 
 interface Deck {

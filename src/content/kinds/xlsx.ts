@@ -1,5 +1,5 @@
+import { LRUCache } from 'lru-cache';
 import { BallastError } from '../../errors.js';
-import { remember } from '../../runtime/remember.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { BLANK_WORKBOOK } from '../office/blanks.js';
 import { coreProperties, templateOption } from '../office/package.js';
@@ -85,21 +85,24 @@ export const xlsx = defineKind({
     const core = coreProperties(kernel, shape.words, options);
     const emptySheet = sheet(' '.repeat(headerBytes), columns, needleRow(needle, gridOf(leastDigits), '', 2));
 
-    const numberedShape = remember(4, (digits: number) => {
-      const numbered = { ...shape, markup: markupOf(gridOf(digits)) };
-      const isWider = isRevised && digits > leastDigits;
-      return { numbered, lastRowsBytes: isWider ? measureTable(numbered).minRowsBytes : minRowsBytes };
+    const numberedShapes = new LRUCache({
+      max: 4,
+      memoMethod(digits: number) {
+        const numbered = { ...shape, markup: markupOf(gridOf(digits)) };
+        const isWider = isRevised && digits > leastDigits;
+        return { numbered, lastRowsBytes: isWider ? measureTable(numbered).minRowsBytes : minRowsBytes };
+      },
     });
-    const packageBytes = remember(
-      4,
-      (sheets: number) =>
+    const packageBytes = new LRUCache({
+      max: 4,
+      memoMethod: (sheets: number) =>
         workbook(template, saltOf(''), core(''), Array<Piece>(sheets).fill(literal('')), isRevised).size,
-    );
+    });
 
     /** `maxRows` is at least what the longest sheet will have. */
     const open = (seed: string, maxRows: number): Book => {
       const digits = Math.max(leastDigits, String(Math.ceil(Math.min(maxRows, SHEET_ROWS)) + 2).length);
-      const { numbered, lastRowsBytes } = numberedShape(digits);
+      const { numbered, lastRowsBytes } = numberedShapes.memo(digits);
       const table = new Table(kernel, numbered, seed);
       const sheetBlocks = Math.floor(
         Math.min(SHEET_ROWS / table.rowsPerBlock, SHEET_BYTES / table.blockBytes),
@@ -117,13 +120,16 @@ export const xlsx = defineKind({
         sheetBlocks,
         lastRowsBytes,
         bytesBeside: (fullSheets) =>
-          sheetsOf(fullSheets, NO_ROWS).reduce((sum, { size }) => sum + size, packageBytes(fullSheets + 1)),
+          sheetsOf(fullSheets, NO_ROWS).reduce(
+            (sum, { size }) => sum + size,
+            packageBytes.memo(fullSheets + 1),
+          ),
         build: (fullSheets, last) =>
           workbook(template, saltOf(seed), core(seed), sheetsOf(fullSheets, last), isRevised),
       };
     };
     return {
-      minBytes: packageBytes(1) + emptySheet.size + minRowsBytes,
+      minBytes: packageBytes.memo(1) + emptySheet.size + minRowsBytes,
       isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
       make: (size, seed) => ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size),

@@ -1,5 +1,5 @@
+import { LRUCache } from 'lru-cache';
 import { messageOf, quote } from '../../errors.js';
-import { remember } from '../../runtime/remember.js';
 import { blocks } from '../blocks.js';
 import { WHITESPACE_SEAL_BYTES } from '../crc.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
@@ -87,7 +87,7 @@ function layOutRow(literals: string[]): Buffer {
 }
 
 /** In most formats the literals are the same for every seed. The key has a zero byte between them. */
-const rowLayoutOf = remember(4, (key: string) => layOutRow(key.split('\0')));
+const rowLayouts = new LRUCache({ max: 4, memoMethod: (key: string) => layOutRow(key.split('\0')) });
 
 /** The first `count` words of a seeded shuffle, without shuffling the rest. */
 export function drawHeaders(words: Words, count: number, seed: string): string[] {
@@ -158,7 +158,7 @@ export class Table {
     const headers = (this.headers = drawHeaders(words, columns + 1, seed));
     const literals = markup.literals(headers);
     this.header = markup.header(headers);
-    this.inputs = { key: keyOf('table', seed), words, layout: rowLayoutOf(literals.join('\0')) };
+    this.inputs = { key: keyOf('table', seed), words, layout: rowLayouts.memo(literals.join('\0')) };
     this.literalBytes = Buffer.byteLength(literals.join(''));
     this.rowsPerBlock = Math.max(1, Math.floor(CELLS_PER_BLOCK / (columns + 1)));
     this.blockBytes = this.nominalBytes(this.rowsPerBlock) + (markup.sealed ? WHITESPACE_SEAL_BYTES : 0);

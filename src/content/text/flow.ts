@@ -1,4 +1,4 @@
-import { remember } from '../../runtime/remember.js';
+import { LRUCache } from 'lru-cache';
 import { WHITESPACE_SEAL_BYTES } from '../crc.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { type Piece, concat } from '../piece.js';
@@ -27,11 +27,12 @@ export interface Paragraphs {
 
 export function paragraphs({ paragraph, last, sealed = false }: Markup): Paragraphs {
   const block = LENGTHS.map(paragraph);
+  const endings = new LRUCache({ max: 1, memoMethod: (bytes: number) => ending(block, last, bytes) });
   return {
     block: stencil([...block.flat(), sealed ? ' '.repeat(WHITESPACE_SEAL_BYTES) : '']),
     isSealed: sealed,
     minBytes: lengthOf(last(0)),
-    ending: remember(1, (bytes: number) => ending(block, last, bytes)),
+    ending: (bytes) => endings.memo(bytes),
   };
 }
 

@@ -1,8 +1,7 @@
 import { type RequestHandler, Router } from 'express';
 import { middleware } from 'express-openapi-validator';
+import { LRUCache } from 'lru-cache';
 import { readApiDescription } from '../../api/schemas.js';
-import { RecentCache } from '../../runtime/recent-cache.js';
-import { remember } from '../../runtime/remember.js';
 import type { Handler, Query, Req } from '../context.js';
 
 type Options = Parameters<typeof middleware>[0];
@@ -10,6 +9,7 @@ type Options = Parameters<typeof middleware>[0];
 const CONTENT = /^\/v1\/content\/[^/]+$/;
 const IN_SET = /^\/v1\/sets\/[^/]+\/(.*)$/;
 const MAX_SHAPES = 1000;
+const MAX_SHAPE_CHARACTERS = 500_000;
 
 /**
  * The URL that the validator is shown. OpenAPI has no closing slash, and no parameter that holds slashes. The query is
@@ -30,9 +30,9 @@ function shapeOf(method: string, path: string, query: Query): string | undefined
 }
 
 /** Compiling the schemas takes most of a second, so all services in a process share them. */
-const validatorFor = remember(
-  2,
-  (validateResponses: boolean) =>
+const validators = new LRUCache<boolean, RequestHandler>({
+  max: 2,
+  memoMethod: (validateResponses) =>
     Router().use(
       middleware({
         apiSpec: readApiDescription() as unknown as Options['apiSpec'],
@@ -42,12 +42,16 @@ const validatorFor = remember(
         fileUploader: false,
       }),
     ) as RequestHandler,
-);
+});
 
 /** Checks requests against openapi.yaml. A shape of content request that has passed once is not checked again. */
 export function validate(validateResponses: boolean): Handler {
-  const validator = validatorFor(validateResponses);
-  const passed = new RecentCache<string | undefined>(MAX_SHAPES);
+  const validator = validators.memo(validateResponses);
+  const passed = new LRUCache<string, string>({
+    max: MAX_SHAPES,
+    maxSize: MAX_SHAPE_CHARACTERS,
+    sizeCalculation: (_, shape) => shape.length,
+  });
 
   return (req, res, next) => {
     const path = describedPathOf(req);
@@ -70,7 +74,7 @@ export function validate(validateResponses: boolean): Handler {
       Object.assign(req, { method, originalUrl, params });
       const route = (req as { openapi?: { openApiRoute?: string } }).openapi?.openApiRoute;
       res.locals.operation = route && `${method} ${route}`;
-      if (shape && !error) passed.keep(shape, res.locals.operation);
+      if (shape && !error) passed.set(shape, res.locals.operation);
       next(error);
     });
   };

@@ -2,9 +2,9 @@
 // sent again without the app. A URL that differs from a kept one only in its seed gets that answer's headers, and
 // bytes of its own. Any request that could get another answer is left to the app.
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { LRUCache } from 'lru-cache';
 import type { Content, Parameters } from '../../content/engine.js';
 import { bytesOf } from '../../content/piece.js';
-import { RecentCache } from '../../runtime/recent-cache.js';
 import { KB } from '../../units/size.js';
 import type { Context, Res } from '../context.js';
 import { protocolFault } from '../middleware/protocol.js';
@@ -16,6 +16,7 @@ const MAX_BODY_BYTES = 128 * KB;
 const MAX_RESEEDED_BYTES = 8 * KB;
 /** Together they hold up to 16 MB. */
 const MAX_RESPONSES = 128;
+const MAX_URL_LENGTH = 500;
 
 interface CachedResponse {
   /** Names and values by turns. */
@@ -51,10 +52,10 @@ function isPlain(req: IncomingMessage): boolean {
 }
 
 export class ResponseCache {
-  private readonly responses = new RecentCache<CachedResponse>(MAX_RESPONSES);
-  private readonly templates = new RecentCache<Template>(MAX_RESPONSES);
+  private readonly responses = new LRUCache<string, CachedResponse>({ max: MAX_RESPONSES });
+  private readonly templates = new LRUCache<string, Template>({ max: MAX_RESPONSES });
   /** Keeping an answer takes time, which a URL that comes only once would lose. */
-  private readonly seen = new RecentCache<true>(MAX_RESPONSES);
+  private readonly seen = new LRUCache<string, true>({ max: MAX_RESPONSES });
   /** A debug log has a line for each request. */
   private readonly isOn: boolean;
 
@@ -67,8 +68,9 @@ export class ResponseCache {
     const { originalUrl: url } = res.req;
     // The quick path checks no token.
     if (!this.isOn || res.locals.isPrivate || content.size > MAX_BODY_BYTES || res.statusCode !== 200) return;
+    if (url.length > MAX_URL_LENGTH) return;
     const pattern = content.size <= MAX_RESEEDED_BYTES ? splitSeed(url)?.pattern : undefined;
-    if (!this.seen.get(pattern ?? url)) return void this.seen.keep(pattern ?? url, true);
+    if (!this.seen.get(pattern ?? url)) return void this.seen.set(pattern ?? url, true);
     const isConstant =
       res.getHeader('Content-Length') === content.size &&
       !String(res.getHeader('Cache-Control')).includes('no-store');
@@ -78,8 +80,8 @@ export class ResponseCache {
     content.fill(body, 0);
     const headers = rawHeaderNamesOf(res).flatMap((name) => [name, String(res.getHeader(name))]);
     const answer = { headers, body, kind: content.kind, operation: res.locals.operation! };
-    this.responses.keep(url, answer);
-    if (pattern) this.templates.keep(pattern, { ...spec, answer, warning: content.warning });
+    this.responses.set(url, answer);
+    if (pattern) this.templates.set(pattern, { ...spec, answer, warning: content.warning });
   }
 
   /** Sends the kept answer to a request, in a stream slot like any other, or else passes the request on to `app`. */
@@ -113,7 +115,9 @@ export class ResponseCache {
       const headers = [...answer.headers];
       headers[headers.indexOf('ETag') + 1] = `"${content.identity()}"`;
       headers[headers.indexOf('X-Ballast-Seed') + 1] = content.seed;
-      return this.responses.keep(url, { ...answer, headers, body: bytesOf(content) });
+      const reseeded = { ...answer, headers, body: bytesOf(content) };
+      this.responses.set(url, reseeded);
+      return reseeded;
     } catch {
       // The app meets the same error, and reports it.
       return undefined;

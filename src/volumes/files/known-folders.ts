@@ -1,17 +1,22 @@
-import { RecentCache } from '../../runtime/recent-cache.js';
+import { LRUCache } from 'lru-cache';
 import type { Disk } from './disk.js';
 
-const KEPT_FOLDERS = 50_000;
+/** Room for about 50,000 usual paths. Each counts some more than its length, for its entry. */
+const KEPT_CHARACTERS = 5_000_000;
+const ENTRY_CHARACTERS = 64;
 
 /** `Disk.hasFolder` for a task that goes through many files. It looks at each folder once, and not at every step of every path. */
 export class KnownFolders {
-  private readonly known = new RecentCache<boolean>(KEPT_FOLDERS);
+  private readonly known = new LRUCache<string, boolean>({
+    maxSize: KEPT_CHARACTERS,
+    sizeCalculation: (_, folder) => ENTRY_CHARACTERS + folder.length,
+    memoMethod: (folder) => this.find(folder),
+  });
 
   constructor(private readonly disk: Disk) {}
 
   has(folder: string): boolean {
-    if (folder === '.') return true;
-    return this.known.get(folder) ?? this.known.keep(folder, this.find(folder));
+    return folder === '.' || this.known.memo(folder);
   }
 
   private find(folder: string): boolean {

@@ -1,6 +1,6 @@
 // A card as a baseline JPEG. kernels/assembly/jpeg-cells.ts gives all the cells of a row one size, and a restart marker
 // starts each row afresh, so any row can be made by itself.
-import { RecentCache } from '../../../runtime/recent-cache.js';
+import { LRUCache } from 'lru-cache';
 import { KB, MB } from '../../../units/size.js';
 import { bigEndian } from '../../binary.js';
 import { blocks } from '../../blocks.js';
@@ -106,6 +106,15 @@ export interface PhotoOptions extends Sides {
   created: number | undefined;
 }
 
+/** The heads of the last few photos, by their width, height and orientation. */
+const heads = new LRUCache<string, Buffer>({
+  max: 256,
+  memoMethod(key) {
+    const [width, height, orientation] = key.split(' ').map(Number) as [number, number, number];
+    return head({ width, height }, orientation);
+  },
+});
+
 export function photo(kernel: Kernel, options: PhotoOptions): Maker {
   const { label, orientation = 1, created } = options;
   const given = {
@@ -114,7 +123,6 @@ export function photo(kernel: Kernel, options: PhotoOptions): Maker {
   };
   // The last row has no restart marker.
   const frameBytes = head({ width: 1, height: 1 }, 1).length + ENDING_BYTES - RESTART_BYTES;
-  const heads = new RecentCache<Buffer>(256);
   return {
     minBytes: frameBytes + (given.height ?? 1) * ((given.width ?? 1) * CELL_BYTES.min + RESTART_BYTES),
     maxBytes: MAX_DOCUMENT_BYTES,
@@ -140,9 +148,8 @@ export function photo(kernel: Kernel, options: PhotoOptions): Maker {
         rows(kernel, inputs, grid.width, 0, richRows, cellBytes + 1),
         rows(kernel, inputs, grid.width, richRows, grid.height, cellBytes),
       ]);
-      const key = `${sides.width} ${sides.height}`;
       const start = withDates(
-        heads.get(key) ?? heads.keep(key, head(sides, orientation)),
+        heads.memo(`${sides.width} ${sides.height} ${orientation}`),
         created ?? drawDate(seed),
       );
       const fillerBytes = room - shares * grid.width;

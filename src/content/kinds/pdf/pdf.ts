@@ -1,4 +1,4 @@
-import { remember } from '../../../runtime/remember.js';
+import { LRUCache } from 'lru-cache';
 import { cardOptions, wantsCard } from '../../card/options.js';
 import { usualPages } from '../../card/pages.js';
 import { keyOf } from '../../key.js';
@@ -125,16 +125,20 @@ export const pdf = defineKind({
     };
 
     if (isCard || options.pages !== undefined) {
-      const [textPages, illustratedPages] = [pageObject(), pageObject(fonts.names)].map((object) =>
-        remember(2, (textBytes: number) => ({
-          usual: page(fontSize, textBytes, '', object, style),
-          last: page(fontSize, textBytes, line, object, style),
-        })),
+      const [textPages, illustratedPages] = [pageObject(), pageObject(fonts.names)].map(
+        (object) =>
+          new LRUCache({
+            max: 2,
+            memoMethod: (textBytes: number) => ({
+              usual: page(fontSize, textBytes, '', object, style),
+              last: page(fontSize, textBytes, line, object, style),
+            }),
+          }),
       );
       const builder = (seed: string, pageCount: number): BuildPages => {
         const build = assembler(seed);
         return (textBytes, extras) => {
-          const { usual, last } = (extras.pictures ? illustratedPages : textPages)!(textBytes);
+          const { usual, last } = (extras.pictures ? illustratedPages : textPages)!.memo(textBytes);
           return build(pageCount, usual, last, extras);
         };
       };
@@ -160,19 +164,22 @@ export const pdf = defineKind({
     const pageCost = fullPage.stencil.bytes.length + PAGE_INDEX_BYTES;
     const measure = assembler('');
     const minBytes = measure(1, fullPage, shortestPage).size;
-    const pagesFor = remember(1, (size: number) => {
-      // The first guess leaves out the page tree's nodes, so it can only be too high.
-      for (let count = 1 + Math.floor((size - minBytes) / pageCost); ;) {
-        const room = size - measure(count, fullPage, shortestPage).size;
-        if (room >= 0) return { count, last: page(fontSize, MIN_PAGE_TEXT_BYTES + room, line) };
-        count += Math.floor(room / pageCost);
-      }
+    const pagesBySize = new LRUCache({
+      max: 1,
+      memoMethod(size: number) {
+        // The first guess leaves out the page tree's nodes, so it can only be too high.
+        for (let count = 1 + Math.floor((size - minBytes) / pageCost); ;) {
+          const room = size - measure(count, fullPage, shortestPage).size;
+          if (room >= 0) return { count, last: page(fontSize, MIN_PAGE_TEXT_BYTES + room, line) };
+          count += Math.floor(room / pageCost);
+        }
+      },
     });
     return {
       ...limits,
       minBytes,
       make(size, seed) {
-        const { count, last } = pagesFor(size);
+        const { count, last } = pagesBySize.memo(size);
         return assembler(seed)(count, fullPage, last);
       },
     };
