@@ -22,6 +22,8 @@ export const MAX_GENERATION = 1000;
 const BUSY_EVERY = 10;
 /** A stride times a rank stays exact. */
 const MAX_STRIDE = 2 ** 19;
+/** When no more of the first generation's files are left, they are listed. With more, they are never far apart. */
+const MAX_LISTED_SURVIVORS = 10_000;
 
 export interface FileEvent {
   /** The generation that it leads to. */
@@ -153,6 +155,24 @@ export class Generations {
 
   isDeleted(number: number): boolean {
     return this.rankOf(number) < this.deleted;
+  }
+
+  /**
+   * In rising order, the first generation's files that are left in a generation. Some deleted ones may be among them,
+   * but never a long run of those.
+   */
+  *firstSurvivors(generation: number): Generator<number> {
+    const { firstCount, ranks } = this;
+    const { deleted } = this.steps[generation]!;
+    const length = Math.max(0, firstCount - deleted);
+    if (length <= MAX_LISTED_SURVIVORS)
+      yield* Uint32Array.from({ length }, (_, i) => ranks.placeOf(deleted + i)).sort();
+    else for (let number = 0; number < firstCount; number++) yield number;
+  }
+
+  /** The number of the oldest added file that is left in a generation. All later ones are left too. */
+  oldestAdded(generation: number): number {
+    return Math.max(this.firstCount, this.steps[generation]!.deleted);
   }
 
   /** What has happened to a file after the generation `since`, in order. */

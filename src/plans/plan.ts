@@ -96,6 +96,21 @@ export class Plan {
     return this.versionsOf!(first, this.groupOf(number), this.generations.eventsOf(number)).at(-1) ?? first;
   }
 
+  /** In rising order, the shared indexes whose files are there in a generation or later. Long runs of deleted ones are skipped. */
+  *indexesSince(generation: number): Generator<number> {
+    const { generations, firstTotal, sharedExtras, total } = this;
+    if (generations) {
+      yield* generations.firstSurvivors(generation);
+      for (let place = 0; place < sharedExtras; place++) yield firstTotal + place;
+    }
+    for (
+      let index = generations ? generations.oldestAdded(generation) + sharedExtras : 0;
+      index < total;
+      index++
+    )
+      yield index;
+  }
+
   /** It gives nothing for a file that no step after the generation `since` has changed. */
   historyOf(index: number, since = 0): History | undefined {
     const number = this.numberOf(index);

@@ -12,7 +12,7 @@ const NOTHING = literal('');
 /** A set as a tar file, one entry at a time. An entry is held only while it is being sent. */
 export function* archiveOf({ plan, content }: DataSet): Generator<Piece> {
   const mode = modeOf(plan.spec);
-  for (let index = 0; index < plan.total; index++) {
+  for (const index of plan.indexesSince(plan.generation)) {
     const file = plan.fileAt(index);
     if (!file) {
       yield NOTHING;

@@ -56,7 +56,7 @@ export function* manifestOf(
   url: string,
 ): Generator<string> {
   yield manifestHeader(plan, format);
-  for (let index = 0; index < plan.total; index++) {
+  for (const index of plan.indexesSince(plan.generation)) {
     const file = plan.fileAt(index);
     if (!file) yield '';
     else if (isSumFormat(format)) yield* sumLine(format, file.path, content.of(file), HASHED);
@@ -66,7 +66,8 @@ export function* manifestOf(
 
 /** What the last step did. The first generation has no step before it. */
 export function* changesOf(plan: Plan): Generator<string> {
-  for (let index = 0; index < plan.total && plan.generation > 0; index++) {
+  if (plan.generation === 0) return;
+  for (const index of plan.indexesSince(plan.generation - 1)) {
     const { change, before, now = before } = plan.historyOf(index, plan.generation - 1) ?? {};
     const from = change === 'rename' || change === 'recase' ? before!.path : undefined;
     yield change ? `${JSON.stringify({ change, path: now!.path, from, bytes: now!.bytes })}\n` : '';

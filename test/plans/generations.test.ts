@@ -119,3 +119,29 @@ test.each([
   [{ changes: true, allocate: true }, /no changes/],
   [{ files: [{ size: 1, count: 1e8 }], changes: { add: 5 }, generation: 1000 }, /all its generations/],
 ])('%j is refused', (fields, why) => expect(() => planOf({ files: [{ size: 1 }], ...fields })).toThrow(why));
+
+test('skipping deleted files loses none that is there, or that the last step deleted', () => {
+  fc.assert(
+    fc.property(changingJobs, fc.integer({ min: 1, max: 120 }), (spec, generation) => {
+      const plan = planOf({ ...spec, generation });
+      const all = [...Array(plan.total).keys()];
+      const isThere = (index) => plan.fileAt(index) !== undefined;
+      const hasChanged = (index) => plan.historyOf(index, generation - 1) !== undefined;
+      expect([...plan.indexesSince(generation)].filter(isThere)).toEqual(all.filter(isThere));
+      expect([...plan.indexesSince(generation - 1)].filter(hasChanged)).toEqual(all.filter(hasChanged));
+    }),
+    { numRuns: 40 },
+  );
+});
+
+test.each([
+  [1000, true],
+  [99, true],
+  [1, { delete: 99.98 }],
+  [1, { delete: 99.999999 }],
+])('at generation %i with the changes %j, a file of 100 million is soon found', (generation, changes) => {
+  const plan = planOf({ preset: 'share', count: 1e8, changes, generation });
+  let looks = 0;
+  for (const index of plan.indexesSince(generation)) if (plan.fileAt(index) || ++looks === 1e5) break;
+  expect(looks).toBeLessThan(1e5);
+});

@@ -76,6 +76,8 @@ export class Transfers {
     for (;;) {
       const { done, value } = await sender.inTurn(() => iterator.next());
       if (done) break;
+      // An empty part stands for work that has no bytes to show yet. The client need not wait for its status meanwhile.
+      if (value.size === 0 && !res.headersSent) res.flushHeaders();
       if (!(await sender.write(value, false))) return;
     }
     res.end();
