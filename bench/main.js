@@ -11,6 +11,7 @@ import { Table } from './measure.js';
 import { memory } from './memory.js';
 import { migrations } from './migrations.js';
 import { modes } from './modes.js';
+import { readers } from './readers.js';
 import { requests } from './requests.js';
 import { rigs } from './rigs.js';
 import { sets } from './sets.js';
@@ -32,6 +33,7 @@ const SECTIONS = {
   library,
   rigs,
   crowds,
+  readers,
   sets,
   migrations,
   disk,

@@ -5,6 +5,8 @@ import { run } from '../test/support/programs.js';
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 /** The command of another build to compare with. */
 export const BASELINE = process.env.BENCH_BASELINE && join(process.env.BENCH_BASELINE, 'dist/cli/main.js');
+/** The kinds to measure, if not all. */
+export const CHOSEN_KINDS = process.env.BENCH_KINDS?.split(',');
 export const GIB = 2 ** 30;
 
 export function percentile(values, share) {

@@ -3,7 +3,7 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { httpbin, nginx } from '../test/support/peers.js';
 import { run } from '../test/support/programs.js';
-import { GIB, curlSeconds, speedRatios, withBaseline, withServers } from './measure.js';
+import { CHOSEN_KINDS, GIB, curlSeconds, speedRatios, withBaseline, withServers } from './measure.js';
 
 const FLOORS = [
   [1.05, 'random'],
@@ -36,9 +36,7 @@ export function wire({ table, nodes, folder }) {
   return withServers(withBaseline(nodes), async (servers) => {
     await withNginxFile(servers[0], folder, async (fromNginx) => {
       for (const [min, kinds] of FLOORS) {
-        for (const kind of kinds
-          .split(' ')
-          .filter((kind) => process.env.BENCH_KINDS?.split(',').includes(kind) ?? true)) {
+        for (const kind of kinds.split(' ').filter((kind) => CHOSEN_KINDS?.includes(kind) ?? true)) {
           const bytes = LARGEST_BYTES[kind] ?? 2 * GIB;
           const download = async ({ url }) => {
             let time = 0;

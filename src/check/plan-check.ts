@@ -4,6 +4,7 @@ import type { ResolvedSpec } from '../plans/groups.js';
 import { type AssetHashes, PlanContent } from '../plans/plan-content.js';
 import { assertSound, assertVolumeCount } from '../plans/plan-limits.js';
 import { Plan } from '../plans/plan.js';
+import { finishInSlices } from '../runtime/steps.js';
 import type { YieldIfDue } from '../runtime/time-slicer.js';
 
 const SHOWN_FILES = 10;
@@ -26,7 +27,7 @@ export async function planCheck(
   const plan = new Plan(resolved);
   assertSound(plan);
   assertVolumeCount(plan);
-  const assets = await new PlanContent(plan, engine).check(yieldIfDue);
+  const assets = await finishInSlices(new PlanContent(plan, engine).check(), yieldIfDue);
   let [bytesTotal, filesTotal] = [0, 0];
   for (const { bytes, count } of plan.sizes()) {
     bytesTotal += count * bytes;

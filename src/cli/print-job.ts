@@ -6,7 +6,7 @@ import { PlanContent } from '../plans/plan-content.js';
 import { assertSound } from '../plans/plan-limits.js';
 import { Plan } from '../plans/plan.js';
 import { resolveSpec, writtenOut } from '../plans/resolve.js';
-import { timeSlicer } from '../runtime/time-slicer.js';
+import { finish } from '../runtime/steps.js';
 import { engineOf } from './flags.js';
 import { reportWarnings } from './job-report.js';
 import { type Flags, type Terminal, report } from './terminal.js';
@@ -31,8 +31,8 @@ export async function printJob(terminal: Terminal, flags: Flags, spec: JobSpec):
     const plan = new Plan(resolved);
     assertSound(plan);
     const content = new PlanContent(plan, await engineOf(terminal.env));
-    await content.check(timeSlicer());
-    reportWarnings(terminal, await content.warnings(timeSlicer()));
+    finish(content.check());
+    reportWarnings(terminal, finish(content.warnings()));
   }
   const printed = writtenOut(resolved);
   report(terminal.stdout, flags, printed, yamlOf(printed));

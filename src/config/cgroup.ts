@@ -13,6 +13,8 @@ export interface MemoryLimit {
   freeBytes: number;
   /** What the processes under the limit use now. */
   processBytes: number;
+  /** What their sockets hold, where that counts against the limit. It does in version 2. */
+  socketBytes?: number;
 }
 
 function read(path: string): string {
@@ -59,7 +61,10 @@ function cgroupMemory(folder: string): MemoryLimit[] {
   // It drops cached names too, but not a tmpfs's. Those take about a quarter of what their inodes do.
   const cachedNameBytes = Math.max(0, figure('slab_reclaimable') - figure('slab_unreclaimable') / 4);
   const freeBytes = limitBytes - usedBytes + cachedBytes + cachedNameBytes;
-  return [{ name: 'the memory limit', limitBytes, freeBytes, processBytes: figure('anon') || figure('rss') }];
+  const processBytes = figure('anon') || figure('rss');
+  return [
+    { name: 'the memory limit', limitBytes, freeBytes, processBytes, socketBytes: figureIn(stat, 'sock') },
+  ];
 }
 
 function machineMemory(root: string): MemoryLimit[] {
@@ -77,9 +82,13 @@ function machineMemory(root: string): MemoryLimit[] {
   ];
 }
 
+export function cgroupMemoryLimits(root = '/'): MemoryLimit[] {
+  return foldersOf(root, 'memory').flatMap(cgroupMemory);
+}
+
 /** The limits of this process's cgroups, and the machine's own. */
 export function memoryLimits(root = '/'): MemoryLimit[] {
-  return [...foldersOf(root, 'memory').flatMap(cgroupMemory), ...machineMemory(root)];
+  return [...cgroupMemoryLimits(root), ...machineMemory(root)];
 }
 
 /** As many workers as the processor and the memory allow. A limit of "max" or -1 is none. */

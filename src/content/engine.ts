@@ -2,15 +2,25 @@ import { hash, randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Schemas } from '../api/schemas.js';
 import { BallastError, quote, within } from '../errors.js';
+import { type Steps, finish } from '../runtime/steps.js';
 import { PB, type Units, sizeLabel } from '../units/size.js';
 import { Assets } from './assets/assets.js';
 import { Kernel } from './kernels/kernel.js';
-import { type Body, type Kind, type Maker, joinWarnings } from './kind.js';
+import {
+  type Body,
+  type Kind,
+  type Maker,
+  USUAL_BODY_BYTES,
+  USUAL_RECIPE_BYTES,
+  joinWarnings,
+} from './kind.js';
 import { type Amount, parseName } from './name.js';
 import { type Option, choiceOption, invalidOption, readText } from './options.js';
 import { KINDS, findKind } from './registry.js';
 import { LATEST_REVISION, REVISIONS, type Revision, parseRevision } from './revision.js';
+import { expectedSchemaBytes } from './schema/memory.js';
 import { needleWarning } from './text/needle-warning.js';
+import { vocabularyMemoryBytes } from './text/vocabulary.js';
 
 export type KindInfo = Schemas['Kind'];
 
@@ -43,6 +53,9 @@ export interface Recipe {
   minBytes: number;
   maxBytes: number;
   takesRows: boolean;
+  /** The most memory that it holds, and that content of some amount holds beside it. */
+  sharedBytes: number;
+  bodyBytes(amount: Amount): number;
   /** Refuses a range of sizes unless every one of them can be made. */
   checkSizes(min: number, max: number): void;
   make(amount: Amount, seed?: string): Content;
@@ -50,11 +63,15 @@ export interface Recipe {
   checkNeedle(): string | undefined;
 }
 
-/** What a name and its parameters come to, whatever the seed. */
-interface Reading {
-  recipe: Recipe;
+/** What a name and its parameters ask for. */
+export interface Order {
+  /** Orders that differ only in their amount and their seed have one key, and can share a recipe. */
+  key: string;
   amount: Amount;
-  warning?: string;
+  seed: string | undefined;
+  /** The most that the recipe is likely to hold. */
+  expectedBytes: number;
+  prepare(): Steps<Recipe>;
 }
 
 export const MAX_SEED_BYTES = 1024;
@@ -91,10 +108,31 @@ function checkCompany(name: string, { excludes = {} }: Option<unknown>, paramete
   }
 }
 
+/** A recipe whose content warns if its needle is not alone in it. */
+function* warningOfNeedle(steps: Steps<Recipe>): Steps<Recipe> {
+  const recipe = yield* steps;
+  const warning = recipe.checkNeedle();
+  if (warning === undefined) return recipe;
+  const make: Recipe['make'] = (amount, seed) => {
+    const content = recipe.make(amount, seed);
+    return { ...content, warning: joinWarnings(content.warning, warning) };
+  };
+  return { ...recipe, make };
+}
+
+/** Of the tries to open a spec in several revisions, the contents that differ. If all have failed, the first failure counts. */
+export function distinctContents(tries: PromiseSettledResult<Content>[]): Content[] {
+  const contents = tries.flatMap((each) => (each.status === 'fulfilled' ? [each.value] : []));
+  if (contents.length === 0) throw (tries[0] as PromiseRejectedResult).reason;
+  return contents.filter(
+    (content, i) => contents.findIndex((other) => other.identity() === content.identity()) === i,
+  );
+}
+
 /** Turns specs into content. One engine serves a whole thread. */
 export class Engine {
   private readonly kernel = new Kernel();
-  private readonly recent = new LRUCache<string, Reading>({ max: RECENT_RECIPES });
+  private readonly recent = new LRUCache<string, Recipe>({ max: RECENT_RECIPES });
 
   constructor(
     readonly assets = new Assets([]),
@@ -103,39 +141,57 @@ export class Engine {
   ) {}
 
   /** The content that a name such as `100MB.bin` and its parameters stand for. */
-  open(name: string, { seed, ...parameters }: Parameters = {}): Content {
-    const key = JSON.stringify([name, parameters]);
-    const reading = this.recent.get(key) ?? this.read(name, parameters);
-    this.recent.set(key, reading);
-    const { recipe, amount, warning } = reading;
-    const text =
-      seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES));
-    const content = recipe.make(amount, text);
-    return warning === undefined ? content : { ...content, warning: joinWarnings(content.warning, warning) };
+  open(name: string, parameters: Parameters = {}): Content {
+    const { key, amount, seed, prepare } = this.order(name, parameters);
+    const recipe = this.recent.get(key) ?? finish(prepare());
+    this.recent.set(key, recipe);
+    return recipe.make(amount, seed);
+  }
+
+  /** The first half of `open`, for a caller that keeps recipes itself. It takes next to no work. */
+  order(name: string, { seed, ...parameters }: Parameters): Order {
+    const { amount, extension } = parseName(name, this.unitsOf(parameters));
+    return {
+      key: JSON.stringify([extension, parameters]),
+      amount,
+      seed: seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES)),
+      expectedBytes: USUAL_RECIPE_BYTES + expectedSchemaBytes(parameters.schema),
+      prepare: () => warningOfNeedle(this.prepare(parameters, extension)),
+    };
   }
 
   /** What a file may be if it was made from this spec: with no stated revision, each that differs, the default first. */
   openRevisions(name: string, parameters: Parameters = {}): Content[] {
-    if (parameters.revision !== undefined) return [this.open(name, parameters)];
-    const found = new Map<string, Content>();
-    let failure: unknown;
-    for (const revision of new Set([this.defaultRevision, ...REVISIONS])) {
-      try {
-        const content = this.open(name, { ...parameters, revision });
-        if (!found.has(content.identity())) found.set(content.identity(), content);
-      } catch (error) {
-        failure ??= error;
-      }
-    }
-    if (found.size === 0) throw failure;
-    return [...found.values()];
+    return distinctContents(
+      this.revisionsOf(parameters).map((each) => {
+        try {
+          return { status: 'fulfilled', value: this.open(name, each) };
+        } catch (reason) {
+          return { status: 'rejected', reason };
+        }
+      }),
+    );
+  }
+
+  /** The parameters with each revision that they may mean, the default first. */
+  revisionsOf(parameters: Parameters): Parameters[] {
+    if (parameters.revision !== undefined) return [parameters];
+    return [...new Set([this.defaultRevision, ...REVISIONS])].map((revision) => ({
+      ...parameters,
+      revision,
+    }));
   }
 
   recipe(parameters: Parameters, extension?: string): Recipe {
+    return finish(this.prepare(parameters, extension));
+  }
+
+  *prepare(parameters: Parameters, extension?: string): Steps<Recipe> {
     const kind = findKind(parameters.kind, extension);
     const revision = within('revision', () => parseRevision(parameters.revision ?? this.defaultRevision));
     const options = this.parseOptions(kind, parameters, revision);
-    const maker = kind.prepare(options, this.kernel, revision);
+    const prepared = kind.prepare(options, this.kernel, revision);
+    const maker = 'make' in prepared ? prepared : yield* prepared;
     const minBytes = maker.minBytes ?? 0;
     const maxBytes = Math.min(maker.maxBytes ?? Infinity, this.maxBytes);
     const checkBounds = (bytes: number): void => {
@@ -160,6 +216,10 @@ export class Engine {
       minBytes,
       maxBytes,
       takesRows: maker.makeRows !== undefined,
+      sharedBytes: USUAL_RECIPE_BYTES + (maker.sharedBytes ?? 0) + vocabularyMemoryBytes(options),
+      bodyBytes: (amount) =>
+        USUAL_BODY_BYTES +
+        (maker.bodyBytes?.('bytes' in amount ? Math.min(amount.bytes, maxBytes) : maxBytes) ?? 0),
       checkNeedle: () =>
         typeof options.needle === 'string' ? needleWarning(options.needle, maker) : undefined,
       checkSizes(min, max) {
@@ -215,12 +275,6 @@ export class Engine {
         options: Object.entries(options).map(([name, { info }]) => ({ name, ...info })),
       };
     });
-  }
-
-  private read(name: string, parameters: Parameters): Reading {
-    const { amount, extension } = parseName(name, this.unitsOf(parameters));
-    const recipe = this.recipe(parameters, extension);
-    return { amount, recipe, warning: recipe.checkNeedle() };
   }
 
   private unitsOf(parameters: Parameters): Units {

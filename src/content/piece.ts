@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { LRUCache } from 'lru-cache';
 import { largestWithin } from '../units/search.js';
 import { joinCrcs } from './crc.js';
 
@@ -42,17 +43,17 @@ export function lazy(size: number, build: () => Piece): Piece {
   };
 }
 
-/** A piece that is built when it is read. Between reads the collector may take it, so a reader that stalls does not hold it. */
-export function transient(size: number, build: () => Piece): Piece {
-  let kept: WeakRef<Piece> | undefined;
-  return {
+/** `lazy`, for the many pieces of one body, by their index. Only the last `count` that were read stay built. */
+export function lazyFew(
+  count: number,
+  build: (index: number) => Piece,
+): (index: number, size: number) => Piece {
+  const built = new LRUCache({ max: count, memoMethod: (index: number) => build(index) });
+  return (index, size) => ({
     size,
-    fill(target, offset) {
-      const built = kept?.deref() ?? build();
-      built.fill(target, offset);
-      kept = offset + target.length < size ? new WeakRef(built) : undefined;
-    },
-  };
+    fill: (target, offset) => built.memo(index).fill(target, offset),
+    crc: () => crcOf(built.memo(index)),
+  });
 }
 
 export function slice(piece: Piece, start: number, size: number): Piece {

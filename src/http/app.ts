@@ -9,6 +9,8 @@ import { addLibreSpeed } from './compat/librespeed.js';
 import { getResponsivenessConfiguration } from './compat/responsiveness.js';
 import type { Context, Handler } from './context.js';
 import { stripBasePath } from './links.js';
+import { Contents } from './memory/contents.js';
+import { admit } from './middleware/admit.js';
 import type { SendQueues } from './transfer/sockets.js';
 import { access } from './middleware/access.js';
 import { chain } from './middleware/chain.js';
@@ -60,9 +62,9 @@ function secureHeaders({ config }: Context): Handler {
 }
 
 export function createApp(context: Context, queues: SendQueues, cache: ResponseCache): Express {
-  const { config, engine, services } = context;
+  const { config, engine, memory, services } = context;
   const transfers = new Transfers(context, queues);
-  const sets = new Sets(engine);
+  const contents = new Contents(engine, new Sets(engine), memory, context.turns);
   const kinds: Schemas['KindList'] = { kinds: engine.describeKinds() };
   const assets: Schemas['AssetList'] = { assets: engine.assets.all.map(({ info }) => info) };
   const app = express().disable('x-powered-by').disable('etag').disable('query parser');
@@ -77,23 +79,24 @@ export function createApp(context: Context, queues: SendQueues, cache: ResponseC
       secureHeaders(context),
       checkProtocol,
       access(config),
+      admit(memory),
       readQuery,
     ),
   );
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
-  app.get('/v1/content/:name', validated, getContent(context, transfers, cache));
-  app.get(SET_PATH, validated, getSet(context, sets, transfers));
+  app.get('/v1/content/:name', validated, getContent(context, contents, transfers, cache));
+  app.get(SET_PATH, validated, getSet(context, contents, transfers));
   app.use('/static', staticFiles());
   app.post(['/v1/jobs', '/v1/sets'], readJobBody('JobSpec'));
   app.post('/v1/jobs/:id/verify', readJobBody('VerifyRequest'));
   app.post('/v1/jobs/:id/advance', readJobBody('AdvanceRequest'));
   app.use(validated);
 
-  app.post('/v1/sets', createSet(context, sets));
-  app.get('/v1/checksum/:name', getChecksum(context, transfers));
-  app.all('/v1/verify/:name', verify(context, transfers));
-  app.all('/v1/sink{/:name}', sink(transfers));
+  app.post('/v1/sets', createSet(context, contents));
+  app.get('/v1/checksum/:name', getChecksum(context, contents, transfers));
+  app.all('/v1/verify/:name', verify(context, contents, transfers));
+  app.all('/v1/sink{/:name}', sink(context, transfers));
   app.get('/v1/kinds', (_req, res) => void res.json(kinds));
   app.get('/v1/assets', (_req, res) => void res.json(assets));
   app.get('/v1/volumes', async (_req, res) => void res.json({ volumes: await services.volumes() }));

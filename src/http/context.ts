@@ -5,7 +5,9 @@ import type { JobService } from '../jobs/job-service.js';
 import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import type { Remote } from '../runtime/rpc.js';
+import type { MemoryBudget } from './memory/budget.js';
 import type { Lifetime } from './transfer/lifetime.js';
+import type { Turns } from './transfer/turns.js';
 
 export const JOB_CALLS = [
   'create',
@@ -53,6 +55,8 @@ export interface Context {
   config: Config;
   engine: Engine;
   services: SharedServices;
+  memory: MemoryBudget;
+  turns: Turns;
   metrics: Metrics;
   log: Log;
   /** `leaving` fails readiness, and `draining` also refuses new streams. */
@@ -73,6 +77,10 @@ export interface Locals {
   /** Whether the client has been told to send its body. */
   hasContinued?: boolean;
   hasSlot?: boolean;
+  /** What the request counts for in the memory budget, once it has been admitted. */
+  heldBytes?: number;
+  /** The next chunk waits until the client has taken all that the kernel holds for it. */
+  isDraining?: boolean;
   /** The answer is only for who has the token. */
   isPrivate?: boolean;
 }

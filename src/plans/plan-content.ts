@@ -3,14 +3,15 @@ import { LRUCache } from 'lru-cache';
 import type { Assets } from '../content/assets/assets.js';
 import type { Content, Engine, Parameters, Recipe } from '../content/engine.js';
 import { BallastError, quote, within } from '../errors.js';
-import type { YieldIfDue } from '../runtime/time-slicer.js';
+import { type Steps, finish, stepsWithin } from '../runtime/steps.js';
+import { MB } from '../units/size.js';
 import type { GroupContent } from './groups.js';
 import type { Plan } from './plan.js';
 import type { PlannedFile } from './planned-file.js';
 import { planWarnings } from './warnings.js';
 
-/** A recipe with a needle can hold a copy of a word list, so only a few of those are kept. */
-const RECENT_RECIPES = { withNeedles: 8, others: 32 };
+/** A plan whose recipes hold more makes them again as it needs them. */
+const KEPT_RECIPE_BYTES = 64 * MB;
 const MAX_WARNINGS = 10;
 
 /** The hashes of word lists and templates, by name. */
@@ -43,30 +44,36 @@ function withHoles(content: Content, data: [start: number, end: number][]): Cont
 
 /** What the files of a plan hold. */
 export class PlanContent {
-  private readonly recipes: LRUCache<string, Recipe>;
+  private readonly recipes = new LRUCache<string, Recipe>({
+    maxSize: KEPT_RECIPE_BYTES,
+    sizeCalculation: ({ sharedBytes }) => Math.min(KEPT_RECIPE_BYTES, sharedBytes),
+  });
   /** Groups with the same options share a key, and so a recipe. */
   private readonly keys = new Map<GroupContent, string>();
 
   constructor(
     private readonly plan: Plan,
     private readonly engine: Engine,
-  ) {
-    const hasNeedles = plan.groups.some(({ parameters }) => parameters.needle !== undefined);
-    this.recipes = new LRUCache({ max: RECENT_RECIPES[hasNeedles ? 'withNeedles' : 'others'] });
+  ) {}
+
+  /** The most memory that the recipes hold, once the plan has been checked. */
+  get sharedBytes(): number {
+    return this.recipes.calculatedSize;
   }
 
   /** The recipe of a group's files. If each has a needle or a label of its own, it is that of the plan's last index. */
   recipe(group: GroupContent): Recipe {
-    const { plan, keys, recipes } = this;
-    if (!keys.has(group)) keys.set(group, hash('sha256', JSON.stringify(group.parameters)));
-    const key = keys.get(group)!;
-    const recipe = recipes.get(key) ?? this.recipeWith(group, plan.ownOptionsOf(group, plan.total - 1));
-    recipes.set(key, recipe);
-    return recipe;
+    return this.recipes.get(this.keyOf(group)) ?? finish(this.prepare(group));
+  }
+
+  /** The most memory that a file's content holds. With a needle or a label, its recipe may be its own. */
+  bodyBytes({ group, bytes, ownOptions }: PlannedFile): number {
+    const { bodyBytes, sharedBytes } = this.recipe(group);
+    return bodyBytes({ bytes }) + (ownOptions || group.parameters.needle !== undefined ? sharedBytes : 0);
   }
 
   of({ group, bytes, seed, ownOptions, special }: PlannedFile): Content {
-    const content = (ownOptions ? this.recipeWith(group, ownOptions) : this.recipe(group)).make(
+    const content = (ownOptions ? finish(this.prepareWith(group, ownOptions)) : this.recipe(group)).make(
       { bytes },
       seed,
     );
@@ -74,33 +81,50 @@ export class PlanContent {
   }
 
   /** Checks the options and sizes of every group. It gives the assets that they use. */
-  async check(yieldIfDue: YieldIfDue): Promise<AssetHashes> {
+  *check(): Steps<AssetHashes> {
     const assets = {};
     for (const group of this.plan.groups) {
-      const recipe = this.recipe(group);
+      const recipe = yield* this.prepare(group);
       within(group.where, () => recipe.checkSizes(group.minBytes, group.maxBytes));
       within(`${group.where}, as changes may have resized it`, () =>
         recipe.checkSizes(this.plan.smallestIn(group), this.plan.largestIn(group)),
       );
       Object.assign(assets, recipe.assets);
-      await yieldIfDue();
+      yield;
     }
     return assets;
   }
 
   /** What the caller should know about a plan that has been checked. It sets up each group's largest file, which takes a while. */
-  async warnings(yieldIfDue: YieldIfDue): Promise<string[]> {
+  *warnings(): Steps<string[]> {
     const warnings = new Set(planWarnings(this.plan));
     for (const group of this.plan.groups) {
       const recipe = this.recipe(group);
       for (const warning of [recipe.make({ bytes: group.maxBytes }).warning, recipe.checkNeedle()])
         if (warning !== undefined) warnings.add(warning);
-      await yieldIfDue();
+      yield;
     }
     return [...warnings].slice(0, MAX_WARNINGS);
   }
 
-  private recipeWith({ where, parameters }: GroupContent, ownOptions: Parameters | undefined): Recipe {
-    return within(where, () => this.engine.recipe({ ...parameters, ...ownOptions }));
+  private keyOf(group: GroupContent): string {
+    if (!this.keys.has(group)) this.keys.set(group, hash('sha256', JSON.stringify(group.parameters)));
+    return this.keys.get(group)!;
+  }
+
+  private *prepare(group: GroupContent): Steps<Recipe> {
+    const { plan, recipes } = this;
+    const key = this.keyOf(group);
+    const recipe =
+      recipes.get(key) ?? (yield* this.prepareWith(group, plan.ownOptionsOf(group, plan.total - 1)));
+    recipes.set(key, recipe);
+    return recipe;
+  }
+
+  private prepareWith(
+    { where, parameters }: GroupContent,
+    ownOptions: Parameters | undefined,
+  ): Steps<Recipe> {
+    return stepsWithin(where, this.engine.prepare({ ...parameters, ...ownOptions }));
   }
 }

@@ -1,8 +1,8 @@
-import { type Piece, concat, literal, transient } from '../content/piece.js';
+import { type Piece, concat, literal } from '../content/piece.js';
 import { TAR_BLOCK_BYTES, TAR_END_BYTES, tarHeaders, tarHeadersBytes } from '../content/tar/header.js';
 import { modeOf } from '../plans/attributes.js';
 import { roundUp } from '../units/size.js';
-import type { DataSet } from './sets.js';
+import type { DataSet, OnDemand } from './sets.js';
 
 /** The time of a file that the plan gives none. */
 const DEFAULT_MODIFIED = Date.UTC(2020, 0, 1) / 1000;
@@ -10,7 +10,7 @@ const ZEROS = Buffer.alloc(TAR_END_BYTES);
 const NOTHING = literal('');
 
 /** A set as a tar file, one entry at a time. An entry is held only while it is being sent. */
-export function* archiveOf({ plan, content }: DataSet): Generator<Piece> {
+export function* archiveOf({ plan, content }: DataSet, onDemand: OnDemand): Generator<Piece> {
   const mode = modeOf(plan.spec);
   for (const index of plan.indexesSince(plan.generation)) {
     const file = plan.fileAt(index);
@@ -20,7 +20,7 @@ export function* archiveOf({ plan, content }: DataSet): Generator<Piece> {
     }
     const { path: name, bytes, modified = DEFAULT_MODIFIED } = file;
     const paddedBytes = roundUp(bytes, TAR_BLOCK_BYTES);
-    yield transient(tarHeadersBytes(name) + paddedBytes, () =>
+    yield onDemand(file, tarHeadersBytes(name) + paddedBytes, () =>
       concat([
         tarHeaders({ name, bytes, modified, mode }),
         content.of(file),

@@ -12,7 +12,7 @@ import type { Plan } from '../plans/plan.js';
 import type { PlannedFile } from '../plans/planned-file.js';
 import { formatDate } from '../units/date.js';
 import { KB, MB } from '../units/size.js';
-import type { DataSet } from './sets.js';
+import type { DataSet, OnDemand } from './sets.js';
 
 /** The limits of one sitemap, from sitemaps.org. */
 const SITEMAP_URLS = 50_000;
@@ -54,12 +54,19 @@ export function* manifestOf(
   { plan, content }: DataSet,
   format: ManifestFormat,
   url: string,
+  onDemand: OnDemand,
 ): Generator<string> {
   yield manifestHeader(plan, format);
   for (const index of plan.indexesSince(plan.generation)) {
     const file = plan.fileAt(index);
     if (!file) yield '';
-    else if (isSumFormat(format)) yield* sumLine(format, file.path, content.of(file), HASHED);
+    else if (isSumFormat(format))
+      yield* sumLine(
+        format,
+        file.path,
+        onDemand(file, file.bytes, () => content.of(file)),
+        HASHED,
+      );
     else yield manifestLine(plan, format, file, { url: url + encodePath(file.path) });
   }
 }

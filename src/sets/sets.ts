@@ -1,8 +1,8 @@
-import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { namesAsset } from '../api/asset-names.js';
 import type { Schemas } from '../api/schemas.js';
 import type { Engine } from '../content/engine.js';
+import type { Piece } from '../content/piece.js';
 import { BallastError, within } from '../errors.js';
 import { fileTimesOf } from '../plans/attributes.js';
 import { checkCoherent } from '../plans/coherence.js';
@@ -12,8 +12,10 @@ import { type JobSpec, createChecker } from '../plans/job-spec.js';
 import { type AssetHashes, PlanContent, assertSameAssets } from '../plans/plan-content.js';
 import { assertSound } from '../plans/plan-limits.js';
 import { Plan } from '../plans/plan.js';
+import type { PlannedFile } from '../plans/planned-file.js';
 import { resolveSpec } from '../plans/resolve.js';
-import { timeSlicer } from '../runtime/time-slicer.js';
+import type { Steps } from '../runtime/steps.js';
+import { KB } from '../units/size.js';
 import { decodeToken, encodeToken, invalidToken } from './token.js';
 
 const MAX_GROUPS = 100;
@@ -24,7 +26,9 @@ const MAX_SUMMED_FILES = 1_000_000;
 /** The same for a later generation, where each file takes as long as some steps do, and then its own steps. */
 const MAX_SUMMED_STEPS = 10_000_000;
 const FILE_COST_STEPS = 100;
-const RECENT_SETS = 16;
+const RECENT_TOKENS = 64;
+/** The most memory that a plan holds: in any case, and for each of these. */
+const PLAN_BYTES = { fixed: 256 * KB, group: 8 * KB, runOfSizes: 160, classOfFolders: 448, generation: KB };
 /** The fields of a job that say how it writes, and nothing about which files there are. */
 const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', 'systemDisk', 'dryRun'];
 
@@ -32,12 +36,16 @@ const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', '
 export interface DataSet {
   plan: Plan;
   content: PlanContent;
+  /** The most memory that it holds. */
+  sharedBytes: number;
 }
 
-/** It is called before any asset that a set names is looked up, and throws if the caller may not use assets. */
-type AssetGuard = () => void;
+export type NewSet = Omit<Schemas['DataSet'], 'url'> & { token: string };
 
-function namesAssets({ content, files = [] }: JobSpec): boolean {
+/** Gives a piece of `size` bytes for a file, which is built when it is read. Its reader decides how long that is kept. */
+export type OnDemand = (file: PlannedFile, size: number, build: () => Piece) => Piece;
+
+export function namesAssets({ content, files = [] }: JobSpec): boolean {
   return [content, ...files.map((group) => group.content)].some((each) => each && namesAsset(each));
 }
 
@@ -72,44 +80,53 @@ function fixedSpecOf(resolved: ResolvedSpec, engine: Engine): JobSpec {
   return { ...spec, seed, revision, fileTimes: fileTimesOf(times) };
 }
 
-async function bytesTotalOf(plan: Plan): Promise<number | undefined> {
+function* bytesTotalOf(plan: Plan): Steps<number | undefined> {
   const drawn = plan.groups.filter(({ minBytes, maxBytes, runs }) => minBytes < maxBytes && !runs);
   if (drawn.reduce((sum, { count }) => sum + count, 0) > MAX_SUMMED_FILES) return undefined;
   if (plan.generation > 0 && plan.total * (FILE_COST_STEPS + plan.generation) > MAX_SUMMED_STEPS)
     return undefined;
-  const yieldIfDue = timeSlicer();
   let total = 0;
   let runs = 0;
   for (const { bytes, count } of plan.sizes()) {
     total += bytes * count;
-    if (++runs % 256 === 0) await yieldIfDue();
+    if (++runs % 64 === 0) yield;
   }
   return Number.isSafeInteger(total) ? total : undefined;
 }
 
-/** Turns specs into tokens, and tokens into sets. It stores nothing: the sets that it keeps only spare work. */
+/** A natural tree draws its classes of folders as they are counted here, which takes a while. */
+function* planBytesOf({ groups, generation, folders }: Plan): Steps<number> {
+  let bytes = PLAN_BYTES.fixed + PLAN_BYTES.generation * generation;
+  for (const { runs = [] } of groups) bytes += PLAN_BYTES.group + PLAN_BYTES.runOfSizes * runs.length;
+  for (const census = folders.census(); !census.next().done; bytes += PLAN_BYTES.classOfFolders) yield;
+  return bytes;
+}
+
+/** Turns specs into tokens, and tokens into sets. It stores nothing. */
 export class Sets {
   private readonly checkSpec = createChecker('JobSpec');
-  private readonly recent = new LRUCache<string, DataSet & { isGuarded: boolean }>({ max: RECENT_SETS });
+  private readonly usesAssets = new LRUCache<string, boolean>({
+    max: RECENT_TOKENS,
+    memoMethod: (token) => {
+      const { spec, assets } = this.decode(token);
+      return namesAssets(spec) || Object.keys(assets).length > 0;
+    },
+  });
 
   constructor(private readonly engine: Engine) {}
 
-  async create(
-    given: JobSpec,
-    guard: AssetGuard,
-  ): Promise<Omit<Schemas['DataSet'], 'url'> & { token: string }> {
+  *create(given: JobSpec): Steps<NewSet> {
     const { engine } = this;
-    if (namesAssets(given)) guard();
     const spec = fixedSpecOf(resolve(given, engine), engine);
-    const { plan, content, assets } = await this.check(spec);
-    const warnings = await content.warnings(timeSlicer());
+    const { plan, content, assets } = yield* this.check(spec);
+    const warnings = yield* content.warnings();
     const own = Object.entries(assets).filter(([name]) => !engine.assets.isBuiltIn(name));
     const unused = WRITING_FIELDS.filter((field) => field in given);
     return {
       token: encodeToken(spec, Object.fromEntries(own)),
       seed: plan.resolved.seed,
       filesTotal: plan.filesTotal,
-      bytesTotal: await bytesTotalOf(plan),
+      bytesTotal: yield* bytesTotalOf(plan),
       warnings: [
         ...unused.map((field) => `${field} has no effect, because a set writes nothing.`),
         ...warnings,
@@ -117,28 +134,25 @@ export class Sets {
     };
   }
 
-  async open(token: string, guard?: AssetGuard): Promise<DataSet> {
-    const key = hash('sha256', token);
-    const known = this.recent.get(key);
-    if (known?.isGuarded) guard?.();
-    if (known) return known;
-    const { spec: unchecked, assets } = decodeToken(token);
-    const spec = within("The set's token", () => this.checkSpec(unchecked));
-    const isGuarded = namesAssets(spec) || Object.keys(assets).length > 0;
-    if (isGuarded) guard?.();
-    const set = { ...(await this.read(spec, assets)), isGuarded };
-    this.recent.set(key, set);
-    return set;
+  /** Whether a token's set names an asset. It looks none up, so it tells a stranger nothing. */
+  namesAssets(token: string): boolean {
+    return this.usesAssets.memo(token);
   }
 
-  private read(spec: JobSpec, assets: AssetHashes): Promise<DataSet> {
+  *open(token: string): Steps<DataSet> {
+    const { spec, assets } = this.decode(token);
     assertSameAssets(this.engine.assets, assets, 'the set was made');
     const fixed = within("The set's token", () => fixedSpecOf(resolve(spec, this.engine), this.engine));
     if (JSON.stringify(fixed) !== JSON.stringify(spec)) throw invalidToken('was not made by POST /v1/sets.');
-    return this.check(spec);
+    return yield* this.check(spec);
   }
 
-  private async check(spec: JobSpec): Promise<DataSet & { assets: AssetHashes }> {
+  private decode(token: string): { spec: JobSpec; assets: AssetHashes } {
+    const { spec, assets } = decodeToken(token);
+    return { spec: within("The set's token", () => this.checkSpec(spec)), assets };
+  }
+
+  private *check(spec: JobSpec): Steps<DataSet & { assets: AssetHashes }> {
     const plan = new Plan(resolve(spec, this.engine));
     if (!plan.hasUniqueNames && plan.firstTotal > MAX_SEARCHED_FILES) {
       throw new BallastError(
@@ -146,8 +160,10 @@ export class Sets {
         `name: in a set of more than ${MAX_SEARCHED_FILES} files, a name must lead back to its file. Add {index} or {random}.`,
       );
     }
+    const planBytes = yield* planBytesOf(plan);
     assertSound(plan);
     const content = new PlanContent(plan, this.engine);
-    return { plan, content, assets: await content.check(timeSlicer()) };
+    const assets = yield* content.check();
+    return { plan, content, assets, sharedBytes: planBytes + content.sharedBytes };
   }
 }

@@ -13,6 +13,13 @@ export interface JobStanding {
   isStateUp: boolean;
 }
 
+/** What a process that serves HTTP holds for its clients, and may hold. */
+export interface MemoryStanding {
+  bufferBytes: number;
+  usedBytes: number;
+  budgetBytes: number;
+}
+
 const DESTINATIONS = ['http', 'volume'] as const;
 type Destination = (typeof DESTINATIONS)[number];
 
@@ -37,7 +44,7 @@ const VOLUME_FIGURES: Record<
 /** The metrics of one process. This is the only module that knows prom-client. No label takes a caller's text. */
 export class Metrics {
   private readonly registry = new Registry();
-  private readBufferBytes = (): number => 0;
+  private readMemory = (): MemoryStanding => ({ bufferBytes: 0, usedBytes: 0, budgetBytes: 0 });
   /** Bytes by kind since the last snapshot. A labelled counter is too slow to touch for every chunk. */
   private readonly tallies = { http: new Map<string, number>(), volume: new Map<string, number>() };
   /** Requests since the last snapshot, by operation and then by status. */
@@ -64,6 +71,14 @@ export class Metrics {
   );
   private readonly streams = this.gauge('open_streams', 'Transfers in progress.');
   private readonly buffers = this.gauge('buffer_bytes', 'The buffers that downloads hold now.');
+  private readonly memoryBudget = this.gauge(
+    'memory_budget_bytes',
+    'The memory that connections and transfers may hold.',
+  );
+  private readonly memoryUsed = this.gauge(
+    'memory_used_bytes',
+    'What they count for against that budget now.',
+  );
   private readonly jobs = this.gauge('jobs', 'Jobs on record, by state.', 'state');
   private readonly waitingJobs = this.gauge(
     'jobs_waiting',
@@ -117,9 +132,8 @@ export class Metrics {
     this.durations.observe({ operation }, seconds);
   }
 
-  /** Names the source of `ballast_buffer_bytes`. */
-  watchBuffers(read: () => number): void {
-    this.readBufferBytes = read;
+  watchMemory(read: () => MemoryStanding): void {
+    this.readMemory = read;
   }
 
   countEndedJob(state: string): void {
@@ -150,7 +164,10 @@ export class Metrics {
     for (const [operation, tally] of this.requestTallies)
       for (const [status, count] of tally) this.requests.inc({ operation, status }, count);
     this.requestTallies.clear();
-    this.buffers.set(this.readBufferBytes());
+    const { bufferBytes, usedBytes, budgetBytes } = this.readMemory();
+    this.buffers.set(bufferBytes);
+    this.memoryUsed.set(usedBytes);
+    this.memoryBudget.set(budgetBytes);
     return this.registry.getMetricsAsJSON();
   }
 

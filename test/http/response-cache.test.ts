@@ -45,7 +45,7 @@ test.each(['1', '2'])(
 
 test('from its third time on, a URL is answered without the app, also with a new seed', async () => {
   const { url } = await service();
-  const openings = vi.spyOn(Engine.prototype, 'open');
+  const openings = vi.spyOn(Engine.prototype, 'order');
   const routings = vi.spyOn(Transfers.prototype, 'send');
   onTestFinished(() => vi.restoreAllMocks());
   for (const seed of 'aaaab') await (await fetch(`${url}${PATH}?seed=${seed}`)).arrayBuffer();

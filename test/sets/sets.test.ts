@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { crc32, deflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
+import { finish } from '../../src/runtime/steps.js';
 import { Sets } from '../../src/sets/sets.js';
 import { encodeToken } from '../../src/sets/token.js';
 import { ballast } from '../support/ballast.js';
@@ -70,7 +71,7 @@ test('the folders of any plan list each file once, and each path leads back to i
   const sets = new Sets(engine);
   await fc.assert(
     fc.asyncProperty(specs, async (spec) => {
-      const { plan } = await sets.open((await sets.create(spec)).token);
+      const { plan } = finish(sets.open(finish(sets.create(spec)).token));
       const walk = (folder) =>
         [...plan.entriesOf(folder)].flatMap((entry) => (entry.path ? [entry] : walk(entry)));
       const files = walk('.');
@@ -150,7 +151,7 @@ test.each([
 
 test('a damaged, oversized or hand-made token is a 400', async () => {
   const sets = new Sets(engine);
-  const { token } = await sets.create(one);
+  const { token } = finish(sets.create(one));
   const sealed = (json) => {
     const deflated = deflateRawSync(json);
     const crc = Buffer.alloc(4);
@@ -178,7 +179,7 @@ test('a damaged, oversized or hand-made token is a 400', async () => {
   await fc.assert(
     fc.asyncProperty(fc.oneof(damaged, handMade.map(sealed), fc.constant(token.repeat(99))), async (bad) => {
       fc.pre(bad !== token);
-      await expect(sets.open(bad)).rejects.toMatchObject({ status: 400 });
+      expect(() => finish(sets.open(bad))).toThrow(expect.objectContaining({ status: 400 }));
     }),
     { numRuns: 1000 },
   );

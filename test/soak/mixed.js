@@ -1,8 +1,9 @@
-// Every kind of work at once. The first 40% of the time has restarts in it. The rest has none, so that leaks can show.
+// Crowds under a memory limit, and then every kind of work at once. The first 40% of the time has restarts in it. The rest has none, so that leaks can show.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { descriptorsOf, memoryOf } from '../support/ballast.js';
 import { until } from '../support/programs.js';
+import { soakCrowds } from './crowds.js';
 import { job } from './job.js';
 import { TRANSFERS } from './transfers.js';
 import { Workload } from './workload.js';
@@ -46,8 +47,9 @@ function checkSteady(samples) {
   assert(peak(samples.slice(PERIODS / 2)) < 1.15 * peak(samples.slice(0, PERIODS / 2)), 'memory grows');
 }
 
-export function soakMixed(totalMs) {
-  return Workload.run({ hasHttp2: true }, async (workload) => {
+export async function soakMixed(totalMs) {
+  await soakCrowds(totalMs / 200);
+  await Workload.run({ hasHttp2: true }, async (workload) => {
     const work = (seed, period) => workload.work({ actions: ACTIONS, clients: CLIENTS, seed }, period);
     await work('restarts', restarts(workload, 0.4 * totalMs));
     const samples = [];

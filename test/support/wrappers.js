@@ -1,8 +1,8 @@
 // Runs Ballast through programs that change its user, its limits or what it can see.
-import { existsSync, mkdtempSync, readFileSync, rmdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { rmdirSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
 import { COMMAND } from './ballast.js';
+import { makeCgroup } from './cgroups.js';
 import { launch } from './programs.js';
 
 /** Starts the command, by default the server, through another program. */
@@ -28,19 +28,9 @@ export function launchAs(uid, env, args) {
   return launchUnder('unshare', ['--pid', '--fork', '--mount-proc', ...user], env, args);
 }
 
-/** In a cgroup of its own, of either version. `limit` is `{ memoryBytes }` or `{ cores }`. */
-export function launchLimited({ memoryBytes, cores }, env, args) {
-  const controller = cores ? 'cpu' : 'memory';
-  const isVersion2 = existsSync('/sys/fs/cgroup/cgroup.controllers');
-  if (isVersion2) writeFileSync('/sys/fs/cgroup/cgroup.subtree_control', `+${controller}`);
-  const own = new RegExp(`\\b${controller}\\b[^:]*:(.*)`).exec(
-    readFileSync('/proc/self/cgroup', 'utf8'),
-  )?.[1];
-  const group = mkdtempSync(join('/sys/fs/cgroup', isVersion2 ? '' : controller + own, 'ballast-test-'));
-  onTestFinished(() => void rmdirSync(group));
-  const files = isVersion2
-    ? { cpu: 'cpu.max', memory: 'memory.max' }
-    : { cpu: 'cpu.cfs_quota_us', memory: 'memory.limit_in_bytes' };
-  writeFileSync(join(group, files[controller]), String(memoryBytes ?? cores * 100_000));
-  return launchUnder('sh', ['-c', 'echo $$ >"$0/cgroup.procs" && exec "$@"', group], env, args);
+/** In a cgroup of its own. `limit` is `{ memoryBytes }` or `{ cores }`. */
+export function launchLimited(limit, env, args) {
+  const { folder, entering } = makeCgroup(limit);
+  onTestFinished(() => void rmdirSync(folder));
+  return launchUnder('sh', entering, env, args);
 }

@@ -5,6 +5,7 @@ import { checkCoherent } from '../../plans/coherence.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { createChecker } from '../../plans/job-spec.js';
 import { resolveSpec } from '../../plans/resolve.js';
+import { finish } from '../../runtime/steps.js';
 import { Sets } from '../../sets/sets.js';
 import { checkCopy } from '../check-copy.js';
 import { contentFlagsOf, engineOf, flagOf } from '../flags.js';
@@ -19,7 +20,7 @@ const SET_URL = /^(?:.*\/v1\/sets\/)?([\w-]+)(?:\.tar|\/([^?]*))?(?:\?.*)?$/;
 async function fieldsOfSet(url: string, engine: Engine): Promise<Record<string, unknown>> {
   const [, token, path = ''] = SET_URL.exec(url.trim()) ?? [];
   if (!token) throw new BallastError('invalid_token', `--set: ${quote(url)} is not the URL of a data set.`);
-  const { resolved } = (await new Sets(engine).open(token)).plan;
+  const { resolved } = finish(new Sets(engine).open(token)).plan;
   const folder = path.replace(/\/$/, '');
   if (folder === '') return { ...resolved.spec, directory: resolved.directory };
   if ([resolved.directory, encodeURI(resolved.directory)].includes(folder))

@@ -83,14 +83,20 @@ export interface WordTable {
   shift: number;
 }
 
+/** Some bytes of a table, and where they lie in it. */
+export interface Chunk {
+  address: number;
+  bytes: Uint8Array;
+}
+
 /** What the functions read besides their arguments. None of it may change once it has been loaded. */
 export interface Inputs {
   key: Uint8Array;
   alphabet?: Uint8Array;
   layout?: Uint8Array;
   words?: WordTable;
-  /** What a schema's cells are drawn from. It takes the place of `words`. */
-  cells?: Uint8Array;
+  /** What a schema's cells are drawn from, in the order of the addresses. It takes the place of `words`. */
+  cells?: Chunk[];
 }
 
 /** A word table starts with this many numbers, which say where the words of each length begin. */
@@ -117,7 +123,7 @@ export class Kernel {
   private readonly exports: Exports;
   private readonly loaded: Partial<Inputs> = {};
   /** The words or the cells that lie at the end of memory. */
-  private table?: Uint8Array;
+  private table?: Uint8Array | Chunk[];
 
   constructor() {
     const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
@@ -141,9 +147,15 @@ export class Kernel {
   load(inputs: Partial<Inputs>): void {
     const { words, cells } = inputs;
     if (words && words.bytes !== this.table) {
-      this.run.useWords(this.loadTable(words.bytes), words.count, words.typicalLength, words.shift);
+      this.run.useWords(
+        this.loadTable([{ address: 0, bytes: words.bytes }]),
+        words.count,
+        words.typicalLength,
+        words.shift,
+      );
+      this.table = words.bytes;
     }
-    if (cells && cells !== this.table) this.loadTable(cells);
+    if (cells && cells !== this.table) this.loadTable((this.table = cells));
     const { loaded, addresses, memory } = this;
     const { key, alphabet, layout } = inputs;
     if (key && key !== loaded.key) memory.set((loaded.key = key), addresses.key);
@@ -152,17 +164,17 @@ export class Kernel {
     if (layout && layout !== loaded.layout) memory.set((loaded.layout = layout), addresses.layout);
   }
 
-  private loadTable(bytes: Uint8Array): number {
+  private loadTable(chunks: Chunk[]): number {
     const { WORD_TABLE, memory } = this.exports;
-    const address: number = WORD_TABLE.value;
+    const start: number = WORD_TABLE.value;
+    const last = chunks.at(-1)!;
     // The margin is for the wide load of the last word.
-    const missingBytes = address + bytes.length + 32 - this.memory.length;
+    const missingBytes = start + last.address + last.bytes.length + 32 - this.memory.length;
     if (missingBytes > 0) {
       memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
       this.memory = Buffer.from(memory.buffer);
     }
-    this.memory.set(bytes, address);
-    this.table = bytes;
-    return address;
+    for (const { address, bytes } of chunks) this.memory.set(bytes, start + address);
+    return start;
   }
 }

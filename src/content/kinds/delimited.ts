@@ -39,9 +39,14 @@ function delimited(name: string, mediaType: string, separator: string, eol: 'lf'
       eol: eolOption(eol),
       bom: flagOption('Start with a byte-order mark, which tells Excel that the file is UTF-8.'),
     },
-    prepare({ schema, columns, dictionary, delimiter, eol, bom }, kernel) {
+    *prepare({ schema, columns, dictionary, delimiter, eol, bom }, kernel) {
       const start = bom ? '\ufeff' : '';
-      if (schema) return delimitedTable(kernel, buildSchema(schema, dictionary), { delimiter, eol, start });
+      if (schema)
+        return yield* delimitedTable(kernel, yield* buildSchema(schema, dictionary), {
+          delimiter,
+          eol,
+          start,
+        });
       const markup: Markup = {
         header: (headers) => start + headers.join(delimiter) + eol,
         literals: () => ['', ...Array<string>(columns).fill(delimiter), eol],

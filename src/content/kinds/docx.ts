@@ -4,11 +4,11 @@ import { keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { PICTURE_TYPE } from '../office/bitmaps.js';
 import { BLANK_DOCUMENT } from '../office/blanks.js';
-import { coreProperties, officePackage, templateOption } from '../office/package.js';
-import { type Page, pagedDocument, pagesOption } from '../office/paged.js';
-import { documentFitter } from '../office/pictures.js';
+import { coreProperties, officePackage, packageMemoryBytes, templateOption } from '../office/package.js';
+import { BUILT_PAGES, type Page, pagedDocument, pagesOption } from '../office/paged.js';
+import { documentFitter, pictureCount } from '../office/pictures.js';
 import { MEDIA_TYPES, NS, type Template, override, relationship } from '../office/template.js';
-import { type Piece, concat, lazy } from '../piece.js';
+import { type Piece, concat, lazyFew } from '../piece.js';
 import { type Salt, saltOf } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { flow, paragraphs } from '../text/flow.js';
@@ -18,6 +18,7 @@ import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.j
 
 /** Word opens up to 32 MB of text. The main part stays below that, markup and all. */
 const MAX_MAIN_PART_BYTES = 31 * MB;
+const MAX_PICTURES = 256;
 const MIN_TEXT_BYTES = 40;
 /** A page holds this much in any usual font, with room to spare. */
 const PAGE_TEXT = { min: 60, max: 2400, besidePicture: 900 };
@@ -111,14 +112,14 @@ export const docx = defineKind({
 
     const paged = pagedDocument(kernel, options, {
       text: PAGE_TEXT,
+      template,
       build(seed, pages, padding) {
         const inputs = { key: keyOf('docx', seed), words };
-        const texts = pages.map((page, i) => {
-          const segments = pageOf(template, page, i);
-          return lazy(lengthOf(segments), () =>
-            stencilled(kernel, inputs, stencil(segments), { firstIndex: i }),
-          );
-        });
+        const segmentsOf = (i: number): Segment[] => pageOf(template, pages[i]!, i);
+        const textOf = lazyFew(BUILT_PAGES, (i) =>
+          stencilled(kernel, inputs, stencil(segmentsOf(i)), { firstIndex: i }),
+        );
+        const texts = pages.map((_, i) => textOf(i, lengthOf(segmentsOf(i))));
         const pictures = pages.flatMap(({ picture }) => picture ?? []);
         return document(template, saltOf(seed), core(seed), concat([...texts, planted + padding]), pictures);
       },
@@ -147,7 +148,8 @@ export const docx = defineKind({
     return {
       minBytes: builder('')(layout.minBytes + MIN_TEXT_BYTES, []).size,
       maxBytes: MAX_DOCUMENT_BYTES,
-      make: (size, seed) => fit(seed, size, { textBytes, maxPictures: 256, build: builder(seed) }),
+      bodyBytes: (size) => packageMemoryBytes(template, 3 * pictureCount(size, MAX_PICTURES)),
+      make: (size, seed) => fit(seed, size, { textBytes, maxPictures: MAX_PICTURES, build: builder(seed) }),
     };
   },
 });

@@ -125,6 +125,7 @@ export const gif = defineKind({
     return {
       minBytes: FILE_OVERHEAD_BYTES + frameBytes((sides.width ?? 1) * (sides.height ?? 1)),
       maxBytes: MAX_DOCUMENT_BYTES,
+      bodyBytes: (size) => (isCard && size > QUIET_PIXELS ? ANIMATION_FRAME_BYTES : 0),
       make(size, seed) {
         const room = size - FILE_OVERHEAD_BYTES;
         const isFree = sides.width === undefined && sides.height === undefined;

@@ -39,10 +39,10 @@ function objects({ rowStart, rowEnd, frame, separator, envelope, ...kind }: Dial
   return defineKind({
     ...kind,
     options: { schema: schemaOption, columns: columnsOption, dictionary: dictionaryOption },
-    prepare({ schema, columns, dictionary }, kernel) {
+    *prepare({ schema, columns, dictionary }, kernel) {
       if (schema) {
-        const typed = buildSchema(schema, dictionary);
-        return paddedTable(
+        const typed = yield* buildSchema(schema, dictionary);
+        return yield* paddedTable(
           kernel,
           typed,
           { encoding: 'json', tokens: objectTokens(typed, separator) },

@@ -5,7 +5,7 @@ import { keyOf } from '../key.js';
 import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { PICTURE_TYPE } from '../office/bitmaps.js';
 import { BLANK_DECK } from '../office/blanks.js';
-import { coreProperties, officePackage, templateOption } from '../office/package.js';
+import { coreProperties, officePackage, packageMemoryBytes, templateOption } from '../office/package.js';
 import { type Page, pagedDocument, pagesOption } from '../office/paged.js';
 import { documentFitter } from '../office/pictures.js';
 import { SHAPE_END, SLIDE_NAMESPACES, TREE_END, TREE_START, frame, shapeStart } from '../office/shapes.js';
@@ -183,6 +183,7 @@ export const pptx = defineKind({
 
     const paged = pagedDocument(kernel, options, {
       text: SLIDE_TEXT,
+      template,
       // Pages and cards came after revision 2, and have only its layout.
       build: (seed, slides, padding) =>
         buildDeck(kernel, { ...deckFor(seed), isRevised: true }, slides, padding),
@@ -200,6 +201,8 @@ export const pptx = defineKind({
       minBytes: oneSlideBytes + MIN_SLIDE_TEXT_BYTES,
       isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
+      bodyBytes: (size) =>
+        packageMemoryBytes(template, Math.min(MAX_ENTRIES, 2 * Math.ceil(size / slideBytes))),
       make(size, seed) {
         const further = Math.floor((size - oneSlideBytes - USUAL_SLIDE_TEXT_BYTES / 2) / slideBytes);
         const count = Math.max(1, Math.min(maxSlides, 1 + further));

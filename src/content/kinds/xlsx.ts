@@ -5,13 +5,13 @@ import { BLANK_WORKBOOK } from '../office/blanks.js';
 import { coreProperties, templateOption } from '../office/package.js';
 import { MEDIA_TYPES } from '../office/template.js';
 import { typedWorkbook } from '../office/typed-workbook.js';
-import { SHEET_BYTES, SHEET_ROWS, workbook } from '../office/workbook.js';
+import { SHEET_BYTES, SHEET_ROWS, workbook, workbookMemoryBytes } from '../office/workbook.js';
 import { type Grid, leastRowDigits, markupOf, needleRow, sheet } from '../office/worksheet.js';
 import { type Piece, concat, literal } from '../piece.js';
 import { saltOf } from '../salt.js';
 import { buildSchema, schemaOption } from '../schema/schema.js';
 import { checkTableNeedle } from '../table/needle.js';
-import { type Rows, Table, columnsOption, measureTable } from '../table/table.js';
+import { COLUMN_MEMORY_BYTES, type Rows, Table, columnsOption, measureTable } from '../table/table.js';
 import { propertyOptions } from '../text/properties.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
 
@@ -65,11 +65,11 @@ export const xlsx = defineKind({
     template: templateOption('xlsx'),
     ...propertyOptions,
   },
-  prepare(options, kernel, revision) {
+  *prepare(options, kernel, revision) {
     const { schema, columns, dictionary, needle, template = BLANK_WORKBOOK } = options;
     if (schema) {
       const core = coreProperties(kernel, vocabulary(dictionary, 'cell'), options);
-      return typedWorkbook(kernel, buildSchema(schema, dictionary), template, core);
+      return yield* typedWorkbook(kernel, yield* buildSchema(schema, dictionary), template, core);
     }
     checkTableNeedle(needle);
     const isRevised = revision > 1;
@@ -83,7 +83,11 @@ export const xlsx = defineKind({
     };
     const { headerBytes, minRowBytes, minRowsBytes } = measureTable(shape);
     const core = coreProperties(kernel, shape.words, options);
-    const emptySheet = sheet(' '.repeat(headerBytes), columns, needleRow(needle, gridOf(leastDigits), '', 2));
+    const emptySheet = sheet(
+      literal(' '.repeat(headerBytes)),
+      columns,
+      needleRow(needle, gridOf(leastDigits), '', 2),
+    );
 
     const numberedShapes = new LRUCache({
       max: 4,
@@ -107,13 +111,14 @@ export const xlsx = defineKind({
       const sheetBlocks = Math.floor(
         Math.min(SHEET_ROWS / table.rowsPerBlock, SHEET_BYTES / table.blockBytes),
       );
+      const header = literal(table.header);
       const sheetsOf = (fullSheets: number, last: Rows): Piece[] => {
         const rows = Array.from({ length: fullSheets }, (_, i) =>
           table.counted(sheetBlocks * table.rowsPerBlock, i * sheetBlocks),
         );
         const planted = needleRow(needle, gridOf(digits), seed, last.count + 2);
         rows.push({ piece: concat([last.piece, planted.piece]), count: last.count + planted.count });
-        return rows.map((each) => sheet(table.header, columns, each));
+        return rows.map((each) => sheet(header, columns, each));
       };
       return {
         table,
@@ -132,6 +137,8 @@ export const xlsx = defineKind({
       minBytes: packageBytes.memo(1) + emptySheet.size + minRowsBytes,
       isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
+      sharedBytes: COLUMN_MEMORY_BYTES * columns,
+      bodyBytes: (size) => workbookMemoryBytes(template, size) + COLUMN_MEMORY_BYTES * columns,
       make: (size, seed) => ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size),
       makeRows: (rows, seed) =>
         ofRows(open(seed, Math.min(rows, MAX_PART_BYTES / minRowBytes)), rows, needle === undefined ? 0 : 1),

@@ -1,3 +1,4 @@
+import type { Steps } from '../../runtime/steps.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { type Maker, defineKind } from '../kind.js';
 import { NS } from '../office/template.js';
@@ -6,6 +7,7 @@ import { type Schema, buildSchema, schemaOption } from '../schema/schema.js';
 import { paddedTable } from '../schema/text-formats.js';
 import { checkTableNeedle, needleNumbers } from '../table/needle.js';
 import {
+  COLUMN_MEMORY_BYTES,
   type Markup,
   type Rows,
   Table,
@@ -54,7 +56,7 @@ function escapedName(header: string): string {
   });
 }
 
-function typedRecords(kernel: Kernel, schema: Schema): Maker {
+function typedRecords(kernel: Kernel, schema: Schema): Steps<Maker> {
   const cells = schema.columns.map((column) => {
     const name = escapedName(column.header);
     return { column, open: `<${name}>`, close: `</${name}>`, nil: `<${name} xsi:nil="true"/>` };
@@ -80,8 +82,8 @@ export const xml = defineKind({
     dictionary: dictionaryOption,
     needle: needleOption,
   },
-  prepare({ schema, columns, dictionary, needle }, kernel) {
-    if (schema) return typedRecords(kernel, buildSchema(schema, dictionary));
+  *prepare({ schema, columns, dictionary, needle }, kernel) {
+    if (schema) return yield* typedRecords(kernel, yield* buildSchema(schema, dictionary));
     checkTableNeedle(needle);
     const shape = {
       words: vocabulary(dictionary, 'xml', needle),
@@ -106,6 +108,7 @@ export const xml = defineKind({
       minBytes:
         measureTable(shape).minRowsBytes +
         Buffer.byteLength(START + needleRecord(longestHeaders(shape), '') + END),
+      bodyBytes: () => COLUMN_MEMORY_BYTES * columns,
       make: (size, seed) => document(seed, (table, frameBytes) => table.sized(size - frameBytes)),
       makeRows: (rows, seed) =>
         document(seed, (table) => table.counted(needle === undefined ? rows : rows - 1)),

@@ -1,3 +1,4 @@
+import { KB } from '../../units/size.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { type Option, optional } from '../options.js';
@@ -107,4 +108,9 @@ export function officePackage(
     [...template.parts.map((part) => entryOf(part, slots, deflatedSlots)), ...added],
     dosTime,
   );
+}
+
+/** The most memory that a package holds with so many added parts, besides what their own bytes are made from. */
+export function packageMemoryBytes({ parts }: Template, addedParts: number): number {
+  return 2.5 * KB * (parts.length + addedParts);
 }

@@ -1,5 +1,5 @@
 // A Word document or a deck with a given number of pages. They share the size: as text, or as some text and a picture on each.
-import { MB } from '../../units/size.js';
+import { KB, MB } from '../../units/size.js';
 import { sealedNoise } from '../blocks.js';
 import { type CardOptions, wantsCard } from '../card/options.js';
 import { NO_ROOM_FOR_CARDS, usualPages } from '../card/pages.js';
@@ -8,11 +8,17 @@ import type { Kernel } from '../kernels/kernel.js';
 import { keyOf } from '../key.js';
 import { type Body, MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../kind.js';
 import { type Option, laterShared, optionalInteger } from '../options.js';
-import { type Piece, concat, lazy, literal } from '../piece.js';
+import { type Piece, concat, lazyFew, literal } from '../piece.js';
 import { MIN_BITMAP_BYTES, cardBitmap, noiseBitmap } from './bitmaps.js';
+import { packageMemoryBytes } from './package.js';
+import type { Template } from './template.js';
 
 /** A larger picture would not open in common readers. */
 const MAX_PICTURE_BYTES = 250 * MB;
+/** So many pages stay built once they have been read. */
+export const BUILT_PAGES = 16;
+/** The memory of any page, and what one that is built adds. */
+const PAGE_MEMORY_BYTES = { any: 8 * KB, built: 40 * KB };
 
 export function pagesOption(what: string): Option<number | undefined> {
   return laterShared(
@@ -28,6 +34,7 @@ export interface Page {
 export interface PagedFormat {
   /** What a page's text may take: at the least, at the most, and at the most beside a picture. */
   text: { min: number; max: number; besidePicture: number };
+  template: Template;
   /** Its size must grow by one for each byte of text, picture or padding, and not depend on the seed. */
   build(seed: string, pages: Page[], padding: string): Piece;
 }
@@ -41,7 +48,7 @@ function shareOf(total: number, count: number, index: number): number {
 export function pagedDocument(
   kernel: Kernel,
   options: CardOptions & { pages: number | undefined },
-  { text, build }: PagedFormat,
+  { text, template, build }: PagedFormat,
 ): Maker | undefined {
   const isCard = wantsCard(options);
   if (!isCard && options.pages === undefined) return undefined;
@@ -67,6 +74,11 @@ export function pagedDocument(
   return {
     minBytes: leastBytes(options.pages ?? 1),
     maxBytes: Math.min(MAX_DOCUMENT_BYTES, (options.pages ?? Infinity) * MAX_PICTURE_BYTES),
+    bodyBytes(size) {
+      const count = options.pages ?? usualPages(size);
+      const { any, built } = PAGE_MEMORY_BYTES;
+      return packageMemoryBytes(template, 0) + any * count + built * Math.min(count, BUILT_PAGES + 1);
+    },
     make(size, seed) {
       const count = options.pages ?? (size < 2 * leastBytes(1) ? 1 : usualPages(size));
       const room = size - leastBytes(count, literal('')) - count * MIN_BITMAP_BYTES;
@@ -91,9 +103,10 @@ export function pagedDocument(
       const moreText = Math.min(text.besidePicture - text.min, Math.floor(room / count / 10));
       const bytesOf = (i: number): number => MIN_BITMAP_BYTES + shareOf(room, count, i) - moreText;
       const first = pictureOf(seed, size, 1, bytesOf(0));
+      const later = lazyFew(BUILT_PAGES, (i) => pictureOf(seed, size, i + 1, bytesOf(i)));
       const pages = Array.from({ length: count }, (_, i) => ({
         textBytes: text.min + moreText,
-        picture: i === 0 ? first : lazy(bytesOf(i), () => pictureOf(seed, size, i + 1, bytesOf(i))),
+        picture: i === 0 ? first : later(i, bytesOf(i)),
       }));
       return { ...build(seed, pages, ''), warning: first.warning };
     },

@@ -17,6 +17,11 @@ export interface Illustrated {
   build(textBytes: number, pictures: Piece[]): Piece;
 }
 
+/** How many pictures fill some room. */
+export function pictureCount(size: number, maxPictures: number): number {
+  return Math.min(maxPictures, Math.ceil(size / USUAL_BYTES));
+}
+
 /** Gives the document of exactly `size` bytes. The text takes what the pictures' whole rows leave over. */
 export type FitDocument = (seed: string, size: number, document: Illustrated) => Piece;
 
@@ -32,7 +37,7 @@ export function documentFitter(kernel: Kernel, label: string): FitDocument {
     };
     let room = roomBeside(0);
     if (room < MIN_PICTURE_ROOM) return build(textBytes + room, []);
-    const count = Math.min(maxPictures, Math.ceil(room / USUAL_BYTES));
+    const count = pictureCount(room, maxPictures);
     room = roomBeside(count);
     const pictures = Array.from({ length: count }, (_, i) => {
       const picture = noiseBitmap(

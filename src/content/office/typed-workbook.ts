@@ -1,12 +1,15 @@
 // A schema's table as a workbook. Every sheet starts with the headers, and the rows go on from sheet to sheet.
 import { BallastError, quote } from '../../errors.js';
+import type { Steps } from '../../runtime/steps.js';
+import { crcOfZeros } from '../crc.js';
 import { fillerWarning, whitespace } from '../filler.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { MAX_DOCUMENT_BYTES, type Maker } from '../kind.js';
 import { invalidOption } from '../options.js';
-import { type Piece, concat, literal } from '../piece.js';
+import { type Piece, concat, lazy, literal } from '../piece.js';
 import { saltOf } from '../salt.js';
 import { type Census, Chance } from '../schema/census.js';
+import { memoryOf } from '../schema/memory.js';
 import { counter } from '../schema/parts/numbers.js';
 import { type Cell, RowLayout } from '../schema/row-layout.js';
 import { rowWriters, rowsPiece } from '../schema/rows.js';
@@ -24,7 +27,7 @@ import {
   cellFormatOf,
 } from './number-formats.js';
 import type { Template } from './template.js';
-import { SHEET_BYTES, SHEET_ROWS, workbook } from './workbook.js';
+import { SHEET_BYTES, SHEET_ROWS, workbook, workbookMemoryBytes } from './workbook.js';
 import { columnName, sheet } from './worksheet.js';
 
 /** With no format, a spreadsheet shows a longer number as 1.2E+11. */
@@ -115,31 +118,36 @@ function columnWidths({ columns, lengths }: RowLayout): string {
   return elements.length > 0 ? `<cols>${elements.join('')}</cols>` : '';
 }
 
-export function typedWorkbook(
+function meanBytesOf(layout: RowLayout): number {
+  return layout.rowBytes.mean + layout.countedBytes(SHEET_ROWS) / SHEET_ROWS;
+}
+
+export function* typedWorkbook(
   kernel: Kernel,
   schema: Schema,
   given: Template,
   core: (seed: string) => Piece,
-): Maker {
+): Steps<Maker> {
   const { template, firstFormat } = styled(given, schema);
   const cells = schema.columns.map((column) => cellOf(column, firstFormat));
-  const layoutWith = (sheetRows: number): RowLayout => {
+  const layoutWith = (sheetRows: number): Steps<RowLayout> => {
     const number = counter(2, sheetRows);
     const row = cells.flatMap((cell, i) => [`<c r="${columnName(i)}`, number, cell]);
-    return new RowLayout(schema, {
+    return RowLayout.build(schema, {
       encoding: 'cell',
       tokens: ['<row r="', number, '">', ...row, '</row>'],
       isSealed: true,
     });
   };
-  const draft = layoutWith(SHEET_ROWS);
-  const meanRowBytes = draft.rowBytes.mean + draft.countedBytes(SHEET_ROWS) / SHEET_ROWS;
+  const meanRowBytes = meanBytesOf(yield* layoutWith(SHEET_ROWS));
   const windows = Math.floor(Math.min(SHEET_ROWS, SHEET_BYTES / meanRowBytes) / schema.windowRows);
   const sheetRows = Math.max(1, windows) * schema.windowRows;
-  const layout = layoutWith(sheetRows);
+  const layout = yield* layoutWith(sheetRows);
   const [writer] = rowWriters(kernel, [layout]);
-  const header = headerRow(schema);
-  const widths = columnWidths(layout);
+  yield;
+  const header = literal(headerRow(schema));
+  const widths = literal(columnWidths(layout));
+  yield;
 
   const build = (seed: string, sheets: { piece: Piece; count: number }[]): Piece => {
     const salt = saltOf(seed);
@@ -161,17 +169,25 @@ export function typedWorkbook(
     return frames.get(sheets)!;
   };
   const file = (seed: string, census: Census, padding: string): Piece => {
-    const sheets = Array.from({ length: Math.ceil(census.rows / sheetRows) }, (_, i) => {
-      const to = Math.min(census.rows, (i + 1) * sheetRows);
-      const rows = rowsPiece(writer!, census, i * sheetRows, to);
-      return { piece: to < census.rows ? rows : concat([rows, padding]), count: to - i * sheetRows };
+    const length = Math.ceil(census.rows / sheetRows);
+    const firstRows = Float64Array.from({ length: length + 1 }, (_, i) =>
+      Math.min(census.rows, i * sheetRows),
+    );
+    const starts = layout.bytesBeforeEach(census, firstRows);
+    const sheets = Array.from({ length }, (_, i) => {
+      const [from, to, size] = [firstRows[i]!, firstRows[i + 1]!, starts[i + 1]! - starts[i]!];
+      const rows = { ...lazy(size, () => rowsPiece(writer!, census, from, to)), crc: () => crcOfZeros(size) };
+      return { piece: to < census.rows ? rows : concat([rows, padding]), count: to - from };
     });
     return build(seed, sheets);
   };
   const rowsBytes = ({ rows, totals }: Census): number => layout.bytesOf(rows, totals);
   const maxRows = Math.floor((0.99 * MAX_DOCUMENT_BYTES - frameBytes(1)) / meanRowBytes);
 
+  const { sharedBytes, bodyBytes } = memoryOf(schema);
   return {
+    sharedBytes,
+    bodyBytes: (size) => bodyBytes(size) + workbookMemoryBytes(template, size),
     minBytes: frameBytes(1) + layout.rowBytes.max + layout.countedBytes(1),
     maxBytes: MAX_DOCUMENT_BYTES,
     warning: schema.warning,

@@ -1,8 +1,9 @@
+import { KB } from '../../units/size.js';
 import type { Piece } from '../piece.js';
 import type { Salt } from '../salt.js';
 import { deflated } from '../zip/deflate.js';
 import { WORKBOOK_STYLES } from './blanks.js';
-import { officePackage } from './package.js';
+import { officePackage, packageMemoryBytes } from './package.js';
 import { OFFICE_TYPE, type Template, override, relationship } from './template.js';
 
 // Excel holds 1,048,576 rows in a sheet, and Apache POI opens 100,000,000 bytes in a part.
@@ -12,6 +13,11 @@ export const SHEET_BYTES = 90_000_000;
 
 const SHEET_TYPE = `${OFFICE_TYPE}.spreadsheetml.worksheet+xml`;
 const STYLES = deflated(Buffer.from(WORKBOOK_STYLES));
+
+/** The most memory that a workbook of this size holds. A sheet of short rows is full long before `SHEET_BYTES`. */
+export function workbookMemoryBytes(template: Template, size: number): number {
+  return packageMemoryBytes(template, 0) + 12 * KB * Math.ceil((2 * size) / SHEET_BYTES);
+}
 
 /** The template with these sheets added. */
 export function workbook(

@@ -80,8 +80,13 @@ export function columnName(index: number): string {
 }
 
 /** The sheet's size does not depend on its row count, since spaces make up for a shorter dimension. */
-export function sheet(header: string, columns: number, { piece, count }: Rows, widths = ''): Piece {
+export function sheet(
+  header: Piece,
+  columns: number,
+  { piece, count }: Rows,
+  widths: Piece | string = '',
+): Piece {
   const dimension = `<dimension ref="A1:${columnName(columns)}${count + 1}"/>`.padEnd(32);
-  const start = `${XML_DECLARATION}<worksheet xmlns="${NS.x}">${dimension}<sheetFormatPr baseColWidth="12" defaultRowHeight="15"/>${widths}<sheetData>`;
-  return concat([start + header, piece, '</sheetData></worksheet>']);
+  const start = `${XML_DECLARATION}<worksheet xmlns="${NS.x}">${dimension}<sheetFormatPr baseColWidth="12" defaultRowHeight="15"/>`;
+  return concat([start, widths, '<sheetData>', header, piece, '</sheetData></worksheet>']);
 }

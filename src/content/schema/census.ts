@@ -58,6 +58,13 @@ export interface Census {
   totals: Counts;
 }
 
+/** How many of the first `cells` of `allCells` fall to a class that has `total` of them all. */
+function shareOf(cells: number, total: number, allCells: number, phase: number): number {
+  const even = total === 0 ? 0 : Math.floor(cells * (total / allCells) + phase);
+  // The bounds take up the rounding of numbers near 2^53.
+  return Math.min(total, cells, Math.max(even, total - (allCells - cells)));
+}
+
 /** Sets a column's counters in `counts` to how many cells each class has before a row that starts a window. */
 export function countBefore(
   { chance, rows, totals }: Census,
@@ -73,11 +80,41 @@ export function countBefore(
     for (let i = 0; i < order.length; i++) {
       const counter = first + order[i]!;
       const total = totals[counter]!;
-      const even = total === 0 ? 0 : Math.floor(cells * (total / allCells) + chance.phases[2 * counter + 1]!);
-      // The bounds take up the rounding of numbers near 2^53.
-      const taken = Math.min(total, cells, Math.max(even, total - (allCells - cells)));
+      const taken = shareOf(cells, total, allCells, chance.phases[2 * counter + 1]!);
       counts[counter] = taken;
       cells -= taken;
+      allCells -= total;
+    }
+  }
+}
+
+/**
+ * Adds to `sums` what a column's cells take before each of some rows, given the bytes of a cell of each class. The
+ * processor works on the rows side by side, so this takes a fraction of the time of `countBefore` for each.
+ */
+export function addBytesBefore(
+  { chance, rows, totals }: Census,
+  column: Column,
+  lengths: number[],
+  ends: Float64Array,
+  sums: Float64Array,
+): void {
+  const { profile, firstCounter } = column;
+  const [cells, values] = [ends.slice(), ends.slice()];
+  for (const { offset, order } of profile.draws) {
+    let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    cells.set(values);
+    for (const index of order) {
+      const own = offset + index;
+      const total = totals[firstCounter + own]!;
+      const phase = chance.phases[2 * (firstCounter + own) + 1]!;
+      const length = lengths[own]!;
+      for (let i = 0; i < cells.length; i++) {
+        const taken = shareOf(cells[i]!, total, allCells, phase);
+        if (own === VALUES) values[i] = taken;
+        cells[i]! -= taken;
+        sums[i]! += taken * length;
+      }
       allCells -= total;
     }
   }

@@ -1,5 +1,6 @@
 // Turns a size into a table, for CSV, which has no room for filler. It takes about the right number of rows, and then moves
 // a few cells to classes that are longer or shorter. A census spreads each class evenly, so no row is special.
+import type { Steps } from '../../runtime/steps.js';
 import { largest } from '../../units/search.js';
 import { type Census, Chance, type Counts } from './census.js';
 import { type Leeway, type Move, leewayOf } from './leeway.js';
@@ -43,12 +44,23 @@ export class Fitter {
   /** Whether a size can be made must not depend on the seed, so this one decides. */
   private readonly judge: Chance;
 
-  constructor(private readonly layout: RowLayout) {
+  static *build(layout: RowLayout): Steps<Fitter> {
     const leeways = new Map<Profile, Leeway>();
-    this.columns = layout.columns.map(({ profile, firstCounter }, i) => {
+    for (const [i, { profile }] of layout.columns.entries()) {
       if (!leeways.has(profile)) leeways.set(profile, leewayOf(profile, layout.lengths[i]!));
-      return { ...leeways.get(profile)!, firstCounter };
-    });
+      yield;
+    }
+    return new Fitter(layout, leeways);
+  }
+
+  private constructor(
+    private readonly layout: RowLayout,
+    leeways: Map<Profile, Leeway>,
+  ) {
+    this.columns = layout.columns.map(({ profile, firstCounter }) => ({
+      ...leeways.get(profile)!,
+      firstCounter,
+    }));
     this.moveSizes = [
       ...new Set([...leeways.values()].flatMap(({ moves }) => moves.map(({ bytes }) => bytes))),
     ];

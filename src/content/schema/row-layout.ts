@@ -1,7 +1,8 @@
+import type { Steps } from '../../runtime/steps.js';
 import { KB, MB, roundUp } from '../../units/size.js';
 import { WHITESPACE_SEAL_BYTES } from '../crc.js';
 import { invalidOption } from '../options.js';
-import { type Census, type Counts, countBefore } from './census.js';
+import { type Census, type Counts, addBytesBefore, countBefore } from './census.js';
 import { CellTable, type Entry } from './parts/cell-table.js';
 import { fixedTexts } from './parts/lists.js';
 import type { EncodedPart, Encoding, Part } from './parts/part.js';
@@ -64,24 +65,32 @@ export class RowLayout {
   readonly lengths: number[][] = [];
   /** What a row takes at the least, on average and at the most, without the numbers that count rows. */
   readonly rowBytes = { min: 0, mean: 0, max: 0 };
-  readonly slotBytes: number;
-  readonly batchRows: number;
+  slotBytes = 0;
+  batchRows = 0;
   /** What every row takes outside its cells. */
   fixedBytes = 0;
   /** The parts that count rows, and how often each stands in a row. */
   private readonly counted = new Map<EncodedPart, number>();
   private pending = '';
 
-  constructor(
+  private constructor(
     readonly schema: Schema,
     readonly format: RowFormat,
-    readonly table = new CellTable(),
-  ) {
+    readonly table: CellTable,
+  ) {}
+
+  static *build(schema: Schema, format: RowFormat, table = new CellTable()): Steps<RowLayout> {
+    const layout = new RowLayout(schema, format, table);
     for (const token of format.tokens) {
-      if (typeof token === 'string') this.addText(token);
-      else if ('column' in token) this.addCell(token);
-      else this.addPart(token, 0, 0);
+      if (typeof token === 'string') layout.addText(token);
+      else if ('column' in token) yield layout.addCell(token);
+      else layout.addPart(token, 0, 0);
     }
+    layout.endRow();
+    return layout;
+  }
+
+  private endRow(): void {
     this.flush();
     for (const bound of ['min', 'mean', 'max'] as const) this.rowBytes[bound] += this.fixedBytes;
     const widest = this.rowBytes.max + this.maxCountedBytes;
@@ -95,7 +104,7 @@ export class RowLayout {
       BATCH.bytes / this.slotBytes,
       Math.min(BATCH.minRows, BATCH.maxBytes / this.slotBytes),
     );
-    this.batchRows = Math.min(schema.windowRows, 1 << (31 - Math.clz32(fitting)));
+    this.batchRows = Math.min(this.schema.windowRows, 1 << (31 - Math.clz32(fitting)));
   }
 
   /** The most that the numbers which count rows take in one row. */
@@ -125,6 +134,13 @@ export class RowLayout {
   bytesBefore(census: Census, row: number, counts: Counts): number {
     for (const column of this.columns) countBefore(census, column, row, counts);
     return this.bytesOf(row, counts);
+  }
+
+  /** `bytesBefore`, for many rows at once. */
+  bytesBeforeEach(census: Census, rows: Float64Array): Float64Array {
+    const sums = rows.map((row) => row * this.fixedBytes + this.countedBytes(row));
+    this.columns.forEach((column, i) => addBytesBefore(census, column, this.lengths[i]!, rows, sums));
+    return sums;
   }
 
   private addText(text: string): void {

@@ -1,7 +1,7 @@
 // The bytes of a table's rows. A window's classes are dealt once, and its rows are then written a batch at a time.
 import { sealBlock } from '../blocks.js';
-import { WHITESPACE_SEAL_BYTES, crcOfZeros } from '../crc.js';
-import type { Kernel } from '../kernels/kernel.js';
+import { WHITESPACE_SEAL_BYTES } from '../crc.js';
+import type { Chunk, Kernel } from '../kernels/kernel.js';
 import { type Piece, unevenSeries } from '../piece.js';
 import { type Census, type Counts, countBefore, zeroCounts } from './census.js';
 import type { Batch } from './parts/part.js';
@@ -12,14 +12,14 @@ import { VALUES } from './schema.js';
 export interface RowWriter {
   kernel: Kernel;
   layout: RowLayout;
-  cells: Uint8Array;
+  cells: Chunk[];
   /** Room for the counts at a window's start and at its end. */
   counts: [Counts, Counts];
 }
 
 export function rowWriters(kernel: Kernel, layouts: RowLayout[]): RowWriter[] {
   const { table, schema } = layouts[0]!;
-  const cells = table.toBytes();
+  const cells = table.close();
   const counts: [Counts, Counts] = [zeroCounts(schema), zeroCounts(schema)];
   return layouts.map((layout) => ({ kernel, layout, cells, counts }));
 }
@@ -28,7 +28,7 @@ const batch: Batch = { classes: 0, entries: 0, stream: 0, firstRow: 0 };
 
 export class RowWindow implements Piece {
   readonly rows: number;
-  private readonly inputs: { key: Uint8Array; cells: Uint8Array };
+  private readonly inputs: { key: Uint8Array; cells: Chunk[] };
   /** Where the last batch that was looked for starts. Reading goes on from there. */
   private readonly place = { row: 0, offset: 0 };
 
@@ -188,7 +188,7 @@ export function rowsPiece(
   const rowOf = (window: number): number => Math.min(to, from + window * windowRows);
   const bytesBefore = (row: number): number => layout.bytesBefore(census, row, counts[0]) + headBytes(row);
   const start = bytesBefore(from);
-  const piece = unevenSeries(
+  return unevenSeries(
     Math.ceil((to - from) / windowRows),
     (i) => bytesBefore(rowOf(i)) - start,
     (i, bytes) => {
@@ -201,5 +201,4 @@ export function rowsPiece(
       return head ? head.wrap(window) : window;
     },
   );
-  return layout.format.isSealed ? { ...piece, crc: () => crcOfZeros(piece.size) } : piece;
 }

@@ -1,4 +1,5 @@
 import { BallastError, quote, within } from '../../errors.js';
+import type { Steps } from '../../runtime/steps.js';
 import { type Option, invalidOption } from '../options.js';
 import type { Dictionary } from '../text/dictionary.js';
 import { type ColumnSpec, MAX_SCHEMA_BYTES, columnLabel, readSchema } from './syntax.js';
@@ -110,7 +111,7 @@ function windowRowsOf(columns: Column[]): number {
 }
 
 /** The one table that every format writes. */
-export function buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Schema {
+export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Steps<Schema> {
   const profiles = new Map<string, Profile>();
   const columns: Column[] = [];
   let counters = 0;
@@ -124,6 +125,7 @@ export function buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Schema
     columns.push({ header: spec.header, profile, firstCounter: counters, firstDraw: draws });
     counters += profile.counters;
     draws += profile.draws.length;
+    yield;
   }
   const isDictionaryIdle =
     dictionary.name !== 'english' && !columns.some(({ profile }) => profile.usesDictionary);

@@ -1,11 +1,13 @@
 // A schema's table as a text file.
 import { BallastError } from '../../errors.js';
+import type { Steps } from '../../runtime/steps.js';
 import { fillerWarning, whitespace } from '../filler.js';
 import type { Kernel } from '../kernels/kernel.js';
 import type { Maker } from '../kind.js';
 import { type Piece, concat, slice } from '../piece.js';
 import { type Census, Chance } from './census.js';
 import { Fitter } from './fitting.js';
+import { memoryOf } from './memory.js';
 import { ESCAPES } from './parts/lists.js';
 import { type RowFormat, RowLayout } from './row-layout.js';
 import { rowWriters, rowsPiece } from './rows.js';
@@ -25,7 +27,11 @@ export interface Dialect {
 }
 
 /** A column is quoted in every row if any of its values needs it. */
-export function delimitedTable(kernel: Kernel, schema: Schema, { delimiter, eol, start }: Dialect): Maker {
+export function* delimitedTable(
+  kernel: Kernel,
+  schema: Schema,
+  { delimiter, eol, start }: Dialect,
+): Steps<Maker> {
   const { columns, warning } = schema;
   const markFor = (text: string, hasBlanks = false): string =>
     hasBlanks || text.includes(delimiter) || text.includes('"') ? '"' : '';
@@ -41,11 +47,12 @@ export function delimitedTable(kernel: Kernel, schema: Schema, { delimiter, eol,
     const nil = columns.length === 1 ? '""' : '';
     return [{ column, open: mark, close: mark, nil }, i < columns.length - 1 ? delimiter : eol];
   });
-  const layout = new RowLayout(schema, { encoding: 'field', tokens });
+  const layout = yield* RowLayout.build(schema, { encoding: 'field', tokens });
   const rows = rowsOf(kernel, layout);
-  const fitter = new Fitter(layout);
+  const fitter = yield* Fitter.build(layout);
   const hasGaps = fitter.gaplessBytes === Infinity;
   return {
+    ...memoryOf(schema),
     minBytes: head.length + (hasGaps ? fitter.nearest(0) : fitter.gaplessBytes),
     warning,
     hasGaps,
@@ -74,9 +81,14 @@ export interface Envelope {
 }
 
 /** A format in which whitespace after the last row makes up the size. */
-export function paddedTable(kernel: Kernel, schema: Schema, format: RowFormat, envelope: Envelope): Maker {
+export function* paddedTable(
+  kernel: Kernel,
+  schema: Schema,
+  format: RowFormat,
+  envelope: Envelope,
+): Steps<Maker> {
   const { start, end, skippedBytes = 0 } = envelope;
-  const layout = new RowLayout(schema, format);
+  const layout = yield* RowLayout.build(schema, format);
   const rows = rowsOf(kernel, layout);
   const frameBytes = start.length + end.length - skippedBytes;
   const bytesOf = (census: Census): number => frameBytes + layout.bytesOf(census.rows, census.totals);
@@ -85,6 +97,7 @@ export function paddedTable(kernel: Kernel, schema: Schema, format: RowFormat, e
     return concat([start, slice(body, skippedBytes, body.size - skippedBytes), padding + end]);
   };
   return {
+    ...memoryOf(schema),
     minBytes: frameBytes + layout.rowBytes.max + layout.countedBytes(1),
     warning: schema.warning,
     make(size, seed) {

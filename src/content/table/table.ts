@@ -11,6 +11,8 @@ import { type Words, wordAt } from '../text/word-table.js';
 const CELLS_PER_BLOCK = 2048;
 /** The mean digits of a number from 1 to 9,999, a little low: dropping a digit is the cheaper correction. */
 const MEAN_DIGITS = 3.875;
+/** What a table holds for each column: its header, and the markup around its cells. */
+export const COLUMN_MEMORY_BYTES = 512;
 const MAX_ROW_BYTES = 1024 * 1024;
 /** Only rows this short may be eked out with spaces, which keeps the padding under 2% of 1 MB. */
 const MAX_PADDED_ROW_BYTES = 16 * 1024;

@@ -1,7 +1,7 @@
 import type { Kernel } from '../kernels/kernel.js';
 import type { Maker } from '../kind.js';
 import { type Piece, concat } from '../piece.js';
-import { type Shape, Table, measureTable } from './table.js';
+import { COLUMN_MEMORY_BYTES, type Shape, Table, measureTable } from './table.js';
 
 /** What a format puts around its rows, and how many bytes that adds. */
 export interface Frame {
@@ -18,6 +18,7 @@ export function textTable(
   const { headerBytes, minRowsBytes } = measureTable(shape);
   return {
     minBytes: headerBytes + frame.bytes + minRowsBytes,
+    bodyBytes: () => COLUMN_MEMORY_BYTES * shape.columns,
     make(size, seed) {
       const table = new Table(kernel, shape, seed);
       const rows = table.sized(size - Buffer.byteLength(table.header) - frame.bytes);

@@ -20,6 +20,17 @@ export const needleOption = lineOption(
   MAX_NEEDLE_BYTES,
 );
 
+/** The most memory that the words of content with these options take. A needle needs copies of the list. */
+export function vocabularyMemoryBytes({
+  dictionary,
+  needle,
+}: {
+  dictionary?: Dictionary;
+  needle?: string;
+}): number {
+  return needle !== undefined && dictionary ? 3 * dictionary.tables.plain.bytes.length : 0;
+}
+
 /** In a job, each file may have a needle of its own, and they often share their longest word. */
 let last: { words: Words; term: string; kept: Words } | undefined;
 

@@ -3,8 +3,8 @@ import type { Config } from '../../config/config.js';
 import { BallastError } from '../../errors.js';
 import type { Handler, Req, Res } from '../context.js';
 
-const GUARDED = /^\/v1\/(jobs|volumes|assets)(\/|$)/i;
-const OPERATIONS = /^\/(healthz|readyz|metrics|openapi\.(yaml|json)|docs|static\/.*)?\/?$/i;
+export const GUARDED = /^\/v1\/(jobs|volumes|assets)(\/|$)/i;
+export const OPERATIONS = /^\/(healthz|readyz|metrics|openapi\.(yaml|json)|docs|static\/.*)?\/?$/i;
 
 const EXPOSED =
   'Accept-Ranges, Content-Disposition, Content-Location, Content-Range, ETag, Retry-After, Server-Timing, X-Ballast-Revision, X-Ballast-Seed, X-Ballast-Warning';

@@ -3,6 +3,7 @@ import { BallastError, quote, toProblem } from '../../errors.js';
 import type { Context, Req, Res } from '../context.js';
 import { sendProblem } from '../response/problem.js';
 import { cutShort } from '../transfer/faults.js';
+import { ClientLeft } from '../transfer/lifetime.js';
 
 /** An error of Express's or of the validator's. */
 interface HttpError {
@@ -56,6 +57,7 @@ export function problems({
   // Express tells an error handler by its four parameters.
   // eslint-disable-next-line @typescript-eslint/no-unused-vars
   return (error, req, res, _next) => {
+    if (error instanceof ClientLeft) return;
     const problem = toProblem(translate(error, req, res));
     if (problem.status === 500) {
       log.error({ err: error, operation: res.locals.operation }, 'a request failed');
@@ -65,6 +67,9 @@ export function problems({
 
     if (problem.status !== 416) res.removeHeader('Content-Range');
     if (problem.status === 503) res.setHeader('Retry-After', RETRY_AFTER_SECONDS);
+    // A connection that stayed open would hold memory and a descriptor while its client waits to try again.
+    if (problem.code === 'too_many_streams' && req.httpVersionMajor === 1)
+      res.setHeader('Connection', 'close');
     sendProblem(res, problem);
   };
 }

@@ -22,7 +22,7 @@ async function progressOf(
 ): Promise<string | undefined> {
   const { socket } = req;
   const stream = streamOf(res);
-  const isSending = (stream ?? socket).writableLength > 0;
+  const isSending = (stream ?? socket).writableLength > 0 || res.locals.isDraining === true;
   if (!isSending && (req.complete || req.readableFlowing !== true) && !res.writableEnded) return undefined;
   if (!stream) return `${socket.bytesRead + socket.bytesWritten} ${isSending ? await queues.of(socket) : ''}`;
   // The queue of a shared connection says nothing about this stream while its neighbours move.

@@ -22,11 +22,27 @@ function describedPathOf({ path }: Req): string {
   return path === '/v1/sink/' ? '/v1/sink' : path;
 }
 
-/** All that the validator looks at in a request for content or for a set's file. A name or a seed may be any text. */
-function shapeOf(method: string, path: string, query: Query): string | undefined {
-  return path === '/v1/content/name' || path === '/v1/sets/token/path'
-    ? method + path + JSON.stringify({ ...query, seed: query.seed && '*' })
-    : undefined;
+/** The parameters of content, which a set's files share, of which openapi.yaml asks only that they are text, such as a seed or a schema. */
+function freeTexts(): Set<string> {
+  const paths = readApiDescription().paths as Record<
+    string,
+    { get: { parameters: { name: string; schema: object }[] } }
+  >;
+  const { parameters } = paths['/v1/content/{name}']!.get;
+  const isFree = ([rule, value]: [string, unknown]): boolean =>
+    rule === 'type' ? value === 'string' : ['description', 'example', 'examples'].includes(rule);
+  return new Set(
+    parameters.filter(({ schema }) => Object.entries(schema).every(isFree)).map(({ name }) => name),
+  );
+}
+
+/** All that the validator looks at in a request for content or for a set's file. */
+function shapeOf(method: string, path: string, query: Query, free: Set<string>): string | undefined {
+  if (path !== '/v1/content/name' && path !== '/v1/sets/token/path') return undefined;
+  let shape = method + path;
+  for (const name in query)
+    shape += JSON.stringify([name, free.has(name) ? query[name] !== '' : query[name]]);
+  return shape;
 }
 
 /** Compiling the schemas takes most of a second, so all services in a process share them. */
@@ -47,6 +63,7 @@ const validators = new LRUCache<boolean, RequestHandler>({
 /** Checks requests against openapi.yaml. A shape of content request that has passed once is not checked again. */
 export function validate(validateResponses: boolean): Handler {
   const validator = validators.memo(validateResponses);
+  const free = freeTexts();
   const passed = new LRUCache<string, string>({
     max: MAX_SHAPES,
     maxSize: MAX_SHAPE_CHARACTERS,
@@ -55,7 +72,7 @@ export function validate(validateResponses: boolean): Handler {
 
   return (req, res, next) => {
     const path = describedPathOf(req);
-    const shape = validateResponses ? undefined : shapeOf(req.method, path, res.locals.query);
+    const shape = validateResponses ? undefined : shapeOf(req.method, path, res.locals.query, free);
     res.locals.operation = shape && passed.get(shape);
     if (res.locals.operation) return next();
     // The validator keeps a checker for every Content-Type that it meets, so it is shown only ours.

@@ -1,5 +1,5 @@
 import type { Res } from '../context.js';
-import { awaitsContinue } from '../transfer/read-body.js';
+import { awaitsContinue, hasBody } from '../transfer/read-body.js';
 import { setCacheControl } from './cache-control.js';
 
 /** A refused upload is read and thrown away for up to this long. */
@@ -19,9 +19,8 @@ const CONTENT_HEADERS = [
 ];
 
 function isUploading(res: Res): boolean {
-  const { complete, httpVersionMajor, headers } = res.req;
-  const hasBody = headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
-  return httpVersionMajor === 1 && hasBody && !complete && !awaitsContinue(res);
+  const { complete, httpVersionMajor } = res.req;
+  return httpVersionMajor === 1 && hasBody(res) && !complete && !awaitsContinue(res);
 }
 
 /** Sends a short answer, also to a request whose body has not been read. */

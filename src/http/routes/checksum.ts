@@ -4,6 +4,7 @@ import type { Schemas } from '../../api/schemas.js';
 import { BallastError } from '../../errors.js';
 import { GB, KB, sizeLabel } from '../../units/size.js';
 import type { Context, Handler } from '../context.js';
+import type { Contents } from '../memory/contents.js';
 import type { Transfers } from '../transfer/transfers.js';
 import { fixedParametersOf } from './parameters.js';
 
@@ -21,13 +22,13 @@ function createDigest(algorithm: string): Digest {
   return { update: (chunk) => (crc = crc32(chunk, crc)), digest: () => crc.toString(16).padStart(8, '0') };
 }
 
-export function getChecksum({ engine, config }: Context, transfers: Transfers): Handler {
+export function getChecksum({ config, turns }: Context, contents: Contents, transfers: Transfers): Handler {
   // Each chunk is made and hashed in one go, so all requests can share it.
   const buffer = Buffer.allocUnsafeSlow(CHUNK_BYTES);
   return async (req, res) => {
     const { lifetime } = res.locals;
     const { algorithm = 'sha256', ...parameters } = fixedParametersOf(config, res);
-    const content = engine.open(req.params.name!, parameters);
+    const content = await contents.open(res, req.params.name!, parameters);
     if (content.size > MAX_BYTES) {
       throw new BallastError(
         'size_out_of_range',
@@ -40,7 +41,7 @@ export function getChecksum({ engine, config }: Context, transfers: Transfers): 
     await transfers.enter(res);
     const digest = createDigest(algorithm);
     for (let offset = 0; offset < content.size && !lifetime.isOver; offset += CHUNK_BYTES) {
-      await transfers.turns.run(() => {
+      await turns.run(() => {
         const chunk = buffer.subarray(0, Math.min(CHUNK_BYTES, content.size - offset));
         content.fill(chunk, offset);
         digest.update(chunk);

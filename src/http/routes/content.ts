@@ -2,19 +2,25 @@ import { FRESH_SEED, withFreshSeed } from '../../content/engine.js';
 import { misnamedWarning } from '../../content/registry.js';
 import type { Context, Handler } from '../context.js';
 import { queryText } from '../links.js';
+import type { Contents } from '../memory/contents.js';
 import type { ResponseCache } from '../response/response-cache.js';
 import { serveContent } from '../response/serve-content.js';
 import type { Transfers } from '../transfer/transfers.js';
 import { parametersOf } from './parameters.js';
 
-export function getContent({ engine, config }: Context, transfers: Transfers, cache: ResponseCache): Handler {
+export function getContent(
+  { config }: Context,
+  contents: Contents,
+  transfers: Transfers,
+  cache: ResponseCache,
+): Handler {
   const { basePath } = config;
   return async (req, res) => {
     const { query } = res.locals;
     const name = req.params.name!;
     const isFresh = query.seed === FRESH_SEED;
     const parameters = withFreshSeed(parametersOf(config, res));
-    const content = engine.open(name, parameters);
+    const content = await contents.open(res, name, parameters);
     if (isFresh) {
       res.setHeader(
         'Content-Location',

@@ -22,10 +22,8 @@ async function whileConnected(
   { locals: { lifetime } }: Res,
   work: (signal: AbortSignal) => Promise<void>,
 ): Promise<void> {
-  const departure = new AbortController();
-  lifetime.onEnd(() => departure.abort());
   try {
-    await work(departure.signal);
+    await work(lifetime.signal);
   } catch (error) {
     if (!lifetime.isOver) throw error;
   }

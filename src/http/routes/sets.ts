@@ -5,8 +5,9 @@ import type { JobSpec } from '../../plans/job-spec.js';
 import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/manifest.js';
 import { archiveOf } from '../../sets/archive.js';
 import { changesOf, indexOf, manifestOf, sitemapOf } from '../../sets/listings.js';
-import type { DataSet, Sets } from '../../sets/sets.js';
+import { type DataSet, type OnDemand, namesAssets } from '../../sets/sets.js';
 import type { Context, Handler, Query, Req } from '../context.js';
+import type { Contents } from '../memory/contents.js';
 import { guardAssets } from '../middleware/access.js';
 import { serveContent } from '../response/serve-content.js';
 import { type Stream, joinedPieces, joinedTexts, serveStream } from '../response/serve-stream.js';
@@ -25,7 +26,13 @@ function withoutDotSegments(path: string): string {
   return path.replace(/\/\.(?=\/)/g, '').replace(/\/\.$/, '/');
 }
 
-function listOf(set: DataSet, folder: string, { format, page }: Query, url: string): Stream {
+function listOf(
+  set: DataSet,
+  folder: string,
+  { format, page }: Query,
+  url: string,
+  onDemand: OnDemand,
+): Stream {
   const { plan } = set;
   if (page !== undefined && format !== 'sitemap') throw invalidOption('page: it goes with format=sitemap.');
   if (format === 'sitemap') {
@@ -40,7 +47,11 @@ function listOf(set: DataSet, folder: string, { format, page }: Query, url: stri
   if (format !== undefined) {
     const chosen = format as ManifestFormat;
     const kind = isSumFormat(chosen) ? 'words' : chosen;
-    return { kind, mediaType: MANIFEST_TYPES[chosen], parts: joinedTexts(manifestOf(set, chosen, url)) };
+    return {
+      kind,
+      mediaType: MANIFEST_TYPES[chosen],
+      parts: joinedTexts(manifestOf(set, chosen, url, onDemand)),
+    };
   }
   if (!plan.folders.has(folder)) throw notInSet(`${folder}/`);
   return {
@@ -55,20 +66,27 @@ function withSlash({ url, path }: Req): string {
   return `./${path.slice(path.lastIndexOf('/') + 1)}/${url.includes('?') ? url.slice(url.indexOf('?')) : ''}`;
 }
 
-export function createSet({ config }: Context, sets: Sets): Handler {
+export function createSet({ config }: Context, contents: Contents): Handler {
   return async (req, res) => {
-    const { token, ...set } = await sets.create(req.body as JobSpec, () => guardAssets(config, res));
+    const spec = req.body as JobSpec;
+    if (namesAssets(spec)) guardAssets(config, res);
+    const { token, ...set } = await contents.createSet(res, spec);
     res.json({ url: `${config.basePath}/v1/sets/${token}/`, ...set } satisfies Schemas['DataSet']);
   };
 }
 
-export function getSet({ config }: Context, sets: Sets, transfers: Transfers): Handler {
+export function getSet({ config }: Context, contents: Contents, transfers: Transfers): Handler {
   return async (req, res) => {
     const [, token = '', rest = ''] = SET_PATH.exec(req.path)!;
-    const set = await sets.open(token, () => guardAssets(config, res));
-    const { plan, content } = set;
+    if (contents.sets.namesAssets(token)) guardAssets(config, res);
+    const set = await contents.openSet(res, token);
+    const { plan } = set;
     if (rest === '.tar') {
-      const archive = { kind: 'tar', mediaType: 'application/x-tar', parts: joinedPieces(archiveOf(set)) };
+      const archive = {
+        kind: 'tar',
+        mediaType: 'application/x-tar',
+        parts: joinedPieces(archiveOf(set, contents.onDemand(set))),
+      };
       return serveStream(transfers, res, archive);
     }
     if (rest.startsWith('.'))
@@ -84,6 +102,7 @@ export function getSet({ config }: Context, sets: Sets, transfers: Transfers): H
         path.slice(0, -1) || '.',
         res.locals.query,
         `${baseUrlOf(req, config)}/v1/sets/${token}/`,
+        contents.onDemand(set),
       );
       return serveStream(transfers, res, list);
     }
@@ -93,7 +112,7 @@ export function getSet({ config }: Context, sets: Sets, transfers: Transfers): H
       const nowMs = 1000 * Math.floor(Date.now() / 1000);
       const modifiedMs = file.modified === undefined ? undefined : Math.min(nowMs, 1000 * file.modified);
       if (modifiedMs === nowMs) res.setHeader('Date', new Date(nowMs).toUTCString());
-      return serveContent(transfers, res, content.of(file), { modifiedMs });
+      return serveContent(transfers, res, await contents.openFile(res, set, file), { modifiedMs });
     }
     if (!plan.folders.has(path || '.')) throw notInSet(path);
     res.redirect(301, withSlash(req));

@@ -1,7 +1,7 @@
 import type { Schemas } from '../../api/schemas.js';
 import { BallastError, within } from '../../errors.js';
 import { type Units, parseSize } from '../../units/size.js';
-import type { Handler, Query } from '../context.js';
+import type { Context, Handler, Query } from '../context.js';
 import { discardUpload } from '../response/plain.js';
 import { setWarning } from '../response/warning.js';
 import { FormReader, MAX_LISTED_FILES, isForm } from '../transfer/form.js';
@@ -30,7 +30,7 @@ function formWarning({ fault, filesTotal }: FormReader): string | undefined {
     : undefined;
 }
 
-export function sink(transfers: Transfers): Handler {
+export function sink({ memory }: Context, transfers: Transfers): Handler {
   return async (req, res) => {
     const { query, contentType, lifetime } = res.locals;
     const maxBytes = maxBytesOf(query);
@@ -39,7 +39,7 @@ export function sink(transfers: Transfers): Handler {
     let seenBytes = 0;
     const received = await discardUpload(transfers, res, ['maxBytes'], (chunk) => {
       assertWithin((seenBytes += chunk.length), maxBytes);
-      form?.add(chunk);
+      if (form) memory.grow(res, form.add(chunk));
       return form && 'kept';
     });
     if (!received) return;

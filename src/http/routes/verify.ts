@@ -4,6 +4,7 @@ import type { Content } from '../../content/engine.js';
 import { BallastError } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import type { Context, Handler, Res } from '../context.js';
+import type { Contents } from '../memory/contents.js';
 import { redirectOf, sendRedirect } from '../response/redirects.js';
 import { FormReader, isForm } from '../transfer/form.js';
 import type { Transfers } from '../transfer/transfers.js';
@@ -36,11 +37,11 @@ function sendVerdict(res: Res, comparison: RevisionComparison<Content>, subject:
   res.json({ bytes: content.size } satisfies Schemas['Verified']);
 }
 
-export function verify({ engine, config }: Context, transfers: Transfers): Handler {
+export function verify({ config, memory }: Context, contents: Contents, transfers: Transfers): Handler {
   const window = Buffer.allocUnsafeSlow(64 * KB);
   return async (req, res) => {
     const { query, contentType, lifetime } = res.locals;
-    const candidates = engine.openRevisions(req.params.name!, fixedParametersOf(config, res));
+    const candidates = await contents.openRevisions(res, req.params.name!, fixedParametersOf(config, res));
     const redirect = redirectOf(query);
     if (redirect && RESENDING_STATUSES.includes(redirect.status))
       return sendRedirect(transfers, res, redirect);
@@ -50,7 +51,7 @@ export function verify({ engine, config }: Context, transfers: Transfers): Handl
     // A body may be the content itself, whatever its Content-Type says.
     const received = await transfers.receive(res, {}, (chunk) => {
       if (!form || ofBody.isRightSoFar) ofBody.add(chunk);
-      form?.add(chunk);
+      if (form) memory.grow(res, form.add(chunk));
       return form && 'kept';
     });
     if (!received) return;

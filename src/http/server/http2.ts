@@ -2,13 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import * as http2 from 'node:http2';
 import type { Socket } from 'node:net';
 import express, { type Express } from 'express';
-import { KB, MB } from '../../units/size.js';
-import { countStreams } from '../transfer/http2.js';
+import { MB } from '../../units/size.js';
+import { STREAM_WINDOW_BYTES, countStreams } from '../transfer/http2.js';
 import { MAX_HEADER_BYTES } from './malformed.js';
 
 const MAX_STREAMS_PER_CONNECTION = 256;
-/** What a client may send ahead on one stream. A paced upload holds this much, so it is not larger. */
-const STREAM_WINDOW_BYTES = 512 * KB;
 const CONNECTION_WINDOW_BYTES = 16 * MB;
 /** Node refuses new streams on a connection that holds more. Its streams' windows together must fit. */
 const SESSION_MEGABYTES = 256;

@@ -9,10 +9,12 @@ import type { Certificate } from '../../config/config.js';
 import { BallastError, messageOf } from '../../errors.js';
 import { createApp } from '../app.js';
 import type { Context } from '../context.js';
+import { MemoryBudget } from '../memory/budget.js';
 import { allowHalfOpen } from '../node-internals.js';
 import { ResponseCache } from '../response/response-cache.js';
 import { cutShort } from '../transfer/faults.js';
 import { SendQueues } from '../transfer/sockets.js';
+import { Turns } from '../transfer/turns.js';
 import { watchDescriptors } from './descriptors.js';
 import { watchHalfClose } from './half-close.js';
 import { type Http2Front, createHttp2Front } from './http2.js';
@@ -63,8 +65,9 @@ function createTlsServer(
   });
 }
 
-export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer> {
-  const context: Context = { ...parts, phase: 'serving' };
+export async function listen(parts: Omit<Context, 'phase' | 'memory' | 'turns'>): Promise<HttpServer> {
+  const memory = new MemoryBudget(parts.config);
+  const context: Context = { ...parts, memory, turns: new Turns(), phase: 'serving' };
   const { config, log } = context;
   const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = config;
   const queues = new SendQueues();
@@ -96,6 +99,10 @@ export async function listen(parts: Omit<Context, 'phase'>): Promise<HttpServer>
   const secure = tls && createTlsServer({ ...options, cert: tls.cert, key: tls.key }, front, onHttp1);
   const server = secure ?? http.createServer(options).on('connection', onHttp1);
   allowHalfOpen(server);
+  server.on('connection', (socket: Socket) => {
+    context.turns.noteAccepted();
+    memory.connect(socket, tls !== undefined);
+  });
   server
     .on('request', handle)
     .on('checkContinue', handle)

@@ -21,6 +21,7 @@ export class FormReader {
   private readonly parser: BusboyInstance | undefined;
   private onOutcome: (() => void) | undefined;
   private isFinished = false;
+  private uncountedBytes = LIMITS.headerSize;
 
   /** `onFirstFile` gets the bytes of the first file. */
   constructor(contentType: string, onFirstFile?: (chunk: Buffer) => void) {
@@ -41,7 +42,10 @@ export class FormReader {
       .on('file', (field, stream, name, _encoding, type) => {
         const file = { field: field ?? '', name: name ?? '', type, bytes: 0 };
         const isFirst = this.filesTotal++ === 0;
-        if (this.files.length < MAX_LISTED_FILES) this.files.push(file);
+        if (this.files.length < MAX_LISTED_FILES) {
+          this.files.push(file);
+          this.uncountedBytes += KB + 4 * (file.field.length + file.name.length + type.length);
+        }
         stream.on('error', (error) => this.fail(messageOf(error)));
         stream.on('data', (chunk: Buffer) => {
           file.bytes += chunk.length;
@@ -57,9 +61,12 @@ export class FormReader {
       });
   }
 
-  /** It may keep the chunk for a moment. */
-  add(chunk: Buffer): void {
+  /** It may keep the chunk for a moment. It gives how much more memory the form holds since the last one. */
+  add(chunk: Buffer): number {
     if (this.fault === undefined && !this.isFinished) this.parser!.write(chunk);
+    const bytes = this.uncountedBytes;
+    this.uncountedBytes = 0;
+    return bytes;
   }
 
   async end(lifetime: Lifetime): Promise<void> {

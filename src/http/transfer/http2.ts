@@ -1,5 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import type { Http2ServerResponse, Http2Session, ServerHttp2Session, ServerHttp2Stream } from 'node:http2';
+import { KB } from '../../units/size.js';
+
+/** What a client may send ahead on one stream. A paced upload holds this much, so it is not larger. */
+export const STREAM_WINDOW_BYTES = 512 * KB;
 
 /** The stream that carries a response, if it is one of HTTP/2. */
 export function streamOf(res: ServerResponse): ServerHttp2Stream | undefined {

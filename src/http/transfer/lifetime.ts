@@ -1,6 +1,9 @@
 import type { ServerResponse } from 'node:http';
 import { streamOf } from './http2.js';
 
+/** Ends the work for a request whose client has left. Nobody is told of it. */
+export class ClientLeft extends Error {}
+
 /** The time from a request until its response has gone, or its client has. Every wait in it ends when it does. */
 export class Lifetime {
   isOver = false;
@@ -27,6 +30,13 @@ export class Lifetime {
 
   get ageMs(): number {
     return performance.now() - this.startMs;
+  }
+
+  /** A new signal, which is aborted at the end. */
+  get signal(): AbortSignal {
+    const controller = new AbortController();
+    this.onEnd(() => controller.abort());
+    return controller.signal;
   }
 
   onEnd(ending: () => void): void {

@@ -1,5 +1,6 @@
 import { KB, MB } from '../../units/size.js';
 import type { Res } from '../context.js';
+import { streamOf } from './http2.js';
 import type { Pace } from './pace.js';
 import type { Turns } from './turns.js';
 
@@ -16,6 +17,13 @@ export interface Reading {
   pace?: Pace;
   /** Reading is paused for good once the byte at this offset has come. */
   stopAt?: number;
+}
+
+export function hasBody(res: Res): boolean {
+  const { headers } = res.req;
+  const stream = streamOf(res);
+  if (stream) return !stream.endAfterHeaders;
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }
 
 /** Whether the client waits for a 100 (Continue) before it sends its body. */

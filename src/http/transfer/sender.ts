@@ -5,11 +5,13 @@ import { GZIP_HEADER } from '../../content/gzip.js';
 import { type Piece, bytesOf, literal, slice } from '../../content/piece.js';
 import { KB, MB, roundUp } from '../../units/size.js';
 import type { Res } from '../context.js';
+import type { Allowance } from '../memory/allowance.js';
 import type { BufferPool } from './buffers.js';
 import type { Delivery } from './delivery.js';
 import { cutShort } from './faults.js';
 import { streamOf, streamsBeside } from './http2.js';
 import type { Pace } from './pace.js';
+import type { SendQueues } from './sockets.js';
 import type { Turns } from './turns.js';
 
 /** Chunks shrink so that making one fits a turn. The first is small, since its cost is not known. */
@@ -28,6 +30,8 @@ const HTTP2_BYTES_PER_MS = 512 * KB;
 /** A transfer is a newcomer until it has sent something, for at most so many steps. */
 const NEWCOMER_STEPS = 3;
 
+const DRAIN_POLL_MS = 250;
+
 const GZIP_INPUT_BYTES = 64 * KB;
 const LAST_DEFLATE_BLOCK = Buffer.of(0x03, 0x00);
 
@@ -35,6 +39,8 @@ const LAST_DEFLATE_BLOCK = Buffer.of(0x03, 0x00);
 export interface SenderResources {
   buffers: BufferPool;
   turns: Turns;
+  queues: SendQueues;
+  allowance: Allowance;
   count(kind: string, bytes: number): void;
 }
 
@@ -66,6 +72,7 @@ export class Sender {
     const { res, pace } = this;
     const { lifetime } = res.locals;
     for (let offset = 0; offset < piece.size && !lifetime.isOver;) {
+      if (this.sentBytes > 0 && this.shared.allowance.areSocketsFull) await this.drain();
       const isLead = this.sentBytes === 0 && this.delivery.startsAtOnce;
       let bookedBytes = isLead ? 1 : Infinity;
       if (pace && !isLead) {
@@ -112,6 +119,16 @@ export class Sender {
       );
   }
 
+  /** The kernel would take megabytes for a client that does not read. While memory is short, it gets a chunk at a time. */
+  private async drain(): Promise<void> {
+    const { queues, allowance } = this.shared;
+    const { locals, req } = this.res;
+    locals.isDraining = true;
+    while (!locals.lifetime.isOver && allowance.areSocketsFull && (await queues.of(req.socket)))
+      await locals.lifetime.sleep(DRAIN_POLL_MS);
+    locals.isDraining = false;
+  }
+
   /** Makes a chunk and writes it at once. It gives the chunk's length when that has gone, or 0 if it could not. */
   private writeChunk(piece: Piece, offset: number, length: number, isLast: boolean): Promise<number> {
     const { res, shared, kind } = this;
@@ -127,6 +144,7 @@ export class Sender {
     }
     const filledMs = performance.now();
     this.bytesPerMs = length / (filledMs - startMs);
+    shared.allowance.noteSent(length);
     let isSent = false;
     const writing = lifetime.until((done) => {
       const written = (error?: Error | null): void => {
@@ -162,7 +180,11 @@ export class Sender {
         ? TLS_CHUNK_BYTES
         : Infinity;
     return Math.min(
-      keptUpBytes === 0 ? FIRST_CHUNK_BYTES : isSteady ? Infinity : USUAL_CHUNK_BYTES,
+      keptUpBytes === 0 || shared.allowance.areSocketsFull
+        ? FIRST_CHUNK_BYTES
+        : isSteady
+          ? Infinity
+          : USUAL_CHUNK_BYTES,
       forProtocol,
       shared.buffers.chunkBytes,
       this.bytesPerMs === 0 ? Infinity : roundUp(this.bytesPerMs * shared.turns.stepMs, 8 * KB),

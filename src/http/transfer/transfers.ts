@@ -12,11 +12,9 @@ import { streamOf } from './http2.js';
 import { type Pace, linkPace, ownPace } from './pace.js';
 import { PacedStreams } from './paced-streams.js';
 import { type SenderResources, Sender } from './sender.js';
-import { Turns } from './turns.js';
 
 /** Moves bodies out and in, each in one of the instance's stream slots, and as its delivery options say. */
 export class Transfers {
-  readonly turns = new Turns();
   private readonly release = createRelease();
   private readonly resources: SenderResources;
   private readonly paced = new PacedStreams();
@@ -26,11 +24,18 @@ export class Transfers {
     private readonly queues: SendQueues,
   ) {
     const buffers = new BufferPool();
-    context.metrics.watchBuffers(() => buffers.lentBytes);
+    const { metrics, memory, turns } = context;
+    metrics.watchMemory(() => ({
+      bufferBytes: buffers.lentBytes,
+      usedBytes: memory.usedBytes,
+      budgetBytes: memory.allowance.bytes,
+    }));
     this.resources = {
       buffers,
-      turns: this.turns,
-      count: (kind, bytes) => context.metrics.countBytes('http', kind, bytes),
+      turns,
+      queues,
+      allowance: memory.allowance,
+      count: (kind, bytes) => metrics.countBytes('http', kind, bytes),
     };
   }
 
@@ -38,11 +43,12 @@ export class Transfers {
     return this.context.services;
   }
 
-  /** Holds a stream slot for as long as the response lasts. `isHeldBack` is for an upload that is left unread at times. */
+  /** Holds a stream slot, and room in the memory budget, for as long as the response lasts. `isHeldBack` is for an upload that is left unread at times. */
   async enter(res: Res, isHeldBack = false): Promise<void> {
-    const { services, phase } = this.context;
+    const { services, memory, phase } = this.context;
     if (res.locals.hasSlot) return;
     if (phase === 'draining') throw shuttingDown();
+    memory.admit(res);
     await services.enterStream(isHeldBack);
     res.locals.hasSlot = true;
     res.locals.lifetime.onEnd(() => void services.leaveStream(isHeldBack).catch(() => undefined));
@@ -104,7 +110,7 @@ export class Transfers {
       this.context.metrics.countReceived(chunk.length);
       if (take?.(chunk) !== 'kept') this.release(chunk);
     };
-    const bytes = await readBody(res, onChunk, { turns: this.turns, pace, stopAt: fault?.at });
+    const bytes = await readBody(res, onChunk, { turns: this.context.turns, pace, stopAt: fault?.at });
     if (bytes === undefined) return undefined;
     if (fault && bytes <= fault.at)
       throw invalidOption(
@@ -149,8 +155,8 @@ export class Transfers {
     const { services } = this;
     const { lifetime } = res.locals;
     const { tickMs } = this.paced;
-    this.paced.enter();
-    lifetime.onEnd(() => this.paced.leave());
+    this.paced.count++;
+    lifetime.onEnd(() => this.paced.count--);
     if (name === undefined) return ownPace(bytesPerSecond, tickMs);
     const pace = await linkPace(services, { name, direction }, bytesPerSecond, tickMs);
     lifetime.onEnd(() => void services.leaveLink({ name, direction }).catch(() => undefined));

@@ -5,6 +5,8 @@
 const TURN_MS = { crowded: 0.3, alone: 1 };
 /** How long after two transfers last waited together the loop still counts as crowded. */
 const CROWDED_FOR_MS = 100;
+/** A step that is longer than a crowded turn owes so many times the excess to the connections that wait to be accepted. */
+const DEBT_FACTOR = 4;
 
 /** First in, first out, with no cost for its length. */
 class Line {
@@ -32,6 +34,8 @@ export class Turns {
   private spentMs = 0;
   private isScheduled = false;
   private crowdedUntilMs = 0;
+  private inDebtUntilMs = 0;
+  private hasAccepted = false;
 
   /** How long one step should take at most. */
   get stepMs(): number {
@@ -45,7 +49,8 @@ export class Turns {
   /** Runs a short step now if this turn has time for it and nobody waits, and otherwise in its order. */
   run<T>(step: () => T, isFirst = false): T | Promise<T> {
     // First steps always wait, so that small responses leave together, and wake a client once for many.
-    if (!isFirst && this.regulars.length === 0 && this.spentMs < this.stepMs) return this.timed(step);
+    if (!isFirst && this.regulars.length === 0 && this.spentMs < this.stepMs && !this.isGivingWay)
+      return this.timed(step);
     if (!isFirst && this.regulars.length > 0) this.crowdedUntilMs = performance.now() + CROWDED_FOR_MS;
     this.schedule();
     return new Promise((resolve, reject) => {
@@ -66,12 +71,26 @@ export class Turns {
     return this.regulars.length === 0 && this.spentMs < this.stepMs;
   }
 
+  /** Call this for each new connection. More may be waiting behind it. */
+  noteAccepted(): void {
+    this.hasAccepted = true;
+  }
+
+  private get isGivingWay(): boolean {
+    return this.hasAccepted && performance.now() < this.inDebtUntilMs;
+  }
+
   private timed<T>(step: () => T): T {
     const startMs = performance.now();
     try {
       return step();
     } finally {
-      this.spentMs += performance.now() - startMs;
+      const endMs = performance.now();
+      this.spentMs += endMs - startMs;
+      this.inDebtUntilMs = Math.max(
+        this.inDebtUntilMs,
+        endMs + DEBT_FACTOR * (endMs - startMs - TURN_MS.crowded),
+      );
       this.schedule();
     }
   }
@@ -84,9 +103,10 @@ export class Turns {
 
   /** Each line gets at least one step, so neither can starve the other. */
   private takeTurn(): void {
-    const { newcomers, regulars, stepMs } = this;
-    this.isScheduled = false;
+    const { newcomers, regulars, stepMs, isGivingWay } = this;
+    this.isScheduled = this.hasAccepted = false;
     this.spentMs = 0;
+    if (isGivingWay) return this.schedule();
     do newcomers.take()?.();
     while (newcomers.length > 0 && this.spentMs < TURN_MS.alone);
     do regulars.take()?.();

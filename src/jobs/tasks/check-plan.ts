@@ -3,6 +3,7 @@ import { AWKWARD_NAMES } from '../../plans/extras/awkward-names.js';
 import { traitsOf } from '../../plans/extras/extras.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { assertSound, assertVolumeCount } from '../../plans/plan-limits.js';
+import { finishInSlices } from '../../runtime/steps.js';
 import { clearLeftovers } from '../../volumes/files/leftovers.js';
 import { assertNames, assertNaming, firstUnfitPath } from '../../volumes/files/limits.js';
 import { fileExistsError } from '../../volumes/files/part-file.js';
@@ -46,8 +47,8 @@ export async function checkPlan(files: JobFiles, earlier: ResolvedSpec | undefin
   assertSound(plan, mount.filesystem.traits?.ignoresCase);
   assertVolumeCount(plan);
   files.assertSameAssets();
-  const assets = await files.content.check(files.yieldIfDue);
-  const warnings = await files.content.warnings(files.yieldIfDue);
+  const assets = await finishInSlices(files.content.check(), files.yieldIfDue);
+  const warnings = await finishInSlices(files.content.warnings(), files.yieldIfDue);
   const scanned = await scan(files, earlier);
   if (!earlier) {
     await clearLeftovers(disk, files.nearestFolder(), files.yieldIfDue);

@@ -34,17 +34,26 @@ export function busyVolumes(volumes: number): number {
   return Math.min(MAX_BUSY_VOLUMES, volumes);
 }
 
+function furtherVolumesBytes(volumes: number): number {
+  return VOLUME_BYTES * (busyVolumes(volumes) - 1);
+}
+
+/** What a server needs while it runs jobs, besides its streams. */
+export function busyServerBytes({ processes, volumes, threadBytes }: ServerSize): number {
+  return processes * PROCESS_BYTES + busyVolumes(volumes) * threadBytes + furtherVolumesBytes(volumes);
+}
+
 function costOf({ bytes, inodes }: Room): number {
   return bytes + inodes * INODE_BYTES;
 }
 
 export function memoryRoomOf(
   limits: MemoryLimit[],
-  { processes, volumes, threadBytes }: ServerSize,
+  size: ServerSize,
   promised: Room,
 ): MemoryRoom | undefined {
-  const volumesBytes = VOLUME_BYTES * (busyVolumes(volumes) - 1);
-  const wantedBytes = processes * PROCESS_BYTES + busyVolumes(volumes) * threadBytes;
+  const volumesBytes = furtherVolumesBytes(size.volumes);
+  const wantedBytes = busyServerBytes(size) - volumesBytes;
   const rooms = limits.map(({ name, limitBytes, freeBytes, processBytes }) => {
     const busyBytes = Math.min(wantedBytes, Math.floor(MAX_SERVER_SHARE * limitBytes));
     const serverBytes = Math.max(busyBytes + volumesBytes, processBytes + GROWTH_BYTES);

@@ -109,6 +109,7 @@ export function noiseVideo(
   const maxFrames = Math.min(MAX_FRAMES, Math.floor(MAX_RATE * (seconds ?? Infinity)));
   return {
     minBytes: OVERHEAD_BYTES + frameBytesOf(given ?? pictureOf(1, 1)),
+    bodyBytes: () => 64 * KB,
     make(size, seed) {
       const picture = given ?? fittingPicture(size - OVERHEAD_BYTES, seconds);
       const frameBytes = frameBytesOf(picture);

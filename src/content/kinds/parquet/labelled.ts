@@ -7,7 +7,7 @@ import type { Kernel } from '../../kernels/kernel.js';
 import { keyOf } from '../../key.js';
 import type { Maker } from '../../kind.js';
 import { type Piece, concat } from '../../piece.js';
-import { drawHeaders, longestHeaders } from '../../table/table.js';
+import { COLUMN_MEMORY_BYTES, drawHeaders, longestHeaders } from '../../table/table.js';
 import type { Dictionary } from '../../text/dictionary.js';
 import { vocabulary } from '../../text/vocabulary.js';
 import {
@@ -80,6 +80,8 @@ export function labelledParquet(kernel: Kernel, columns: number, dictionary: Dic
   return {
     minBytes: oneRowBytes(widest),
     maxBytes: maxGroups * GROUP_BYTES,
+    sharedBytes: COLUMN_MEMORY_BYTES * columns,
+    bodyBytes: () => COLUMN_MEMORY_BYTES * columns,
     make(size, seed) {
       const layout = layoutOf(seed);
       // Past the first row, each whole group has one cost. The rows after those fill the group that has been begun.

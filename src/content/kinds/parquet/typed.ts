@@ -1,11 +1,13 @@
 // A schema's table in Parquet. Each window of a column is one page: its header, a bit for each row that says whether it has
 // a value, and the values.
+import type { Steps } from '../../../runtime/steps.js';
 import { GB } from '../../../units/size.js';
 import { fillerText } from '../../filler.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import type { Maker } from '../../kind.js';
 import { concat } from '../../piece.js';
 import { type Census, Chance, countBefore, zeroCounts } from '../../schema/census.js';
+import { memoryOf } from '../../schema/memory.js';
 import { CellTable } from '../../schema/parts/cell-table.js';
 import { RowLayout } from '../../schema/row-layout.js';
 import { type RowWindow, type WindowHead, rowWriters, rowsPiece } from '../../schema/rows.js';
@@ -66,14 +68,15 @@ function pagesOf({ profile }: Column, windowRows: number): WindowHead {
   };
 }
 
-export function typedParquet(kernel: Kernel, schema: Schema): Maker {
+export function* typedParquet(kernel: Kernel, schema: Schema): Steps<Maker> {
   const { columns, windowRows } = schema;
   const table = new CellTable();
-  const layouts = columns.map((column) => {
+  const layouts: RowLayout[] = [];
+  for (const column of columns) {
     const isPrefixed = column.profile.storage.as === 'string';
     const tokens = [{ column, open: isPrefixed ? '    ' : '', close: '', nil: '' }];
-    return new RowLayout(schema, { encoding: 'binary', tokens, isPrefixed }, table);
-  });
+    layouts.push(yield* RowLayout.build(schema, { encoding: 'binary', tokens, isPrefixed }, table));
+  }
   const writers = rowWriters(kernel, layouts);
   const pages = columns.map((column) => pagesOf(column, windowRows));
   const fields = columns.map(fieldOf);
@@ -97,6 +100,7 @@ export function typedParquet(kernel: Kernel, schema: Schema): Maker {
       writeStatistics(out, storage, fields[i]!, { from, to, nulls });
     },
   });
+  yield;
   const layout = new Layout(fields, chunksOf(new Chance(schema, '').census(1), windowRows));
   const { frameBytes, groupIndexBytes } = layout;
   const meanRowBytes = rowBytes('mean');
@@ -111,6 +115,7 @@ export function typedParquet(kernel: Kernel, schema: Schema): Maker {
   };
 
   return {
+    ...memoryOf(schema),
     minBytes: frameBytes + groupIndexBytes + rowBytes('max', 1),
     maxBytes: Math.min(
       MAX_FILE_BYTES,

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { KB } from '../../../units/size.js';
 import { cardOptions, wantsCard } from '../../card/options.js';
 import { usualPages } from '../../card/pages.js';
 import { keyOf } from '../../key.js';
@@ -144,6 +145,7 @@ export const pdf = defineKind({
       };
       return {
         ...limits,
+        bodyBytes: () => 32 * KB,
         minBytes: leastPagesBytes(builder('', options.pages ?? 1)),
         make(size, seed) {
           const pageCount = options.pages ?? usualPages(size);

@@ -1,4 +1,5 @@
-import { roundUp } from '../../../units/size.js';
+import { KB, roundUp } from '../../../units/size.js';
+import type { Chunk } from '../../kernels/kernel.js';
 
 export const ENTRY_BYTES = 32;
 
@@ -16,10 +17,22 @@ function writeInt64(view: DataView, at: number, value: number): void {
   view.setInt32(at + 4, Math.floor(value / 2 ** 32), true);
 }
 
+function isSmall({ bytes }: Chunk): boolean {
+  return bytes.length < 2 * KB;
+}
+
+function joined(run: Chunk[]): Chunk {
+  const [first, last] = [run[0]!, run.at(-1)!];
+  if (!isSmall(first)) return first;
+  const bytes = new Uint8Array(last.address + last.bytes.length - first.address);
+  for (const chunk of run) bytes.set(chunk.bytes, chunk.address - first.address);
+  return { address: first.address, bytes };
+}
+
 /** Gathers the texts and the classes that the kernel draws cells from. An address counts from the table's start. */
 export class CellTable {
   /** The address 0 has an empty entry. */
-  private readonly chunks = [{ address: 0, bytes: new Uint8Array(ENTRY_BYTES) as Uint8Array }];
+  private readonly chunks: Chunk[] = [{ address: 0, bytes: new Uint8Array(ENTRY_BYTES) }];
   private readonly added = new Map<unknown, unknown>();
   private size = ENTRY_BYTES;
 
@@ -48,9 +61,15 @@ export class CellTable {
     return this.added.get(key) as T;
   }
 
-  toBytes(): Uint8Array {
-    const table = new Uint8Array(this.size);
-    for (const { address, bytes } of this.chunks) table.set(bytes, address);
-    return table;
+  /** Ends the table. Large chunks are the texts of lists, which all tables share, so only the small ones are copied together. */
+  close(): Chunk[] {
+    const runs: Chunk[][] = [];
+    for (const chunk of this.chunks.splice(0)) {
+      const run = runs.at(-1);
+      if (run && isSmall(run[0]!) && isSmall(chunk)) run.push(chunk);
+      else runs.push([chunk]);
+    }
+    this.added.clear();
+    return runs.map(joined);
   }
 }

@@ -1,4 +1,5 @@
 // A card as a video. The media data is a run of groups: a key frame, the frames up to the next one, and their sound.
+import { KB, MB } from '../../../../units/size.js';
 import { bits } from '../../../binary.js';
 import { drawCard } from '../../../card/card.js';
 import { VIDEO_COLOURS } from '../../../card/colours.js';
@@ -144,6 +145,8 @@ export function cardVideo(
     throw invalidOption(`duration: at ${fps} frames a second, it has fewer than ${MIN_FRAMES} frames.`);
   return {
     minBytes: bytesOf(timing, frames ?? MIN_FRAMES, keyFrameBytes(picture ?? SMALLEST).coarse),
+    // Most of it is the key frame, which is made once.
+    bodyBytes: (size) => 64 * KB + Math.min(size, picture ? 2 * MB : 512 * KB),
     make(size, seed) {
       const plan = planVideo(size, timing, { picture, frames });
       return video(kernel, { seed, label, bytes: size }, timing, plan.picture, plan.frames);

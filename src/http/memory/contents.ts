@@ -1,0 +1,96 @@
+import {
+  type Content,
+  type Engine,
+  type Parameters,
+  type Recipe,
+  distinctContents,
+} from '../../content/engine.js';
+import { BallastError } from '../../errors.js';
+import type { JobSpec } from '../../plans/job-spec.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
+import type { DataSet, NewSet, OnDemand, Sets } from '../../sets/sets.js';
+import { MB } from '../../units/size.js';
+import type { Res } from '../context.js';
+import { ClientLeft } from '../transfer/lifetime.js';
+import type { Turns } from '../transfer/turns.js';
+import type { MemoryBudget } from './budget.js';
+import { Openings } from './openings.js';
+import { LIGHT_BYTES, Rebuildable } from './rebuildable.js';
+import { Shared } from './shared.js';
+
+/** About what a share holds, which is more than most sets do. */
+const EXPECTED_SET_BYTES = 8 * MB;
+
+/** The routes get content and sets only from here, so that all that they hold is shared and counted. */
+export class Contents {
+  private readonly openings: Openings;
+  private readonly shared: Shared;
+
+  constructor(
+    private readonly engine: Engine,
+    readonly sets: Sets,
+    private readonly budget: MemoryBudget,
+    private readonly turns: Turns,
+  ) {
+    this.openings = new Openings(budget, turns);
+    this.shared = new Shared(budget, this.openings);
+  }
+
+  open(res: Res, name: string, parameters: Parameters): Content | Promise<Content> {
+    const order = this.engine.order(name, parameters);
+    const { amount, seed } = order;
+    const make = (recipe: Recipe): Content | Promise<Content> =>
+      this.make(res, recipe.bodyBytes(amount), () => recipe.make(amount, seed));
+    const recipe = this.shared.open(res, order);
+    return recipe instanceof Promise ? recipe.then(make) : make(recipe);
+  }
+
+  /** As the engine's `openRevisions`. A revision that there was no room for might be the right one, so that refuses all. */
+  async openRevisions(res: Res, name: string, parameters: Parameters): Promise<Content[]> {
+    const tries = await Promise.allSettled(
+      this.engine.revisionsOf(parameters).map(async (each) => this.open(res, name, each)),
+    );
+    for (const each of tries) {
+      const { reason } = each as Partial<PromiseRejectedResult>;
+      if (reason instanceof BallastError && reason.code === 'too_many_streams') throw reason;
+    }
+    return distinctContents(tries);
+  }
+
+  createSet(res: Res, spec: JobSpec): Promise<NewSet> {
+    return this.openings.run(this.sets.create(spec), EXPECTED_SET_BYTES, res.locals.lifetime.signal);
+  }
+
+  openSet(res: Res, token: string): DataSet | Promise<DataSet> {
+    // A recipe's key starts with a bracket, which no token that can be read does.
+    return this.shared.open(res, {
+      key: token,
+      expectedBytes: EXPECTED_SET_BYTES,
+      prepare: () => this.sets.open(token),
+    });
+  }
+
+  openFile(res: Res, { content }: DataSet, file: PlannedFile): Content | Promise<Content> {
+    return this.make(res, content.bodyBytes(file), () => content.of(file));
+  }
+
+  /** For a response that goes through the files of a set. */
+  onDemand({ content }: DataSet): OnDemand {
+    return (file, size, build) => new Rebuildable(this.budget, size, content.bodyBytes(file), build);
+  }
+
+  /** A heavy body takes long to make, too, so that waits for a turn. */
+  private make(res: Res, bodyBytes: number, build: () => Content): Content | Promise<Content> {
+    if (bodyBytes <= LIGHT_BYTES) return build();
+    const { lifetime, query } = res.locals;
+    return this.turns.run(() => {
+      if (lifetime.isOver) throw new ClientLeft();
+      const content = build();
+      const body = new Rebuildable(this.budget, content.size, bodyBytes, build);
+      // The first read of a paced download may be seconds away.
+      if (query.rate === undefined) this.budget.keep(body, content, bodyBytes);
+      lifetime.onEnd(() => body.release());
+      return { ...content, fill: body.fill };
+    });
+  }
+}
