@@ -1,6 +1,7 @@
 // Small responses, first bytes, and how long any one request can hold the others up.
 import { Agent, get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { SCHEMAS } from '../test/support/costly.js';
 import { run } from '../test/support/programs.js';
 import { GIB, curlSeconds, inTurns, percentile, seconds, withServers } from './measure.js';
 
@@ -55,10 +56,6 @@ const EXTREMES = [
     '32GB.parquet?columns=2722',
     Array.from({ length: 100 }, (_, i) => `${32 * GIB - (i + 1) * 8e5}-${32 * GIB - (i + 1) * 8e5}`).join(),
   ],
-  ...['csv', 'xlsx', 'parquet'].map((kind) => [
-    `3GB.${kind}?schema=${Array.from({ length: 1000 }, (_, i) => `c${i}:email?`)}`,
-    '-20000000',
-  ]),
   ['1GB.xlsx', Array.from({ length: 100 }, (_, i) => `${i * 1e7}-${i * 1e7}`).join()],
 ];
 
@@ -78,7 +75,41 @@ async function longestHoldMs(server) {
   return Math.max(...holds);
 }
 
+/** The longest wait in each of five downloads from a fresh server. With `isNew`, each has a schema that the server has not seen. */
+function wideTableHolds(node, kind, schema, isNew) {
+  return withServers([node], async ([server]) => {
+    await curlSeconds(`${server.url}/v1/content/1KB`, 1024);
+    await firstByteMs(`${server.url}/healthz`);
+    const holdMs = async (_, round) => {
+      const url = `${server.url}/v1/content/3GB.${kind}?schema=r${isNew ? round : 0}${schema}`;
+      return Math.max(
+        ...(await probeDuring(server, () =>
+          run('curl', ['-sSf', '-o', '/dev/null', '-r', '-20000000', url]),
+        )),
+      );
+    };
+    return (await inTurns([server], holdMs, 5))[0];
+  });
+}
+
+async function wideTables(table, nodes) {
+  for (const [name, isNew] of [
+    ['1,000 emails', false],
+    ['1,000 emails', true],
+    ['1,000 different numbers', true],
+  ])
+    for (const kind of ['csv', 'xlsx', 'parquet']) {
+      const holds = await inTurns(nodes, (node) => wideTableHolds(node, kind, SCHEMAS[name], isNew), 1);
+      table.add(
+        `Longest wait behind a ${isNew ? 'new' : 'repeated'} \`${kind}\` of ${name}, ms`,
+        { max: 20 },
+        holds.flat(),
+      );
+    }
+}
+
 export async function requests({ table, nodes }) {
+  await wideTables(table, nodes);
   await withServers(nodes, async (servers) => {
     const { kinds } = (await servers[0].call('/v1/kinds')).json;
     const slowestStart = async ({ url }) => {

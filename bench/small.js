@@ -5,12 +5,23 @@ import { nginx } from '../test/support/peers.js';
 import { ROOT, run } from '../test/support/programs.js';
 import { BASELINE, inTurns, percentile, ratiosOf, withBaseline, withServers } from './measure.js';
 
-export const NEW_SEEDS = ['-s', join(ROOT, 'bench/seeds.lua')];
+const script = (name) => ['-s', join(ROOT, `bench/${name}.lua`)];
+export const NEW_SEEDS = script('seeds');
+const SET = { seed: 's', files: [{ size: '1KB', count: 1e8 }] };
 
+/** For distinct files and ranges, nginx does the least that it can: it sends one file of 1 KB. */
 const WORK = [
   { name: 'One URL of 1 KB', path: '/v1/content/1KB', ofNginx: 0.65 },
   { name: 'One URL of 100 KB', path: '/v1/content/100KB', ofNginx: 0.85 },
   { name: '1 KB with a new seed each time', path: '', flags: NEW_SEEDS },
+  { name: 'Distinct 1 KB files of a set', flags: script('set-files'), ofNginx: 0.55, hasPlainPeer: true },
+  {
+    name: 'Distinct ranges of 1 KB',
+    path: '/v1/content/1GB',
+    flags: script('ranges'),
+    ofNginx: 0.55,
+    hasPlainPeer: true,
+  },
 ];
 
 /** `launcher` is a command that runs wrk. */
@@ -28,8 +39,15 @@ export function small({ table, nodes, folder }) {
     try {
       // Left alone, Linux puts wrk on a server's core for seconds at a time, which takes a third off that server's rate.
       for (const { pid } of [peer, ...servers]) await run('taskset', ['-pc', 0, pid]);
-      for (const { name, path, flags, ofNginx } of WORK) {
-        const rate = ({ url }) => perSecond(url + path, flags, ['taskset', '-c', 1]);
+      const set = await servers[0].set(SET);
+      for (const { name, path = set.url, flags, ofNginx, hasPlainPeer } of WORK) {
+        const rate = (server) =>
+          perSecond(
+            ...(hasPlainPeer && server === peer
+              ? [`${peer.url}/v1/content/1KB`, []]
+              : [server.url + path, flags]),
+            ['taskset', '-c', 1],
+          );
         const subjects = [peer, ...servers];
         await inTurns(subjects, rate, 1);
         const [nginxRates, ...rates] = await inTurns(subjects, rate);

@@ -14,7 +14,7 @@ import {
   USUAL_RECIPE_BYTES,
   joinWarnings,
 } from './kind.js';
-import { type Amount, parseName } from './name.js';
+import { type Amount, type Name, parseName } from './name.js';
 import { type Option, choiceOption, invalidOption, readText } from './options.js';
 import { KINDS, findKind } from './registry.js';
 import { LATEST_REVISION, REVISIONS, type Revision, parseRevision } from './revision.js';
@@ -80,6 +80,12 @@ const RECENT_RECIPES = 8;
 const GAPS =
   'whole rows of this schema make only some sizes, so each file needs a stated one. Add a column of varying width, such as name, int or text.';
 const UNITS = choiceOption<Units>('What KB means.', { binary: 'binary', si: 'si' });
+
+/** The last names that were read, each after its units. A size is read with exact arithmetic, which is slow. */
+const names = new LRUCache<string, Name>({
+  max: 64,
+  memoMethod: (key) => parseName(key.slice(key.indexOf(' ') + 1), key.startsWith('si') ? 'si' : 'binary'),
+});
 
 /** The seed that stands for one which is drawn anew. */
 export const FRESH_SEED = 'random';
@@ -150,7 +156,7 @@ export class Engine {
 
   /** The first half of `open`, for a caller that keeps recipes itself. It takes next to no work. */
   order(name: string, { seed, ...parameters }: Parameters): Order {
-    const { amount, extension } = parseName(name, this.unitsOf(parameters));
+    const { amount, extension } = names.memo(`${this.unitsOf(parameters)} ${name}`);
     return {
       key: JSON.stringify([extension, parameters]),
       amount,
@@ -278,6 +284,7 @@ export class Engine {
   }
 
   private unitsOf(parameters: Parameters): Units {
+    if (parameters.units === undefined) return 'binary';
     const context = { assets: this.assets, units: 'binary', revision: this.defaultRevision } as const;
     return within('units', () => UNITS.parse(parameters.units, context));
   }

@@ -19,17 +19,15 @@ import { observe } from './middleware/observe.js';
 import { problems } from './middleware/problems.js';
 import { checkProtocol } from './middleware/protocol.js';
 import { readQuery } from './middleware/query.js';
-import { dropStalled } from './middleware/stalls.js';
 import { validate } from './middleware/validate.js';
 import { getChecksum } from './routes/checksum.js';
-import { getContent } from './routes/content.js';
+import { CONTENT_PATH, getContent } from './routes/content.js';
 import { jobRoutes } from './routes/jobs.js';
 import { operationRoutes } from './routes/operations.js';
 import { pageRoutes, staticFiles } from './routes/pages.js';
 import { SET_PATH, createSet, getSet } from './routes/sets.js';
 import { sink } from './routes/sink.js';
 import { verify } from './routes/verify.js';
-import type { ResponseCache } from './response/response-cache.js';
 import { Transfers } from './transfer/transfers.js';
 
 /** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
@@ -61,7 +59,7 @@ function secureHeaders({ config }: Context): Handler {
   });
 }
 
-export function createApp(context: Context, queues: SendQueues, cache: ResponseCache): Express {
+export function createApp(context: Context, queues: SendQueues): Express {
   const { config, engine, memory, services } = context;
   const transfers = new Transfers(context, queues);
   const contents = new Contents(engine, new Sets(engine), memory, context.turns);
@@ -74,7 +72,6 @@ export function createApp(context: Context, queues: SendQueues, cache: ResponseC
   app.use(
     chain(
       observe(context),
-      dropStalled(config.stallTimeoutMs, queues),
       ...(config.basePath ? [stripBasePath(config.basePath)] : []),
       secureHeaders(context),
       checkProtocol,
@@ -85,7 +82,7 @@ export function createApp(context: Context, queues: SendQueues, cache: ResponseC
   );
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
-  app.get('/v1/content/:name', validated, getContent(context, contents, transfers, cache));
+  app.get(CONTENT_PATH, validated, getContent(context, contents, transfers));
   app.get(SET_PATH, validated, getSet(context, contents, transfers));
   app.use('/static', staticFiles());
   app.post(['/v1/jobs', '/v1/sets'], readJobBody('JobSpec'));

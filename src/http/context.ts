@@ -6,6 +6,7 @@ import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import type { Remote } from '../runtime/rpc.js';
 import type { MemoryBudget } from './memory/budget.js';
+import type { OpenList } from './open-list.js';
 import type { Lifetime } from './transfer/lifetime.js';
 import type { Turns } from './transfer/turns.js';
 
@@ -57,6 +58,7 @@ export interface Context {
   services: SharedServices;
   memory: MemoryBudget;
   turns: Turns;
+  open: OpenList<Res>;
   metrics: Metrics;
   log: Log;
   /** `leaving` fails readiness, and `draining` also refuses new streams. */

@@ -16,8 +16,3 @@ export function tcpSocketOf(socket: Socket): Socket {
 export function allowHalfOpen(server: Server): void {
   Object.assign(server, { httpAllowHalfOpen: true });
 }
-
-/** The names of the headers that have been set, in their letter case. */
-export function rawHeaderNamesOf(res: ServerResponse): string[] {
-  return (res as unknown as { getRawHeaderNames(): string[] }).getRawHeaderNames();
-}

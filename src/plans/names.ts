@@ -61,6 +61,7 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, firstTotal: nu
   const maxWidth = Math.max(width, String(total).length);
   const digitRuns = new RegExp(`\\d{${width},}`, 'g');
   const pieces = template.split(/(\{[^{}]*\})/);
+  const hasIndex = pieces.includes('{index}');
   const parts = pieces.map((piece, i): Field => {
     if (i % 2 === 0) return () => piece;
     if (piece in fields) return fields[piece]!;
@@ -70,11 +71,11 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, firstTotal: nu
     );
   });
   return {
-    isUnique: pieces.includes('{index}') || pieces.includes('{random}'),
+    isUnique: hasIndex || pieces.includes('{random}'),
     nameOf: (index, bytes, group) => parts.reduce((name, part) => name + part(index, bytes, group), prefix),
     indexOf,
     indexesIn(name) {
-      if (!pieces.includes('{index}')) {
+      if (!hasIndex) {
         const drawn = [...name.matchAll(/(?=([\da-f]{8})[\da-f]{8})/gi)];
         return drawn.map(([, digits]) => (unscramble(parseInt(digits!, 16)) ^ salt) >>> 0);
       }

@@ -1,5 +1,6 @@
-import { AggregatorRegistry, Counter, Gauge, Histogram, Registry, collectDefaultMetrics } from 'prom-client';
+import { AggregatorRegistry, Counter, Gauge, Registry, collectDefaultMetrics } from 'prom-client';
 import type { Schemas } from '../api/schemas.js';
+import { Durations } from './durations.js';
 import { Speedometer } from './speedometer.js';
 
 export const METRICS_MEDIA_TYPE = Registry.PROMETHEUS_CONTENT_TYPE;
@@ -90,13 +91,7 @@ export class Metrics {
     gauge: this.gauge(`volume_${name}`, help, 'volume'),
     read,
   }));
-  private readonly durations = new Histogram({
-    name: 'ballast_request_duration_seconds',
-    help: 'The time from a request to the end of its response.',
-    labelNames: ['operation'],
-    buckets: [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300],
-    registers: [this.registry],
-  });
+  private readonly durations = new Durations();
 
   constructor() {
     collectDefaultMetrics({ register: this.registry });
@@ -129,7 +124,7 @@ export class Metrics {
     let tally = this.requestTallies.get(operation);
     if (!tally) this.requestTallies.set(operation, (tally = new Map<number, number>()));
     tally.set(status, (tally.get(status) ?? 0) + 1);
-    this.durations.observe({ operation }, seconds);
+    this.durations.add(operation, seconds);
   }
 
   watchMemory(read: () => MemoryStanding): void {
@@ -155,7 +150,7 @@ export class Metrics {
     }
   }
 
-  snapshot(): Promise<Snapshot> {
+  async snapshot(): Promise<Snapshot> {
     for (const destination of DESTINATIONS) {
       this.speed.set({ destination }, this.meters[destination].read());
       for (const [kind, bytes] of this.tallies[destination]) this.bytes.inc({ destination, kind }, bytes);
@@ -168,7 +163,10 @@ export class Metrics {
     this.buffers.set(bufferBytes);
     this.memoryUsed.set(usedBytes);
     this.memoryBudget.set(budgetBytes);
-    return this.registry.getMetricsAsJSON();
+    return [
+      ...(await this.registry.getMetricsAsJSON()),
+      this.durations.toJSON() as unknown as Snapshot[number],
+    ];
   }
 
   private counter(name: string, help: string, ...labelNames: string[]): Counter {

@@ -4,18 +4,16 @@ import { Socket, connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TLSSocket } from 'node:tls';
 import { expect, onTestFinished, test } from 'vitest';
-import { allowHalfOpen, rawHeaderNamesOf, responseOn, tcpSocketOf } from '../../src/http/node-internals.js';
+import { allowHalfOpen, responseOn, tcpSocketOf } from '../../src/http/node-internals.js';
 
-test('a connection tells its response and its headers, and a client that has stopped sending is answered', async () => {
+test('a connection tells its response, and a client that has stopped sending is answered', async () => {
   const server = createServer();
   allowHalfOpen(server);
   onTestFinished(() => void server.close());
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const client = connect(server.address().port, '127.0.0.1').end('GET / HTTP/1.1\r\nHost: a\r\n\r\n');
   const [req, res] = await once(server, 'request');
-  res.setHeader('ETag', '"a"');
   expect(responseOn(req.socket)).toBe(res);
-  expect(rawHeaderNamesOf(res)).toEqual(['ETag']);
   await sleep(50);
   res.end('late');
   expect(String(Buffer.concat(await client.toArray()))).toMatch(/late$/);

@@ -75,9 +75,7 @@ async function withstand(server, requestOf, stayMs) {
 
 /** Each crowd stays for `stayMs` after its last answer. */
 export async function soakCrowds(stayMs) {
-  for (const { limitMB, hasHttp2, workers = 1 } of SERVERS.filter(
-    (_, i) => process.env.ONLY?.includes(i) ?? true,
-  )) {
+  for (const { limitMB, hasHttp2, workers = 1 } of SERVERS) {
     const [folder, cgroup] = [temporaryFolder(), makeCgroup({ memoryBytes: limitMB * MB })];
     const secure = hasHttp2 && { ...(await certificate(folder)), BALLAST_HTTP2: 'true' };
     const env = { PORT: '0', BALLAST_TOKEN: TOKEN, BALLAST_WORKERS: workers, ...secure };

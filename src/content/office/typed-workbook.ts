@@ -146,6 +146,7 @@ export function* typedWorkbook(
   const [writer] = rowWriters(kernel, [layout]);
   yield;
   const header = literal(headerRow(schema));
+  yield;
   const widths = literal(columnWidths(layout));
   yield;
 

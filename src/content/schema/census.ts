@@ -61,8 +61,11 @@ export interface Census {
 /** How many of the first `cells` of `allCells` fall to a class that has `total` of them all. */
 function shareOf(cells: number, total: number, allCells: number, phase: number): number {
   const even = total === 0 ? 0 : Math.floor(cells * (total / allCells) + phase);
-  // The bounds take up the rounding of numbers near 2^53.
-  return Math.min(total, cells, Math.max(even, total - (allCells - cells)));
+  // The bounds take up the rounding of numbers near 2^53. `Math.min` and `Math.max` would take twice as long.
+  const least = total - (allCells - cells);
+  const most = total < cells ? total : cells;
+  const raised = even < least ? least : even;
+  return raised < most ? raised : most;
 }
 
 /** Sets a column's counters in `counts` to how many cells each class has before a row that starts a window. */

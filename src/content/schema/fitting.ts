@@ -23,7 +23,9 @@ function gcd(a: number, b: number): number {
 }
 
 function movable(totals: Counts, firstCounter: number, { from }: Move): number {
-  return from.reduce((least, counter) => Math.min(least, totals[firstCounter + counter]!), Infinity);
+  let least = Infinity;
+  for (const counter of from) least = Math.min(least, totals[firstCounter + counter]!);
+  return least;
 }
 
 function apply(attempt: Attempt, firstCounter: number, move: Move, cells: number): void {
@@ -50,7 +52,9 @@ export class Fitter {
       if (!leeways.has(profile)) leeways.set(profile, leewayOf(profile, layout.lengths[i]!));
       yield;
     }
-    return new Fitter(layout, leeways);
+    const fitter = new Fitter(layout, leeways);
+    yield;
+    return fitter;
   }
 
   private constructor(
@@ -61,9 +65,9 @@ export class Fitter {
       ...leeways.get(profile)!,
       firstCounter,
     }));
-    this.moveSizes = [
-      ...new Set([...leeways.values()].flatMap(({ moves }) => moves.map(({ bytes }) => bytes))),
-    ];
+    const moveSizes = new Set<number>();
+    for (const { moves } of leeways.values()) for (const { bytes } of moves) moveSizes.add(bytes);
+    this.moveSizes = [...moveSizes];
     this.unitBytes = this.moveSizes.reduce(gcd, 0);
     this.judge = new Chance(layout.schema, '');
     this.footBytes = layout.bytesOf(1, this.atFeet(this.judge, 1).totals) - layout.countedBytes(1);

@@ -117,6 +117,7 @@ export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Steps
   let counters = 0;
   let draws = 0;
   for (const [i, spec] of specs.entries()) {
+    yield;
     const key = `${spec.type}(${spec.argument})?${spec.nullShare}`;
     const read = (): Profile =>
       listingTypes(() => profileOf(spec, { dictionary, columnCount: specs.length }));
@@ -125,7 +126,6 @@ export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Steps
     columns.push({ header: spec.header, profile, firstCounter: counters, firstDraw: draws });
     counters += profile.counters;
     draws += profile.draws.length;
-    yield;
   }
   const isDictionaryIdle =
     dictionary.name !== 'english' && !columns.some(({ profile }) => profile.usesDictionary);

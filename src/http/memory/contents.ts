@@ -16,6 +16,7 @@ import type { Turns } from '../transfer/turns.js';
 import type { MemoryBudget } from './budget.js';
 import { Openings } from './openings.js';
 import { LIGHT_BYTES, Rebuildable } from './rebuildable.js';
+import { Repeats } from './repeats.js';
 import { Shared } from './shared.js';
 
 /** About what a share holds, which is more than most sets do. */
@@ -25,6 +26,7 @@ const EXPECTED_SET_BYTES = 8 * MB;
 export class Contents {
   private readonly openings: Openings;
   private readonly shared: Shared;
+  private readonly repeats = new Repeats();
 
   constructor(
     private readonly engine: Engine,
@@ -39,8 +41,20 @@ export class Contents {
   open(res: Res, name: string, parameters: Parameters): Content | Promise<Content> {
     const order = this.engine.order(name, parameters);
     const { amount, seed } = order;
-    const make = (recipe: Recipe): Content | Promise<Content> =>
-      this.make(res, recipe.bodyBytes(amount), () => recipe.make(amount, seed));
+    const key = this.repeats.keyOf(order);
+    const repeated = key === undefined ? undefined : this.repeats.get(key);
+    if (repeated) {
+      this.budget.grow(res, repeated.size);
+      return repeated;
+    }
+    const make = (recipe: Recipe): Content | Promise<Content> => {
+      const build = (): Content => recipe.make(amount, seed);
+      return this.make(
+        res,
+        recipe.bodyBytes(amount),
+        key === undefined ? build : () => this.repeats.note(key, build()),
+      );
+    };
     const recipe = this.shared.open(res, order);
     return recipe instanceof Promise ? recipe.then(make) : make(recipe);
   }

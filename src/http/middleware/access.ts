@@ -9,11 +9,11 @@ export const OPERATIONS = /^\/(healthz|readyz|metrics|openapi\.(yaml|json)|docs|
 const EXPOSED =
   'Accept-Ranges, Content-Disposition, Content-Location, Content-Range, ETag, Retry-After, Server-Timing, X-Ballast-Revision, X-Ballast-Seed, X-Ballast-Warning';
 
-const CORS_HEADERS = {
+const CORS_HEADERS = Object.entries({
   'Access-Control-Allow-Origin': '*',
   'Access-Control-Expose-Headers': EXPOSED,
   'Timing-Allow-Origin': '*',
-};
+});
 
 export function hasToken({ token }: Config, { headers }: Res['req']): boolean {
   const given = /^Bearer +(\S+) *$/i.exec(headers.authorization ?? '')?.[1];
@@ -43,14 +43,14 @@ function requireToken(config: Config, res: Res, subject: string): void {
 /** Call this for a request that names an asset, before the name is looked up, so that a stranger learns nothing. */
 export function guardAssets(config: Config, res: Res): void {
   if (config.hasPublicAssets) return;
-  for (const name in CORS_HEADERS) res.removeHeader(name);
+  for (const [name] of CORS_HEADERS) res.removeHeader(name);
   res.setHeader('Cross-Origin-Resource-Policy', 'same-origin');
   requireToken(config, res, 'A template, or a word list other than english and lorem,');
 }
 
 /** Returns true if the request was a preflight, which has then been answered. */
 function allowOtherOrigins(req: Req, res: Res): boolean {
-  for (const [name, value] of Object.entries(CORS_HEADERS)) res.setHeader(name, value);
+  for (const [name, value] of CORS_HEADERS) res.setHeader(name, value);
   if (req.method !== 'OPTIONS') return false;
   res.setHeader('Access-Control-Allow-Methods', 'GET, HEAD, POST, PUT, PATCH, DELETE');
   res.setHeader('Access-Control-Allow-Headers', req.headers['access-control-request-headers'] ?? '*');

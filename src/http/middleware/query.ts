@@ -45,6 +45,6 @@ export function parseQuery(text: string): Query {
 export const readQuery: Handler = (req, res, next) => {
   const at = req.url.indexOf('?');
   decode(req.path);
-  res.locals.query = at < 0 ? {} : parseQuery(req.url.slice(at + 1));
+  if (at >= 0) res.locals.query = parseQuery(req.url.slice(at + 1));
   next();
 };

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type RequestHandler, Router } from 'express';
 import { middleware } from 'express-openapi-validator';
 import { LRUCache } from 'lru-cache';
@@ -7,7 +8,7 @@ import type { Handler, Query, Req } from '../context.js';
 type Options = Parameters<typeof middleware>[0];
 
 const CONTENT = /^\/v1\/content\/[^/]+$/;
-const IN_SET = /^\/v1\/sets\/[^/]+\/(.*)$/;
+const SETS = '/v1/sets/';
 const MAX_SHAPES = 1000;
 const MAX_SHAPE_CHARACTERS = 500_000;
 
@@ -17,22 +18,20 @@ const MAX_SHAPE_CHARACTERS = 500_000;
  */
 function describedPathOf({ path }: Req): string {
   if (CONTENT.test(path)) return '/v1/content/name';
-  const inSet = IN_SET.exec(path)?.[1];
-  if (inSet !== undefined) return inSet === '' ? '/v1/sets/token' : '/v1/sets/token/path';
+  const slashAt = path.startsWith(SETS) ? path.indexOf('/', SETS.length) : -1;
+  if (slashAt > SETS.length) return slashAt === path.length - 1 ? '/v1/sets/token' : '/v1/sets/token/path';
   return path === '/v1/sink/' ? '/v1/sink' : path;
 }
 
 /** The parameters of content, which a set's files share, of which openapi.yaml asks only that they are text, such as a seed or a schema. */
 function freeTexts(): Set<string> {
-  const paths = readApiDescription().paths as Record<
-    string,
-    { get: { parameters: { name: string; schema: object }[] } }
-  >;
-  const { parameters } = paths['/v1/content/{name}']!.get;
-  const isFree = ([rule, value]: [string, unknown]): boolean =>
-    rule === 'type' ? value === 'string' : ['description', 'example', 'examples'].includes(rule);
+  type Operation = { parameters: { name: string; schema: object }[] };
+  const route = (readApiDescription().paths as Record<string, Operation & { get: Operation }>)[
+    '/v1/content/{name}'
+  ]!;
+  const parameters = [...route.parameters, ...route.get.parameters];
   return new Set(
-    parameters.filter(({ schema }) => Object.entries(schema).every(isFree)).map(({ name }) => name),
+    parameters.filter(({ schema }) => isDeepStrictEqual(schema, { type: 'string' })).map(({ name }) => name),
   );
 }
 

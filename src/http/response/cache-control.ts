@@ -10,8 +10,10 @@ export interface Caching {
 
 export function setCacheControl(res: Res, { isOneOff, maxAgeSeconds, isData }: Caching): void {
   const audience = res.locals.isPrivate ? 'private' : maxAgeSeconds !== undefined && 'public';
-  const keeping = isOneOff
-    ? ['no-store']
-    : [audience, maxAgeSeconds !== undefined && `max-age=${maxAgeSeconds}`];
-  res.setHeader('Cache-Control', [...keeping, isData && 'no-transform'].filter(Boolean).join(', '));
+  const age = maxAgeSeconds === undefined ? '' : `, max-age=${maxAgeSeconds}`;
+  const keeping = isOneOff ? 'no-store' : audience && audience + age;
+  res.setHeader(
+    'Cache-Control',
+    keeping && isData ? `${keeping}, no-transform` : keeping || (isData ? 'no-transform' : ''),
+  );
 }

@@ -21,6 +21,8 @@ export interface DeliveryOptions extends Delivery {
   isShaped: boolean;
 }
 
+const AS_IT_IS: DeliveryOptions = { isShaped: false };
+
 const ANYWHERE = [
   'rate',
   'link',
@@ -97,7 +99,7 @@ function faultOf(
 
 /** Reads a query's delivery options, and refuses any that the route cannot honour. `size` is that of the whole body. */
 export function deliveryOf(query: Query, direction: Direction, size: number | undefined): DeliveryOptions {
-  if (!Object.keys(query).some((name) => DELIVERY_OPTIONS.has(name))) return { isShaped: false };
+  if (!Object.keys(query).some((name) => DELIVERY_OPTIONS.has(name))) return AS_IT_IS;
   refuseMisplaced(query, direction);
   const read = <T>(name: string, parse: (text: string) => T): T | undefined =>
     query[name] === undefined ? undefined : within(name, () => parse(query[name]!));

@@ -14,6 +14,14 @@ const MAX_RANGES = 100;
 /** The ranges that a header asks for. There are none if it is to be ignored, and the list is empty if none can be met. */
 export function rangesOf(header: string | undefined, size: number): Range[] | undefined {
   if (header === undefined || !/^bytes=/i.test(header)) return undefined;
+  const isPlain = /^bytes=\d+-\d*$/.test(header);
+  const tidy = isPlain ? header : tidied(header, size);
+  const ranges = tidy === undefined ? -2 : parseRange(size, tidy, { combine: !isPlain });
+  return ranges === -2 ? undefined : ranges === -1 ? [] : ranges;
+}
+
+/** A header as range-parser reads it right, unless it is to be ignored. */
+function tidied(header: string, size: number): string | undefined {
   // RFC 9110, 14.1.2: a suffix that is longer than the content means all of it. 5.6.1.2: empty elements are ignored.
   const specs = header
     .slice(6)
@@ -22,10 +30,7 @@ export function rangesOf(header: string | undefined, size: number): Range[] | un
     .filter(Boolean);
   const isLong = (spec: string): boolean => /^-\d+$/.test(spec) && -Number(spec) > size;
   if (specs.length > MAX_RANGES || (size === 0 && specs.some(isLong))) return undefined;
-  const ranges = parseRange(size, `bytes=${specs.map((spec) => (isLong(spec) ? '0-' : spec)).join()}`, {
-    combine: true,
-  });
-  return ranges === -2 ? undefined : ranges === -1 ? [] : ranges;
+  return `bytes=${specs.map((spec) => (isLong(spec) ? '0-' : spec)).join()}`;
 }
 
 export function contentRange({ start, end }: Range, size: number): string {

@@ -80,7 +80,8 @@ export async function serveContent(
   const { method, headers } = res.req;
   const options = deliveryOf(query, 'content', content.size);
   const disposition = query.filename === undefined ? undefined : dispositionOf(query.filename);
-  if (await sendDetour(transfers, res, options)) return;
+  // Most requests have neither, and each `await` costs a small response time.
+  if ((options.redirect ?? options.status) && (await sendDetour(transfers, res, options))) return;
 
   const hasMaxAge = options.maxAgeSeconds !== undefined;
   const isKept = hasMaxAge && !options.isShaped && !serving.isFresh;
@@ -113,13 +114,16 @@ export async function serveContent(
       ? rangesOf(headers.range, content.size)
       : undefined;
   // A fault needs one run of bytes to have its place in, so with several ranges it gets the whole content.
-  const fault = await faultToFire(
-    transfers,
-    res,
-    options,
-    ranges && ranges.length < 2 ? faultWithin(options.fault, ranges[0]) : options.fault,
-  );
-  const delivery = { ...options, fault };
-  if (!ranges || (fault && ranges.length > 1)) return transfers.send(res, content, content.kind, delivery);
-  return sendRanges(transfers, res, content, ranges, delivery);
+  const fault =
+    options.fault &&
+    (await faultToFire(
+      transfers,
+      res,
+      options,
+      ranges && ranges.length < 2 ? faultWithin(options.fault, ranges[0]) : options.fault,
+    ));
+  const delivery = fault === options.fault ? options : { ...options, fault };
+  if (!ranges || (fault && ranges.length > 1))
+    return await transfers.send(res, content, content.kind, delivery);
+  await sendRanges(transfers, res, content, ranges, delivery);
 }

@@ -3,17 +3,14 @@ import { misnamedWarning } from '../../content/registry.js';
 import type { Context, Handler } from '../context.js';
 import { queryText } from '../links.js';
 import type { Contents } from '../memory/contents.js';
-import type { ResponseCache } from '../response/response-cache.js';
 import { serveContent } from '../response/serve-content.js';
 import type { Transfers } from '../transfer/transfers.js';
 import { parametersOf } from './parameters.js';
 
-export function getContent(
-  { config }: Context,
-  contents: Contents,
-  transfers: Transfers,
-  cache: ResponseCache,
-): Handler {
+/** The router matches a regular expression sooner than a path with a parameter. */
+export const CONTENT_PATH = /^\/v1\/content\/(?<name>[^/]+)\/?$/i;
+
+export function getContent({ config }: Context, contents: Contents, transfers: Transfers): Handler {
   const { basePath } = config;
   return async (req, res) => {
     const { query } = res.locals;
@@ -32,6 +29,5 @@ export function getContent(
       ? misnamedWarning(query.filename!, content.kind, (kind) => `add kind=${kind}`)
       : undefined;
     await serveContent(transfers, res, content, { isFresh, warning });
-    cache.note(res, { name, parameters }, content);
   };
 }

@@ -14,8 +14,9 @@ import { type Stream, joinedPieces, joinedTexts, serveStream } from '../response
 import type { Transfers } from '../transfer/transfers.js';
 import { baseUrlOf } from '../links.js';
 
-/** The token, and then an extension, a path with its leading slash, or nothing. */
-export const SET_PATH = /^\/v1\/sets\/([^/]+?)((?:\.\w+)+|\/.*)?$/;
+const SETS = '/v1/sets/';
+export const SET_PATH = /^\/v1\/sets\/[^/]/;
+const TOKEN = /^[^/.]*/;
 
 function notInSet(path: string): BallastError {
   return new BallastError('not_found', `The set has no ${quote(path)}. Its own URL lists what it has.`);
@@ -23,6 +24,7 @@ function notInSet(path: string): BallastError {
 
 /** rclone asks for `./NAME` when a name holds a colon. RFC 3986, 5.2.4, drops such segments. */
 function withoutDotSegments(path: string): string {
+  if (!path.includes('/.')) return path;
   return path.replace(/\/\.(?=\/)/g, '').replace(/\/\.$/, '/');
 }
 
@@ -77,7 +79,10 @@ export function createSet({ config }: Context, contents: Contents): Handler {
 
 export function getSet({ config }: Context, contents: Contents, transfers: Transfers): Handler {
   return async (req, res) => {
-    const [, token = '', rest = ''] = SET_PATH.exec(req.path)!;
+    const tail = req.path.slice(SETS.length);
+    const [token] = TOKEN.exec(tail)!;
+    // An extension, a path with its leading slash, or nothing.
+    const rest = tail.slice(token.length);
     if (contents.sets.namesAssets(token)) guardAssets(config, res);
     const set = await contents.openSet(res, token);
     const { plan } = set;
@@ -94,7 +99,7 @@ export function getSet({ config }: Context, contents: Contents, transfers: Trans
         'not_found',
         `A set has no ${quote(rest)} form. For one archive, end its URL in .tar.`,
       );
-    const inSet = withoutDotSegments(decodeURIComponent(rest));
+    const inSet = withoutDotSegments(rest.includes('%') ? decodeURIComponent(rest) : rest);
     const path = inSet.slice(1);
     if (inSet.endsWith('/')) {
       const list = listOf(

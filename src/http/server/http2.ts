@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingMessage } from 'node:http';
 import * as http2 from 'node:http2';
 import type { Socket } from 'node:net';
 import express, { type Express } from 'express';
@@ -27,12 +27,8 @@ function withExpress(prototype: object, ...layers: object[]): object {
   );
 }
 
-/** Serves HTTP/2 through the same app. `onRequest` sees each request first. */
-export function createHttp2Front(
-  app: Express,
-  idleMs: number,
-  onRequest: (res: ServerResponse) => void,
-): Http2Front {
+/** Serves HTTP/2 through the same app. */
+export function createHttp2Front(app: Express, idleMs: number): Http2Front {
   class Request extends http2.Http2ServerRequest {}
   class Response extends http2.Http2ServerResponse {
     /** As on HTTP/1.1, so that calls can be chained. */
@@ -47,7 +43,6 @@ export function createHttp2Front(
   }) as { handle(req: unknown, res: unknown): void };
   const handle = (req: http2.Http2ServerRequest, res: http2.Http2ServerResponse): void => {
     (req as unknown as IncomingMessage).headers.host = req.authority;
-    onRequest(res as unknown as ServerResponse);
     view.handle(req, res);
   };
   const sessions = new Set<http2.ServerHttp2Session>();

@@ -10,15 +10,17 @@ import { BallastError, messageOf } from '../../errors.js';
 import { createApp } from '../app.js';
 import type { Context } from '../context.js';
 import { MemoryBudget } from '../memory/budget.js';
-import { allowHalfOpen } from '../node-internals.js';
-import { ResponseCache } from '../response/response-cache.js';
+import { allowHalfOpen, responseOn } from '../node-internals.js';
+import { OpenList } from '../open-list.js';
 import { cutShort } from '../transfer/faults.js';
 import { SendQueues } from '../transfer/sockets.js';
 import { Turns } from '../transfer/turns.js';
 import { watchDescriptors } from './descriptors.js';
 import { watchHalfClose } from './half-close.js';
 import { type Http2Front, createHttp2Front } from './http2.js';
+import { ListedHeadersResponse } from './listed-headers.js';
 import { HEADERS_TIMEOUT_MS, MAX_HEADER_BYTES, refuseMalformed } from './malformed.js';
+import { dropStalled } from './stalls.js';
 
 const DRAIN_POLL_MS = 20;
 /** Longer than the 60 seconds for which load balancers keep a connection. */
@@ -39,7 +41,12 @@ export interface HttpServer {
  */
 function messageClassesFor(app: Express): http.ServerOptions {
   class Request extends http.IncomingMessage {}
-  class Response extends http.ServerResponse {}
+  class Response extends ListedHeadersResponse {}
+  // Express's prototype takes the place of the class that this one extends.
+  Object.defineProperties(
+    Response.prototype,
+    Object.getOwnPropertyDescriptors(ListedHeadersResponse.prototype),
+  );
   app.request = Object.setPrototypeOf(Request.prototype, app.request) as Express['request'];
   app.response = Object.setPrototypeOf(Response.prototype, app.response) as Express['response'];
   return { IncomingMessage: Request, ServerResponse: Response as typeof http.ServerResponse };
@@ -65,14 +72,15 @@ function createTlsServer(
   });
 }
 
-export async function listen(parts: Omit<Context, 'phase' | 'memory' | 'turns'>): Promise<HttpServer> {
+export async function listen(
+  parts: Omit<Context, 'phase' | 'memory' | 'turns' | 'open'>,
+): Promise<HttpServer> {
   const memory = new MemoryBudget(parts.config);
-  const context: Context = { ...parts, memory, turns: new Turns(), phase: 'serving' };
-  const { config, log } = context;
+  const context: Context = { ...parts, memory, turns: new Turns(), open: new OpenList(), phase: 'serving' };
+  const { config, log, open } = context;
   const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = config;
   const queues = new SendQueues();
-  const cache = new ResponseCache(context);
-  const app = createApp(context, queues, cache);
+  const app = createApp(context, queues);
   const options: http.ServerOptions = {
     ...messageClassesFor(app),
     // An upload may take any time while it moves. Turning that limit off also clears the one on headers.
@@ -83,19 +91,8 @@ export async function listen(parts: Omit<Context, 'phase' | 'memory' | 'turns'>)
     // The app refuses it, with a cause.
     requireHostHeader: false,
   };
-  const open = new Set<http.ServerResponse>();
-  const count = (res: http.ServerResponse): void => {
-    // A response that waits behind a pipelined one has no socket yet, and may never close.
-    if (!res.socket) return;
-    open.add(res);
-    res.once('close', () => open.delete(res));
-  };
-  const handle = (req: http.IncomingMessage, res: http.ServerResponse): void => {
-    count(res);
-    cache.serve(req, res, app);
-  };
   const onHttp1 = (socket: Socket): void => watchHalfClose(socket, queues);
-  const front = config.http2 ? createHttp2Front(app, KEEP_ALIVE_MS, count) : undefined;
+  const front = config.http2 ? createHttp2Front(app, KEEP_ALIVE_MS) : undefined;
   const secure = tls && createTlsServer({ ...options, cert: tls.cert, key: tls.key }, front, onHttp1);
   const server = secure ?? http.createServer(options).on('connection', onHttp1);
   allowHalfOpen(server);
@@ -104,10 +101,11 @@ export async function listen(parts: Omit<Context, 'phase' | 'memory' | 'turns'>)
     memory.connect(socket, tls !== undefined);
   });
   server
-    .on('request', handle)
-    .on('checkContinue', handle)
-    .on('checkExpectation', handle)
-    .setTimeout(stallTimeoutMs);
+    .on('request', app)
+    .on('checkContinue', app)
+    .on('checkExpectation', app)
+    // A connection with a response may be silent because the server is. `dropStalled` looks after those.
+    .setTimeout(stallTimeoutMs, (socket: Socket) => responseOn(socket) ?? socket.destroy());
   server.on('clientError', refuseMalformed(context.metrics));
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
     throw new BallastError(
@@ -115,6 +113,7 @@ export async function listen(parts: Omit<Context, 'phase' | 'memory' | 'turns'>)
       `HOST and PORT: cannot listen on ${host} port ${port} (${messageOf(error)}).`,
     );
   });
+  const stopWatching = dropStalled(open, stallTimeoutMs, queues);
   watchDescriptors(server, config.maxStreams, log);
   // Running out of descriptors can fail one accept, and must not end the process.
   server.on('error', (error) => log.error({ cause: messageOf(error) }, 'a connection was not accepted'));
@@ -131,8 +130,9 @@ export async function listen(parts: Omit<Context, 'phase' | 'memory' | 'turns'>)
       front?.goAway();
       for (const endMs = performance.now() + drainTimeoutMs; open.size > 0 && performance.now() < endMs;)
         await sleep(DRAIN_POLL_MS);
+      stopWatching();
       server.close();
-      open.forEach(cutShort);
+      open.all().forEach(cutShort);
       server.closeAllConnections();
       front?.close();
     },

@@ -20,7 +20,7 @@ export class Lifetime {
       this.wake?.();
       for (const ending of this.endings) ending();
     };
-    (streamOf(res) ?? res).once('close', end);
+    (streamOf(res) ?? res).on('close', end);
     // A pipelined response that waits for its turn is not told when the connection closes.
     if (res.socket) return;
     const { socket } = res.req;

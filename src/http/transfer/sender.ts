@@ -1,4 +1,3 @@
-import { TLSSocket } from 'node:tls';
 import { constants, crc32, deflateRawSync } from 'node:zlib';
 import { littleEndian } from '../../content/binary.js';
 import { GZIP_HEADER } from '../../content/gzip.js';
@@ -16,6 +15,8 @@ import type { Turns } from './turns.js';
 
 /** Chunks shrink so that making one fits a turn. The first is small, since its cost is not known. */
 const FIRST_CHUNK_BYTES = 32 * KB;
+/** A body of up to this size goes in one write, while few buffers are out. */
+const ONE_CHUNK_BYTES = 128 * KB;
 /** A reader that takes longer than this over a chunk gets small ones. One that has kept up for a while gets the largest. */
 const SLOW_WRITE_MS = 250;
 const USUAL_CHUNK_BYTES = 256 * KB;
@@ -30,6 +31,8 @@ const HTTP2_BYTES_PER_MS = 512 * KB;
 /** A transfer is a newcomer until it has sent something, for at most so many steps. */
 const NEWCOMER_STEPS = 3;
 
+/** Node joins a text to the headers and writes both at once, which for so few bytes is quicker than a list of buffers. */
+const MAX_TEXT_BYTES = 4 * KB;
 const DRAIN_POLL_MS = 250;
 
 const GZIP_INPUT_BYTES = 64 * KB;
@@ -76,7 +79,7 @@ export class Sender {
       const isLead = this.sentBytes === 0 && this.delivery.startsAtOnce;
       let bookedBytes = isLead ? 1 : Infinity;
       if (pace && !isLead) {
-        bookedBytes = Math.min(piece.size - offset, pace.sliceBytes(), this.maxChunkBytes());
+        bookedBytes = Math.min(piece.size - offset, pace.sliceBytes(), this.maxChunkBytes(Infinity));
         const waitMs = await pace.book(bookedBytes);
         if (waitMs > 0) await lifetime.sleep(waitMs);
       }
@@ -84,7 +87,7 @@ export class Sender {
       const length = await this.inTurn(() => {
         const bytes = Math.min(
           piece.size - offset,
-          bookedBytes === Infinity ? this.maxChunkBytes() : bookedBytes,
+          bookedBytes === Infinity ? this.maxChunkBytes(piece.size) : bookedBytes,
         );
         return lifetime.isOver ? 0 : this.writeChunk(piece, offset, bytes, isLast);
       });
@@ -152,8 +155,9 @@ export class Sender {
         if (isSent && kind) shared.count(kind, length);
         done();
       };
-      if (isLast && offset + length === piece.size) res.end(chunk, written);
-      else res.write(chunk, written);
+      if (!isLast || offset + length < piece.size) res.write(chunk, written);
+      else if (length > MAX_TEXT_BYTES) res.end(chunk, written);
+      else res.end(chunk.toString('latin1'), 'latin1', written);
       // Node would hold the write until the next tick, where its time would not count against the turn.
       if (!streamOf(res)) res.socket?.uncork();
       else shared.turns.spend(length / HTTP2_BYTES_PER_MS);
@@ -167,7 +171,7 @@ export class Sender {
     });
   }
 
-  private maxChunkBytes(): number {
+  private maxChunkBytes(pieceBytes: number): number {
     const { keptUpBytes, shared, res } = this;
     const isSteady = keptUpBytes >= KEPT_UP_BYTES && !this.pace && !shared.turns.isCrowded;
     const stream = streamOf(res);
@@ -176,11 +180,12 @@ export class Sender {
           FIRST_CHUNK_BYTES,
           roundUp(Math.floor(CONNECTION_CHUNKS_BYTES / streamsBeside(stream)), 16 * KB),
         )
-      : res.req.socket instanceof TLSSocket
+      : 'encrypted' in res.req.socket
         ? TLS_CHUNK_BYTES
         : Infinity;
     return Math.min(
-      keptUpBytes === 0 || shared.allowance.areSocketsFull
+      (keptUpBytes === 0 && (this.sentBytes > 0 || pieceBytes > ONE_CHUNK_BYTES)) ||
+        shared.allowance.areSocketsFull
         ? FIRST_CHUNK_BYTES
         : isSteady
           ? Infinity

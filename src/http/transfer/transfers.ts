@@ -44,14 +44,15 @@ export class Transfers {
   }
 
   /** Holds a stream slot, and room in the memory budget, for as long as the response lasts. `isHeldBack` is for an upload that is left unread at times. */
-  async enter(res: Res, isHeldBack = false): Promise<void> {
+  enter(res: Res, isHeldBack = false): Promise<void> | undefined {
     const { services, memory, phase } = this.context;
-    if (res.locals.hasSlot) return;
+    if (res.locals.hasSlot) return undefined;
     if (phase === 'draining') throw shuttingDown();
     memory.admit(res);
-    await services.enterStream(isHeldBack);
-    res.locals.hasSlot = true;
-    res.locals.lifetime.onEnd(() => void services.leaveStream(isHeldBack).catch(() => undefined));
+    return services.enterStream(isHeldBack).then(() => {
+      res.locals.hasSlot = true;
+      res.locals.lifetime.onEnd(() => void services.leaveStream(isHeldBack).catch(() => undefined));
+    });
   }
 
   /** Sends a body, with the status and the headers that have been set. */

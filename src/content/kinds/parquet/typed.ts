@@ -101,7 +101,10 @@ export function* typedParquet(kernel: Kernel, schema: Schema): Steps<Maker> {
     },
   });
   yield;
-  const layout = new Layout(fields, chunksOf(new Chance(schema, '').census(1), windowRows));
+  const sample = chunksOf(new Chance(schema, '').census(1), windowRows);
+  yield;
+  const layout = new Layout(fields, sample);
+  yield;
   const { frameBytes, groupIndexBytes } = layout;
   const meanRowBytes = rowBytes('mean');
   const minRowBytes = rowBytes('min');
