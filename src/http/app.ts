@@ -82,8 +82,8 @@ export function createApp(context: Context, queues: SendQueues): Express {
   );
   // Content comes first, because every layer before it costs each small response time.
   const validated = validate(config.validateResponses ?? false);
-  app.get(CONTENT_PATH, validated, getContent(context, contents, transfers));
-  app.get(SET_PATH, validated, getSet(context, contents, transfers));
+  app.get(CONTENT_PATH, chain(validated, getContent(context, contents, transfers)));
+  app.get(SET_PATH, chain(validated, getSet(context, contents, transfers)));
   app.use('/static', staticFiles());
   app.post(['/v1/jobs', '/v1/sets'], readJobBody('JobSpec'));
   app.post('/v1/jobs/:id/verify', readJobBody('VerifyRequest'));

@@ -1,12 +1,16 @@
 // Ballast under the limits of a real cgroup, as in a container.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { listening } from '../support/ballast.js';
 import { MB } from '../support/content.js';
+import { crowdOf } from '../support/crowd.js';
 import { ext4, tmpfs } from '../support/filesystems.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
 import { until } from '../support/programs.js';
-import { launchLimited } from '../support/wrappers.js';
+import { getRequest, rawRequest } from '../support/sockets.js';
+import { launchLimited, launchUnder } from '../support/wrappers.js';
 
 test('with a twentieth of a core, fill finds its volume healthy', async () => {
   const root = await mounted(ext4(20));
@@ -121,4 +125,35 @@ test('a job that was accepted with more memory fails when it resumes, and the se
 test('generate refuses a file that would pass the memory limit', async () => {
   const generate = launchLimited(SMALL, {}, ['generate', '400MB', '-o', await mounted(tmpfs(1000))]);
   expect([await generate.exit, generate.output]).toEqual([3, OVER_THE_LIMIT.detail]);
+});
+
+test('under 256 MB, a crowd of slow decks is served or refused, and files in memory take from its budget', async () => {
+  const { root, env } = await inMemory();
+  const api = await listening(launchLimited(SMALL, { ...env, BALLAST_VOLUMES: `v=${root}` }));
+  const budget = () => api.metric('ballast_memory_budget_bytes');
+  const atFirst = await budget();
+  const crowd = crowdOf(api.url, 600, (i) => ({ path: `/v1/content/100MB.pptx?seed=${i}&rate=200B/s` }));
+  const { 200: served, 503: refused } = await crowd.answers;
+  await crowd.leave();
+  expect([served + refused, served > 200, atFirst < 64 * MB]).toEqual([600, true, true]);
+
+  await api.finish({ files: [{ size: '40MB' }] });
+  await until(async () => (await budget()) < atFirst - 10 * MB);
+  expect((await api.call('/v1/content/1MB.pptx')).status).toBe(200);
+});
+
+test("while a container's sockets hold more than it has left, a download waits for its client before each chunk", async () => {
+  // Only cgroup version 2 counts sockets, so the server is shown such a group's files.
+  const group = scratch();
+  const stat = `anon ${100 * MB}\nsock ${600 * MB}\n`;
+  for (const [name, text] of Object.entries({ max: 1024 * MB, current: 700 * MB, stat }))
+    writeFileSync(join(group, `memory.${name}`), String(text));
+  const showing = ['--mount', 'sh', '-c', 'mount --bind "$0" /sys/fs/cgroup && exec "$@"', group];
+  const api = await listening(
+    launchUnder('unshare', showing, { BALLAST_STATE_DIR: scratch(), BALLAST_STALL_TIMEOUT: '2s' }),
+  );
+  await rawRequest(api.url, getRequest('/v1/content/1GB'), { reads: false });
+  await until(async () => (await api.metric('ballast_requests_total{operation="GET /v1/content')) === 1);
+  expect(await api.metric('ballast_bytes_total')).toBeLessThan(MB);
+  expect((await api.call('/v1/content/200KB')).body).toHaveLength(204_800);
 });

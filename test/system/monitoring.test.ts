@@ -64,18 +64,20 @@ test("Prometheus, with compose's settings, answers the dashboard and sees a job 
     );
 });
 
-test('a volume that is down and a job that waits each raise an alert', async () => {
+test('a volume that is down, a job that waits and a memory budget that is nearly used each raise an alert', async () => {
   const cwd = scratch();
   cpSync(RULES, join(cwd, 'rules.yaml'));
   const series = {
     'ballast_volume_up{job="ballast"}': '0x20',
     'ballast_jobs_waiting{job="ballast"}': '1x20',
+    'ballast_memory_used_bytes{job="ballast"}': '80x20',
+    'ballast_memory_budget_bytes{job="ballast"}': '100x20',
     'up{job="ballast"}': '1x20',
   };
   const check = {
     expr: 'count by (alertname) (ALERTS{alertstate="firing"})',
     eval_time: '15m',
-    exp_samples: ['BallastVolumeUnavailable', 'BallastJobWaiting'].map((name) => ({
+    exp_samples: ['BallastVolumeUnavailable', 'BallastJobWaiting', 'BallastMemoryBudgetLow'].map((name) => ({
       labels: `{alertname="${name}"}`,
       value: 1,
     })),

@@ -37,4 +37,10 @@ groups:
         expr: rate(ballast_refusals_total{job="ballast", reason="too_many_streams"}[5m]) > 0
         for: 10m
         labels: { severity: warning }
-        annotations: { summary: Transfers are refused at BALLAST_MAX_STREAMS. }
+        annotations: { summary: Transfers are refused at BALLAST_MAX_STREAMS or at the memory budget. }
+      - alert: BallastMemoryBudgetLow
+        expr: ballast_memory_used_bytes{job="ballast"} > 0.75 * ballast_memory_budget_bytes{job="ballast"}
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          { summary: 'Transfers hold most of the memory budget. Raise the memory limit, or add replicas.' }

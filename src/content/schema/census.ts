@@ -11,6 +11,33 @@ export function zeroCounts({ counters }: Schema): Counts {
   return new Float64Array(counters);
 }
 
+function fillWith(fraction: (index: number) => number, phases: Float64Array): void {
+  for (let i = 0; i < phases.length; i++) phases[i] = fraction(i);
+}
+
+/** Sets a column's counters in `totals`. As a function for one column, V8 has optimised it within a wide table's first census. */
+function countAll(
+  { profile, firstCounter }: Column,
+  rows: number,
+  phases: Float64Array,
+  totals: Counts,
+): void {
+  for (const { offset, shares, order } of profile.draws) {
+    const first = firstCounter + offset;
+    let cells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    let shareLeft = 1;
+    for (let i = 0; i < order.length - 1; i++) {
+      const index = order[i]!;
+      const share = shares[index]!;
+      const taken = Math.floor(cells * (share / shareLeft) + phases[2 * (first + index)]!);
+      totals[first + index] = Math.min(cells, taken);
+      cells -= totals[first + index]!;
+      shareLeft -= share;
+    }
+    totals[first + order.at(-1)!] = cells;
+  }
+}
+
 /** What a seed decides about a table. */
 export class Chance {
   readonly key: Buffer;
@@ -22,31 +49,15 @@ export class Chance {
     seed: string,
   ) {
     this.key = keyOf('schema', seed);
-    const fraction = fractions(this.key);
     this.phases = new Float64Array(2 * schema.counters);
-    for (let i = 0; i < this.phases.length; i++) this.phases[i] = fraction(i);
+    fillWith(fractions(this.key), this.phases);
   }
 
   /** The table of this many rows, which is the same in every format. */
   census(rows: number): Census {
     const { schema, phases } = this;
     const totals = zeroCounts(schema);
-    for (const { profile, firstCounter } of schema.columns) {
-      for (const { offset, shares, order } of profile.draws) {
-        const first = firstCounter + offset;
-        let cells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
-        let shareLeft = 1;
-        for (let i = 0; i < order.length - 1; i++) {
-          const index = order[i]!;
-          const share = shares[index]!;
-          const taken = Math.floor(cells * (share / shareLeft) + phases[2 * (first + index)]!);
-          totals[first + index] = Math.min(cells, taken);
-          cells -= totals[first + index]!;
-          shareLeft -= share;
-        }
-        totals[first + order.at(-1)!] = cells;
-      }
-    }
+    for (const column of schema.columns) countAll(column, rows, phases, totals);
     return { chance: this, rows, totals };
   }
 }

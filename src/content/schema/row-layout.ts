@@ -56,6 +56,12 @@ const NULL_ENTRY: Entry = { length: 0 };
 const SHORT_BYTES = 16;
 const appendShort: Step['append'] = (run, { entries }) => run.appendShort(entries);
 
+function cellBytesOf({ firstCounter }: Column, lengths: number[], counts: Counts): number {
+  let bytes = 0;
+  for (let i = 0; i < lengths.length; i++) bytes += lengths[i]! * counts[firstCounter + i]!;
+  return bytes;
+}
+
 /** How a format writes some of a schema's columns, and how many bytes that takes. */
 export class RowLayout {
   readonly columns: Column[] = [];
@@ -122,11 +128,8 @@ export class RowLayout {
   /** The bytes of the first `rows` rows, which have these counts. */
   bytesOf(rows: number, counts: Counts): number {
     let bytes = rows * this.fixedBytes + this.countedBytes(rows);
-    for (let i = 0; i < this.columns.length; i++) {
-      const { firstCounter } = this.columns[i]!;
-      const lengths = this.lengths[i]!;
-      for (let j = 0; j < lengths.length; j++) bytes += lengths[j]! * counts[firstCounter + j]!;
-    }
+    for (let i = 0; i < this.columns.length; i++)
+      bytes += cellBytesOf(this.columns[i]!, this.lengths[i]!, counts);
     return bytes;
   }
 

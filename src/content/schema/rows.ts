@@ -5,7 +5,7 @@ import type { Chunk, Kernel } from '../kernels/kernel.js';
 import { type Piece, unevenSeries } from '../piece.js';
 import { type Census, type Counts, countBefore, zeroCounts } from './census.js';
 import type { Batch } from './parts/part.js';
-import type { RowLayout } from './row-layout.js';
+import type { RowLayout, Slot } from './row-layout.js';
 import { VALUES } from './schema.js';
 
 /** A layout, with the bytes of its table once every layout that shares the table has been added to it. */
@@ -72,29 +72,34 @@ export class RowWindow implements Piece {
     const { kernel, layout, counts } = this.writer;
     kernel.load(this.inputs);
     if (kernel.dealt === this) return;
-    const { windowRows, draws } = layout.schema;
     const [before, after] = counts;
     for (const column of layout.columns) {
       countBefore(census, column, firstRow, before);
       countBefore(census, column, firstRow + rows, after);
     }
-    const { run } = kernel;
-    run.fillClass(this.addressOf(0), rows, VALUES);
-    for (const [i, { column, draw, presence }] of layout.slots.entries()) {
-      const { offset, shares } = column.profile.draws[draw]!;
-      const classes = this.addressOf(i + 1);
-      let cells = 0;
-      for (let index = 0; index < shares.length; index++) {
-        const counter = column.firstCounter + offset + index;
-        const count = after[counter]! - before[counter]!;
-        if (count > 0) run.fillClass(classes + 2 * cells, count, draw === 0 ? index : index + 1);
-        cells += count;
-      }
-      run.begin((firstRow / windowRows) * draws + column.firstDraw + draw);
-      run.shuffle(classes, cells);
-      if (presence !== 0) run.spread(classes, cells, this.addressOf(presence), rows);
-    }
+    kernel.run.fillClass(this.addressOf(0), rows, VALUES);
+    layout.slots.forEach((slot, i) => this.dealSlot(slot, this.addressOf(i + 1)));
     kernel.dealt = this;
+  }
+
+  private dealSlot({ column, draw, presence }: Slot, classes: number): void {
+    const {
+      kernel: { run },
+      layout,
+      counts: [before, after],
+    } = this.writer;
+    const { windowRows, draws } = layout.schema;
+    const { offset, shares } = column.profile.draws[draw]!;
+    let cells = 0;
+    for (let index = 0; index < shares.length; index++) {
+      const counter = column.firstCounter + offset + index;
+      const count = after[counter]! - before[counter]!;
+      if (count > 0) run.fillClass(classes + 2 * cells, count, draw === 0 ? index : index + 1);
+      cells += count;
+    }
+    run.begin((this.firstRow / windowRows) * draws + column.firstDraw + draw);
+    run.shuffle(classes, cells);
+    if (presence !== 0) run.spread(classes, cells, this.addressOf(presence), this.rows);
   }
 
   /** The bytes of a whole batch, without writing it. */

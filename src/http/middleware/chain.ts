@@ -6,7 +6,7 @@ export function chain(...handlers: Handler[]): Handler {
     let done = 0;
     const step = (error?: unknown): void => {
       if (error || done === handlers.length) next(error);
-      else void handlers[done++]!(req, res, step);
+      else void handlers[done++]!(req, res, step)?.catch(next);
     };
     step();
   };

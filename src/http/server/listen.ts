@@ -91,7 +91,8 @@ export async function listen(
     // The app refuses it, with a cause.
     requireHostHeader: false,
   };
-  const onHttp1 = (socket: Socket): void => watchHalfClose(socket, queues);
+  // The server's own timeout would set a new timer for each request.
+  const onHttp1 = (socket: Socket): void => watchHalfClose(socket.setTimeout(stallTimeoutMs), queues);
   const front = config.http2 ? createHttp2Front(app, KEEP_ALIVE_MS) : undefined;
   const secure = tls && createTlsServer({ ...options, cert: tls.cert, key: tls.key }, front, onHttp1);
   const server = secure ?? http.createServer(options).on('connection', onHttp1);
@@ -105,7 +106,7 @@ export async function listen(
     .on('checkContinue', app)
     .on('checkExpectation', app)
     // A connection with a response may be silent because the server is. `dropStalled` looks after those.
-    .setTimeout(stallTimeoutMs, (socket: Socket) => responseOn(socket) ?? socket.destroy());
+    .on('timeout', (socket: Socket) => responseOn(socket) ?? socket.destroy());
   server.on('clientError', refuseMalformed(context.metrics));
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
     throw new BallastError(

@@ -33,7 +33,7 @@ const NEWCOMER_STEPS = 3;
 
 /** Node joins a text to the headers and writes both at once, which for so few bytes is quicker than a list of buffers. */
 const MAX_TEXT_BYTES = 4 * KB;
-const DRAIN_POLL_MS = 250;
+const DRAIN_POLL_MS = 100;
 
 const GZIP_INPUT_BYTES = 64 * KB;
 const LAST_DEFLATE_BLOCK = Buffer.of(0x03, 0x00);
@@ -127,8 +127,9 @@ export class Sender {
     const { queues, allowance } = this.shared;
     const { locals, req } = this.res;
     locals.isDraining = true;
-    while (!locals.lifetime.isOver && allowance.areSocketsFull && (await queues.of(req.socket)))
-      await locals.lifetime.sleep(DRAIN_POLL_MS);
+    // What is known of the queues may be older than the last chunk, so the wait comes first.
+    do await locals.lifetime.sleep(DRAIN_POLL_MS);
+    while (!locals.lifetime.isOver && allowance.areSocketsFull && (await queues.of(req.socket)));
     locals.isDraining = false;
   }
 

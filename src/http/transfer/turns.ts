@@ -7,6 +7,8 @@ const TURN_MS = { crowded: 0.3, alone: 1 };
 const CROWDED_FOR_MS = 100;
 /** A step that is longer than a crowded turn owes so many times the excess to the connections that wait to be accepted. */
 const DEBT_FACTOR = 4;
+/** After this much work, the next turn does none, so that two such steps never hold up one request. */
+const LONG_STEP_MS = 4;
 
 /** First in, first out, with no cost for its length. */
 class Line {
@@ -103,10 +105,11 @@ export class Turns {
 
   /** Each line gets at least one step, so neither can starve the other. */
   private takeTurn(): void {
-    const { newcomers, regulars, stepMs, isGivingWay } = this;
+    const { newcomers, regulars, stepMs } = this;
+    const isSkipped = this.isGivingWay || this.spentMs > LONG_STEP_MS;
     this.isScheduled = this.hasAccepted = false;
     this.spentMs = 0;
-    if (isGivingWay) return this.schedule();
+    if (isSkipped) return this.schedule();
     do newcomers.take()?.();
     while (newcomers.length > 0 && this.spentMs < TURN_MS.alone);
     do regulars.take()?.();
