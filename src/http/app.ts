@@ -9,6 +9,7 @@ import { addLibreSpeed } from './compat/librespeed.js';
 import { getResponsivenessConfiguration } from './compat/responsiveness.js';
 import type { Context, Handler } from './context.js';
 import { stripBasePath } from './links.js';
+import type { MemoryBudget } from './memory/budget.js';
 import { Contents } from './memory/contents.js';
 import { admit } from './middleware/admit.js';
 import type { SendQueues } from './transfer/sockets.js';
@@ -59,9 +60,9 @@ function secureHeaders({ config }: Context): Handler {
   });
 }
 
-export function createApp(context: Context, queues: SendQueues): Express {
-  const { config, engine, memory, services } = context;
-  const transfers = new Transfers(context, queues);
+export function createApp(context: Context, queues: SendQueues, memory: MemoryBudget): Express {
+  const { config, engine, services } = context;
+  const transfers = new Transfers(context, queues, memory);
   const contents = new Contents(engine, new Sets(engine), memory, context.turns);
   const kinds: Schemas['KindList'] = { kinds: engine.describeKinds() };
   const assets: Schemas['AssetList'] = { assets: engine.assets.all.map(({ info }) => info) };
@@ -92,8 +93,8 @@ export function createApp(context: Context, queues: SendQueues): Express {
 
   app.post('/v1/sets', createSet(context, contents));
   app.get('/v1/checksum/:name', getChecksum(context, contents, transfers));
-  app.all('/v1/verify/:name', verify(context, contents, transfers));
-  app.all('/v1/sink{/:name}', sink(context, transfers));
+  app.all('/v1/verify/:name', verify(context, contents, transfers, memory));
+  app.all('/v1/sink{/:name}', sink(transfers, memory));
   app.get('/v1/kinds', (_req, res) => void res.json(kinds));
   app.get('/v1/assets', (_req, res) => void res.json(assets));
   app.get('/v1/volumes', async (_req, res) => void res.json({ volumes: await services.volumes() }));

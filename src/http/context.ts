@@ -5,7 +5,6 @@ import type { JobService } from '../jobs/job-service.js';
 import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
 import type { Remote } from '../runtime/rpc.js';
-import type { MemoryBudget } from './memory/budget.js';
 import type { OpenList } from './open-list.js';
 import type { Lifetime } from './transfer/lifetime.js';
 import type { Turns } from './transfer/turns.js';
@@ -56,7 +55,6 @@ export interface Context {
   config: Config;
   engine: Engine;
   services: SharedServices;
-  memory: MemoryBudget;
   turns: Turns;
   open: OpenList<Res>;
   metrics: Metrics;

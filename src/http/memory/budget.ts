@@ -1,5 +1,4 @@
-// What a process holds for its clients, counted against its allowance. Each figure is a bound that the bench's
-// `readers` section checks against the process's real size.
+// What a process holds for its clients, counted against its allowance. The soak's crowds try these figures under real limits.
 import type { Socket } from 'node:net';
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../../config/config.js';

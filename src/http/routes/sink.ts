@@ -1,7 +1,8 @@
 import type { Schemas } from '../../api/schemas.js';
 import { BallastError, within } from '../../errors.js';
 import { type Units, parseSize } from '../../units/size.js';
-import type { Context, Handler, Query } from '../context.js';
+import type { Handler, Query } from '../context.js';
+import type { MemoryBudget } from '../memory/budget.js';
 import { discardUpload } from '../response/plain.js';
 import { setWarning } from '../response/warning.js';
 import { FormReader, MAX_LISTED_FILES, isForm } from '../transfer/form.js';
@@ -30,7 +31,7 @@ function formWarning({ fault, filesTotal }: FormReader): string | undefined {
     : undefined;
 }
 
-export function sink({ memory }: Context, transfers: Transfers): Handler {
+export function sink(transfers: Transfers, memory: MemoryBudget): Handler {
   return async (req, res) => {
     const { query, contentType, lifetime } = res.locals;
     const maxBytes = maxBytesOf(query);

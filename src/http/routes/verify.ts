@@ -4,6 +4,7 @@ import type { Content } from '../../content/engine.js';
 import { BallastError } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import type { Context, Handler, Res } from '../context.js';
+import type { MemoryBudget } from '../memory/budget.js';
 import type { Contents } from '../memory/contents.js';
 import { redirectOf, sendRedirect } from '../response/redirects.js';
 import { FormReader, isForm } from '../transfer/form.js';
@@ -37,7 +38,12 @@ function sendVerdict(res: Res, comparison: RevisionComparison<Content>, subject:
   res.json({ bytes: content.size } satisfies Schemas['Verified']);
 }
 
-export function verify({ config, memory }: Context, contents: Contents, transfers: Transfers): Handler {
+export function verify(
+  { config }: Context,
+  contents: Contents,
+  transfers: Transfers,
+  memory: MemoryBudget,
+): Handler {
   const window = Buffer.allocUnsafeSlow(64 * KB);
   return async (req, res) => {
     const { query, contentType, lifetime } = res.locals;

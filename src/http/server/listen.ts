@@ -72,15 +72,13 @@ function createTlsServer(
   });
 }
 
-export async function listen(
-  parts: Omit<Context, 'phase' | 'memory' | 'turns' | 'open'>,
-): Promise<HttpServer> {
+export async function listen(parts: Omit<Context, 'phase' | 'turns' | 'open'>): Promise<HttpServer> {
   const memory = new MemoryBudget(parts.config);
-  const context: Context = { ...parts, memory, turns: new Turns(), open: new OpenList(), phase: 'serving' };
+  const context: Context = { ...parts, turns: new Turns(), open: new OpenList(), phase: 'serving' };
   const { config, log, open } = context;
   const { host, port, tls, stallTimeoutMs, drainDelayMs, drainTimeoutMs } = config;
   const queues = new SendQueues();
-  const app = createApp(context, queues);
+  const app = createApp(context, queues, memory);
   const options: http.ServerOptions = {
     ...messageClassesFor(app),
     // An upload may take any time while it moves. Turning that limit off also clears the one on headers.

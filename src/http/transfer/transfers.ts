@@ -2,6 +2,7 @@ import { invalidOption } from '../../content/options.js';
 import { type Piece, slice } from '../../content/piece.js';
 import { shuttingDown } from '../../errors.js';
 import type { Context, Link, Res, SharedServices } from '../context.js';
+import type { MemoryBudget } from '../memory/budget.js';
 import { BufferPool } from './buffers.js';
 import { readBody } from './read-body.js';
 import { createRelease } from './release.js';
@@ -22,9 +23,10 @@ export class Transfers {
   constructor(
     private readonly context: Context,
     private readonly queues: SendQueues,
+    private readonly memory: MemoryBudget,
   ) {
     const buffers = new BufferPool();
-    const { metrics, memory, turns } = context;
+    const { metrics, turns } = context;
     metrics.watchMemory(() => ({
       bufferBytes: buffers.lentBytes,
       usedBytes: memory.usedBytes,
@@ -45,10 +47,10 @@ export class Transfers {
 
   /** Holds a stream slot, and room in the memory budget, for as long as the response lasts. `isHeldBack` is for an upload that is left unread at times. */
   enter(res: Res, isHeldBack = false): Promise<void> | undefined {
-    const { services, memory, phase } = this.context;
+    const { services, phase } = this.context;
     if (res.locals.hasSlot) return undefined;
     if (phase === 'draining') throw shuttingDown();
-    memory.admit(res);
+    this.memory.admit(res);
     return services.enterStream(isHeldBack).then(() => {
       res.locals.hasSlot = true;
       res.locals.lifetime.onEnd(() => void services.leaveStream(isHeldBack).catch(() => undefined));
