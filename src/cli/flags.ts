@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
 import { Assets } from '../content/assets/assets.js';
-import { Engine, type Parameters, withFreshSeed } from '../content/engine.js';
+import { Engine, withFreshSeed } from '../content/engine.js';
 import type { OptionInfo } from '../content/options.js';
+import type { Parameters } from '../content/recipe.js';
 import { KINDS } from '../content/registry.js';
 import { existingFolder, readRevision, readSetting } from '../config/read-setting.js';
 import type { Environment } from '../config/settings.js';

@@ -1,8 +1,9 @@
 // Hands content to a writer chunk by chunk, with a progress bar.
 import { affordableWorkers } from '../config/cgroup.js';
-import type { Content, Engine } from '../content/engine.js';
+import type { Engine } from '../content/engine.js';
 import { PARALLEL_FROM_BYTES, render } from '../content/parallel/render.js';
 import { CHUNK_BYTES } from '../content/parallel/ring.js';
+import type { Content } from '../content/recipe.js';
 import { withSteps } from './progress.js';
 import type { Terminal } from './terminal.js';
 

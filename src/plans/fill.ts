@@ -1,4 +1,5 @@
-import type { Engine, Recipe } from '../content/engine.js';
+import type { Engine } from '../content/engine.js';
+import type { Recipe } from '../content/recipe.js';
 import { BallastError, within } from '../errors.js';
 import { GB, parseSize } from '../units/size.js';
 import { parametersOf } from './content-options.js';

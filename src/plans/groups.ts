@@ -1,5 +1,5 @@
 import type { Schemas } from '../api/schemas.js';
-import type { Parameters } from '../content/engine.js';
+import type { Parameters } from '../content/recipe.js';
 import { extensionOf, findKind } from '../content/registry.js';
 import type { Revision } from '../content/revision.js';
 import { BallastError, within } from '../errors.js';

@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Assets } from '../content/assets/assets.js';
-import type { Content, Engine, Parameters, Recipe } from '../content/engine.js';
+import type { Engine } from '../content/engine.js';
+import type { Content, Parameters, Recipe } from '../content/recipe.js';
 import { BallastError, quote, within } from '../errors.js';
 import { type Steps, finish, stepsWithin } from '../runtime/steps.js';
 import { MB } from '../units/size.js';

@@ -1,7 +1,8 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { RevisionComparison, describeDifference } from '../../content/compare.js';
-import type { Content, Engine } from '../../content/engine.js';
+import type { Engine } from '../../content/engine.js';
+import type { Content } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
 import { engineOf, parametersOf } from '../flags.js';
 import { readChunks } from '../input.js';

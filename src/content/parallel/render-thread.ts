@@ -2,7 +2,8 @@
 import { workerData } from 'node:worker_threads';
 import { answerCalls } from '../../runtime/thread.js';
 import { type Asset, Assets } from '../assets/assets.js';
-import { type ContentSpec, Engine } from '../engine.js';
+import { Engine } from '../engine.js';
+import type { ContentSpec } from '../recipe.js';
 import { render } from './render.js';
 import { Ring } from './ring.js';
 

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Thread } from '../../runtime/thread.js';
-import type { Content, Engine } from '../engine.js';
+import type { Engine } from '../engine.js';
+import type { Content } from '../recipe.js';
 import type { RenderCalls, RenderData } from './render-thread.js';
 import { MAX_HELPERS, chunkBytes, render } from './render.js';
 import { CHUNK_BYTES, Ring } from './ring.js';

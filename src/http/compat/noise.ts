@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Content, Engine } from '../../content/engine.js';
+import type { Engine } from '../../content/engine.js';
+import type { Content } from '../../content/recipe.js';
 import type { Res } from '../context.js';
 
 /** `random` content of a size, with a fresh seed unless one is given. The response is told the seed. */

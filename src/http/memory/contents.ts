@@ -1,10 +1,5 @@
-import {
-  type Content,
-  type Engine,
-  type Parameters,
-  type Recipe,
-  distinctContents,
-} from '../../content/engine.js';
+import { type Engine, distinctContents } from '../../content/engine.js';
+import type { Content, Parameters, Recipe } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import type { PlannedFile } from '../../plans/planned-file.js';

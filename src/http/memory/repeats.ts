@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import type { Content, Order } from '../../content/engine.js';
+import type { Order } from '../../content/engine.js';
 import { literal } from '../../content/piece.js';
+import type { Content } from '../../content/recipe.js';
 import { KB, MB } from '../../units/size.js';
 
 /** Less is made about as soon as it is looked up. */

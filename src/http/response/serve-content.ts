@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import contentDisposition from 'content-disposition';
-import type { Content } from '../../content/engine.js';
 import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../content/options.js';
+import type { Content } from '../../content/recipe.js';
 import { within } from '../../errors.js';
 import type { Res } from '../context.js';
 import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from './ranges.js';

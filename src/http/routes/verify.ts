@@ -1,6 +1,6 @@
 import type { Schemas } from '../../api/schemas.js';
 import { RevisionComparison, describeDifference } from '../../content/compare.js';
-import type { Content } from '../../content/engine.js';
+import type { Content } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
 import { KB } from '../../units/size.js';
 import type { Context, Handler, Res } from '../context.js';

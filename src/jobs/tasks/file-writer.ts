@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs';
-import type { Content } from '../../content/engine.js';
 import { PARALLEL_FROM_BYTES } from '../../content/parallel/render.js';
+import type { Content } from '../../content/recipe.js';
 import { modeOf } from '../../plans/attributes.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
 import { GB, MB, roundUp } from '../../units/size.js';

@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import type { Parameters } from '../../content/engine.js';
+import type { Parameters } from '../../content/recipe.js';
 import { schemaText } from '../../content/schema/syntax.js';
 import type { GroupContent } from '../../plans/groups.js';
 import {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Content } from '../../content/engine.js';
+import type { Content } from '../../content/recipe.js';
 import { KINDS } from '../../content/registry.js';
 import { rateOf } from '../../plans/job-spec.js';
 import { Pacer } from '../../runtime/pacer.js';
