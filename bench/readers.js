@@ -14,7 +14,7 @@ const STAY_MS = 3000;
 const KB = 1024;
 
 async function held(table, nodes) {
-  const flags = ['--expose-gc', '--no-opt', '--no-flush-bytecode'];
+  const flags = ['--expose-gc', '--no-opt', '--no-maglev', '--no-sparkplug', '--no-flush-bytecode'];
   const results = await Promise.all(
     nodes.map(async (node) => JSON.parse(await run(node, [...flags, join(ROOT, 'test/support/held.js')]))),
   );

@@ -1,5 +1,5 @@
 // Prints, as JSON, what a recipe and a body hold for each kind at the far end of each option, and what they are counted for.
-// `node --expose-gc --no-opt --no-flush-bytecode held.js`. With those flags, compiled code does not come and go meanwhile.
+// bench/readers.js runs it with the collector exposed and the compilers off, so that compiled code is not taken for content.
 import { Engine } from '../../dist/content/engine.js';
 import { SCHEMAS } from './costly.js';
 
