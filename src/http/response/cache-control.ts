@@ -11,9 +11,7 @@ export interface Caching {
 export function setCacheControl(res: Res, { isOneOff, maxAgeSeconds, isData }: Caching): void {
   const audience = res.locals.isPrivate ? 'private' : maxAgeSeconds !== undefined && 'public';
   const age = maxAgeSeconds === undefined ? '' : `, max-age=${maxAgeSeconds}`;
-  const keeping = isOneOff ? 'no-store' : audience && audience + age;
-  res.setHeader(
-    'Cache-Control',
-    keeping && isData ? `${keeping}, no-transform` : keeping || (isData ? 'no-transform' : ''),
-  );
+  const keeping = isOneOff ? 'no-store' : audience ? audience + age : '';
+  const separator = keeping && isData ? ', ' : '';
+  res.setHeader('Cache-Control', keeping + separator + (isData ? 'no-transform' : ''));
 }
