@@ -43,11 +43,14 @@ export function lazy(size: number, build: () => Piece): Piece {
   };
 }
 
-/** `lazy`, for the many pieces of one body, by their index. Only the last `count` that were read stay built. */
+/** `lazy`, for the `total` pieces of one body, by their index. Only the last `count` that were read stay built. */
 export function lazyFew(
+  total: number,
   count: number,
   build: (index: number) => Piece,
 ): (index: number, size: number) => Piece {
+  // Setting up a cache would slow a small file.
+  if (total <= count) return (index, size) => lazy(size, () => build(index));
   const built = new LRUCache({ max: count, memoMethod: (index: number) => build(index) });
   return (index, size) => ({
     size,

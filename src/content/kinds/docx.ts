@@ -116,7 +116,7 @@ export const docx = defineKind({
       build(seed, pages, padding) {
         const inputs = { key: keyOf('docx', seed), words };
         const segmentsOf = (i: number): Segment[] => pageOf(template, pages[i]!, i);
-        const textOf = lazyFew(BUILT_PAGES, (i) =>
+        const textOf = lazyFew(pages.length, BUILT_PAGES, (i) =>
           stencilled(kernel, inputs, stencil(segmentsOf(i)), { firstIndex: i }),
         );
         const texts = pages.map((_, i) => textOf(i, lengthOf(segmentsOf(i))));

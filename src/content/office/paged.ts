@@ -103,7 +103,7 @@ export function pagedDocument(
       const moreText = Math.min(text.besidePicture - text.min, Math.floor(room / count / 10));
       const bytesOf = (i: number): number => MIN_BITMAP_BYTES + shareOf(room, count, i) - moreText;
       const first = pictureOf(seed, size, 1, bytesOf(0));
-      const later = lazyFew(BUILT_PAGES, (i) => pictureOf(seed, size, i + 1, bytesOf(i)));
+      const later = lazyFew(count, BUILT_PAGES, (i) => pictureOf(seed, size, i + 1, bytesOf(i)));
       const pages = Array.from({ length: count }, (_, i) => ({
         textBytes: text.min + moreText,
         picture: i === 0 ? first : later(i, bytesOf(i)),

@@ -174,7 +174,7 @@ export function* typedWorkbook(
     const firstRows = Float64Array.from({ length: length + 1 }, (_, i) =>
       Math.min(census.rows, i * sheetRows),
     );
-    const starts = layout.bytesBeforeEach(census, firstRows);
+    const starts = length === 1 ? [0, rowsBytes(census)] : layout.bytesBeforeEach(census, firstRows);
     const sheets = Array.from({ length }, (_, i) => {
       const [from, to, size] = [firstRows[i]!, firstRows[i + 1]!, starts[i + 1]! - starts[i]!];
       const rows = { ...lazy(size, () => rowsPiece(writer!, census, from, to)), crc: () => crcOfZeros(size) };
