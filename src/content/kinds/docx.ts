@@ -115,11 +115,11 @@ export const docx = defineKind({
       template,
       build(seed, pages, padding) {
         const inputs = { key: keyOf('docx', seed), words };
-        const segmentsOf = (i: number): Segment[] => pageOf(template, pages[i]!, i);
+        const segments = pages.map((page, i) => pageOf(template, page, i));
         const textOf = lazyFew(pages.length, BUILT_PAGES, (i) =>
-          stencilled(kernel, inputs, stencil(segmentsOf(i)), { firstIndex: i }),
+          stencilled(kernel, inputs, stencil(segments[i]!), { firstIndex: i }),
         );
-        const texts = pages.map((_, i) => textOf(i, lengthOf(segmentsOf(i))));
+        const texts = segments.map((each, i) => textOf(i, lengthOf(each)));
         const pictures = pages.flatMap(({ picture }) => picture ?? []);
         return document(template, saltOf(seed), core(seed), concat([...texts, planted + padding]), pictures);
       },
