@@ -3,7 +3,7 @@ import { randomFillSync } from 'node:crypto';
 import { Writable } from 'node:stream';
 import ExcelJS from 'exceljs';
 import { Engine } from '../dist/content/engine.js';
-import { bytesOf } from '../dist/content/piece.js';
+import { bytesOf } from '../dist/content/core/piece.js';
 import { seconds, speedRatios } from './measure.js';
 
 const buffer = Buffer.allocUnsafeSlow(256 * 1024);

@@ -2,7 +2,7 @@
 import { get } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KINDS } from '../dist/content/registry.js';
+import { KINDS } from '../dist/content/kinds/registry.js';
 import { memoryOf } from '../test/support/ballast.js';
 import { SCHEMAS, agedShare } from '../test/support/costly.js';
 import { crowdOf } from '../test/support/crowd.js';

@@ -1,10 +1,10 @@
 // The package's API: content as a stream or a buffer, for people's own tests.
 import type { Readable } from 'node:stream';
 import type { Schemas } from './api/schemas.js';
+import { type Piece, slice } from './content/core/piece.js';
+import { pieceStream } from './content/core/stream.js';
 import { Engine, withFreshSeed } from './content/engine.js';
 import { contentNameOf } from './content/name.js';
-import { type Piece, slice } from './content/piece.js';
-import { pieceStream } from './content/stream.js';
 import { BallastError } from './errors.js';
 import { GB } from './units/size.js';
 

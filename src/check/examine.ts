@@ -1,6 +1,6 @@
 // Holds what is at one path against what it should be, and against what it used to be.
 import type { Stats } from 'node:fs';
-import type { Difference } from '../content/compare.js';
+import type { Difference } from '../content/core/compare.js';
 import type { Revision } from '../content/revision.js';
 import { modeOf } from '../plans/attributes.js';
 import { type PlannedFile, isSymlink } from '../plans/planned-file.js';

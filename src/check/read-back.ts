@@ -1,5 +1,5 @@
-import { Comparison, type Difference } from '../content/compare.js';
-import type { Piece } from '../content/piece.js';
+import { Comparison, type Difference } from '../content/core/compare.js';
+import type { Piece } from '../content/core/piece.js';
 import { type PlannedFile, isSymlink } from '../plans/planned-file.js';
 import { KB } from '../units/size.js';
 import { ignoringErrno } from '../volumes/failures.js';

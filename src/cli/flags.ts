@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
-import { Assets } from '../content/assets/assets.js';
-import { Engine, withFreshSeed } from '../content/engine.js';
-import type { OptionInfo } from '../content/options.js';
-import type { Parameters } from '../content/recipe.js';
-import { KINDS } from '../content/registry.js';
 import { existingFolder, readRevision, readSetting } from '../config/read-setting.js';
 import type { Environment } from '../config/settings.js';
+import { Assets } from '../content/assets/assets.js';
+import type { OptionInfo } from '../content/core/options.js';
+import { Engine, withFreshSeed } from '../content/engine.js';
+import { KINDS } from '../content/kinds/registry.js';
+import type { Parameters } from '../content/recipe.js';
 import { quote, within } from '../errors.js';
 import { parseSize } from '../units/size.js';
 import { numberOf } from './numbers.js';

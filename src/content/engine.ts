@@ -5,14 +5,14 @@ import { BallastError, quote, within } from '../errors.js';
 import { type Steps, finish } from '../runtime/steps.js';
 import { PB, type Units } from '../units/size.js';
 import { Assets } from './assets/assets.js';
+import { type Kind, USUAL_RECIPE_BYTES } from './core/kind.js';
+import { type Option, choiceOption, invalidOption, readText } from './core/options.js';
 import { Kernel } from './kernels/kernel.js';
-import { type Kind, USUAL_RECIPE_BYTES } from './kind.js';
+import { KINDS, findKind } from './kinds/registry.js';
 import { type Amount, type Name, parseName } from './name.js';
-import { type Option, choiceOption, invalidOption, readText } from './options.js';
 import { type Content, type Parameters, type Recipe, recipeOf, warningOfNeedle } from './recipe.js';
-import { KINDS, findKind } from './registry.js';
 import { LATEST_REVISION, REVISIONS, type Revision, parseRevision } from './revision.js';
-import { expectedSchemaBytes } from './schema/memory.js';
+import { expectedSchemaBytes } from './tables/typed/memory.js';
 
 export type KindInfo = Schemas['Kind'];
 

@@ -9,7 +9,7 @@ import {
   USUAL_BODY_BYTES,
   USUAL_RECIPE_BYTES,
   joinWarnings,
-} from './kind.js';
+} from './core/kind.js';
 import type { Amount } from './name.js';
 import type { Revision } from './revision.js';
 import { needleWarning } from './text/needle-warning.js';

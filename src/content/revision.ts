@@ -1,5 +1,5 @@
 import { quote } from '../errors.js';
-import { invalidOption } from './options.js';
+import { invalidOption } from './core/options.js';
 
 /** Which layout a spec gets. A new revision corrects files that readers refuse or misread, and changes nothing else. */
 export type Revision = 1 | 2;

@@ -1,5 +1,5 @@
 import type { Asset } from '../content/assets/assets.js';
-import { KINDS } from '../content/registry.js';
+import { KINDS } from '../content/kinds/registry.js';
 import type { Remote } from '../runtime/rpc.js';
 import { ThreadPool } from '../runtime/thread-pool.js';
 import { isOutOfRoom } from '../volumes/failures.js';

@@ -1,7 +1,7 @@
 // The modification times and the permissions that a plan gives its files.
-import { fractions, keyOf } from '../content/key.js';
-import { invalidOption } from '../content/options.js';
 import type { Schemas } from '../api/schemas.js';
+import { fractions, keyOf } from '../content/core/key.js';
+import { invalidOption } from '../content/core/options.js';
 import { quote, within } from '../errors.js';
 import { formatDate, parseDate } from '../units/date.js';
 import { parseDuration } from '../units/duration.js';

@@ -1,6 +1,6 @@
 // Refuses fields of a job that do not go together, which the schema cannot say clearly.
 import { FRESH_SEED } from '../content/engine.js';
-import { findKind } from '../content/registry.js';
+import { findKind } from '../content/kinds/registry.js';
 import { BallastError } from '../errors.js';
 import { hasRelativeTimes, modeOf } from './attributes.js';
 import { fillsToTarget } from './fill.js';

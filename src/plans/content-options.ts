@@ -1,7 +1,7 @@
 // How a job's `content` and that of a group combine into the parameters of the group's files.
 import type { Schemas } from '../api/schemas.js';
+import { findKind } from '../content/kinds/registry.js';
 import type { Parameters } from '../content/recipe.js';
-import { findKind } from '../content/registry.js';
 import type { Revision } from '../content/revision.js';
 import { BallastError, quote } from '../errors.js';
 import type { JobSpec } from './job-spec.js';

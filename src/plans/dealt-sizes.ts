@@ -1,6 +1,6 @@
 // Sizes that are dealt out like cards, so that their sum is known without a look at each file. A group has a deck of sizes
 // that follow its distribution. Its files take as many whole decks as they can, and a smaller one for the rest.
-import { fractions, keyOf } from '../content/key.js';
+import { fractions, keyOf } from '../content/core/key.js';
 import { BallastError } from '../errors.js';
 import { permutation } from './permutation.js';
 import { type SizeAt, type SizeRange, quantilesOf } from './sizes.js';

@@ -2,7 +2,7 @@
 // are added. Deletion takes the lowest ranks, so the files that live are always one range of ranks. A step picks its other
 // changes from that range by a stride, so each count is exact, and a file's history needs no look at any other file.
 import type { Schemas } from '../api/schemas.js';
-import { fractions, keyOf } from '../content/key.js';
+import { fractions, keyOf } from '../content/core/key.js';
 import { BallastError, quote } from '../errors.js';
 import { largest } from '../units/search.js';
 import type { JobSpec } from './job-spec.js';

@@ -1,14 +1,14 @@
 import type { Schemas } from '../api/schemas.js';
+import { extensionOf, findKind } from '../content/kinds/registry.js';
 import type { Parameters } from '../content/recipe.js';
-import { extensionOf, findKind } from '../content/registry.js';
 import type { Revision } from '../content/revision.js';
 import { BallastError, within } from '../errors.js';
 import { type Units, parseSize, sizeLabel } from '../units/size.js';
 import type { TimeRange } from './attributes.js';
-import { type SizeRun, dealSizes, dealTotal } from './dealt-sizes.js';
-import { type SizeAt, type SizeRange, drawSizes } from './sizes.js';
 import { parametersOf } from './content-options.js';
+import { type SizeRun, dealSizes, dealTotal } from './dealt-sizes.js';
 import type { JobSpec } from './job-spec.js';
+import { type SizeAt, type SizeRange, drawSizes } from './sizes.js';
 
 type FileGroup = Schemas['FileGroup'];
 

@@ -1,7 +1,7 @@
 import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
 import { LRUCache } from 'lru-cache';
 import { type Schemas, readApiDescription } from '../api/schemas.js';
-import { columnsAdvice } from '../content/table/table.js';
+import { columnsAdvice } from '../content/tables/plain/table.js';
 import { BallastError, quote, within } from '../errors.js';
 import { parseDuration } from '../units/duration.js';
 import { KB, parseRate } from '../units/size.js';

@@ -1,6 +1,6 @@
 // The text of a manifest, which jobs and data sets share.
 import { createHash } from 'node:crypto';
-import type { Piece } from '../content/piece.js';
+import type { Piece } from '../content/core/piece.js';
 import { escapeField } from '../content/text/escapes.js';
 import { formatDate } from '../units/date.js';
 import type { Plan } from './plan.js';

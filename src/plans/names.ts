@@ -1,5 +1,5 @@
 import words from '@nkzw/safe-word-list';
-import { fractions, keyOf, scramble, unscramble } from '../content/key.js';
+import { fractions, keyOf, scramble, unscramble } from '../content/core/key.js';
 import { BallastError, quote } from '../errors.js';
 import { digitsOf } from '../units/digits.js';
 import { sizeLabel } from '../units/size.js';

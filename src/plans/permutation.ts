@@ -1,4 +1,4 @@
-import { scramble } from '../content/key.js';
+import { scramble } from '../content/core/key.js';
 
 /** A seeded order of the numbers below some size, which is never held. */
 export interface Permutation {

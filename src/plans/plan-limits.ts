@@ -1,4 +1,4 @@
-import { findKind } from '../content/registry.js';
+import { findKind } from '../content/kinds/registry.js';
 import { BallastError, quote, within } from '../errors.js';
 import { percentagesOf } from './generations.js';
 import { recased } from './names.js';

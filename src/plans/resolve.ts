@@ -1,5 +1,5 @@
+import { readText } from '../content/core/options.js';
 import { FRESH_SEED, MAX_SEED_BYTES, withFreshSeed } from '../content/engine.js';
-import { readText } from '../content/options.js';
 import type { Revision } from '../content/revision.js';
 import { within } from '../errors.js';
 import { fileTimesOf, hasRelativeTimes, timeRangeOf } from './attributes.js';

@@ -1,4 +1,4 @@
-import { fractions, keyOf } from '../content/key.js';
+import { fractions, keyOf } from '../content/core/key.js';
 
 /** The size of the file with a given index. */
 export type SizeAt = (index: number) => number;

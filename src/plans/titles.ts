@@ -1,4 +1,4 @@
-import { fractions, keyOf } from '../content/key.js';
+import { fractions, keyOf } from '../content/core/key.js';
 import { TITLE_WORDS, nounsFor } from './office-words.js';
 
 const { qualifiers, subjects, statuses } = TITLE_WORDS;

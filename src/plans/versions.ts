@@ -1,6 +1,6 @@
 // What each change does to a file.
-import { fractions, keyOf } from '../content/key.js';
-import { findKind } from '../content/registry.js';
+import { fractions, keyOf } from '../content/core/key.js';
+import { findKind } from '../content/kinds/registry.js';
 import { KB, MB } from '../units/size.js';
 import type { TimeRange } from './attributes.js';
 import type { Change, FileEvent, Generations } from './generations.js';

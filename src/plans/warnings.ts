@@ -1,4 +1,4 @@
-import { findKind, misnamedWarning } from '../content/registry.js';
+import { findKind, misnamedWarning } from '../content/kinds/registry.js';
 import type { JobSpec } from './job-spec.js';
 import type { Plan } from './plan.js';
 import { STEP_SECONDS } from './versions.js';

@@ -1,5 +1,10 @@
-import { type Piece, concat, literal } from '../content/piece.js';
-import { TAR_BLOCK_BYTES, TAR_END_BYTES, tarHeaders, tarHeadersBytes } from '../content/tar/header.js';
+import {
+  TAR_BLOCK_BYTES,
+  TAR_END_BYTES,
+  tarHeaders,
+  tarHeadersBytes,
+} from '../content/containers/tar-header.js';
+import { type Piece, concat, literal } from '../content/core/piece.js';
 import { modeOf } from '../plans/attributes.js';
 import { roundUp } from '../units/size.js';
 import type { DataSet, OnDemand } from './sets.js';

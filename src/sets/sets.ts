@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { namesAsset } from '../api/asset-names.js';
 import type { Schemas } from '../api/schemas.js';
+import type { Piece } from '../content/core/piece.js';
 import type { Engine } from '../content/engine.js';
-import type { Piece } from '../content/piece.js';
 import { BallastError, within } from '../errors.js';
 import { fileTimesOf } from '../plans/attributes.js';
 import { checkCoherent } from '../plans/coherence.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { KINDS } from '../../src/content/registry.js';
+import { KINDS } from '../../src/content/kinds/registry.js';
 import { engine } from '../support/content.js';
 
 test.each([

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { Renderers } from '../../src/content/parallel/renderers.js';
-import { KINDS } from '../../src/content/registry.js';
+import { KINDS } from '../../src/content/kinds/registry.js';
 import { MB, engine, read } from '../support/content.js';
 import { until } from '../support/programs.js';
 

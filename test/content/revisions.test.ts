@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { deflated } from '../../src/content/zip/deflate.js';
+import { deflated } from '../../src/content/containers/zip/deflate.js';
 import { createContent } from '../../src/index.js';
 import { ballast } from '../support/ballast.js';
 import { engine, make, occurrences, read } from '../support/content.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Engine } from '../../src/content/engine.js';
-import { literal } from '../../src/content/piece.js';
+import { literal } from '../../src/content/core/piece.js';
 import { Rebuildable } from '../../src/http/memory/rebuildable.js';
 import { Sets } from '../../src/sets/sets.js';
 import { KB, MB, engine, read } from '../support/content.js';

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { get } from 'node:http';
 import { connect, constants } from 'node:http2';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { KINDS as REGISTERED } from '../../dist/content/registry.js';
+import { KINDS as REGISTERED } from '../../dist/content/kinds/registry.js';
 import { createContent } from '../../dist/index.js';
 import { getRequest, rawRequest } from '../support/sockets.js';
 

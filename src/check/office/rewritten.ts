@@ -1,7 +1,7 @@
 // Tells an Office file whose package was saved again, as SharePoint does on upload, from one that is damaged or has other content.
 import { createHash } from 'node:crypto';
 import { posix } from 'node:path';
-import type { Piece } from '../../content/piece.js';
+import type { Piece } from '../../content/core/piece.js';
 import { errnoOf } from '../../errors.js';
 import type { YieldIfDue } from '../../runtime/time-slicer.js';
 import { MB } from '../../units/size.js';

@@ -3,8 +3,8 @@
 import { Readable } from 'node:stream';
 import { crc32, createInflateRaw } from 'node:zlib';
 import yauzl from 'yauzl';
-import { type Piece, bytesOf, slice } from '../../content/piece.js';
-import { ZIP64_FROM } from '../../content/zip/records.js';
+import { ZIP64_FROM } from '../../content/containers/zip/records.js';
+import { type Piece, bytesOf, slice } from '../../content/core/piece.js';
 import { KB } from '../../units/size.js';
 
 const CHUNK_BYTES = 64 * KB;

@@ -1,6 +1,6 @@
 import { Help } from 'commander';
 import { Engine, type KindInfo } from '../../content/engine.js';
-import { findKind } from '../../content/registry.js';
+import { findKind } from '../../content/kinds/registry.js';
 import { formatBytes } from '../../units/format.js';
 import { flagOf, oppositeOf, usageOf } from '../flags.js';
 import { type Flags, type Terminal, report } from '../terminal.js';

@@ -1,6 +1,6 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { RevisionComparison, describeDifference } from '../../content/compare.js';
+import { RevisionComparison, describeDifference } from '../../content/core/compare.js';
 import type { Engine } from '../../content/engine.js';
 import type { Content } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';

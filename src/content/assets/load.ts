@@ -3,7 +3,7 @@ import { extname, join } from 'node:path';
 import { messageOf, quote } from '../../errors.js';
 import { decodeText, encodingOf } from '../../runtime/decode-text.js';
 import { MB, sizeLabel } from '../../units/size.js';
-import { invalidOption } from '../options.js';
+import { invalidOption } from '../core/options.js';
 import { type Dictionary, buildDictionary } from '../text/dictionary.js';
 import { type Asset, type AssetInfo, Assets } from './assets.js';
 import { readTemplate } from './template-reader.js';

@@ -1,4 +1,4 @@
-import { UNPRINTABLE, codePointName } from '../options.js';
+import { UNPRINTABLE, codePointName } from '../core/options.js';
 
 const MAX_WORDS = 1_000_000;
 

@@ -1,10 +1,10 @@
 import { quote } from '../../errors.js';
-import { type Kind, defineKind } from '../kind.js';
-import { defaulted, eolOption, flagOption, invalidOption } from '../options.js';
-import { buildSchema, schemaOption } from '../schema/schema.js';
-import { delimitedTable } from '../schema/text-formats.js';
-import { type Markup, columnsOption } from '../table/table.js';
-import { textTable } from '../table/text-table.js';
+import { type Kind, defineKind } from '../core/kind.js';
+import { defaulted, eolOption, flagOption, invalidOption } from '../core/options.js';
+import { type Markup, columnsOption } from '../tables/plain/table.js';
+import { textTable } from '../tables/plain/text-table.js';
+import { buildSchema, schemaOption } from '../tables/typed/schema.js';
+import { delimitedTable } from '../tables/typed/text-formats.js';
 import { DELIMITERS } from '../text/escapes.js';
 import { dictionaryOption, vocabulary } from '../text/vocabulary.js';
 

@@ -1,11 +1,11 @@
 // A MIME message (RFC 5322 and 2045 to 2047) with a text part and an attachment of random bytes in base64.
 import { KB } from '../../units/size.js';
 import { builtInDictionary } from '../assets/assets.js';
-import { blocks } from '../blocks.js';
-import { keyOf } from '../key.js';
-import { defineKind } from '../kind.js';
-import { lineOption } from '../options.js';
-import { concat } from '../piece.js';
+import { blocks } from '../core/blocks.js';
+import { keyOf } from '../core/key.js';
+import { defineKind } from '../core/kind.js';
+import { lineOption } from '../core/options.js';
+import { concat } from '../core/piece.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { DRAWN_TITLE_BYTES, drawDate } from '../text/properties.js';
 import { SENTENCES, type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../text/stencil.js';

@@ -1,18 +1,18 @@
 // A GIF89a in 128 colours. Its LZW stream has only literal codes, and is cleared before the codes would grow
 // past 8 bits. Each pixel is then one byte below 128.
-import { littleEndian } from '../binary.js';
-import { blocks, plainNoise } from '../blocks.js';
-import { RGB, paletteOf } from '../card/colours.js';
-import { cardOptions, wantsCard } from '../card/options.js';
-import { BAND_BYTES, drawRaster, paintRows } from '../card/raster.js';
-import { fillerText, fillerWarning } from '../filler.js';
-import { type Framing, frames } from '../frames.js';
+import { littleEndian } from '../core/binary.js';
+import { blocks, plainNoise } from '../core/blocks.js';
+import { fillerText, fillerWarning } from '../core/filler.js';
+import { type Framing, frames } from '../core/frames.js';
+import { keyOf } from '../core/key.js';
+import { MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../core/kind.js';
+import { masked, noiseBits, patternOf } from '../core/masked.js';
+import { type Piece, concat, series, slice } from '../core/piece.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../kind.js';
-import { masked, noiseBits, patternOf } from '../masked.js';
-import { QUIET_PIXELS, type Sides, gridOf, sideOptions, whyFiller } from '../picture/dimensions.js';
-import { type Piece, concat, series, slice } from '../piece.js';
+import { RGB, paletteOf } from '../pictures/card/colours.js';
+import { cardOptions, wantsCard } from '../pictures/card/options.js';
+import { BAND_BYTES, drawRaster, paintRows } from '../pictures/card/raster.js';
+import { QUIET_PIXELS, type Sides, gridOf, sideOptions, whyFiller } from '../pictures/dimensions.js';
 
 const COLOURS = 128;
 const CLEAR = Buffer.of(COLOURS);

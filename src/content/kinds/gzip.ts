@@ -1,7 +1,7 @@
-import { sealedNoise } from '../blocks.js';
-import { gzipped, leastGzipBytes } from '../gzip.js';
-import { keyOf } from '../key.js';
-import { defineKind } from '../kind.js';
+import { gzipped, leastGzipBytes } from '../containers/gzip.js';
+import { sealedNoise } from '../core/blocks.js';
+import { keyOf } from '../core/key.js';
+import { defineKind } from '../core/kind.js';
 
 export const gzip = defineKind({
   name: 'gzip',

@@ -1,8 +1,8 @@
 import { KB } from '../../units/size.js';
+import { keyOf } from '../core/key.js';
+import { defineKind } from '../core/kind.js';
+import { concat } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { defineKind } from '../kind.js';
-import { concat } from '../piece.js';
 import { escapeXml } from '../text/escapes.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { DRAWN_TITLE_BYTES, propertyOptions } from '../text/properties.js';

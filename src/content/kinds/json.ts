@@ -1,10 +1,10 @@
-import { type Kind, defineKind } from '../kind.js';
-import { concat, slice } from '../piece.js';
-import type { Token } from '../schema/row-layout.js';
-import { type Schema, buildSchema, schemaOption } from '../schema/schema.js';
-import { type Envelope, paddedTable } from '../schema/text-formats.js';
-import { type Markup, columnsOption } from '../table/table.js';
-import { type Frame, textTable } from '../table/text-table.js';
+import { type Kind, defineKind } from '../core/kind.js';
+import { concat, slice } from '../core/piece.js';
+import { type Markup, columnsOption } from '../tables/plain/table.js';
+import { type Frame, textTable } from '../tables/plain/text-table.js';
+import type { Token } from '../tables/typed/row-layout.js';
+import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
+import { type Envelope, paddedTable } from '../tables/typed/text-formats.js';
 import { dictionaryOption, vocabulary } from '../text/vocabulary.js';
 
 interface Dialect extends Pick<Kind, 'name' | 'description' | 'mediaType' | 'extensions'> {

@@ -1,11 +1,11 @@
 // MPEG-1 Layer III (ISO/IEC 11172-3) in stereo, at 48 kHz and 320 kbit/s, where every frame has 960 bytes. No frame
 // borrows bits from another. Each pair of spectral values uses the escape code of Huffman table 31 and takes 32 bits,
 // of which all but that code are free, so masked noise is valid data. A low gain keeps it quiet.
-import { bigEndian, bits, packBits } from '../binary.js';
-import { keyOf } from '../key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
-import { masked, noiseBits, patternOf } from '../masked.js';
-import { concat } from '../piece.js';
+import { bigEndian, bits, packBits } from '../core/binary.js';
+import { keyOf } from '../core/key.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../core/kind.js';
+import { masked, noiseBits, patternOf } from '../core/masked.js';
+import { concat } from '../core/piece.js';
 
 const FRAME_BYTES = 960;
 const HEADER = Buffer.of(0xff, 0xfb, 0xe4, 0x04);

@@ -1,8 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { cardOptions } from '../card/options.js';
+import type { Entry } from '../containers/zip/archive.js';
+import { keyOf } from '../core/key.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../core/kind.js';
+import { type Piece, crcOf, literal } from '../core/piece.js';
+import { type Salt, saltOf } from '../core/salt.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
 import { PICTURE_TYPE } from '../office/bitmaps.js';
 import { BLANK_DECK } from '../office/blanks.js';
 import { coreProperties, officePackage, packageMemoryBytes, templateOption } from '../office/package.js';
@@ -19,13 +21,11 @@ import {
   relationship,
   relationshipsXml,
 } from '../office/template.js';
-import { type Piece, crcOf, literal } from '../piece.js';
-import { type Salt, saltOf } from '../salt.js';
+import { cardOptions } from '../pictures/card/options.js';
 import { escapeXml } from '../text/escapes.js';
 import { propertyOptions } from '../text/properties.js';
 import { SENTENCES, type Segment, type Stencil, TITLE, hole, stencil, stencilled } from '../text/stencil.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
-import type { Entry } from '../zip/archive.js';
 
 /** Apache POI opens up to 1,000 entries. A slide takes two of them, and its picture a third. */
 const MAX_ENTRIES = 1000;

@@ -1,15 +1,15 @@
 import { crc32 } from 'node:zlib';
 import { KB } from '../../units/size.js';
-import { littleEndian } from '../binary.js';
-import { plainNoise, zeroCrcNoise } from '../blocks.js';
-import { crcOfZeros } from '../crc.js';
-import { gzipped, leastGzipBytes } from '../gzip.js';
+import { gzipped, leastGzipBytes } from '../containers/gzip.js';
+import { TAR_BLOCK_BYTES, TAR_END_BYTES, tarHeader } from '../containers/tar-header.js';
+import { littleEndian } from '../core/binary.js';
+import { plainNoise, zeroCrcNoise } from '../core/blocks.js';
+import { crcOfZeros } from '../core/crc.js';
+import { keyOf } from '../core/key.js';
+import { defineKind } from '../core/kind.js';
+import { optionalInteger } from '../core/options.js';
+import { type Piece, concat, series } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { defineKind } from '../kind.js';
-import { optionalInteger } from '../options.js';
-import { type Piece, concat, series } from '../piece.js';
-import { TAR_BLOCK_BYTES, TAR_END_BYTES, tarHeader } from '../tar/header.js';
 import { drawDate } from '../text/properties.js';
 
 const USUAL_ENTRIES = 10;

@@ -1,11 +1,11 @@
 // A WAVE file of 16-bit PCM noise, 35 dB below full scale. Past 4 GiB it is RF64 (EBU Tech 3306).
-import { littleEndian } from '../binary.js';
-import { fillerText } from '../filler.js';
-import { keyOf } from '../key.js';
-import { defineKind } from '../kind.js';
-import { masked, patternOf } from '../masked.js';
-import { numberOption } from '../options.js';
-import { concat } from '../piece.js';
+import { littleEndian } from '../core/binary.js';
+import { fillerText } from '../core/filler.js';
+import { keyOf } from '../core/key.js';
+import { defineKind } from '../core/kind.js';
+import { masked, patternOf } from '../core/masked.js';
+import { numberOption } from '../core/options.js';
+import { concat } from '../core/piece.js';
 
 /** Eleven bits of noise less 1,024, as a little-endian sample. */
 const SAMPLES = patternOf([{ mask: [0xff, 0x07], base: [0x00, 0xfc], times: 1 }]);

@@ -1,7 +1,7 @@
-import { keyOf } from '../key.js';
-import { PLAIN_TEXT, defineKind } from '../kind.js';
-import { eolOption } from '../options.js';
-import { concat } from '../piece.js';
+import { keyOf } from '../core/key.js';
+import { PLAIN_TEXT, defineKind } from '../core/kind.js';
+import { eolOption } from '../core/options.js';
+import { concat } from '../core/piece.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { SENTENCES, hole } from '../text/stencil.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';

@@ -1,17 +1,17 @@
 import { LRUCache } from 'lru-cache';
 import { BallastError } from '../../errors.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../kind.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../core/kind.js';
+import { type Piece, concat, literal } from '../core/piece.js';
+import { saltOf } from '../core/salt.js';
 import { BLANK_WORKBOOK } from '../office/blanks.js';
 import { coreProperties, templateOption } from '../office/package.js';
 import { MEDIA_TYPES } from '../office/template.js';
 import { typedWorkbook } from '../office/typed-workbook.js';
 import { SHEET_BYTES, SHEET_ROWS, workbook, workbookMemoryBytes } from '../office/workbook.js';
 import { type Grid, leastRowDigits, markupOf, needleRow, sheet } from '../office/worksheet.js';
-import { type Piece, concat, literal } from '../piece.js';
-import { saltOf } from '../salt.js';
-import { buildSchema, schemaOption } from '../schema/schema.js';
-import { checkTableNeedle } from '../table/needle.js';
-import { COLUMN_MEMORY_BYTES, type Rows, Table, columnsOption, measureTable } from '../table/table.js';
+import { checkTableNeedle } from '../tables/plain/needle.js';
+import { COLUMN_MEMORY_BYTES, type Rows, Table, columnsOption, measureTable } from '../tables/plain/table.js';
+import { buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { propertyOptions } from '../text/properties.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
 

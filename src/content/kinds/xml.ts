@@ -1,11 +1,9 @@
 import type { Steps } from '../../runtime/steps.js';
+import { type Maker, defineKind } from '../core/kind.js';
+import { type Piece, concat } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { type Maker, defineKind } from '../kind.js';
 import { NS } from '../office/template.js';
-import { type Piece, concat } from '../piece.js';
-import { type Schema, buildSchema, schemaOption } from '../schema/schema.js';
-import { paddedTable } from '../schema/text-formats.js';
-import { checkTableNeedle, needleNumbers } from '../table/needle.js';
+import { checkTableNeedle, needleNumbers } from '../tables/plain/needle.js';
 import {
   COLUMN_MEMORY_BYTES,
   type Markup,
@@ -14,7 +12,9 @@ import {
   columnsOption,
   longestHeaders,
   measureTable,
-} from '../table/table.js';
+} from '../tables/plain/table.js';
+import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
+import { paddedTable } from '../tables/typed/text-formats.js';
 import { escapeXml } from '../text/escapes.js';
 import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
 

@@ -1,9 +1,9 @@
-import { sealedNoise } from '../blocks.js';
-import { keyOf } from '../key.js';
-import { defineKind } from '../kind.js';
-import { optionalInteger } from '../options.js';
-import { saltOf } from '../salt.js';
-import { type Run, archive } from '../zip/archive.js';
+import { type Run, archive } from '../containers/zip/archive.js';
+import { sealedNoise } from '../core/blocks.js';
+import { keyOf } from '../core/key.js';
+import { defineKind } from '../core/kind.js';
+import { optionalInteger } from '../core/options.js';
+import { saltOf } from '../core/salt.js';
 
 export const zip = defineKind({
   name: 'zip',

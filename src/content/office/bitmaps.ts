@@ -1,14 +1,14 @@
 // The pictures in Office files are BMP files. Their pixels can be sealed for the ZIP's CRC, which a PNG's own checksums would
 // not allow.
-import { littleEndian } from '../binary.js';
-import { sealedNoise } from '../blocks.js';
-import type { Subject } from '../card/card.js';
-import { BGR, paletteOf } from '../card/colours.js';
-import { drawRaster, rasterIn, rawPixels } from '../card/raster.js';
+import { littleEndian } from '../core/binary.js';
+import { sealedNoise } from '../core/blocks.js';
+import { keyOf } from '../core/key.js';
+import type { Body } from '../core/kind.js';
+import { type Piece, concat, lazy } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import type { Body } from '../kind.js';
-import { type Piece, concat, lazy } from '../piece.js';
+import type { Subject } from '../pictures/card/card.js';
+import { BGR, paletteOf } from '../pictures/card/colours.js';
+import { drawRaster, rasterIn, rawPixels } from '../pictures/card/raster.js';
 
 export const PICTURE_TYPE = 'image/bmp';
 const HEADER_BYTES = 54;

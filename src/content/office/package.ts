@@ -1,16 +1,16 @@
 import { KB } from '../../units/size.js';
+import type { Entry } from '../containers/zip/archive.js';
+import { deflated } from '../containers/zip/deflate.js';
+import { listedArchive } from '../containers/zip/listed.js';
+import { keyOf } from '../core/key.js';
+import { type Option, optional } from '../core/options.js';
+import { type Piece, bytesOf, concat, literal } from '../core/piece.js';
+import type { Salt } from '../core/salt.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { type Option, optional } from '../options.js';
-import { type Piece, bytesOf, concat, literal } from '../piece.js';
-import type { Salt } from '../salt.js';
 import { escapeXml } from '../text/escapes.js';
 import { DRAWN_TITLE_BYTES, type PropertyOptions, propertyWriter } from '../text/properties.js';
 import { TITLE, hole, stencil, stencilled } from '../text/stencil.js';
 import type { Words } from '../text/word-table.js';
-import type { Entry } from '../zip/archive.js';
-import { deflated } from '../zip/deflate.js';
-import { listedArchive } from '../zip/listed.js';
 import type { OfficeKind, Part, Slot, Template } from './template.js';
 
 export function templateOption(kind: OfficeKind): Option<Template | undefined> {

@@ -1,14 +1,14 @@
 // A Word document or a deck with a given number of pages. They share the size: as text, or as some text and a picture on each.
 import { KB, MB } from '../../units/size.js';
-import { sealedNoise } from '../blocks.js';
-import { type CardOptions, wantsCard } from '../card/options.js';
-import { NO_ROOM_FOR_CARDS, usualPages } from '../card/pages.js';
-import { fillerWarning, whitespace } from '../filler.js';
+import { sealedNoise } from '../core/blocks.js';
+import { fillerWarning, whitespace } from '../core/filler.js';
+import { keyOf } from '../core/key.js';
+import { type Body, MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../core/kind.js';
+import { type Option, laterShared, optionalInteger } from '../core/options.js';
+import { type Piece, concat, lazyFew, literal } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { type Body, MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../kind.js';
-import { type Option, laterShared, optionalInteger } from '../options.js';
-import { type Piece, concat, lazyFew, literal } from '../piece.js';
+import { type CardOptions, wantsCard } from '../pictures/card/options.js';
+import { NO_ROOM_FOR_CARDS, usualPages } from '../pictures/card/pages.js';
 import { MIN_BITMAP_BYTES, cardBitmap, noiseBitmap } from './bitmaps.js';
 import { packageMemoryBytes } from './package.js';
 import type { Template } from './template.js';

@@ -1,8 +1,8 @@
 // Pictures make up the size of a document that has reached its limit for text.
 import { KB, MB } from '../../units/size.js';
+import { keyOf } from '../core/key.js';
+import { type Piece, literal } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { keyOf } from '../key.js';
-import { type Piece, literal } from '../piece.js';
 import { noiseBitmap } from './bitmaps.js';
 
 const USUAL_BYTES = 16 * MB;

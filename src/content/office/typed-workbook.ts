@@ -1,23 +1,23 @@
 // A schema's table as a workbook. Every sheet starts with the headers, and the rows go on from sheet to sheet.
 import { BallastError, quote } from '../../errors.js';
 import type { Steps } from '../../runtime/steps.js';
-import { crcOfZeros } from '../crc.js';
-import { fillerWarning, whitespace } from '../filler.js';
+import { deflated } from '../containers/zip/deflate.js';
+import { crcOfZeros } from '../core/crc.js';
+import { fillerWarning, whitespace } from '../core/filler.js';
+import { MAX_DOCUMENT_BYTES, type Maker } from '../core/kind.js';
+import { invalidOption } from '../core/options.js';
+import { type Piece, concat, lazy, literal } from '../core/piece.js';
+import { saltOf } from '../core/salt.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { MAX_DOCUMENT_BYTES, type Maker } from '../kind.js';
-import { invalidOption } from '../options.js';
-import { type Piece, concat, lazy, literal } from '../piece.js';
-import { saltOf } from '../salt.js';
-import { type Census, Chance } from '../schema/census.js';
-import { memoryOf } from '../schema/memory.js';
-import { counter } from '../schema/parts/numbers.js';
-import { type Cell, RowLayout } from '../schema/row-layout.js';
-import { rowWriters, rowsPiece } from '../schema/rows.js';
-import type { Column, Schema } from '../schema/schema.js';
-import { ROW_FILLER_CAUSE, longestWithin } from '../schema/sizing.js';
-import type { Storage } from '../schema/types.js';
+import { type Census, Chance } from '../tables/typed/census.js';
+import { memoryOf } from '../tables/typed/memory.js';
+import { counter } from '../tables/typed/parts/numbers.js';
+import { type Cell, RowLayout } from '../tables/typed/row-layout.js';
+import { rowWriters, rowsPiece } from '../tables/typed/rows.js';
+import type { Column, Schema } from '../tables/typed/schema.js';
+import { ROW_FILLER_CAUSE, longestWithin } from '../tables/typed/sizing.js';
+import type { Storage } from '../tables/typed/types.js';
 import { escapeCell } from '../text/escapes.js';
-import { deflated } from '../zip/deflate.js';
 import { WORKBOOK_STYLES } from './blanks.js';
 import {
   DATE_FORMAT,

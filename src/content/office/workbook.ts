@@ -1,7 +1,7 @@
 import { KB } from '../../units/size.js';
-import type { Piece } from '../piece.js';
-import type { Salt } from '../salt.js';
-import { deflated } from '../zip/deflate.js';
+import { deflated } from '../containers/zip/deflate.js';
+import type { Piece } from '../core/piece.js';
+import type { Salt } from '../core/salt.js';
 import { WORKBOOK_STYLES } from './blanks.js';
 import { officePackage, packageMemoryBytes } from './package.js';
 import { OFFICE_TYPE, type Template, override, relationship } from './template.js';

@@ -1,5 +1,5 @@
 import { MB } from '../../units/size.js';
-import type { Piece } from '../piece.js';
+import type { Piece } from '../core/piece.js';
 import { CHUNK_BYTES } from './ring.js';
 
 /** Less than this is made in about the time that a thread takes to start. */

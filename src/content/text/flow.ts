@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import { WHITESPACE_SEAL_BYTES } from '../crc.js';
+import { WHITESPACE_SEAL_BYTES } from '../core/crc.js';
+import { type Piece, concat } from '../core/piece.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
-import { type Piece, concat } from '../piece.js';
 import { type Segment, type Stencil, lengthOf, stencil, stencilled } from './stencil.js';
 
 /** The paragraphs of a block, by the bytes of text in each. */

@@ -1,7 +1,7 @@
 import { quote } from '../../errors.js';
 import { KB } from '../../units/size.js';
-import type { Maker } from '../kind.js';
-import { bytesOf, slice } from '../piece.js';
+import type { Maker } from '../core/kind.js';
+import { bytesOf, slice } from '../core/piece.js';
 import { fold } from './dictionary.js';
 
 /** Enough for a few of everything that a format repeats: rows, pages, slides or the lines of an attachment. */

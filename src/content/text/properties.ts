@@ -1,6 +1,6 @@
 import { formatDate, parseDate } from '../../units/date.js';
-import { fractions, keyOf } from '../key.js';
-import { type Option, dateOption, invalidOption, lineOption, readLine, readText } from '../options.js';
+import { fractions, keyOf } from '../core/key.js';
+import { type Option, dateOption, invalidOption, lineOption, readLine, readText } from '../core/options.js';
 
 const MAX_BYTES = 255;
 const MAX_AUTHORS = 1000;

@@ -1,9 +1,9 @@
 // Builds the lists that kernels/assembly/slots.ts fills: text whose lengths are fixed and whose words are drawn anew.
 import { roundUp } from '../../units/size.js';
-import { type Blocks, blocks } from '../blocks.js';
+import { type Blocks, blocks } from '../core/blocks.js';
+import { fractions, keyOf } from '../core/key.js';
+import type { Piece } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { fractions, keyOf } from '../key.js';
-import type { Piece } from '../piece.js';
 import { type Words, poolOf } from './word-table.js';
 
 /** Items that have one length. `first` is the position of the first among the entries of the words, or of the list's own. */

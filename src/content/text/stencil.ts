@@ -1,6 +1,6 @@
-import { type Blocks, blocks } from '../blocks.js';
+import { type Blocks, blocks } from '../core/blocks.js';
+import type { Piece } from '../core/piece.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
-import type { Piece } from '../piece.js';
 
 // The styles of kernels/assembly/prose.ts.
 export const CAPITAL = 1;

@@ -1,5 +1,5 @@
 import { quote } from '../../errors.js';
-import { defaulted, invalidOption, lineOption } from '../options.js';
+import { defaulted, invalidOption, lineOption } from '../core/options.js';
 import { type Dictionary, type Format, fold } from './dictionary.js';
 import { MAX_PDF_EXTRAS } from './escapes.js';
 import { type Words, withoutWords } from './word-table.js';

@@ -1,7 +1,7 @@
 // httpbin's routes that answer with a status, or late.
 import type { IRouter } from 'express';
 import type { Schemas } from '../../api/schemas.js';
-import { invalidOption } from '../../content/options.js';
+import { invalidOption } from '../../content/core/options.js';
 import { quote, within } from '../../errors.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Req, Res } from '../context.js';

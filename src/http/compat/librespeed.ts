@@ -1,11 +1,11 @@
 import type { IRouter } from 'express';
 import type { Schemas } from '../../api/schemas.js';
+import { literal } from '../../content/core/piece.js';
 import type { Engine } from '../../content/engine.js';
-import { literal } from '../../content/piece.js';
 import { MB } from '../../units/size.js';
 import type { Req, Res } from '../context.js';
-import type { Transfers } from '../transfer/transfers.js';
 import { discardUpload, sendPlain } from '../response/plain.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { noiseFor } from './noise.js';
 
 const CLIENT_PARAMETERS = ['ckSize', 'cors', 'isp', 'distance'];

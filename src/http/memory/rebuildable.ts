@@ -1,4 +1,4 @@
-import type { Piece } from '../../content/piece.js';
+import type { Piece } from '../../content/core/piece.js';
 import { KB } from '../../units/size.js';
 import type { MemoryBudget } from './budget.js';
 

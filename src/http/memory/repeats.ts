@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
+import { literal } from '../../content/core/piece.js';
 import type { Order } from '../../content/engine.js';
-import { literal } from '../../content/piece.js';
 import type { Content } from '../../content/recipe.js';
 import { KB, MB } from '../../units/size.js';
 

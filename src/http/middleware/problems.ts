@@ -1,4 +1,4 @@
-import { columnsAdvice } from '../../content/table/table.js';
+import { columnsAdvice } from '../../content/tables/plain/table.js';
 import { BallastError, quote, toProblem } from '../../errors.js';
 import type { Context, Req, Res } from '../context.js';
 import { sendProblem } from '../response/problem.js';

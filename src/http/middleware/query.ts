@@ -1,4 +1,4 @@
-import { KINDS } from '../../content/registry.js';
+import { KINDS } from '../../content/kinds/registry.js';
 import { BallastError, quote } from '../../errors.js';
 import type { Handler, Query } from '../context.js';
 

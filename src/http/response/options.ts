@@ -1,5 +1,5 @@
 // The options that say how a body is moved, and never what it is. Every route that moves bodies reads them here.
-import { invalidOption, readNumber, readText } from '../../content/options.js';
+import { invalidOption, readNumber, readText } from '../../content/core/options.js';
 import { quote, within } from '../../errors.js';
 import { parseDuration } from '../../units/duration.js';
 import { type Units, parseRate, parseSize } from '../../units/size.js';

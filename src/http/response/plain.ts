@@ -1,13 +1,13 @@
 // Delivery on the routes that have no validators and are never cached: the sink, and the other tools' routes.
-import type { Piece } from '../../content/piece.js';
+import type { Piece } from '../../content/core/piece.js';
 import { quote } from '../../errors.js';
 import type { Res } from '../context.js';
-import { setWarning } from './warning.js';
+import type { Delivery } from '../transfer/delivery.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { setCacheControl } from './cache-control.js';
 import { faultToFire, sendDetour } from './failures.js';
 import { DELIVERY_OPTIONS, deliveryOf } from './options.js';
-import type { Delivery } from '../transfer/delivery.js';
-import type { Transfers } from '../transfer/transfers.js';
+import { setWarning } from './warning.js';
 
 const NAMED_PARAMETERS = 5;
 

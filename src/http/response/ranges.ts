@@ -1,5 +1,5 @@
 import parseRange from 'range-parser';
-import { type Piece, concat, literal, slice } from '../../content/piece.js';
+import { type Piece, concat, literal, slice } from '../../content/core/piece.js';
 import { BallastError } from '../../errors.js';
 
 export interface Range {

@@ -1,4 +1,4 @@
-import { invalidOption, readNumber } from '../../content/options.js';
+import { invalidOption, readNumber } from '../../content/core/options.js';
 import { within } from '../../errors.js';
 import type { Query, Res } from '../context.js';
 import { queryText } from '../links.js';

@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import contentDisposition from 'content-disposition';
-import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../content/options.js';
+import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../content/core/options.js';
 import type { Content } from '../../content/recipe.js';
 import { within } from '../../errors.js';
 import type { Res } from '../context.js';
-import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from './ranges.js';
-import { setWarning } from './warning.js';
+import type { Delivery, Fault } from '../transfer/delivery.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { setCacheControl } from './cache-control.js';
 import { faultToFire, sendDetour } from './failures.js';
 import { deliveryOf } from './options.js';
 import { isNotModified, isRangeCurrent } from './preconditions.js';
-import type { Delivery, Fault } from '../transfer/delivery.js';
-import type { Transfers } from '../transfer/transfers.js';
+import { type Range, contentRange, multipart, rangeOf, rangesOf, unsatisfiable } from './ranges.js';
+import { setWarning } from './warning.js';
 
 /** Content never changes, so any date in the past serves as its Last-Modified. */
 const CONSTANT_MODIFIED_MS = Date.UTC(2020, 0, 1);

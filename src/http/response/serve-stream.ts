@@ -1,12 +1,12 @@
 // Sends a body that is made as it goes. It has no known length, and so no ranges.
-import { invalidOption } from '../../content/options.js';
-import { type Piece, concat, literal } from '../../content/piece.js';
+import { invalidOption } from '../../content/core/options.js';
+import { type Piece, concat, literal } from '../../content/core/piece.js';
 import { KB } from '../../units/size.js';
 import type { Res } from '../context.js';
+import type { Transfers } from '../transfer/transfers.js';
 import { setCacheControl } from './cache-control.js';
 import { sendDetour } from './failures.js';
 import { deliveryOf } from './options.js';
-import type { Transfers } from '../transfer/transfers.js';
 
 const FILE_OPTIONS = ['fault', 'faultAt', 'encoding', 'maxAge', 'filename'];
 /** Small parts are written together, up to these limits. They also bound what a slow reader holds. */

@@ -1,5 +1,5 @@
 import { FRESH_SEED, withFreshSeed } from '../../content/engine.js';
-import { misnamedWarning } from '../../content/registry.js';
+import { misnamedWarning } from '../../content/kinds/registry.js';
 import type { Context, Handler } from '../context.js';
 import { queryText } from '../links.js';
 import type { Contents } from '../memory/contents.js';

@@ -1,17 +1,17 @@
 import { setImmediate } from 'node:timers/promises';
 import { Router } from 'express';
 import type { Schemas } from '../../api/schemas.js';
-import { invalidOption } from '../../content/options.js';
-import { type Piece, literal } from '../../content/piece.js';
+import { invalidOption } from '../../content/core/options.js';
+import { type Piece, literal } from '../../content/core/piece.js';
 import { within } from '../../errors.js';
 import type { ManifestPage } from '../../jobs/tasks/manifest.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/manifest.js';
 import { parseDuration } from '../../units/duration.js';
 import type { Context, Req, Res } from '../context.js';
-import type { Transfers } from '../transfer/transfers.js';
 import { baseUrlOf } from '../links.js';
 import { setWarning } from '../response/warning.js';
+import type { Transfers } from '../transfer/transfers.js';
 
 const MAX_WAIT = '1h';
 /** A long wait is made of short ones, so that nothing is left waiting for a client that has gone. */

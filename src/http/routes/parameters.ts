@@ -1,7 +1,7 @@
 import { namesAsset } from '../../api/asset-names.js';
 import type { Config } from '../../config/config.js';
+import { invalidOption } from '../../content/core/options.js';
 import { FRESH_SEED } from '../../content/engine.js';
-import { invalidOption } from '../../content/options.js';
 import type { Query, Res } from '../context.js';
 import { guardAssets } from '../middleware/access.js';
 import { DELIVERY_OPTIONS } from '../response/options.js';

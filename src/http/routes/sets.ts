@@ -1,5 +1,5 @@
 import type { Schemas } from '../../api/schemas.js';
-import { invalidOption } from '../../content/options.js';
+import { invalidOption } from '../../content/core/options.js';
 import { BallastError, quote } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/manifest.js';
@@ -7,12 +7,12 @@ import { archiveOf } from '../../sets/archive.js';
 import { changesOf, indexOf, manifestOf, sitemapOf } from '../../sets/listings.js';
 import { type DataSet, type OnDemand, namesAssets } from '../../sets/sets.js';
 import type { Context, Handler, Query, Req } from '../context.js';
+import { baseUrlOf } from '../links.js';
 import type { Contents } from '../memory/contents.js';
 import { guardAssets } from '../middleware/access.js';
 import { serveContent } from '../response/serve-content.js';
 import { type Stream, joinedPieces, joinedTexts, serveStream } from '../response/serve-stream.js';
 import type { Transfers } from '../transfer/transfers.js';
-import { baseUrlOf } from '../links.js';
 
 const SETS = '/v1/sets/';
 export const SET_PATH = /^\/v1\/sets\/[^/]/;

@@ -1,5 +1,5 @@
 import type { Schemas } from '../../api/schemas.js';
-import { RevisionComparison, describeDifference } from '../../content/compare.js';
+import { RevisionComparison, describeDifference } from '../../content/core/compare.js';
 import type { Content } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
 import { KB } from '../../units/size.js';

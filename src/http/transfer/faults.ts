@@ -1,12 +1,12 @@
 // What each fault does to a transfer. Over HTTP/2 it breaks the one stream, and the connection goes on.
 import type { ServerResponse } from 'node:http';
 import { constants } from 'node:http2';
-import type { Piece } from '../../content/piece.js';
+import type { Piece } from '../../content/core/piece.js';
 import { MB } from '../../units/size.js';
 import type { Res } from '../context.js';
+import type { Fault } from './delivery.js';
 import { streamOf } from './http2.js';
 import { type SendQueues, reset } from './sockets.js';
-import type { Fault } from './delivery.js';
 
 const MAX_STALL_MS = 3_600_000;
 /** Time for the client to read what it has acknowledged. Some systems drop unread data at a reset. */

@@ -1,7 +1,7 @@
 import { constants, crc32, deflateRawSync } from 'node:zlib';
-import { littleEndian } from '../../content/binary.js';
-import { GZIP_HEADER } from '../../content/gzip.js';
-import { type Piece, bytesOf, literal, slice } from '../../content/piece.js';
+import { GZIP_HEADER } from '../../content/containers/gzip.js';
+import { littleEndian } from '../../content/core/binary.js';
+import { type Piece, bytesOf, literal, slice } from '../../content/core/piece.js';
 import { KB, MB, roundUp } from '../../units/size.js';
 import type { Res } from '../context.js';
 import type { Allowance } from '../memory/allowance.js';

@@ -1,18 +1,18 @@
-import { invalidOption } from '../../content/options.js';
-import { type Piece, slice } from '../../content/piece.js';
+import { invalidOption } from '../../content/core/options.js';
+import { type Piece, slice } from '../../content/core/piece.js';
 import { shuttingDown } from '../../errors.js';
 import type { Context, Link, Res, SharedServices } from '../context.js';
 import type { MemoryBudget } from '../memory/budget.js';
 import { BufferPool } from './buffers.js';
-import { readBody } from './read-body.js';
-import { createRelease } from './release.js';
-import type { SendQueues } from './sockets.js';
-import { breakDownload, breakUpload, corrupted } from './faults.js';
 import type { Delivery } from './delivery.js';
+import { breakDownload, breakUpload, corrupted } from './faults.js';
 import { streamOf } from './http2.js';
 import { type Pace, linkPace, ownPace } from './pace.js';
 import { PacedStreams } from './paced-streams.js';
+import { readBody } from './read-body.js';
+import { createRelease } from './release.js';
 import { type SenderResources, Sender } from './sender.js';
+import type { SendQueues } from './sockets.js';
 
 /** Moves bodies out and in, each in one of the instance's stream slots, and as its delivery options say. */
 export class Transfers {

@@ -1,6 +1,7 @@
 import type { Stats } from 'node:fs';
+import { endsMatch } from '../../check/read-back.js';
 import type { Parameters } from '../../content/recipe.js';
-import { schemaText } from '../../content/schema/syntax.js';
+import { schemaText } from '../../content/tables/typed/syntax.js';
 import type { GroupContent } from '../../plans/groups.js';
 import {
   type ManifestFormat,
@@ -13,7 +14,6 @@ import { type PlannedFile, isSymlink } from '../../plans/planned-file.js';
 import { MB } from '../../units/size.js';
 import type { JobFiles } from './job-files.js';
 import { hasShapeOf, isOwn, wasSkipped } from './ownership.js';
-import { endsMatch } from '../../check/read-back.js';
 
 const PAGE_FILES = 2000;
 const PAGE_CHARACTERS = 256 * 1024;

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Piece } from '../../content/piece.js';
+import { compareFile } from '../../check/read-back.js';
+import type { Piece } from '../../content/core/piece.js';
 import { errnoOf } from '../../errors.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
 import { KB } from '../../units/size.js';
@@ -7,7 +8,6 @@ import { ignoringErrno } from '../../volumes/failures.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
 import type { JobFiles } from './job-files.js';
-import { compareFile } from '../../check/read-back.js';
 
 const CREATE_TRIES = 5;
 /** Writing this much takes less time than starting the program that allocates. */

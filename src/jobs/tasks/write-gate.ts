@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { KINDS } from '../../content/kinds/registry.js';
 import type { Content } from '../../content/recipe.js';
-import { KINDS } from '../../content/registry.js';
 import { rateOf } from '../../plans/job-spec.js';
 import { Pacer } from '../../runtime/pacer.js';
 import { ReserveCheck } from '../../volumes/capacity/reserve-check.js';

@@ -1,7 +1,7 @@
 // Folders as people make them. A folder keeps some of its files, and shares the rest unevenly among its subfolders.
 // How it does so, its shape, follows from its number of files, its level and one of a few variants. Those numbers are
 // rounded, so even 100 million files have only a few thousand shapes, and the folders can be counted without a walk.
-import { fractions, keyOf } from '../../content/key.js';
+import { fractions, keyOf } from '../../content/core/key.js';
 import { largest } from '../../units/search.js';
 import { FOLDER_NAMES, NAMES_IN_LIST } from '../office-words.js';
 import { type Permutation, permutation } from '../permutation.js';

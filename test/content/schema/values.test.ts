@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Assets } from '../../../src/content/assets/assets.js';
 import { Engine } from '../../../src/content/engine.js';
-import { TYPE_NAMES } from '../../../src/content/schema/types.js';
+import { TYPE_NAMES } from '../../../src/content/tables/typed/types.js';
 import { buildDictionary } from '../../../src/content/text/dictionary.js';
 import { GB, MB, MIXED_SCHEMA, engine, make, read } from '../../support/content.js';
 import { TEXT_READERS } from '../../support/tables.js';

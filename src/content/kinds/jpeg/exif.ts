@@ -1,7 +1,7 @@
 // The EXIF data of a photo (CIPA DC-008): a big-endian TIFF structure with two directories.
 import { formatDate } from '../../../units/date.js';
-import { bigEndian } from '../../binary.js';
-import type { Sides } from '../../picture/dimensions.js';
+import { bigEndian } from '../../core/binary.js';
+import type { Sides } from '../../pictures/dimensions.js';
 
 const TYPES = { ascii: [2, 1], short: [3, 2], long: [4, 4], rational: [5, 8], undefined: [7, 1] } as const;
 const TIFF_HEADER = Buffer.from('MM\0*\0\0\0\x08', 'latin1');

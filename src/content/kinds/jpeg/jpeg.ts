@@ -1,15 +1,15 @@
 // A baseline JPEG (ITU-T T.81). Its Huffman tables make every coefficient one byte: a 0 bit and 7 bits of value. Noise
 // with the top bit cleared is then valid scan data, and never holds a marker. A block of 8 by 8 pixels takes a byte for
 // its mean, up to 63 for coefficients, and an end-of-block byte if there are fewer.
-import { bigEndian } from '../../binary.js';
-import { cardOptions, wantsCard } from '../../card/options.js';
-import { fillerWarning } from '../../filler.js';
-import { keyOf } from '../../key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../../kind.js';
-import { type Pattern, masked, noiseBits, patternOf } from '../../masked.js';
-import { dateOption, invalidOption, later, laterShared, optionalInteger } from '../../options.js';
-import { MAX_PIXELS, MAX_SIDE, gridOf, sideOptions, whyFiller } from '../../picture/dimensions.js';
-import { concat } from '../../piece.js';
+import { bigEndian } from '../../core/binary.js';
+import { fillerWarning } from '../../core/filler.js';
+import { keyOf } from '../../core/key.js';
+import { MAX_DOCUMENT_BYTES, defineKind } from '../../core/kind.js';
+import { type Pattern, masked, noiseBits, patternOf } from '../../core/masked.js';
+import { dateOption, invalidOption, later, laterShared, optionalInteger } from '../../core/options.js';
+import { concat } from '../../core/piece.js';
+import { cardOptions, wantsCard } from '../../pictures/card/options.js';
+import { MAX_PIXELS, MAX_SIDE, gridOf, sideOptions, whyFiller } from '../../pictures/dimensions.js';
 import { photo } from './photo.js';
 import { ENDING_BYTES, ending, huffmanTable, segment } from './segments.js';
 

@@ -2,17 +2,17 @@
 // starts each row afresh, so any row can be made by itself.
 import { LRUCache } from 'lru-cache';
 import { KB, MB } from '../../../units/size.js';
-import { bigEndian } from '../../binary.js';
-import { blocks } from '../../blocks.js';
-import { drawCard } from '../../card/card.js';
-import { JPEG_COLOURS } from '../../card/colours.js';
-import { FORMAT_TABLES_AT } from '../../card/scene.js';
-import { fillerWarning } from '../../filler.js';
+import { bigEndian } from '../../core/binary.js';
+import { blocks } from '../../core/blocks.js';
+import { fillerWarning } from '../../core/filler.js';
+import { keyOf } from '../../core/key.js';
+import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/kind.js';
+import { type Piece, concat, slice } from '../../core/piece.js';
 import type { Inputs, Kernel } from '../../kernels/kernel.js';
-import { keyOf } from '../../key.js';
-import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../kind.js';
-import { MAX_SIDE, QUIET_PIXELS, type Sides, gridOf, whyFiller } from '../../picture/dimensions.js';
-import { type Piece, concat, slice } from '../../piece.js';
+import { drawCard } from '../../pictures/card/card.js';
+import { JPEG_COLOURS } from '../../pictures/card/colours.js';
+import { FORMAT_TABLES_AT } from '../../pictures/card/scene.js';
+import { MAX_SIDE, QUIET_PIXELS, type Sides, gridOf, whyFiller } from '../../pictures/dimensions.js';
 import { drawDate } from '../../text/properties.js';
 import { blankExif, withDates } from './exif.js';
 import { ENDING_BYTES, ending, huffmanTable, segment } from './segments.js';

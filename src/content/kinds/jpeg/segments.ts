@@ -1,9 +1,9 @@
 // The marker segments of a JPEG file (ITU-T T.81, annex B).
-import { bigEndian } from '../../binary.js';
-import { fillerText } from '../../filler.js';
-import { type Framing, frames } from '../../frames.js';
+import { bigEndian } from '../../core/binary.js';
+import { fillerText } from '../../core/filler.js';
+import { type Framing, frames } from '../../core/frames.js';
+import { type Piece, concat, slice } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { type Piece, concat, slice } from '../../piece.js';
 
 const COMMENTS: Framing = { overheadBytes: 4, maxPayloadBytes: 65_533 };
 /** An empty comment, and the end marker. */

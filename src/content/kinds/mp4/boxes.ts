@@ -1,7 +1,7 @@
 // The boxes of an MP4 file (ISO/IEC 14496-12). The index comes first, so that a player can start at once.
-import { bigEndian } from '../../binary.js';
-import type { Sides } from '../../picture/dimensions.js';
-import { type Piece, concat, records } from '../../piece.js';
+import { bigEndian } from '../../core/binary.js';
+import { type Piece, concat, records } from '../../core/piece.js';
+import type { Sides } from '../../pictures/dimensions.js';
 
 export const LARGE_BOX_HEADER_BYTES = 16;
 

@@ -1,5 +1,5 @@
 // Draws a frame's number in white, in its top left corner.
-import type { Piece } from '../../piece.js';
+import type { Piece } from '../../core/piece.js';
 import { MACROBLOCK, type Picture } from './h264.js';
 
 /** Digits of 3 by 5 dots. Each octal figure is a row. */

@@ -1,7 +1,7 @@
 // H.264 (ITU-T H.264) in which every macroblock is I_PCM: two bytes of header and then its raw samples. Every frame is a
 // key frame of one size. No sample is near 0, so no start code can appear.
-import { bigEndian, bits, packBits } from '../../binary.js';
-import { noiseBits, patternOf } from '../../masked.js';
+import { bigEndian, bits, packBits } from '../../core/binary.js';
+import { noiseBits, patternOf } from '../../core/masked.js';
 
 export const MAX_SIDE = 4096;
 /** The least that Windows' decoder takes. */

@@ -1,9 +1,16 @@
 import { parseDuration } from '../../../units/duration.js';
 import { GB } from '../../../units/size.js';
-import { cardOptions, wantsCard } from '../../card/options.js';
-import { defineKind } from '../../kind.js';
-import { flagOption, invalidOption, later, optional, optionalInteger, readNumber } from '../../options.js';
-import type { Sides } from '../../picture/dimensions.js';
+import { defineKind } from '../../core/kind.js';
+import {
+  flagOption,
+  invalidOption,
+  later,
+  optional,
+  optionalInteger,
+  readNumber,
+} from '../../core/options.js';
+import { cardOptions, wantsCard } from '../../pictures/card/options.js';
+import type { Sides } from '../../pictures/dimensions.js';
 import { cardVideo } from './card/video.js';
 import { MAX_SIDE, MIN_SIDE, type Picture, pictureOf } from './h264.js';
 import { noiseVideo } from './noise.js';

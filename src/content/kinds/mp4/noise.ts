@@ -1,11 +1,11 @@
 // A video of noise. Its frames have one size and lie in one chunk, so the index has the same length for any number of them.
 import { KB } from '../../../units/size.js';
-import { fillerText, fillerWarning } from '../../filler.js';
+import { fillerText, fillerWarning } from '../../core/filler.js';
+import { keyOf } from '../../core/key.js';
+import { type Maker, joinWarnings } from '../../core/kind.js';
+import { masked } from '../../core/masked.js';
+import { concat, series, slice } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { keyOf } from '../../key.js';
-import { type Maker, joinWarnings } from '../../kind.js';
-import { masked } from '../../masked.js';
-import { concat, series, slice } from '../../piece.js';
 import {
   LARGE_BOX_HEADER_BYTES,
   type Track,

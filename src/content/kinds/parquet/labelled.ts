@@ -1,13 +1,13 @@
 // A table with a label and then integers in each row. Each column chunk is one page of required values.
 import { BallastError } from '../../../errors.js';
 import { KB } from '../../../units/size.js';
-import { blocks } from '../../blocks.js';
-import { fillerText } from '../../filler.js';
+import { blocks } from '../../core/blocks.js';
+import { fillerText } from '../../core/filler.js';
+import { keyOf } from '../../core/key.js';
+import type { Maker } from '../../core/kind.js';
+import { type Piece, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { keyOf } from '../../key.js';
-import type { Maker } from '../../kind.js';
-import { type Piece, concat } from '../../piece.js';
-import { COLUMN_MEMORY_BYTES, drawHeaders, longestHeaders } from '../../table/table.js';
+import { COLUMN_MEMORY_BYTES, drawHeaders, longestHeaders } from '../../tables/plain/table.js';
 import type { Dictionary } from '../../text/dictionary.js';
 import { vocabulary } from '../../text/vocabulary.js';
 import {

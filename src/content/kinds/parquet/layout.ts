@@ -2,9 +2,9 @@
 // the footer are wide, so every offset is arithmetic.
 import { formatBytes } from '../../../units/format.js';
 import { GB, MB } from '../../../units/size.js';
-import { littleEndian } from '../../binary.js';
-import type { Body } from '../../kind.js';
-import { type Piece, concat, literal, series, unevenSeries } from '../../piece.js';
+import { littleEndian } from '../../core/binary.js';
+import type { Body } from '../../core/kind.js';
+import { type Piece, concat, literal, series, unevenSeries } from '../../core/piece.js';
 import { ThriftWriter } from './thrift.js';
 
 export const GROUP_BYTES = 64 * MB;

@@ -1,6 +1,6 @@
-import { defineKind } from '../../kind.js';
-import { buildSchema, schemaOption } from '../../schema/schema.js';
-import { columnsOption } from '../../table/table.js';
+import { defineKind } from '../../core/kind.js';
+import { columnsOption } from '../../tables/plain/table.js';
+import { buildSchema, schemaOption } from '../../tables/typed/schema.js';
 import { dictionaryOption } from '../../text/vocabulary.js';
 import { labelledParquet } from './labelled.js';
 import { typedParquet } from './typed.js';

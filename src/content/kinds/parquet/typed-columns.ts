@@ -1,7 +1,7 @@
 // How Parquet describes a schema's columns: their types (LogicalTypes.md), and their bounds in a row group.
-import type { Range } from '../../schema/parts/numbers.js';
-import type { Column } from '../../schema/schema.js';
-import type { Storage } from '../../schema/types.js';
+import type { Range } from '../../tables/typed/parts/numbers.js';
+import type { Column } from '../../tables/typed/schema.js';
+import type { Storage } from '../../tables/typed/types.js';
 import { type Field, PHYSICAL } from './layout.js';
 import type { ThriftWriter } from './thrift.js';
 

@@ -2,17 +2,17 @@
 // a value, and the values.
 import type { Steps } from '../../../runtime/steps.js';
 import { GB } from '../../../units/size.js';
-import { fillerText } from '../../filler.js';
+import { fillerText } from '../../core/filler.js';
+import type { Maker } from '../../core/kind.js';
+import { concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import type { Maker } from '../../kind.js';
-import { concat } from '../../piece.js';
-import { type Census, Chance, countBefore, zeroCounts } from '../../schema/census.js';
-import { memoryOf } from '../../schema/memory.js';
-import { CellTable } from '../../schema/parts/cell-table.js';
-import { RowLayout } from '../../schema/row-layout.js';
-import { type RowWindow, type WindowHead, rowWriters, rowsPiece } from '../../schema/rows.js';
-import { type Column, NULLS, type Schema } from '../../schema/schema.js';
-import { longestWithin } from '../../schema/sizing.js';
+import { type Census, Chance, countBefore, zeroCounts } from '../../tables/typed/census.js';
+import { memoryOf } from '../../tables/typed/memory.js';
+import { CellTable } from '../../tables/typed/parts/cell-table.js';
+import { RowLayout } from '../../tables/typed/row-layout.js';
+import { type RowWindow, type WindowHead, rowWriters, rowsPiece } from '../../tables/typed/rows.js';
+import { type Column, NULLS, type Schema } from '../../tables/typed/schema.js';
+import { longestWithin } from '../../tables/typed/sizing.js';
 import {
   COMMON_FOOTER_BYTES,
   type Chunks,

@@ -1,5 +1,5 @@
 import { quote } from '../../../errors.js';
-import { codePointName, invalidOption } from '../../options.js';
+import { codePointName, invalidOption } from '../../core/options.js';
 
 /** Hebrew, Arabic and their neighbours. Drawn left to right, they would be extracted backwards. */
 const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;

@@ -1,5 +1,5 @@
 // The names under which the standard fonts have their glyphs (ISO 32000-1, annex D, and the Adobe Glyph List).
-import { codePointName } from '../../options.js';
+import { codePointName } from '../../core/options.js';
 
 function table(text: string): Map<string, string> {
   return new Map(text.split(' ').map((entry) => [entry[0]!, entry.slice(1)]));

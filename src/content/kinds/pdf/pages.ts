@@ -1,5 +1,5 @@
+import type { Piece } from '../../core/piece.js';
 import type { Inputs, Kernel } from '../../kernels/kernel.js';
-import type { Piece } from '../../piece.js';
 import {
   CAPITAL,
   FULL_STOP,

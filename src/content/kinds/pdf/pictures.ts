@@ -1,13 +1,13 @@
 // The image objects of a PDF. Each stream has the bytes that it is given, and readers ignore what is left after its last whole row.
-import { plainNoise } from '../../blocks.js';
-import type { Card, Subject } from '../../card/card.js';
-import { RGB, paletteOf } from '../../card/colours.js';
-import { NO_ROOM_FOR_CARDS } from '../../card/pages.js';
-import { type Raster, drawRaster, rasterIn, rawPixels } from '../../card/raster.js';
+import { plainNoise } from '../../core/blocks.js';
+import { keyOf } from '../../core/key.js';
+import { type Piece, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { keyOf } from '../../key.js';
-import { QUIET_PIXELS, type Sides, gridOf } from '../../picture/dimensions.js';
-import { type Piece, concat } from '../../piece.js';
+import type { Card, Subject } from '../../pictures/card/card.js';
+import { RGB, paletteOf } from '../../pictures/card/colours.js';
+import { NO_ROOM_FOR_CARDS } from '../../pictures/card/pages.js';
+import { type Raster, drawRaster, rasterIn, rawPixels } from '../../pictures/card/raster.js';
+import { QUIET_PIXELS, type Sides, gridOf } from '../../pictures/dimensions.js';
 import { LEADING_ZEROS, type NumberStyle, OBJECT, TRAILING_SPACES } from './numbers.js';
 
 const FULL_COLOUR = '/DeviceRGB';

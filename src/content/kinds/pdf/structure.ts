@@ -1,7 +1,7 @@
 // The file structure of ISO 32000-1, 7.5: the objects, a two-level page tree, and the cross-reference table.
 // Every number has a fixed width, so each offset is plain arithmetic.
-import { type Piece, concat, records, series } from '../../piece.js';
-import type { Salt } from '../../salt.js';
+import { type Piece, concat, records, series } from '../../core/piece.js';
+import type { Salt } from '../../core/salt.js';
 import { BLANK, type NumberStyle, OBJECT, REFERENCE, stampDigits } from './numbers.js';
 import { type Numbering, PAGES_PER_NODE } from './pages.js';
 

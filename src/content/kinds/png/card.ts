@@ -1,14 +1,14 @@
 // A card as a PNG. Each band of rows is an IDAT chunk, and each row a stored deflate block. The closing Adler-32 must be known
 // without reading every row, so the grain of each band but the last is nudged until the band counts as zeros would.
-import { RGB, paletteOf } from '../../card/colours.js';
-import { type Raster, bands, drawRaster, rasterIn, writeRows } from '../../card/raster.js';
-import { crcOfZeros } from '../../crc.js';
-import { fillerWarning } from '../../filler.js';
+import { crcOfZeros } from '../../core/crc.js';
+import { fillerWarning } from '../../core/filler.js';
+import { keyOf } from '../../core/key.js';
+import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/kind.js';
+import { concat, lazy } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { keyOf } from '../../key.js';
-import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../kind.js';
-import { MAX_SIDE, QUIET_PIXELS, type Sides, whyFiller } from '../../picture/dimensions.js';
-import { concat, lazy } from '../../piece.js';
+import { RGB, paletteOf } from '../../pictures/card/colours.js';
+import { type Raster, bands, drawRaster, rasterIn, writeRows } from '../../pictures/card/raster.js';
+import { MAX_SIDE, QUIET_PIXELS, type Sides, whyFiller } from '../../pictures/dimensions.js';
 import { CHUNK_OVERHEAD_BYTES, FRAME_BYTES, ending, head } from './chunks.js';
 
 const MODULUS = 65_521;

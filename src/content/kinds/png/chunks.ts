@@ -1,12 +1,12 @@
 // The chunks around a PNG's rows (ISO/IEC 15948).
 import { crc32 } from 'node:zlib';
 import { MB } from '../../../units/size.js';
-import { bigEndian } from '../../binary.js';
-import { sealedNoise } from '../../blocks.js';
-import { type Framing, frames } from '../../frames.js';
+import { bigEndian } from '../../core/binary.js';
+import { sealedNoise } from '../../core/blocks.js';
+import { type Framing, frames } from '../../core/frames.js';
+import { keyOf } from '../../core/key.js';
+import { type Piece, bytesOf, concat, crcOf, lazy, literal } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { keyOf } from '../../key.js';
-import { type Piece, bytesOf, concat, crcOf, lazy, literal } from '../../piece.js';
 import { asciiRange, narrow } from '../printable.js';
 
 const SIGNATURE = Buffer.from('89504e470d0a1a0a', 'hex');

@@ -1,15 +1,15 @@
 // A PNG (ISO/IEC 15948) of noise. Each row is an IDAT chunk that holds one stored deflate block.
 // Rows are mirrored (kernels/assembly/mirror.ts), which makes the closing Adler-32 a closed formula.
-import { blocks } from '../../blocks.js';
-import { cardOptions, wantsCard } from '../../card/options.js';
-import { crcOfZeros } from '../../crc.js';
-import { fillerWarning } from '../../filler.js';
+import { blocks } from '../../core/blocks.js';
+import { crcOfZeros } from '../../core/crc.js';
+import { fillerWarning } from '../../core/filler.js';
+import { keyOf } from '../../core/key.js';
+import { type Body, MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../../core/kind.js';
+import { later } from '../../core/options.js';
+import { type Piece, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { keyOf } from '../../key.js';
-import { type Body, MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../../kind.js';
-import { later } from '../../options.js';
-import { MAX_SIDE, QUIET_PIXELS, type Sides, sideOptions, whyFiller } from '../../picture/dimensions.js';
-import { type Piece, concat } from '../../piece.js';
+import { cardOptions, wantsCard } from '../../pictures/card/options.js';
+import { MAX_SIDE, QUIET_PIXELS, type Sides, sideOptions, whyFiller } from '../../pictures/dimensions.js';
 import { pngCard } from './card.js';
 import { FRAME_BYTES, comment, ending, foot, head } from './chunks.js';
 

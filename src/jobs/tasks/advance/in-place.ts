@@ -1,6 +1,6 @@
 // The changes that keep a file's inode. Each gives the file's new stats, or nothing if another program has changed it meanwhile.
 import type { Stats } from 'node:fs';
-import { bytesOf, slice } from '../../../content/piece.js';
+import { bytesOf, slice } from '../../../content/core/piece.js';
 import type { PlannedFile } from '../../../plans/planned-file.js';
 import { fileFootprint } from '../../../volumes/capacity/footprint.js';
 import { ignoringErrno } from '../../../volumes/failures.js';

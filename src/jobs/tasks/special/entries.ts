@@ -1,6 +1,6 @@
 // Makes one special file or folder, for a job and for its trial alike.
 import { folderFaults } from '../../../check/attributes.js';
-import { bytesOf, slice } from '../../../content/piece.js';
+import { bytesOf, slice } from '../../../content/core/piece.js';
 import type { Attributes } from '../../../plans/extras/entry.js';
 import { type PlannedFile, plannedModeOf } from '../../../plans/planned-file.js';
 import type { Disk } from '../../../volumes/files/disk.js';

@@ -1,5 +1,5 @@
 // The foot of a video's card. It is plain, and holds all that changes: the clock, and under it the rows that take grain.
-import { borderOf } from '../../../card/card.js';
+import { borderOf } from '../../../pictures/card/card.js';
 import { MACROBLOCK, type Picture } from '../h264.js';
 
 /** Key frames are drawn in blocks of this side. */

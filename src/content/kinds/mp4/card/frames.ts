@@ -1,11 +1,11 @@
 // The frames of a video's card. A key frame is the whole card, with the time on its clock. Each frame between them keeps the
 // picture, but for a run of raw macroblocks in the footer, which get new grain.
-import { TONE } from '../../../card/colours.js';
-import { CAP_HEIGHT, drawText, widthOf } from '../../../card/font.js';
-import { Scene } from '../../../card/scene.js';
+import { masked, noiseBits, patternOf } from '../../../core/masked.js';
+import { type Piece, concat, slice } from '../../../core/piece.js';
 import type { Kernel } from '../../../kernels/kernel.js';
-import { masked, noiseBits, patternOf } from '../../../masked.js';
-import { type Piece, concat, slice } from '../../../piece.js';
+import { TONE } from '../../../pictures/card/colours.js';
+import { CAP_HEIGHT, drawText, widthOf } from '../../../pictures/card/font.js';
+import { Scene } from '../../../pictures/card/scene.js';
 import { MACROBLOCK, type Picture } from '../h264.js';
 import { BitWriter } from './bit-writer.js';
 import type { Area } from './footer.js';

@@ -1,7 +1,7 @@
 // Encodes a card as a key frame (H.264, 7.3.5). Each macroblock is predicted from the one above it, and carries at most the means
 // of its blocks of 4 by 4 pixels. One that is like the one above takes a single byte.
-import { TONE } from '../../../card/colours.js';
 import type { Kernel } from '../../../kernels/kernel.js';
+import { TONE } from '../../../pictures/card/colours.js';
 import { MACROBLOCK, type Picture } from '../h264.js';
 import { BitWriter } from './bit-writer.js';
 import type { Area } from './footer.js';

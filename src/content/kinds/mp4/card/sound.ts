@@ -1,6 +1,6 @@
 // Quiet sound in AAC-LC (ISO/IEC 14496-3). Every frame is the same 8 bytes, which ask the decoder for noise in the lowest bands.
-import { bigEndian, bits, packBits } from '../../../binary.js';
-import type { Piece } from '../../../piece.js';
+import { bigEndian, bits, packBits } from '../../../core/binary.js';
+import type { Piece } from '../../../core/piece.js';
 import { box, words } from '../boxes.js';
 
 export const SAMPLE_RATE = 48_000;

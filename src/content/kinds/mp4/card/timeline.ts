@@ -1,6 +1,6 @@
+import type { Piece } from '../../../core/piece.js';
 import { type Track, box, entries, videoDescription, words } from '../boxes.js';
 import type { Picture } from '../h264.js';
-import type { Piece } from '../../../piece.js';
 import { type Timing, samplesIn, soundFramesIn } from './plan.js';
 import { FRAME_SAMPLES, SAMPLE_RATE, SOUND_FRAME, soundDescription } from './sound.js';
 

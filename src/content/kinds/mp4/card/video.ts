@@ -1,14 +1,14 @@
 // A card as a video. The media data is a run of groups: a key frame, the frames up to the next one, and their sound.
 import { KB, MB } from '../../../../units/size.js';
-import { bits } from '../../../binary.js';
-import { drawCard } from '../../../card/card.js';
-import { VIDEO_COLOURS } from '../../../card/colours.js';
-import { fillerText, fillerWarning } from '../../../filler.js';
+import { bits } from '../../../core/binary.js';
+import { fillerText, fillerWarning } from '../../../core/filler.js';
+import { keyOf } from '../../../core/key.js';
+import { type Body, type Maker, joinWarnings } from '../../../core/kind.js';
+import { invalidOption } from '../../../core/options.js';
+import { concat, unevenSeries } from '../../../core/piece.js';
 import type { Kernel } from '../../../kernels/kernel.js';
-import { keyOf } from '../../../key.js';
-import { type Body, type Maker, joinWarnings } from '../../../kind.js';
-import { invalidOption } from '../../../options.js';
-import { concat, unevenSeries } from '../../../piece.js';
+import { drawCard } from '../../../pictures/card/card.js';
+import { VIDEO_COLOURS } from '../../../pictures/card/colours.js';
 import { LARGE_BOX_HEADER_BYTES, head, largeBoxHeader } from '../boxes.js';
 import { MACROBLOCK, type Picture, decoderConfiguration, golomb } from '../h264.js';
 import { lowestLevel } from '../levels.js';

@@ -1,0 +1,64 @@
+import type { Steps } from '../../runtime/steps.js';
+import { KB } from '../../units/size.js';
+import type { Kernel } from '../kernels/kernel.js';
+import type { Revision } from '../revision.js';
+import type { Option } from './options.js';
+import type { Piece } from './piece.js';
+
+/** A piece, and what a caller should know about how the size cut into it. */
+export type Body = Piece & { warning?: string };
+
+/** Several warnings as one text. */
+export function joinWarnings(...warnings: (string | undefined)[]): string | undefined {
+  return warnings.filter((warning) => warning !== undefined).join(' ') || undefined;
+}
+
+/** A kind with its options applied. */
+export interface Maker {
+  /** Every size from `minBytes` to `maxBytes` can be made, whatever the seed. */
+  minBytes?: number;
+  maxBytes?: number;
+  /** For content that can have some sizes and not others. It refuses a size in place of the check against `minBytes`. */
+  checkSize?(bytes: number): void;
+  /** There are sizes that cannot be made above `minBytes` too, and `checkSize` refuses them. */
+  hasGaps?: boolean;
+  /** What a caller should know about these options, at any size. */
+  warning?: string;
+  /** Whether the bytes differ from those of revision 1. If not, the ETag is the same too. */
+  isRevised?: boolean;
+  /** The most memory that it holds itself, beyond what any maker may: see `USUAL_RECIPE_BYTES`. */
+  sharedBytes?: number;
+  /** The most memory that a body of up to this size holds while it is read, beyond `USUAL_BODY_BYTES`. */
+  bodyBytes?(size: number): number;
+  make(size: number, seed: string): Body;
+  /** For tables: the content that has this many rows. */
+  makeRows?(rows: number, seed: string): Body;
+}
+
+export interface Kind<Options = Record<string, unknown>> {
+  name: string;
+  description: string;
+  mediaType: string;
+  /** The extensions that pick this kind. */
+  extensions: string[];
+  /** Its bytes are the same for every seed. */
+  ignoresSeed?: boolean;
+  options: { [Name in keyof Options]: Option<Options[Name]> };
+  /** Refuses options that do not go together. All that does not depend on size and seed is done here, in steps if it takes long. */
+  prepare(options: Options, kernel: Kernel, revision: Revision): Maker | Steps<Maker>;
+}
+
+/** Checks a kind against its own options, and hides their type from the registry. */
+export function defineKind<Options>(kind: Kind<Options>): Kind {
+  return kind as Kind;
+}
+
+/** The memory that a recipe and a body hold at the most, unless their maker says more. test/support/held.js measures both. */
+export const USUAL_RECIPE_BYTES = 64 * KB;
+export const USUAL_BODY_BYTES = 40 * KB;
+
+export const BINARY = 'application/octet-stream';
+export const PLAIN_TEXT = 'text/plain; charset=utf-8';
+
+/** The largest Office file, PDF or picture: past it, an Office file would need ZIP64. */
+export const MAX_DOCUMENT_BYTES = 2 ** 32 - 1;

@@ -1,0 +1,135 @@
+// How many cells each class has: in a whole table, and before any row. Both take the same few steps at any size, which is
+// what makes a table seekable. Each class in turn, the rarest first, takes its share of the cells that are left, rounded
+// up or down by a seeded phase. So no count ever falls as rows are added, and even the rarest class has its true chance.
+import { fractions, keyOf } from '../../core/key.js';
+import { type Column, type Schema, VALUES } from './schema.js';
+
+/** A number for each class of each column. */
+export type Counts = Float64Array;
+
+export function zeroCounts({ counters }: Schema): Counts {
+  return new Float64Array(counters);
+}
+
+function fillWith(fraction: (index: number) => number, phases: Float64Array): void {
+  for (let i = 0; i < phases.length; i++) phases[i] = fraction(i);
+}
+
+/** Sets a column's counters in `totals`. As a function for one column, V8 has optimised it within a wide table's first census. */
+function countAll(
+  { profile, firstCounter }: Column,
+  rows: number,
+  phases: Float64Array,
+  totals: Counts,
+): void {
+  for (const { offset, shares, order } of profile.draws) {
+    const first = firstCounter + offset;
+    let cells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    let shareLeft = 1;
+    for (let i = 0; i < order.length - 1; i++) {
+      const index = order[i]!;
+      const share = shares[index]!;
+      const taken = Math.floor(cells * (share / shareLeft) + phases[2 * (first + index)]!);
+      totals[first + index] = Math.min(cells, taken);
+      cells -= totals[first + index]!;
+      shareLeft -= share;
+    }
+    totals[first + order.at(-1)!] = cells;
+  }
+}
+
+/** What a seed decides about a table. */
+export class Chance {
+  readonly key: Buffer;
+  /** Two for each counter: one rounds its total, and the other its count before a row. */
+  readonly phases: Float64Array;
+
+  constructor(
+    readonly schema: Schema,
+    seed: string,
+  ) {
+    this.key = keyOf('schema', seed);
+    this.phases = new Float64Array(2 * schema.counters);
+    fillWith(fractions(this.key), this.phases);
+  }
+
+  /** The table of this many rows, which is the same in every format. */
+  census(rows: number): Census {
+    const { schema, phases } = this;
+    const totals = zeroCounts(schema);
+    for (const column of schema.columns) countAll(column, rows, phases, totals);
+    return { chance: this, rows, totals };
+  }
+}
+
+/** One table: its seed, its rows, and how many cells of each class it has. */
+export interface Census {
+  chance: Chance;
+  rows: number;
+  totals: Counts;
+}
+
+/** How many of the first `cells` of `allCells` fall to a class that has `total` of them all. */
+function shareOf(cells: number, total: number, allCells: number, phase: number): number {
+  const even = total === 0 ? 0 : Math.floor(cells * (total / allCells) + phase);
+  // The bounds take up the rounding of numbers near 2^53. `Math.min` and `Math.max` would take twice as long.
+  const least = total - (allCells - cells);
+  const most = total < cells ? total : cells;
+  const raised = even < least ? least : even;
+  return raised < most ? raised : most;
+}
+
+/** Sets a column's counters in `counts` to how many cells each class has before a row that starts a window. */
+export function countBefore(
+  { chance, rows, totals }: Census,
+  column: Column,
+  row: number,
+  counts: Counts,
+): void {
+  const { profile, firstCounter } = column;
+  for (const { offset, order } of profile.draws) {
+    const first = firstCounter + offset;
+    let cells = offset === 0 ? row : counts[firstCounter + VALUES]!;
+    let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    for (let i = 0; i < order.length; i++) {
+      const counter = first + order[i]!;
+      const total = totals[counter]!;
+      const taken = shareOf(cells, total, allCells, chance.phases[2 * counter + 1]!);
+      counts[counter] = taken;
+      cells -= taken;
+      allCells -= total;
+    }
+  }
+}
+
+/**
+ * Adds to `sums` what a column's cells take before each of some rows, given the bytes of a cell of each class. The
+ * processor works on the rows side by side, so this takes a fraction of the time of `countBefore` for each.
+ */
+export function addBytesBefore(
+  { chance, rows, totals }: Census,
+  column: Column,
+  lengths: number[],
+  ends: Float64Array,
+  sums: Float64Array,
+): void {
+  const { profile, firstCounter } = column;
+  const [cells, values] = [ends.slice(), ends.slice()];
+  for (const { offset, order } of profile.draws) {
+    let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    cells.set(values);
+    for (const index of order) {
+      const own = offset + index;
+      const total = totals[firstCounter + own]!;
+      const phase = chance.phases[2 * (firstCounter + own) + 1]!;
+      const length = lengths[own]!;
+      for (let i = 0; i < cells.length; i++) {
+        const taken = shareOf(cells[i]!, total, allCells, phase);
+        if (own === VALUES) values[i] = taken;
+        cells[i]! -= taken;
+        sums[i]! += taken * length;
+      }
+      allCells -= total;
+    }
+  }
+}

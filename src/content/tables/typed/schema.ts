@@ -1,0 +1,141 @@
+import { BallastError, quote, within } from '../../../errors.js';
+import type { Steps } from '../../../runtime/steps.js';
+import { type Option, invalidOption } from '../../core/options.js';
+import type { Dictionary } from '../../text/dictionary.js';
+import { type ColumnSpec, MAX_SCHEMA_BYTES, columnLabel, readSchema } from './syntax.js';
+import { type ColumnType, TYPE_NAMES, type TypeContext, readType } from './types.js';
+
+/** A column's first two counters are for its null cells and for the others. */
+export const NULLS = 0;
+export const VALUES = 1;
+
+/** Classes that share out some cells: the cells of a column, or those that have a value. */
+export interface Draw {
+  /** The counter of its first class, from the column's first. */
+  offset: number;
+  /** How likely each class is. */
+  shares: number[];
+  /** The classes, the rarest first. */
+  order: number[];
+}
+
+/** All of a column but its header and its place. Columns that are alike share one. */
+export interface Profile extends ColumnType {
+  nullShare: number;
+  /** The first tells nulls from values, and each other belongs to a part. */
+  draws: Draw[];
+  counters: number;
+}
+
+export interface Column {
+  header: string;
+  profile: Profile;
+  /** Where its counters start, among those of the schema. */
+  firstCounter: number;
+  /** The number of its first draw, among those of the schema. */
+  firstDraw: number;
+}
+
+export interface Schema {
+  columns: Column[];
+  counters: number;
+  draws: number;
+  /** Classes are shared out and shuffled for this many rows at a time. */
+  windowRows: number;
+  warning?: string;
+}
+
+/** A wide table has short windows, so that a seek has few cells to shuffle, and a sheet has room for a whole window. */
+const WINDOW = { minRows: 256, maxRows: 4096, cells: 65_536, characters: 4_000_000 };
+
+const EXAMPLES = {
+  Payments: 'id,name,email,country,date,amount:decimal',
+  Orders:
+    'order:id(1000),customer:int(1..5000),placed:timestamp,status:oneOf(paid|paid|sent|returned),total:decimal(1..499.99)',
+  People: 'uuid,firstName,lastName,born:date(1950-01-01..2005-12-31),phone?,city,member:bool,note:text?0.3',
+};
+
+/** Adds the list of types to a refusal. */
+function listingTypes<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof BallastError)) throw error;
+    throw invalidOption(`${error.message} The types are: ${TYPE_NAMES.join(', ')}.`);
+  }
+}
+
+export const schemaOption: Option<ColumnSpec[] | undefined> = {
+  info: {
+    type: 'text',
+    description: `Your own columns, each as header:type. The types are ${TYPE_NAMES.join(', ')}.`,
+    maxBytes: MAX_SCHEMA_BYTES,
+    examples: EXAMPLES,
+  },
+  isLater: true,
+  excludes: {
+    columns: 'a schema lists all the columns',
+    needle: 'every cell of a schema holds a value of its own type',
+  },
+  parse: (input) => (input === undefined ? undefined : listingTypes(() => readSchema(input))),
+};
+
+function drawOf(weights: number[], offset: number): Draw {
+  const total = weights.reduce((sum, weight) => sum + weight);
+  const order = [...weights.keys()].sort((a, b) => weights[a]! - weights[b]!);
+  return { offset, shares: weights.map((weight) => weight / total), order };
+}
+
+function profileOf({ type, argument, nullShare }: ColumnSpec, context: TypeContext): Profile {
+  const columnType = readType(type, argument, context);
+  if (columnType.storage.as === 'id' && nullShare > 0)
+    throw invalidOption('an id is never null. Leave out the ?.');
+  const draws: Draw[] = [];
+  let counters = 0;
+  for (const weights of [[nullShare, 1 - nullShare], ...columnType.parts.map((part) => part.weights)]) {
+    draws.push(drawOf(weights, counters));
+    counters += weights.length;
+  }
+  return { ...columnType, nullShare, draws, counters };
+}
+
+function windowRowsOf(columns: Column[]): number {
+  const characters = columns.reduce((sum, { profile }) => sum + (profile.maxCharacters ?? 0), 0);
+  let rows = WINDOW.maxRows;
+  while (
+    rows > WINDOW.minRows &&
+    (rows * columns.length > WINDOW.cells || rows * characters > WINDOW.characters)
+  )
+    rows /= 2;
+  return rows;
+}
+
+/** The one table that every format writes. */
+export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Steps<Schema> {
+  const profiles = new Map<string, Profile>();
+  const columns: Column[] = [];
+  let counters = 0;
+  let draws = 0;
+  for (const [i, spec] of specs.entries()) {
+    yield;
+    const key = `${spec.type}(${spec.argument})?${spec.nullShare}`;
+    const read = (): Profile =>
+      listingTypes(() => profileOf(spec, { dictionary, columnCount: specs.length }));
+    const profile = profiles.get(key) ?? within(`schema: ${columnLabel(i, spec.header)}`, read);
+    profiles.set(key, profile);
+    columns.push({ header: spec.header, profile, firstCounter: counters, firstDraw: draws });
+    counters += profile.counters;
+    draws += profile.draws.length;
+  }
+  const isDictionaryIdle =
+    dictionary.name !== 'english' && !columns.some(({ profile }) => profile.usesDictionary);
+  return {
+    columns,
+    counters,
+    draws,
+    windowRows: windowRowsOf(columns),
+    warning: isDictionaryIdle
+      ? `The dictionary ${quote(dictionary.name)} has no effect, because the schema has no word or text column.`
+      : undefined,
+  };
+}
