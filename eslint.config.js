@@ -21,6 +21,23 @@ const layers = [
 /** The same for the folders of src/jobs. */
 const jobLayers = [['fill'], ['run'], ['admit'], ['tasks'], ['records']];
 
+/** The same for the folders of src/content. Its top-level files stand above them all, and below `parallel`. */
+const contentLayers = [
+  ['parallel'],
+  ['kinds'],
+  ['assets'],
+  ['office'],
+  ['tables', 'pictures'],
+  ['text', 'containers'],
+  ['core'],
+  ['kernels'],
+];
+
+const engine = {
+  regex: '^(\\.\\./)+(engine|recipe|name|revisions)\\.js$',
+  message: 'Imports run one way.',
+};
+
 const disk = {
   regex: '^(node:)?(fs|child_process)(/|$)',
   allowTypeImports: true,
@@ -55,6 +72,16 @@ const importRules = [
         `src/${name}/**`,
         notBelow(layers, name),
         ...(['jobs', 'sets', 'check', 'plans'].includes(name) ? [disk] : []),
+      ),
+    ),
+  ...contentLayers
+    .flat()
+    .slice(1)
+    .map((name) =>
+      restrict(
+        `src/content/${name}/**`,
+        [...notBelow(layers, 'content'), ...notBelow(contentLayers, name)],
+        engine,
       ),
     ),
   restrict('src/jobs/*', notBelow(layers, 'jobs'), disk, tasks),

@@ -5,9 +5,10 @@ import { BallastError, quote, within } from '../errors.js';
 import { type Steps, finish } from '../runtime/steps.js';
 import { PB, type Units } from '../units/size.js';
 import { Assets } from './assets/assets.js';
-import { type Kind, USUAL_RECIPE_BYTES } from './core/kind.js';
-import { type Option, choiceOption, invalidOption, readText } from './core/options.js';
+import { USUAL_RECIPE_BYTES } from './core/maker.js';
+import { choiceOption, invalidOption, readText } from './core/options.js';
 import { Kernel } from './kernels/kernel.js';
+import type { Kind } from './kinds/kind.js';
 import { KINDS, findKind } from './kinds/registry.js';
 import { type Amount, type Name, parseName } from './name.js';
 import { type Content, type Parameters, type Recipe, recipeOf, warningOfNeedle } from './recipe.js';
@@ -45,7 +46,11 @@ export function withFreshSeed<T extends Parameters>(parameters: T): T {
   return parameters.seed === FRESH_SEED ? { ...parameters, seed: randomUUID() } : parameters;
 }
 
-function checkCompany(name: string, { excludes = {} }: Option<unknown>, parameters: Parameters): void {
+function checkCompany(
+  name: string,
+  { excludes = {} }: Kind['options'][string],
+  parameters: Parameters,
+): void {
   for (const [other, why] of Object.entries(excludes)) {
     if (parameters[other] !== undefined)
       throw invalidOption(`${name} does not go with ${other}, because ${why}.`);
@@ -145,8 +150,7 @@ export class Engine {
 
   private unitsOf(parameters: Parameters): Units {
     if (parameters.units === undefined) return 'binary';
-    const context = { assets: this.assets, units: 'binary', revision: this.defaultRevision } as const;
-    return within('units', () => UNITS.parse(parameters.units, context));
+    return within('units', () => UNITS.parse(parameters.units, { units: 'binary' }));
   }
 
   private parseOptions(kind: Kind, parameters: Parameters, revision: Revision): Record<string, unknown> {

@@ -2,14 +2,8 @@ import { hash } from 'node:crypto';
 import { BallastError } from '../errors.js';
 import type { Steps } from '../runtime/steps.js';
 import { sizeLabel } from '../units/size.js';
-import {
-  type Body,
-  type Kind,
-  type Maker,
-  USUAL_BODY_BYTES,
-  USUAL_RECIPE_BYTES,
-  joinWarnings,
-} from './core/kind.js';
+import { type Body, type Maker, USUAL_BODY_BYTES, USUAL_RECIPE_BYTES, joinWarnings } from './core/maker.js';
+import type { Kind } from './kinds/kind.js';
 import type { Amount } from './name.js';
 import type { Revision } from './revision.js';
 import { needleWarning } from './text/needle-warning.js';

@@ -2,18 +2,15 @@ import type { Schemas } from '../../api/schemas.js';
 import { BallastError, quote } from '../../errors.js';
 import { parseDate } from '../../units/date.js';
 import { type Units, parseSize } from '../../units/size.js';
-import type { Assets } from '../assets/assets.js';
 
 export type OptionInfo = Schemas['Option'];
 
 export interface OptionContext {
-  assets: Assets;
   units: Units;
-  revision: number;
 }
 
 /** An option of a kind, as data. `/v1/kinds`, the command's help and the page all read `info`. */
-export interface Option<T> {
+export interface Option<T, Context = OptionContext> {
   info: Omit<OptionInfo, 'name'>;
   /** It came after the kind's release. Unless it is set it stays out of the ETag, so released ETags hold. */
   isLater?: boolean;
@@ -22,7 +19,7 @@ export interface Option<T> {
   /** The options that cannot be given with it, each with the reason. */
   excludes?: Record<string, string>;
   /** `input` comes from a query, a flag or JSON, and is undefined when the caller left it out. */
-  parse(input: unknown, context: OptionContext): T;
+  parse(input: unknown, context: Context): T;
 }
 
 export function invalidOption(why: string): BallastError {
@@ -30,10 +27,10 @@ export function invalidOption(why: string): BallastError {
 }
 
 /** An option that may be left out. */
-export function optional<T>(
+export function optional<T, Context = OptionContext>(
   info: Option<T>['info'],
-  parse: (input: string, context: OptionContext) => T,
-): Option<T | undefined> {
+  parse: (input: string, context: Context) => T,
+): Option<T | undefined, Context> {
   return {
     info,
     parse: (input, context) => (input === undefined ? undefined : parse(String(input), context)),
@@ -41,10 +38,10 @@ export function optional<T>(
 }
 
 /** An option that has a default. */
-export function defaulted<T>(
+export function defaulted<T, Context = OptionContext>(
   info: Option<T>['info'] & { default: string | number | boolean },
-  parse: (input: string, context: OptionContext) => T,
-): Option<T> {
+  parse: (input: string, context: Context) => T,
+): Option<T, Context> {
   return { info, parse: (input, context) => parse(String(input ?? info.default), context) };
 }
 

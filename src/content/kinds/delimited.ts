@@ -1,12 +1,13 @@
 import { quote } from '../../errors.js';
-import { type Kind, defineKind } from '../core/kind.js';
+import { dictionaryOption } from '../assets/options.js';
 import { defaulted, eolOption, flagOption, invalidOption } from '../core/options.js';
 import { type Markup, columnsOption } from '../tables/plain/table.js';
 import { textTable } from '../tables/plain/text-table.js';
 import { buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { delimitedTable } from '../tables/typed/text-formats.js';
 import { DELIMITERS } from '../text/escapes.js';
-import { dictionaryOption, vocabulary } from '../text/vocabulary.js';
+import { vocabulary } from '../text/vocabulary.js';
+import { type Kind, defineKind } from './kind.js';
 
 const NAMED = new Map(
   Object.entries({ comma: ',', semicolon: ';', pipe: '|', colon: ':', tab: '\t', '\\t': '\t', space: ' ' }),

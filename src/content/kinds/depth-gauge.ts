@@ -1,7 +1,7 @@
 import { blocks } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import { PLAIN_TEXT, defineKind } from '../core/kind.js';
 import { eolOption, numberOption } from '../core/options.js';
+import { PLAIN_TEXT, defineKind } from './kind.js';
 import { asciiRange } from './printable.js';
 
 const VISIBLE = asciiRange(33, 126);

@@ -1,11 +1,12 @@
 import { MB } from '../../units/size.js';
+import { dictionaryOption, templateOption } from '../assets/options.js';
 import { keyOf } from '../core/key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../core/kind.js';
+import { MAX_DOCUMENT_BYTES } from '../core/maker.js';
 import { type Piece, concat, lazyFew } from '../core/piece.js';
 import { type Salt, saltOf } from '../core/salt.js';
 import { PICTURE_TYPE } from '../office/bitmaps.js';
 import { BLANK_DOCUMENT } from '../office/blanks.js';
-import { coreProperties, officePackage, packageMemoryBytes, templateOption } from '../office/package.js';
+import { coreProperties, officePackage, packageMemoryBytes } from '../office/package.js';
 import { BUILT_PAGES, type Page, pagedDocument, pagesOption } from '../office/paged.js';
 import { documentFitter, pictureCount } from '../office/pictures.js';
 import { MEDIA_TYPES, NS, type Template, override, relationship } from '../office/template.js';
@@ -14,7 +15,8 @@ import { escapeXml } from '../text/escapes.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { propertyOptions } from '../text/properties.js';
 import { SENTENCES, type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../text/stencil.js';
-import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import { needleOption, vocabulary } from '../text/vocabulary.js';
+import { defineKind } from './kind.js';
 
 /** Word opens up to 32 MB of text. The main part stays below that, markup and all. */
 const MAX_MAIN_PART_BYTES = 31 * MB;

@@ -3,13 +3,13 @@ import { KB } from '../../units/size.js';
 import { builtInDictionary } from '../assets/assets.js';
 import { blocks } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import { defineKind } from '../core/kind.js';
 import { lineOption } from '../core/options.js';
 import { concat } from '../core/piece.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { DRAWN_TITLE_BYTES, drawDate } from '../text/properties.js';
 import { SENTENCES, type Segment, TITLE, hole, lengthOf, stencil, stencilled } from '../text/stencil.js';
 import { needleOption, vocabulary } from '../text/vocabulary.js';
+import { defineKind } from './kind.js';
 
 const LINE_BYTES = 78;
 const LINES_PER_BLOCK = 64;

@@ -5,7 +5,7 @@ import { blocks, plainNoise } from '../core/blocks.js';
 import { fillerText, fillerWarning } from '../core/filler.js';
 import { type Framing, frames } from '../core/frames.js';
 import { keyOf } from '../core/key.js';
-import { MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../core/kind.js';
+import { MAX_DOCUMENT_BYTES, joinWarnings } from '../core/maker.js';
 import { masked, noiseBits, patternOf } from '../core/masked.js';
 import { type Piece, concat, series, slice } from '../core/piece.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
@@ -13,6 +13,7 @@ import { RGB, paletteOf } from '../pictures/card/colours.js';
 import { cardOptions, wantsCard } from '../pictures/card/options.js';
 import { BAND_BYTES, drawRaster, paintRows } from '../pictures/card/raster.js';
 import { QUIET_PIXELS, type Sides, gridOf, sideOptions, whyFiller } from '../pictures/dimensions.js';
+import { defineKind } from './kind.js';
 
 const COLOURS = 128;
 const CLEAR = Buffer.of(COLOURS);

@@ -1,7 +1,7 @@
 import { blocks } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import { PLAIN_TEXT, defineKind } from '../core/kind.js';
 import { choiceOption } from '../core/options.js';
+import { PLAIN_TEXT, defineKind } from './kind.js';
 
 /** 110 words of 37 bytes, or 37 lines of 110. */
 const BLOCK_BYTES = 4070;

@@ -1,7 +1,7 @@
 import { gzipped, leastGzipBytes } from '../containers/gzip.js';
 import { sealedNoise } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import { defineKind } from '../core/kind.js';
+import { defineKind } from './kind.js';
 
 export const gzip = defineKind({
   name: 'gzip',

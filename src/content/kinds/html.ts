@@ -1,6 +1,6 @@
 import { KB } from '../../units/size.js';
+import { dictionaryOption } from '../assets/options.js';
 import { keyOf } from '../core/key.js';
-import { defineKind } from '../core/kind.js';
 import { concat } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { escapeXml } from '../text/escapes.js';
@@ -8,8 +8,9 @@ import { flow, paragraphs } from '../text/flow.js';
 import { DRAWN_TITLE_BYTES, propertyOptions } from '../text/properties.js';
 import { type Extent, type SlotBlock, SlotWriter, slotted } from '../text/slots.js';
 import { SENTENCES, type Segment, TITLE, hole, stencil, stencilled } from '../text/stencil.js';
-import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import { needleOption, vocabulary } from '../text/vocabulary.js';
 import { type Words, countLengths } from '../text/word-table.js';
+import { defineKind } from './kind.js';
 
 const BLOCK_BYTES = 12 * KB;
 const MIN_TEXT_BYTES = 40;

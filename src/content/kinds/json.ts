@@ -1,11 +1,12 @@
-import { type Kind, defineKind } from '../core/kind.js';
+import { dictionaryOption } from '../assets/options.js';
 import { concat, slice } from '../core/piece.js';
 import { type Markup, columnsOption } from '../tables/plain/table.js';
 import { type Frame, textTable } from '../tables/plain/text-table.js';
 import type { Token } from '../tables/typed/row-layout.js';
 import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { type Envelope, paddedTable } from '../tables/typed/text-formats.js';
-import { dictionaryOption, vocabulary } from '../text/vocabulary.js';
+import { vocabulary } from '../text/vocabulary.js';
+import { type Kind, defineKind } from './kind.js';
 
 interface Dialect extends Pick<Kind, 'name' | 'description' | 'mediaType' | 'extensions'> {
   rowStart: string;

@@ -3,9 +3,10 @@
 // of which all but that code are free, so masked noise is valid data. A low gain keeps it quiet.
 import { bigEndian, bits, packBits } from '../core/binary.js';
 import { keyOf } from '../core/key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../core/kind.js';
+import { MAX_DOCUMENT_BYTES } from '../core/maker.js';
 import { masked, noiseBits, patternOf } from '../core/masked.js';
 import { concat } from '../core/piece.js';
+import { defineKind } from './kind.js';
 
 const FRAME_BYTES = 960;
 const HEADER = Buffer.of(0xff, 0xfb, 0xe4, 0x04);

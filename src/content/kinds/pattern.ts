@@ -1,8 +1,8 @@
 import { quote } from '../../errors.js';
-import { BINARY, defineKind } from '../core/kind.js';
 import { invalidOption, optional, readText } from '../core/options.js';
 import type { Piece } from '../core/piece.js';
 import { wholeCharacters } from '../core/whole-characters.js';
+import { BINARY, defineKind } from './kind.js';
 
 const MAX_BYTES = 4096;
 

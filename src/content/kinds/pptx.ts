@@ -1,13 +1,14 @@
 import { LRUCache } from 'lru-cache';
+import { dictionaryOption, templateOption } from '../assets/options.js';
 import type { Entry } from '../containers/zip/archive.js';
 import { keyOf } from '../core/key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../core/kind.js';
+import { MAX_DOCUMENT_BYTES } from '../core/maker.js';
 import { type Piece, crcOf, literal } from '../core/piece.js';
 import { type Salt, saltOf } from '../core/salt.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
 import { PICTURE_TYPE } from '../office/bitmaps.js';
 import { BLANK_DECK } from '../office/blanks.js';
-import { coreProperties, officePackage, packageMemoryBytes, templateOption } from '../office/package.js';
+import { coreProperties, officePackage, packageMemoryBytes } from '../office/package.js';
 import { type Page, pagedDocument, pagesOption } from '../office/paged.js';
 import { documentFitter } from '../office/pictures.js';
 import { SHAPE_END, SLIDE_NAMESPACES, TREE_END, TREE_START, frame, shapeStart } from '../office/shapes.js';
@@ -25,7 +26,8 @@ import { cardOptions } from '../pictures/card/options.js';
 import { escapeXml } from '../text/escapes.js';
 import { propertyOptions } from '../text/properties.js';
 import { SENTENCES, type Segment, type Stencil, TITLE, hole, stencil, stencilled } from '../text/stencil.js';
-import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import { needleOption, vocabulary } from '../text/vocabulary.js';
+import { defineKind } from './kind.js';
 
 /** Apache POI opens up to 1,000 entries. A slide takes two of them, and its picture a third. */
 const MAX_ENTRIES = 1000;

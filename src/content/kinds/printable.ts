@@ -1,10 +1,10 @@
 import { blocks } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import { PLAIN_TEXT, defineKind } from '../core/kind.js';
 import { choiceOption, invalidOption, optional, readText } from '../core/options.js';
 import type { Piece } from '../core/piece.js';
 import { wholeCharacters } from '../core/whole-characters.js';
 import type { Kernel } from '../kernels/kernel.js';
+import { PLAIN_TEXT, defineKind } from './kind.js';
 
 const BLOCK_BYTES = 4096;
 /** A multiple of every UTF-8 width, so that any alphabet can fill a block exactly. */

@@ -1,10 +1,11 @@
 import { KB, MB } from '../../units/size.js';
 import { blocks } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import { BINARY, type Body, defineKind } from '../core/kind.js';
+import type { Body } from '../core/maker.js';
 import { invalidOption, numberOption, sizeOption } from '../core/options.js';
 import type { Piece } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
+import { BINARY, defineKind } from './kind.js';
 
 const BLOCK_BYTES = 4 * KB;
 /** What zstd spends on a run of zeros. It is taken off the noise, so that high ratios come out right. */

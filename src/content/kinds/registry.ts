@@ -1,5 +1,4 @@
 import { BallastError, quote } from '../../errors.js';
-import type { Kind } from '../core/kind.js';
 import { csv, tsv } from './delimited.js';
 import { depthGauge } from './depth-gauge.js';
 import { docx } from './docx.js';
@@ -10,6 +9,7 @@ import { gzip } from './gzip.js';
 import { html } from './html.js';
 import { jpeg } from './jpeg/jpeg.js';
 import { json, ndjson } from './json.js';
+import type { Kind } from './kind.js';
 import { log } from './log/log.js';
 import { mp3 } from './mp3.js';
 import { mp4 } from './mp4/mp4.js';

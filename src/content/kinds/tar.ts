@@ -6,11 +6,11 @@ import { littleEndian } from '../core/binary.js';
 import { plainNoise, zeroCrcNoise } from '../core/blocks.js';
 import { crcOfZeros } from '../core/crc.js';
 import { keyOf } from '../core/key.js';
-import { defineKind } from '../core/kind.js';
 import { optionalInteger } from '../core/options.js';
 import { type Piece, concat, series } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { drawDate } from '../text/properties.js';
+import { defineKind } from './kind.js';
 
 const USUAL_ENTRIES = 10;
 /** A smaller archive has fewer files, so that their headers stay a small part of it. */

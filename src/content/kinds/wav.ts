@@ -2,10 +2,10 @@
 import { littleEndian } from '../core/binary.js';
 import { fillerText } from '../core/filler.js';
 import { keyOf } from '../core/key.js';
-import { defineKind } from '../core/kind.js';
 import { masked, patternOf } from '../core/masked.js';
 import { numberOption } from '../core/options.js';
 import { concat } from '../core/piece.js';
+import { defineKind } from './kind.js';
 
 /** Eleven bits of noise less 1,024, as a little-endian sample. */
 const SAMPLES = patternOf([{ mask: [0xff, 0x07], base: [0x00, 0xfc], times: 1 }]);

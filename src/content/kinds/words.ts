@@ -1,10 +1,11 @@
+import { dictionaryOption } from '../assets/options.js';
 import { keyOf } from '../core/key.js';
-import { PLAIN_TEXT, defineKind } from '../core/kind.js';
 import { eolOption } from '../core/options.js';
 import { concat } from '../core/piece.js';
 import { flow, paragraphs } from '../text/flow.js';
 import { SENTENCES, hole } from '../text/stencil.js';
-import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import { needleOption, vocabulary } from '../text/vocabulary.js';
+import { PLAIN_TEXT, defineKind } from './kind.js';
 
 export const words = defineKind({
   name: 'words',

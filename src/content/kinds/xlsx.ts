@@ -1,10 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import { BallastError } from '../../errors.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../core/kind.js';
+import { dictionaryOption, templateOption } from '../assets/options.js';
+import { MAX_DOCUMENT_BYTES } from '../core/maker.js';
 import { type Piece, concat, literal } from '../core/piece.js';
 import { saltOf } from '../core/salt.js';
 import { BLANK_WORKBOOK } from '../office/blanks.js';
-import { coreProperties, templateOption } from '../office/package.js';
+import { coreProperties } from '../office/package.js';
 import { MEDIA_TYPES } from '../office/template.js';
 import { typedWorkbook } from '../office/typed-workbook.js';
 import { SHEET_BYTES, SHEET_ROWS, workbook, workbookMemoryBytes } from '../office/workbook.js';
@@ -13,7 +14,8 @@ import { checkTableNeedle } from '../tables/plain/needle.js';
 import { COLUMN_MEMORY_BYTES, type Rows, Table, columnsOption, measureTable } from '../tables/plain/table.js';
 import { buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { propertyOptions } from '../text/properties.js';
-import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import { needleOption, vocabulary } from '../text/vocabulary.js';
+import { defineKind } from './kind.js';
 
 const MAX_PART_BYTES = 100_000_000;
 /** This many full sheets stay below 4 GiB, with their headers and a template. */

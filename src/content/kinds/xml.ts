@@ -1,5 +1,6 @@
 import type { Steps } from '../../runtime/steps.js';
-import { type Maker, defineKind } from '../core/kind.js';
+import { dictionaryOption } from '../assets/options.js';
+import type { Maker } from '../core/maker.js';
 import { type Piece, concat } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { NS } from '../office/template.js';
@@ -16,7 +17,8 @@ import {
 import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { paddedTable } from '../tables/typed/text-formats.js';
 import { escapeXml } from '../text/escapes.js';
-import { dictionaryOption, needleOption, vocabulary } from '../text/vocabulary.js';
+import { needleOption, vocabulary } from '../text/vocabulary.js';
+import { defineKind } from './kind.js';
 
 const START = '<?xml version="1.0" encoding="UTF-8"?>\n<records>\n';
 const END = '</records>\n';

@@ -1,4 +1,4 @@
-import { BINARY, defineKind } from '../core/kind.js';
+import { BINARY, defineKind } from './kind.js';
 
 export const zeros = defineKind({
   name: 'zeros',

@@ -1,9 +1,9 @@
 import { type Run, archive } from '../containers/zip/archive.js';
 import { sealedNoise } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import { defineKind } from '../core/kind.js';
 import { optionalInteger } from '../core/options.js';
 import { saltOf } from '../core/salt.js';
+import { defineKind } from './kind.js';
 
 export const zip = defineKind({
   name: 'zip',

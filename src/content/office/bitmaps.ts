@@ -3,7 +3,7 @@
 import { littleEndian } from '../core/binary.js';
 import { sealedNoise } from '../core/blocks.js';
 import { keyOf } from '../core/key.js';
-import type { Body } from '../core/kind.js';
+import type { Body } from '../core/maker.js';
 import { type Piece, concat, lazy } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
 import type { Subject } from '../pictures/card/card.js';

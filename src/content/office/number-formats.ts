@@ -1,6 +1,6 @@
 // The cell formats that a schema's columns need, in the order in which they follow a workbook's own.
+import { MAX_PLACES } from '../tables/typed/ranges.js';
 
-export const MAX_PLACES = 9;
 /** Lower ids belong to the built-in formats (ECMA-376, 18.8.30). */
 export const FIRST_CUSTOM_ID = 164;
 

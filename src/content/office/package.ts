@@ -3,7 +3,6 @@ import type { Entry } from '../containers/zip/archive.js';
 import { deflated } from '../containers/zip/deflate.js';
 import { listedArchive } from '../containers/zip/listed.js';
 import { keyOf } from '../core/key.js';
-import { type Option, optional } from '../core/options.js';
 import { type Piece, bytesOf, concat, literal } from '../core/piece.js';
 import type { Salt } from '../core/salt.js';
 import type { Kernel } from '../kernels/kernel.js';
@@ -11,14 +10,7 @@ import { escapeXml } from '../text/escapes.js';
 import { DRAWN_TITLE_BYTES, type PropertyOptions, propertyWriter } from '../text/properties.js';
 import { TITLE, hole, stencil, stencilled } from '../text/stencil.js';
 import type { Words } from '../text/word-table.js';
-import type { OfficeKind, Part, Slot, Template } from './template.js';
-
-export function templateOption(kind: OfficeKind): Option<Template | undefined> {
-  return optional(
-    { type: 'text', description: `The name of a ${kind} asset to add the content to.` },
-    (name, { assets }) => assets.template(name, kind),
-  );
-}
+import type { Part, Slot, Template } from './template.js';
 
 /** Returns a function that gives a seed's elements for docProps/core.xml. All have one size. */
 export function coreProperties(

@@ -3,7 +3,7 @@ import { KB, MB } from '../../units/size.js';
 import { sealedNoise } from '../core/blocks.js';
 import { fillerWarning, whitespace } from '../core/filler.js';
 import { keyOf } from '../core/key.js';
-import { type Body, MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../core/kind.js';
+import { type Body, MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../core/maker.js';
 import { type Option, laterShared, optionalInteger } from '../core/options.js';
 import { type Piece, concat, lazyFew, literal } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';

@@ -4,7 +4,7 @@ import type { Steps } from '../../runtime/steps.js';
 import { deflated } from '../containers/zip/deflate.js';
 import { crcOfZeros } from '../core/crc.js';
 import { fillerWarning, whitespace } from '../core/filler.js';
-import { MAX_DOCUMENT_BYTES, type Maker } from '../core/kind.js';
+import { MAX_DOCUMENT_BYTES, type Maker } from '../core/maker.js';
 import { invalidOption } from '../core/options.js';
 import { type Piece, concat, lazy, literal } from '../core/piece.js';
 import { saltOf } from '../core/salt.js';

@@ -1,6 +1,6 @@
 import { quote } from '../../errors.js';
 import { KB } from '../../units/size.js';
-import type { Maker } from '../core/kind.js';
+import type { Maker } from '../core/maker.js';
 import { bytesOf, slice } from '../core/piece.js';
 import { fold } from './dictionary.js';
 

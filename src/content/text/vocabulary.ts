@@ -1,19 +1,10 @@
 import { quote } from '../../errors.js';
-import { defaulted, invalidOption, lineOption } from '../core/options.js';
+import { invalidOption, lineOption } from '../core/options.js';
 import { type Dictionary, type Format, fold } from './dictionary.js';
 import { MAX_PDF_EXTRAS } from './escapes.js';
 import { type Words, withoutWords } from './word-table.js';
 
 export const MAX_NEEDLE_BYTES = 128;
-
-export const dictionaryOption = defaulted(
-  {
-    type: 'text',
-    description: 'The word list: english, lorem, or the name of an asset.',
-    default: 'english',
-  },
-  (name, { assets, revision }) => assets.dictionary(name, revision),
-);
 
 export const needleOption = lineOption(
   'A search term that is planted exactly once, at the end of the text.',

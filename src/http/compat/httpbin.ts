@@ -1,7 +1,7 @@
 import type { IRouter } from 'express';
-import { BINARY } from '../../content/core/kind.js';
 import { invalidOption } from '../../content/core/options.js';
 import type { Engine } from '../../content/engine.js';
+import { BINARY } from '../../content/kinds/kind.js';
 import { BallastError, quote, within } from '../../errors.js';
 import { parseDuration } from '../../units/duration.js';
 import { parseSize } from '../../units/size.js';

@@ -2,7 +2,7 @@
 import type { Socket } from 'node:net';
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../../config/config.js';
-import { USUAL_RECIPE_BYTES } from '../../content/core/kind.js';
+import { USUAL_RECIPE_BYTES } from '../../content/core/maker.js';
 import type { Piece } from '../../content/core/piece.js';
 import { BallastError } from '../../errors.js';
 import { formatBytes } from '../../units/format.js';

@@ -1,5 +1,5 @@
 import { dirname, join, relative, sep } from 'node:path';
-import { joinWarnings } from '../../content/core/kind.js';
+import { joinWarnings } from '../../content/core/maker.js';
 import { quote } from '../../errors.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { Plan } from '../../plans/plan.js';

@@ -4,12 +4,13 @@
 import { bigEndian } from '../../core/binary.js';
 import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import { MAX_DOCUMENT_BYTES, defineKind } from '../../core/kind.js';
+import { MAX_DOCUMENT_BYTES } from '../../core/maker.js';
 import { type Pattern, masked, noiseBits, patternOf } from '../../core/masked.js';
 import { dateOption, invalidOption, later, laterShared, optionalInteger } from '../../core/options.js';
 import { concat } from '../../core/piece.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
 import { MAX_PIXELS, MAX_SIDE, gridOf, sideOptions, whyFiller } from '../../pictures/dimensions.js';
+import { defineKind } from '../kind.js';
 import { photo } from './photo.js';
 import { ENDING_BYTES, ending, huffmanTable, segment } from './segments.js';
 

@@ -6,7 +6,7 @@ import { bigEndian } from '../../core/binary.js';
 import { blocks } from '../../core/blocks.js';
 import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/kind.js';
+import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/maker.js';
 import { type Piece, concat, slice } from '../../core/piece.js';
 import type { Inputs, Kernel } from '../../kernels/kernel.js';
 import { drawCard } from '../../pictures/card/card.js';

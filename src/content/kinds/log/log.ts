@@ -4,7 +4,6 @@ import { quote } from '../../../errors.js';
 import { formatDate, parseDate } from '../../../units/date.js';
 import { builtInDictionary } from '../../assets/assets.js';
 import { fractions, keyOf } from '../../core/key.js';
-import { PLAIN_TEXT, defineKind } from '../../core/kind.js';
 import { choiceOption, dateOption, invalidOption } from '../../core/options.js';
 import { concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
@@ -12,6 +11,7 @@ import { fold } from '../../text/dictionary.js';
 import { type Extent, type SlotBlock, SlotWriter, slotted } from '../../text/slots.js';
 import { needleOption, vocabulary } from '../../text/vocabulary.js';
 import type { Words } from '../../text/word-table.js';
+import { PLAIN_TEXT, defineKind } from '../kind.js';
 import { FORMATS, type LogFormat } from './formats.js';
 
 const LINES_PER_BLOCK = 64;

@@ -1,6 +1,5 @@
 import { parseDuration } from '../../../units/duration.js';
 import { GB } from '../../../units/size.js';
-import { defineKind } from '../../core/kind.js';
 import {
   flagOption,
   invalidOption,
@@ -11,6 +10,7 @@ import {
 } from '../../core/options.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
 import type { Sides } from '../../pictures/dimensions.js';
+import { defineKind } from '../kind.js';
 import { cardVideo } from './card/video.js';
 import { MAX_SIDE, MIN_SIDE, type Picture, pictureOf } from './h264.js';
 import { noiseVideo } from './noise.js';

@@ -2,7 +2,7 @@
 import { KB } from '../../../units/size.js';
 import { fillerText, fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import { type Maker, joinWarnings } from '../../core/kind.js';
+import { type Maker, joinWarnings } from '../../core/maker.js';
 import { masked } from '../../core/masked.js';
 import { concat, series, slice } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';

@@ -4,7 +4,7 @@ import { KB } from '../../../units/size.js';
 import { blocks } from '../../core/blocks.js';
 import { fillerText } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import type { Maker } from '../../core/kind.js';
+import type { Maker } from '../../core/maker.js';
 import { type Piece, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { COLUMN_MEMORY_BYTES, drawHeaders, longestHeaders } from '../../tables/plain/table.js';

@@ -3,7 +3,7 @@
 import { formatBytes } from '../../../units/format.js';
 import { GB, MB } from '../../../units/size.js';
 import { littleEndian } from '../../core/binary.js';
-import type { Body } from '../../core/kind.js';
+import type { Body } from '../../core/maker.js';
 import { type Piece, concat, literal, series, unevenSeries } from '../../core/piece.js';
 import { ThriftWriter } from './thrift.js';
 

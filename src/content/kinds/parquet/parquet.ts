@@ -1,7 +1,7 @@
-import { defineKind } from '../../core/kind.js';
+import { dictionaryOption } from '../../assets/options.js';
 import { columnsOption } from '../../tables/plain/table.js';
 import { buildSchema, schemaOption } from '../../tables/typed/schema.js';
-import { dictionaryOption } from '../../text/vocabulary.js';
+import { defineKind } from '../kind.js';
 import { labelledParquet } from './labelled.js';
 import { typedParquet } from './typed.js';
 

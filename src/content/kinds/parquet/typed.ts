@@ -3,7 +3,7 @@
 import type { Steps } from '../../../runtime/steps.js';
 import { GB } from '../../../units/size.js';
 import { fillerText } from '../../core/filler.js';
-import type { Maker } from '../../core/kind.js';
+import type { Maker } from '../../core/maker.js';
 import { concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { type Census, Chance, countBefore, zeroCounts } from '../../tables/typed/census.js';

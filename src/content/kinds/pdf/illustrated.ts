@@ -1,6 +1,6 @@
 // A PDF with a given number of pages. They share the size: first as text, and past a full page as a picture on each.
 import { fillerText, fillerWarning } from '../../core/filler.js';
-import { type Body, joinWarnings } from '../../core/kind.js';
+import { type Body, joinWarnings } from '../../core/maker.js';
 import { type Piece, concat, series } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES } from './pages.js';

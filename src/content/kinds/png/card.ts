@@ -3,7 +3,7 @@
 import { crcOfZeros } from '../../core/crc.js';
 import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/kind.js';
+import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/maker.js';
 import { concat, lazy } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { RGB, paletteOf } from '../../pictures/card/colours.js';

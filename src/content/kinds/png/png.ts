@@ -4,12 +4,13 @@ import { blocks } from '../../core/blocks.js';
 import { crcOfZeros } from '../../core/crc.js';
 import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import { type Body, MAX_DOCUMENT_BYTES, defineKind, joinWarnings } from '../../core/kind.js';
+import { type Body, MAX_DOCUMENT_BYTES, joinWarnings } from '../../core/maker.js';
 import { later } from '../../core/options.js';
 import { type Piece, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
 import { MAX_SIDE, QUIET_PIXELS, type Sides, sideOptions, whyFiller } from '../../pictures/dimensions.js';
+import { defineKind } from '../kind.js';
 import { pngCard } from './card.js';
 import { FRAME_BYTES, comment, ending, foot, head } from './chunks.js';
 

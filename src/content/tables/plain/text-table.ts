@@ -1,4 +1,4 @@
-import type { Maker } from '../../core/kind.js';
+import type { Maker } from '../../core/maker.js';
 import { type Piece, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { COLUMN_MEMORY_BYTES, type Shape, Table, measureTable } from './table.js';

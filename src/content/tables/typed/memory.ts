@@ -1,6 +1,6 @@
 // The memory that a table with a schema holds, in any format. The figures are measured ones, with a margin.
 import { KB } from '../../../units/size.js';
-import type { Maker } from '../../core/kind.js';
+import type { Maker } from '../../core/maker.js';
 import type { Schema } from './schema.js';
 import { MAX_COLUMNS } from './syntax.js';
 

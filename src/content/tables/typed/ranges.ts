@@ -2,11 +2,11 @@
 import { quote } from '../../../errors.js';
 import { parseDate } from '../../../units/date.js';
 import { invalidOption } from '../../core/options.js';
-import { MAX_PLACES } from '../../office/number-formats.js';
 import type { Range } from './parts/numbers.js';
 
 /** What both a JavaScript number and a spreadsheet hold exactly. */
 const MAX_DIGITS = 15;
+export const MAX_PLACES = 9;
 const DEFAULT_PLACES = 2;
 
 function endsOf(argument: string, fallback: string): string[] {

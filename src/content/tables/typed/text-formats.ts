@@ -2,7 +2,7 @@
 import { BallastError } from '../../../errors.js';
 import type { Steps } from '../../../runtime/steps.js';
 import { fillerWarning, whitespace } from '../../core/filler.js';
-import type { Maker } from '../../core/kind.js';
+import type { Maker } from '../../core/maker.js';
 import { type Piece, concat, slice } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { type Census, Chance } from './census.js';

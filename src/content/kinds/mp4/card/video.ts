@@ -3,7 +3,7 @@ import { KB, MB } from '../../../../units/size.js';
 import { bits } from '../../../core/binary.js';
 import { fillerText, fillerWarning } from '../../../core/filler.js';
 import { keyOf } from '../../../core/key.js';
-import { type Body, type Maker, joinWarnings } from '../../../core/kind.js';
+import { type Body, type Maker, joinWarnings } from '../../../core/maker.js';
 import { invalidOption } from '../../../core/options.js';
 import { concat, unevenSeries } from '../../../core/piece.js';
 import type { Kernel } from '../../../kernels/kernel.js';

@@ -1,8 +1,4 @@
-import type { Steps } from '../../runtime/steps.js';
 import { KB } from '../../units/size.js';
-import type { Kernel } from '../kernels/kernel.js';
-import type { Revision } from '../revision.js';
-import type { Option } from './options.js';
 import type { Piece } from './piece.js';
 
 /** A piece, and what a caller should know about how the size cut into it. */
@@ -35,30 +31,9 @@ export interface Maker {
   makeRows?(rows: number, seed: string): Body;
 }
 
-export interface Kind<Options = Record<string, unknown>> {
-  name: string;
-  description: string;
-  mediaType: string;
-  /** The extensions that pick this kind. */
-  extensions: string[];
-  /** Its bytes are the same for every seed. */
-  ignoresSeed?: boolean;
-  options: { [Name in keyof Options]: Option<Options[Name]> };
-  /** Refuses options that do not go together. All that does not depend on size and seed is done here, in steps if it takes long. */
-  prepare(options: Options, kernel: Kernel, revision: Revision): Maker | Steps<Maker>;
-}
-
-/** Checks a kind against its own options, and hides their type from the registry. */
-export function defineKind<Options>(kind: Kind<Options>): Kind {
-  return kind as Kind;
-}
-
 /** The memory that a recipe and a body hold at the most, unless their maker says more. test/support/held.js measures both. */
 export const USUAL_RECIPE_BYTES = 64 * KB;
 export const USUAL_BODY_BYTES = 40 * KB;
-
-export const BINARY = 'application/octet-stream';
-export const PLAIN_TEXT = 'text/plain; charset=utf-8';
 
 /** The largest Office file, PDF or picture: past it, an Office file would need ZIP64. */
 export const MAX_DOCUMENT_BYTES = 2 ** 32 - 1;

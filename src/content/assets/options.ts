@@ -1,0 +1,26 @@
+// The options that name an asset.
+import { type Option, type OptionContext, defaulted, optional } from '../core/options.js';
+import type { OfficeKind, Template } from '../office/template.js';
+import type { Dictionary } from '../text/dictionary.js';
+import type { Assets } from './assets.js';
+
+export interface AssetContext extends OptionContext {
+  assets: Assets;
+  revision: number;
+}
+
+export const dictionaryOption: Option<Dictionary, AssetContext> = defaulted(
+  {
+    type: 'text',
+    description: 'The word list: english, lorem, or the name of an asset.',
+    default: 'english',
+  },
+  (name, { assets, revision }) => assets.dictionary(name, revision),
+);
+
+export function templateOption(kind: OfficeKind): Option<Template | undefined, AssetContext> {
+  return optional(
+    { type: 'text', description: `The name of a ${kind} asset to add the content to.` },
+    (name, { assets }) => assets.template(name, kind),
+  );
+}
