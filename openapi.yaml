@@ -53,7 +53,7 @@ paths:
           name: revision,
           in: query,
           schema: { type: integer, minimum: 1, maximum: 2 },
-          description: 'Pins the layout for good. By default it is 2, or BALLAST_REVISION.',
+          description: 'Pins the layout for good. By default it is the newest.',
         }
       - {
           name: kind,
@@ -2064,7 +2064,7 @@ components:
         directory: { type: string, description: From the volume's root. By default it is the job's id. }
         seed: { anyOf: [{ type: string }, { type: number }], description: A fresh one by default. }
         units: { type: string, enum: [binary, si] }
-        revision: { type: integer, enum: [1, 2], description: 'By default it is 2, or BALLAST_REVISION.' }
+        revision: { type: integer, enum: [1, 2], description: 'By default it is the newest.' }
         content: { $ref: '#/components/schemas/Content' }
         files: { type: array, minItems: 1, maxItems: 1000, items: { $ref: '#/components/schemas/FileGroup' } }
         preset:

@@ -17,7 +17,7 @@ export type ContentOptions = Omit<Schemas['Content'], 'authors'> & {
   size?: string | number;
   seed?: string | number;
   units?: 'binary' | 'si';
-  revision?: 1 | 2;
+  revision?: Schemas['JobSpec']['revision'];
   authors?: string;
 };
 

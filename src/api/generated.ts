@@ -11,7 +11,7 @@ export interface paths {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
@@ -242,7 +242,7 @@ export interface paths {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
@@ -389,7 +389,7 @@ export interface paths {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
@@ -1462,7 +1462,7 @@ export interface components {
             /** @enum {string} */
             units?: "binary" | "si";
             /**
-             * @description By default it is 2, or BALLAST_REVISION.
+             * @description By default it is the newest.
              * @enum {integer}
              */
             revision?: 1 | 2;
@@ -1932,7 +1932,7 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
@@ -2105,7 +2105,7 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
@@ -2586,7 +2586,7 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
@@ -2956,7 +2956,7 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;
@@ -3084,7 +3084,7 @@ export interface operations {
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Pins the layout for good. By default it is 2, or BALLAST_REVISION. */
+                /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
                 /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
                 kind?: string;

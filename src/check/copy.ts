@@ -5,8 +5,8 @@ import { hasRelativeTimes } from '../plans/attributes.js';
 import { generationsOf } from '../plans/generations.js';
 import type { ResolvedSpec } from '../plans/groups.js';
 import { versionsByPath } from '../plans/history.js';
-import type { PlannedFile } from '../plans/planned-file.js';
 import { type AssetHashes, assertSameAssets } from '../plans/plan-content.js';
+import type { PlannedFile } from '../plans/planned-file.js';
 import type { Disk } from '../volumes/files/disk.js';
 import { KnownFolders } from '../volumes/files/known-folders.js';
 import type { Mount } from '../volumes/mounts/inspect.js';
@@ -32,6 +32,8 @@ export function optionsOf(
 export interface CheckRequest extends CheckOptions {
   mount: Mount;
   resolved: ResolvedSpec;
+  /** The job in other revisions, which a sample of the files could not tell from `resolved`. */
+  otherRevisions?: ResolvedSpec[];
   assets: AssetHashes;
   /** Only for a job on record: the time that it gave the files for which it plans none, in seconds since 1970. */
   writtenAt?: number;

@@ -1,7 +1,7 @@
 // Holds what is at one path against what it should be, and against what it used to be.
 import type { Stats } from 'node:fs';
 import type { Difference } from '../content/core/compare.js';
-import type { Revision } from '../content/revision.js';
+import type { Revision } from '../content/revisions.js';
 import { modeOf } from '../plans/attributes.js';
 import { type PlannedFile, isSymlink } from '../plans/planned-file.js';
 import type { ReadableFile } from '../volumes/files/part-file.js';

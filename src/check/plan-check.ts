@@ -1,4 +1,5 @@
 import type { Engine } from '../content/engine.js';
+import { BallastError } from '../errors.js';
 import { filesOfFill } from '../plans/fill.js';
 import type { ResolvedSpec } from '../plans/groups.js';
 import { type AssetHashes, PlanContent } from '../plans/plan-content.js';
@@ -17,17 +18,37 @@ export interface PlannedCheck {
   sample: { path: string; bytes: number }[];
 }
 
-/** Works out which files a job stands for, with no look at the disk. */
-export async function planCheck(
+/** The plan of a job whose files can all be made. */
+export async function checkedPlan(
   given: ResolvedSpec,
   engine: Engine,
   yieldIfDue: YieldIfDue,
-): Promise<PlannedCheck> {
-  const resolved = given.spec.fill ? { ...given, filled: filesOfFill(given, engine) } : given;
-  const plan = new Plan(resolved);
+): Promise<{ plan: Plan; assets: AssetHashes }> {
+  const plan = new Plan(given.spec.fill ? { ...given, filled: filesOfFill(given, engine) } : given);
   assertSound(plan);
   assertVolumeCount(plan);
-  const assets = await finishInSlices(new PlanContent(plan, engine).check(), yieldIfDue);
+  return { plan, assets: await finishInSlices(new PlanContent(plan, engine).check(), yieldIfDue) };
+}
+
+/** Works out which files a job stands for, with no look at the disk. It takes the first of these that can be made. */
+export async function planCheck(
+  [given, ...others]: ResolvedSpec[],
+  engine: Engine,
+  yieldIfDue: YieldIfDue,
+): Promise<PlannedCheck> {
+  try {
+    const { plan, assets } = await checkedPlan(given!, engine, yieldIfDue);
+    return { resolved: plan.resolved, assets, ...(await totalsOf(plan, yieldIfDue)) };
+  } catch (error) {
+    if (!(error instanceof BallastError) || others.length === 0) throw error;
+    return planCheck(others, engine, yieldIfDue).catch(() => Promise.reject(error));
+  }
+}
+
+async function totalsOf(
+  plan: Plan,
+  yieldIfDue: YieldIfDue,
+): Promise<Omit<PlannedCheck, 'resolved' | 'assets'>> {
   let [bytesTotal, filesTotal] = [0, 0];
   for (const { bytes, count } of plan.sizes()) {
     bytesTotal += count * bytes;
@@ -35,5 +56,5 @@ export async function planCheck(
     await yieldIfDue();
   }
   const sample = plan.sample(SHOWN_FILES).map(({ path, bytes }) => ({ path, bytes }));
-  return { resolved, assets, bytesTotal, filesTotal, sample };
+  return { bytesTotal, filesTotal, sample };
 }

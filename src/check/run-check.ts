@@ -1,5 +1,6 @@
 import type { Schemas } from '../api/schemas.js';
 import { NO_PROBLEMS, PROBLEMS, type Problem, hasPassed } from '../api/verdicts.js';
+import { LATEST_REVISION } from '../content/revisions.js';
 import { BallastError } from '../errors.js';
 import { MAX_GENERATION, generationsOf } from '../plans/generations.js';
 import type { ThreadPool } from '../runtime/thread-pool.js';
@@ -70,6 +71,7 @@ async function otherGeneration(
   const inGeneration = (generation: number): CheckRequest => ({
     ...request,
     reportFd: undefined,
+    otherRevisions: undefined,
     resolved: { ...resolved, spec: { ...resolved.spec, generation } },
   });
   const { from, to } = generationsOf(resolved.spec);
@@ -77,7 +79,7 @@ async function otherGeneration(
     const fitting = await threads.run((tasks) => tasks.findGenerations(inGeneration(MAX_GENERATION), signal));
     const [generation] = fitting;
     if (generation === undefined || fitting.some((each) => each >= from && each <= to)) return undefined;
-    await threads.run((tasks) => tasks.planCheck(inGeneration(generation).resolved, signal));
+    await threads.run((tasks) => tasks.planCheck([inGeneration(generation).resolved], signal));
     return hasPassed(await compare(threads, inGeneration(generation), new CheckProgress(), signal))
       ? generation
       : undefined;
@@ -95,11 +97,17 @@ async function otherGeneration(
 /** Holds the files on a volume against a plan. */
 export async function runCheck(
   threads: CheckThreads,
-  request: CheckRequest,
+  given: CheckRequest,
   progress: CheckProgress,
   signal: AbortSignal,
 ): Promise<Verification> {
+  const isOpen = given.writtenAt === undefined && given.resolved.spec.revision === undefined;
+  const [resolved = given.resolved, ...otherRevisions] = isOpen
+    ? await threads.run((tasks) => tasks.findRevisions(given, signal))
+    : [];
+  const request = { ...given, resolved, otherRevisions };
   const verification = await compare(threads, request, progress, signal);
+  if (isOpen && resolved.revision !== LATEST_REVISION) verification.revision ??= resolved.revision;
   if (hasPassed(verification) || !request.resolved.spec.changes) return verification;
   return { ...verification, generation: await otherGeneration(threads, request, signal) };
 }

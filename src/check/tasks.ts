@@ -10,13 +10,15 @@ import type { Share } from './findings.js';
 import { type PlannedCheck, planCheck } from './plan-check.js';
 import type { Workspace } from './plan-on-disk.js';
 import { CheckProgress } from './progress.js';
+import { findRevisions } from './revisions.js';
 import { scopeOf } from './scope.js';
 import type { Sightings } from './sightings.js';
 import { type WalkShare, walk } from './walk.js';
 
 export interface CheckTasks {
-  planCheck(resolved: ResolvedSpec, signal?: AbortSignal): Promise<PlannedCheck>;
+  planCheck(candidates: ResolvedSpec[], signal?: AbortSignal): Promise<PlannedCheck>;
   survey(request: CheckRequest): Promise<ReturnType<typeof scopeOf> & { positions: number }>;
+  findRevisions(request: CheckRequest, signal: AbortSignal): Promise<ResolvedSpec[]>;
   findGenerations(request: CheckRequest, signal: AbortSignal): Promise<number[]>;
   walk(
     request: CheckRequest,
@@ -45,9 +47,10 @@ export function checkTasks(
   ): Promise<Awaited<T>> =>
     withDisk(request.mount, NO_FLUSHING, (disk) => run(new Copy(workspace, disk, request, signal)));
   return {
-    planCheck: (resolved, signal) => planCheck(resolved, workspace.engine, timeSlicer(signal)),
+    planCheck: (candidates, signal) => planCheck(candidates, workspace.engine, timeSlicer(signal)),
     survey: (request) =>
       onCopy(request, undefined, (copy) => ({ ...scopeOf(copy), positions: copy.plan.count })),
+    findRevisions: (request, signal) => onCopy(request, signal, findRevisions),
     findGenerations: (request, signal) => onCopy(request, signal, findGenerations),
     walk: (request, sightings, counters, isSecond, signal) =>
       onCopy(request, signal, (copy) => walk(copy, sightings, new CheckProgress(counters), isSecond)),

@@ -10,6 +10,7 @@ import type { VolumeConfig } from '../config/volumes.js';
 import type { Assets } from '../content/assets/assets.js';
 import { threadBudget } from '../jobs/thread-budget.js';
 import type { ResolvedSpec } from '../plans/groups.js';
+import { inEachRevision } from '../plans/resolve.js';
 import { whileChecking } from '../runtime/deadline.js';
 import { ThreadPool } from '../runtime/thread-pool.js';
 import { Speedometer } from '../telemetry/speedometer.js';
@@ -75,7 +76,7 @@ export async function checkCopy(
   });
   let file: ReportFile | undefined;
   try {
-    const planned = await threads.run((tasks) => tasks.planCheck(given, signal));
+    const planned = await threads.run((tasks) => tasks.planCheck(inEachRevision(given), signal));
     const { resolved, filesTotal, bytesTotal } = planned;
     if (flags.dryRun) {
       const text = `The check would look for ${formatFiles(filesTotal, bytesTotal)}.`;

@@ -1,7 +1,7 @@
 // `ballast fill` keeps a state folder for each job in .ballast/ on the volume. That is how a second run finds the first.
 import { readdir, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { readRevision, readSetting } from '../config/read-setting.js';
+import { readSetting } from '../config/read-setting.js';
 import type { Environment } from '../config/settings.js';
 import { type VolumeConfig, readVolumeTimeout } from '../config/volumes.js';
 import { hashOfSpec } from '../jobs/admit/idempotency.js';
@@ -25,6 +25,7 @@ const PREFIX = 'fill-';
 function keyOf(spec: JobSpec, volume: string): string {
   return hashOfSpec({
     ...spec,
+    ttl: typeof spec.ttl === 'string' ? spec.ttl.toLowerCase() : spec.ttl,
     rate: undefined,
     systemDisk: undefined,
     dryRun: undefined,
@@ -54,12 +55,10 @@ function ownStateFolder(spec: JobSpec, volume: VolumeConfig): string {
   return join(volume.path, OWN_FOLDER, PREFIX + keyOf(spec, volume.name));
 }
 
-/** The earlier runs of a job. The first release named their folders after the rate too, so there may be several. */
+/** The earlier runs of a job, by their records. A folder's name only has to be unique. */
 export async function fillsOf(spec: JobSpec, volume: VolumeConfig): Promise<RecordedFill[]> {
-  const own = ownStateFolder(spec, volume);
-  return (await fillsOn(volume)).filter(
-    ({ folder, record }) => folder === own || ownStateFolder(record.resolved.spec, volume) === own,
-  );
+  const key = keyOf(spec, volume.name);
+  return (await fillsOn(volume)).filter(({ record }) => keyOf(record.resolved.spec, volume.name) === key);
 }
 
 export async function stateFolderOf(spec: JobSpec, volume: VolumeConfig): Promise<string> {
@@ -78,7 +77,6 @@ export async function withJobs<T>(
     volumeTimeoutMs: readVolumeTimeout(env),
     state: { path: folder, onDemand: true },
     maxBytes: readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!,
-    revision: readRevision(env),
     workers: 1,
     resumeOnRequest: true,
     sharedDirectory,

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { existingFolder, readRevision, readSetting } from '../config/read-setting.js';
+import { existingFolder, readSetting } from '../config/read-setting.js';
 import type { Environment } from '../config/settings.js';
 import { Assets } from '../content/assets/assets.js';
 import type { OptionInfo } from '../content/core/options.js';
@@ -43,7 +43,8 @@ export function addContentFlags(command: Command): void {
   command.option('--kind <kind>', 'such as random, csv, docx or jpeg');
   command.option('--seed <text>', 'decides the bytes; "random" draws a fresh one');
   command.option('--units <binary|si>', 'with si, KB means 1,000 bytes');
-  addSettings(command, ['BALLAST_REVISION', 'BALLAST_ASSETS_DIR']);
+  command.option('--revision <number>', 'the bytes of an earlier release');
+  addSettings(command, ['BALLAST_ASSETS_DIR']);
   for (const [name, info] of contentOptions()) {
     const opposite = oppositeOf(name, info);
     command.addOption(new Option(usageOf(name, info)).hideHelp());
@@ -76,7 +77,7 @@ export async function assetsOf(env: Environment): Promise<Assets> {
 }
 
 export async function engineOf(env: Environment): Promise<Engine> {
-  return new Engine(await assetsOf(env), undefined, readRevision(env));
+  return new Engine(await assetsOf(env));
 }
 
 /** The parameters of the content that flags ask for. */

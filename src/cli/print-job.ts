@@ -1,5 +1,4 @@
 import { Document, isMap, isPair, isSeq, visit } from 'yaml';
-import { readRevision } from '../config/read-setting.js';
 import { checkCoherent } from '../plans/coherence.js';
 import type { JobSpec } from '../plans/job-spec.js';
 import { PlanContent } from '../plans/plan-content.js';
@@ -25,7 +24,7 @@ function yamlOf(spec: JobSpec): string {
 /** Prints a job as a file that stands for the same files whenever it is used: to write them, to advance them or to check them. */
 export async function printJob(terminal: Terminal, flags: Flags, spec: JobSpec): Promise<number> {
   checkCoherent(spec);
-  const resolved = resolveSpec(spec, { directory: '.', revision: readRevision(terminal.env) });
+  const resolved = resolveSpec(spec);
   // A fill has no files until it meets a volume.
   if (!spec.fill) {
     const plan = new Plan(resolved);

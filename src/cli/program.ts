@@ -1,8 +1,9 @@
 import { constants } from 'node:os';
 import { Command, CommanderError } from 'commander';
+import { refuseRevisionSetting } from '../config/read-setting.js';
+import { SETTINGS } from '../config/settings.js';
 import { toProblem } from '../errors.js';
 import { packageVersion } from '../runtime/package-files.js';
-import { SETTINGS } from '../config/settings.js';
 import { EXIT, EXIT_HELP, exitCodeOf } from './exit-codes.js';
 import { refuseDottedThousands } from './numbers.js';
 import { addSettings, environmentOf } from './setting-flags.js';
@@ -124,6 +125,7 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
       const flags = command.opts<Flags>();
       const action = await load();
       try {
+        refuseRevisionSetting(terminal.env);
         for (const [name, value] of Object.entries(flags)) refuseDottedThousands(name, String(value));
         exitCode = await action(
           { ...terminal, env: environmentOf(terminal.env, flags) },

@@ -7,16 +7,7 @@ import { LOG_LEVELS } from '../telemetry/log.js';
 import { parseDuration } from '../units/duration.js';
 import { parseSize } from '../units/size.js';
 import { affordableWorkers } from './cgroup.js';
-import {
-  badSetting,
-  boolean,
-  existingFolder,
-  integer,
-  oneOf,
-  readRevision,
-  readSetting,
-  timeout,
-} from './read-setting.js';
+import { badSetting, boolean, existingFolder, integer, oneOf, readSetting, timeout } from './read-setting.js';
 import type { Environment, SETTINGS } from './settings.js';
 import { DATA_FOLDER, type VolumeConfig, readVolumeTimeout, readVolumes } from './volumes.js';
 
@@ -38,7 +29,6 @@ export interface Config {
   isPrivate: boolean;
   hasPublicAssets: boolean;
   maxBytes: number;
-  revision: 1 | 2;
   maxStreams: number;
   workers: number;
   tls?: Certificate & { certFile: string; keyFile: string };
@@ -115,7 +105,6 @@ export function readConfig(env: Environment): Config {
     isPrivate: read('BALLAST_PRIVATE', boolean),
     hasPublicAssets: read('BALLAST_PUBLIC_ASSETS', boolean),
     maxBytes: read('BALLAST_MAX_SIZE', parseSize),
-    revision: readRevision(env),
     maxStreams: read('BALLAST_MAX_STREAMS', integer(1, 1_000_000)),
     workers: read('BALLAST_WORKERS', (text) =>
       /^auto$/i.test(text) ? affordableWorkers() : integer(1, 256)(text),

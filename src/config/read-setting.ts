@@ -48,6 +48,11 @@ export function timeout(text: string): number {
   throw new Error('the least is 100ms.');
 }
 
-export function readRevision(env: Environment): 1 | 2 {
-  return Number(readSetting(env, 'BALLAST_REVISION', oneOf(['1', '2']))) as 1 | 2;
+/** Going on without it would give other bytes than its user expects. */
+export function refuseRevisionSetting(env: Environment): void {
+  readSetting(env, 'BALLAST_REVISION', (text) => {
+    throw new Error(
+      `this setting is gone. Unset it, and state revision=${text} in each URL or job that needs those bytes.`,
+    );
+  });
 }

@@ -29,7 +29,6 @@ export const SETTINGS = {
   BALLAST_TOKEN_FILE: { value: 'file', help: 'a file that holds the token' },
   BALLAST_PRIVATE: { value: 'true|false', default: 'false', help: 'guard content as jobs are guarded' },
   BALLAST_MAX_SIZE: { value: 'size', default: '1PB', help: 'the largest download or file' },
-  BALLAST_REVISION: { value: '1|2', default: '2', help: 'content revision' },
   BALLAST_MAX_STREAMS: { value: 'number', default: '4096', help: 'the most transfers at once' },
   BALLAST_WORKERS: { value: 'number|auto', default: '1', help: 'the processes that serve HTTP' },
   BALLAST_TLS_CERT: { value: 'file', help: 'a PEM certificate chain, to serve HTTPS' },

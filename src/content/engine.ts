@@ -12,7 +12,13 @@ import type { Kind } from './kinds/kind.js';
 import { KINDS, findKind } from './kinds/registry.js';
 import { type Amount, type Name, parseName } from './name.js';
 import { type Content, type Parameters, type Recipe, recipeOf, warningOfNeedle } from './recipe.js';
-import { LATEST_REVISION, REVISIONS, type Revision, parseRevision } from './revision.js';
+import {
+  LATEST_REVISION,
+  REVISIONS,
+  type UpgradedContent,
+  parseRevision,
+  upgradeContent,
+} from './revisions.js';
 import { expectedSchemaBytes } from './tables/typed/memory.js';
 
 export type KindInfo = Schemas['Kind'];
@@ -57,6 +63,12 @@ function checkCompany(
   }
 }
 
+/** The parameters with each revision that they may mean, the newest first. */
+export function revisionsOf(parameters: Parameters): Parameters[] {
+  if (parameters.revision !== undefined) return [parameters];
+  return REVISIONS.map((revision) => ({ ...parameters, revision }));
+}
+
 /** Of the tries to open a spec in several revisions, the contents that differ. If all have failed, the first failure counts. */
 export function distinctContents(tries: PromiseSettledResult<Content>[]): Content[] {
   const contents = tries.flatMap((each) => (each.status === 'fulfilled' ? [each.value] : []));
@@ -74,7 +86,6 @@ export class Engine {
   constructor(
     readonly assets = new Assets([]),
     readonly maxBytes = PB,
-    readonly defaultRevision = LATEST_REVISION,
   ) {}
 
   /** The content that a name such as `100MB.bin` and its parameters stand for. */
@@ -97,10 +108,10 @@ export class Engine {
     };
   }
 
-  /** What a file may be if it was made from this spec: with no stated revision, each that differs, the default first. */
+  /** What a file may be if it was made from this spec: with no stated revision, each that differs, the newest first. */
   openRevisions(name: string, parameters: Parameters = {}): Content[] {
     return distinctContents(
-      this.revisionsOf(parameters).map((each) => {
+      revisionsOf(parameters).map((each) => {
         try {
           return { status: 'fulfilled', value: this.open(name, each) };
         } catch (reason) {
@@ -110,26 +121,19 @@ export class Engine {
     );
   }
 
-  /** The parameters with each revision that they may mean, the default first. */
-  revisionsOf(parameters: Parameters): Parameters[] {
-    if (parameters.revision !== undefined) return [parameters];
-    return [...new Set([this.defaultRevision, ...REVISIONS])].map((revision) => ({
-      ...parameters,
-      revision,
-    }));
-  }
-
   recipe(parameters: Parameters, extension?: string): Recipe {
     return finish(this.prepare(parameters, extension));
   }
 
   *prepare(parameters: Parameters, extension?: string): Steps<Recipe> {
     const kind = findKind(parameters.kind, extension);
-    const revision = within('revision', () => parseRevision(parameters.revision ?? this.defaultRevision));
-    const options = this.parseOptions(kind, parameters, revision);
-    const prepared = kind.prepare(options, this.kernel, revision);
+    const revision = within('revision', () => parseRevision(parameters.revision ?? LATEST_REVISION));
+    const upgraded = upgradeContent(kind.name, parameters, revision);
+    const { quirks } = upgraded;
+    const options = this.parseOptions(kind, upgraded);
+    const prepared = kind.prepare(options, this.kernel, quirks);
     const maker = 'make' in prepared ? prepared : yield* prepared;
-    return recipeOf(maker, { kind, revision, parameters, options }, this.maxBytes);
+    return recipeOf(maker, { kind, revision, parameters, options, quirks }, this.maxBytes);
   }
 
   describeKinds(): KindInfo[] {
@@ -153,7 +157,7 @@ export class Engine {
     return within('units', () => UNITS.parse(parameters.units, { units: 'binary' }));
   }
 
-  private parseOptions(kind: Kind, parameters: Parameters, revision: Revision): Record<string, unknown> {
+  private parseOptions(kind: Kind, { parameters, listReading }: UpgradedContent): Record<string, unknown> {
     for (const name in parameters) {
       if (['kind', 'units', 'revision'].includes(name) || parameters[name] === undefined) continue;
       if (Object.hasOwn(kind.options, name)) {
@@ -166,7 +170,7 @@ export class Engine {
         `${kind.name} has no option ${quote(name)}. It takes: ${taken}.`,
       );
     }
-    const context = { assets: this.assets, units: this.unitsOf(parameters), revision };
+    const context = { assets: this.assets, units: this.unitsOf(parameters), listReading };
     const options: Record<string, unknown> = {};
     for (const name in kind.options) {
       options[name] = within(name, () => kind.options[name]!.parse(parameters[name], context));

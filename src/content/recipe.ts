@@ -3,9 +3,10 @@ import { BallastError } from '../errors.js';
 import type { Steps } from '../runtime/steps.js';
 import { sizeLabel } from '../units/size.js';
 import { type Body, type Maker, USUAL_BODY_BYTES, USUAL_RECIPE_BYTES, joinWarnings } from './core/maker.js';
+import type { Quirks } from './core/quirks.js';
 import type { Kind } from './kinds/kind.js';
 import type { Amount } from './name.js';
-import type { Revision } from './revision.js';
+import type { Revision } from './revisions.js';
 import { needleWarning } from './text/needle-warning.js';
 import { vocabularyMemoryBytes } from './text/vocabulary.js';
 
@@ -54,6 +55,7 @@ interface Origin {
   revision: Revision;
   parameters: Parameters;
   options: Record<string, unknown>;
+  quirks: Quirks;
 }
 
 const MAX_ROWS = 1e12;
@@ -62,15 +64,6 @@ const GAPS =
 
 function isAsset(value: unknown): value is { name: string; hash: string } {
   return typeof value === 'object' && value !== null && 'hash' in value;
-}
-
-/** The options as an identity holds them. One that came after its kind's release counts only when it is given. */
-function decidingValues(kind: Kind, options: Record<string, unknown>): unknown[] {
-  return Object.entries(options)
-    .filter(([name, value]) => value !== undefined || !kind.options[name]!.isLater)
-    .map(([name, value]) =>
-      isAsset(value) ? value.hash : kind.options[name]!.isLater ? [name, value] : value,
-    );
 }
 
 function makeRows(kind: Kind, maker: Maker, rows: number, seed: string): Body {
@@ -89,7 +82,7 @@ function makeRows(kind: Kind, maker: Maker, rows: number, seed: string): Body {
 /** `limitBytes` is the largest content that the engine makes. */
 export function recipeOf(
   maker: Maker,
-  { kind, revision, parameters, options }: Origin,
+  { kind, revision, parameters, options, quirks }: Origin,
   limitBytes: number,
 ): Recipe {
   const minBytes = maker.minBytes ?? 0;
@@ -136,12 +129,10 @@ export function recipeOf(
       const warning = maker.warning === undefined ? body.warning : joinWarnings(body.warning, maker.warning);
       if (size > maxBytes) checkBounds(size);
       const identity = (): string => {
-        // This is the JSON array of the kind, the amount, the seed and then the options.
-        optionsText ??= JSON.stringify([
-          decidingValues(kind, options),
-          ...(maker.isRevised ? [revision] : []),
-        ]).slice(1);
-        const text = `["${kind.name}",${JSON.stringify(amount)},${JSON.stringify(seed)},${optionsText}`;
+        optionsText ??= JSON.stringify([options, quirks], (_, value) =>
+          isAsset(value) ? value.hash : value,
+        );
+        const text = `${kind.name} ${JSON.stringify(amount)} ${JSON.stringify(seed)} ${optionsText}`;
         return hash('sha256', text).slice(0, 32);
       };
       const spec = { parameters: settled, amount, seed };

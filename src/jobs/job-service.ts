@@ -30,10 +30,7 @@ import { VolumeTasks } from './volume-tasks.js';
 const SAMPLE_EVERY_MS = 250;
 const TICK_MS = 1000;
 
-export type JobsConfig = Pick<
-  Config,
-  'volumes' | 'state' | 'volumeTimeoutMs' | 'maxBytes' | 'revision' | 'workers'
-> & {
+export type JobsConfig = Pick<Config, 'volumes' | 'state' | 'volumeTimeoutMs' | 'maxBytes' | 'workers'> & {
   /** Leave the unfinished jobs of an earlier run alone, until `rerun` is called for one. */
   resumeOnRequest?: boolean;
   /** Other processes that write there are shards of the same job, whose room `assertAllShardsFit` has counted. */
@@ -70,7 +67,7 @@ export class JobService {
     const onFilesChanged = (): void => this.report.forgetUsage();
     const notes = new NotePoster(guard, volumes, tasks, log);
     const reservations = new Reservations(guard, notes, onFilesChanged);
-    const admission = new Admission(volumes, guard, reservations, registry, tasks, config.revision);
+    const admission = new Admission(volumes, guard, reservations, registry, tasks);
     this.deps = { volumes, guard, tasks, registry, reservations, admission, log };
     this.report = new VolumeReport(guard, (volume, mount) =>
       tasks.request(volume, (tasks) => tasks.measureUsage(mount, reservations.partPrefixes)),

@@ -2,28 +2,20 @@
 import type { Schemas } from '../api/schemas.js';
 import { findKind } from '../content/kinds/registry.js';
 import type { Parameters } from '../content/recipe.js';
-import type { Revision } from '../content/revision.js';
+import type { Revision } from '../content/revisions.js';
 import { BallastError, quote } from '../errors.js';
 import type { JobSpec } from './job-spec.js';
 
 type Content = Schemas['Content'];
 
-interface Job {
-  spec: JobSpec;
-  revision?: Revision;
-}
-
-/** In revision 1, a group that names another kind inherits nothing, and any other inherits everything. */
-function inheritedBy(own: Content, { spec, revision = 1 }: Job): Content {
-  const { content = {}, files } = spec;
-  if (revision === 1) return own.kind === undefined || own.kind === (content.kind ?? 'random') ? content : {};
+function inheritedBy(own: Content, { content = {}, files }: JobSpec): Content {
   const kindOf = (group: Content = {}): string => findKind(group.kind ?? content.kind).name;
   const isJobKind = kindOf(own) === kindOf();
   const takes = (group: Content = {}, option: string): boolean => {
     const { options } = findKind(kindOf(group));
     if (!Object.hasOwn(options, option)) return false;
     // A released job may have set it for other kinds, and its files must not change. No such job has `picture` or `label`.
-    if (options[option]!.isLaterShared)
+    if ({ pages: ['docx', 'pptx'], created: ['jpeg'] }[option]?.includes(kindOf(group)))
       return [content, group].some(({ picture, label }) => (picture ?? label) !== undefined);
     // A template is a document of one kind.
     return option !== 'template' || !content.kind || kindOf(group) === kindOf();
@@ -43,8 +35,9 @@ function merged(inherited: Content, own: Content): Content {
   return { ...inherited, ...displaced, ...own };
 }
 
-export function parametersOf(job: Job, own: Content = {}): Parameters {
-  const { authors, ...options } = merged(inheritedBy(own, job), own);
+/** `spec` has been upgraded from `revision`. */
+export function parametersOf(spec: JobSpec, revision: Revision, own: Content = {}): Parameters {
+  const { authors, ...options } = merged(inheritedBy(own, spec), own);
   const unfit = Array.isArray(authors) && authors.find((name) => name.includes(';'));
   if (unfit)
     throw new BallastError(
@@ -52,10 +45,10 @@ export function parametersOf(job: Job, own: Content = {}): Parameters {
       `authors: ${quote(unfit)} holds a semicolon, which separates names.`,
     );
   return {
-    kind: job.spec.allocate ? 'zeros' : 'random',
+    kind: spec.allocate ? 'zeros' : 'random',
     ...options,
     authors: Array.isArray(authors) ? `${authors.join(';')};` : authors,
-    units: job.spec.units,
-    revision: job.revision ?? 1,
+    units: spec.units,
+    revision,
   };
 }

@@ -1,5 +1,6 @@
 import type { Engine } from '../content/engine.js';
 import type { Recipe } from '../content/recipe.js';
+import { upgradeJob } from '../content/revisions.js';
 import { BallastError, within } from '../errors.js';
 import { GB, parseSize } from '../units/size.js';
 import { parametersOf } from './content-options.js';
@@ -38,9 +39,13 @@ export function splitIntoFiles(bytes: number, fileBytes: number, minBytes: numbe
   ].filter(({ count }) => count > 0);
 }
 
+export function recipeOfFill({ spec, revision }: ResolvedSpec, engine: Engine): Recipe {
+  return within('content', () => engine.recipe(parametersOf(upgradeJob(spec, revision).spec, revision)));
+}
+
 /** The files of a fill of so many `bytes`. They do not depend on a volume, so shards, sets and checks agree on them. */
 export function filesOfFill(resolved: ResolvedSpec, engine: Engine): FileRun[] {
-  const recipe = within('content', () => engine.recipe(parametersOf(resolved)));
+  const recipe = recipeOfFill(resolved, engine);
   const { spec } = resolved;
   return splitIntoFiles(fillSizeOf(spec, 'bytes')!, fileSizeOf(spec, recipe), recipe.minBytes);
 }

@@ -1,13 +1,14 @@
 import type { Schemas } from '../api/schemas.js';
 import { extensionOf, findKind } from '../content/kinds/registry.js';
 import type { Parameters } from '../content/recipe.js';
-import type { Revision } from '../content/revision.js';
+import { type Revision, upgradeJob } from '../content/revisions.js';
 import { BallastError, within } from '../errors.js';
 import { type Units, parseSize, sizeLabel } from '../units/size.js';
 import type { TimeRange } from './attributes.js';
 import { parametersOf } from './content-options.js';
 import { type SizeRun, dealSizes, dealTotal } from './dealt-sizes.js';
 import type { JobSpec } from './job-spec.js';
+import type { OwnOptions } from './planned-file.js';
 import { type SizeAt, type SizeRange, drawSizes } from './sizes.js';
 
 type FileGroup = Schemas['FileGroup'];
@@ -22,8 +23,7 @@ export interface ResolvedSpec {
   spec: JobSpec;
   directory: string;
   seed: string;
-  /** Absent in records of format 1, which have revision 1. */
-  revision?: Revision;
+  revision: Revision;
   /** The dates that `spec.fileTimes` stood for when the job was made. */
   times?: TimeRange;
   /** The files that `spec.fill` has come to. A fill to a target adds and drops files at the end. */
@@ -38,6 +38,8 @@ export interface GroupContent {
   where: string;
   parameters: Parameters;
   extension: string;
+  /** The options in which each file has its own number for `{index}`. */
+  indexedOptions?: (keyof OwnOptions)[];
 }
 
 /** Files that share a kind, and a size or a range of sizes. */
@@ -56,6 +58,10 @@ export interface Group extends GroupContent {
   isKindStated: boolean;
 }
 
+function indexedOptionsOf(parameters: Parameters): (keyof OwnOptions)[] {
+  return (['needle', 'label'] as const).filter((name) => String(parameters[name]).includes('{index}'));
+}
+
 function rangeOf({ size }: FileGroup, units: Units | undefined): SizeRange {
   const given = typeof size === 'object' ? size : { min: size, max: size };
   const min = parseSize(given.min, units);
@@ -72,9 +78,10 @@ function rangeOf({ size }: FileGroup, units: Units | undefined): SizeRange {
 
 /** `spec` has no preset: `preset` names the one that it came from. A group whose weight comes to no file has a count of 0. */
 export function groupsOf(
-  { spec, seed, revision, filled }: ResolvedSpec,
+  { spec: stated, seed, revision, filled }: ResolvedSpec,
   preset: string | undefined,
 ): Group[] {
+  const { spec, hasLiteralNeedle } = upgradeJob(stated, revision);
   const { totalSize, units } = spec;
   const given: FileGroup[] = filled ?? spec.files!;
   const whereOf = (i: number): string => preset ?? (spec.files ? `files[${i}]` : 'fill');
@@ -88,14 +95,14 @@ export function groupsOf(
           given.map(({ weight = 1 }) => weight),
         );
   let next = 0;
-  return given.map(({ count: stated = 1, content }, i) => {
+  return given.map(({ count: asked = 1, content }, i) => {
     const range = ranges[i]!;
     const dealt =
-      shares?.[i] ?? (range.median === undefined ? undefined : dealSizes(range, stated, given.length));
-    const count = dealt?.count ?? stated;
+      shares?.[i] ?? (range.median === undefined ? undefined : dealSizes(range, asked, given.length));
+    const count = dealt?.count ?? asked;
     const start = next;
     next += count;
-    const parameters = within(whereOf(i), () => parametersOf({ spec, revision }, content));
+    const parameters = within(whereOf(i), () => parametersOf(spec, revision, content));
     return {
       where: whereOf(i),
       start,
@@ -106,6 +113,7 @@ export function groupsOf(
       runs: dealt?.runs,
       label: [...new Set([range.min, range.max])].map((bytes) => sizeLabel(bytes, units)).join('-'),
       parameters,
+      indexedOptions: indexedOptionsOf(parameters).filter((name) => name !== 'needle' || !hasLiteralNeedle),
       isKindStated: (content?.kind ?? spec.content?.kind) !== undefined,
       extension: within(whereOf(i), () => extensionOf(findKind(parameters.kind))),
     };

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { Assets } from '../content/assets/assets.js';
+import { type Assets, hashesOf } from '../content/assets/assets.js';
 import type { Engine } from '../content/engine.js';
 import type { Content, Parameters, Recipe } from '../content/recipe.js';
 import { BallastError, quote, within } from '../errors.js';
@@ -22,7 +22,7 @@ export type AssetHashes = Record<string, string>;
 export function assertSameAssets(assets: Assets, hashes: AssetHashes, since: string): void {
   for (const [name, hash] of Object.entries(hashes)) {
     const found = assets.recordedAs(name);
-    const isSame = found.some(({ info, misread }) => [info.hash, misread?.hash].includes(hash));
+    const isSame = found.flatMap(hashesOf).includes(hash);
     if (isSame || assets.isBuiltIn(name)) continue;
     throw new BallastError(
       'asset_changed',

@@ -187,19 +187,11 @@ export class Plan {
     return [...positions].flatMap((position) => (position < this.count && this.file(position)) || []);
   }
 
-  /** Indexes are padded to one width, so no file's needle is the start of another's. Revision 1 plants a needle as typed. */
-  ownOptionsOf({ parameters }: GroupContent, index: number): OwnOptions | undefined {
+  /** Indexes are padded to one width, so no file's needle is the start of another's. */
+  ownOptionsOf({ parameters, indexedOptions = [] }: GroupContent, index: number): OwnOptions | undefined {
     let own: OwnOptions | undefined;
-    for (const name of ['needle', 'label'] as const) {
-      const text = parameters[name];
-      if (
-        typeof text !== 'string' ||
-        !text.includes('{index}') ||
-        (name === 'needle' && parameters.revision === 1)
-      )
-        continue;
-      own = { ...own, [name]: text.replaceAll('{index}', this.names.indexOf(index)) };
-    }
+    for (const name of indexedOptions)
+      own = { ...own, [name]: String(parameters[name]).replaceAll('{index}', this.names.indexOf(index)) };
     return own;
   }
 

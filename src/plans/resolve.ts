@@ -1,6 +1,6 @@
 import { readText } from '../content/core/options.js';
 import { FRESH_SEED, MAX_SEED_BYTES, withFreshSeed } from '../content/engine.js';
-import type { Revision } from '../content/revision.js';
+import { LATEST_REVISION, REVISIONS } from '../content/revisions.js';
 import { within } from '../errors.js';
 import { fileTimesOf, hasRelativeTimes, timeRangeOf } from './attributes.js';
 import { statedChanges } from './generations.js';
@@ -13,12 +13,9 @@ import { expandPreset } from './presets.js';
 const MAX_JOB_SEED_BYTES = MAX_SEED_BYTES - 24;
 
 /** Settles what a spec leaves open: the directory, the seed, the revision, and the dates that ages stand for. */
-export function resolveSpec(
-  spec: JobSpec,
-  defaults: { directory: string; revision: Revision },
-): ResolvedSpec {
+export function resolveSpec(spec: JobSpec, defaultDirectory = '.'): ResolvedSpec {
   const expanded = expandPreset(spec);
-  const directory = within('directory', () => cleanDirectory(expanded.directory ?? defaults.directory));
+  const directory = within('directory', () => cleanDirectory(expanded.directory ?? defaultDirectory));
   const seed = within('seed', () =>
     readText(String(withFreshSeed({ seed: spec.seed ?? FRESH_SEED }).seed), MAX_JOB_SEED_BYTES),
   );
@@ -26,7 +23,7 @@ export function resolveSpec(
     spec,
     directory,
     seed,
-    revision: spec.revision ?? defaults.revision,
+    revision: spec.revision ?? LATEST_REVISION,
     times: timeRangeOf(expanded),
   };
 }
@@ -43,4 +40,9 @@ export function writtenOut({ spec, seed, revision, times }: ResolvedSpec): JobSp
     changes: statedChanges(fields.changes),
     files,
   };
+}
+
+/** What a job with no record may stand for, newest first. One that states no revision may have been written in any. */
+export function inEachRevision(resolved: ResolvedSpec): ResolvedSpec[] {
+  return resolved.spec.revision ? [resolved] : REVISIONS.map((revision) => ({ ...resolved, revision }));
 }

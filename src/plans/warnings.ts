@@ -9,11 +9,7 @@ export function planWarnings({ spec, resolved, groups, longestNames, generation 
     .filter(
       (option) => groups.length > 0 && groups.every(({ parameters }) => parameters[option] === undefined),
     )
-    .map((option) =>
-      groups.some(({ parameters }) => findKind(parameters.kind).options[option]?.isLaterShared)
-        ? `content.${option} has no effect here. Set it in the group's own content, or set content.picture too.`
-        : `content.${option} has no effect, because no group's kind takes it.`,
-    );
+    .map((option) => `content.${option} has no effect, because no group's kind takes it.`);
   const misnamed = groups.flatMap(({ parameters, isKindStated }, i) => {
     if (spec.name === undefined || isKindStated) return [];
     return (

@@ -1,7 +1,3 @@
-import { watchCertificate } from './certificate-watcher.js';
-import { Instance } from './instance.js';
-import { ownToken } from './own-token.js';
-import { Workers } from './primary.js';
 import type { Config } from '../config/config.js';
 import { loadAssets } from '../content/assets/load.js';
 import { Engine } from '../content/engine.js';
@@ -9,6 +5,10 @@ import { type HttpServer, listen } from '../http/server/listen.js';
 import { JobService } from '../jobs/job-service.js';
 import type { Log } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
+import { watchCertificate } from './certificate-watcher.js';
+import { Instance } from './instance.js';
+import { ownToken } from './own-token.js';
+import { Workers } from './primary.js';
 
 export interface Service {
   url: string;
@@ -38,7 +38,7 @@ export async function startService(given: Config, log: Log): Promise<Service> {
       ? Workers.start(config, assets, instance, log)
       : listen({
           config,
-          engine: new Engine(assets, config.maxBytes, config.revision),
+          engine: new Engine(assets, config.maxBytes),
           services: instance.serve().services,
           metrics,
           log,

@@ -4,9 +4,9 @@ import { type Asset, Assets } from '../content/assets/assets.js';
 import { Engine } from '../content/engine.js';
 import type { SharedServices } from '../http/context.js';
 import { type HttpServer, listen } from '../http/server/listen.js';
+import { type Remote, connect } from '../runtime/rpc.js';
 import { createLog } from '../telemetry/log.js';
 import { Metrics, type Snapshot } from '../telemetry/metrics.js';
-import { type Remote, connect } from '../runtime/rpc.js';
 import { batchingPort } from './batching-port.js';
 
 export type WorkerCalls = typeof calls;
@@ -18,7 +18,7 @@ let server: HttpServer | undefined;
 
 const calls = {
   async start(config: Config, assets: Asset[]): Promise<void> {
-    const engine = new Engine(new Assets(assets), config.maxBytes, config.revision);
+    const engine = new Engine(new Assets(assets), config.maxBytes);
     server = await listen({ config, engine, services, metrics, log: createLog(config.logLevel) });
   },
   useCertificate: (certificate: Certificate): void => server?.useCertificate(certificate),

@@ -53,7 +53,7 @@ function refuse(why: string): never {
   throw new BallastError('invalid_request', why);
 }
 
-function resolve(spec: JobSpec, { defaultRevision }: Engine): ResolvedSpec {
+function resolve(spec: JobSpec): ResolvedSpec {
   if (spec.shard) refuse('A set has no shards. Leave out shard, and it holds the files of all of them.');
   if (spec.type === 'verify') refuse('A set checks nothing. Leave out type, or send the job to /v1/jobs.');
   if (spec.specialFiles)
@@ -64,7 +64,7 @@ function resolve(spec: JobSpec, { defaultRevision }: Engine): ResolvedSpec {
     refuse(
       `A set takes up to ${MAX_GROUPS} groups of files. Give a group a range of sizes, or make several sets.`,
     );
-  return resolveSpec(spec, { directory: '.', revision: defaultRevision });
+  return resolveSpec(spec);
 }
 
 /** A spec that leaves nothing to the clock, to chance or to the server's settings. */
@@ -117,7 +117,7 @@ export class Sets {
 
   *create(given: JobSpec): Steps<NewSet> {
     const { engine } = this;
-    const spec = fixedSpecOf(resolve(given, engine), engine);
+    const spec = fixedSpecOf(resolve(given), engine);
     const { plan, content, assets } = yield* this.check(spec);
     const warnings = yield* content.warnings();
     const own = Object.entries(assets).filter(([name]) => !engine.assets.isBuiltIn(name));
@@ -142,7 +142,7 @@ export class Sets {
   *open(token: string): Steps<DataSet> {
     const { spec, assets } = this.decode(token);
     assertSameAssets(this.engine.assets, assets, 'the set was made');
-    const fixed = within("The set's token", () => fixedSpecOf(resolve(spec, this.engine), this.engine));
+    const fixed = within("The set's token", () => fixedSpecOf(resolve(spec), this.engine));
     if (JSON.stringify(fixed) !== JSON.stringify(spec)) throw invalidToken('was not made by POST /v1/sets.');
     return yield* this.check(spec);
   }
@@ -153,7 +153,7 @@ export class Sets {
   }
 
   private *check(spec: JobSpec): Steps<DataSet & { assets: AssetHashes }> {
-    const plan = new Plan(resolve(spec, this.engine));
+    const plan = new Plan(resolve(spec));
     if (!plan.hasUniqueNames && plan.firstTotal > MAX_SEARCHED_FILES) {
       throw new BallastError(
         'invalid_path',

@@ -94,7 +94,7 @@ export class Volume {
     }
   }
 
-  /** The mount, if it is the one on which a job was promised its room. A record of format 1 names none. */
+  /** The mount, if it is the one on which a job was promised its room. Any mount will do if the record names none. */
   async checkFor(promised: MountIdentity | undefined): Promise<Mount> {
     const inspection = await this.check();
     if (!this.holds(promised)) throw movedError(this.config, promised!, inspection);

@@ -8,7 +8,7 @@ import { resolveSpec } from '../../src/plans/resolve.js';
 
 const check = createChecker('JobSpec');
 const read = (text) => check(parseJobFile(text));
-const planOf = (text) => new Plan(resolveSpec(read(text), { directory: 'a', revision: 2 }));
+const planOf = (text) => new Plan(resolveSpec(read(text), 'a'));
 const FILES = 'files: [{size: 1KB}]\n';
 
 test.each([

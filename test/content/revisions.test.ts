@@ -5,29 +5,36 @@ import { inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { deflated } from '../../src/content/containers/zip/deflate.js';
+import { LATEST_REVISION } from '../../src/content/revisions.js';
 import { createContent } from '../../src/index.js';
 import { ballast } from '../support/ballast.js';
 import { engine, make, occurrences, read } from '../support/content.js';
 import { scratch, service } from '../support/fixtures.js';
 
-test('a response says its revision, which a URL or the server can pin, and only corrected kinds differ', async () => {
-  const [api, old] = [await service(), await service({ BALLAST_REVISION: '1' })];
-  const get = async ({ call }, path) => {
-    const { headers, body } = await call(`/v1/content/${path}`);
+test('a response says its revision, which a URL can pin, and only corrected kinds differ', async () => {
+  const api = await service();
+  const get = async (path) => {
+    const { headers, body } = await api.call(`/v1/content/${path}`);
     return [headers['x-ballast-revision'], headers.etag, body];
   };
-  const [first, second] = [await get(api, '9KB.xlsx?revision=1'), await get(api, '9KB.xlsx')];
-  expect(first[0]).toBe('1');
-  expect(second[0]).toBe('2');
-  expect(first[1] === second[1]).toBe(false);
-  expect([await get(old, '9KB.xlsx'), await get(old, '9KB.xlsx?revision=2')]).toEqual([first, second]);
-  expect((await get(api, '9KB.docx')).slice(1)).toEqual((await get(old, '9KB.docx')).slice(1));
-  expect([
-    createContent('9KB.xlsx', { revision: 1 }).buffer(),
-    (await api.call('/v1/content/1?revision=3')).status,
-  ]).toEqual([first[2], 400]);
-  expect((await old.finish({ files: [{ size: 1 }] })).revision).toBe(1);
+  const [first, latest] = [await get('9KB.xlsx?revision=1'), await get('9KB.xlsx')];
+  expect([first[0], latest[0]]).toEqual(['1', String(LATEST_REVISION)]);
+  expect(first[1]).not.toBe(latest[1]);
+  expect((await get('9KB.docx')).slice(1)).toEqual((await get('9KB.docx?revision=1')).slice(1));
+  expect(createContent('9KB.xlsx', { revision: 1 }).buffer()).toEqual(first[2]);
+  expect((await api.call(`/v1/content/1?revision=${LATEST_REVISION + 1}`)).status).toBe(400);
 });
+
+test.each([['serve'], ['generate', '1KB', '-o', '-']])(
+  '%s refuses to run with BALLAST_REVISION set, and says what to do',
+  async (...args) => {
+    expect(await ballast(args, { env: { BALLAST_REVISION: '1' } })).toMatchObject({
+      code: 2,
+      stdout: '',
+      stderr: expect.stringMatching(/BALLAST_REVISION.*revision=1/),
+    });
+  },
+);
 
 test.each(['900KB.xlsx', '7000rows.xlsx'])(
   'verifying %s takes either revision unless one is stated, and says which',

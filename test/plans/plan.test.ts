@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { LATEST_REVISION } from '../../src/content/revisions.js';
 import { assertSound } from '../../src/plans/plan-limits.js';
 import { Plan } from '../../src/plans/plan.js';
 import { cleanDirectory } from '../../src/plans/paths.js';
 
 function planOf(spec, seed = 'seed') {
-  const plan = new Plan({ spec, directory: 'top/dir', seed });
+  const plan = new Plan({ spec, directory: 'top/dir', seed, revision: LATEST_REVISION });
   assertSound(plan);
   return plan;
 }

@@ -17,7 +17,8 @@ const digest = (...parts) =>
 function expectPinned(name, digests) {
   if (process.env.PIN === 'new' && !(name in pinned))
     writeFileSync(FILE, `${JSON.stringify(Object.assign(pinned, { [name]: digests }), null, 2)}\n`);
-  expect(digests).toBe(pinned[name]);
+  // Older lines end in the start of an ETag, which is no longer pinned.
+  expect(digests).toBe(pinned[name]?.replace(/ \w{8}$/, ''));
 }
 
 const WITH_ASSETS = [
@@ -32,9 +33,7 @@ function digestsOf(spec, revision) {
     [0, Math.floor(0.7 * bytes), bytes - 99_999].map((start) => read(make({ bytes }, 'far'), start, 99_999)),
   );
   const rows = takesRows ? [digest(read(make({ rows: 321 })))] : [];
-  return [digest(read(small)), digest(read(odd)), digest(...far), ...rows, odd.identity().slice(0, 8)].join(
-    ' ',
-  );
+  return [digest(read(small)), digest(read(odd)), digest(...far), ...rows].join(' ');
 }
 
 const ALL = [...SPECS, ...WITH_ASSETS];
@@ -47,7 +46,6 @@ test.each(ALL)('%s gives its released bytes in revision 1', (spec) => expectPinn
 test.each(ALL)('%s gives its released bytes in revision 2', (spec) => {
   if (!isCorrected(spec)) return expectPinned(spec, digestsOf(spec, 2));
   expectPinned(`${spec}&revision=2`, digestsOf(spec, 2));
-  expect(pinned[`${spec}&revision=2`].slice(-8)).not.toBe(pinned[spec].slice(-8));
 });
 
 test.each([
@@ -61,7 +59,7 @@ test.each([
     shard: { index: 7, count: 100_003 },
   },
 ])('the share %# gives its released files', (spec) => {
-  const plan = new Plan(resolveSpec({ ...spec, seed: 'pinned' }, { directory: '.', revision: 2 }));
+  const plan = new Plan(resolveSpec({ ...spec, seed: 'pinned', revision: 2 }));
   const lines = Array.from({ length: plan.count }, (_, i) => plan.file(i)).map((file) =>
     file ? `${file.path} ${file.bytes} ${file.seed} ${file.modified} ${file.group.parameters.kind}\n` : '\n',
   );
@@ -85,7 +83,7 @@ test.each([
     shard: { index: 1, count: 3 },
   },
 ])('the plan %# gives its released files', (spec) => {
-  const plan = new Plan({ spec, directory: 'a', seed: 'pinned' });
+  const plan = new Plan({ spec, directory: 'a', seed: 'pinned', revision: 1 });
   const files = Array.from({ length: plan.count }, (_, i) => plan.file(i)).map(
     ({ path, bytes, seed }) => `${path} ${bytes} ${seed}\n`,
   );

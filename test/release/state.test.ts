@@ -2,6 +2,7 @@
 import { cpSync, readFileSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { RECORD_VERSION } from '../../src/jobs/records/record.js';
 import { Plan } from '../../src/plans/plan.js';
 import { createInspector } from '../../src/volumes/mounts/inspect.js';
 import { make } from '../support/content.js';
@@ -127,4 +128,16 @@ test('a job of format 3 whose ttl is 6M keeps the six minutes that it was accept
   const api = await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state });
   const { finishedAt, expiresAt } = await api.ended(record.id);
   expect(Date.parse(expiresAt) - Date.parse(finishedAt)).toBe(360_000);
+});
+
+test.each([1, 2, 3])('the records of format %i are converted once, and saved', async (format) => {
+  const { root, state, records } = copyOfFormat(format);
+  const { id } = records.find(
+    ({ type, state, expiresAt }) => type === 'write' && state === 'succeeded' && !expiresAt,
+  );
+  await (await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state })).job(id);
+  expect(JSON.parse(readFileSync(join(state, `job-${id}.json`), 'utf8'))).toMatchObject({
+    version: RECORD_VERSION,
+    order: { revision: Math.min(format, 2) },
+  });
 });

@@ -7,7 +7,7 @@ import { resolveSpec } from '../../src/plans/resolve.js';
 
 export function planOf(spec) {
   checkCoherent(spec);
-  const plan = new Plan(resolveSpec({ seed: 'seed', ...spec }, { directory: '.', revision: 2 }));
+  const plan = new Plan(resolveSpec({ seed: 'seed', ...spec }));
   assertSound(plan);
   return plan;
 }

@@ -1,9 +1,9 @@
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Schemas } from '../../api/schemas.js';
-import { existingFolder, readRevision } from '../../config/read-setting.js';
-import { type VolumeConfig, readReserve, readVolumes } from '../../config/volumes.js';
+import { existingFolder } from '../../config/read-setting.js';
 import type { Environment } from '../../config/settings.js';
+import { type VolumeConfig, readReserve, readVolumes } from '../../config/volumes.js';
 import { FRESH_SEED } from '../../content/engine.js';
 import { BallastError, quote, within } from '../../errors.js';
 import type { JobService } from '../../jobs/job-service.js';
@@ -99,7 +99,7 @@ async function verify(terminal: Terminal, flags: Flags, spec: JobSpec): Promise<
     throw new BallastError('invalid_request', 'A job of the type verify has written nothing to remove.');
   checkCoherent(spec);
   const volume = volumeOf(spec, flags, terminal.env);
-  const resolved = resolveSpec(spec, { directory: '.', revision: readRevision(terminal.env) });
+  const resolved = resolveSpec(spec);
   const copy = { name: join(volume.path, resolved.directory), volume, top: resolved.directory, resolved };
   reportWarnings(terminal, unusedByCheck(spec));
   return checkCopy(terminal, { ...flags, dryRun: spec.dryRun }, await assetsOf(terminal.env), copy);

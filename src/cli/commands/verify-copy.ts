@@ -9,9 +9,9 @@ import { finish } from '../../runtime/steps.js';
 import { Sets } from '../../sets/sets.js';
 import { checkCopy } from '../check-copy.js';
 import { contentFlagsOf, engineOf, flagOf } from '../flags.js';
+import { readJobFile } from '../job-file.js';
 import { listOf } from '../job-flags.js';
 import { numberOf } from '../numbers.js';
-import { readJobFile } from '../job-file.js';
 import { type Flags, type Terminal, textOf } from '../terminal.js';
 
 const SET_URL = /^(?:.*\/v1\/sets\/)?([\w-]+)(?:\.tar|\/([^?]*))?(?:\?.*)?$/;
@@ -61,7 +61,7 @@ async function planOf(terminal: Terminal, flags: Flags, engine: Engine): Promise
     type: 'verify',
   });
   checkCoherent(spec);
-  return resolveSpec(spec, { directory: '.', revision: engine.defaultRevision });
+  return resolveSpec(spec);
 }
 
 /** `ballast verify DIR` with --job or --set. */

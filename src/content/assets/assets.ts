@@ -5,15 +5,15 @@ import { BallastError, quote } from '../../errors.js';
 import type { OfficeKind, Template } from '../office/template.js';
 import { type Dictionary, buildDictionary } from '../text/dictionary.js';
 import { LOREM } from '../text/lorem.js';
+import type { ListReading } from './word-list.js';
 
 export type AssetInfo = Schemas['Asset'];
 
 /** A file of the assets folder, loaded or not. It is plain data. */
 export interface Asset {
   info: AssetInfo;
-  dictionary?: Dictionary;
-  /** The list as revision 1 read it, where that differs: with its comments and counts as words. */
-  misread?: Dictionary;
+  /** A word list, in each way in which it can be read. Readings that give the same words share one dictionary. */
+  readings?: Partial<Record<ListReading, Dictionary>>;
   template?: Template;
   /** If it did not load: what a caller who names it is told. `info.error` may quote its contents and its path. */
   refusal?: string;
@@ -30,6 +30,18 @@ export function builtInDictionary(name: string): Dictionary {
   return built.get(name)!;
 }
 
+function refuse({ info, refusal }: Asset): never {
+  throw new BallastError(
+    'invalid_option',
+    refusal ?? `${quote(info.name)} is no word list in this revision.`,
+  );
+}
+
+/** The hashes that a stored job or set may know an asset by. */
+export function hashesOf({ info, readings = {} }: Asset): (string | undefined)[] {
+  return [info.hash, ...Object.values(readings).map(({ hash }) => hash)];
+}
+
 function stemOf(name: string): string {
   return name.replace(/\.[^.]*$/, '');
 }
@@ -38,10 +50,10 @@ function stemOf(name: string): string {
 export class Assets {
   constructor(readonly all: Asset[]) {}
 
-  dictionary(name: string, revision: number): Dictionary {
+  dictionary(name: string, reading: ListReading = 'words'): Dictionary {
     if (BUILT_IN.has(name)) return builtInDictionary(name);
-    const { dictionary, misread } = this.find(name, 'dictionary');
-    return (revision === 1 && misread) || dictionary!;
+    const asset = this.find(name, 'dictionary');
+    return asset.readings?.[reading] ?? refuse(asset);
   }
 
   isBuiltIn(name: string): boolean {
@@ -49,7 +61,8 @@ export class Assets {
   }
 
   template(name: string, kind: OfficeKind): Template {
-    return this.find(name, kind).template!;
+    const asset = this.find(name, kind);
+    return asset.template ?? refuse(asset);
   }
 
   /** The asset that a stored job or set knows by this file name. It may have been given another extension since. */
@@ -75,7 +88,6 @@ export class Assets {
         `${quote(name)} is not ${what} in BALLAST_ASSETS_DIR. GET /v1/assets lists the assets.`,
       );
     }
-    if (asset.refusal !== undefined) throw new BallastError('invalid_option', asset.refusal);
     return asset;
   }
 }

@@ -7,7 +7,7 @@ import { invalidOption } from '../core/options.js';
 import { type Dictionary, buildDictionary } from '../text/dictionary.js';
 import { type Asset, type AssetInfo, Assets } from './assets.js';
 import { readTemplate } from './template-reader.js';
-import { readWordList, withoutNotes } from './word-list.js';
+import { readWordList, readingsOf } from './word-list.js';
 
 const MAX_ASSETS = 200;
 const MAX_FILE_BYTES = 32 * MB;
@@ -39,6 +39,11 @@ async function declaredEncoding(path: string): Promise<string | undefined> {
   return /^SET\s+(?:microsoft-)?(TIS620|\S+)/m.exec(affixes)?.[1]!.replace('TIS', 'TIS-');
 }
 
+function failed(info: AssetInfo, error: unknown): Asset {
+  const refusal = `${quote(info.name)} did not load. GET /v1/assets and the server's log say why.`;
+  return { info: { ...info, error: messageOf(error) }, refusal };
+}
+
 async function loadWordList(info: AssetInfo, path: string, file: Buffer): Promise<Asset> {
   const isDic = extname(path).toLowerCase() === '.dic';
   const stated = isDic ? await declaredEncoding(path) : undefined;
@@ -49,20 +54,21 @@ async function loadWordList(info: AssetInfo, path: string, file: Buffer): Promis
     const refusal = messageOf(error) + (isDic && !stated ? ' Or put its .aff file beside it.' : '');
     return { info: { ...info, error: refusal }, refusal };
   }
-  const plain = withoutNotes(text);
-  const words = readWordList(plain, isDic);
-  const dictionary = buildDictionary(info.name, words);
-  let misread: Dictionary | undefined;
-  try {
-    misread = plain === text ? undefined : buildDictionary(info.name, readWordList(text, isDic));
-  } catch {
-    // Revision 1 refused this list, so it has no bytes to keep.
+  const readings: Asset['readings'] = {};
+  const built = new Map<string, Dictionary>();
+  let failure: Partial<Asset> | undefined;
+  for (const [reading, lines] of readingsOf(text)) {
+    try {
+      readings[reading] = built.get(lines) ?? buildDictionary(info.name, readWordList(lines, isDic));
+      built.set(lines, readings[reading]);
+    } catch (error) {
+      // Stored jobs may need another reading of a list that has become unusable.
+      if (reading === 'words') failure = failed(info, error);
+    }
   }
-  return {
-    info: { ...info, hash: dictionary.hash, words: words.length, encoding: encodingOf(file, stated) },
-    dictionary,
-    misread,
-  };
+  const { hash, tables } = readings.words ?? {};
+  const read = { ...info, hash, words: tables?.plain.count, encoding: encodingOf(file, stated) };
+  return { info: read, readings, ...failure };
 }
 
 async function loadAsset(folder: string, name: string): Promise<Asset | undefined> {
@@ -78,8 +84,7 @@ async function loadAsset(folder: string, name: string): Promise<Asset | undefine
     const template = await readTemplate(name, info.type, file);
     return { info: { ...info, hash: template.hash }, template };
   } catch (error) {
-    const refusal = `${quote(name)} did not load. GET /v1/assets and the server's log say why.`;
-    return { info: { ...info, error: messageOf(error) }, refusal };
+    return failed(info, error);
   }
 }
 

@@ -3,10 +3,11 @@ import { type Option, type OptionContext, defaulted, optional } from '../core/op
 import type { OfficeKind, Template } from '../office/template.js';
 import type { Dictionary } from '../text/dictionary.js';
 import type { Assets } from './assets.js';
+import type { ListReading } from './word-list.js';
 
 export interface AssetContext extends OptionContext {
   assets: Assets;
-  revision: number;
+  listReading: ListReading;
 }
 
 export const dictionaryOption: Option<Dictionary, AssetContext> = defaulted(
@@ -15,7 +16,7 @@ export const dictionaryOption: Option<Dictionary, AssetContext> = defaulted(
     description: 'The word list: english, lorem, or the name of an asset.',
     default: 'english',
   },
-  (name, { assets, revision }) => assets.dictionary(name, revision),
+  (name, { assets, listReading }) => assets.dictionary(name, listReading),
 );
 
 export function templateOption(kind: OfficeKind): Option<Template | undefined, AssetContext> {

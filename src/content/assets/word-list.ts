@@ -2,6 +2,9 @@ import { UNPRINTABLE, codePointName } from '../core/options.js';
 
 const MAX_WORDS = 1_000_000;
 
+/** How much of a list's lines is taken for its words. Only earlier revisions read more than `words`. */
+export type ListReading = 'words' | 'withNotes';
+
 /** A Hunspell entry is `word/FLAGS`, then perhaps fields such as `po:noun`. `\/` is a slash in the word. */
 function hunspellWord(line: string): string {
   if (/^(#|\s+#|\t.*\S\s+\S)/.test(line)) return '';
@@ -15,7 +18,7 @@ function hunspellWord(line: string): string {
  * A list without its `#` comments, and without the counts of a `word<TAB>count` list. Where most lines start with `#`,
  * as in a list of hashtags, only a `#` before a space starts a comment. Every line keeps its number.
  */
-export function withoutNotes(text: string): string {
+function withoutNotes(text: string): string {
   if (!/[#\t]/.test(text)) return text;
   const isMostOf = (lines: string[], pattern: RegExp): boolean => {
     const filled = lines.filter((line) => line.trim() !== '');
@@ -30,6 +33,14 @@ export function withoutNotes(text: string): string {
   // A first line with columns but no count is their heading.
   if (/\S\s*\t\s*\S/.test(lines[first]!) && !counts.test(lines[first]!)) lines[first] = '';
   return lines.map((line) => line.replace(counts, '')).join('\n');
+}
+
+/** What is left of a list's text in each reading. */
+export function readingsOf(text: string): [ListReading, string][] {
+  return [
+    ['words', withoutNotes(text)],
+    ['withNotes', text],
+  ];
 }
 
 /** The distinct words of a list, sorted, so that any saving of the same words gives the same content. */

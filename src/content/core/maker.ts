@@ -20,8 +20,6 @@ export interface Maker {
   hasGaps?: boolean;
   /** What a caller should know about these options, at any size. */
   warning?: string;
-  /** Whether the bytes differ from those of revision 1. If not, the ETag is the same too. */
-  isRevised?: boolean;
   /** The most memory that it holds itself, beyond what any maker may: see `USUAL_RECIPE_BYTES`. */
   sharedBytes?: number;
   /** The most memory that a body of up to this size holds while it is read, beyond `USUAL_BODY_BYTES`. */

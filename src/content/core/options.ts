@@ -12,10 +12,6 @@ export interface OptionContext {
 /** An option of a kind, as data. `/v1/kinds`, the command's help and the page all read `info`. */
 export interface Option<T, Context = OptionContext> {
   info: Omit<OptionInfo, 'name'>;
-  /** It came after the kind's release. Unless it is set it stays out of the ETag, so released ETags hold. */
-  isLater?: boolean;
-  /** Other kinds had it first, so a released job may set it for them alone. */
-  isLaterShared?: boolean;
   /** The options that cannot be given with it, each with the reason. */
   excludes?: Record<string, string>;
   /** `input` comes from a query, a flag or JSON, and is undefined when the caller left it out. */
@@ -142,14 +138,4 @@ export function eolOption(first: 'lf' | 'crlf'): Option<string> {
     'The line end.',
     first === 'lf' ? { lf: '\n', crlf: '\r\n' } : { crlf: '\r\n', lf: '\n' },
   );
-}
-
-/** The same option, for a kind that was released without it. */
-export function later<T>(option: Option<T>): Option<T> {
-  return { ...option, isLater: true };
-}
-
-/** The same option, for a kind that was released without it while other kinds had it. */
-export function laterShared<T>(option: Option<T>): Option<T> {
-  return { ...later(option), isLaterShared: true };
 }

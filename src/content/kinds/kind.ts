@@ -2,8 +2,8 @@ import type { Steps } from '../../runtime/steps.js';
 import type { AssetContext } from '../assets/options.js';
 import type { Maker } from '../core/maker.js';
 import type { Option } from '../core/options.js';
+import type { Quirks } from '../core/quirks.js';
 import type { Kernel } from '../kernels/kernel.js';
-import type { Revision } from '../revision.js';
 
 export interface Kind<Options = Record<string, unknown>> {
   name: string;
@@ -15,7 +15,7 @@ export interface Kind<Options = Record<string, unknown>> {
   ignoresSeed?: boolean;
   options: { [Name in keyof Options]: Option<Options[Name], AssetContext> };
   /** Refuses options that do not go together. All that does not depend on size and seed is done here, in steps if it takes long. */
-  prepare(options: Options, kernel: Kernel, revision: Revision): Maker | Steps<Maker>;
+  prepare(options: Options, kernel: Kernel, quirks: Quirks): Maker | Steps<Maker>;
 }
 
 /** Checks a kind against its own options, and hides their type from the registry. */

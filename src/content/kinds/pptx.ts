@@ -98,7 +98,7 @@ interface Deck {
   inputs: Inputs;
   properties: Piece;
   salt: Salt;
-  isRevised: boolean;
+  storedTypes: boolean;
 }
 
 /** `count` slides that share `textBytes`, and then a slide for each picture. */
@@ -118,7 +118,7 @@ function slideRelationships({ layout }: Template, ...others: string[]): Omit<Ent
 
 /** The needle goes on the last slide that has bullets. */
 function buildDeck(kernel: Kernel, deck: Deck, slides: Page[], padding = ''): Piece {
-  const { template, stencilOf, textRelationships, inputs, properties, salt, isRevised } = deck;
+  const { template, stencilOf, textRelationships, inputs, properties, salt, storedTypes } = deck;
   const { folder, firstNumber } = template;
   const { firstSlideId } = template.layout!;
   const lastText = slides.findLastIndex(({ textBytes, picture }) => textBytes > 0 || !picture);
@@ -143,13 +143,13 @@ function buildDeck(kernel: Kernel, deck: Deck, slides: Page[], padding = ''): Pi
     const blanks = salt.blanks(i);
     slots.types +=
       override(folder + target, SLIDE_TYPE) +
-      (isRevised ? '' : blanks) +
+      (storedTypes ? blanks : '') +
       (picture ? override(folder + image, PICTURE_TYPE) : '');
     slots.relationships += relationship(`rId${number}`, 'slide', target) + blanks;
     slots.main += `<p:sldId id="${firstSlideId + i}" r:id="rId${number}"/>${blanks}`;
     slots.section += `<p14:sldId id="${firstSlideId + i}"/>${blanks}`;
   }
-  return officePackage(template, salt, slots, added, isRevised ? ['types'] : []);
+  return officePackage(template, salt, slots, added, storedTypes ? [] : ['types']);
 }
 
 export const pptx = defineKind({
@@ -166,8 +166,7 @@ export const pptx = defineKind({
     template: templateOption('pptx'),
     ...propertyOptions,
   },
-  prepare(options, kernel, revision) {
-    const isRevised = revision > 1;
+  prepare(options, kernel, { storedTypes = false }) {
     const { dictionary, needle, template = BLANK_DECK } = options;
     const words = vocabulary(dictionary, 'xml', needle);
     const core = coreProperties(kernel, words, options);
@@ -180,15 +179,13 @@ export const pptx = defineKind({
       inputs: { key: keyOf('pptx', seed), words },
       properties: core(seed),
       salt: saltOf(seed),
-      isRevised,
+      storedTypes,
     });
 
     const paged = pagedDocument(kernel, options, {
       text: SLIDE_TEXT,
       template,
-      // Pages and cards came after revision 2, and have only its layout.
-      build: (seed, slides, padding) =>
-        buildDeck(kernel, { ...deckFor(seed), isRevised: true }, slides, padding),
+      build: (seed, slides, padding) => buildDeck(kernel, deckFor(seed), slides, padding),
     });
     if (paged) return paged;
 
@@ -201,7 +198,6 @@ export const pptx = defineKind({
     const fit = documentFitter(kernel, 'pptx');
     return {
       minBytes: oneSlideBytes + MIN_SLIDE_TEXT_BYTES,
-      isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
       bodyBytes: (size) =>
         packageMemoryBytes(template, Math.min(MAX_ENTRIES, 2 * Math.ceil(size / slideBytes))),

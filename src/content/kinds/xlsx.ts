@@ -67,16 +67,15 @@ export const xlsx = defineKind({
     template: templateOption('xlsx'),
     ...propertyOptions,
   },
-  *prepare(options, kernel, revision) {
+  *prepare(options, kernel, { bareWorkbook: isBare = false }) {
     const { schema, columns, dictionary, needle, template = BLANK_WORKBOOK } = options;
     if (schema) {
       const core = coreProperties(kernel, vocabulary(dictionary, 'cell'), options);
       return yield* typedWorkbook(kernel, yield* buildSchema(schema, dictionary), template, core);
     }
     checkTableNeedle(needle);
-    const isRevised = revision > 1;
-    const leastDigits = leastRowDigits(columns, isRevised);
-    const gridOf = (digits: number): Grid => ({ columns, digits, placesEveryCell: isRevised });
+    const leastDigits = leastRowDigits(columns, !isBare);
+    const gridOf = (digits: number): Grid => ({ columns, digits, placesEveryCell: !isBare });
     const shape = {
       words: vocabulary(dictionary, 'cell', needle),
       dictionaryName: dictionary.name,
@@ -95,14 +94,14 @@ export const xlsx = defineKind({
       max: 4,
       memoMethod(digits: number) {
         const numbered = { ...shape, markup: markupOf(gridOf(digits)) };
-        const isWider = isRevised && digits > leastDigits;
+        const isWider = !isBare && digits > leastDigits;
         return { numbered, lastRowsBytes: isWider ? measureTable(numbered).minRowsBytes : minRowsBytes };
       },
     });
     const packageBytes = new LRUCache({
       max: 4,
       memoMethod: (sheets: number) =>
-        workbook(template, saltOf(''), core(''), Array<Piece>(sheets).fill(literal('')), isRevised).size,
+        workbook(template, saltOf(''), core(''), Array<Piece>(sheets).fill(literal('')), { isBare }).size,
     });
 
     /** `maxRows` is at least what the longest sheet will have. */
@@ -132,12 +131,11 @@ export const xlsx = defineKind({
             packageBytes.memo(fullSheets + 1),
           ),
         build: (fullSheets, last) =>
-          workbook(template, saltOf(seed), core(seed), sheetsOf(fullSheets, last), isRevised),
+          workbook(template, saltOf(seed), core(seed), sheetsOf(fullSheets, last), { isBare }),
       };
     };
     return {
       minBytes: packageBytes.memo(1) + emptySheet.size + minRowsBytes,
-      isRevised,
       maxBytes: MAX_DOCUMENT_BYTES,
       sharedBytes: COLUMN_MEMORY_BYTES * columns,
       bodyBytes: (size) => workbookMemoryBytes(template, size) + COLUMN_MEMORY_BYTES * columns,

@@ -4,7 +4,7 @@ import { sealedNoise } from '../core/blocks.js';
 import { fillerWarning, whitespace } from '../core/filler.js';
 import { keyOf } from '../core/key.js';
 import { type Body, MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../core/maker.js';
-import { type Option, laterShared, optionalInteger } from '../core/options.js';
+import { type Option, optionalInteger } from '../core/options.js';
 import { type Piece, concat, lazyFew, literal } from '../core/piece.js';
 import type { Kernel } from '../kernels/kernel.js';
 import { type CardOptions, wantsCard } from '../pictures/card/options.js';
@@ -21,8 +21,10 @@ export const BUILT_PAGES = 16;
 const PAGE_MEMORY_BYTES = { any: 8 * KB, built: 40 * KB };
 
 export function pagesOption(what: string): Option<number | undefined> {
-  return laterShared(
-    optionalInteger(`The number of ${what}. Pictures make up the size that their text does not.`, 1, 1000),
+  return optionalInteger(
+    `The number of ${what}. Pictures make up the size that their text does not.`,
+    1,
+    1000,
   );
 }
 

@@ -157,7 +157,7 @@ export function* typedWorkbook(
     const parts = sheets.map(({ piece, count }) =>
       sheet(header, cells.length - 1, { piece: concat([piece, mark]), count }, widths),
     );
-    return workbook(template, salt, core(seed), parts, true, (styles ??= typedStyles()));
+    return workbook(template, salt, core(seed), parts, { styles: (styles ??= typedStyles()) });
   };
   const frames = new Map<number, number>();
   const frameBytes = (sheets: number): number => {

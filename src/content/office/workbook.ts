@@ -19,19 +19,18 @@ export function workbookMemoryBytes(template: Template, size: number): number {
   return packageMemoryBytes(template, 0) + 12 * KB * Math.ceil((2 * size) / SHEET_BYTES);
 }
 
-/** The template with these sheets added. */
+/** The template with these sheets added. `isBare` is the quirk `bareWorkbook`. */
 export function workbook(
   template: Template,
   salt: Salt,
   properties: Piece,
   sheets: Piece[],
-  isRevised: boolean,
-  styles = STYLES,
+  { styles = STYLES, isBare = false },
 ): Piece {
   const numbers = sheets.map((_, i) => template.firstNumber + i);
   const target = (number: number): string => `worksheets/sheet${number}.xml`;
   const list = (item: (number: number) => string): string =>
-    numbers.map((n) => item(n) + (isRevised ? '' : salt.blanks(n))).join('');
+    numbers.map((n) => item(n) + (isBare ? salt.blanks(n) : '')).join('');
   const slots = {
     properties,
     types: list((n) => override(template.folder + target(n), SHEET_TYPE)),
@@ -40,11 +39,11 @@ export function workbook(
   };
   const added = sheets.map((body, i) => ({ name: template.folder + target(numbers[i]!), body }));
   // Several readers fail on a workbook that has no styles.
-  if (isRevised && !template.parts.some(({ name }) => /(^|\/)styles\d*\.xml$/i.test(name))) {
+  if (!isBare && !template.parts.some(({ name }) => /(^|\/)styles\d*\.xml$/i.test(name))) {
     const name = `${template.folder}styles.xml`;
     slots.types += override(name, `${OFFICE_TYPE}.spreadsheetml.styles+xml`);
     slots.relationships += relationship('ballast', 'styles', 'styles.xml');
     added.unshift({ name, ...styles });
   }
-  return officePackage(template, salt, slots, added, isRevised ? ['types', 'relationships', 'main'] : []);
+  return officePackage(template, salt, slots, added, isBare ? [] : ['types', 'relationships', 'main']);
 }

@@ -1,5 +1,5 @@
-// The XML of a worksheet. Every row and cell states its place, because many readers need that. In revision 1, only a
-// row's first cell does. Numbers have room for a fixed count of digits, so that all blocks of rows have one size.
+// The XML of a worksheet. Every row and cell states its place, because many readers need that. Numbers have room for a
+// fixed count of digits, so that all blocks of rows have one size.
 import { type Piece, concat, literal } from '../core/piece.js';
 import { needleNumbers } from '../tables/plain/needle.js';
 import type { Markup, Rows } from '../tables/plain/table.js';

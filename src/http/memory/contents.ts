@@ -1,4 +1,4 @@
-import { type Engine, distinctContents } from '../../content/engine.js';
+import { type Engine, distinctContents, revisionsOf } from '../../content/engine.js';
 import type { Content, Parameters, Recipe } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
@@ -57,7 +57,7 @@ export class Contents {
   /** As the engine's `openRevisions`. A revision that there was no room for might be the right one, so that refuses all. */
   async openRevisions(res: Res, name: string, parameters: Parameters): Promise<Content[]> {
     const tries = await Promise.allSettled(
-      this.engine.revisionsOf(parameters).map(async (each) => this.open(res, name, each)),
+      revisionsOf(parameters).map(async (each) => this.open(res, name, each)),
     );
     for (const each of tries) {
       const { reason } = each as Partial<PromiseRejectedResult>;

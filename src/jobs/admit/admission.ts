@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Revision } from '../../content/revision.js';
 import { BallastError, quote } from '../../errors.js';
 import { checkCoherent } from '../../plans/coherence.js';
 import { fillsToTarget } from '../../plans/fill.js';
@@ -64,7 +63,6 @@ export class Admission {
     private readonly reservations: Reservations,
     private readonly registry: JobRegistry,
     private readonly tasks: VolumeTasks,
-    private readonly defaultRevision: Revision,
   ) {}
 
   /** The record of a job whose fields go together, before its files have been planned. */
@@ -72,11 +70,7 @@ export class Admission {
     checkCoherent(spec);
     const { name } = this.volumes.find(spec.volume);
     const fields = this.registry.newFields();
-    return newRecord(
-      fields,
-      resolveSpec(spec, { directory: fields.id, revision: this.defaultRevision }),
-      name,
-    );
+    return newRecord(fields, resolveSpec(spec, fields.id), name);
   }
 
   /** Refuses a job that is unsound or does not fit. Otherwise it sets the job's room aside, unless this is a dry run. */

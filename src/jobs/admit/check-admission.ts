@@ -4,6 +4,7 @@ import type { PlannedCheck } from '../../check/plan-check.js';
 import { within } from '../../errors.js';
 import { checkChanges } from '../../plans/coherence.js';
 import { cleanDirectory } from '../../plans/paths.js';
+import { inEachRevision } from '../../plans/resolve.js';
 import { unusedByCheck } from '../../plans/warnings.js';
 import type { VolumeRegistry } from '../../volumes/volume-registry.js';
 import type { JobRegistry } from '../records/job-registry.js';
@@ -27,7 +28,7 @@ export class CheckAdmission {
   ): Promise<{ record: JobRecord; sample: PlannedCheck['sample'] }> {
     const { identity } = await this.tasks.mountFor(draft);
     const { sample, ...fields } = await this.tasks.onJob(draft, (tasks) =>
-      tasks.planCheck(draft.resolved, signal),
+      tasks.planCheck(inEachRevision(draft.resolved), signal),
     );
     const warnings = unusedByCheck(draft.resolved.spec);
     return { record: { ...draft, ...fields, mount: identity, warnings }, sample };
@@ -68,7 +69,7 @@ export class CheckAdmission {
       const spec = { ...written.resolved.spec, generation };
       checkChanges({ ...spec, type: 'verify' });
       if (spec.changes)
-        files = await this.tasks.onJob(written, (tasks) => tasks.planCheck({ ...written.resolved, spec }));
+        files = await this.tasks.onJob(written, (tasks) => tasks.planCheck([{ ...written.resolved, spec }]));
     }
     const { resolved, bytesTotal, filesTotal } = files;
     return { resolved, bytesTotal, filesTotal };

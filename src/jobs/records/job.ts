@@ -100,7 +100,7 @@ export class Job {
       mountPoint: record.mount?.mountPoint,
       directory: resolved.directory,
       seed: resolved.seed,
-      revision: resolved.revision ?? 1,
+      revision: resolved.revision,
       spec: resolved.spec,
       createdAt,
       startedAt,

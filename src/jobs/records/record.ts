@@ -1,9 +1,8 @@
 import type { Schemas } from '../../api/schemas.js';
-import { NO_PROBLEMS } from '../../api/verdicts.js';
 import type { CheckOptions } from '../../check/copy.js';
-import { NO_CHANGES } from '../../plans/generations.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import type { MountIdentity } from '../../volumes/mounts/identity.js';
+import { migrate } from './migrations.js';
 import type { Counts, Span } from './progress.js';
 
 export const RECORD_VERSION = 4;
@@ -37,7 +36,7 @@ export interface JobRecord extends PublicFields {
   resolved: ResolvedSpec;
   /** The hashes of the word lists and templates that it began with. */
   assets: Record<string, string>;
-  /** The mount on which it was promised its room. A record of format 1 has none until it runs again. */
+  /** The mount on which it was promised its room. A migrated record may have none until it runs again. */
   mount?: MountIdentity;
   /** When it was last asked for. With `ifExists: overwrite`, it replaces only what was there by then. */
   requestedAt: string;
@@ -76,79 +75,26 @@ export function toStored({ resolved, ...fields }: JobRecord): StoredRecord {
   return { ...fields, order: resolved };
 }
 
-/** Format 1 did not note whether a job's unfinished files were removed, so they are looked for once. */
-function fromFormat1(record: JobRecord): JobRecord {
-  const hasParts = record.type === 'write' && ['failed', 'cancelled'].includes(record.state);
-  return { ...record, requestedAt: record.createdAt, warnings: [], hasParts };
-}
-
-/** Up to format 2, every check was of bytes and in place, and knew three problems. */
-function fromFormat2(record: JobRecord): JobRecord {
-  const { type, verification, counts } = record;
-  return {
-    ...record,
-    check: type === 'verify' ? { compare: 'bytes' } : undefined,
-    verification: verification && {
-      ...NO_PROBLEMS,
-      ...verification,
-      filesRead: counts.filesWritten - verification.missing,
-    },
-  };
-}
-
-const CHECKED_UP_TO_FORMAT_3: Record<string, Schemas['Aspect'][]> = {
-  size: ['sizes'],
-  bytes: ['bytes'],
-  times: ['bytes', 'times'],
-};
-
-/**
- * Up to format 3, a `ttl` of `6M` was accepted as six minutes, there were six kinds of change, a check looked at files
- * alone and allowed `rewritten`, and a job did not note the filesystem's clock before it skipped files.
- */
-function fromFormat3(record: JobRecord): JobRecord {
-  const { resolved, changed, verification, check, counts, writeSpan } = record;
-  const { ttl } = resolved.spec;
-  const spec = typeof ttl === 'string' ? { ...resolved.spec, ttl: ttl.toLowerCase() } : resolved.spec;
-  const hasSkipped = spec.ifExists === 'skip' && (counts.filesSkipped > 0 || !record.finishedAt);
-  return {
-    ...record,
-    version: RECORD_VERSION,
-    resolved: { ...resolved, spec },
-    othersUntilMs: hasSkipped ? writeSpan?.afterMs || Date.parse(record.createdAt) : undefined,
-    changed: changed && { ...NO_CHANGES, ...changed },
-    verification: verification && {
-      ...NO_PROBLEMS,
-      ...verification,
-      checked: CHECKED_UP_TO_FORMAT_3[check!.compare]!,
-      notChecked: [],
-      allowed: ['rewritten'],
-      filesChecked: counts.filesWritten,
-      foldersChecked: 0,
-    },
-  };
-}
-
-const MIGRATIONS = [fromFormat1, fromFormat2, fromFormat3];
-
 /** Reads a stored record, and throws if it is damaged. It returns nothing for one from a later release. */
-export function parseRecord(text: string, id: string): JobRecord | undefined {
-  const { order, ...fields } = JSON.parse(text) as StoredRecord;
-  const stored = { ...fields, resolved: order };
-  if (stored.version > RECORD_VERSION) return undefined;
-  const migrations = stored.version >= 1 ? MIGRATIONS.slice(stored.version - 1) : [];
-  const record = migrations.reduce((older: JobRecord, migrate) => migrate(older), stored);
+export function parseRecord(
+  text: string,
+  id: string,
+): { record: JobRecord; isMigrated: boolean } | undefined {
+  const { order, version, ...fields } = JSON.parse(text) as StoredRecord;
+  if (version > RECORD_VERSION) return undefined;
+  const record = migrate({ ...fields, version: RECORD_VERSION, resolved: order }, version);
   const { resolved, counts, keptFolders } = record;
   const texts = [record.volume, resolved?.directory, resolved?.seed];
   const numbers = [
     record.stamp,
+    resolved?.revision,
     record.bytesTotal,
     record.filesTotal,
     counts?.bytesWritten,
     counts?.filesWritten,
   ];
   const isWhole =
-    record.version === RECORD_VERSION &&
+    version >= 1 &&
     record.id === id &&
     ['write', 'verify'].includes(record.type) &&
     JOB_STATES.includes(record.state) &&
@@ -159,5 +105,5 @@ export function parseRecord(text: string, id: string): JobRecord | undefined {
     Array.isArray(record.warnings) &&
     (keptFolders === 'all' || Array.isArray(keptFolders));
   if (!isWhole) throw new Error('a field is missing or has the wrong type');
-  return record;
+  return { record, isMigrated: version < RECORD_VERSION };
 }

@@ -8,8 +8,8 @@ import { KB } from '../../units/size.js';
 import { adviceFor, isDiskFull } from '../../volumes/failures.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { KnownMount } from '../../volumes/mounts/known-mount.js';
-import { type JobRecord, parseRecord, toStored } from './record.js';
 import { StateLock } from './lock/state-lock.js';
+import { type JobRecord, parseRecord, toStored } from './record.js';
 
 /** Room that is given up for a moment when a record must be saved on a full disk. */
 const SPARE_FILE = 'spare';
@@ -49,7 +49,7 @@ export async function peekRecords(folder: string): Promise<JobRecord[]> {
   for (const name of (await readdir(folder).catch(() => [])).sort()) {
     const id = RECORD_FILE.exec(name)?.[1];
     if (id === undefined) continue;
-    const reading = readFile(join(folder, name), 'utf8').then((text) => parseRecord(text, id));
+    const reading = readFile(join(folder, name), 'utf8').then((text) => parseRecord(text, id)?.record);
     const record = await reading.catch(() => undefined);
     if (record) records.push(record);
   }
@@ -91,7 +91,7 @@ export class StateFolder {
     this.lock.assertExclusive();
   }
 
-  /** The records, oldest first. A damaged one is set aside, and one from a later release is left alone. */
+  /** The records, oldest first. One of an earlier format is converted, a damaged one set aside, and one from a later release left alone. */
   async load(log: Log): Promise<JobRecord[]> {
     const records: JobRecord[] = [];
     for (const name of (await readdir(this.path)).sort()) {
@@ -102,7 +102,9 @@ export class StateFolder {
       // A record that cannot be read, such as another user's, is not damaged, and must not be set aside.
       const text = await readFile(path, 'utf8');
       try {
-        const record = parseRecord(text, id);
+        const { record, isMigrated } = parseRecord(text, id) ?? {};
+        // If it cannot be saved now, it is migrated again at the next start.
+        if (isMigrated) await this.save(record!).catch(() => undefined);
         if (record) records.push(record);
         else log.warn({ path }, 'a job record from a later release is left as it is');
       } catch (error) {

@@ -1,7 +1,6 @@
 import { within } from '../../errors.js';
-import { parametersOf } from '../../plans/content-options.js';
 import type { Budget } from '../../plans/fill-target.js';
-import { countFiles, fileSizeOf, filesOfFill, splitIntoFiles } from '../../plans/fill.js';
+import { countFiles, fileSizeOf, filesOfFill, recipeOfFill, splitIntoFiles } from '../../plans/fill.js';
 import type { FileRun, ResolvedSpec } from '../../plans/groups.js';
 import { MAX_FILES } from '../../plans/plan-limits.js';
 import { Plan } from '../../plans/plan.js';
@@ -45,7 +44,7 @@ export async function extendFill(files: JobFiles, budget: Budget | undefined): P
   const { resolved } = files.plan;
   const { filesystem } = files.mount;
   if (!budget) return { ...resolved, filled: filesOfFill(resolved, files.context.engine) };
-  const recipe = within('content', () => files.context.engine.recipe(parametersOf(resolved)));
+  const recipe = recipeOfFill(resolved, files.context.engine);
   const fileBytes = fileSizeOf(resolved.spec, recipe, filesystem.traits?.maxFile.bytes);
   // The last file takes whatever is left.
   if (budget.unit === 'bytes') within('fill', () => recipe.checkSizes(recipe.minBytes, recipe.maxBytes));

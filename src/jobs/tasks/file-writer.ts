@@ -12,7 +12,7 @@ import { freedBy } from './cost.js';
 import type { JobFiles } from './job-files.js';
 import type { WriteLimits } from './make-folders.js';
 import { allocatesFile, createPart, resumePart } from './open-part.js';
-import { mark } from './ownership.js';
+import { mark, writeSpanOf } from './ownership.js';
 import type { Scan } from './scan.js';
 import { Staging } from './staging.js';
 import { WriteGate, kindIndexOf } from './write-gate.js';
@@ -178,7 +178,8 @@ export class FileWriter {
   /** Gives the files of the batch their names, once their data is safe. */
   private async publish(): Promise<void> {
     const { files, progress, batch } = this;
-    const { writeSpan, resolved } = files.record;
+    const { resolved } = files.record;
+    const writeSpan = writeSpanOf(files);
     const mode = modeOf(resolved.spec);
     for (const { part, file } of batch) {
       if (!writeSpan) mark(files.record, file, part);

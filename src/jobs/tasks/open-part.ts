@@ -8,6 +8,7 @@ import { ignoringErrno } from '../../volumes/failures.js';
 import { needsSizeFirst } from '../../volumes/files/disk.js';
 import type { PartFile } from '../../volumes/files/part-file.js';
 import type { JobFiles } from './job-files.js';
+import { writeSpanOf } from './ownership.js';
 
 const CREATE_TRIES = 5;
 /** Writing this much takes less time than starting the program that allocates. */
@@ -58,7 +59,7 @@ export async function resumePart(
   try {
     if (part) {
       // Only its owner may set a file's time.
-      if (!files.record.writeSpan) part.setModified(Date.now() / 1000);
+      if (!writeSpanOf(files)) part.setModified(Date.now() / 1000);
       const rightBytes = await rightBytesOf(files, part, content);
       part.resize(rightBytes);
       return { part, rightBytes };

@@ -2,6 +2,7 @@
 // modification time is the job's stamp, or with `fileTimes` ends in the stamp's microseconds.
 // Where times cannot be set, it lies in the span in which the job ran.
 import type { Stats } from 'node:fs';
+import { compareFile, endsMatch } from '../../check/read-back.js';
 import { BallastError } from '../../errors.js';
 import { type JobSpec, rateOf } from '../../plans/job-spec.js';
 import { type PlannedFile, isSymlink, plannedModeOf } from '../../plans/planned-file.js';
@@ -12,19 +13,13 @@ import { type PartFile, fileExistsError } from '../../volumes/files/part-file.js
 import type { JobRecord } from '../records/record.js';
 import { COARSE_TIME_MS } from '../records/stamp.js';
 import type { JobFiles } from './job-files.js';
-import { compareFile, endsMatch } from '../../check/read-back.js';
 
-/** The kernel's clock for files runs up to this far behind `Date.now`. */
-const CLOCK_LAG_MS = 20;
 /** A file that took longer than this to write is read before it is removed. */
 const SLOW_WRITING = { ms: 1000, bytesPerSecond: 5 * MB };
 
-/** A job of format 1 noted no span, so its own times stand in. */
+/** The span that marks the job's files, unless its filesystem is known to keep the times that it is given. */
 export function writeSpanOf({ record, mount }: JobFiles): JobRecord['writeSpan'] {
-  if (record.writeSpan || mount.filesystem.traits?.times !== 'ignored' || !record.startedAt)
-    return record.writeSpan;
-  const untilMs = record.finishedAt ? Date.parse(record.finishedAt) + CLOCK_LAG_MS : undefined;
-  return { afterMs: Date.parse(record.startedAt) - CLOCK_LAG_MS, untilMs };
+  return (mount.filesystem.traits?.times ?? 'ignored') === 'ignored' ? record.writeSpan : undefined;
 }
 
 /** The modification time that the job gives a file, in microseconds since 1970. */

@@ -185,7 +185,9 @@ test.each(TYPE_NAMES)('1,000 columns of %s read the same from any offset', (type
 describe('words and texts from a list of your own', () => {
   const words = ['straße', 'λόγος', '東京都', '😀😀😀😀', 'r&d', 'say"so"', 'a,b', '=1+1', '_x0041_'];
   const dictionary = buildDictionary('own', words);
-  const own = new Engine(new Assets([{ info: { name: 'own', type: 'dictionary' }, dictionary }]));
+  const own = new Engine(
+    new Assets([{ info: { name: 'own', type: 'dictionary' }, readings: { words: dictionary } }]),
+  );
   const parameters = { dictionary: 'own', schema: 'word,short:text(1..2),exact:text(10..10),text(0..300)' };
 
   test.each(Object.keys(TEXT_READERS))('are counted in characters, and stay text in %s', (kind) => {

@@ -6,7 +6,7 @@ import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
 import { MAX_DOCUMENT_BYTES } from '../../core/maker.js';
 import { type Pattern, masked, noiseBits, patternOf } from '../../core/masked.js';
-import { dateOption, invalidOption, later, laterShared, optionalInteger } from '../../core/options.js';
+import { dateOption, invalidOption, optionalInteger } from '../../core/options.js';
 import { concat } from '../../core/piece.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
 import { MAX_PIXELS, MAX_SIDE, gridOf, sideOptions, whyFiller } from '../../pictures/dimensions.js';
@@ -79,11 +79,13 @@ export const jpeg = defineKind({
   options: {
     ...cardOptions,
     ...sideOptions,
-    orientation: later(
-      optionalInteger('How the card is stored, as EXIF numbers it. It implies picture=card.', 1, 8),
+    orientation: optionalInteger(
+      'How the card is stored, as EXIF numbers it. It implies picture=card.',
+      1,
+      8,
     ),
-    created: laterShared(
-      dateOption('When the photo was taken, for the EXIF data of a card. By default the seed draws it.'),
+    created: dateOption(
+      'When the photo was taken, for the EXIF data of a card. By default the seed draws it.',
     ),
   },
   prepare(sides, kernel) {

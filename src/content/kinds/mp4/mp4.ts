@@ -1,13 +1,6 @@
 import { parseDuration } from '../../../units/duration.js';
 import { GB } from '../../../units/size.js';
-import {
-  flagOption,
-  invalidOption,
-  later,
-  optional,
-  optionalInteger,
-  readNumber,
-} from '../../core/options.js';
+import { flagOption, invalidOption, optional, optionalInteger, readNumber } from '../../core/options.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
 import type { Sides } from '../../pictures/dimensions.js';
 import { defineKind } from '../kind.js';
@@ -51,25 +44,20 @@ export const mp4 = defineKind({
         return ms;
       },
     ),
-    fps: later(
-      optional(
-        {
-          ...FPS,
-          description:
-            'Frames a second, such as 25 or 29.97. It implies picture=card, which has 30 by default.',
-        },
-        (input) => readNumber(input, FPS),
-      ),
+    fps: optional(
+      {
+        ...FPS,
+        description:
+          'Frames a second, such as 25 or 29.97. It implies picture=card, which has 30 by default.',
+      },
+      (input) => readNumber(input, FPS),
     ),
-    audio: later(
-      optional(
-        {
-          type: 'boolean',
-          description:
-            'Whether there is quiet sound. A card has it by default, and true implies picture=card.',
-        },
-        flagOption('').parse,
-      ),
+    audio: optional(
+      {
+        type: 'boolean',
+        description: 'Whether there is quiet sound. A card has it by default, and true implies picture=card.',
+      },
+      flagOption('').parse,
     ),
   },
   prepare(options, kernel) {

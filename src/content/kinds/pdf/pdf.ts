@@ -3,7 +3,7 @@ import { KB } from '../../../units/size.js';
 import { dictionaryOption } from '../../assets/options.js';
 import { keyOf } from '../../core/key.js';
 import { MAX_DOCUMENT_BYTES } from '../../core/maker.js';
-import { later, optionalInteger } from '../../core/options.js';
+import { optionalInteger } from '../../core/options.js';
 import { type Piece, bytesOf, concat } from '../../core/piece.js';
 import { saltOf } from '../../core/salt.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
@@ -64,16 +64,17 @@ export const pdf = defineKind({
     dictionary: dictionaryOption,
     needle: needleOption,
     ...propertyOptions,
-    pages: later(
-      optionalInteger('The number of pages. Pictures make up the size that their text does not.', 1, 100_000),
+    pages: optionalInteger(
+      'The number of pages. Pictures make up the size that their text does not.',
+      1,
+      100_000,
     ),
   },
-  prepare(options, kernel, revision) {
+  prepare(options, kernel, quirks) {
     const { dictionary, needle } = options;
     const isCard = wantsCard(options);
     const style = isCard ? TRAILING_SPACES : LEADING_ZEROS;
-    const glyphName = revision > 1 ? standardName : numberedName;
-    const extras = [...dictionary.pdfExtras, ...extraCharacters(needle ?? '')];
+    const glyphName = quirks.numberedGlyphs ? numberedName : standardName;
     checkDirection('dictionary', dictionary.pdfExtras);
     const words = vocabulary(dictionary, 'pdf', needle);
     const titleWords = vocabulary(dictionary, 'plain', needle);
@@ -122,10 +123,6 @@ export const pdf = defineKind({
             ]),
         });
     };
-    const limits = {
-      maxBytes: MAX_DOCUMENT_BYTES,
-      isRevised: extras.some((character) => glyphName(character) !== numberedName(character)),
-    };
 
     if (isCard || options.pages !== undefined) {
       const [textPages, illustratedPages] = [pageObject(), pageObject(fonts.names)].map(
@@ -146,7 +143,7 @@ export const pdf = defineKind({
         };
       };
       return {
-        ...limits,
+        maxBytes: MAX_DOCUMENT_BYTES,
         bodyBytes: () => 32 * KB,
         minBytes: leastPagesBytes(builder('', options.pages ?? 1)),
         make(size, seed) {
@@ -180,7 +177,7 @@ export const pdf = defineKind({
       },
     });
     return {
-      ...limits,
+      maxBytes: MAX_DOCUMENT_BYTES,
       minBytes,
       make(size, seed) {
         const { count, last } = pagesBySize.memo(size);

@@ -5,7 +5,6 @@ import { crcOfZeros } from '../../core/crc.js';
 import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
 import { type Body, MAX_DOCUMENT_BYTES, joinWarnings } from '../../core/maker.js';
-import { later } from '../../core/options.js';
 import { type Piece, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
@@ -121,7 +120,7 @@ export const png = defineKind({
   description: 'A PNG picture: noise, or a card.',
   mediaType: 'image/png',
   extensions: ['png'],
-  options: { ...cardOptions, width: later(sideOptions.width), height: later(sideOptions.height) },
+  options: { ...cardOptions, ...sideOptions },
   prepare(sides, kernel) {
     if (wantsCard(sides)) return pngCard(kernel, sides);
     const isFree = sides.width === undefined && sides.height === undefined;

@@ -1,12 +1,5 @@
 import { quote } from '../../../errors.js';
-import {
-  type Option,
-  codePointName,
-  invalidOption,
-  later,
-  optional,
-  optionalChoice,
-} from '../../core/options.js';
+import { type Option, codePointName, invalidOption, optional, optionalChoice } from '../../core/options.js';
 import { canDraw } from './font.js';
 
 export const MAX_LABEL_CHARACTERS = 64;
@@ -31,21 +24,17 @@ export interface CardOptions {
 }
 
 export const cardOptions: { [Name in keyof CardOptions]: Option<CardOptions[Name]> } = {
-  picture: later(
-    optionalChoice(
-      'A card has the colours of its seed and shows its label, so files can be told apart. Noise does not compress.',
-      ['card', 'noise'],
-      'noise',
-    ),
+  picture: optionalChoice(
+    'A card has the colours of its seed and shows its label, so files can be told apart. Noise does not compress.',
+    ['card', 'noise'],
+    'noise',
   ),
-  label: later(
-    optional(
-      {
-        type: 'text',
-        description: 'The large text on the card. By default it is the seed. It implies picture=card.',
-      },
-      readLabel,
-    ),
+  label: optional(
+    {
+      type: 'text',
+      description: 'The large text on the card. By default it is the seed. It implies picture=card.',
+    },
+    readLabel,
   ),
 };
 

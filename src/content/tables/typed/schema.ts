@@ -72,7 +72,6 @@ export const schemaOption: Option<ColumnSpec[] | undefined> = {
     maxBytes: MAX_SCHEMA_BYTES,
     examples: EXAMPLES,
   },
-  isLater: true,
   excludes: {
     columns: 'a schema lists all the columns',
     needle: 'every cell of a schema holds a value of its own type',
