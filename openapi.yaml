@@ -52,7 +52,7 @@ paths:
       - {
           name: revision,
           in: query,
-          schema: { type: integer, minimum: 1, maximum: 2 },
+          schema: { type: integer, minimum: 1, maximum: 3 },
           description: 'Pins the layout for good. By default it is the newest.',
         }
       - {
@@ -153,6 +153,12 @@ paths:
           description: 'csv, tsv: start with a byte-order mark.',
         }
       - {
+          name: escapeFormulas,
+          in: query,
+          schema: { type: boolean },
+          description: 'csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused.',
+        }
+      - {
           name: template,
           in: query,
           schema: { type: string },
@@ -248,7 +254,7 @@ paths:
           name: picture,
           in: query,
           schema: { type: string, enum: [card, noise] },
-          description: 'Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress.',
+          description: 'Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits.',
         }
       - {
           name: label,
@@ -1893,6 +1899,7 @@ components:
         columns: { type: integer, minimum: 1, maximum: 16383 }
         delimiter: { type: string }
         bom: { type: boolean }
+        escapeFormulas: { type: boolean }
         template: { type: string }
         title: { anyOf: [{ type: string }, { type: number }] }
         author: { anyOf: [{ type: string }, { type: number }] }
@@ -2064,7 +2071,7 @@ components:
         directory: { type: string, description: From the volume's root. By default it is the job's id. }
         seed: { anyOf: [{ type: string }, { type: number }], description: A fresh one by default. }
         units: { type: string, enum: [binary, si] }
-        revision: { type: integer, enum: [1, 2], description: 'By default it is the newest.' }
+        revision: { type: integer, enum: [1, 2, 3], description: 'By default it is the newest.' }
         content: { $ref: '#/components/schemas/Content' }
         files: { type: array, minItems: 1, maxItems: 1000, items: { $ref: '#/components/schemas/FileGroup' } }
         preset:
@@ -2148,6 +2155,11 @@ components:
                 description: 'The oldest time: a date such as `2024-05-17`, or an age such as `90d`.',
               }
             to: { type: string, description: 'The newest time. By default it is `now`.' }
+            step:
+              {
+                type: string,
+                description: 'With `changes`: each generation dates its changes within a further span of this length after `to`. By default it is `1h`, or `10s` if `to` is an age or `now`.',
+              }
         fileMode: { type: string, description: 'The permissions of each file, in octal, such as `0640`.' }
         allocate:
           {

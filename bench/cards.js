@@ -6,17 +6,18 @@ import { GIB, curlSeconds, inTurns, percentile, seconds, speedRatios, withServer
 import { firstByteMs } from './requests.js';
 import { withNginxFile } from './wire.js';
 
-/** A larger picture would be mostly filler, so several downloads make up its 2 GiB. */
+/** Several downloads make up 2 GiB. A larger picture would be mostly filler. */
 const BYTES = {
   jpeg: GIB / 4,
   png: GIB / 4,
-  gif: 2 * GIB,
-  mp4: 2 * GIB,
+  gif: GIB / 4,
+  mp4: GIB / 4,
   docx: 2 * GIB,
   pptx: 2 * GIB,
   pdf: 2 * GIB,
 };
 const KINDS = Object.keys(BYTES);
+const CARD_BY_DEFAULT = ['jpeg', 'png', 'gif', 'mp4'];
 const PHOTOS = { size: '100KB', count: 10_000 };
 
 const download = (kind) => async (server) => {
@@ -58,7 +59,8 @@ export async function cards({ table, nodes, folder }) {
     await withNginxFile(servers[0], folder, async (fromNginx) => {
       for (const kind of KINDS) {
         const ratios = await speedRatios(fromNginx, servers, download(kind));
-        table.addSpeeds(`\`${kind}\` with a card`, 'nginx', { min: 0.5 }, 2, ratios);
+        const min = CARD_BY_DEFAULT.includes(kind) ? 0.75 : 0.5;
+        table.addSpeeds(`\`${kind}\` with a card`, 'nginx', { min }, 2, ratios);
       }
     });
     table.add(
@@ -73,7 +75,7 @@ export async function cards({ table, nodes, folder }) {
     );
     table.add(
       'A job of 100 KB photos with cards, times its speed with noise',
-      { min: 0.5 },
+      { min: 0.7 },
       await inTurns(servers, (server) => photoJobRatio(server, folder), 3),
     );
   };

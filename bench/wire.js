@@ -10,11 +10,12 @@ const FLOORS = [
   [1, 'zeros pattern'],
   [0.9, 'printable guids zip png json ndjson docx jpeg gif mp4 wav mp3 tar tgz gzip'],
   [0.8, 'depth-gauge xlsx pptx parquet eml'],
-  [0.7, 'words csv tsv xml html log'],
-  [0.55, 'pdf'],
+  [0.7, 'words csv tsv xml html log pdf'],
 ];
-/** A larger JPEG would be mostly filler, so several downloads make up its 2 GiB. */
-const LARGEST_BYTES = { jpeg: GIB / 4 };
+/** A larger picture would be mostly filler, and a larger PDF is rare, so several downloads make up their 2 GiB. */
+const LARGEST_BYTES = { jpeg: GIB / 4, png: GIB / 4, pdf: GIB / 4 };
+/** The section `cards` has what these show by default. */
+const NOISY = ['jpeg', 'png', 'gif', 'mp4'];
 /** The most that httpbin sends. */
 const HTTPBIN_BYTES = 102_400;
 
@@ -38,14 +39,15 @@ export function wire({ table, nodes, folder }) {
       for (const [min, kinds] of FLOORS) {
         for (const kind of kinds.split(' ').filter((kind) => CHOSEN_KINDS?.includes(kind) ?? true)) {
           const bytes = LARGEST_BYTES[kind] ?? 2 * GIB;
+          const query = `kind=${kind}${NOISY.includes(kind) ? '&picture=noise' : ''}`;
           const download = async ({ url }) => {
             let time = 0;
             for (let done = 0; done < 2 * GIB; done += bytes)
-              time += await curlSeconds(`${url}/v1/content/${bytes}?kind=${kind}`, bytes);
+              time += await curlSeconds(`${url}/v1/content/${bytes}?${query}`, bytes);
             return time;
           };
           table.addSpeeds(
-            `\`${kind}\``,
+            `\`${kind}\`${NOISY.includes(kind) ? ' of noise' : ''}`,
             'nginx',
             { min },
             2,

@@ -47,6 +47,8 @@ export interface paths {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -81,7 +83,7 @@ export interface paths {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;
@@ -278,6 +280,8 @@ export interface paths {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -312,7 +316,7 @@ export interface paths {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;
@@ -425,6 +429,8 @@ export interface paths {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -459,7 +465,7 @@ export interface paths {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;
@@ -1346,6 +1352,7 @@ export interface components {
             columns?: number;
             delimiter?: string;
             bom?: boolean;
+            escapeFormulas?: boolean;
             template?: string;
             title?: string | number;
             author?: string | number;
@@ -1465,7 +1472,7 @@ export interface components {
              * @description By default it is the newest.
              * @enum {integer}
              */
-            revision?: 1 | 2;
+            revision?: 1 | 2 | 3;
             content?: components["schemas"]["Content"];
             files?: components["schemas"]["FileGroup"][];
             /**
@@ -1508,6 +1515,8 @@ export interface components {
                 from: string;
                 /** @description The newest time. By default it is `now`. */
                 to?: string;
+                /** @description With `changes`: each generation dates its changes within a further span of this length after `to`. By default it is `1h`, or `10s` if `to` is an age or `now`. */
+                step?: string;
             };
             /** @description The permissions of each file, in octal, such as `0640`. */
             fileMode?: string;
@@ -1968,6 +1977,8 @@ export interface operations {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -2002,7 +2013,7 @@ export interface operations {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;
@@ -2141,6 +2152,8 @@ export interface operations {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -2175,7 +2188,7 @@ export interface operations {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;
@@ -2622,6 +2635,8 @@ export interface operations {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -2656,7 +2671,7 @@ export interface operations {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;
@@ -2992,6 +3007,8 @@ export interface operations {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -3026,7 +3043,7 @@ export interface operations {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;
@@ -3120,6 +3137,8 @@ export interface operations {
                 delimiter?: string;
                 /** @description csv, tsv: start with a byte-order mark. */
                 bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -3154,7 +3173,7 @@ export interface operations {
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
                 /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
                 pages?: number;
-                /** @description Pictures, video and documents: a card shows its seed or label, and noise, the default, does not compress. */
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
                 /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
                 label?: string;

@@ -4,8 +4,10 @@ import type { Environment } from '../config/settings.js';
 import { Assets } from '../content/assets/assets.js';
 import type { OptionInfo } from '../content/core/options.js';
 import { Engine, withFreshSeed } from '../content/engine.js';
-import { KINDS } from '../content/kinds/registry.js';
+import { KINDS, kindOfFileName } from '../content/kinds/registry.js';
+import { extensionIn } from '../content/name.js';
 import type { Parameters } from '../content/recipe.js';
+import { LATEST_REVISION, parseRevision, upgradeJob } from '../content/revisions.js';
 import { quote, within } from '../errors.js';
 import { parseSize } from '../units/size.js';
 import { numberOf } from './numbers.js';
@@ -88,6 +90,16 @@ export function parametersOf(flags: Flags): Parameters {
     units: flags.units,
     revision: flags.revision,
   });
+}
+
+/** Where neither a flag nor the content's name gives a kind, the extension of its file does. */
+export function withKindOfFile(parameters: Parameters, name: string, path: string): Parameters {
+  if (parameters.kind !== undefined || extensionIn(name) !== '') return parameters;
+  const revision = within('revision', () => parseRevision(parameters.revision ?? LATEST_REVISION));
+  return {
+    ...parameters,
+    kind: upgradeJob({}, revision).namesPickKinds ? kindOfFileName(path)?.name : undefined,
+  };
 }
 
 export function quotaOf(flags: Flags): number | undefined {

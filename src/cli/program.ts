@@ -101,7 +101,7 @@ function fail({ stdout, stderr, signal }: Terminal, flags: Flags, error: unknown
   if (signal.aborted) return 128 + constants.signals[signal.reason as NodeJS.Signals];
   const problem = toProblem(error);
   if (flags.json && flags.output !== '-') stdout.write(`${JSON.stringify(problem)}\n`);
-  stderr.write(`ballast: ${problem.detail}\n`);
+  stderr.write(`ballast: ${problem.detail.replace('kind=random', '--kind random')}\n`);
   return exitCodeOf(problem.code);
 }
 

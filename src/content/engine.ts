@@ -11,7 +11,7 @@ import { Kernel } from './kernels/kernel.js';
 import type { Kind } from './kinds/kind.js';
 import { KINDS, findKind } from './kinds/registry.js';
 import { type Amount, type Name, parseName } from './name.js';
-import { type Content, type Parameters, type Recipe, recipeOf, warningOfNeedle } from './recipe.js';
+import { type Content, type Parameters, type Recipe, recipeOf } from './recipe.js';
 import {
   LATEST_REVISION,
   REVISIONS,
@@ -104,14 +104,14 @@ export class Engine {
       amount,
       seed: seed === undefined ? undefined : within('seed', () => readText(String(seed), MAX_SEED_BYTES)),
       expectedBytes: USUAL_RECIPE_BYTES + expectedSchemaBytes(parameters.schema),
-      prepare: () => warningOfNeedle(this.prepare(parameters, extension)),
+      prepare: () => this.prepareChecked(parameters, extension),
     };
   }
 
-  /** What a file may be if it was made from this spec: with no stated revision, each that differs, the newest first. */
-  openRevisions(name: string, parameters: Parameters = {}): Content[] {
+  /** The contents that differ among those of a name with each of these parameters. */
+  openEach(name: string, alternatives: Parameters[]): Content[] {
     return distinctContents(
-      revisionsOf(parameters).map((each) => {
+      alternatives.map((each) => {
         try {
           return { status: 'fulfilled', value: this.open(name, each) };
         } catch (reason) {
@@ -150,6 +150,12 @@ export class Engine {
         options: Object.entries(options).map(([name, { info }]) => ({ name, ...info })),
       };
     });
+  }
+
+  private *prepareChecked(parameters: Parameters, extension: string | undefined): Steps<Recipe> {
+    const recipe = yield* this.prepare(parameters, extension);
+    recipe.checkNeedle();
+    return recipe;
   }
 
   private unitsOf(parameters: Parameters): Units {

@@ -1,13 +1,13 @@
 import { hash } from 'node:crypto';
 import { BallastError } from '../errors.js';
-import type { Steps } from '../runtime/steps.js';
 import { sizeLabel } from '../units/size.js';
 import { type Body, type Maker, USUAL_BODY_BYTES, USUAL_RECIPE_BYTES, joinWarnings } from './core/maker.js';
 import type { Quirks } from './core/quirks.js';
 import type { Kind } from './kinds/kind.js';
 import type { Amount } from './name.js';
 import type { Revision } from './revisions.js';
-import { needleWarning } from './text/needle-warning.js';
+import { checkMarkup, checkNoise } from './text/needle-check.js';
+import { drawnNamesOf } from './text/properties.js';
 import { vocabularyMemoryBytes } from './text/vocabulary.js';
 
 /** A spec without its size: `kind`, `seed`, `units`, `revision` and the kind's options, as a caller gave them. */
@@ -45,8 +45,8 @@ export interface Recipe {
   /** Refuses a range of sizes unless every one of them can be made. */
   checkSizes(min: number, max: number): void;
   make(amount: Amount, seed?: string): Content;
-  /** It takes a sample, which a job with a needle for each file asks for only once. */
-  checkNeedle(): string | undefined;
+  /** Refuses a needle that the markup can hold. It takes a sample, so a job with a needle for each file asks only once. */
+  checkNeedle(): void;
 }
 
 /** What a maker was prepared from. `options` are the parameters as the kind has read them. */
@@ -94,12 +94,18 @@ export function recipeOf(
       nearestBytes === limitBytes
         ? `this server's limit is ${sizeLabel(nearestBytes)} (BALLAST_MAX_SIZE)`
         : `the nearest size that it can reach with these options is ${nearestBytes} bytes`;
-    throw new BallastError('size_out_of_range', `${kind.name} cannot be ${bytes} bytes: ${limit}.`, {
+    const cause =
+      nearestBytes === maker.maxBytes && maker.maxBytesCause ? `, and ${maker.maxBytesCause}` : '';
+    throw new BallastError('size_out_of_range', `${kind.name} cannot be ${bytes} bytes: ${limit}${cause}.`, {
       nearestBytes,
     });
   };
-  const checkSize = (bytes: number): void =>
-    maker.checkSize && bytes <= maxBytes ? maker.checkSize(bytes) : checkBounds(bytes);
+  const needle = quirks.uncheckedNeedle ? undefined : (options.needle as string | undefined);
+  const checkSize = (bytes: number): void => {
+    if (maker.checkSize && bytes <= maxBytes) maker.checkSize(bytes);
+    else checkBounds(bytes);
+    if (needle !== undefined) checkNoise(needle, maker, bytes);
+  };
   const assets = Object.values(options).filter(isAsset);
   const settled = { ...parameters, kind: kind.name, revision };
   let optionsText: string | undefined;
@@ -113,13 +119,14 @@ export function recipeOf(
     bodyBytes: (amount) =>
       USUAL_BODY_BYTES +
       (maker.bodyBytes?.('bytes' in amount ? Math.min(amount.bytes, maxBytes) : maxBytes) ?? 0),
-    checkNeedle: () =>
-      typeof options.needle === 'string' ? needleWarning(options.needle, maker) : undefined,
+    checkNeedle() {
+      if (needle !== undefined) checkMarkup(needle, maker, drawnNamesOf(options));
+    },
     checkSizes(min, max) {
       if (min === max) return checkSize(min);
       if (maker.hasGaps) throw new BallastError('size_out_of_range', GAPS);
       checkBounds(min);
-      checkBounds(max);
+      checkSize(max);
     },
     make(amount, seed = String('rows' in amount ? amount.rows : amount.bytes)) {
       if ('bytes' in amount) checkSize(amount.bytes);
@@ -149,16 +156,4 @@ export function recipeOf(
       };
     },
   };
-}
-
-/** A recipe whose content warns if its needle is not alone in it. */
-export function* warningOfNeedle(steps: Steps<Recipe>): Steps<Recipe> {
-  const recipe = yield* steps;
-  const warning = recipe.checkNeedle();
-  if (warning === undefined) return recipe;
-  const make: Recipe['make'] = (amount, seed) => {
-    const content = recipe.make(amount, seed);
-    return { ...content, warning: joinWarnings(content.warning, warning) };
-  };
-  return { ...recipe, make };
 }

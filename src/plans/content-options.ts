@@ -1,22 +1,19 @@
 // How a job's `content` and that of a group combine into the parameters of the group's files.
 import type { Schemas } from '../api/schemas.js';
-import { findKind } from '../content/kinds/registry.js';
+import { findKind, kindOfFileName } from '../content/kinds/registry.js';
 import type { Parameters } from '../content/recipe.js';
-import type { Revision } from '../content/revisions.js';
+import type { Revision, UpgradedJob } from '../content/revisions.js';
 import { BallastError, quote } from '../errors.js';
 import type { JobSpec } from './job-spec.js';
 
 type Content = Schemas['Content'];
 
-function inheritedBy(own: Content, { content = {}, files }: JobSpec): Content {
-  const kindOf = (group: Content = {}): string => findKind(group.kind ?? content.kind).name;
+function inheritedBy(own: Content, { content = {}, files }: JobSpec, defaultKind: string): Content {
+  const kindOf = (group: Content = {}): string => findKind(group.kind ?? content.kind ?? defaultKind).name;
   const isJobKind = kindOf(own) === kindOf();
   const takes = (group: Content = {}, option: string): boolean => {
     const { options } = findKind(kindOf(group));
     if (!Object.hasOwn(options, option)) return false;
-    // A released job may have set it for other kinds, and its files must not change. No such job has `picture` or `label`.
-    if ({ pages: ['docx', 'pptx'], created: ['jpeg'] }[option]?.includes(kindOf(group)))
-      return [content, group].some(({ picture, label }) => (picture ?? label) !== undefined);
     // A template is a document of one kind.
     return option !== 'template' || !content.kind || kindOf(group) === kindOf();
   };
@@ -35,9 +32,16 @@ function merged(inherited: Content, own: Content): Content {
   return { ...inherited, ...displaced, ...own };
 }
 
-/** `spec` has been upgraded from `revision`. */
-export function parametersOf(spec: JobSpec, revision: Revision, own: Content = {}): Parameters {
-  const { authors, ...options } = merged(inheritedBy(own, spec), own);
+/** The kind of files for which none is stated. */
+function defaultKindOf({ spec: { allocate, name = '' }, namesPickKinds }: UpgradedJob): string {
+  return allocate ? 'zeros' : ((namesPickKinds ? kindOfFileName(name)?.name : undefined) ?? 'random');
+}
+
+/** `job` has been upgraded from `revision`. */
+export function parametersOf(job: UpgradedJob, revision: Revision, own: Content = {}): Parameters {
+  const { spec } = job;
+  const kind = defaultKindOf(job);
+  const { authors, ...options } = merged(inheritedBy(own, spec, kind), own);
   const unfit = Array.isArray(authors) && authors.find((name) => name.includes(';'));
   if (unfit)
     throw new BallastError(
@@ -45,7 +49,7 @@ export function parametersOf(spec: JobSpec, revision: Revision, own: Content = {
       `authors: ${quote(unfit)} holds a semicolon, which separates names.`,
     );
   return {
-    kind: spec.allocate ? 'zeros' : 'random',
+    kind,
     ...options,
     authors: Array.isArray(authors) ? `${authors.join(';')};` : authors,
     units: spec.units,

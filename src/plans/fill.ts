@@ -40,7 +40,7 @@ export function splitIntoFiles(bytes: number, fileBytes: number, minBytes: numbe
 }
 
 export function recipeOfFill({ spec, revision }: ResolvedSpec, engine: Engine): Recipe {
-  return within('content', () => engine.recipe(parametersOf(upgradeJob(spec, revision).spec, revision)));
+  return within('content', () => engine.recipe(parametersOf(upgradeJob(spec, revision), revision)));
 }
 
 /** The files of a fill of so many `bytes`. They do not depend on a volume, so shards, sets and checks agree on them. */

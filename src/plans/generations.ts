@@ -4,6 +4,7 @@
 import type { Schemas } from '../api/schemas.js';
 import { fractions, keyOf } from '../content/core/key.js';
 import { BallastError, quote } from '../errors.js';
+import { gcd } from '../units/gcd.js';
 import { largest } from '../units/search.js';
 import type { JobSpec } from './job-spec.js';
 import { type Permutation, permutation } from './permutation.js';
@@ -71,13 +72,9 @@ export function percentagesOf({ changes }: Pick<JobSpec, 'changes'>): Percentage
   return { ...NO_CHANGES, ...statedChanges(changes) };
 }
 
-function commonFactor(a: number, b: number): number {
-  return b === 0 ? a : commonFactor(b, a % b);
-}
-
 function shuffleOf(size: number, draw: () => number): Shuffle {
   let stride = 1 + Math.floor(draw() * MAX_STRIDE);
-  while (size > 0 && commonFactor(size, stride) > 1) stride++;
+  while (size > 0 && gcd(size, stride) > 1) stride++;
   return { size, stride, offset: Math.floor(draw() * size) };
 }
 

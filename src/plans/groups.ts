@@ -54,8 +54,6 @@ export interface Group extends GroupContent {
   runs?: SizeRun[];
   /** The name of its folder, with `folderPerSize`. */
   label: string;
-  /** If not, its kind is the default. */
-  isKindStated: boolean;
 }
 
 function indexedOptionsOf(parameters: Parameters): (keyof OwnOptions)[] {
@@ -81,7 +79,8 @@ export function groupsOf(
   { spec: stated, seed, revision, filled }: ResolvedSpec,
   preset: string | undefined,
 ): Group[] {
-  const { spec, hasLiteralNeedle } = upgradeJob(stated, revision);
+  const job = upgradeJob(stated, revision);
+  const { spec, hasLiteralNeedle } = job;
   const { totalSize, units } = spec;
   const given: FileGroup[] = filled ?? spec.files!;
   const whereOf = (i: number): string => preset ?? (spec.files ? `files[${i}]` : 'fill');
@@ -102,7 +101,7 @@ export function groupsOf(
     const count = dealt?.count ?? asked;
     const start = next;
     next += count;
-    const parameters = within(whereOf(i), () => parametersOf(spec, revision, content));
+    const parameters = within(whereOf(i), () => parametersOf(job, revision, content));
     return {
       where: whereOf(i),
       start,
@@ -114,7 +113,6 @@ export function groupsOf(
       label: [...new Set([range.min, range.max])].map((bytes) => sizeLabel(bytes, units)).join('-'),
       parameters,
       indexedOptions: indexedOptionsOf(parameters).filter((name) => name !== 'needle' || !hasLiteralNeedle),
-      isKindStated: (content?.kind ?? spec.content?.kind) !== undefined,
       extension: within(whereOf(i), () => extensionOf(findKind(parameters.kind))),
     };
   });

@@ -1,7 +1,7 @@
 // The text of a manifest, which jobs and data sets share.
 import { createHash } from 'node:crypto';
 import type { Piece } from '../content/core/piece.js';
-import { escapeField } from '../content/text/escapes.js';
+import { quoteField } from '../content/text/escapes.js';
 import { formatDate } from '../units/date.js';
 import type { Plan } from './plan.js';
 import type { PlannedFile } from './planned-file.js';
@@ -44,7 +44,7 @@ export function manifestLine(
   // A leading ./ keeps a path true, and keeps a spreadsheet from taking it for a formula.
   const safePath = path.replace(/^(?=[=+\-@])/, './');
   const traitField = hasTraits(spec) ? `,${trait ?? ''}` : '';
-  return `${escapeField(safePath)},${bytes},${escapeField(url ?? '')}${traitField}${written === undefined ? '' : `,${written}`}\r\n`;
+  return `${quoteField(safePath)},${bytes},${quoteField(url ?? '')}${traitField}${written === undefined ? '' : `,${written}`}\r\n`;
 }
 
 /**

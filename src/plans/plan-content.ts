@@ -90,6 +90,7 @@ export class PlanContent {
       within(`${group.where}, as changes may have resized it`, () =>
         recipe.checkSizes(this.plan.smallestIn(group), this.plan.largestIn(group)),
       );
+      within(group.where, recipe.checkNeedle);
       Object.assign(assets, recipe.assets);
       yield;
     }
@@ -100,9 +101,8 @@ export class PlanContent {
   *warnings(): Steps<string[]> {
     const warnings = new Set(planWarnings(this.plan));
     for (const group of this.plan.groups) {
-      const recipe = this.recipe(group);
-      for (const warning of [recipe.make({ bytes: group.maxBytes }).warning, recipe.checkNeedle()])
-        if (warning !== undefined) warnings.add(warning);
+      const { warning } = this.recipe(group).make({ bytes: group.maxBytes });
+      if (warning !== undefined) warnings.add(warning);
       yield;
     }
     return [...warnings].slice(0, MAX_WARNINGS);

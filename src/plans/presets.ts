@@ -1,4 +1,5 @@
 // A preset stands for a job that is written with the other fields. Set tokens and records name it, so it may never change.
+import { isDeepStrictEqual } from 'node:util';
 import type { Schemas } from '../api/schemas.js';
 import { BallastError, within } from '../errors.js';
 import { parseSize, sizeLabel } from '../units/size.js';
@@ -66,6 +67,13 @@ function share({ count, units }: JobSpec, maxBytes: number): FileGroup[] {
   return groups
     .map(({ content, size }, i) => ({ content, count: counts[i]!, size }))
     .filter(({ count }) => count > 0);
+}
+
+/** Whether a group is one of the share's, as in a share that has been written out. */
+export function isShareGroup(group: FileGroup): boolean {
+  return SHARE.some(
+    ([weight, , , , content]) => weight === group.weight && isDeepStrictEqual(content, group.content),
+  );
 }
 
 /** The same job with no preset. The job's own fields take the place of the preset's. */

@@ -2,16 +2,14 @@
 import { fractions, keyOf } from '../content/core/key.js';
 import { findKind } from '../content/kinds/registry.js';
 import { KB, MB } from '../units/size.js';
-import type { TimeRange } from './attributes.js';
+import { type TimeRange, endOfGeneration } from './attributes.js';
 import type { Change, FileEvent, Generations } from './generations.js';
 import type { Group } from './groups.js';
 import { recased, renamed } from './names.js';
 import type { PlannedFile } from './planned-file.js';
 
-/** Each step has an hour of its own, after the first generation's newest time. */
-export const STEP_SECONDS = 3600;
-/** No change lies this near to the end of its hour, so the next one is newer on any filesystem. */
-const GAP_SECONDS = 60;
+/** A generation's span of time has a gap at each end, so that the next change is newer on any filesystem. */
+const GAPS_PER_SPAN = 60;
 /** In a smaller file, another seed may give the same bytes. */
 const MIN_SEEDED_BYTES = 4 * KB;
 
@@ -59,6 +57,8 @@ export function versionMaker(
   seed: string,
 ): (first: PlannedFile, group: Group, events: FileEvent[]) => (PlannedFile | undefined)[] {
   const fraction = fractions(keyOf('change times', seed));
+  const span = endOfGeneration(times, 1) - times.to;
+  const gap = Math.ceil(span / GAPS_PER_SPAN);
   return (first, group, events) => {
     const { index, path } = first;
     const nameAt = path.lastIndexOf('/') + 1;
@@ -73,9 +73,8 @@ export function versionMaker(
         return (file = { ...file, path: path.slice(0, nameAt) + renamed(name, renames) });
       if (change === 'stealth')
         return (file = { ...file, seed: file.bytes === 0 ? file.seed : `${first.seed}/${generation}` });
-      const second =
-        GAP_SECONDS + Math.floor(fraction(1024 * index + generation) * (STEP_SECONDS - 2 * GAP_SECONDS));
-      file = { ...file, modified: times.to + (generation - 1) * STEP_SECONDS + second };
+      const second = gap + Math.floor(fraction(1024 * index + generation) * (span - 2 * gap));
+      file = { ...file, modified: endOfGeneration(times, generation - 1) + second };
       if (change === 'append') file.bytes += appendedBytes(first.bytes);
       if (change === 'shrink')
         file.bytes -= Math.min(MB, Math.ceil(first.bytes / 10), Math.max(0, file.bytes - shrunkBytes(group)));

@@ -32,7 +32,7 @@ test('generate writes a file under its name, and replaces one only with --force'
   const first = await ballast(['generate', '1MB.csv', '--columns', '3', '--bom', '--json'], { cwd, env });
   expect(JSON.parse(first.stdout)).toEqual({
     path: join(cwd, '1MB.csv'),
-    revision: 2,
+    revision: 3,
     bytes: 2 ** 20,
     kind: 'csv',
     seed: '1048576',

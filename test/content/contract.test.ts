@@ -8,7 +8,10 @@ describe.each(SPECS)('%s', (spec) => {
   const { minBytes, maxBytes, make } = engine.recipe(parameters);
   const isSeeded = !['zeros', 'pattern'].includes(parameters.kind);
   // Its key frames repeat, so test/system/cards.test.ts has ffprobe find the other frames.
-  const isVideoCard = /^kind=mp4&(picture|label)/.test(spec);
+  const isVideoCard =
+    parameters.kind === 'mp4' && parameters.picture !== 'noise' && !(parameters.height < 48);
+  // A very wide table's headers, and the footer of a Parquet file with no schema, are the same for every seed.
+  const hasFixedBlocks = /^kind=(parquet(?!&schema)|xlsx&columns=2000)/.test(spec);
   const sizes = fc.oneof(fc.nat(300), fc.nat(20 * KB), fc.nat(MB)).map((extra) => minBytes + extra);
 
   test('has the size asked for, from its least to its most', () => {
@@ -78,12 +81,14 @@ describe.each(SPECS)('%s', (spec) => {
 
   if (isSeeded && !parameters.dedupe && !isVideoCard) {
     test('has no two 4 KiB blocks alike, within a file or across seeds', () => {
-      const blocks = ['a', 'b', 'c'].flatMap((seed) => blocksOf(read(make({ bytes: 3 * MB }, seed))));
-      expect(new Set(blocks).size).toBe(3 * 768);
+      const blocks = ['a', 'b', 'c'].flatMap((seed) =>
+        blocksOf(read(make({ bytes: 3 * MB }, seed))).slice(...(hasFixedBlocks ? [32, -32] : [])),
+      );
+      expect(new Set(blocks).size).toBe(3 * (hasFixedBlocks ? 704 : 768));
     });
   }
 
-  if (isSeeded && minBytes > 0 && !isVideoCard) {
+  if (isSeeded && minBytes > 0 && !isVideoCard && !hasFixedBlocks) {
     test('has no 4 KiB block of structure that another seed has too', () => {
       for (const bytes of [minBytes + 9000, 33 * MB, Math.min(maxBytes, 4000 * MB)]) {
         // Lists and directories lie at the ends, and after a document's text.

@@ -40,7 +40,7 @@ test('zip has the entries asked for, and ZIP64 only where it is needed', async (
 test("png's pixels inflate, with a right checksum, to its stated shape", () => {
   fc.assert(
     fc.property(fc.integer({ min: engine.recipe({ kind: 'png' }).minBytes, max: MB }), (size) => {
-      const png = make(`${size}.png`);
+      const png = make(`${size}.png`, { picture: 'noise' });
       const data = [];
       for (let at = 8, end; at < size; at = end + 4) {
         end = at + 8 + png.readUInt32BE(at);

@@ -4,7 +4,9 @@ import { join } from 'node:path';
 import { inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { loadAssets } from '../../src/content/assets/load.js';
 import { deflated } from '../../src/content/containers/zip/deflate.js';
+import { Engine } from '../../src/content/engine.js';
 import { LATEST_REVISION } from '../../src/content/revisions.js';
 import { createContent } from '../../src/index.js';
 import { ballast } from '../support/ballast.js';
@@ -40,12 +42,12 @@ test.each(['900KB.xlsx', '7000rows.xlsx'])(
   'verifying %s takes either revision unless one is stated, and says which',
   async (name) => {
     const [api, path] = [await service(), join(scratch(), name)];
-    for (const revision of [1, 2]) {
+    for (const revision of [1, 2, 3]) {
       const verify = (query) =>
         api.call(`/v1/verify/${name}?${query}`, { method: 'PUT', body: make(name, { revision }) });
       expect([
         (await verify('')).headers['x-ballast-revision'],
-        (await verify(`revision=${3 - revision}`)).status,
+        (await verify(`revision=${1 + (revision % 3)}`)).status,
       ]).toEqual([String(revision), 422]);
     }
     const bytes = make(name, { revision: 1 });
@@ -105,22 +107,98 @@ test("a job's groups inherit what their kinds take, each file gets its own needl
   ]);
 });
 
-test('a name that promises another kind keeps its bytes, and gets a warning with the way out', async () => {
-  const [api, folder] = [await service(), scratch()];
-  const { stderr } = await ballast(['generate', '9KB', '-o', join(folder, 'report.pdf'), '--reserve', 0]);
-  expect([stderr, readFileSync(join(folder, 'report.pdf'))]).toEqual([
-    expect.stringContaining('--kind pdf'),
+test("where no kind is stated, a file's extension picks it", async () => {
+  const [api, path] = [await service(), join(scratch(), 'report.PDF')];
+  const generate = (...args) => ballast(['generate', ...args, '-o', path, '--force', '--reserve', 0]);
+  const verdict = async () => (await ballast(['verify', path, '--as', '9KB'])).stdout;
+  expect([(await generate('9KB')).stderr, readFileSync(path)]).toEqual(['', make('9KB.pdf')]);
+  expect(await verdict()).toContain('match revision 3');
+  await generate('9KB', '--revision', 2);
+  expect([readFileSync(path), await verdict()]).toEqual([
     make('9KB'),
+    expect.stringContaining('match revision 2'),
   ]);
-  const warningsOf = async (content) =>
-    (await api.post({ name: 'a{index}.pdf', content, files: [{ size: '9KB' }], dryRun: true })).json.warnings;
-  expect([await warningsOf(), await warningsOf({ kind: 'random' })]).toEqual([
-    [expect.stringContaining('content.kind to pdf')],
-    [],
-  ]);
+  expect((await generate('9KB.docx')).stderr).toContain('--kind pdf');
+  expect((await ballast(['generate', 'x.exe', '--size', '1KB'])).stderr).toContain('--kind random');
+
+  const kindOf = async (fields) => {
+    const job = await api.finish({ name: 'a{index}.pdf', files: [{ size: '9KB' }], ...fields });
+    return new URL((await api.manifest(job.id))[0].url).searchParams.get('kind');
+  };
+  const jobs = [
+    {},
+    { name: '{index}.tar.gz' },
+    { name: '{index}.img' },
+    { content: { kind: 'random' } },
+    { revision: 2 },
+  ];
+  expect(await Promise.all(jobs.map(kindOf))).toEqual(['pdf', 'tgz', 'random', 'random', 'random']);
+  expect(await kindOf({ files: undefined, fill: { bytes: '9KB' } })).toBe('pdf');
   expect((await api.call('/v1/content/9KB?filename=%C3%A9.pdf')).headers['x-ballast-warning']).toMatch(
     /%C3%A9.pdf.*kind=pdf/,
   );
+});
+
+test.each(['csv', 'tsv', 'json', 'ndjson', 'xml'])(
+  'every seed and size of a %s with no schema has the same headers',
+  (kind) => {
+    const headersOf = (size, seed) =>
+      String(make(size, { kind, seed }))
+        .match(/[a-z]{2,}/g)
+        .slice(0, /sv$/.test(kind) ? 11 : kind === 'xml' ? 6 : 1);
+    expect(headersOf('9KB', 'a')).toEqual(headersOf('5KB', 'b'));
+    expect(make('9KB', { kind, seed: 'a' }).equals(make('9KB', { kind, seed: 'b' }))).toBe(false);
+  },
+);
+
+test.each([
+  'the 1234\nof 56\nand so 7',
+  '11111\tthe\r\n11112\tof\r\n11113\tand so\r\n',
+  'Word,Count\nthe,12\nof,3\nand so,0.5',
+  '\ufeff"Rank";"Word";"Count"\n1;"the";12\n2;"of";3\n\n3;"and so";1\n',
+  '# A list\n1. the\n2. of\n3. and so',
+])('the word list %j gives its words alone', async (text) => {
+  const folder = scratch();
+  writeFileSync(join(folder, 'counted.csv'), text);
+  writeFileSync(join(folder, 'clean.txt'), 'the\nof\nand so');
+  const own = new Engine(await loadAssets(folder));
+  const textOf = (dictionary, revision) => String(make('1KB.txt', { dictionary, revision }, own));
+  expect(textOf('counted')).toBe(textOf('clean'));
+  expect(textOf('counted', 2)).toMatch(/\d/);
+});
+
+test.each(['route 66\nalpha\nbeta', '12 34\n56 78\n9 0', 'r2d2\nc3po\nmp3'])(
+  'the word list %j keeps its numbers',
+  async (text) => {
+    const folder = scratch();
+    writeFileSync(join(folder, 'list.txt'), text);
+    const own = new Engine(await loadAssets(folder));
+    expect(make('1KB.txt', { dictionary: 'list' }, own)).toEqual(
+      make('1KB.txt', { dictionary: 'list', revision: 2 }, own),
+    );
+  },
+);
+
+test('with changes and an age, no generation has a time in the future, and a set keeps those times', async () => {
+  const api = await service();
+  const spec = { files: [{ size: 9, count: 20 }], changes: { touch: 100 }, fileTimes: { from: '90d' } };
+  for (const generation of [1, 1000]) {
+    const { url, warnings } = (
+      await api.call('/v1/sets', { method: 'POST', body: JSON.stringify({ ...spec, generation }) })
+    ).json;
+    const lines = String((await api.call(`${url}?format=ndjson`)).body)
+      .trim()
+      .split('\n');
+    const ages = lines.map((line) => Date.now() - Date.parse(JSON.parse(line).modified));
+    expect([warnings, ages.filter((ms) => ms < 0 || ms > 3 * 3600e3)]).toEqual([[], []]);
+  }
+  expect((await api.post({ ...spec, fileTimes: { from: '1h' } })).json.detail).toMatch(/at least 3h ago/);
+});
+
+test('a small share warns of nothing that its user did not write', async () => {
+  const api = await service();
+  const { warnings, expanded } = (await api.post({ preset: 'share', totalSize: '20MB', dryRun: true })).json;
+  expect([warnings, (await api.post({ ...expanded, dryRun: true })).json.warnings]).toEqual([[], []]);
 });
 
 test('a word list that is not Unicode is refused wherever it is used', async () => {

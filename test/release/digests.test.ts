@@ -6,7 +6,7 @@ import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
 import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
-import { SPECS, parametersOf, read } from '../support/content.js';
+import { parametersOf, read } from '../support/content.js';
 
 const FILE = 'test/release/digests.json';
 const pinned = JSON.parse(readFileSync(FILE, 'utf8'));
@@ -21,11 +21,6 @@ function expectPinned(name, digests) {
   expect(digests).toBe(pinned[name]?.replace(/ \w{8}$/, ''));
 }
 
-const WITH_ASSETS = [
-  ...['xlsx', 'docx', 'pptx'].map((kind) => `kind=${kind}&template=template`),
-  ...['words', 'csv', 'json', 'xlsx', 'docx', 'pdf'].map((kind) => `kind=${kind}&dictionary=words`),
-];
-
 function digestsOf(spec, revision) {
   const { minBytes, maxBytes, takesRows, make } = engine.recipe({ ...parametersOf(spec), revision });
   const [small, odd] = [make({ bytes: minBytes + 18 }), make({ bytes: minBytes + 1_234_567 }, 'odd')];
@@ -36,17 +31,24 @@ function digestsOf(spec, revision) {
   return [digest(read(small)), digest(read(odd)), digest(...far), ...rows].join(' ');
 }
 
-const ALL = [...SPECS, ...WITH_ASSETS];
-/** The only specs that revision 2 may change. The word list has accented letters. Schemas, cards and pages came later, and have one layout. */
-const isCorrected = (spec) =>
-  /^kind=(xlsx(?!&schema)|pptx(?!&(picture|pages|label))|pdf.*(dictionary=words|é))/.test(spec);
+/** Each has a line for revision 1, and another where revision 2 differs. */
+const FIRST_SPECS = Object.keys(pinned).filter(
+  (name) => name.startsWith('kind=') && !name.includes('&revision='),
+);
 
-test.each(ALL)('%s gives its released bytes in revision 1', (spec) => expectPinned(spec, digestsOf(spec, 1)));
-
-test.each(ALL)('%s gives its released bytes in revision 2', (spec) => {
-  if (!isCorrected(spec)) return expectPinned(spec, digestsOf(spec, 2));
-  expectPinned(`${spec}&revision=2`, digestsOf(spec, 2));
+test.each(FIRST_SPECS)('%s gives its released bytes in revisions 1 and 2', (spec) => {
+  expectPinned(spec, digestsOf(spec, 1));
+  expectPinned(`${spec}&revision=2` in pinned ? `${spec}&revision=2` : spec, digestsOf(spec, 2));
 });
+
+/** What revision 3 may change. Pictures and videos with a card that was asked for keep their bytes. */
+const isCorrected = (spec) =>
+  /^kind=(csv|tsv|json|ndjson|xml|xlsx|parquet|pdf)/.test(spec) ||
+  (/^kind=(jpeg|png|gif|mp4)/.test(spec) && !/picture=card|label=/.test(spec));
+
+test.each(FIRST_SPECS.filter((spec) => !isCorrected(spec)))('%s keeps its bytes in revision 3', (spec) =>
+  expect(digestsOf(spec, 3)).toBe(digestsOf(spec, 2)),
+);
 
 test.each([
   { preset: 'share', totalSize: '2GB', awkwardNames: true },

@@ -183,7 +183,7 @@ test('a damaged, oversized or hand-made token is a 400', async () => {
     }),
     { numRuns: 1000 },
   );
-  expect(encodeToken({ ...one, revision: 2 }, {})).toBe(token);
+  expect(encodeToken({ ...one, revision: 3 }, {})).toBe(token);
   expect((await api.call(`/v1/sets/${token.slice(0, -2)}/`)).json.code).toBe('invalid_token');
 });
 

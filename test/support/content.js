@@ -107,6 +107,8 @@ export const SPECS = [
     `kind=${kind}&width=641`,
     `kind=${kind}&height=50`,
   ]),
+  ...['png', 'jpeg', 'gif', 'mp4'].map((kind) => `kind=${kind}&picture=noise`),
+  'kind=mp4&picture=noise&width=48&duration=2s',
   'kind=mp4&width=100&height=50',
   'kind=mp4&duration=90s',
   'kind=mp4&height=36&duration=1s',
@@ -121,7 +123,7 @@ export const SPECS = [
   'kind=html&dictionary=lorem&needle=Жук <7>&title=<b>',
   'kind=eml&needle=Жук <7>&title=Grüße =?x',
   ...['csv', 'tsv', 'json', 'ndjson', 'xml', 'xlsx', 'parquet'].map(
-    (kind) => `kind=${kind}&schema=${MIXED_SCHEMA}`,
+    (kind) => `kind=${kind}&schema=${MIXED_SCHEMA}${/sv$/.test(kind) ? '&escapeFormulas=true' : ''}`,
   ),
   'kind=csv&schema=id,name,email,country,date,amount:decimal',
   'kind=xlsx&schema=id(999),text(0..3000),big:int(-999999999999999..999999999999999)&dictionary=lorem',

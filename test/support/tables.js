@@ -16,7 +16,7 @@ function fromJson(lines) {
 }
 
 function fromCsv(bytes, delimiter) {
-  const cellOf = (text) => (text === '' ? null : text.replace(/^'(?=[=+\-@])/, ''));
+  const cellOf = (text) => (text === '' ? null : text);
   return parseCsv(String(bytes), delimiter).map((row) => row.map(cellOf));
 }
 
@@ -28,6 +28,9 @@ function fromXml(bytes) {
   const cellOf = (element) => (element.getAttribute('xsi:nil') === 'true' ? null : element.textContent);
   return [records[0].map(headerOf), ...records.map((cells) => cells.map(cellOf))];
 }
+
+/** The options that make a kind write every value as it is. */
+export const asGiven = (kind) => (/^[ct]sv$/.test(kind) ? { escapeFormulas: false } : {});
 
 /** Each gives the headers, and then the rows. */
 export const TEXT_READERS = {

@@ -198,7 +198,9 @@ const KINDS = {
 describe.each(Object.entries(KINDS))('%s', (kind, [extension, described, sniffed, read]) => {
   test('is read whole and recognised at its least size, at odd sizes and at 200 MB, and is 95% content from 100 KB', async () => {
     const path = join(await mounted(tmpfs(220)), `a.${extension}`);
-    const { minBytes } = engine.recipe({ kind });
+    // test/system/cards.test.ts has the cards.
+    const options = ['mp4', 'jpeg', 'gif'].includes(kind) ? { picture: 'noise' } : {};
+    const { minBytes } = engine.recipe({ kind, ...options });
     const odd = fc.sample(fc.integer({ min: 0, max: 2100 }), { numRuns: 6, unbiased: true });
     for (const size of [
       minBytes,
@@ -207,10 +209,10 @@ describe.each(Object.entries(KINDS))('%s', (kind, [extension, described, sniffed
       100 * KB,
       200 * MB,
     ]) {
-      const content = engine.open(`${size}.${extension}`);
+      const content = engine.open(`${size}.${extension}`, options);
       const contentBytes = await read(save(content, path));
       // A small video of noise has a picture that some decoders refuse, and says so.
-      if (kind === 'mp4' && size < 155_076) expect(content.warning).toContain('48 by 48');
+      if (kind === 'mp4' && size < 4158) expect(content.warning).toContain('48 by 48');
       else expect(content.warning, `${size} bytes`).toBeUndefined();
       if (size >= 100 * KB) expect(contentBytes).toBeGreaterThanOrEqual(0.95 * size);
       expect(await quietly('file', ['-b', path])).toMatch(described);
@@ -248,13 +250,13 @@ test.each(['png', 'jpg', 'gif'])(
 
 test('a video has the sides and the duration asked for, and its brightness is steady and low in contrast', async () => {
   for (const [name, query, expected] of [
-    ['20MB.mp4', 'width=1920&height=1080', { width: 1920, height: 1080 }],
+    ['20MB.mp4', 'width=1920&height=1080&picture=noise', { width: 1920, height: 1080 }],
     ['3MB.mp4', 'width=100&height=50&duration=7.5s', { width: 100, height: 50, duration: '7.500000' }],
     ['10MB.mp4', 'duration=1h', { duration: '3600.000000' }],
     ['50MB.mp4', 'duration=1s', { duration: '1.000000' }],
   ])
     expect(await ffmpeg(saved(name, query))).toMatchObject(expected);
-  const movie = `movie=${saved('10MB.mp4', '')},signalstats`;
+  const movie = `movie=${saved('10MB.mp4', 'picture=noise')},signalstats`;
   const { frames } = JSON.parse(
     await run('ffprobe', ['-v', 'error', '-f', 'lavfi', '-i', movie, '-of', 'json', '-show_frames']),
   );

@@ -1,14 +1,23 @@
-// The files that revision 2 corrects, as the readers that refused or misread revision 1 see them.
+// The files that revisions correct, as the readers that refused or misread the earlier ones see them.
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ExcelJS from 'exceljs';
 import { expect, test } from 'vitest';
 import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
-import { engine, make, occurrences, parseCsv } from '../support/content.js';
-import { scratch } from '../support/fixtures.js';
+import { engine, make, occurrences, parametersOf, parseCsv } from '../support/content.js';
+import { tmpfs } from '../support/filesystems.js';
+import { mounted, scratch } from '../support/fixtures.js';
 import { attempt, run } from '../support/programs.js';
-import { npmReader, pythonMedia, quietly, save, sniffedType } from '../support/readers.js';
+import {
+  checkStructure,
+  ffmpeg,
+  npmReader,
+  pythonMedia,
+  quietly,
+  save,
+  sniffedType,
+} from '../support/readers.js';
 
 const WORKBOOK_READERS = {
   async "exceljs's stream"(path) {
@@ -123,4 +132,91 @@ test("Debian's Greek list loads whole, and its Polish list is refused unless it 
   );
   expect([...labels, ...prose].filter((word) => !known.has(word))).toEqual([]);
   expect(() => large.open('1KB.txt', { dictionary: 'pl_PL' })).toThrow(/pl_PL.dic.*UTF-8/);
+});
+
+const READERS = {
+  async png(path) {
+    await checkStructure(path);
+    return (await pythonMedia(path))[0];
+  },
+  async jpg(path) {
+    await quietly('djpeg', ['-strict', '-outfile', '/dev/null', path]);
+    return (await pythonMedia(path))[0];
+  },
+  async gif(path) {
+    await quietly('exiftool', ['-validate', '-warning', '-b', path]).then((text) =>
+      expect(text).toBe('0 0 0'),
+    );
+    return (await pythonMedia(path))[0];
+  },
+  async mp4(path) {
+    const [, video] = JSON.parse(await quietly('mediainfo', ['--Output=JSON', path])).media.track;
+    expect(video.Format).toBe('AVC');
+    return ffmpeg(path);
+  },
+};
+
+test.each(
+  Object.keys(READERS).flatMap((extension) => [
+    [extension, ''],
+    ...(extension === 'gif' ? [] : [[extension, 'picture=noise']]),
+  ]),
+)('two readers take a %s?%s with no warning, from its least size to 600 MB', async (extension, query) => {
+  const path = join(await mounted(tmpfs(620)), `a.${extension}`);
+  const parameters = parametersOf(query);
+  for (const size of [
+    engine.recipe({ kind: extension, ...parameters }).minBytes,
+    '5KB',
+    '100KB',
+    '5MB',
+    '600MB',
+  ]) {
+    const { width, height } = await READERS[extension](
+      save(engine.open(`${size}.${extension}`, parameters), path),
+    );
+    expect(width * height).toBeLessThanOrEqual(89e6);
+    if (extension === 'mp4' && typeof size === 'string')
+      expect(Math.min(width, height)).toBeGreaterThanOrEqual(48);
+  }
+});
+
+test.each(['100MB.mp4?width=1920&height=1080', '500MB.mp4?duration=10s', '1MB.mp4?'])(
+  'noise in %s declares a level that holds its bit rate',
+  async (url) => {
+    const [name, query] = url.split('?');
+    const { level, bit_rate: bits } = await ffmpeg(
+      save(engine.open(name, parametersOf(`${query}&picture=noise`)), join(await mounted(tmpfs(520)), name)),
+    );
+    // H.264, table A-1.
+    expect(Number(bits)).toBeLessThanOrEqual({ 51: 240e6, 60: 240e6, 61: 480e6, 62: 800e6 }[level]);
+  },
+);
+
+test.each(['1269', '100KB', '100KB?picture=card', '1MB?pages=7', '1MB', '5MB?dictionary=lorem', '600MB'])(
+  'exiftool, file and poppler count the pages of a PDF of %s alike, with no warning',
+  async (url) => {
+    const [size, query] = url.split('?');
+    const path = save(
+      engine.open(`${size}.pdf`, parametersOf(query)),
+      join(await mounted(tmpfs(620)), 'a.pdf'),
+    );
+    const pages = /^Pages: +(\d+)/m.exec(await quietly('pdfinfo', [path]))[1];
+    const [tags] = JSON.parse(await quietly('exiftool', ['-json', '-PageCount', '-Warning', path]));
+    expect(tags).toEqual({ SourceFile: path, PageCount: Number(pages) });
+    expect(await quietly('file', ['-b', path])).toContain(`, ${pages} page`);
+    if (size !== '600MB') await checkStructure(path);
+    expect((await attempt('mutool', ['pages', path, 1])).stderr).not.toMatch(/error|repair/);
+    const last = await quietly('pdftotext', ['-f', Math.max(1, pages - 1), path, '-']);
+    expect(last).toMatch(/^[A-Z][A-Za-z .\n\f]+$/);
+  },
+);
+
+test('expat takes the names of an XML table in any script', async () => {
+  const path = save(
+    engine.open('9rows.xml', {
+      schema: 'なまえ:name,이름:int(1..9),שם:int(1..9),नाम:int(1..9),😀:int(1..9)',
+    }),
+    join(scratch(), 'a.xml'),
+  );
+  expect(await pythonMedia(path)).toMatchObject([{ rows: 9 }]);
 });

@@ -24,7 +24,7 @@ import { assertFileSize, assertNaming } from '../../volumes/files/limits.js';
 import { FLUSH_BYTES, PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import { temporaryName } from '../../volumes/files/paths.js';
 import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
-import { engineOf, parametersOf, quotaOf } from '../flags.js';
+import { engineOf, parametersOf, quotaOf, withKindOfFile } from '../flags.js';
 import { reportWarnings } from '../job-report.js';
 import { chunksForFile, chunksOf, pour, spareCoresFor } from '../pour.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
@@ -156,7 +156,11 @@ async function deliver(
 function contentOf(engine: Engine, name: string, flags: Flags): Content {
   const size = textOf(flags, 'size');
   try {
-    return engine.open(contentNameOf(name, size), parametersOf(flags));
+    const contentName = contentNameOf(name, size);
+    return engine.open(
+      contentName,
+      withKindOfFile(parametersOf(flags), contentName, textOf(flags, 'output') ?? ''),
+    );
   } catch (error) {
     if (size !== undefined || /\d/.test(name.slice(0, name.length - extensionIn(name).length))) throw error;
     if (!(error instanceof BallastError) || error.code !== 'invalid_size') throw error;

@@ -1,17 +1,20 @@
 import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { RevisionComparison, describeDifference } from '../../content/core/compare.js';
-import type { Engine } from '../../content/engine.js';
+import { type Engine, revisionsOf } from '../../content/engine.js';
 import type { Content } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
-import { engineOf, parametersOf } from '../flags.js';
+import { engineOf, parametersOf, withKindOfFile } from '../flags.js';
 import { readChunks } from '../input.js';
 import { withSteps } from '../progress.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
-function candidatesFor(engine: Engine, name: string, flags: Flags): Content[] {
+function candidatesFor(engine: Engine, name: string, path: string, flags: Flags): Content[] {
   try {
-    return engine.openRevisions(name, parametersOf(flags));
+    return engine.openEach(
+      name,
+      revisionsOf(parametersOf(flags)).map((each) => withKindOfFile(each, name, path)),
+    );
   } catch (error) {
     if (flags.as !== undefined || !(error instanceof BallastError) || error.code !== 'invalid_size')
       throw error;
@@ -35,7 +38,7 @@ export async function verify(terminal: Terminal, flags: Flags, path: string): Pr
       'To check a folder, say what it should hold: add --job FILE or --set URL.',
     );
   const name = textOf(flags, 'as') ?? basename(path);
-  const candidates = candidatesFor(await engineOf(terminal.env), name, flags);
+  const candidates = candidatesFor(await engineOf(terminal.env), name, path, flags);
   const comparison = new RevisionComparison(candidates);
   await withSteps(terminal, candidates[0]!.size, async (step) => {
     for await (const chunk of readChunks(path, terminal)) {

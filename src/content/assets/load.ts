@@ -57,7 +57,7 @@ async function loadWordList(info: AssetInfo, path: string, file: Buffer): Promis
   const readings: Asset['readings'] = {};
   const built = new Map<string, Dictionary>();
   let failure: Partial<Asset> | undefined;
-  for (const [reading, lines] of readingsOf(text)) {
+  for (const [reading, lines] of readingsOf(text, isDic)) {
     try {
       readings[reading] = built.get(lines) ?? buildDictionary(info.name, readWordList(lines, isDic));
       built.set(lines, readings[reading]);

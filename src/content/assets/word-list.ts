@@ -3,7 +3,7 @@ import { UNPRINTABLE, codePointName } from '../core/options.js';
 const MAX_WORDS = 1_000_000;
 
 /** How much of a list's lines is taken for its words. Only earlier revisions read more than `words`. */
-export type ListReading = 'words' | 'withNotes';
+export type ListReading = 'words' | 'withNumbers' | 'withNotes';
 
 /** A Hunspell entry is `word/FLAGS`, then perhaps fields such as `po:noun`. `\/` is a slash in the word. */
 function hunspellWord(line: string): string {
@@ -35,10 +35,44 @@ function withoutNotes(text: string): string {
   return lines.map((line) => line.replace(counts, '')).join('\n');
 }
 
+/** A Hunspell file starts with its count of entries. A .dic without one is a plain list, as Word keeps them. */
+function countLineOf(lines: string[], isDic: boolean): number | undefined {
+  const at = isDic ? lines.findIndex((line) => line.trim() !== '') : -1;
+  return /^\s*\d+\s*($|[#\t])/.test(lines[at] ?? '') ? at : undefined;
+}
+
+const NUMBER = String.raw`"?\d+(?:\.\d+)?(?:e[+-]?\d+)?[.%]?"?`;
+const SEPARATOR = String.raw`[\t ,;]+`;
+/** Neither may take the whole of a line, which a list of numbers would lose. */
+const NUMBER_BEFORE = new RegExp(`^(?:${NUMBER}${SEPARATOR})+(?=.*[^\\d\\s.,;"])`, 'i');
+const NUMBER_AFTER = new RegExp(`(?<=[^\\s,;])(?:${SEPARATOR}${NUMBER})+[,;]*$`, 'i');
+/** No list has longer lines, and the patterns would be slow on them. */
+const MAX_LINE_LENGTH = 1000;
+
+/** A list of ranks, counts or dice rolls without them, and without its header. Every line keeps its number. */
+function withoutNumbers(text: string): string {
+  const given = text.split('\n').map((line) => line.trim());
+  const first = given.findIndex((line) => line !== '');
+  const hasTwoEntries = given.filter((line) => line !== '').length > 2;
+  let lines = given;
+  for (const number of [NUMBER_BEFORE, NUMBER_AFTER]) {
+    const has = (line: string): boolean =>
+      line.length < MAX_LINE_LENGTH && /[^\d\s.,;"]/.test(line) && number.test(line);
+    if (lines.every((line, i) => line === '' || has(line) || (i === first && hasTwoEntries)))
+      lines = lines.map((line) => (has(line) ? line.replace(number, '') : ''));
+  }
+  // A spreadsheet puts some fields in quotes.
+  const unquoted = (line: string): string => /^"(.*)"$/.exec(line)?.[1]!.replaceAll('""', '"') ?? line;
+  return lines === given ? text : lines.map(unquoted).join('\n');
+}
+
 /** What is left of a list's text in each reading. */
-export function readingsOf(text: string): [ListReading, string][] {
+export function readingsOf(text: string, isDic: boolean): [ListReading, string][] {
+  const plain = withoutNotes(text);
+  const hasNumbers = /\d/.test(plain) && countLineOf(plain.split('\n'), isDic) === undefined;
   return [
-    ['words', withoutNotes(text)],
+    ['words', hasNumbers ? withoutNumbers(plain) : plain],
+    ['withNumbers', plain],
     ['withNotes', text],
   ];
 }
@@ -46,12 +80,11 @@ export function readingsOf(text: string): [ListReading, string][] {
 /** The distinct words of a list, sorted, so that any saving of the same words gives the same content. */
 export function readWordList(text: string, isDic: boolean): string[] {
   const lines = text.split('\n');
-  // A Hunspell file starts with its count of entries. A .dic without one is a plain list, as Word keeps them.
-  const countAt = isDic ? lines.findIndex((line) => line.trim() !== '') : -1;
-  const isHunspell = /^\s*\d+\s*($|[#\t])/.test(lines[countAt] ?? '');
+  const countAt = countLineOf(lines, isDic);
+  const isHunspell = countAt !== undefined;
   const words = new Set<string>();
   lines.forEach((line, i) => {
-    if (isHunspell && i === countAt) return;
+    if (i === countAt) return;
     const word = (isHunspell ? hunspellWord(line) : line).replace(/[\s\u200b]+/g, ' ').trim();
     const control = UNPRINTABLE.exec(word) ?? /\ufffd|\p{Surrogate}/u.exec(word);
     if (control) {

@@ -20,13 +20,19 @@ export function unscramble(x: number): number {
   return (x ^ (x >>> 16)) >>> 0;
 }
 
-/** Seeded fractions in [0, 1), by index, for the few choices that are made outside the kernels. */
-export function fractions(key: Buffer): (index: number) => number {
+/** Seeded numbers of 32 bits, by index. */
+export function draws(key: Buffer): (index: number) => number {
   const a = key.readInt32LE(0);
   const b = key.readInt32LE(4);
+  return (index) => scramble((scramble((index | 0) ^ a) + b + Math.floor(index / 2 ** 32)) | 0);
+}
+
+/** Seeded fractions in [0, 1), by index, for the few choices that are made outside the kernels. Each starts with its draw. */
+export function fractions(key: Buffer): (index: number) => number {
+  const draw = draws(key);
   const c = key.readInt32LE(8);
   return (index) => {
-    const high = scramble(scramble((index | 0) ^ a) + b + Math.floor(index / 2 ** 32));
+    const high = draw(index);
     return (high + (scramble(high ^ c) >>> 12) / 2 ** 20) / 2 ** 32;
   };
 }

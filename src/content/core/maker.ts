@@ -9,17 +9,30 @@ export function joinWarnings(...warnings: (string | undefined)[]): string | unde
   return warnings.filter((warning) => warning !== undefined).join(' ') || undefined;
 }
 
+/** What a file holds besides its words, which may spell a needle a second time. */
+export interface Surroundings {
+  /** The most digits of a number that differs from file to file, or from place to place. */
+  digits?: number;
+  /** Fixed text that a small file may not have. */
+  markup?: string;
+  /** Random bytes, or random base64, that make up all of a file past a size. */
+  noise?: { from: number; isBase64?: boolean };
+}
+
 /** A kind with its options applied. */
 export interface Maker {
   /** Every size from `minBytes` to `maxBytes` can be made, whatever the seed. */
   minBytes?: number;
   maxBytes?: number;
+  /** Why there is that limit, where the options set it. */
+  maxBytesCause?: string;
   /** For content that can have some sizes and not others. It refuses a size in place of the check against `minBytes`. */
   checkSize?(bytes: number): void;
   /** There are sizes that cannot be made above `minBytes` too, and `checkSize` refuses them. */
   hasGaps?: boolean;
   /** What a caller should know about these options, at any size. */
   warning?: string;
+  surroundings?: Surroundings;
   /** The most memory that it holds itself, beyond what any maker may: see `USUAL_RECIPE_BYTES`. */
   sharedBytes?: number;
   /** The most memory that a body of up to this size holds while it is read, beyond `USUAL_BODY_BYTES`. */

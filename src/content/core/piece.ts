@@ -137,12 +137,13 @@ export function unevenSeries(
 
 /** Records are stamped here, because a buffer for each read would leave tens of MB for the garbage collector. */
 const RECORD_BATCH = Buffer.allocUnsafeSlow(16_384);
+const RECORD_VIEW = new DataView(RECORD_BATCH.buffer);
 
 /** `count` copies of a blank ASCII record. `stamp` fills in the copy that starts at `at` in `bytes`. */
 export function records(
   count: number,
   blank: string,
-  stamp: (bytes: Uint8Array, at: number, index: number) => void,
+  stamp: (bytes: DataView, at: number, index: number) => void,
 ): Piece {
   const recordBytes = blank.length;
   return {
@@ -156,7 +157,7 @@ export function records(
           Math.floor(RECORD_BATCH.length / recordBytes),
         );
         RECORD_BATCH.fill(blank, 0, wanted * recordBytes, 'latin1');
-        for (let i = 0; i < wanted; i++) stamp(RECORD_BATCH, i * recordBytes, first + i);
+        for (let i = 0; i < wanted; i++) stamp(RECORD_VIEW, i * recordBytes, first + i);
         done += RECORD_BATCH.copy(target, done, skip, wanted * recordBytes);
       }
     },

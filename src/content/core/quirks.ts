@@ -6,4 +6,18 @@ export interface Quirks {
   storedTypes?: true;
   /** pdf: glyphs are named by their code points. */
   numberedGlyphs?: true;
+  /** pdf: numbers have leading zeros, and every page is prose. */
+  leadingZeros?: true;
+  /** pdf: the count of cross-references is padded on its own line, which MuPDF takes for damage if the padding is spaces. */
+  paddedXref?: true;
+  /** png, jpeg, mp4: noise may have too many pixels, too few, or a bit rate past the level that it declares. */
+  unboundedNoise?: true;
+  /** Tables with no schema: the seed draws the headers. */
+  seededHeaders?: true;
+  /** Tables: in csv and tsv, a sign gets an apostrophe even where a spreadsheet would not run what follows it. */
+  escapedSigns?: true;
+  /** xml: names keep only Latin, Greek, Cyrillic and Chinese letters. */
+  narrowNames?: true;
+  /** A needle is planted even if the file may hold it a second time. */
+  uncheckedNeedle?: true;
 }

@@ -34,7 +34,8 @@ interface CardFunctions {
   colourRow(to: number, row: number, width: number, samplePixels: number): void;
   addGrain(to: number, from: number, length: number): void;
   gifBlocks(to: number, from: number, count: number): void;
-  jpegRow(to: number, row: number, cells: number, lumaCount: number, chromaCount: number): void;
+  startJpegRows(lumaCount: number, chromaCount: number): void;
+  jpegRow(to: number, row: number, cells: number): void;
   raise(at: number, length: number): void;
   adler(state: number, from: number, length: number): number;
 }
@@ -63,6 +64,7 @@ interface Functions extends CellFunctions, CardFunctions {
   base64Lines(to: number, count: number): void;
   prefixedWords(to: number, count: number): void;
   fillSlots(to: number, slots: number, count: number): void;
+  fillPatterned(to: number, slots: number, groups: number): void;
   capitalise(to: number, offsets: number, count: number): void;
   stampTimes(to: number, offsets: number, count: number, first: number, step: number, origin: number): void;
   stampText(to: number, offsets: number, count: number, from: number, length: number): void;
@@ -70,7 +72,8 @@ interface Functions extends CellFunctions, CardFunctions {
   useWords(table: number, count: number, typicalLength: number, shift: number): void;
 }
 
-type Address = 'KEY' | 'ALPHABET' | 'CLASSES' | 'LAYOUT' | 'SCRATCH' | 'STAMP' | 'TONES' | 'WORD_TABLE';
+type Address =
+  'KEY' | 'ALPHABET' | 'CLASSES' | 'LAYOUT' | 'PLAIN_ROW' | 'SCRATCH' | 'STAMP' | 'TONES' | 'WORD_TABLE';
 type Exports = Functions & Record<Address, WebAssembly.Global> & { memory: WebAssembly.Memory };
 
 /** A word list in the form that assembly/words.ts reads. */
@@ -109,16 +112,19 @@ export class Kernel {
   readonly run: Functions;
   /** Where blocks are rendered. It has room for 1,280 KB. */
   readonly scratch: number;
-  /** Replaced when memory grows, so never keep it across `load`. */
+  /** Both are replaced when memory grows, so never keep them across `load`. */
   memory: Buffer;
+  view: DataView;
   readonly addresses: Record<
-    'key' | 'alphabet' | 'layout' | 'stamp' | 'wordEntries' | 'cells' | 'classes' | 'tones',
+    'key' | 'alphabet' | 'layout' | 'stamp' | 'wordEntries' | 'cells' | 'classes' | 'tones' | 'plainRow',
     number
   >;
   /** What `scratch` holds: which piece rendered it, the offset in that piece, and how many bytes. */
   readonly rendered: { by?: object; offset: number; bytes: number } = { offset: 0, bytes: 0 };
   /** The window of rows whose classes lie at `addresses.classes`. */
   dealt?: object;
+  /** Which row of samples of the loaded card lies at `addresses.plainRow`. */
+  plainRow?: number;
 
   private readonly exports: Exports;
   private readonly loaded: Partial<Inputs> = {};
@@ -128,7 +134,8 @@ export class Kernel {
   constructor() {
     const module = new WebAssembly.Module(readFileSync(packageFile('dist/kernels.wasm')));
     this.run = this.exports = new WebAssembly.Instance(module).exports as unknown as Exports;
-    const { KEY, ALPHABET, CLASSES, LAYOUT, SCRATCH, STAMP, TONES, WORD_TABLE, memory } = this.exports;
+    const { KEY, ALPHABET, CLASSES, LAYOUT, PLAIN_ROW, SCRATCH, STAMP, TONES, WORD_TABLE, memory } =
+      this.exports;
     this.addresses = {
       key: KEY.value,
       alphabet: ALPHABET.value,
@@ -138,9 +145,11 @@ export class Kernel {
       cells: WORD_TABLE.value,
       classes: CLASSES.value,
       tones: TONES.value,
+      plainRow: PLAIN_ROW.value,
     };
     this.scratch = SCRATCH.value;
     this.memory = Buffer.from(memory.buffer);
+    this.view = new DataView(memory.buffer);
   }
 
   /** Copies in those inputs that are not there already. */
@@ -161,7 +170,10 @@ export class Kernel {
     if (key && key !== loaded.key) memory.set((loaded.key = key), addresses.key);
     if (alphabet && alphabet !== loaded.alphabet)
       memory.set((loaded.alphabet = alphabet), addresses.alphabet);
-    if (layout && layout !== loaded.layout) memory.set((loaded.layout = layout), addresses.layout);
+    if (layout && layout !== loaded.layout) {
+      memory.set((loaded.layout = layout), addresses.layout);
+      this.plainRow = undefined;
+    }
   }
 
   private loadTable(chunks: Chunk[]): number {
@@ -173,6 +185,7 @@ export class Kernel {
     if (missingBytes > 0) {
       memory.grow(Math.ceil(missingBytes / PAGE_BYTES));
       this.memory = Buffer.from(memory.buffer);
+      this.view = new DataView(memory.buffer);
     }
     for (const { address, bytes } of chunks) this.memory.set(bytes, start + address);
     return start;

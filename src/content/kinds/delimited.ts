@@ -1,12 +1,12 @@
 import { quote } from '../../errors.js';
 import { dictionaryOption } from '../assets/options.js';
-import { defaulted, eolOption, flagOption, invalidOption } from '../core/options.js';
-import { type Markup, columnsOption } from '../tables/plain/table.js';
+import { defaulted, eolOption, flagOption, invalidOption, optional } from '../core/options.js';
+import { type Markup, columnsOption, shapeOf } from '../tables/plain/table.js';
 import { textTable } from '../tables/plain/text-table.js';
-import { buildSchema, schemaOption } from '../tables/typed/schema.js';
+import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
+import { columnLabel } from '../tables/typed/syntax.js';
 import { delimitedTable } from '../tables/typed/text-formats.js';
-import { DELIMITERS } from '../text/escapes.js';
-import { vocabulary } from '../text/vocabulary.js';
+import { DELIMITERS, isFormula } from '../text/escapes.js';
 import { type Kind, defineKind } from './kind.js';
 
 const NAMED = new Map(
@@ -17,6 +17,17 @@ function readDelimiter(input: string): string {
   const delimiter = NAMED.get(input) ?? input;
   if (delimiter.length === 1 && DELIMITERS.includes(delimiter)) return delimiter;
   throw invalidOption(`${quote(input)} is not a comma, semicolon, pipe, colon, tab or space.`);
+}
+
+/** With an apostrophe such a text is no longer the caller's, and without one it is unsafe to open, so the caller must choose. */
+function refuseFormulas({ columns }: Schema): void {
+  for (const [i, { header, profile }] of columns.entries()) {
+    const formula = isFormula(header) ? header : profile.formula;
+    if (formula === undefined) continue;
+    throw invalidOption(
+      `schema: ${columnLabel(i, header)}: a spreadsheet would run ${quote(formula)} as a formula. Set escapeFormulas to true for an apostrophe before it, or to false to write it as it is.`,
+    );
+  }
 }
 
 function delimited(name: string, mediaType: string, separator: string, eol: 'lf' | 'crlf'): Kind {
@@ -39,25 +50,33 @@ function delimited(name: string, mediaType: string, separator: string, eol: 'lf'
       ),
       eol: eolOption(eol),
       bom: flagOption('Start with a byte-order mark, which tells Excel that the file is UTF-8.'),
+      escapeFormulas: optional(
+        {
+          type: 'boolean',
+          description:
+            'Whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused.',
+        },
+        flagOption('').parse,
+      ),
     },
-    *prepare({ schema, columns, dictionary, delimiter, eol, bom }, kernel) {
+    *prepare(options, kernel, quirks) {
+      const { schema, columns, dictionary, delimiter, eol, bom, escapeFormulas } = options;
       const start = bom ? '\ufeff' : '';
-      if (schema)
-        return yield* delimitedTable(kernel, yield* buildSchema(schema, dictionary), {
-          delimiter,
-          eol,
-          start,
-        });
+      const encoding = quirks.escapedSigns
+        ? 'unsignedField'
+        : escapeFormulas === false
+          ? 'field'
+          : 'inertField';
+      if (schema) {
+        const typed = yield* buildSchema(schema, dictionary, quirks);
+        if (escapeFormulas === undefined) refuseFormulas(typed);
+        return yield* delimitedTable(kernel, typed, { delimiter, eol, start, encoding });
+      }
       const markup: Markup = {
         header: (headers) => start + headers.join(delimiter) + eol,
         literals: () => ['', ...Array<string>(columns).fill(delimiter), eol],
       };
-      return textTable(kernel, {
-        words: vocabulary(dictionary, 'field'),
-        dictionaryName: dictionary.name,
-        columns,
-        markup,
-      });
+      return textTable(kernel, shapeOf(options, encoding, markup, quirks));
     },
   });
 }

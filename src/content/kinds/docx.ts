@@ -1,7 +1,7 @@
 import { MB } from '../../units/size.js';
 import { dictionaryOption, templateOption } from '../assets/options.js';
 import { keyOf } from '../core/key.js';
-import { MAX_DOCUMENT_BYTES } from '../core/maker.js';
+import { MAX_DOCUMENT_BYTES, type Maker, type Surroundings, joinWarnings } from '../core/maker.js';
 import { type Piece, concat, lazyFew } from '../core/piece.js';
 import { type Salt, saltOf } from '../core/salt.js';
 import { PICTURE_TYPE } from '../office/bitmaps.js';
@@ -20,6 +20,8 @@ import { defineKind } from './kind.js';
 
 /** Word opens up to 32 MB of text. The main part stays below that, markup and all. */
 const MAX_MAIN_PART_BYTES = 31 * MB;
+const MAX_WORD_BYTES = 512 * MB;
+const TOO_LARGE_FOR_WORD = 'Word does not open a document of more than 512MB.';
 const MAX_PICTURES = 256;
 const MIN_TEXT_BYTES = 40;
 /** A page holds this much in any usual font, with room to spare. */
@@ -86,6 +88,27 @@ function pageOf(template: Template, { textBytes, picture }: Page, index: number)
   return segments;
 }
 
+/** Pictures make up the size past `textBytes`. */
+function surroundings(textBytes: number): Surroundings {
+  return {
+    digits: 4,
+    markup: `${drawing(1000)} media/image1000.bmp ${PICTURE_TYPE}`,
+    noise: { from: textBytes },
+  };
+}
+
+function withWordWarning(maker: Maker): Maker {
+  return {
+    ...maker,
+    make(size, seed) {
+      const body = maker.make(size, seed);
+      return size > MAX_WORD_BYTES
+        ? { ...body, warning: joinWarnings(body.warning, TOO_LARGE_FOR_WORD) }
+        : body;
+    },
+  };
+}
+
 export const docx = defineKind({
   name: 'docx',
   description:
@@ -93,7 +116,7 @@ export const docx = defineKind({
   mediaType: MEDIA_TYPES.docx,
   extensions: ['docx'],
   options: {
-    ...cardOptions,
+    ...cardOptions('noise'),
     pages: pagesOption('pages'),
     dictionary: dictionaryOption,
     needle: needleOption,
@@ -126,7 +149,7 @@ export const docx = defineKind({
         return document(template, saltOf(seed), core(seed), concat([...texts, planted + padding]), pictures);
       },
     });
-    if (paged) return paged;
+    if (paged) return withWordWarning({ ...paged, surroundings: surroundings(0) });
 
     const builder = (seed: string): ((textBytes: number, pictures: Piece[]) => Piece) => {
       const properties = core(seed);
@@ -147,11 +170,12 @@ export const docx = defineKind({
     };
     const textBytes = MAX_MAIN_PART_BYTES - mainPartBytes(template);
     const fit = documentFitter(kernel, 'docx');
-    return {
+    return withWordWarning({
+      surroundings: surroundings(textBytes),
       minBytes: builder('')(layout.minBytes + MIN_TEXT_BYTES, []).size,
       maxBytes: MAX_DOCUMENT_BYTES,
       bodyBytes: (size) => packageMemoryBytes(template, 3 * pictureCount(size, MAX_PICTURES)),
       make: (size, seed) => fit(seed, size, { textBytes, maxPictures: MAX_PICTURES, build: builder(seed) }),
-    };
+    });
   },
 });

@@ -15,6 +15,7 @@ const LINE_BYTES = 78;
 const LINES_PER_BLOCK = 64;
 const MIN_TEXT_BYTES = 40;
 const MAX_TEXT_BYTES = 2 * KB;
+const DATE_NAMES = 'Mon, Tue, Wed, Thu, Fri, Sat, Sun, Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec';
 /** An encoded word may take 75 characters, which leaves room for this many bytes. */
 const ENCODED_WORD_BYTES = 39;
 
@@ -82,6 +83,7 @@ export const eml = defineKind({
     const render = (to: number): void => kernel.run.base64Lines(to, LINES_PER_BLOCK);
     return {
       minBytes: frameBytes + MIN_TEXT_BYTES + LINE_BYTES,
+      surroundings: { digits: 4, markup: DATE_NAMES, noise: { from: 0, isBase64: true } },
       make(size, seed) {
         const [start, middle, end] = frameOf(seed, subject, needle);
         const room = size - frameBytes;

@@ -5,12 +5,13 @@ import { blocks, plainNoise } from '../core/blocks.js';
 import { fillerText, fillerWarning } from '../core/filler.js';
 import { type Framing, frames } from '../core/frames.js';
 import { keyOf } from '../core/key.js';
-import { MAX_DOCUMENT_BYTES, joinWarnings } from '../core/maker.js';
+import { MAX_DOCUMENT_BYTES } from '../core/maker.js';
 import { masked, noiseBits, patternOf } from '../core/masked.js';
 import { type Piece, concat, series, slice } from '../core/piece.js';
 import type { Inputs, Kernel } from '../kernels/kernel.js';
+import { type CardMaker, cardOrNoise } from '../pictures/card-or-noise.js';
 import { RGB, paletteOf } from '../pictures/card/colours.js';
-import { cardOptions, wantsCard } from '../pictures/card/options.js';
+import { type CardOptions, cardOptions } from '../pictures/card/options.js';
 import { BAND_BYTES, drawRaster, paintRows } from '../pictures/card/raster.js';
 import { QUIET_PIXELS, type Sides, gridOf, sideOptions, whyFiller } from '../pictures/dimensions.js';
 import { defineKind } from './kind.js';
@@ -115,54 +116,60 @@ function filler(kernel: Kernel, seed: string, size: number): Piece {
   ]);
 }
 
+function gifOf(kernel: Kernel, sides: Sides & CardOptions, isCard: boolean): CardMaker {
+  return {
+    minBytes: FILE_OVERHEAD_BYTES + frameBytes((sides.width ?? 1) * (sides.height ?? 1)),
+    maxBytes: MAX_DOCUMENT_BYTES,
+    bodyBytes: (size) => (isCard && size > QUIET_PIXELS ? ANIMATION_FRAME_BYTES : 0),
+    make(size, seed) {
+      const room = size - FILE_OVERHEAD_BYTES;
+      const isFree = sides.width === undefined && sides.height === undefined;
+      const count = isFree && room > frameBytes(QUIET_PIXELS) ? Math.ceil(room / ANIMATION_FRAME_BYTES) : 1;
+      // Two bytes cover the clear code and the length of a last sub-block that is not full.
+      const pixels = Math.floor(
+        ((room / count - FRAME_OVERHEAD_BYTES - 2) * SUB_BLOCK.pixels) / SUB_BLOCK.bytes,
+      );
+      const { width, height } = gridOf(Math.max(1, Math.min(pixels, QUIET_PIXELS)), sides, Math.floor);
+      const card = isCard
+        ? drawRaster({ seed, label: sides.label, bytes: size }, { width, height, space: RGB })
+        : undefined;
+      const place = (count > 1 ? keptPixels : paintedPixels)(kernel, { width, height });
+      const pictures = series(count, frameBytes(width * height), (i) => {
+        const key = keyOf(`gif ${i}`, seed);
+        return frame(width, height, (bytes) =>
+          card
+            ? cardData(kernel, { key, layout: card.layout }, place, bytes)
+            : masked(kernel, key, PIXELS, bytes),
+        );
+      });
+      const fillerBytes = room - pictures.size;
+      const body = concat([
+        'GIF89a',
+        littleEndian(2, width, height),
+        Buffer.of(0xf6, 0, 0),
+        card ? paletteOf(seed, RGB, 3, 2) : plainNoise(kernel, keyOf('gif palette', seed), 3 * COLOURS),
+        pictures,
+        filler(kernel, seed, fillerBytes + MIN_FILLER_BYTES),
+        ';',
+      ]);
+      return {
+        ...body,
+        warning: fillerWarning(size, fillerBytes, whyFiller(sides)),
+        textWarning: card?.warning,
+      };
+    },
+  };
+}
+
 export const gif = defineKind({
   name: 'gif',
-  description: 'A GIF picture: coloured noise, or a card. Past 89 million pixels, it is an animation.',
+  description: 'A GIF picture: a card, or coloured noise. Past 89 million pixels, it is an animation.',
   mediaType: 'image/gif',
   extensions: ['gif'],
-  options: { ...cardOptions, ...sideOptions },
-  prepare(sides, kernel) {
-    const isCard = wantsCard(sides);
-    return {
-      minBytes: FILE_OVERHEAD_BYTES + frameBytes((sides.width ?? 1) * (sides.height ?? 1)),
-      maxBytes: MAX_DOCUMENT_BYTES,
-      bodyBytes: (size) => (isCard && size > QUIET_PIXELS ? ANIMATION_FRAME_BYTES : 0),
-      make(size, seed) {
-        const room = size - FILE_OVERHEAD_BYTES;
-        const isFree = sides.width === undefined && sides.height === undefined;
-        const count = isFree && room > frameBytes(QUIET_PIXELS) ? Math.ceil(room / ANIMATION_FRAME_BYTES) : 1;
-        // Two bytes cover the clear code and the length of a last sub-block that is not full.
-        const pixels = Math.floor(
-          ((room / count - FRAME_OVERHEAD_BYTES - 2) * SUB_BLOCK.pixels) / SUB_BLOCK.bytes,
-        );
-        const { width, height } = gridOf(Math.max(1, Math.min(pixels, QUIET_PIXELS)), sides, Math.floor);
-        const card = isCard
-          ? drawRaster({ seed, label: sides.label, bytes: size }, { width, height, space: RGB })
-          : undefined;
-        const place = (count > 1 ? keptPixels : paintedPixels)(kernel, { width, height });
-        const pictures = series(count, frameBytes(width * height), (i) => {
-          const key = keyOf(`gif ${i}`, seed);
-          return frame(width, height, (bytes) =>
-            card
-              ? cardData(kernel, { key, layout: card.layout }, place, bytes)
-              : masked(kernel, key, PIXELS, bytes),
-          );
-        });
-        const fillerBytes = room - pictures.size;
-        const body = concat([
-          'GIF89a',
-          littleEndian(2, width, height),
-          Buffer.of(0xf6, 0, 0),
-          card ? paletteOf(seed, RGB, 3, 2) : plainNoise(kernel, keyOf('gif palette', seed), 3 * COLOURS),
-          pictures,
-          filler(kernel, seed, fillerBytes + MIN_FILLER_BYTES),
-          ';',
-        ]);
-        return {
-          ...body,
-          warning: joinWarnings(card?.warning, fillerWarning(size, fillerBytes, whyFiller(sides))),
-        };
-      },
-    };
-  },
+  options: { ...cardOptions('card'), ...sideOptions },
+  prepare: (options, kernel) =>
+    cardOrNoise(options, {
+      card: () => gifOf(kernel, options, true),
+      noise: () => gifOf(kernel, options, false),
+    }),
 });

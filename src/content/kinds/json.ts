@@ -1,11 +1,10 @@
 import { dictionaryOption } from '../assets/options.js';
 import { concat, slice } from '../core/piece.js';
-import { type Markup, columnsOption } from '../tables/plain/table.js';
+import { type Markup, columnsOption, shapeOf } from '../tables/plain/table.js';
 import { type Frame, textTable } from '../tables/plain/text-table.js';
 import type { Token } from '../tables/typed/row-layout.js';
 import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { type Envelope, paddedTable } from '../tables/typed/text-formats.js';
-import { vocabulary } from '../text/vocabulary.js';
 import { type Kind, defineKind } from './kind.js';
 
 interface Dialect extends Pick<Kind, 'name' | 'description' | 'mediaType' | 'extensions'> {
@@ -40,9 +39,9 @@ function objects({ rowStart, rowEnd, frame, separator, envelope, ...kind }: Dial
   return defineKind({
     ...kind,
     options: { schema: schemaOption, columns: columnsOption, dictionary: dictionaryOption },
-    *prepare({ schema, columns, dictionary }, kernel) {
+    *prepare({ schema, columns, dictionary }, kernel, quirks) {
       if (schema) {
-        const typed = yield* buildSchema(schema, dictionary);
+        const typed = yield* buildSchema(schema, dictionary, quirks);
         return yield* paddedTable(
           kernel,
           typed,
@@ -50,11 +49,7 @@ function objects({ rowStart, rowEnd, frame, separator, envelope, ...kind }: Dial
           envelope,
         );
       }
-      return textTable(
-        kernel,
-        { words: vocabulary(dictionary, 'json'), dictionaryName: dictionary.name, columns, markup },
-        frame,
-      );
+      return textTable(kernel, shapeOf({ dictionary, columns }, 'json', markup, quirks), frame);
     },
   });
 }

@@ -159,7 +159,7 @@ export const pptx = defineKind({
   mediaType: MEDIA_TYPES.pptx,
   extensions: ['pptx'],
   options: {
-    ...cardOptions,
+    ...cardOptions('noise'),
     pages: pagesOption('slides'),
     dictionary: dictionaryOption,
     needle: needleOption,
@@ -187,7 +187,10 @@ export const pptx = defineKind({
       template,
       build: (seed, slides, padding) => buildDeck(kernel, deckFor(seed), slides, padding),
     });
-    if (paged) return paged;
+    const pictured = slidesFor(template.layout!)(0, true).filter((segment) => typeof segment === 'string');
+    const markup = `${pictured.join(' ')} ../media/image1000.bmp ${PICTURE_TYPE}`;
+    const digits = String(template.layout!.firstSlideId + MAX_ENTRIES).length;
+    if (paged) return { ...paged, surroundings: { digits, markup, noise: { from: 0 } } };
 
     const sample = deckFor('');
     const [oneSlideBytes, twoSlidesBytes] = [1, 2].map(
@@ -199,6 +202,7 @@ export const pptx = defineKind({
     return {
       minBytes: oneSlideBytes + MIN_SLIDE_TEXT_BYTES,
       maxBytes: MAX_DOCUMENT_BYTES,
+      surroundings: { digits, markup, noise: { from: maxSlides * slideBytes } },
       bodyBytes: (size) =>
         packageMemoryBytes(template, Math.min(MAX_ENTRIES, 2 * Math.ceil(size / slideBytes))),
       make(size, seed) {

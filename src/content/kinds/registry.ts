@@ -62,14 +62,19 @@ export function extensionOf(kind: Kind): string {
   return kind.extensions[0] ?? (kind.mediaType.startsWith('text/') ? 'txt' : 'bin');
 }
 
+/** The kind that a file name's extension promises, if it is a known one. */
+export function kindOfFileName(fileName: string): Kind | undefined {
+  const extension = /\.(tar\.gz|[^.]+)$/i.exec(fileName)?.[1]!.toLowerCase();
+  return extension === undefined ? undefined : kindWithExtension(extension);
+}
+
 /** A warning for a file whose name promises another kind than it holds. `wayOut` says how to ask for that kind. */
 export function misnamedWarning(
   fileName: string,
   kindName: string,
   wayOut: (kind: string) => string,
 ): string | undefined {
-  const extension = /\.(tar\.gz|[^.]+)$/i.exec(fileName)?.[1]?.toLowerCase();
-  const promised = extension === undefined ? undefined : kindWithExtension(extension);
+  const promised = kindOfFileName(fileName);
   if (!promised || promised.name === kindName || promised === random) return undefined;
   return `${quote(fileName)} is named like ${promised.name}, but holds ${kindName}. To get ${promised.name}, ${wayOut(promised.name)}.`;
 }

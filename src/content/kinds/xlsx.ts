@@ -10,8 +10,14 @@ import { MEDIA_TYPES } from '../office/template.js';
 import { typedWorkbook } from '../office/typed-workbook.js';
 import { SHEET_BYTES, SHEET_ROWS, workbook, workbookMemoryBytes } from '../office/workbook.js';
 import { type Grid, leastRowDigits, markupOf, needleRow, sheet } from '../office/worksheet.js';
-import { checkTableNeedle } from '../tables/plain/needle.js';
-import { COLUMN_MEMORY_BYTES, type Rows, Table, columnsOption, measureTable } from '../tables/plain/table.js';
+import {
+  COLUMN_MEMORY_BYTES,
+  type Rows,
+  Table,
+  columnsOption,
+  measureTable,
+  shapeOf,
+} from '../tables/plain/table.js';
 import { buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { propertyOptions } from '../text/properties.js';
 import { needleOption, vocabulary } from '../text/vocabulary.js';
@@ -67,21 +73,16 @@ export const xlsx = defineKind({
     template: templateOption('xlsx'),
     ...propertyOptions,
   },
-  *prepare(options, kernel, { bareWorkbook: isBare = false }) {
+  *prepare(options, kernel, quirks) {
     const { schema, columns, dictionary, needle, template = BLANK_WORKBOOK } = options;
     if (schema) {
       const core = coreProperties(kernel, vocabulary(dictionary, 'cell'), options);
-      return yield* typedWorkbook(kernel, yield* buildSchema(schema, dictionary), template, core);
+      return yield* typedWorkbook(kernel, yield* buildSchema(schema, dictionary, quirks), template, core);
     }
-    checkTableNeedle(needle);
+    const isBare = quirks.bareWorkbook ?? false;
     const leastDigits = leastRowDigits(columns, !isBare);
     const gridOf = (digits: number): Grid => ({ columns, digits, placesEveryCell: !isBare });
-    const shape = {
-      words: vocabulary(dictionary, 'cell', needle),
-      dictionaryName: dictionary.name,
-      columns,
-      markup: markupOf(gridOf(leastDigits)),
-    };
+    const shape = shapeOf(options, 'cell', markupOf(gridOf(leastDigits)), quirks);
     const { headerBytes, minRowBytes, minRowsBytes } = measureTable(shape);
     const core = coreProperties(kernel, shape.words, options);
     const emptySheet = sheet(
@@ -137,6 +138,7 @@ export const xlsx = defineKind({
     return {
       minBytes: packageBytes.memo(1) + emptySheet.size + minRowsBytes,
       maxBytes: MAX_DOCUMENT_BYTES,
+      surroundings: { digits: String(SHEET_ROWS).length },
       sharedBytes: COLUMN_MEMORY_BYTES * columns,
       bodyBytes: (size) => workbookMemoryBytes(template, size) + COLUMN_MEMORY_BYTES * columns,
       make: (size, seed) => ofSize(open(seed, Math.min(size, MAX_PART_BYTES) / minRowBytes), size),

@@ -3,7 +3,6 @@ import { type Option, optionalInteger } from '../core/options.js';
 export const MAX_SIDE = 16_384;
 /** Pillow, the strictest of the common readers, warns of pictures with more than 89 million pixels, and refuses twice that. */
 export const QUIET_PIXELS = 89_000_000;
-export const MAX_PIXELS = 2 * QUIET_PIXELS;
 
 export interface Sides {
   width?: number;

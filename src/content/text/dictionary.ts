@@ -3,7 +3,9 @@ import { quote } from '../../errors.js';
 import {
   MAX_PDF_EXTRAS,
   escapeCell,
-  escapeField,
+  isFormula,
+  quoteField,
+  startsAsFormula,
   escapeJson,
   escapePdf,
   escapeXml,
@@ -11,7 +13,9 @@ import {
 } from './escapes.js';
 import { MAX_ENCODED_WORD_BYTES, MAX_TABLE_TEXT_BYTES, type Words, buildWords } from './word-table.js';
 
-export type Format = 'plain' | 'xml' | 'cell' | 'field' | 'json' | 'pdf';
+/** A field of a CSV file: as it is, with an apostrophe before a formula, or with one before any sign. */
+export type FieldFormat = 'field' | 'inertField' | 'unsignedField';
+export type Format = 'plain' | 'xml' | 'cell' | FieldFormat | 'json' | 'pdf';
 
 /** A word list, ready for every format. It is plain data, so that threads and processes can be sent it. */
 export interface Dictionary {
@@ -50,6 +54,10 @@ export function buildDictionary(name: string, words: readonly string[]): Diction
   const pdfExtras = extraCharacters(plain);
   const pdfTable = (): Words =>
     pdfExtras.length === 0 ? table(escapePdf(plain, [])) : build(escapePdf(plain, pdfExtras), 'latin1');
+  const fieldsOf = (list: readonly string[]): Words => table(`${list.map(quoteField).join('\n')}\n`);
+  const field = fieldsOf(words);
+  const fieldsMarking = (isMarked: (word: string) => boolean): Words =>
+    words.some(isMarked) ? fieldsOf(words.map((word) => (isMarked(word) ? `'${word}` : word))) : field;
   let end = 0;
   return {
     name,
@@ -58,7 +66,9 @@ export function buildDictionary(name: string, words: readonly string[]): Diction
       plain: table(plain),
       xml: table(escapeXml(plain)),
       cell: table(escapeCell(plain)),
-      field: table(`${words.map(escapeField).join('\n')}\n`),
+      field,
+      inertField: fieldsMarking(isFormula),
+      unsignedField: fieldsMarking(startsAsFormula),
       json: table(escapeJson(plain)),
       pdf: pdfExtras.length > MAX_PDF_EXTRAS ? undefined : pdfTable(),
     },

@@ -11,15 +11,21 @@ export function escapeCell(text: string): string {
 export const DELIMITERS = ',;|:\t ';
 const NEEDS_QUOTES = new RegExp(`["\r\n${DELIMITERS}]`);
 
-/** An apostrophe goes before what a spreadsheet would take for a formula. */
-export function inertField(text: string): string {
-  return /^[=+\-@]/.test(text) ? `'${text}` : text;
+/** A spreadsheet reads these as they stand: a number with its sign, or a sign alone. */
+const SIGNED = /^[+-]((\d+([.,]\d+)*\.?|\.\d+)(e[+-]?\d+)?%?)?$/i;
+
+export function startsAsFormula(text: string): boolean {
+  return /^[=+\-@]/.test(text);
+}
+
+/** Whether a spreadsheet that opens a CSV file would run this field. */
+export function isFormula(text: string): boolean {
+  return startsAsFormula(text) && !SIGNED.test(text);
 }
 
 /** A field as in RFC 4180. */
-export function escapeField(text: string): string {
-  const inert = inertField(text);
-  return NEEDS_QUOTES.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+export function quoteField(text: string): string {
+  return NEEDS_QUOTES.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
 /** The inside of a JSON string, for text that has no control characters. */

@@ -109,6 +109,11 @@ export function propertyWriter(
   };
 }
 
+/** The names that a seed may put in a document with these options. */
+export function drawnNamesOf({ author, modifiedBy, authors = [] }: Partial<PropertyOptions>): string {
+  return author === undefined || modifiedBy === undefined ? authors.join('\n') : '';
+}
+
 /** A moment from 2015 to 2024, in seconds since 1970. */
 export function drawDate(seed: string): number {
   return DEFAULT_FROM + Math.floor(fractions(keyOf('date', seed))(0) * (DEFAULT_TO - DEFAULT_FROM));

@@ -59,7 +59,14 @@ export function stencil(segments: Segment[]): Stencil {
   return { bytes, holes: holes.subarray(0, HOLE_BYTES * holeCount), holeCount };
 }
 
-interface Copies extends Pick<Blocks, 'firstIndex' | 'seal'> {
+export function holesOf({ holes, holeCount }: Stencil): (Hole & { offset: number })[] {
+  return Array.from({ length: holeCount }, (_, i) => {
+    const field = (place: number): number => holes.readUInt32LE(HOLE_BYTES * i + 4 * place);
+    return { offset: field(0), length: field(1), style: field(2) };
+  });
+}
+
+export interface Copies extends Pick<Blocks, 'firstIndex' | 'seal'> {
   count?: number;
   /** Writes whatever else differs from block to block. */
   stamp?: Blocks['render'];

@@ -73,12 +73,21 @@ export function withoutWords(words: Words, dropped: Uint8Array): Words {
   return layOut(keptEntries.subarray(0, count), text, keptIds.subarray(0, count), words.shift);
 }
 
-/** A word of a table that holds UTF-8. The words are in order of length. */
-export function wordAt({ bytes, count, shift }: Words, position: number): string {
+/** A word of a table. The words are in order of length. */
+export function wordAt(
+  { bytes, count, shift }: Words,
+  position: number,
+  encoding: 'utf8' | 'latin1' = 'utf8',
+): string {
   const table = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const entry = table.readUInt32LE(4 * (WORD_STARTS + position));
   const start = 4 * (WORD_STARTS + count) + ((entry >>> 8) << shift);
-  return table.toString('utf8', start, start + (entry & 255) - 1);
+  return table.toString(encoding, start, start + (entry & 255) - 1);
+}
+
+/** All of a table's words, with a character for each byte. */
+export function encodedWords(words: Words): string[] {
+  return Array.from({ length: words.count }, (_, position) => wordAt(words, position, 'latin1'));
 }
 
 /** The words that are as long as the one at a position: where they start, how many they are, and their bytes with the space. */

@@ -54,7 +54,7 @@ export class Contents {
     return recipe instanceof Promise ? recipe.then(make) : make(recipe);
   }
 
-  /** As the engine's `openRevisions`. A revision that there was no room for might be the right one, so that refuses all. */
+  /** What a body may be: with no stated revision, each that differs. A revision that there was no room for might be the right one, so that refuses all. */
   async openRevisions(res: Res, name: string, parameters: Parameters): Promise<Content[]> {
     const tries = await Promise.allSettled(
       revisionsOf(parameters).map(async (each) => this.open(res, name, each)),

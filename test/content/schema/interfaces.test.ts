@@ -61,14 +61,6 @@ test('names in columns point to schema', async () => {
   for (const detail of details) expect(detail).toContain('schema=name,email');
 });
 
-test.each(['/v1/jobs', '/v1/sets'])('%s warns of several tables with no schema', async (path) => {
-  const warningsOf = async (count, content) =>
-    (await post(path, { files: [{ size: '9KB', count }], content })).json.warnings.join();
-  expect(await warningsOf(2, { kind: 'parquet' })).toMatch(/other headers.*content\.schema/);
-  expect(await warningsOf(1, { kind: 'parquet' })).toBe('');
-  expect(await warningsOf(2, { kind: 'parquet', schema })).toBe('');
-});
-
 test("a group's schema or columns takes the place of the job's", async () => {
   const files = (content) => [{ size: '9KB' }, { size: '9KB', content }];
   expect(await tryJob({ content: { kind: 'csv', columns: 3 }, files: files({ schema }) })).toMatchObject({

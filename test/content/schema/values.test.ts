@@ -5,7 +5,7 @@ import { Engine } from '../../../src/content/engine.js';
 import { TYPE_NAMES } from '../../../src/content/tables/typed/types.js';
 import { buildDictionary } from '../../../src/content/text/dictionary.js';
 import { GB, MB, MIXED_SCHEMA, engine, make, read } from '../../support/content.js';
-import { TEXT_READERS } from '../../support/tables.js';
+import { TEXT_READERS, asGiven } from '../../support/tables.js';
 
 const within = (min, max) => (value) => value >= min && value <= max;
 const matching = (pattern) => (value) => pattern.test(value);
@@ -17,10 +17,11 @@ const wholeNumbers = fc.oneof(
 const seconds = fc.integer({ min: -2_208_988_800, max: 32_503_679_999 });
 const isoOf = (second) => `${new Date(1000 * second).toISOString().slice(0, 19)}Z`;
 const quoted = (text) => `"${text.replaceAll('"', '""')}"`;
-const awkwardText = fc
-  .string({ unit: fc.constantFrom(...'ab7 ,;:|()?"\'<&\\=-_\t\né東😀'), minLength: 1, maxLength: 9 })
-  // CSV cannot tell this from the apostrophe that keeps a formula inert.
-  .filter((text) => !/^'[=-]/.test(text));
+const awkwardText = fc.string({
+  unit: fc.constantFrom(...'ab7 ,;:|()?"\'<&\\=-_\t\né東😀'),
+  minLength: 1,
+  maxLength: 9,
+});
 const NAME = /^\p{L}[\p{L} .'-]*$/u;
 
 function passesLuhn(digits) {
@@ -118,7 +119,7 @@ test.each(Object.keys(TEXT_READERS))(
   (kind) => {
     fc.assert(
       fc.property(schemas, fc.oneof(fc.nat(200), fc.nat(60_000)), fc.nat(), (schema, extra, seed) => {
-        const parameters = { kind, schema: textOf(schema) };
+        const parameters = { kind, schema: textOf(schema), ...asGiven(kind) };
         let size = engine.recipe(parameters).minBytes + extra;
         try {
           engine.open(String(size), parameters);
@@ -145,7 +146,7 @@ test('a row count gives the same values in every text format', () => {
       fc.oneof({ arbitrary: fc.nat(40), weight: 5 }, { arbitrary: fc.constant(4200), weight: 1 }),
       (schema, extra) => {
         const [first, ...others] = Object.entries(TEXT_READERS).map(([kind, reader]) =>
-          reader(make(`${1 + extra}rows.${kind}`, { schema: textOf(schema) })),
+          reader(make(`${1 + extra}rows.${kind}`, { schema: textOf(schema), ...asGiven(kind) })),
         );
         expect(first).toHaveLength(2 + extra);
         expectTable(first, schema);
@@ -191,7 +192,7 @@ describe('words and texts from a list of your own', () => {
   const parameters = { dictionary: 'own', schema: 'word,short:text(1..2),exact:text(10..10),text(0..300)' };
 
   test.each(Object.keys(TEXT_READERS))('are counted in characters, and stay text in %s', (kind) => {
-    const bytes = make(`200KB.${kind}`, parameters, own);
+    const bytes = make(`200KB.${kind}`, { ...parameters, ...asGiven(kind) }, own);
     const [, ...rows] = TEXT_READERS[kind](bytes);
     const lengthsIn = (column) => rows.map((row) => [...(row[column] ?? '')].length);
     expect([bytes.length, new Set(rows.map(([word]) => word))]).toEqual([200 * 1024, new Set(words)]);
@@ -200,14 +201,43 @@ describe('words and texts from a list of your own', () => {
   });
 });
 
-test('csv keeps a formula inert and a negative number as it is, and quotes only the columns that need it', () => {
+test('a list of very short words makes texts of every length', () => {
+  const readings = { words: buildDictionary('own', ['a', 'b']) };
+  const own = new Engine(new Assets([{ info: { name: 'own', type: 'dictionary' }, readings }]));
+  const [, ...rows] = TEXT_READERS.csv(make('200rows.csv', { dictionary: 'own', schema: 'text(1..4)' }, own));
+  expect(new Set(rows.map(([text]) => text.length))).toEqual(new Set([1, 2, 3, 4]));
+});
+
+test('csv writes signs and signed numbers as they are given', () => {
+  const schema = '-:oneOf(+15550100),+1:oneOf(+),c:oneOf(-1.5e3),d:oneOf(-)';
+  for (const escapeFormulas of [undefined, true, false])
+    expect(String(make('1rows.csv', { schema, escapeFormulas }))).toBe(
+      '-,+1,c,d\r\n+15550100,+,-1.5e3,-\r\n',
+    );
+});
+
+test.each(['=h:int', 'a:oneOf(x|@x)', 'a:oneOf(+1-555)', 'a:oneOf(-x)', 'a:oneOf(=)'])(
+  'csv and tsv refuse the formula in %s until they are told what to do',
+  (schema) => {
+    for (const kind of ['csv', 'tsv'])
+      expect(() => make(`1rows.${kind}`, { schema })).toThrow(/column 1 .* escapeFormulas to true .* false/);
+  },
+);
+
+test('csv escapes formulas on request, and quotes only the columns that need it', () => {
   const schema = '=h:oneOf(@x),n:oneOf(-1),"a;b":oneOf(x y),t:timestamp(2020-01-01T00:00..2020-01-01T00:00)';
-  expect(String(make('1rows.csv', { schema, delimiter: ';', bom: true }))).toBe(
+  expect(String(make('1rows.csv', { schema, delimiter: ';', bom: true, escapeFormulas: true }))).toBe(
     `\ufeff'=h;n;"a;b";t\r\n'@x;-1;x y;2020-01-01T00:00:00Z\r\n`,
   );
-  expect(String(make('1rows.csv', { schema, delimiter: ':', eol: 'lf' }))).toBe(
-    `'=h:n:a;b:t\n'@x:-1:x y:"2020-01-01T00:00:00Z"\n`,
+  expect(String(make('1rows.csv', { schema, delimiter: ':', eol: 'lf', escapeFormulas: false }))).toBe(
+    `=h:n:a;b:t\n@x:-1:x y:"2020-01-01T00:00:00Z"\n`,
   );
+});
+
+test('xml keeps a header in any script that is a valid name', () => {
+  const headers = ['なまえ', 'データ', '이름', 'שם', 'नाम'];
+  const text = String(make('1rows.xml', { schema: headers.map((header) => `${header}:int`) }));
+  expect(text.match(/(?<=<\/)[^>]+/g)).toEqual([...headers, 'record', 'records']);
 });
 
 test('uuids are distinct within a file and across seeds', () => {

@@ -1,21 +1,13 @@
 // Noise that is shaped into a format's valid data, with no branch for any byte.
 import { LAYOUT } from './layout';
-import { DRAWS, noise } from './noise';
+import { DRAWS, maskedNoise, noise } from './noise';
 
 /**
  * Writes `length` bytes of noise, ANDed with the mask at LAYOUT and added, in 16-bit lanes, to the base that follows
  * the mask at `baseAt`. Where the mask is 0, the base is the format's fixed structure.
  */
 export function masked(to: usize, length: u32, baseAt: u32): void {
-  noise(to, length);
-  for (
-    let mask = LAYOUT, base = LAYOUT + baseAt, end = to + length;
-    to < end;
-    to += 32, mask += 32, base += 32
-  ) {
-    v128.store(to, i16x8.add(v128.and(v128.load(to), v128.load(mask)), v128.load(base)));
-    v128.store(to, i16x8.add(v128.and(v128.load(to, 16), v128.load(mask, 16)), v128.load(base, 16)), 16);
-  }
+  maskedNoise(to, length, LAYOUT, LAYOUT + baseAt);
 }
 
 // V8 rebuilds a constant vector at each use, but keeps one that was loaded in a register.

@@ -34,8 +34,12 @@ export function begin(blockIndex: f64): void {
 const ONE: usize = memory.data<u64>([1]);
 const ROTATE_LEFT_24: usize = memory.data<u8>([5, 6, 7, 0, 1, 2, 3, 4, 13, 14, 15, 8, 9, 10, 11, 12]);
 
-/** Writes the stream's next `length` bytes, rounded up to 64. */
-export function noise(to: usize, length: u32): void {
+/** Noise as it is, or ANDed with a mask and added, in 16-bit lanes, to a base. */
+function shaped(bits: v128, mask: usize, base: usize, isMasked: bool): v128 {
+  return isMasked ? i16x8.add(v128.and(bits, v128.load(mask)), v128.load(base)) : bits;
+}
+
+function generate(to: usize, length: u32, mask: usize, base: usize, isMasked: bool): void {
   let a0 = v128.load(STATE);
   let a1 = v128.load(STATE, 16);
   let b0 = v128.load(STATE, 32);
@@ -45,10 +49,10 @@ export function noise(to: usize, length: u32): void {
   let counter = v128.load(STATE, 96);
   const one = v128.load64_splat(ONE);
   const rotateLeft24 = v128.load(ROTATE_LEFT_24);
-  for (const end = to + length; to < end; to += 64) {
+  for (const end = to + length; to < end; to += 64, mask += 64, base += 64) {
     // The generators' output is the first half of a step. The second crosses the states of lanes two apart.
-    v128.store(to, v128.xor(a0, c1), 32);
-    v128.store(to, v128.xor(a1, c0), 48);
+    v128.store(to, inline.always(shaped(v128.xor(a0, c1), mask + 32, base + 32, isMasked)), 32);
+    v128.store(to, inline.always(shaped(v128.xor(a1, c0), mask + 48, base + 48, isMasked)), 48);
     const out0 = i64x2.add(i64x2.add(a0, counter), b0);
     const out1 = i64x2.add(i64x2.add(a1, counter), b1);
     counter = i64x2.add(counter, one);
@@ -58,8 +62,8 @@ export function noise(to: usize, length: u32): void {
     b1 = i64x2.add(c1, i64x2.shl(c1, 3));
     c0 = i64x2.add(i8x16.swizzle(c0, rotateLeft24), out0);
     c1 = i64x2.add(i8x16.swizzle(c1, rotateLeft24), out1);
-    v128.store(to, out0);
-    v128.store(to, out1, 16);
+    v128.store(to, inline.always(shaped(out0, mask, base, isMasked)));
+    v128.store(to, inline.always(shaped(out1, mask + 16, base + 16, isMasked)), 16);
   }
   v128.store(STATE, a0);
   v128.store(STATE, a1, 16);
@@ -68,6 +72,16 @@ export function noise(to: usize, length: u32): void {
   v128.store(STATE, c0, 64);
   v128.store(STATE, c1, 80);
   v128.store(STATE, counter, 96);
+}
+
+/** Writes the stream's next `length` bytes, rounded up to 64. */
+export function noise(to: usize, length: u32): void {
+  inline.always(generate(to, length, 0, 0, false));
+}
+
+/** The same, with each byte shaped by those at its place in `mask` and `base`. */
+export function maskedNoise(to: usize, length: u32, mask: usize, base: usize): void {
+  inline.always(generate(to, length, mask, base, true));
 }
 
 /** Where kernels put the noise that they are about to consume. */

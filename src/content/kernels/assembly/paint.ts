@@ -10,6 +10,10 @@ export const TONES: usize = memory.data(1024 * 1024, 64);
 const GROUND: usize = LAYOUT + 2048;
 const LANES: usize = memory.data<f32>([0.5, 1.5, 2.5, 3.5], 16);
 const FAR: f32 = 1e9;
+/** A shape of at most this many columns is blended as one box, which is quicker than finding its span in each row. */
+const NARROW: i32 = 16;
+/** Further out, rounding could give a sample outside the span a trace of the shape. */
+const MAX_BOXED_SIDE: u32 = 1024;
 
 /** Wide stores may run past a row's end. */
 export function strideOf(width: u32): u32 {
@@ -22,6 +26,7 @@ let startY: f32 = 0;
 let runX: f32 = 0;
 let runY: f32 = 0;
 let runLength: f32 = 0;
+let runScale: f32 = 0;
 let left: f32 = 0;
 let right: f32 = 0;
 
@@ -59,36 +64,43 @@ function findSpan(y: f32, radius: f32): void {
   }
 }
 
+// V8 rebuilds a constant vector at each use, but keeps one that was loaded in a register.
+const CONSTANTS: usize = memory.data<f32>([1, 8388608], 16);
+const LOW_BYTES: usize = memory.data<u8>([0, 4, 8, 12], 16);
+
 function storeFour(to: usize, tones: v128): void {
   // Adding 2^23 leaves the nearest whole number in the low bits.
-  const whole = f32x4.add(tones, f32x4.splat(8388608));
-  v128.store32_lane(to, i8x16.shuffle(whole, whole, 0, 4, 8, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), 0);
+  const whole = f32x4.add(tones, v128.load32_splat(CONSTANTS, 4));
+  v128.store32_lane(to, i8x16.swizzle(whole, v128.load32_splat(LOW_BYTES)), 0);
 }
 
-/** Blends the samples from `from` up to `to` by how far each lies within the shape. */
-function blendEdge(row: usize, from: i32, to: i32, y: f32, shape: usize): void {
-  const zero = f32x4.splat(0);
-  const one = f32x4.splat(1);
-  const down = f32x4.splat(y - startY);
+/** Blends the samples from `from` up to `to` by how far each lies within the shape, in `rows` rows from the one at `y`. */
+function blendEdge(row: usize, stride: u32, rows: u32, from: i32, to: i32, y: f32, shape: usize): void {
+  const zero = i32x4.splat(0);
+  const one = v128.load32_splat(CONSTANTS);
   const acrossRun = f32x4.splat(runX);
   const downRun = f32x4.splat(runY);
-  const scale = f32x4.splat(runLength === 0 ? 0 : 1 / (runLength * runLength));
+  const scale = f32x4.splat(runScale);
   const reach = f32x4.splat(load<f32>(shape, 16) + 0.5);
   for (let x = from; x < to; x += 4) {
     const lanes = v128.load(LANES);
     const across = f32x4.add(lanes, f32x4.splat(f32(x) - startX));
-    const product = f32x4.add(f32x4.mul(across, acrossRun), f32x4.mul(down, downRun));
-    const along = f32x4.pmin(one, f32x4.pmax(zero, f32x4.mul(product, scale)));
-    const offX = f32x4.sub(across, f32x4.mul(along, acrossRun));
-    const offY = f32x4.sub(down, f32x4.mul(along, downRun));
-    const depth = f32x4.sub(reach, f32x4.sqrt(f32x4.add(f32x4.mul(offX, offX), f32x4.mul(offY, offY))));
-    const cover = v128.and(
-      f32x4.pmin(one, f32x4.pmax(zero, depth)),
-      f32x4.lt(lanes, f32x4.splat(f32(to - x))),
-    );
-    const old = f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(v128.load8x8_u(row + x)));
-    const change = f32x4.mul(f32x4.sub(v128.load32_splat(shape, 20), old), v128.load32_splat(shape, 24));
-    inline.always(storeFour(row + x, f32x4.add(old, f32x4.mul(change, cover))));
+    const isWithin = f32x4.lt(lanes, f32x4.splat(f32(to - x)));
+    let middle = y;
+    for (let at = row + x, end = at + rows * stride; at < end; at += stride, middle += 1) {
+      const down = f32x4.splat(middle - startY);
+      const product = f32x4.add(f32x4.mul(across, acrossRun), f32x4.mul(down, downRun));
+      const along = f32x4.pmin(one, f32x4.pmax(zero, f32x4.mul(product, scale)));
+      const offX = f32x4.sub(across, f32x4.mul(along, acrossRun));
+      const offY = f32x4.sub(down, f32x4.mul(along, downRun));
+      const depth = f32x4.sub(reach, f32x4.sqrt(f32x4.add(f32x4.mul(offX, offX), f32x4.mul(offY, offY))));
+      const cover = v128.and(f32x4.pmin(one, f32x4.pmax(zero, depth)), isWithin);
+      const old = f32x4.convert_i32x4_s(
+        i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(at))),
+      );
+      const change = f32x4.mul(f32x4.sub(v128.load32_splat(shape, 20), old), v128.load32_splat(shape, 24));
+      inline.always(storeFour(at, f32x4.add(old, f32x4.mul(change, cover))));
+    }
   }
 }
 
@@ -116,9 +128,18 @@ function paintShape(shape: usize, width: u32, firstRow: u32, rows: u32): void {
   runX = load<f32>(shape, 8) - startX;
   runY = load<f32>(shape, 12) - startY;
   runLength = sqrt(runX * runX + runY * runY);
+  runScale = runLength === 0 ? 0 : 1 / (runLength * runLength);
+  const stride = strideOf(width);
+  const top = max<u32>(firstRow, load<u16>(shape, 28));
   const end = min<u32>(firstRow + rows, u32(load<u16>(shape, 30)) + 1);
-  for (let y = max<u32>(firstRow, load<u16>(shape, 28)); y < end; y++) {
-    const row = TONES + (y - firstRow) * strideOf(width);
+  const boxLeft = columnAt(least(startX, startX + runX) - radius - 0.5, width);
+  const boxRight = columnAt(most(startX, startX + runX) + radius + 0.5, width);
+  if (boxRight - boxLeft <= NARROW && max(width, end) <= MAX_BOXED_SIDE) {
+    blendEdge(TONES + (top - firstRow) * stride, stride, end - top, boxLeft, boxRight, f32(top) + 0.5, shape);
+    return;
+  }
+  for (let y = top; y < end; y++) {
+    const row = TONES + (y - firstRow) * stride;
     const middle = f32(y) + 0.5;
     findSpan(middle, radius + 0.5);
     let from = columnAt(left, width);
@@ -128,12 +149,12 @@ function paintShape(shape: usize, width: u32, firstRow: u32, rows: u32): void {
       const inner = columnAt(left, width);
       const count = (columnAt(right, width) - inner) & ~15;
       if (count > 0) {
-        blendEdge(row, from, inner, middle, shape);
+        blendEdge(row, stride, 1, from, inner, middle, shape);
         blendInside(row + inner, row + inner + count, shape);
         from = inner + count;
       }
     }
-    blendEdge(row, from, to, middle, shape);
+    blendEdge(row, stride, 1, from, to, middle, shape);
   }
 }
 

@@ -6,9 +6,10 @@ import { bigEndian } from '../../core/binary.js';
 import { blocks } from '../../core/blocks.js';
 import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/maker.js';
+import { MAX_DOCUMENT_BYTES } from '../../core/maker.js';
 import { type Piece, concat, slice } from '../../core/piece.js';
 import type { Inputs, Kernel } from '../../kernels/kernel.js';
+import type { CardMaker } from '../../pictures/card-or-noise.js';
 import { drawCard } from '../../pictures/card/card.js';
 import { JPEG_COLOURS } from '../../pictures/card/colours.js';
 import { FORMAT_TABLES_AT } from '../../pictures/card/scene.js';
@@ -87,8 +88,9 @@ function rows(
     const top = first + (index - first) * bandRows;
     const count = Math.min(bandRows, end - top);
     kernel.run.paint(SAMPLES_PER_CELL * cells, SAMPLES_PER_CELL * top, SAMPLES_PER_CELL * count);
+    kernel.run.startJpegRows(coefficients - 2 * chroma, chroma);
     for (let row = 0; row < count; row++, to += rowBytes) {
-      kernel.run.jpegRow(to, SAMPLES_PER_CELL * row, cells, coefficients - 2 * chroma, chroma);
+      kernel.run.jpegRow(to, SAMPLES_PER_CELL * row, cells);
       kernel.memory.writeUInt16BE(0xffd0 + ((top + row) % 8), to + rowBytes - RESTART_BYTES);
     }
   };
@@ -115,7 +117,7 @@ const heads = new LRUCache<string, Buffer>({
   },
 });
 
-export function photo(kernel: Kernel, options: PhotoOptions): Maker {
+export function photo(kernel: Kernel, options: PhotoOptions): CardMaker {
   const { label, orientation = 1, created } = options;
   const given = {
     width: options.width && Math.ceil(options.width / CELL_PIXELS),
@@ -155,7 +157,8 @@ export function photo(kernel: Kernel, options: PhotoOptions): Maker {
       const fillerBytes = room - shares * grid.width;
       return {
         ...concat([start, slice(scan, 0, scan.size - RESTART_BYTES), ending(kernel, seed, fillerBytes)]),
-        warning: joinWarnings(warning, fillerWarning(size, fillerBytes, whyFiller(options))),
+        warning: fillerWarning(size, fillerBytes, whyFiller(options)),
+        textWarning: warning,
       };
     },
   };

@@ -1,8 +1,10 @@
 // The boxes of an MP4 file (ISO/IEC 14496-12). The index comes first, so that a player can start at once.
+import { GB } from '../../../units/size.js';
 import { bigEndian } from '../../core/binary.js';
 import { type Piece, concat, records } from '../../core/piece.js';
 import type { Sides } from '../../pictures/dimensions.js';
 
+export const MAX_VIDEO_BYTES = 1024 * GB;
 export const LARGE_BOX_HEADER_BYTES = 16;
 
 const ONE = 0x10000;
@@ -34,10 +36,7 @@ export function entries(
   wordAt: (entry: number, word: number) => number,
 ): Piece {
   return records(count, ' '.repeat(4 * wordCount), (bytes, at, entry) => {
-    for (let word = 0; word < wordCount; word++) {
-      const value = wordAt(entry, word);
-      for (let shift = 24; shift >= 0; shift -= 8) bytes[at++] = value >>> shift;
-    }
+    for (let word = 0; word < wordCount; word++) bytes.setUint32(at + 4 * word, wordAt(entry, word));
   });
 }
 

@@ -6,8 +6,9 @@ import { fillerText } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
 import type { Maker } from '../../core/maker.js';
 import { type Piece, concat } from '../../core/piece.js';
+import type { Quirks } from '../../core/quirks.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { COLUMN_MEMORY_BYTES, drawHeaders, longestHeaders } from '../../tables/plain/table.js';
+import { COLUMN_MEMORY_BYTES, headersFor, longestHeaders } from '../../tables/plain/table.js';
 import type { Dictionary } from '../../text/dictionary.js';
 import { vocabulary } from '../../text/vocabulary.js';
 import {
@@ -33,7 +34,12 @@ function fieldOf(header: string, column: number): Field {
     : { name, type: PHYSICAL.int32 };
 }
 
-export function labelledParquet(kernel: Kernel, columns: number, dictionary: Dictionary): Maker {
+export function labelledParquet(
+  kernel: Kernel,
+  columns: number,
+  dictionary: Dictionary,
+  quirks: Quirks,
+): Maker {
   const words = vocabulary(dictionary, 'plain');
   // A label is its length in 4 bytes, and a word without its space.
   const labelBytes = 3 + words.typicalLength;
@@ -69,7 +75,8 @@ export function labelledParquet(kernel: Kernel, columns: number, dictionary: Dic
     },
   });
   const layoutWith = (headers: string[]): Layout => new Layout(headers.map(fieldOf), chunksOf('', 1));
-  const layoutOf = (seed: string): Layout => layoutWith(drawHeaders(words, columns + 1, seed));
+  const headersOf = headersFor(words, columns, quirks);
+  const layoutOf = (seed: string): Layout => layoutWith(headersOf(seed));
   const oneRowBytes = ({ frameBytes, groupIndexBytes }: Layout): number =>
     frameBytes + groupIndexBytes + groupHeaderBytes + rowBytes;
 

@@ -11,8 +11,8 @@ export const parquet = defineKind({
   mediaType: 'application/vnd.apache.parquet',
   extensions: ['parquet'],
   options: { schema: schemaOption, columns: columnsOption, dictionary: dictionaryOption },
-  *prepare({ schema, columns, dictionary }, kernel) {
-    if (schema) return yield* typedParquet(kernel, yield* buildSchema(schema, dictionary));
-    return labelledParquet(kernel, columns, dictionary);
+  *prepare({ schema, columns, dictionary }, kernel, quirks) {
+    if (schema) return yield* typedParquet(kernel, yield* buildSchema(schema, dictionary, quirks));
+    return labelledParquet(kernel, columns, dictionary, quirks);
   },
 });

@@ -1,5 +1,6 @@
 import type { Piece } from '../../core/piece.js';
 import type { Inputs, Kernel } from '../../kernels/kernel.js';
+import { type TextPattern, patterned } from '../../text/patterned.js';
 import {
   CAPITAL,
   FULL_STOP,
@@ -11,7 +12,7 @@ import {
   stencil,
   stencilled,
 } from '../../text/stencil.js';
-import { BLANK, LEADING_ZEROS, type NumberStyle, OBJECT, REFERENCE } from './numbers.js';
+import { BLANK, type NumberStyle, OBJECT, REFERENCE } from './numbers.js';
 
 export const PAGES_PER_NODE = 1000;
 
@@ -52,15 +53,16 @@ export interface Page {
   /** The page object, with which the stencil starts. */
   object: string;
   stencil: Stencil;
+  /** A faster way to fill the stencil. */
+  pattern?: TextPattern;
 }
 
 /** A page object and its content stream: a heading, lines of text, and whatever `closing` draws. */
 export function page(
-  fontSize: number,
+  { fontSize, style }: { fontSize: number; style: NumberStyle },
   textBytes: number,
   closing: Uint8Array | string = '',
   object = PLAIN_OBJECT,
-  style = LEADING_ZEROS,
 ): Page {
   const stream = [
     'BT 54 736 Td .12 .31 .47 rg/F1 18 Tf(',
@@ -88,13 +90,13 @@ export function pages(
   kernel: Kernel,
   inputs: Inputs,
   numbering: Numbering,
-  { object, stencil }: Page,
+  { object, stencil, pattern }: Page,
   firstIndex: number,
   count: number,
 ): Piece {
   const pictureAt = object === PLAIN_OBJECT ? undefined : object.lastIndexOf(BLANK);
   const write = (at: number, number: number, suffix = REFERENCE): void =>
-    numbering.style.stamp(kernel.memory, at, number, suffix.length);
+    numbering.style.stamp(kernel.view, at, number, suffix.length);
   const stamp = (to: number, index: number): void => {
     const number = numbering.firstPage + 2 * index;
     write(to, number, OBJECT);
@@ -103,5 +105,8 @@ export function pages(
     write(to + object.length, number + 1, OBJECT);
     if (pictureAt !== undefined) write(to + pictureAt, numbering.firstPicture + index);
   };
-  return stencilled(kernel, inputs, stencil, { count, firstIndex, stamp });
+  const copies = { count, firstIndex, stamp };
+  return pattern
+    ? patterned(kernel, inputs.key, pattern, copies)
+    : stencilled(kernel, inputs, stencil, copies);
 }

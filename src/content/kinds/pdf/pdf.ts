@@ -9,6 +9,7 @@ import { saltOf } from '../../core/salt.js';
 import { cardOptions, wantsCard } from '../../pictures/card/options.js';
 import { usualPages } from '../../pictures/card/pages.js';
 import { escapePdf, extraCharacters } from '../../text/escapes.js';
+import { suitsPatterns, textPatternOf } from '../../text/patterned.js';
 import { DRAWN_TITLE_BYTES, propertyOptions, propertyWriter } from '../../text/properties.js';
 import { TITLE, hole, stencil, stencilled } from '../../text/stencil.js';
 import { needleOption, vocabulary } from '../../text/vocabulary.js';
@@ -17,14 +18,17 @@ import { defineKind } from '../kind.js';
 import { checkDirection, fontObjects, utf16Hex } from './fonts.js';
 import { numberedName, standardName } from './glyph-names.js';
 import { type BuildPages, fitPages, leastPagesBytes } from './illustrated.js';
-import { LEADING_ZEROS, TRAILING_SPACES } from './numbers.js';
+import { LEADING_ZEROS, OFFSET_DIGITS, TRAILING_SPACES } from './numbers.js';
 import { MIN_PAGE_TEXT_BYTES, PAGE_TEXT_BYTES, type Page, page, pageObject, pages } from './pages.js';
-import { cardPictures, noisePictures, paletteObject } from './pictures.js';
+import { PICTURE_MARKUP, cardPictures, noisePictures, paletteObject } from './pictures.js';
 import { FIRST_FONT, type Outline, PAGE_INDEX_BYTES, assemble } from './structure.js';
 
 /** Builds a document from the page that is repeated and from its last page. */
 type Assemble = (pageCount: number, usual: Page, last: Page, extras?: Partial<Outline>) => Piece;
 
+/** Setting up a pattern takes as long as writing this many pages of prose, which matters where each file has a needle of its own. */
+const MIN_PATTERNED_PAGES = 256;
+const PATTERN_MEMORY_BYTES = 72 * KB;
 const TITLE_STENCIL = stencil([hole(DRAWN_TITLE_BYTES, TITLE)]);
 
 function textString(text: string): string {
@@ -60,7 +64,7 @@ export const pdf = defineKind({
   mediaType: 'application/pdf',
   extensions: ['pdf'],
   options: {
-    ...cardOptions,
+    ...cardOptions('noise'),
     dictionary: dictionaryOption,
     needle: needleOption,
     ...propertyOptions,
@@ -73,7 +77,7 @@ export const pdf = defineKind({
   prepare(options, kernel, quirks) {
     const { dictionary, needle } = options;
     const isCard = wantsCard(options);
-    const style = isCard ? TRAILING_SPACES : LEADING_ZEROS;
+    const style = quirks.leadingZeros ? LEADING_ZEROS : TRAILING_SPACES;
     const glyphName = quirks.numberedGlyphs ? numberedName : standardName;
     checkDirection('dictionary', dictionary.pdfExtras);
     const words = vocabulary(dictionary, 'pdf', needle);
@@ -81,7 +85,7 @@ export const pdf = defineKind({
     // Lines of capitals would run off the page in Helvetica.
     const proportional =
       dictionary.pdfExtras.length === 0 && !/[A-Z]{2}/.test(wordAt(words, words.count >> 1));
-    const fontSize = proportional ? 12 : 10;
+    const look = { fontSize: proportional ? 12 : 10, style };
     const objects = fontObjects(
       FIRST_FONT,
       proportional ? 'Helvetica' : 'Courier',
@@ -106,6 +110,7 @@ export const pdf = defineKind({
       const outline = {
         fonts: isCard ? { ...fonts, objects: [...fonts.objects, paletteObject(seed)] } : fonts,
         style,
+        paddedXref: quirks.paddedXref,
         salt: saltOf(seed),
         info: `<</Title${writeTitle(seed)}${writeProperties(seed)}/Producer(Ballast)>>`,
       };
@@ -130,8 +135,8 @@ export const pdf = defineKind({
           new LRUCache({
             max: 2,
             memoMethod: (textBytes: number) => ({
-              usual: page(fontSize, textBytes, '', object, style),
-              last: page(fontSize, textBytes, line, object, style),
+              usual: page(look, textBytes, '', object),
+              last: page(look, textBytes, line, object),
             }),
           }),
       );
@@ -145,6 +150,7 @@ export const pdf = defineKind({
       return {
         maxBytes: MAX_DOCUMENT_BYTES,
         bodyBytes: () => 32 * KB,
+        surroundings: { digits: OFFSET_DIGITS, markup: PICTURE_MARKUP, noise: { from: 0 } },
         minBytes: leastPagesBytes(builder('', options.pages ?? 1)),
         make(size, seed) {
           const pageCount = options.pages ?? usualPages(size);
@@ -154,24 +160,25 @@ export const pdf = defineKind({
                 { seed, label: options.label, bytes: size },
                 FIRST_FONT + fonts.objects.length,
               )
-            : noisePictures(kernel, seed);
+            : noisePictures(kernel, seed, style);
           return fitPages(kernel, seed, size, pageCount, builder(seed, pageCount), pictures);
         },
       };
     }
 
-    const fullPage = page(fontSize, PAGE_TEXT_BYTES);
-    const shortestPage = page(fontSize, MIN_PAGE_TEXT_BYTES, line);
+    const fullPage = page(look, PAGE_TEXT_BYTES);
+    const shortestPage = page(look, MIN_PAGE_TEXT_BYTES, line);
     const pageCost = fullPage.stencil.bytes.length + PAGE_INDEX_BYTES;
     const measure = assembler('');
     const minBytes = measure(1, fullPage, shortestPage).size;
+    let patternedPage: Page | undefined;
     const pagesBySize = new LRUCache({
       max: 1,
       memoMethod(size: number) {
         // The first guess leaves out the page tree's nodes, so it can only be too high.
         for (let count = 1 + Math.floor((size - minBytes) / pageCost); ;) {
           const room = size - measure(count, fullPage, shortestPage).size;
-          if (room >= 0) return { count, last: page(fontSize, MIN_PAGE_TEXT_BYTES + room, line) };
+          if (room >= 0) return { count, last: page(look, MIN_PAGE_TEXT_BYTES + room, line) };
           count += Math.floor(room / pageCost);
         }
       },
@@ -179,9 +186,16 @@ export const pdf = defineKind({
     return {
       maxBytes: MAX_DOCUMENT_BYTES,
       minBytes,
+      surroundings: { digits: OFFSET_DIGITS },
+      sharedBytes: PATTERN_MEMORY_BYTES,
       make(size, seed) {
         const { count, last } = pagesBySize.memo(size);
-        return assembler(seed)(count, fullPage, last);
+        if (count < MIN_PATTERNED_PAGES || quirks.leadingZeros) return assembler(seed)(count, fullPage, last);
+        patternedPage ??= {
+          ...fullPage,
+          pattern: suitsPatterns(words) ? textPatternOf(kernel, words, fullPage.stencil) : undefined,
+        };
+        return assembler(seed)(count, patternedPage, last);
       },
     };
   },

@@ -1,14 +1,14 @@
 // The image objects of a PDF. Each stream has the bytes that it is given, and readers ignore what is left after its last whole row.
 import { plainNoise } from '../../core/blocks.js';
 import { keyOf } from '../../core/key.js';
-import { type Piece, concat } from '../../core/piece.js';
+import { type Piece, bytesOf, concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import type { Card, Subject } from '../../pictures/card/card.js';
 import { RGB, paletteOf } from '../../pictures/card/colours.js';
 import { NO_ROOM_FOR_CARDS } from '../../pictures/card/pages.js';
 import { type Raster, drawRaster, rasterIn, rawPixels } from '../../pictures/card/raster.js';
 import { QUIET_PIXELS, type Sides, gridOf } from '../../pictures/dimensions.js';
-import { LEADING_ZEROS, type NumberStyle, OBJECT, TRAILING_SPACES } from './numbers.js';
+import { type NumberStyle, OBJECT, TRAILING_SPACES } from './numbers.js';
 
 const FULL_COLOUR = '/DeviceRGB';
 
@@ -38,20 +38,22 @@ function image(
   ]);
 }
 
-const OVERHEAD_BYTES = image(LEADING_ZEROS, 0, { width: 0, height: 0 }, '', concat([])).size;
+const EMPTY_IMAGE = image(TRAILING_SPACES, 0, { width: 0, height: 0 }, FULL_COLOUR, concat([]));
+const OVERHEAD_BYTES = EMPTY_IMAGE.size;
+export const PICTURE_MARKUP = `${bytesOf(EMPTY_IMAGE)}/XObject`;
 
 function unusedOf(bytes: number, { width, height }: Required<Sides>): number {
   return bytes > 3 * QUIET_PIXELS ? bytes - 3 * width * height : 0;
 }
 
-export function noisePictures(kernel: Kernel, seed: string): Pictures {
+export function noisePictures(kernel: Kernel, seed: string, style: NumberStyle): Pictures {
   const sidesOf = (bytes: number): Required<Sides> =>
     gridOf(Math.min(QUIET_PIXELS, bytes / 3), {}, Math.floor);
   return {
     overheadBytes: OVERHEAD_BYTES,
     object: (number, _, bytes) =>
       image(
-        LEADING_ZEROS,
+        style,
         number,
         sidesOf(bytes),
         FULL_COLOUR,

@@ -2,12 +2,11 @@
 // Every number has a fixed width, so each offset is plain arithmetic.
 import { type Piece, concat, records, series } from '../../core/piece.js';
 import type { Salt } from '../../core/salt.js';
-import { BLANK, type NumberStyle, OBJECT, REFERENCE, stampDigits } from './numbers.js';
+import { BLANK, type NumberStyle, OBJECT, OFFSET_DIGITS, REFERENCE, stampOffset } from './numbers.js';
 import { type Numbering, PAGES_PER_NODE } from './pages.js';
 
 const HEADER = Buffer.from('%PDF-1.4\n%\xe2\xe3\xcf\xd3\n', 'latin1');
 const BLANK_REFERENCE = `${BLANK}${REFERENCE}\n`;
-const OFFSET_DIGITS = 10;
 const BLANK_XREF_ENTRY = `${'0'.repeat(OFFSET_DIGITS)} 00000 n \n`;
 const SPACE = 0x20;
 const CARRIAGE_RETURN = 0x0d;
@@ -33,6 +32,8 @@ export interface Outline {
   comment?: Piece;
   salt: Salt;
   style: NumberStyle;
+  /** The quirk of that name. Otherwise the padding of that count goes in the trailer. */
+  paddedXref?: boolean;
 }
 
 /** The references to the objects `base + step x i`, for `count` values of i from `from` on. */
@@ -45,16 +46,16 @@ function references(
 ): Piece {
   return records(count, BLANK_REFERENCE, (bytes, at, i) => {
     style.stamp(bytes, at, base + step * (from + i), REFERENCE.length);
-    bytes[at + BLANK_REFERENCE.length - 1] = salt.pick(from + i, LINE_FEED, SPACE);
+    bytes.setUint8(at + BLANK_REFERENCE.length - 1, salt.pick(from + i, LINE_FEED, SPACE));
   });
 }
 
 function xrefEntries(count: number, offsetOf: (index: number) => number, salt: Salt): Piece {
   return records(count, BLANK_XREF_ENTRY, (bytes, at, i) => {
     const offset = offsetOf(i);
-    stampDigits(bytes, at + OFFSET_DIGITS, offset);
+    stampOffset(bytes, at, offset);
     // 7.5.4 allows either line end.
-    bytes[at + BLANK_XREF_ENTRY.length - 2] = salt.pick(offset, SPACE, CARRIAGE_RETURN);
+    bytes.setUint8(at + BLANK_XREF_ENTRY.length - 2, salt.pick(offset, SPACE, CARRIAGE_RETURN));
   });
 }
 
@@ -99,13 +100,15 @@ export function assemble(outline: Outline): Piece {
   const pagesAt = nodesAt + nodes.size;
   const text = concat([HEADER, ...opening, nodes, pages(numbering)]);
   const body = concat([text, pictures, ...(comment ? ['%', comment, '\n'] : [])]);
+  const paddedCount = style.write(objectCount);
+  const count = outline.paddedXref ? paddedCount : String(objectCount);
   return concat([
     body,
-    `xref\n0 ${style.write(objectCount)}\n0000000000 65535 f \n`,
+    `xref\n0 ${count}\n0000000000 65535 f \n`,
     xrefEntries(opening.length, (i) => openingOffsets[i]!, salt),
     xrefEntries(nodeCount, (i) => nodesAt + i * nodeBytes, salt),
     xrefEntries(2 * pageCount, (i) => pagesAt + (i >> 1) * pageBytes + (i & 1) * contentsOffset, salt),
     xrefEntries(pictureCount, (i) => text.size + i * (pictures.size / pageCount), salt),
-    `trailer\n<</Size ${style.write(objectCount)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${style.write(body.size, '', OFFSET_DIGITS)}\n%%EOF\n`,
+    `trailer\n<</Size ${paddedCount.padEnd(2 * paddedCount.length - count.length)}/Root 1 0 R/Info 3 0 R>>\nstartxref\n${style.write(body.size, '', OFFSET_DIGITS)}\n%%EOF\n`,
   ]);
 }

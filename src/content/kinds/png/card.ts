@@ -3,9 +3,10 @@
 import { crcOfZeros } from '../../core/crc.js';
 import { fillerWarning } from '../../core/filler.js';
 import { keyOf } from '../../core/key.js';
-import { MAX_DOCUMENT_BYTES, type Maker, joinWarnings } from '../../core/maker.js';
+import { MAX_DOCUMENT_BYTES } from '../../core/maker.js';
 import { concat, lazy } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
+import type { CardMaker } from '../../pictures/card-or-noise.js';
 import { RGB, paletteOf } from '../../pictures/card/colours.js';
 import { type Raster, bands, drawRaster, rasterIn, writeRows } from '../../pictures/card/raster.js';
 import { MAX_SIDE, QUIET_PIXELS, type Sides, whyFiller } from '../../pictures/dimensions.js';
@@ -88,7 +89,7 @@ function writeBand(
   return adler;
 }
 
-export function pngCard(kernel: Kernel, options: Sides & { label: string | undefined }): Maker {
+export function pngCard(kernel: Kernel, options: Sides & { label: string | undefined }): CardMaker {
   const isFree = options.width === undefined && options.height === undefined;
   return {
     minBytes: bytesOf({
@@ -136,7 +137,8 @@ export function pngCard(kernel: Kernel, options: Sides & { label: string | undef
       );
       return {
         ...concat([start, pixels, end]),
-        warning: joinWarnings(warning, fillerWarning(size, spareBytes, whyFiller(options))),
+        warning: fillerWarning(size, spareBytes, whyFiller(options)),
+        textWarning: warning,
       };
     },
   };

@@ -23,20 +23,25 @@ export interface CardOptions {
   label: string | undefined;
 }
 
-export const cardOptions: { [Name in keyof CardOptions]: Option<CardOptions[Name]> } = {
-  picture: optionalChoice(
-    'A card has the colours of its seed and shows its label, so files can be told apart. Noise does not compress.',
-    ['card', 'noise'],
-    'noise',
-  ),
-  label: optional(
-    {
-      type: 'text',
-      description: 'The large text on the card. By default it is the seed. It implies picture=card.',
-    },
-    readLabel,
-  ),
-};
+/** `usual` is what the kind shows when no picture is given. */
+export function cardOptions(usual: 'card' | 'noise'): {
+  [Name in keyof CardOptions]: Option<CardOptions[Name]>;
+} {
+  return {
+    picture: optionalChoice(
+      'A card has the colours of its seed and shows its label, so files can be told apart. Noise does not compress.',
+      ['card', 'noise'],
+      usual,
+    ),
+    label: optional(
+      {
+        type: 'text',
+        description: 'The large text on the card. By default it is the seed. It implies picture=card.',
+      },
+      readLabel,
+    ),
+  };
+}
 
 /** Whether the options ask for a card. `implying` has the kind's other options that need one, each undefined unless it is set. */
 export function wantsCard({ picture, label }: CardOptions, implying: Record<string, unknown> = {}): boolean {

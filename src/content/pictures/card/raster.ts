@@ -10,8 +10,6 @@ import { type Canvas, type Card, type Subject, drawCard } from './card.js';
 export const BAND_BYTES = 64 * KB;
 /** A picture of this size has enough pixels to give each three bytes. */
 const FULL_COLOUR_BYTES = 12 * MB;
-/** Where in the kernel's scratch a row waits for its grain. No band reaches so far. */
-const PLAIN_ROW_AT = MB;
 
 export interface Raster extends Required<Sides> {
   /** A pixel is an index into the card's colours, or its three channels. */
@@ -68,12 +66,17 @@ export function writeRows(
   to: number,
   rowBytes = raster.width * raster.pixelBytes,
 ): void {
-  const writePlain = paintRows(kernel, raster, rows);
   const samplePixels = samplePixelsOf(raster);
-  const plain = kernel.scratch + PLAIN_ROW_AT;
-  for (let row = 0; row < rows.count; row++) {
-    if (row === 0 || (rows.first + row) % samplePixels === 0) writePlain(rows.first + row, plain);
-    kernel.run.addGrain(to + row * rowBytes, plain, raster.width * raster.pixelBytes);
+  const { plainRow } = kernel.addresses;
+  let writePlain: ReturnType<typeof paintRows> | undefined;
+  for (let row = rows.first, end = row + rows.count; row < end; row++, to += rowBytes) {
+    // A band of a large picture may have fewer rows than a sample, and then needs no painting of its own.
+    const sampleRow = Math.floor(row / samplePixels);
+    if (kernel.plainRow !== sampleRow) {
+      (writePlain ??= paintRows(kernel, raster, { first: row, count: end - row }))(row, plainRow);
+      kernel.plainRow = sampleRow;
+    }
+    kernel.run.addGrain(to, plainRow, raster.width * raster.pixelBytes);
   }
 }
 

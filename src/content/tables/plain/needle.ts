@@ -1,14 +1,7 @@
-import { quote } from '../../../errors.js';
 import { fractions, keyOf } from '../../core/key.js';
-import { invalidOption } from '../../core/options.js';
 
 /** The numbers of the row that has a needle as its label. They have four digits, so that the row's size is fixed. */
 export function needleNumbers(columns: number, seed: string): number[] {
   const draw = fractions(keyOf('needle row', seed));
   return Array.from({ length: columns }, (_, i) => 1000 + Math.floor(draw(i) * 9000));
-}
-
-export function checkTableNeedle(needle: string | undefined): void {
-  if (needle === undefined || !/^\d{1,4}$/.test(needle)) return;
-  throw invalidOption(`needle: ${quote(needle)} would also occur among the numbers. Use a longer one.`);
 }

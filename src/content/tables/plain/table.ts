@@ -5,7 +5,10 @@ import { WHITESPACE_SEAL_BYTES } from '../../core/crc.js';
 import { fractions, keyOf } from '../../core/key.js';
 import { type Option, invalidOption, numberOption } from '../../core/options.js';
 import { type Piece, concat, slice } from '../../core/piece.js';
+import type { Quirks } from '../../core/quirks.js';
 import type { Inputs, Kernel } from '../../kernels/kernel.js';
+import type { Dictionary, Format } from '../../text/dictionary.js';
+import { vocabulary } from '../../text/vocabulary.js';
 import { type Words, wordAt } from '../../text/word-table.js';
 
 const CELLS_PER_BLOCK = 2048;
@@ -63,7 +66,11 @@ export interface Shape {
   dictionaryName: string;
   columns: number;
   markup: Markup;
+  headersOf: Headers;
 }
+
+/** A seed's headers, already escaped. */
+export type Headers = (seed: string) => string[];
 
 export interface Rows {
   piece: Piece;
@@ -91,8 +98,25 @@ function layOutRow(literals: string[]): Buffer {
 /** In most formats the literals are the same for every seed. The key has a zero byte between them. */
 const rowLayouts = new LRUCache({ max: 4, memoMethod: (key: string) => layOutRow(key.split('\0')) });
 
+/** The shape of a table whose words are escaped for a format. */
+export function shapeOf(
+  { dictionary, columns, needle }: { dictionary: Dictionary; columns: number; needle?: string },
+  format: Format,
+  markup: Markup,
+  quirks: Quirks,
+): Shape {
+  const words = vocabulary(dictionary, format, needle);
+  return {
+    words,
+    dictionaryName: dictionary.name,
+    columns,
+    markup,
+    headersOf: headersFor(words, columns, quirks),
+  };
+}
+
 /** The first `count` words of a seeded shuffle, without shuffling the rest. */
-export function drawHeaders(words: Words, count: number, seed: string): string[] {
+function drawHeaders(words: Words, count: number, seed: string): string[] {
   const draw = fractions(keyOf('headers', seed));
   const moved = new Map<number, number>();
   const headers: string[] = [];
@@ -102,6 +126,13 @@ export function drawHeaders(words: Words, count: number, seed: string): string[]
     moved.set(pick, moved.get(i) ?? i);
   }
   return headers;
+}
+
+/** Every seed has the same headers, so that the files of a job read as one table. */
+export function headersFor(words: Words, columns: number, { seededHeaders }: Quirks): Headers {
+  let shared: string[] | undefined;
+  return (seed) =>
+    seededHeaders ? drawHeaders(words, columns + 1, seed) : (shared ??= drawHeaders(words, columns + 1, ''));
 }
 
 /** What a row can take, as its numbers have from one digit to four. */
@@ -116,7 +147,11 @@ function rowRange(
 }
 
 /** The longest headers that a seed could draw. It refuses a word list with too few words. */
-export function longestHeaders({ words, columns, dictionaryName }: Omit<Shape, 'markup'>): string[] {
+export function longestHeaders({
+  words,
+  columns,
+  dictionaryName,
+}: Omit<Shape, 'markup' | 'headersOf'>): string[] {
   if (columns >= words.count) {
     throw invalidOption(
       `columns: ${columns} columns and the label need ${columns + 1} distinct headers, and ${quote(dictionaryName)} has ${words.count} words.`,
@@ -157,7 +192,7 @@ export class Table {
     seed: string,
   ) {
     const { words, columns, markup } = shape;
-    const headers = (this.headers = drawHeaders(words, columns + 1, seed));
+    const headers = (this.headers = shape.headersOf(seed));
     const literals = markup.literals(headers);
     this.header = markup.header(headers);
     this.inputs = { key: keyOf('table', seed), words, layout: rowLayouts.memo(literals.join('\0')) };

@@ -1,6 +1,7 @@
 // Turns a size into a table, for CSV, which has no room for filler. It takes about the right number of rows, and then moves
 // a few cells to classes that are longer or shorter. A census spreads each class evenly, so no row is special.
 import type { Steps } from '../../../runtime/steps.js';
+import { gcd } from '../../../units/gcd.js';
 import { largest } from '../../../units/search.js';
 import { type Census, Chance, type Counts } from './census.js';
 import { type Leeway, type Move, leewayOf } from './leeway.js';
@@ -16,10 +17,6 @@ const DETOURS = { sizes: 8, moves: 32 };
 interface Attempt {
   census: Census;
   missingBytes: number;
-}
-
-function gcd(a: number, b: number): number {
-  return b === 0 ? Math.abs(a) : gcd(b, a % b);
 }
 
 function movable(totals: Counts, firstCounter: number, { from }: Move): number {

@@ -1,6 +1,7 @@
 import { BallastError, quote, within } from '../../../errors.js';
 import type { Steps } from '../../../runtime/steps.js';
 import { type Option, invalidOption } from '../../core/options.js';
+import type { Quirks } from '../../core/quirks.js';
 import type { Dictionary } from '../../text/dictionary.js';
 import { type ColumnSpec, MAX_SCHEMA_BYTES, columnLabel, readSchema } from './syntax.js';
 import { type ColumnType, TYPE_NAMES, type TypeContext, readType } from './types.js';
@@ -110,7 +111,7 @@ function windowRowsOf(columns: Column[]): number {
 }
 
 /** The one table that every format writes. */
-export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Steps<Schema> {
+export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary, quirks: Quirks): Steps<Schema> {
   const profiles = new Map<string, Profile>();
   const columns: Column[] = [];
   let counters = 0;
@@ -119,7 +120,7 @@ export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary): Steps
     yield;
     const key = `${spec.type}(${spec.argument})?${spec.nullShare}`;
     const read = (): Profile =>
-      listingTypes(() => profileOf(spec, { dictionary, columnCount: specs.length }));
+      listingTypes(() => profileOf(spec, { dictionary, columnCount: specs.length, quirks }));
     const profile = profiles.get(key) ?? within(`schema: ${columnLabel(i, spec.header)}`, read);
     profiles.set(key, profile);
     columns.push({ header: spec.header, profile, firstCounter: counters, firstDraw: draws });

@@ -5,6 +5,7 @@ import { fillerWarning, whitespace } from '../../core/filler.js';
 import type { Maker } from '../../core/maker.js';
 import { type Piece, concat, slice } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
+import type { FieldFormat } from '../../text/dictionary.js';
 import { type Census, Chance } from './census.js';
 import { Fitter } from './fitting.js';
 import { memoryOf } from './memory.js';
@@ -24,20 +25,21 @@ export interface Dialect {
   eol: string;
   /** What stands before the headers. */
   start: string;
+  encoding: FieldFormat;
 }
 
 /** A column is quoted in every row if any of its values needs it. */
 export function* delimitedTable(
   kernel: Kernel,
   schema: Schema,
-  { delimiter, eol, start }: Dialect,
+  { delimiter, eol, start, encoding }: Dialect,
 ): Steps<Maker> {
   const { columns, warning } = schema;
   const markFor = (text: string, hasBlanks = false): string =>
     hasBlanks || text.includes(delimiter) || text.includes('"') ? '"' : '';
   const headers = columns.map(({ header }) => {
     const mark = markFor(header, /^\s|[\t\n]|\s$/.test(header));
-    return mark + ESCAPES.field(header) + mark;
+    return mark + ESCAPES[encoding](header) + mark;
   });
   const head = Buffer.from(start + headers.join(delimiter) + eol);
   const tokens = columns.flatMap((column, i) => {
@@ -47,7 +49,7 @@ export function* delimitedTable(
     const nil = columns.length === 1 ? '""' : '';
     return [{ column, open: mark, close: mark, nil }, i < columns.length - 1 ? delimiter : eol];
   });
-  const layout = yield* RowLayout.build(schema, { encoding: 'field', tokens });
+  const layout = yield* RowLayout.build(schema, { encoding, tokens });
   const rows = rowsOf(kernel, layout);
   const fitter = yield* Fitter.build(layout);
   const hasGaps = fitter.gaplessBytes === Infinity;

@@ -1,7 +1,9 @@
 // The types of column. A type reads its arguments, and says what parts its values are made of.
 import { quote, within } from '../../../errors.js';
 import { invalidOption } from '../../core/options.js';
+import type { Quirks } from '../../core/quirks.js';
 import type { Dictionary } from '../../text/dictionary.js';
+import { isFormula } from '../../text/escapes.js';
 import * as listed from './listed-values.js';
 import { listOf } from './parts/lists.js';
 import {
@@ -35,12 +37,15 @@ export interface ColumnType {
   usesDictionary?: boolean;
   /** A value may be empty, or have whitespace that a reader would drop unless it is marked. */
   hasBlanks?: boolean;
+  /** A value of the caller's that a spreadsheet would run. */
+  formula?: string;
 }
 
 /** What a type may know of its table. */
 export interface TypeContext {
   dictionary: Dictionary;
   columnCount: number;
+  quirks: Quirks;
 }
 
 type Reader = (argument: string, context: TypeContext) => ColumnType;
@@ -52,11 +57,11 @@ const DEFAULT_YEARS = '2015-01-01..2024-12-31';
 /** How the test numbers start that payment services publish for Visa and Mastercard. */
 const CARD_PREFIXES = [400000, 411111, 424242, 510510, 555555];
 
-function plain(read: (dictionary: Dictionary) => ColumnType): Reader {
-  return (argument, { dictionary }) => {
+function plain(read: (context: TypeContext) => ColumnType): Reader {
+  return (argument, context) => {
     if (argument !== '')
       throw invalidOption(`its type takes nothing in brackets, and has ${quote(argument)}.`);
-    return read(dictionary);
+    return read(context);
   };
 }
 
@@ -85,13 +90,14 @@ const TYPES: Record<string, Reader> = {
     };
   },
   bool: plain(() => ({ storage: { as: 'boolean' }, parts: [BOOLEANS] })),
-  oneOf(argument) {
+  oneOf(argument, { quirks }) {
     const items = split(argument, split(argument, '|').length > 1 ? '|' : ',');
     if (items.includes(''))
       throw invalidOption('a value is missing. Write oneOf(a|b|c), and add ? after it for empty cells.');
     const values = items.map((item) => within('a value', () => readValue(item, MAX_VALUE_BYTES)));
     return {
-      ...string(listOf(values)),
+      ...string(listOf(values, quirks)),
+      formula: values.find(isFormula),
       maxCharacters: Math.max(...values.map(({ length }) => length)),
       hasBlanks: values.some((value) => /^\s|[\t\n]|\s$/.test(value)),
     };
@@ -114,7 +120,7 @@ const TYPES: Record<string, Reader> = {
   phone: plain(() => string(listed.phoneNumbers())),
   ipv4: plain(() => string(listed.addresses())),
   card: plain(() => string(cardNumbers(CARD_PREFIXES))),
-  word: plain((dictionary) => ({ ...string(words(dictionary)), usesDictionary: true })),
+  word: plain(({ dictionary, quirks }) => ({ ...string(words(dictionary, quirks)), usesDictionary: true })),
   text(argument, { dictionary, columnCount }) {
     const range = integerRange(argument, '10..80');
     if (range.min < 0 || range.max > MAX_TEXT_CHARACTERS)

@@ -1,7 +1,7 @@
 // The frames of a video's card. A key frame is the whole card, with the time on its clock. Each frame between them keeps the
 // picture, but for a run of raw macroblocks in the footer, which get new grain.
 import { masked, noiseBits, patternOf } from '../../../core/masked.js';
-import { type Piece, concat, slice } from '../../../core/piece.js';
+import type { Piece } from '../../../core/piece.js';
 import type { Kernel } from '../../../kernels/kernel.js';
 import { TONE } from '../../../pictures/card/colours.js';
 import { CAP_HEIGHT, drawText, widthOf } from '../../../pictures/card/font.js';
@@ -83,6 +83,15 @@ function macroblockHeader(out: BitWriter, skipped: number): Buffer {
   return out.golomb(skipped).golomb(P_FRAME_PCM).align().finish().subarray(0, -1);
 }
 
+/** Writes those of a few bytes that fall within `target`. */
+function overwrite(target: Uint8Array, at: number, bytes: Uint8Array): void {
+  for (let i = Math.max(0, -at); i < Math.min(bytes.length, target.length - at); i++)
+    target[at + i] = bytes[i]!;
+}
+
+/** Room for the length that a frame starts with. */
+const LENGTH = Buffer.alloc(4);
+
 /** The frames between key frames. */
 export class GrainFrames {
   private readonly starts: Buffer[] = [];
@@ -123,23 +132,26 @@ export class GrainFrames {
 
   /** `number` counts from its group's key frame, and `first` is how many raw macroblocks all earlier frames have. */
   frame(number: number, first: number, macroblocks: number): Piece {
-    const length = Buffer.allocUnsafe(4);
-    length.writeUInt32BE(this.bytesOf(macroblocks) - 4);
+    const size = this.bytesOf(macroblocks);
+    const start = this.startOf(number);
+    const end = this.endOf(macroblocks);
+    // The frame's start takes the place of the first macroblock's header.
+    const runAt = LENGTH.length + start.length - headerBytes;
     const dotAt =
       MACROBLOCK.bytes * Math.floor((number / this.groupFrames) * Math.min(macroblocks, this.area.columns));
-    const run: Piece = {
-      size: macroblocks * MACROBLOCK.bytes,
+    return {
+      size,
+      // Frames are small and many, so the grain fills all of one, and the rest is written over it.
       fill: (target, offset) => {
-        this.noise.fill(target, first * MACROBLOCK.bytes + offset);
-        this.stamp(target, offset, dotAt);
+        const noiseAt = first * MACROBLOCK.bytes + offset - runAt;
+        this.noise.fill(noiseAt < 0 ? target.subarray(-noiseAt) : target, Math.max(0, noiseAt));
+        this.stamp(target, offset - runAt, dotAt);
+        LENGTH.writeUInt32BE(size - LENGTH.length);
+        overwrite(target, -offset, LENGTH);
+        overwrite(target, LENGTH.length - offset, start);
+        overwrite(target, size - end.length - offset, end);
       },
     };
-    return concat([
-      length,
-      this.startOf(number),
-      slice(run, headerBytes, run.size - headerBytes),
-      this.endOf(macroblocks),
-    ]);
   }
 
   /** Writes the dot, and the skip at the start of each further row. */
@@ -149,10 +161,8 @@ export class GrainFrames {
       let at = Math.max(1, Math.floor(offset / rowBytes)) * rowBytes - offset;
       at < target.length;
       at += rowBytes
-    ) {
-      for (let i = Math.max(0, -at); i < Math.min(headerBytes, target.length - at); i++)
-        target[at + i] = this.newRow[i]!;
-    }
+    )
+      overwrite(target, at, this.newRow);
     const white = this.colours[4 * TONE.white]!;
     for (let y = DOT.from; y < DOT.to; y++) {
       const at = dotAt + headerBytes + side * y - offset;

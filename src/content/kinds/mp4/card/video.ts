@@ -3,13 +3,14 @@ import { KB, MB } from '../../../../units/size.js';
 import { bits } from '../../../core/binary.js';
 import { fillerText, fillerWarning } from '../../../core/filler.js';
 import { keyOf } from '../../../core/key.js';
-import { type Body, type Maker, joinWarnings } from '../../../core/maker.js';
+import { joinWarnings } from '../../../core/maker.js';
 import { invalidOption } from '../../../core/options.js';
 import { concat, unevenSeries } from '../../../core/piece.js';
 import type { Kernel } from '../../../kernels/kernel.js';
+import type { CardBody, CardMaker } from '../../../pictures/card-or-noise.js';
 import { drawCard } from '../../../pictures/card/card.js';
 import { VIDEO_COLOURS } from '../../../pictures/card/colours.js';
-import { LARGE_BOX_HEADER_BYTES, head, largeBoxHeader } from '../boxes.js';
+import { LARGE_BOX_HEADER_BYTES, MAX_VIDEO_BYTES, head, largeBoxHeader } from '../boxes.js';
 import { MACROBLOCK, type Picture, decoderConfiguration, golomb } from '../h264.js';
 import { lowestLevel } from '../levels.js';
 import { SAMPLE_PIXELS, footerOf } from './footer.js';
@@ -54,7 +55,7 @@ function video(
   timing: Timing,
   picture: Picture,
   frames: number,
-): Body {
+): CardBody {
   const { seed, bytes: size } = subject;
   const { groupFrames } = timing;
   const grainFrames = frames - Math.ceil(frames / groupFrames);
@@ -127,24 +128,22 @@ function video(
   const fillerBytes = size - start.size - data.size - LARGE_BOX_HEADER_BYTES;
   return {
     ...concat([start, data, largeBoxHeader('free', fillerBytes), fillerText(kernel, seed, fillerBytes)]),
-    warning: joinWarnings(
-      card.warning,
-      isCoarse ? COARSE : undefined,
-      fillerWarning(size, fillerBytes, 'the duration, width and height hold no more grain'),
-    ),
+    warning: fillerWarning(size, fillerBytes, 'the duration, width and height hold no more grain'),
+    textWarning: joinWarnings(card.warning, isCoarse ? COARSE : undefined),
   };
 }
 
 export function cardVideo(
   kernel: Kernel,
   { picture, durationMs, fps = 30, hasAudio, label }: VideoOptions,
-): Maker {
+): CardMaker {
   const timing = timingOf(fps, hasAudio);
   const frames = durationMs === undefined ? undefined : framesIn(timing, durationMs / 1000);
   if (frames !== undefined && frames < MIN_FRAMES)
     throw invalidOption(`duration: at ${fps} frames a second, it has fewer than ${MIN_FRAMES} frames.`);
   return {
     minBytes: bytesOf(timing, frames ?? MIN_FRAMES, keyFrameBytes(picture ?? SMALLEST).coarse),
+    maxBytes: MAX_VIDEO_BYTES,
     // Most of it is the key frame, which is made once.
     bodyBytes: (size) => 64 * KB + Math.min(size, picture ? 2 * MB : 512 * KB),
     make(size, seed) {

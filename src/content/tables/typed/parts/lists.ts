@@ -1,11 +1,18 @@
 // Parts that are drawn from a list of texts.
-import { escapeCell, escapeXml, inertField } from '../../../text/escapes.js';
+import type { Quirks } from '../../../core/quirks.js';
+import { escapeCell, escapeXml, isFormula, startsAsFormula } from '../../../text/escapes.js';
 import type { CellTable, Entry } from './cell-table.js';
 import type { EncodedPart, Encoding, Part } from './part.js';
 
-/** What stands within a value's quotes or tags. A negative number is no formula, and needs no apostrophe. */
+function field(isMarked: (text: string) => boolean): (text: string) => string {
+  return (text) => (isMarked(text) ? `'${text}` : text).replaceAll('"', '""');
+}
+
+/** What stands within a value's quotes or tags. */
 export const ESCAPES: Record<Encoding, (text: string) => string> = {
-  field: (text) => (/^-\d+(\.\d+)?$/.test(text) ? text : inertField(text)).replaceAll('"', '""'),
+  field: field(() => false),
+  inertField: field(isFormula),
+  unsignedField: field((text) => startsAsFormula(text) && !/^-\d+(\.\d+)?$/.test(text)),
   json: (text) => JSON.stringify(text).slice(1, -1),
   xml: escapeXml,
   cell: escapeCell,
@@ -15,11 +22,15 @@ export const ESCAPES: Record<Encoding, (text: string) => string> = {
 /** A text that no encoding changes. */
 const PLAIN = /^[a-z\d.][a-z\d .@'\-\u0080-\uffff]*$/i;
 
-function lengthsOf(text: string): string | number {
-  if (PLAIN.test(text)) return Buffer.byteLength(text);
-  return Object.values(ESCAPES)
-    .map((escape) => Buffer.byteLength(escape(text)))
-    .join();
+/** The encodings that a table may be written in. */
+function encodingsOf({ escapedSigns }: Quirks): Encoding[] {
+  return [
+    ...(escapedSigns ? (['unsignedField'] as const) : (['field', 'inertField'] as const)),
+    'json',
+    'xml',
+    'cell',
+    'binary',
+  ];
 }
 
 export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[][] {
@@ -33,8 +44,13 @@ export function groupBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[
 }
 
 /** Texts, sorted into those that have one length in every encoding. */
-export function classesOf(texts: readonly string[]): string[][] {
-  return groupBy(texts, lengthsOf);
+export function classesOf(texts: readonly string[], quirks: Quirks = {}): string[][] {
+  const escapes = encodingsOf(quirks).map((encoding) => ESCAPES[encoding]);
+  return groupBy(texts, (text) =>
+    PLAIN.test(text)
+      ? Buffer.byteLength(text)
+      : escapes.map((escape) => Buffer.byteLength(escape(text))).join(),
+  );
 }
 
 export class List implements Part {
@@ -75,8 +91,8 @@ export class List implements Part {
 }
 
 /** One of these texts. A text that stands twice is twice as likely. */
-export function listOf(texts: readonly string[]): List {
-  return new List(classesOf(texts));
+export function listOf(texts: readonly string[], quirks?: Quirks): List {
+  return new List(classesOf(texts, quirks));
 }
 
 /** A text for each class, which stands as it is. */

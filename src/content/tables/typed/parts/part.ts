@@ -1,8 +1,9 @@
 import type { CellFunctions } from '../../../kernels/kernel.js';
+import type { FieldFormat } from '../../../text/dictionary.js';
 import type { CellTable, Entry } from './cell-table.js';
 
 /** How a format writes values: as a CSV field, in JSON, in XML, in a worksheet's cell, or as Parquet's bytes. */
-export type Encoding = 'field' | 'json' | 'xml' | 'cell' | 'binary';
+export type Encoding = FieldFormat | 'json' | 'xml' | 'cell' | 'binary';
 
 /** Where the kernel finds a part's cells in a batch of rows. See kernels/assembly/cells.ts. */
 export interface Batch {

@@ -4,8 +4,9 @@ import { quote } from '../../../../errors.js';
 import { largest } from '../../../../units/search.js';
 import { fractions, keyOf } from '../../../core/key.js';
 import { invalidOption } from '../../../core/options.js';
+import type { Quirks } from '../../../core/quirks.js';
 import type { Dictionary } from '../../../text/dictionary.js';
-import { inertField } from '../../../text/escapes.js';
+import { startsAsFormula } from '../../../text/escapes.js';
 import { wordAt } from '../../../text/word-table.js';
 import { type CellTable, ENTRY_BYTES, type Entry } from './cell-table.js';
 import { List, classesOf, groupBy, listOf } from './lists.js';
@@ -52,7 +53,7 @@ class Stock {
   private readonly endings = new Map<number, List>();
 
   constructor(private readonly words: string[]) {
-    this.list = new List(groupBy(words, charactersOf).flatMap(classesOf));
+    this.list = new List(groupBy(words, charactersOf).flatMap((words) => classesOf(words)));
     this.sizes = this.list.classes.map((texts) => charactersOf(texts[0]!));
     const indexes = this.list.classes.flatMap((texts, i) => texts.map(() => i));
     const rhythm: number[] = [];
@@ -111,7 +112,7 @@ class Stock {
     });
   }
 
-  /** The words of so many characters. If there are none, longer ones are cut. */
+  /** The words of so many characters. If there are none, longer ones are cut, or else shorter ones end in dots. */
   private endingsOf(characters: number): List {
     if (!this.endings.has(characters)) {
       const whole = this.list.classes.filter((_, i) => this.sizes[i] === characters);
@@ -119,39 +120,49 @@ class Stock {
         const letters = [...word];
         return letters.length > characters ? [letters.slice(0, characters).join('').replace(/\s$/, '.')] : [];
       };
+      const dotted = (word: string): string[] => [word + '.'.repeat(characters - charactersOf(word))];
+      const fit = this.sizes.some((size) => size > characters) ? cut : dotted;
       this.endings.set(
         characters,
-        whole.length > 0 ? new List(whole) : listOf([...new Set(this.words.flatMap(cut))]),
+        whole.length > 0 ? new List(whole) : listOf([...new Set(this.words.flatMap(fit))]),
       );
     }
     return this.endings.get(characters)!;
   }
 }
 
-const prepared = new WeakMap<Dictionary, { words: string[]; list?: List; stock?: Stock }>();
+interface Prepared {
+  words: string[];
+  /** By whether signs are escaped. */
+  lists: Map<unknown, List>;
+  stock?: Stock;
+}
 
-function preparedOf(dictionary: Dictionary): { words: string[]; list?: List; stock?: Stock } {
+const prepared = new WeakMap<Dictionary, Prepared>();
+
+function preparedOf(dictionary: Dictionary): Prepared {
   if (!prepared.has(dictionary)) {
     const { plain } = dictionary.tables;
     const count = Math.min(plain.count, MAX_WORDS);
     const words = Array.from({ length: count }, (_, i) =>
       wordAt(plain, Math.floor((i * plain.count) / count)),
     );
-    prepared.set(dictionary, { words });
+    prepared.set(dictionary, { words, lists: new Map() });
   }
   return prepared.get(dictionary)!;
 }
 
-export function words(dictionary: Dictionary): Part {
-  const own = preparedOf(dictionary);
-  return (own.list ??= listOf(own.words));
+export function words(dictionary: Dictionary, quirks: Quirks): Part {
+  const { words, lists } = preparedOf(dictionary);
+  if (!lists.has(quirks.escapedSigns)) lists.set(quirks.escapedSigns, listOf(words, quirks));
+  return lists.get(quirks.escapedSigns)!;
 }
 
 function stockOf(dictionary: Dictionary): Stock {
   const own = preparedOf(dictionary);
   if (own.stock) return own.stock;
   // In CSV, such a word would need an apostrophe at a text's start, and nowhere else.
-  const inert = own.words.filter((word) => inertField(word) === word);
+  const inert = own.words.filter((word) => !startsAsFormula(word));
   if (inert.length === 0)
     throw invalidOption(`every word of ${quote(dictionary.name)} starts as a spreadsheet's formula does.`);
   return (own.stock = new Stock(inert));
