@@ -40,13 +40,13 @@ export class Folders {
   /** The job's directory and those above it, from the top. The volume's root is not among them. */
   readonly trunk: string[];
   private readonly bases = new Map<string, Base>();
-  private readonly places = new Map<Group, { base: Base; firstOrdinal: number }>();
+  private readonly baseOfGroup = new Map<Group, { base: Base; firstOrdinal: number }>();
 
   constructor(
     private readonly resolved: ResolvedSpec,
     groups: Group[],
     private readonly extras: Extras,
-    private readonly indexOfExtra: (place: number) => number,
+    private readonly indexOfExtra: (extra: number) => number,
   ) {
     const { directory, spec } = resolved;
     const byBase = new Map<string, Group[]>();
@@ -60,7 +60,7 @@ export class Folders {
       const members = own.map((group) => ({ group, firstOrdinal: (files += group.count) - group.count }));
       const base = { path, tree: treeOf(resolved, files), members };
       this.bases.set(path, base);
-      for (const { group, firstOrdinal } of members) this.places.set(group, { base, firstOrdinal });
+      for (const { group, firstOrdinal } of members) this.baseOfGroup.set(group, { base, firstOrdinal });
     }
     const names = this.bases.size === 0 ? [] : namesIn(directory);
     this.trunk = names.map((_, i) => names.slice(0, i + 1).join('/'));
@@ -68,7 +68,7 @@ export class Folders {
 
   /** The folder of a file of the first generation. */
   folderOf(group: Group, index: number): string {
-    const { base, firstOrdinal } = this.places.get(group)!;
+    const { base, firstOrdinal } = this.baseOfGroup.get(group)!;
     const below = base.tree.pathTo(firstOrdinal + index - group.start);
     return below === '' ? base.path : base.path === '.' ? below.slice(1) : base.path + below;
   }

@@ -1,6 +1,9 @@
 // Which step changes which file. The files have ranks: those of the first generation in a drawn order, and then those that
 // are added. Deletion takes the lowest ranks, so the files that live are always one range of ranks. A step picks its other
-// changes from that range by a stride, so each count is exact, and a file's history needs no look at any other file.
+// changes from that range by an affine map, so each count is exact, and a file's history needs no look at any other file.
+//
+// Take 100 files, and steps that delete 10%, add 20% and modify 5%. Step 1 deletes the ranks 0 to 9, and adds 100 to 119. It maps
+// the 90 ranks between them to (rank x stride + offset) mod 90, and modifies the five that land below 5.
 import type { Schemas } from '../api/schemas.js';
 import { fractions, keyOf } from '../content/core/key.js';
 import { BallastError, quote } from '../errors.js';
@@ -19,8 +22,8 @@ export const NO_CHANGES = Object.fromEntries(
   ['add', ...EDITS, 'delete'].map((change) => [change, 0]),
 ) as Percentages;
 export const MAX_GENERATION = 1000;
-/** One file in so many is busy. The busy ones get half of the edits, so a file that has changed is likelier to change again. */
-const BUSY_EVERY = 10;
+/** One file in so many is hot. The hot ones get half of the edits, so a file that has changed is likelier to change again. */
+const HOT_EVERY = 10;
 /** A stride times a rank stays exact. */
 const MAX_STRIDE = 2 ** 19;
 /** When no more of the first generation's files are left, they are listed. With more, they are never far apart. */
@@ -33,7 +36,7 @@ export interface FileEvent {
 }
 
 /** Puts the numbers below `size` in another order. */
-interface Shuffle {
+interface AffineMap {
   size: number;
   stride: number;
   offset: number;
@@ -43,10 +46,10 @@ interface Step {
   /** These two count the steps before it too. */
   added: number;
   deleted: number;
-  busy: Shuffle;
-  quiet: Shuffle;
-  busyEdits: number;
-  edits: Shuffle;
+  hot: AffineMap;
+  cold: AffineMap;
+  hotEdits: number;
+  edits: AffineMap;
   /** Where the share of each kind of edit ends. */
   editEnds: number[];
 }
@@ -72,19 +75,19 @@ export function percentagesOf({ changes }: Pick<JobSpec, 'changes'>): Percentage
   return { ...NO_CHANGES, ...statedChanges(changes) };
 }
 
-function shuffleOf(size: number, draw: () => number): Shuffle {
+function affineMapOf(size: number, draw: () => number): AffineMap {
   let stride = 1 + Math.floor(draw() * MAX_STRIDE);
   while (size > 0 && gcd(size, stride) > 1) stride++;
   return { size, stride, offset: Math.floor(draw() * size) };
 }
 
-function shuffled({ size, stride, offset }: Shuffle, number: number): number {
+function mapped({ size, stride, offset }: AffineMap, number: number): number {
   const product = number * stride + offset;
   return product - size * Math.floor(product / size);
 }
 
-function busyBelow(rank: number): number {
-  return Math.ceil(rank / BUSY_EVERY);
+function hotBelow(rank: number): number {
+  return Math.ceil(rank / HOT_EVERY);
 }
 
 function stepsOf(percentages: Percentages, firstCount: number, last: number, seed: string): Step[] {
@@ -102,30 +105,28 @@ function stepsOf(percentages: Percentages, firstCount: number, last: number, see
     const editEnds = EDITS.map(
       (change) => (edits = Math.min(end - deleted, edits + upTo(change, generation) - upTo(change, before))),
     );
-    const busy = shuffleOf(busyBelow(end) - busyBelow(deleted), draw);
-    const quiet = shuffleOf(end - deleted - busy.size, draw);
-    const busyEdits = Math.max(edits - quiet.size, Math.min(busy.size, Math.ceil(edits / 2)));
+    const hot = affineMapOf(hotBelow(end) - hotBelow(deleted), draw);
+    const cold = affineMapOf(end - deleted - hot.size, draw);
+    const hotEdits = Math.max(edits - cold.size, Math.min(hot.size, Math.ceil(edits / 2)));
     return {
       added: upTo('add', generation),
       deleted,
-      busy,
-      quiet,
-      busyEdits,
-      edits: shuffleOf(edits, draw),
+      hot,
+      cold,
+      hotEdits,
+      edits: affineMapOf(edits, draw),
       editEnds,
     };
   });
 }
 
 function editIn(step: Step, rank: number): Change | undefined {
-  const { deleted, busyEdits, edits } = step;
-  const busyBefore = busyBelow(rank) - busyBelow(deleted);
-  const isBusy = rank % BUSY_EVERY === 0;
-  const place = isBusy
-    ? shuffled(step.busy, busyBefore)
-    : busyEdits + shuffled(step.quiet, rank - deleted - busyBefore);
-  if (place >= (isBusy ? busyEdits : edits.size)) return undefined;
-  const drawn = shuffled(edits, place);
+  const { deleted, hotEdits, edits } = step;
+  const hotBefore = hotBelow(rank) - hotBelow(deleted);
+  const isHot = rank % HOT_EVERY === 0;
+  const turn = isHot ? mapped(step.hot, hotBefore) : hotEdits + mapped(step.cold, rank - deleted - hotBefore);
+  if (turn >= (isHot ? hotEdits : edits.size)) return undefined;
+  const drawn = mapped(edits, turn);
   return EDITS[step.editEnds.findIndex((end) => drawn < end)];
 }
 
@@ -135,7 +136,7 @@ export class Generations {
   readonly deleted: number;
   private readonly steps: Step[];
   private readonly ranks: Permutation;
-  private readonly models: Permutation;
+  private readonly prototypes: Permutation;
 
   constructor(
     readonly percentages: Percentages,
@@ -147,7 +148,7 @@ export class Generations {
     this.added = this.steps[last]!.added;
     this.deleted = this.steps[last]!.deleted;
     this.ranks = permutation(firstCount, keyOf('ranks', seed));
-    this.models = permutation(firstCount, keyOf('models', seed));
+    this.prototypes = permutation(firstCount, keyOf('models', seed));
   }
 
   isDeleted(number: number): boolean {
@@ -163,7 +164,7 @@ export class Generations {
     const { deleted } = this.steps[generation]!;
     const length = Math.max(0, firstCount - deleted);
     if (length <= MAX_LISTED_SURVIVORS)
-      yield* Uint32Array.from({ length }, (_, i) => ranks.placeOf(deleted + i)).sort();
+      yield* Uint32Array.from({ length }, (_, i) => ranks.inverse(deleted + i)).sort();
     else for (let number = 0; number < firstCount; number++) yield number;
   }
 
@@ -189,14 +190,14 @@ export class Generations {
   }
 
   /** The file of the first generation whose group and folder a file has. */
-  modelOf(number: number): number {
-    return number < this.firstCount ? number : this.models.at(number % this.firstCount);
+  prototypeOf(number: number): number {
+    return number < this.firstCount ? number : this.prototypes.at(number % this.firstCount);
   }
 
-  /** The added files that have this model. */
-  *followersOf(model: number): Generator<number> {
+  /** The added files that have this prototype. */
+  *addedLike(prototype: number): Generator<number> {
     const { firstCount, added } = this;
-    for (let nth = this.models.placeOf(model); nth < added; nth += firstCount) yield firstCount + nth;
+    for (let nth = this.prototypes.inverse(prototype); nth < added; nth += firstCount) yield firstCount + nth;
   }
 
   private rankOf(number: number): number {

@@ -6,10 +6,10 @@ import { BallastError, within } from '../errors.js';
 import { type Units, parseSize, sizeLabel } from '../units/size.js';
 import type { TimeRange } from './attributes.js';
 import { parametersOf } from './content-options.js';
-import { type SizeRun, dealSizes, dealTotal } from './dealt-sizes.js';
 import type { JobSpec } from './job-spec.js';
 import type { OwnOptions } from './planned-file.js';
 import { type SizeAt, type SizeRange, drawSizes } from './sizes.js';
+import { type SizeRun, stratifiedSizes, sizesAddingUpTo } from './stratified-sizes.js';
 
 type FileGroup = Schemas['FileGroup'];
 
@@ -88,7 +88,7 @@ export function groupsOf(
   const shares =
     totalSize === undefined
       ? undefined
-      : dealTotal(
+      : sizesAddingUpTo(
           within('totalSize', () => parseSize(totalSize, units)),
           ranges,
           given.map(({ weight = 1 }) => weight),
@@ -96,9 +96,9 @@ export function groupsOf(
   let next = 0;
   return given.map(({ count: asked = 1, content }, i) => {
     const range = ranges[i]!;
-    const dealt =
-      shares?.[i] ?? (range.median === undefined ? undefined : dealSizes(range, asked, given.length));
-    const count = dealt?.count ?? asked;
+    const stratified =
+      shares?.[i] ?? (range.median === undefined ? undefined : stratifiedSizes(range, asked, given.length));
+    const count = stratified?.count ?? asked;
     const start = next;
     next += count;
     const parameters = within(whereOf(i), () => parametersOf(job, revision, content));
@@ -108,8 +108,8 @@ export function groupsOf(
       count,
       minBytes: range.min,
       maxBytes: range.max,
-      sizeAt: dealt?.sizesFrom(start, seed) ?? drawSizes(range, seed),
-      runs: dealt?.runs,
+      sizeAt: stratified?.sizesFrom(start, seed) ?? drawSizes(range, seed),
+      runs: stratified?.runs,
       label: [...new Set([range.min, range.max])].map((bytes) => sizeLabel(bytes, units)).join('-'),
       parameters,
       indexedOptions: indexedOptionsOf(parameters).filter((name) => name !== 'needle' || !hasLiteralNeedle),

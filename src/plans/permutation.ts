@@ -2,8 +2,8 @@ import { scramble } from '../content/core/key.js';
 
 /** A seeded order of the numbers below some size, which is never held. */
 export interface Permutation {
-  at(place: number): number;
-  placeOf(value: number): number;
+  at(input: number): number;
+  inverse(value: number): number;
 }
 
 /** A Feistel network on a square grid. A result that falls outside the size goes through it again. */
@@ -27,5 +27,5 @@ export function permutation(size: number, key: Buffer): Permutation {
     } while (value >= size);
     return value;
   };
-  return { at: walk(true), placeOf: walk(false) };
+  return { at: walk(true), inverse: walk(false) };
 }

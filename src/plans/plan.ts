@@ -1,6 +1,5 @@
 import { digitsOf } from '../units/digits.js';
 import { drawTimes } from './attributes.js';
-import type { SizeRun } from './dealt-sizes.js';
 import { Extras } from './extras/extras.js';
 import { Folders } from './folders.js';
 import { Generations, generationsOf, percentagesOf } from './generations.js';
@@ -11,12 +10,17 @@ import { type Names, namesOf, renamed } from './names.js';
 import { foldCase, joinPath } from './paths.js';
 import type { OwnOptions, PlannedFile } from './planned-file.js';
 import { expandPreset } from './presets.js';
+import type { SizeRun } from './stratified-sizes.js';
 import { grownBytes, netChange, shrunkBytes, versionMaker } from './versions.js';
 
 /**
  * A job's files. Each is derived from its index, so the list is never held. The first generation has the first indexes,
  * then come the awkward names, and then the files that later generations add. A deleted file's index stays unused.
  * Shards take these indexes in rotation. Special files have the indexes after them, and are all the first shard's.
+ *
+ * An index names a file everywhere. Two other ways to count are derived from it. A position counts the files of one
+ * shard: in shard 1 of 3, the indexes 1, 4 and 7 have the positions 0, 1 and 2. A number counts the files that can
+ * change, and so leaves out the awkward names.
  */
 export class Plan {
   /** The job's spec, with its preset written out. */
@@ -52,7 +56,7 @@ export class Plan {
     this.firstTotal = this.groups.reduce((sum, { count }) => sum + count, 0);
     this.extras = new Extras(expanded);
     this.sharedExtras = this.extras.files.filter(({ special }) => !special).length;
-    this.folders = new Folders(expanded, this.groups, this.extras, (place) => this.indexOfExtra(place));
+    this.folders = new Folders(expanded, this.groups, this.extras, (extra) => this.indexOfExtra(extra));
     this.generation = generationsOf(this.spec).to;
     if (this.generation > 0) {
       this.generations = new Generations(percentagesOf(this.spec)!, this.firstTotal, this.generation, seed);
@@ -101,7 +105,7 @@ export class Plan {
     const { generations, firstTotal, sharedExtras, total } = this;
     if (generations) {
       yield* generations.firstSurvivors(generation);
-      for (let place = 0; place < sharedExtras; place++) yield firstTotal + place;
+      for (let extra = 0; extra < sharedExtras; extra++) yield firstTotal + extra;
     }
     for (
       let index = generations ? generations.oldestAdded(generation) + sharedExtras : 0;
@@ -154,7 +158,7 @@ export class Plan {
     for (const index of indexes) {
       yield this.fileAt(index);
       if (!this.generations || index >= this.firstTotal) continue;
-      for (const number of this.generations.followersOf(index)) yield this.fileAt(number + this.sharedExtras);
+      for (const number of this.generations.addedLike(index)) yield this.fileAt(number + this.sharedExtras);
     }
   }
 
@@ -228,17 +232,17 @@ export class Plan {
   }
 
   private groupOf(number: number): Group {
-    return this.groupAt(this.generations!.modelOf(number));
+    return this.groupAt(this.generations!.prototypeOf(number));
   }
 
-  private indexOfExtra(place: number): number {
-    return place < this.sharedExtras ? this.firstTotal + place : this.total + place - this.sharedExtras;
+  private indexOfExtra(extra: number): number {
+    return extra < this.sharedExtras ? this.firstTotal + extra : this.total + extra - this.sharedExtras;
   }
 
   private listPaths(): Map<string, number[]> {
     const listed = new Map<string, number[]>();
     const named = Array(this.names.isUnique ? 0 : this.firstTotal).keys();
-    for (const index of [...named, ...this.extras.files.map((_, place) => this.indexOfExtra(place))]) {
+    for (const index of [...named, ...this.extras.files.map((_, extra) => this.indexOfExtra(extra))]) {
       const key = foldCase(this.firstVersionAt(index).path);
       listed.set(key, [...(listed.get(key) ?? []), index]);
     }
@@ -246,8 +250,8 @@ export class Plan {
   }
 
   private extraAt(index: number): PlannedFile {
-    const place = index < this.total ? index - this.firstTotal : index - this.total + this.sharedExtras;
-    const { original, ...entry } = this.extras.files[place]!;
+    const extra = index < this.total ? index - this.firstTotal : index - this.total + this.sharedExtras;
+    const { original, ...entry } = this.extras.files[extra]!;
     // Few tools keep the time of a symbolic link, so the plan gives it none.
     const modified =
       entry.special?.target === undefined ? this.timeAt?.(this.firstTotal + original) : undefined;
@@ -259,10 +263,10 @@ export class Plan {
     const number = this.numberOf(index);
     if (number === undefined) return this.extraAt(index);
     const modified = this.timeAt?.(index);
-    const model = this.generations?.modelOf(number) ?? number;
-    const group = this.groupAt(model);
+    const prototype = this.generations?.prototypeOf(number) ?? number;
+    const group = this.groupAt(prototype);
     const bytes = group.sizeAt(index);
-    const folder = this.folders.folderOf(group, model);
+    const folder = this.folders.folderOf(group, prototype);
     const path = joinPath(folder, this.names.nameOf(index, bytes, group));
     const seed = `${this.resolved.seed}/${digitsOf(index + 1)}`;
     return { index, folder, path, bytes, seed, group, ownOptions: this.ownOptionsOf(group, index), modified };

@@ -3,8 +3,8 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Schemas } from '../api/schemas.js';
 import { BallastError, within } from '../errors.js';
 import { parseSize, sizeLabel } from '../units/size.js';
-import { shareOut } from './dealt-sizes.js';
 import type { JobSpec } from './job-spec.js';
+import { shareOut } from './stratified-sizes.js';
 
 type FileGroup = Schemas['FileGroup'];
 

@@ -13,11 +13,11 @@ import { MB } from '../../units/size.js';
 import {
   NS,
   type Part,
-  type Slot,
+  type Placeholder,
   XML_DECLARATION,
   relationshipsOf,
   relationshipsXml,
-  slotComment,
+  placeholderComment,
   xmlPart,
 } from '../office/template.js';
 import type { Member } from './unzip.js';
@@ -49,7 +49,7 @@ export function addChild(
 /** Marks where generated XML goes, and binds the prefixes that it uses. `''` is the default namespace. */
 export function markSlot(
   parent: Element,
-  slot: Slot,
+  placeholder: Placeholder,
   prefixes: Record<string, string>,
   before: Element | null = null,
 ): void {
@@ -59,7 +59,7 @@ export function markSlot(
       throw new Error(`it binds the XML prefix ${quote(prefix)} to ${bound}.`);
     if (!bound) parent.setAttributeNS(XMLNS, prefix ? `xmlns:${prefix}` : 'xmlns', namespace);
   }
-  parent.insertBefore(parent.ownerDocument!.createComment(slotComment(slot)), before);
+  parent.insertBefore(parent.ownerDocument!.createComment(placeholderComment(placeholder)), before);
 }
 
 export function partOf(name: string, root: Element): Part {

@@ -7,7 +7,7 @@ export interface CellFunctions {
   shuffle(classes: number, count: number): void;
   spread(classes: number, count: number, presence: number, rows: number): void;
   measure(classes: number, entries: number, count: number): number;
-  startRows(table: number, firstRow: number, count: number, slotBytes: number): void;
+  startRows(table: number, firstRow: number, count: number, rowStride: number): void;
   joinRows(to: number, isPrefixed: boolean): number;
   appendShort(entries: number): void;
   appendFixed(classes: number, entries: number): void;
@@ -122,7 +122,7 @@ export class Kernel {
   /** What `scratch` holds: which piece rendered it, the offset in that piece, and how many bytes. */
   readonly rendered: { by?: object; offset: number; bytes: number } = { offset: 0, bytes: 0 };
   /** The window of rows whose classes lie at `addresses.classes`. */
-  dealt?: object;
+  assigned?: object;
   /** Which row of samples of the loaded card lies at `addresses.plainRow`. */
   plainRow?: number;
 

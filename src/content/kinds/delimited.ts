@@ -21,8 +21,8 @@ function readDelimiter(input: string): string {
 
 /** With an apostrophe such a text is no longer the caller's, and without one it is unsafe to open, so the caller must choose. */
 function refuseFormulas({ columns }: Schema): void {
-  for (const [i, { header, profile }] of columns.entries()) {
-    const formula = isFormula(header) ? header : profile.formula;
+  for (const [i, { header, model }] of columns.entries()) {
+    const formula = isFormula(header) ? header : model.formula;
     if (formula === undefined) continue;
     throw invalidOption(
       `schema: ${columnLabel(i, header)}: a spreadsheet would run ${quote(formula)} as a formula. Set escapeFormulas to true for an apostrophe before it, or to false to write it as it is.`,

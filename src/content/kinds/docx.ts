@@ -65,7 +65,7 @@ function document(template: Template, salt: Salt, properties: Piece, main: Piece
   const target = (number: number): string => `media/image${number}.bmp`;
   const list = (item: (number: number) => string): string =>
     numbers.map((n) => item(n) + salt.blanks(n)).join('');
-  const slots = {
+  const fillings = {
     properties,
     types: list((n) => override(template.folder + target(n), PICTURE_TYPE)),
     relationships: list((n) => relationship(`rId${n}`, 'image', target(n))),
@@ -74,7 +74,7 @@ function document(template: Template, salt: Salt, properties: Piece, main: Piece
   return officePackage(
     template,
     salt,
-    slots,
+    fillings,
     pictures.map((body, i) => ({ name: template.folder + target(numbers[i]!), body })),
   );
 }

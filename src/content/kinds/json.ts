@@ -18,7 +18,7 @@ interface Dialect extends Pick<Kind, 'name' | 'description' | 'mediaType' | 'ext
 
 function objectTokens({ columns }: Schema, separator: string): Token[] {
   const cells = columns.flatMap((column, i) => {
-    const mark = ['string', 'uuid', 'date', 'timestamp'].includes(column.profile.storage.as) ? '"' : '';
+    const mark = ['string', 'uuid', 'date', 'timestamp'].includes(column.model.storage.as) ? '"' : '';
     return [
       `${i === 0 ? '{' : ','}${JSON.stringify(column.header)}:`,
       { column, open: mark, close: mark, nil: 'null' },

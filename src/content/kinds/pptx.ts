@@ -122,7 +122,7 @@ function buildDeck(kernel: Kernel, deck: Deck, slides: Page[], padding = ''): Pi
   const { folder, firstNumber } = template;
   const { firstSlideId } = template.layout!;
   const lastText = slides.findLastIndex(({ textBytes, picture }) => textBytes > 0 || !picture);
-  const slots = { properties, types: '', relationships: '', main: padding, section: '' };
+  const fillings = { properties, types: '', relationships: '', main: padding, section: '' };
   const added: Entry[] = [];
   for (const [i, slide] of slides.entries()) {
     const { picture } = slide;
@@ -141,15 +141,15 @@ function buildDeck(kernel: Kernel, deck: Deck, slides: Page[], padding = ''): Pi
     );
     if (picture) added.push({ name: folder + image, body: picture });
     const blanks = salt.blanks(i);
-    slots.types +=
+    fillings.types +=
       override(folder + target, SLIDE_TYPE) +
       (storedTypes ? blanks : '') +
       (picture ? override(folder + image, PICTURE_TYPE) : '');
-    slots.relationships += relationship(`rId${number}`, 'slide', target) + blanks;
-    slots.main += `<p:sldId id="${firstSlideId + i}" r:id="rId${number}"/>${blanks}`;
-    slots.section += `<p14:sldId id="${firstSlideId + i}"/>${blanks}`;
+    fillings.relationships += relationship(`rId${number}`, 'slide', target) + blanks;
+    fillings.main += `<p:sldId id="${firstSlideId + i}" r:id="rId${number}"/>${blanks}`;
+    fillings.section += `<p14:sldId id="${firstSlideId + i}"/>${blanks}`;
   }
-  return officePackage(template, salt, slots, added, storedTypes ? [] : ['types']);
+  return officePackage(template, salt, fillings, added, storedTypes ? [] : ['types']);
 }
 
 export const pptx = defineKind({

@@ -75,7 +75,7 @@ function typedRecords(kernel: Kernel, schema: Schema, alphabet: Alphabet): Steps
     const name = escapedName(column.header);
     return { column, open: `<${name}>`, close: `</${name}>`, nil: `<${name} xsi:nil="true"/>` };
   });
-  const hasNulls = schema.columns.some(({ profile }) => profile.nullShare > 0);
+  const hasNulls = schema.columns.some(({ model }) => model.nullShare > 0);
   const start = hasNulls ? START.replace('<records', `<records xmlns:xsi="${NS.xsi}"`) : START;
   return paddedTable(
     kernel,

@@ -7,7 +7,7 @@ import {
   NS,
   OFFICE_TYPE,
   type OfficeKind,
-  type Slot,
+  type Placeholder,
   type Template,
   XML_DECLARATION,
   emptyCoreXml,
@@ -15,7 +15,7 @@ import {
   relationship,
   relationshipsOf,
   relationshipsXml,
-  slotComment,
+  placeholderComment,
   xmlPart,
 } from './template.js';
 
@@ -26,8 +26,8 @@ interface BlankPart {
   relationships?: string[];
 }
 
-function slot(name: Slot): string {
-  return `<!--${slotComment(name)}-->`;
+function placeholder(name: Placeholder): string {
+  return `<!--${placeholderComment(name)}-->`;
 }
 
 function blank(kind: OfficeKind, main: Omit<BlankPart, 'type'>, others: BlankPart[]): Template {
@@ -35,7 +35,7 @@ function blank(kind: OfficeKind, main: Omit<BlankPart, 'type'>, others: BlankPar
     {
       ...main,
       type: `${MEDIA_TYPES[kind]}.main+xml`,
-      relationships: [...(main.relationships ?? []), slot('relationships')],
+      relationships: [...(main.relationships ?? []), placeholder('relationships')],
     },
     ...others,
   ];
@@ -43,7 +43,7 @@ function blank(kind: OfficeKind, main: Omit<BlankPart, 'type'>, others: BlankPar
     '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>',
     override('docProps/core.xml', CORE_TYPE),
     ...parts.map(({ name, type }) => override(name, type)),
-    slot('types'),
+    placeholder('types'),
   ];
   const root = relationshipsXml(
     relationship('main', 'officeDocument', main.name),
@@ -65,7 +65,7 @@ function blank(kind: OfficeKind, main: Omit<BlankPart, 'type'>, others: BlankPar
         ...(relationships ? [xmlPart(relationshipsOf(name), relationshipsXml(...relationships))] : []),
         xmlPart(name, XML_DECLARATION + xml),
       ]),
-      xmlPart('docProps/core.xml', emptyCoreXml(slot('properties'))),
+      xmlPart('docProps/core.xml', emptyCoreXml(placeholder('properties'))),
     ],
   };
 }
@@ -82,7 +82,7 @@ export const BLANK_DOCUMENT: Template = {
     'docx',
     {
       name: 'word/document.xml',
-      xml: `<w:document xmlns:w="${NS.w}"><w:body>${slot('main')}${PAGE}</w:body></w:document>`,
+      xml: `<w:document xmlns:w="${NS.w}"><w:body>${placeholder('main')}${PAGE}</w:body></w:document>`,
       relationships: [relationship('styles', 'styles', 'styles.xml')],
     },
     [
@@ -100,7 +100,7 @@ export const BLANK_WORKBOOK: Template = blank(
   'xlsx',
   {
     name: 'xl/workbook.xml',
-    xml: `<workbook xmlns="${NS.x}" xmlns:r="${NS.r}"><sheets>${slot('main')}</sheets></workbook>`,
+    xml: `<workbook xmlns="${NS.x}" xmlns:r="${NS.r}"><sheets>${placeholder('main')}</sheets></workbook>`,
   },
   [],
 );
@@ -122,7 +122,7 @@ export const BLANK_DECK: Template = {
       name: 'ppt/presentation.xml',
       xml:
         `<p:presentation xmlns:p="${NS.p}" xmlns:r="${NS.r}"><p:sldMasterIdLst><p:sldMasterId id="2147483648" r:id="master"/></p:sldMasterIdLst>` +
-        `<p:sldIdLst>${slot('main')}</p:sldIdLst><p:sldSz cx="${SLIDE_SIZE.width}" cy="${SLIDE_SIZE.height}"/><p:notesSz cx="6858000" cy="9144000"/></p:presentation>`,
+        `<p:sldIdLst>${placeholder('main')}</p:sldIdLst><p:sldSz cx="${SLIDE_SIZE.width}" cy="${SLIDE_SIZE.height}"/><p:notesSz cx="6858000" cy="9144000"/></p:presentation>`,
       relationships: [
         relationship('master', 'slideMaster', 'slideMasters/slideMaster1.xml'),
         relationship('theme', 'theme', 'theme/theme1.xml'),

@@ -10,7 +10,7 @@ import { escapeXml } from '../text/escapes.js';
 import { DRAWN_TITLE_BYTES, type PropertyOptions, propertyWriter } from '../text/properties.js';
 import { TITLE, hole, stencil, stencilled } from '../text/stencil.js';
 import type { Words } from '../text/word-table.js';
-import type { Part, Slot, Template } from './template.js';
+import type { Part, Placeholder, Template } from './template.js';
 
 /** Returns a function that gives a seed's elements for docProps/core.xml. All have one size. */
 export function coreProperties(
@@ -36,14 +36,14 @@ export function coreProperties(
     );
 }
 
-type Slots = Partial<Record<Slot, Piece | string>>;
+type Fillings = Partial<Record<Placeholder, Piece | string>>;
 
 /** What all files that use a template's part have in common. */
 interface PreparedPart {
-  pieces: (Piece | Slot)[];
-  /** The entry of a part that has no slot. */
+  pieces: (Piece | Placeholder)[];
+  /** The entry of a part that has no placeholder. */
   whole: Entry | undefined;
-  /** The part as it was last deflated, and the text of its slots. */
+  /** The part as it was last deflated, and the text of its fillings. */
   last?: { texts: string[]; entry: Entry };
 }
 
@@ -64,40 +64,45 @@ function textOf(filling: Piece | string = ''): string {
   return typeof filling === 'string' ? filling : bytesOf(filling).toString();
 }
 
-function deflatedEntry(name: string, prepared: PreparedPart, slots: Slots): Entry {
+function deflatedEntry(name: string, prepared: PreparedPart, fillings: Fillings): Entry {
   const { pieces, last } = prepared;
-  const texts = pieces.map((piece) => (typeof piece === 'string' ? textOf(slots[piece]) : ''));
+  const texts = pieces.map((piece) => (typeof piece === 'string' ? textOf(fillings[piece]) : ''));
   if (last?.texts.every((text, i) => text === texts[i])) return last.entry;
   const filled = pieces.map((piece, i) => (typeof piece === 'string' ? texts[i]! : piece));
   prepared.last = { texts, entry: { name, ...deflated(bytesOf(concat(filled))) } };
   return prepared.last.entry;
 }
 
-function entryOf(part: Part, slots: Slots, deflatedSlots: Slot[]): Entry {
+function entryOf(part: Part, fillings: Fillings, deflatedPlaceholders: Placeholder[]): Entry {
   const { name, segments, inflated } = part;
   if (!preparedParts.has(part)) preparedParts.set(part, prepare(part));
   const prepared = preparedParts.get(part)!;
-  if (!inflated && deflatedSlots.some((slot) => segments.includes(slot) || name === '_rels/.rels'))
-    return deflatedEntry(name, prepared, slots);
+  if (
+    !inflated &&
+    deflatedPlaceholders.some((placeholder) => segments.includes(placeholder) || name === '_rels/.rels')
+  )
+    return deflatedEntry(name, prepared, fillings);
   if (prepared.whole) return prepared.whole;
-  const filled = prepared.pieces.map((piece) => (typeof piece === 'string' ? (slots[piece] ?? '') : piece));
+  const filled = prepared.pieces.map((piece) =>
+    typeof piece === 'string' ? (fillings[piece] ?? '') : piece,
+  );
   return { name, body: concat(filled) };
 }
 
 /**
- * The template with its slots filled and new parts added, as a ZIP file. The parts that hold the slots in `deflatedSlots`
+ * The template with its fillings filled and new parts added, as a ZIP file. The parts that hold the fillings in `deflatedPlaceholders`
  * are deflated, and so are the package's own relationships. Programs that tell a file's type from its first 4 KB need all
  * of the content types to lie there.
  */
 export function officePackage(
   template: Template,
   { dosTime }: Salt,
-  slots: Slots,
+  fillings: Fillings,
   added: Entry[],
-  deflatedSlots: Slot[] = [],
+  deflatedPlaceholders: Placeholder[] = [],
 ): Piece {
   return listedArchive(
-    [...template.parts.map((part) => entryOf(part, slots, deflatedSlots)), ...added],
+    [...template.parts.map((part) => entryOf(part, fillings, deflatedPlaceholders)), ...added],
     dosTime,
   );
 }

@@ -31,25 +31,25 @@ export const MEDIA_TYPES: Record<OfficeKind, string> = {
 };
 
 /** The places in a template's XML where generated content goes. */
-export type Slot = 'types' | 'relationships' | 'properties' | 'main' | 'section';
+export type Placeholder = 'types' | 'relationships' | 'properties' | 'main' | 'section';
 
-/** The text of the comment that marks a slot. No XML holds a zero byte, so none can be mistaken for it. */
-export function slotComment(slot: Slot): string {
-  return `\0${slot}`;
+/** The text of the comment that marks a placeholder. No XML holds a zero byte, so none can be mistaken for it. */
+export function placeholderComment(placeholder: Placeholder): string {
+  return `\0${placeholder}`;
 }
 
 export interface Part {
   name: string;
-  segments: ({ bytes: Uint8Array; crc: number } | Slot)[];
+  segments: ({ bytes: Uint8Array; crc: number } | Placeholder)[];
   /** For a part that is kept as its template deflated it. */
   inflated?: { bytes: number; crc: number };
 }
 
-/** A part from XML whose slots are marked with `slotComment`. */
+/** A part from XML whose fillings are marked with `placeholderComment`. */
 export function xmlPart(name: string, xml: string): Part {
   const segments = xml.split(/<!--\0(\w+)-->/).map((text, i) => {
     const bytes = Buffer.from(text);
-    return i % 2 === 1 ? (text as Slot) : { bytes, crc: crc32(bytes) };
+    return i % 2 === 1 ? (text as Placeholder) : { bytes, crc: crc32(bytes) };
   });
   return { name, segments };
 }

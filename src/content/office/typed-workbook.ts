@@ -9,9 +9,9 @@ import { invalidOption } from '../core/options.js';
 import { type Piece, concat, lazy, literal } from '../core/piece.js';
 import { saltOf } from '../core/salt.js';
 import type { Kernel } from '../kernels/kernel.js';
-import { type Census, Chance } from '../tables/typed/census.js';
+import { counter } from '../tables/typed/components/numbers.js';
+import { type Histogram, Sampler } from '../tables/typed/histogram.js';
 import { memoryOf } from '../tables/typed/memory.js';
-import { counter } from '../tables/typed/parts/numbers.js';
 import { type Cell, RowLayout } from '../tables/typed/row-layout.js';
 import { rowWriters, rowsPiece } from '../tables/typed/rows.js';
 import type { Column, Schema } from '../tables/typed/schema.js';
@@ -58,7 +58,7 @@ function styled(template: Template, { columns }: Schema): { template: Template; 
     throw invalidOption(`template: ${quote(template.name)} cannot take this schema: ${why}`);
   };
   const { typedStyles, countsFrom1904, parts } = template;
-  if (countsFrom1904 && columns.some(({ profile }) => ['date', 'timestamp'].includes(profile.storage.as)))
+  if (countsFrom1904 && columns.some(({ model }) => ['date', 'timestamp'].includes(model.storage.as)))
     refuse('its dates count from 1904. Save it with the 1900 date system.');
   if (!typedStyles) return { template, firstFormat: 1 };
   if ('error' in typedStyles) return refuse(typedStyles.error);
@@ -85,7 +85,7 @@ function textStart(hasBlanks = false): string {
 
 /** What follows the number of a cell's row. */
 function cellOf(column: Column, firstFormat: number): Cell {
-  const { storage, hasBlanks } = column.profile;
+  const { storage, hasBlanks } = column.model;
   const nil = '"/>';
   if (storage.as === 'string' || storage.as === 'uuid')
     return { column, open: textStart(hasBlanks), close: TEXT_END, nil };
@@ -104,14 +104,14 @@ function headerRow({ columns }: Schema): string {
 }
 
 function columnWidths({ columns, lengths }: RowLayout): string {
-  const elements = columns.flatMap(({ header, profile }, i) => {
-    const longest = profile.draws
+  const elements = columns.flatMap(({ header, model }, i) => {
+    const longest = model.distributions
       .slice(1)
       .reduce(
         (sum, { offset, shares }) => sum + Math.max(...lengths[i]!.slice(offset, offset + shares.length)),
         0,
       );
-    const valueWidth = profile.storage.as === 'timestamp' ? WIDTHS.timestamp : longest + 1;
+    const valueWidth = model.storage.as === 'timestamp' ? WIDTHS.timestamp : longest + 1;
     const width = Math.min(WIDTHS.max, Math.max(valueWidth, header.length + 1));
     return width > WIDTHS.min ? `<col min="${i + 1}" max="${i + 1}" width="${width}" customWidth="1"/>` : [];
   });
@@ -169,20 +169,23 @@ export function* typedWorkbook(
     if (!frames.has(sheets)) frames.set(sheets, empty().size);
     return frames.get(sheets)!;
   };
-  const file = (seed: string, census: Census, padding: string): Piece => {
-    const length = Math.ceil(census.rows / sheetRows);
+  const file = (seed: string, histogram: Histogram, padding: string): Piece => {
+    const length = Math.ceil(histogram.rows / sheetRows);
     const firstRows = Float64Array.from({ length: length + 1 }, (_, i) =>
-      Math.min(census.rows, i * sheetRows),
+      Math.min(histogram.rows, i * sheetRows),
     );
-    const starts = length === 1 ? [0, rowsBytes(census)] : layout.bytesBeforeEach(census, firstRows);
+    const starts = length === 1 ? [0, rowsBytes(histogram)] : layout.bytesBeforeEach(histogram, firstRows);
     const sheets = Array.from({ length }, (_, i) => {
       const [from, to, size] = [firstRows[i]!, firstRows[i + 1]!, starts[i + 1]! - starts[i]!];
-      const rows = { ...lazy(size, () => rowsPiece(writer!, census, from, to)), crc: () => crcOfZeros(size) };
-      return { piece: to < census.rows ? rows : concat([rows, padding]), count: to - from };
+      const rows = {
+        ...lazy(size, () => rowsPiece(writer!, histogram, from, to)),
+        crc: () => crcOfZeros(size),
+      };
+      return { piece: to < histogram.rows ? rows : concat([rows, padding]), count: to - from };
     });
     return build(seed, sheets);
   };
-  const rowsBytes = ({ rows, totals }: Census): number => layout.bytesOf(rows, totals);
+  const rowsBytes = ({ rows, totals }: Histogram): number => layout.bytesOf(rows, totals);
   const maxRows = Math.floor((0.99 * MAX_DOCUMENT_BYTES - frameBytes(1)) / meanRowBytes);
 
   const { sharedBytes, bodyBytes } = memoryOf(schema);
@@ -193,24 +196,24 @@ export function* typedWorkbook(
     maxBytes: MAX_DOCUMENT_BYTES,
     warning: schema.warning,
     make(size, seed) {
-      const chance = new Chance(schema, seed);
-      const within = (room: number): Census =>
-        longestWithin(chance, Math.max(0, room), layout.rowBytes.min, rowsBytes);
+      const sampler = new Sampler(schema, seed);
+      const within = (room: number): Histogram =>
+        longestWithin(sampler, Math.max(0, room), layout.rowBytes.min, rowsBytes);
       // The rows alone say how many sheets there can be at the most. Each sheet takes some of their room.
       for (let sheets = Math.ceil(within(size).rows / sheetRows); ; sheets--) {
         const room = size - frameBytes(sheets);
         const fitting = within(room);
         if (fitting.rows <= (sheets - 1) * sheetRows) continue;
-        const census = fitting.rows > sheets * sheetRows ? chance.census(sheets * sheetRows) : fitting;
-        const spareBytes = room - rowsBytes(census);
+        const histogram = fitting.rows > sheets * sheetRows ? sampler.histogram(sheets * sheetRows) : fitting;
+        const spareBytes = room - rowsBytes(histogram);
         return {
-          ...file(seed, census, whitespace(seed, spareBytes)),
+          ...file(seed, histogram, whitespace(seed, spareBytes)),
           warning: fillerWarning(size, spareBytes, ROW_FILLER_CAUSE),
         };
       }
     },
     makeRows(rows, seed) {
-      if (rows <= maxRows) return file(seed, new Chance(schema, seed).census(rows), '');
+      if (rows <= maxRows) return file(seed, new Sampler(schema, seed).histogram(rows), '');
       throw new BallastError(
         'size_out_of_range',
         `xlsx cannot have ${rows} rows: with these options the most is ${maxRows}.`,

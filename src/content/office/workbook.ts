@@ -31,7 +31,7 @@ export function workbook(
   const target = (number: number): string => `worksheets/sheet${number}.xml`;
   const list = (item: (number: number) => string): string =>
     numbers.map((n) => item(n) + (isBare ? salt.blanks(n) : '')).join('');
-  const slots = {
+  const fillings = {
     properties,
     types: list((n) => override(template.folder + target(n), SHEET_TYPE)),
     relationships: list((n) => relationship(`rId${n}`, 'worksheet', target(n))),
@@ -41,9 +41,9 @@ export function workbook(
   // Several readers fail on a workbook that has no styles.
   if (!isBare && !template.parts.some(({ name }) => /(^|\/)styles\d*\.xml$/i.test(name))) {
     const name = `${template.folder}styles.xml`;
-    slots.types += override(name, `${OFFICE_TYPE}.spreadsheetml.styles+xml`);
-    slots.relationships += relationship('ballast', 'styles', 'styles.xml');
+    fillings.types += override(name, `${OFFICE_TYPE}.spreadsheetml.styles+xml`);
+    fillings.relationships += relationship('ballast', 'styles', 'styles.xml');
     added.unshift({ name, ...styles });
   }
-  return officePackage(template, salt, slots, added, isBare ? [] : ['types', 'relationships', 'main']);
+  return officePackage(template, salt, fillings, added, isBare ? [] : ['types', 'relationships', 'main']);
 }

@@ -15,7 +15,7 @@ const GROUP_SLOTS = 8;
 const MAX_POOL_BYTES = 56 * KB;
 
 /** Where its pool starts, how many items that has, their length, and its place in the block. */
-type Slot = [number, number, number, number];
+type SlotFields = [number, number, number, number];
 
 export interface TextPattern {
   blockBytes: number;
@@ -35,7 +35,7 @@ export function suitsPatterns(words: Words): boolean {
   );
 }
 
-function layOutSlots(slots: Slot[]): Buffer {
+function layOutSlots(slots: SlotFields[]): Buffer {
   const numbers = new Uint16Array(4 * roundUp(slots.length, GROUP_SLOTS));
   for (let i = 0; i < numbers.length / 4; i++) {
     // The last group is made up with copies of the last slot.
@@ -58,7 +58,7 @@ export function textPatternOf(kernel: Kernel, words: Words, stencil: Stencil): T
     pools.get(word.length)!.count++;
     text += `${word} `;
   }
-  const slots: Slot[] = [];
+  const slots: SlotFields[] = [];
   const capitals: number[] = [];
   let done = 0;
   const keepUpTo = (end: number): void => {

@@ -9,7 +9,7 @@ import { SPECIAL_FILES } from './special-files.js';
 const LISTS = [AWKWARD_NAMES, SPECIAL_FILES];
 
 type ExtraFile = Pick<PlannedFile, 'folder' | 'path' | 'bytes' | 'seed' | 'group' | 'trait' | 'special'> & {
-  /** The place of its first name, whose bytes and time it has. */
+  /** Where in `files` its first name is, whose bytes and time it has. */
   original: number;
 };
 
@@ -55,9 +55,9 @@ export class Extras {
           this.folders.set(folder, { trait, special });
           continue;
         }
-        const place = this.files.length;
+        const extra = this.files.length;
         const earlierNames = attributes.names?.indexOf(path) ?? 0;
-        this.contents.get(folder)!.add(place);
+        this.contents.get(folder)!.add(extra);
         this.files.push({
           trait,
           special,
@@ -66,7 +66,7 @@ export class Extras {
           bytes,
           group,
           seed: `${seed}/${trait}-${i + 1 - earlierNames}`,
-          original: place - earlierNames,
+          original: extra - earlierNames,
         });
       }
     }

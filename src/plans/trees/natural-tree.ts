@@ -69,7 +69,7 @@ export class NaturalTree implements Tree {
   }
 
   pathTo(ordinal: number): string {
-    const place = this.moved(ordinal, this.runs.placeOf);
+    const place = this.moved(ordinal, this.runs.inverse);
     let path = '';
     for (let folder = this.top; place >= folder.start + folder.shape.ownFiles;) {
       const { start, shape } = folder;

@@ -130,7 +130,7 @@ test.each([`${ROWS}rows.csv`, '9MB.csv'])(
       ),
     };
     expect(Object.entries(spreads).filter(([, z]) => !(z < MAX_Z))).toEqual([]);
-    // Lengths are dealt apart from values, so both are looked at.
+    // Lengths are assigned apart from values, so both are looked at.
     for (const binOf of [hashed, (value) => value.length % 8]) {
       const binned = columns.map((values) => values.map(binOf)).filter((bins) => new Set(bins).size > 1);
       expect(binned.flatMap(periodsIn)).toEqual([]);

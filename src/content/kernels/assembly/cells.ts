@@ -1,23 +1,23 @@
-// The cells of a table that has a schema. A batch of rows is written a column at a time: each row has a slot of its own
-// in SLOTS, each `append` function adds one part of a value to every row, and `joinRows` packs the slots together.
+// The cells of a table that has a schema. A batch of rows is written a column at a time: each row has a buffer of its own
+// in ROWS, each `append` function adds one component of a value to every row, and `joinRows` packs the buffers together.
 //
 // An `append` function reads each row's class from `classes`, and finds it among the 32-byte entries at `entries`:
 // its length in bytes (u32), the entry of a text's last word (u32), its first value (i64) and its count of values (i64).
-// It may write past that length, and the next part then writes over it. So a null is only a class of length 0.
+// It may write past that length, and the next component then writes over it. So a null is only a class of length 0.
 import { writeCard, writeDate, writeDecimal, writeSerial, writeTimestamp, writeUuid } from './notations';
 import { DRAWS, GOLDEN, KEY, below, mix, noise } from './noise';
 
 /** The classes of a window's cells, 16 bits each. */
 export const CLASSES: usize = memory.data(2560 * 1024, 16);
-const SLOTS: usize = memory.data(1280 * 1024, 64);
-/** Where the next part goes in each row's slot. */
+const ROWS: usize = memory.data(1280 * 1024, 64);
+/** Where the next component goes in each row's buffer. */
 const CURSORS: usize = memory.data(4 * 1024, 16);
 
 /** What the addresses in entries count from. */
 let base: usize = 0;
 let firstRow: u64 = 0;
 let rowCount: u32 = 0;
-let slotBytes: u32 = 0;
+let rowStride: u32 = 0;
 
 /** Gives `count` cells one class. It may write up to 8 more. */
 export function fillClass(classes: usize, count: u32, index: u32): void {
@@ -56,24 +56,24 @@ export function startRows(table: usize, first: f64, count: u32, bytes: u32): voi
   base = table;
   firstRow = u64(first);
   rowCount = count;
-  slotBytes = bytes;
-  for (let i: u32 = 0; i < count; i++) store<u32>(CURSORS + (i << 2), SLOTS + i * bytes);
+  rowStride = bytes;
+  for (let i: u32 = 0; i < count; i++) store<u32>(CURSORS + (i << 2), ROWS + i * bytes);
 }
 
 /** Copies a row's first `leadBytes` whatever its length, which spares most rows a branch that is hard to predict. */
 function joinWith(to: usize, isPrefixed: bool, leadBytes: u32): usize {
-  const step = slotBytes;
-  for (let i: u32 = 0, count = rowCount, slot = SLOTS; i < count; i++, slot += step) {
-    const length = load<u32>(CURSORS + (i << 2)) - u32(slot);
-    v128.store(to, v128.load(slot));
+  const step = rowStride;
+  for (let i: u32 = 0, count = rowCount, buffer = ROWS; i < count; i++, buffer += step) {
+    const length = load<u32>(CURSORS + (i << 2)) - u32(buffer);
+    v128.store(to, v128.load(buffer));
     if (leadBytes > 16) {
-      v128.store(to, v128.load(slot, 16), 16);
-      v128.store(to, v128.load(slot, 32), 32);
+      v128.store(to, v128.load(buffer, 16), 16);
+      v128.store(to, v128.load(buffer, 32), 32);
       for (let done: u32 = 48; done < length; done += 64) {
-        v128.store(to + done, v128.load(slot + done));
-        v128.store(to + done, v128.load(slot + done, 16), 16);
-        v128.store(to + done, v128.load(slot + done, 32), 32);
-        v128.store(to + done, v128.load(slot + done, 48), 48);
+        v128.store(to + done, v128.load(buffer + done));
+        v128.store(to + done, v128.load(buffer + done, 16), 16);
+        v128.store(to + done, v128.load(buffer + done, 32), 32);
+        v128.store(to + done, v128.load(buffer + done, 48), 48);
       }
     }
     if (isPrefixed) store<u32>(to, length - 4);
@@ -84,8 +84,8 @@ function joinWith(to: usize, isPrefixed: bool, leadBytes: u32): usize {
 
 /** Writes the rows end to end, and gives their bytes. With `isPrefixed`, a row's first 4 bytes take the length of the rest. */
 export function joinRows(to: usize, isPrefixed: bool): u32 {
-  // Only rows of up to 16 bytes have the smallest slots.
-  if (slotBytes === 64) return u32(inline.always(joinWith(to, isPrefixed, 16)) - to);
+  // Only rows of up to 16 bytes have the smallest buffers.
+  if (rowStride === 64) return u32(inline.always(joinWith(to, isPrefixed, 16)) - to);
   return u32(inline.always(joinWith(to, isPrefixed, 48)) - to);
 }
 
@@ -93,7 +93,7 @@ function entryOf(classes: usize, entries: usize, row: u32): usize {
   return entries + (usize(load<u16>(classes + (row << 1))) << 5);
 }
 
-/** Gives where a part starts in a row, and moves the row's cursor past it. */
+/** Gives where a component starts in a row, and moves the row's cursor past it. */
 function advance(row: u32, length: u32): usize {
   const at = load<u32>(CURSORS + (row << 2));
   store<u32>(CURSORS + (row << 2), at + length);
@@ -222,7 +222,7 @@ function valueAt(row: u32): i64 {
   return load<i64>(VALUES + (row << 3));
 }
 
-/** Adds a class's length to a row, and gives where the part starts. */
+/** Adds a class's length to a row, and gives where the component starts. */
 function placeOf(classes: usize, entries: usize, row: u32): usize {
   return inline.always(advance(row, load<u32>(entryOf(classes, entries, row))));
 }

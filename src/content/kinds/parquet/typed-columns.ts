@@ -1,5 +1,5 @@
 // How Parquet describes a schema's columns: their types (LogicalTypes.md), and their bounds in a row group.
-import type { Range } from '../../tables/typed/parts/numbers.js';
+import type { Range } from '../../tables/typed/components/numbers.js';
 import type { Column } from '../../tables/typed/schema.js';
 import type { Storage } from '../../tables/typed/types.js';
 import { type Field, PHYSICAL } from './layout.js';
@@ -57,8 +57,8 @@ function typeOf(storage: Storage): Omit<Field, 'name'> {
   }
 }
 
-export function fieldOf({ header, profile }: Column): Field {
-  return { name: Buffer.from(header), isOptional: profile.nullShare > 0, ...typeOf(profile.storage) };
+export function fieldOf({ header, model }: Column): Field {
+  return { name: Buffer.from(header), isOptional: model.nullShare > 0, ...typeOf(model.storage) };
 }
 
 function boundsOf(storage: Storage, from: number, to: number): Range | undefined {

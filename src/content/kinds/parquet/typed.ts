@@ -6,9 +6,9 @@ import { fillerText } from '../../core/filler.js';
 import type { Maker } from '../../core/maker.js';
 import { concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
-import { type Census, Chance, countBefore, zeroCounts } from '../../tables/typed/census.js';
+import { CellTable } from '../../tables/typed/components/cell-table.js';
+import { type Histogram, Sampler, countBefore, zeroCounts } from '../../tables/typed/histogram.js';
 import { memoryOf } from '../../tables/typed/memory.js';
-import { CellTable } from '../../tables/typed/parts/cell-table.js';
 import { RowLayout } from '../../tables/typed/row-layout.js';
 import { type RowWindow, type WindowHead, rowWriters, rowsPiece } from '../../tables/typed/rows.js';
 import { type Column, NULLS, type Schema } from '../../tables/typed/schema.js';
@@ -51,9 +51,9 @@ function levelsOf(window: RowWindow): Buffer[] {
   return [header, bits];
 }
 
-function pagesOf({ profile }: Column, windowRows: number): WindowHead {
-  const isOptional = profile.nullShare > 0;
-  const isBoolean = profile.storage.as === 'boolean';
+function pagesOf({ model }: Column, windowRows: number): WindowHead {
+  const isOptional = model.nullShare > 0;
+  const isBoolean = model.storage.as === 'boolean';
   const pageBytes = PAGE_HEADER_BYTES + (isOptional ? LEVELS_HEADER_BYTES : 0);
   return {
     bytesBefore: (rows) =>
@@ -73,7 +73,7 @@ export function* typedParquet(kernel: Kernel, schema: Schema): Steps<Maker> {
   const table = new CellTable();
   const layouts: RowLayout[] = [];
   for (const column of columns) {
-    const isPrefixed = column.profile.storage.as === 'string';
+    const isPrefixed = column.model.storage.as === 'string';
     const tokens = [{ column, open: isPrefixed ? '    ' : '', close: '', nil: '' }];
     layouts.push(yield* RowLayout.build(schema, { encoding: 'binary', tokens, isPrefixed }, table));
   }
@@ -84,24 +84,25 @@ export function* typedParquet(kernel: Kernel, schema: Schema): Steps<Maker> {
   const rowBytes = (bound: 'min' | 'mean' | 'max', rows = windowRows): number =>
     layouts.reduce((sum, layout, i) => sum + layout.rowBytes[bound] + pages[i]!.bytesBefore(rows) / rows, 0);
 
-  const nullsBefore = (census: Census, column: Column, row: number): number => {
-    countBefore(census, column, row, counts);
+  const nullsBefore = (histogram: Histogram, column: Column, row: number): number => {
+    countBefore(histogram, column, row, counts);
     return counts[column.firstCounter + NULLS]!;
   };
-  const chunksOf = (census: Census, groupRows: number): Chunks => ({
-    rows: census.rows,
+  const chunksOf = (histogram: Histogram, groupRows: number): Chunks => ({
+    rows: histogram.rows,
     groupRows,
-    bytesBefore: (i, row) => layouts[i]!.bytesBefore(census, row, counts) + pages[i]!.bytesBefore(row),
-    chunk: (i, from, to) => rowsPiece(writers[i]!, census, from, to, pages[i]),
+    bytesBefore: (i, row) => layouts[i]!.bytesBefore(histogram, row, counts) + pages[i]!.bytesBefore(row),
+    chunk: (i, from, to) => rowsPiece(writers[i]!, histogram, from, to, pages[i]),
     describe(out, i, from, to) {
       const column = columns[i]!;
-      const { nullShare, storage } = column.profile;
-      const nulls = nullShare > 0 ? nullsBefore(census, column, to) - nullsBefore(census, column, from) : 0;
+      const { nullShare, storage } = column.model;
+      const nulls =
+        nullShare > 0 ? nullsBefore(histogram, column, to) - nullsBefore(histogram, column, from) : 0;
       writeStatistics(out, storage, fields[i]!, { from, to, nulls });
     },
   });
   yield;
-  const sample = chunksOf(new Chance(schema, '').census(1), windowRows);
+  const sample = chunksOf(new Sampler(schema, '').histogram(1), windowRows);
   yield;
   const layout = new Layout(fields, sample);
   yield;
@@ -127,17 +128,17 @@ export function* typedParquet(kernel: Kernel, schema: Schema): Steps<Maker> {
     warning: schema.warning,
     make(size, seed) {
       const groupRows = groupRowsFor(size);
-      const bytesOf = ({ rows, totals }: Census): number =>
+      const bytesOf = ({ rows, totals }: Histogram): number =>
         layouts.reduce(
           (sum, each, i) => sum + each.bytesOf(rows, totals) + pages[i]!.bytesBefore(rows),
           frameBytes + Math.ceil(rows / groupRows) * groupIndexBytes,
         );
-      const census = longestWithin(new Chance(schema, seed), size, minRowBytes, bytesOf);
-      return layout.file(chunksOf(census, groupRows), fillerText(kernel, seed, size - bytesOf(census)));
+      const histogram = longestWithin(new Sampler(schema, seed), size, minRowBytes, bytesOf);
+      return layout.file(chunksOf(histogram, groupRows), fillerText(kernel, seed, size - bytesOf(histogram)));
     },
     makeRows: (rows, seed) =>
       layout.file(
-        chunksOf(new Chance(schema, seed).census(rows), groupRowsFor(rows * meanRowBytes)),
+        chunksOf(new Sampler(schema, seed).histogram(rows), groupRowsFor(rows * meanRowBytes)),
         concat([]),
       ),
   };

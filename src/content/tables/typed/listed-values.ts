@@ -1,8 +1,8 @@
 // The lists behind names, places and addresses. Each is built when a schema first needs it.
 import { readFileSync } from 'node:fs';
 import { packageFile } from '../../../runtime/package-files.js';
-import { listOf } from './parts/lists.js';
-import type { Part } from './parts/part.js';
+import type { Component } from './components/component.js';
+import { listOf } from './components/lists.js';
 
 type Names = Record<'firstNames' | 'lastNames' | 'cities' | 'countries', string[]>;
 
@@ -21,8 +21,8 @@ function namesOf(): Names {
   return (names ??= JSON.parse(readFileSync(packageFile('dist/names/names.json'), 'utf8')) as Names);
 }
 
-function onDemand(textsOf: () => string[]): () => Part {
-  let list: Part | undefined;
+function onDemand(textsOf: () => string[]): () => Component {
+  let list: Component | undefined;
   return () => (list ??= listOf(textsOf()));
 }
 

@@ -10,8 +10,8 @@ const LEAST_EXPECTED_BYTES = 256 * KB;
 const COSTLIEST_COLUMN_BYTES = 24 * KB;
 
 export function memoryOf({ columns, counters }: Schema): Required<Pick<Maker, 'sharedBytes' | 'bodyBytes'>> {
-  const profiles = [...new Set(columns.map(({ profile }) => profile))];
-  const distinctCounters = profiles.reduce((sum, profile) => sum + profile.counters, 0);
+  const models = [...new Set(columns.map(({ model }) => model))];
+  const distinctCounters = models.reduce((sum, model) => sum + model.counters, 0);
   return {
     sharedBytes: 5 * KB * columns.length + 48 * counters + 640 * distinctCounters,
     bodyBytes: () => 256 * columns.length + 32 * counters,

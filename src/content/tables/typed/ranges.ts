@@ -2,7 +2,7 @@
 import { quote } from '../../../errors.js';
 import { parseDate } from '../../../units/date.js';
 import { invalidOption } from '../../core/options.js';
-import type { Range } from './parts/numbers.js';
+import type { Range } from './components/numbers.js';
 
 /** What both a JavaScript number and a spreadsheet hold exactly. */
 const MAX_DIGITS = 15;

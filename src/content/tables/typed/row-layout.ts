@@ -2,16 +2,16 @@ import type { Steps } from '../../../runtime/steps.js';
 import { KB, MB, roundUp } from '../../../units/size.js';
 import { WHITESPACE_SEAL_BYTES } from '../../core/crc.js';
 import { invalidOption } from '../../core/options.js';
-import { type Census, type Counts, addBytesBefore, countBefore } from './census.js';
-import { CellTable, type Entry } from './parts/cell-table.js';
-import { fixedTexts } from './parts/lists.js';
-import type { EncodedPart, Encoding, Part } from './parts/part.js';
+import { CellTable, type Entry } from './components/cell-table.js';
+import type { EncodedComponent, Encoding, Component } from './components/component.js';
+import { fixedTexts } from './components/lists.js';
+import { type Histogram, type Counts, addBytesBefore, countBefore } from './histogram.js';
 import { type Column, NULLS, type Schema, VALUES } from './schema.js';
 
 const MAX_ROW_BYTES = 256 * KB;
 /** The most digits of a number that counts rows. */
 const COUNTED_BYTES = 16;
-/** The slots of a batch should stay in the processor's nearest caches, but a batch of very few rows is slow too. */
+/** The rows of a batch should stay in the processor's nearest caches, but a batch of very few rows is slow too. */
 const BATCH = { bytes: 64 * KB, minRows: 16, maxBytes: MB };
 
 /** A column's place in a row: what stands around a value, and what stands for a null. */
@@ -22,8 +22,8 @@ export interface Cell {
   nil: string;
 }
 
-/** A row is made of fixed texts, cells, and parts that belong to no column. */
-export type Token = string | Cell | Part;
+/** A row is made of fixed texts, cells, and components that belong to no column. */
+export type Token = string | Cell | Component;
 
 export interface RowFormat {
   encoding: Encoding;
@@ -36,19 +36,19 @@ export interface RowFormat {
 
 /** One call of the kernel for each batch. */
 export interface Step {
-  append: EncodedPart['append'];
+  append: EncodedComponent['append'];
   /** The address of its entries in the table. */
   entries: number;
-  /** The draw whose classes it follows, as an index in `slots` counted from 1. With 0, every row has the class 1. */
-  slot: number;
+  /** The distribution whose classes it follows, as an index in `vectors` counted from 1. With 0, every row has the class 1. */
+  vector: number;
   stream: number;
 }
 
-/** A draw that has to be shuffled. */
-export interface Slot {
+/** A distribution that has to be shuffled. */
+export interface ClassVector {
   column: Column;
-  draw: number;
-  /** The slot that says which rows have a value, or 0 if all do. */
+  distribution: number;
+  /** The vector that says which rows have a value, or 0 if all do. */
   presence: number;
 }
 
@@ -66,17 +66,17 @@ function cellBytesOf({ firstCounter }: Column, lengths: number[], counts: Counts
 export class RowLayout {
   readonly columns: Column[] = [];
   readonly steps: Step[] = [];
-  readonly slots: Slot[] = [];
-  /** The bytes that a cell adds, for each counter of each column's profile. */
+  readonly vectors: ClassVector[] = [];
+  /** The bytes that a cell adds, for each counter of each column's model. */
   readonly lengths: number[][] = [];
   /** What a row takes at the least, on average and at the most, without the numbers that count rows. */
   readonly rowBytes = { min: 0, mean: 0, max: 0 };
-  slotBytes = 0;
+  rowStride = 0;
   batchRows = 0;
   /** What every row takes outside its cells. */
   fixedBytes = 0;
-  /** The parts that count rows, and how often each stands in a row. */
-  private readonly counted = new Map<EncodedPart, number>();
+  /** The components that count rows, and how often each stands in a row. */
+  private readonly counted = new Map<EncodedComponent, number>();
   private pending = '';
 
   private constructor(
@@ -90,7 +90,7 @@ export class RowLayout {
     for (const token of format.tokens) {
       if (typeof token === 'string') layout.addText(token);
       else if ('column' in token) yield layout.addCell(token);
-      else layout.addPart(token, 0, 0);
+      else layout.addComponent(token, 0, 0);
     }
     layout.endRow();
     return layout;
@@ -104,11 +104,11 @@ export class RowLayout {
       throw invalidOption(
         `schema: a row could take ${widest} bytes, and the most is 256KB. Use fewer or shorter columns.`,
       );
-    // Wide stores run past a row's end. An odd number of cache lines keeps the slots out of each other's way.
-    this.slotBytes = roundUp(widest + 48, 64) | 64;
+    // Wide stores run past a row's end. An odd number of cache lines keeps the rows out of each other's way.
+    this.rowStride = roundUp(widest + 48, 64) | 64;
     const fitting = Math.max(
-      BATCH.bytes / this.slotBytes,
-      Math.min(BATCH.minRows, BATCH.maxBytes / this.slotBytes),
+      BATCH.bytes / this.rowStride,
+      Math.min(BATCH.minRows, BATCH.maxBytes / this.rowStride),
     );
     this.batchRows = Math.min(this.schema.windowRows, 1 << (31 - Math.clz32(fitting)));
   }
@@ -121,7 +121,7 @@ export class RowLayout {
   /** The bytes of the first `rows` rows that depend on no class: the numbers that count rows, and the seals. */
   countedBytes(rows: number): number {
     let bytes = this.format.isSealed ? WHITESPACE_SEAL_BYTES * Math.ceil(rows / this.batchRows) : 0;
-    for (const [part, times] of this.counted) bytes += times * part.countedBytes!(rows);
+    for (const [component, times] of this.counted) bytes += times * component.countedBytes!(rows);
     return bytes;
   }
 
@@ -134,15 +134,15 @@ export class RowLayout {
   }
 
   /** The bytes before a row that starts a window or ends the table. `counts` is left with the counts there. */
-  bytesBefore(census: Census, row: number, counts: Counts): number {
-    for (const column of this.columns) countBefore(census, column, row, counts);
+  bytesBefore(histogram: Histogram, row: number, counts: Counts): number {
+    for (const column of this.columns) countBefore(histogram, column, row, counts);
     return this.bytesOf(row, counts);
   }
 
   /** `bytesBefore`, for many rows at once. */
-  bytesBeforeEach(census: Census, rows: Float64Array): Float64Array {
+  bytesBeforeEach(histogram: Histogram, rows: Float64Array): Float64Array {
     const sums = rows.map((row) => row * this.fixedBytes + this.countedBytes(row));
-    this.columns.forEach((column, i) => addBytesBefore(census, column, this.lengths[i]!, rows, sums));
+    this.columns.forEach((column, i) => addBytesBefore(histogram, column, this.lengths[i]!, rows, sums));
     return sums;
   }
 
@@ -157,36 +157,37 @@ export class RowLayout {
     this.pending = '';
   }
 
-  private addChoice(ifNull: string, ifValue: string, slot: number): void {
+  private addChoice(ifNull: string, ifValue: string, vector: number): void {
     const { table } = this;
     const step = table.once(`${ifNull}\0${ifValue}`, () => {
-      const part = fixedTexts([ifNull, ifValue], table);
-      return { part, entries: table.addEntries(part.entries) };
+      const component = fixedTexts([ifNull, ifValue], table);
+      return { component, entries: table.addEntries(component.entries) };
     });
-    const isShort = slot === 0 && Buffer.byteLength(ifValue) <= SHORT_BYTES;
+    const isShort = vector === 0 && Buffer.byteLength(ifValue) <= SHORT_BYTES;
     this.steps.push({
-      append: isShort ? appendShort : step.part.append,
+      append: isShort ? appendShort : step.component.append,
       entries: step.entries,
-      slot,
+      vector,
       stream: 0,
     });
   }
 
-  private addPart(source: Part, slot: number, stream: number): EncodedPart {
+  private addComponent(source: Component, vector: number, stream: number): EncodedComponent {
     const { table } = this;
-    const { part, entries } = table.once(source, () => {
-      const part = source.encode(this.format.encoding, table);
-      return { part, entries: table.addEntries([NULL_ENTRY, ...part.entries]) };
+    const { component, entries } = table.once(source, () => {
+      const component = source.encode(this.format.encoding, table);
+      return { component, entries: table.addEntries([NULL_ENTRY, ...component.entries]) };
     });
     this.flush();
-    this.steps.push({ append: part.append, entries, slot, stream });
-    if (part.countedBytes) this.counted.set(part, (this.counted.get(part) ?? 0) + 1);
-    return part;
+    this.steps.push({ append: component.append, entries, vector, stream });
+    if (component.countedBytes) this.counted.set(component, (this.counted.get(component) ?? 0) + 1);
+    return component;
   }
 
   private addCell(cell: Cell): void {
     const { column, open, close, nil } = cell;
-    const presence = column.profile.nullShare > 0 ? this.slots.push({ column, draw: 0, presence: 0 }) : 0;
+    const presence =
+      column.model.nullShare > 0 ? this.vectors.push({ column, distribution: 0, presence: 0 }) : 0;
     const addEdge = (ifNull: string, ifValue: string): void => {
       if (presence === 0) this.pending += ifValue;
       else if (ifNull + ifValue !== '') {
@@ -195,26 +196,29 @@ export class RowLayout {
       }
     };
     addEdge(nil, open);
-    const parts = column.profile.parts.map((part, i) => {
-      const slot = part.weights.length > 1 ? this.slots.push({ column, draw: i + 1, presence }) : presence;
-      return this.addPart(part, slot, column.firstDraw + i + 1);
+    const components = column.model.components.map((component, i) => {
+      const vector =
+        component.weights.length > 1
+          ? this.vectors.push({ column, distribution: i + 1, presence })
+          : presence;
+      return this.addComponent(component, vector, column.firstDistribution + i + 1);
     });
     addEdge('', close);
-    this.measure(cell, parts);
+    this.measure(cell, components);
   }
 
-  private measure({ column, open, close, nil }: Cell, parts: EncodedPart[]): void {
-    const { profile } = column;
+  private measure({ column, open, close, nil }: Cell, components: EncodedComponent[]): void {
+    const { model } = column;
     const lengths = [Buffer.byteLength(nil), Buffer.byteLength(open + close)];
     const value = { min: lengths[VALUES]!, mean: lengths[VALUES]!, max: lengths[VALUES]! };
-    for (const [i, { entries }] of parts.entries()) {
+    for (const [i, { entries }] of components.entries()) {
       const own = entries.map(({ length }) => length);
       lengths.push(...own);
       value.min += Math.min(...own);
-      value.mean += own.reduce((sum, length, j) => sum + length * profile.draws[i + 1]!.shares[j]!, 0);
+      value.mean += own.reduce((sum, length, j) => sum + length * model.distributions[i + 1]!.shares[j]!, 0);
       value.max += Math.max(...own);
     }
-    const { nullShare } = profile;
+    const { nullShare } = model;
     const extremes = [
       ...(nullShare > 0 ? [lengths[NULLS]!] : []),
       ...(nullShare < 1 ? [value.min, value.max] : []),

@@ -1,11 +1,13 @@
-// The bytes of a table's rows. A window's classes are dealt once, and its rows are then written a batch at a time.
+// The bytes of a table's rows. Rows come in windows of up to 4,096, and the histogram says how many cells of each class a window has.
+// Those are listed, as in 1 1 1 2 2 2 2 2, and shuffled, as in 2 1 2 2 1 2 1 2. That class vector gives each row its class. The rows
+// are then written a batch at a time, each cell with a value that is drawn from its class.
 import { sealBlock } from '../../core/blocks.js';
 import { WHITESPACE_SEAL_BYTES } from '../../core/crc.js';
 import { type Piece, unevenSeries } from '../../core/piece.js';
 import type { Chunk, Kernel } from '../../kernels/kernel.js';
-import { type Census, type Counts, countBefore, zeroCounts } from './census.js';
-import type { Batch } from './parts/part.js';
-import type { RowLayout, Slot } from './row-layout.js';
+import type { Batch } from './components/component.js';
+import { type Histogram, type Counts, countBefore, zeroCounts } from './histogram.js';
+import type { RowLayout, ClassVector } from './row-layout.js';
 import { VALUES } from './schema.js';
 
 /** A layout, with the bytes of its table once every layout that shares the table has been added to it. */
@@ -34,12 +36,12 @@ export class RowWindow implements Piece {
 
   constructor(
     private readonly writer: RowWriter,
-    private readonly census: Census,
+    private readonly histogram: Histogram,
     private readonly firstRow: number,
     readonly size: number,
   ) {
-    this.rows = Math.min(writer.layout.schema.windowRows, census.rows - firstRow);
-    this.inputs = { key: census.chance.key, cells: writer.cells };
+    this.rows = Math.min(writer.layout.schema.windowRows, histogram.rows - firstRow);
+    this.inputs = { key: histogram.sampler.key, cells: writer.cells };
   }
 
   fill(target: Uint8Array, offset: number): void {
@@ -55,49 +57,49 @@ export class RowWindow implements Piece {
     }
   }
 
-  /** The class of each row in one of the layout's slots. It holds until the kernel is next used. */
-  classesIn(slot: number): Uint16Array {
-    this.deal();
-    return new Uint16Array(this.writer.kernel.memory.buffer, this.addressOf(slot), this.rows);
+  /** The class of each row in one of the layout's vectors. It holds until the kernel is next used. */
+  classesIn(vector: number): Uint16Array {
+    this.assignClasses();
+    return new Uint16Array(this.writer.kernel.memory.buffer, this.addressOf(vector), this.rows);
   }
 
-  private addressOf(slot: number, row = 0): number {
+  private addressOf(vector: number, row = 0): number {
     const { kernel, layout } = this.writer;
-    return kernel.addresses.classes + 2 * (slot * layout.schema.windowRows + row);
+    return kernel.addresses.classes + 2 * (vector * layout.schema.windowRows + row);
   }
 
-  /** Gives each class its count of the window's cells, and shuffles them. In a part, the class 0 stands for a null. */
-  private deal(): void {
-    const { census, firstRow, rows } = this;
+  /** Gives each class its count of the window's cells, and shuffles them. In a component, the class 0 stands for a null. */
+  private assignClasses(): void {
+    const { histogram, firstRow, rows } = this;
     const { kernel, layout, counts } = this.writer;
     kernel.load(this.inputs);
-    if (kernel.dealt === this) return;
+    if (kernel.assigned === this) return;
     const [before, after] = counts;
     for (const column of layout.columns) {
-      countBefore(census, column, firstRow, before);
-      countBefore(census, column, firstRow + rows, after);
+      countBefore(histogram, column, firstRow, before);
+      countBefore(histogram, column, firstRow + rows, after);
     }
     kernel.run.fillClass(this.addressOf(0), rows, VALUES);
-    layout.slots.forEach((slot, i) => this.dealSlot(slot, this.addressOf(i + 1)));
-    kernel.dealt = this;
+    layout.vectors.forEach((vector, i) => this.fillVector(vector, this.addressOf(i + 1)));
+    kernel.assigned = this;
   }
 
-  private dealSlot({ column, draw, presence }: Slot, classes: number): void {
+  private fillVector({ column, distribution, presence }: ClassVector, classes: number): void {
     const {
       kernel: { run },
       layout,
       counts: [before, after],
     } = this.writer;
-    const { windowRows, draws } = layout.schema;
-    const { offset, shares } = column.profile.draws[draw]!;
+    const { windowRows, distributions } = layout.schema;
+    const { offset, shares } = column.model.distributions[distribution]!;
     let cells = 0;
     for (let index = 0; index < shares.length; index++) {
       const counter = column.firstCounter + offset + index;
       const count = after[counter]! - before[counter]!;
-      if (count > 0) run.fillClass(classes + 2 * cells, count, draw === 0 ? index : index + 1);
+      if (count > 0) run.fillClass(classes + 2 * cells, count, distribution === 0 ? index : index + 1);
       cells += count;
     }
-    run.begin((this.firstRow / windowRows) * draws + column.firstDraw + draw);
+    run.begin((this.firstRow / windowRows) * distributions + column.firstDistribution + distribution);
     run.shuffle(classes, cells);
     if (presence !== 0) run.spread(classes, cells, this.addressOf(presence), this.rows);
   }
@@ -107,9 +109,9 @@ export class RowWindow implements Piece {
     const { kernel, layout } = this.writer;
     const first = this.firstRow + row;
     let bytes = layout.countedBytes(first + layout.batchRows) - layout.countedBytes(first);
-    for (const { slot, entries } of layout.steps)
+    for (const { vector, entries } of layout.steps)
       bytes += kernel.run.measure(
-        this.addressOf(slot, row),
+        this.addressOf(vector, row),
         kernel.addresses.cells + entries,
         layout.batchRows,
       );
@@ -134,7 +136,7 @@ export class RowWindow implements Piece {
     const { place } = this;
     const { kernel, layout } = this.writer;
     const { run, scratch, rendered, addresses } = kernel;
-    this.deal();
+    this.assignClasses();
     // A batch of nulls may have no bytes.
     do {
       if (
@@ -151,10 +153,10 @@ export class RowWindow implements Piece {
         addresses.cells,
         batch.firstRow,
         Math.min(layout.batchRows, this.rows - place.row),
-        layout.slotBytes,
+        layout.rowStride,
       );
-      for (const { append, slot, entries, stream } of layout.steps) {
-        batch.classes = this.addressOf(slot, place.row);
+      for (const { append, vector, entries, stream } of layout.steps) {
+        batch.classes = this.addressOf(vector, place.row);
         batch.entries = addresses.cells + entries;
         batch.stream = stream;
         append(run, batch);
@@ -182,7 +184,7 @@ export interface WindowHead {
 /** The rows from `from` up to `to`. Both start a window, or end the table. */
 export function rowsPiece(
   writer: RowWriter,
-  census: Census,
+  histogram: Histogram,
   from: number,
   to: number,
   head?: WindowHead,
@@ -191,7 +193,7 @@ export function rowsPiece(
   const { windowRows } = layout.schema;
   const headBytes = head?.bytesBefore ?? ((): number => 0);
   const rowOf = (window: number): number => Math.min(to, from + window * windowRows);
-  const bytesBefore = (row: number): number => layout.bytesBefore(census, row, counts[0]) + headBytes(row);
+  const bytesBefore = (row: number): number => layout.bytesBefore(histogram, row, counts[0]) + headBytes(row);
   const start = bytesBefore(from);
   return unevenSeries(
     Math.ceil((to - from) / windowRows),
@@ -199,7 +201,7 @@ export function rowsPiece(
     (i, bytes) => {
       const window = new RowWindow(
         writer,
-        census,
+        histogram,
         rowOf(i),
         bytes - (headBytes(rowOf(i + 1)) - headBytes(rowOf(i))),
       );

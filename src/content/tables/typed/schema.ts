@@ -11,7 +11,7 @@ export const NULLS = 0;
 export const VALUES = 1;
 
 /** Classes that share out some cells: the cells of a column, or those that have a value. */
-export interface Draw {
+export interface Distribution {
   /** The counter of its first class, from the column's first. */
   offset: number;
   /** How likely each class is. */
@@ -21,26 +21,26 @@ export interface Draw {
 }
 
 /** All of a column but its header and its place. Columns that are alike share one. */
-export interface Profile extends ColumnType {
+export interface ColumnModel extends ColumnType {
   nullShare: number;
-  /** The first tells nulls from values, and each other belongs to a part. */
-  draws: Draw[];
+  /** The first tells nulls from values, and each other belongs to a component. */
+  distributions: Distribution[];
   counters: number;
 }
 
 export interface Column {
   header: string;
-  profile: Profile;
+  model: ColumnModel;
   /** Where its counters start, among those of the schema. */
   firstCounter: number;
-  /** The number of its first draw, among those of the schema. */
-  firstDraw: number;
+  /** The number of its first distribution, among those of the schema. */
+  firstDistribution: number;
 }
 
 export interface Schema {
   columns: Column[];
   counters: number;
-  draws: number;
+  distributions: number;
   /** Classes are shared out and shuffled for this many rows at a time. */
   windowRows: number;
   warning?: string;
@@ -80,27 +80,30 @@ export const schemaOption: Option<ColumnSpec[] | undefined> = {
   parse: (input) => (input === undefined ? undefined : listingTypes(() => readSchema(input))),
 };
 
-function drawOf(weights: number[], offset: number): Draw {
+function distributionOf(weights: number[], offset: number): Distribution {
   const total = weights.reduce((sum, weight) => sum + weight);
   const order = [...weights.keys()].sort((a, b) => weights[a]! - weights[b]!);
   return { offset, shares: weights.map((weight) => weight / total), order };
 }
 
-function profileOf({ type, argument, nullShare }: ColumnSpec, context: TypeContext): Profile {
+function modelOf({ type, argument, nullShare }: ColumnSpec, context: TypeContext): ColumnModel {
   const columnType = readType(type, argument, context);
   if (columnType.storage.as === 'id' && nullShare > 0)
     throw invalidOption('an id is never null. Leave out the ?.');
-  const draws: Draw[] = [];
+  const distributions: Distribution[] = [];
   let counters = 0;
-  for (const weights of [[nullShare, 1 - nullShare], ...columnType.parts.map((part) => part.weights)]) {
-    draws.push(drawOf(weights, counters));
+  for (const weights of [
+    [nullShare, 1 - nullShare],
+    ...columnType.components.map((component) => component.weights),
+  ]) {
+    distributions.push(distributionOf(weights, counters));
     counters += weights.length;
   }
-  return { ...columnType, nullShare, draws, counters };
+  return { ...columnType, nullShare, distributions, counters };
 }
 
 function windowRowsOf(columns: Column[]): number {
-  const characters = columns.reduce((sum, { profile }) => sum + (profile.maxCharacters ?? 0), 0);
+  const characters = columns.reduce((sum, { model }) => sum + (model.maxCharacters ?? 0), 0);
   let rows = WINDOW.maxRows;
   while (
     rows > WINDOW.minRows &&
@@ -112,27 +115,27 @@ function windowRowsOf(columns: Column[]): number {
 
 /** The one table that every format writes. */
 export function* buildSchema(specs: ColumnSpec[], dictionary: Dictionary, quirks: Quirks): Steps<Schema> {
-  const profiles = new Map<string, Profile>();
+  const models = new Map<string, ColumnModel>();
   const columns: Column[] = [];
   let counters = 0;
-  let draws = 0;
+  let distributions = 0;
   for (const [i, spec] of specs.entries()) {
     yield;
     const key = `${spec.type}(${spec.argument})?${spec.nullShare}`;
-    const read = (): Profile =>
-      listingTypes(() => profileOf(spec, { dictionary, columnCount: specs.length, quirks }));
-    const profile = profiles.get(key) ?? within(`schema: ${columnLabel(i, spec.header)}`, read);
-    profiles.set(key, profile);
-    columns.push({ header: spec.header, profile, firstCounter: counters, firstDraw: draws });
-    counters += profile.counters;
-    draws += profile.draws.length;
+    const read = (): ColumnModel =>
+      listingTypes(() => modelOf(spec, { dictionary, columnCount: specs.length, quirks }));
+    const model = models.get(key) ?? within(`schema: ${columnLabel(i, spec.header)}`, read);
+    models.set(key, model);
+    columns.push({ header: spec.header, model, firstCounter: counters, firstDistribution: distributions });
+    counters += model.counters;
+    distributions += model.distributions.length;
   }
   const isDictionaryIdle =
-    dictionary.name !== 'english' && !columns.some(({ profile }) => profile.usesDictionary);
+    dictionary.name !== 'english' && !columns.some(({ model }) => model.usesDictionary);
   return {
     columns,
     counters,
-    draws,
+    distributions,
     windowRows: windowRowsOf(columns),
     warning: isDictionaryIdle
       ? `The dictionary ${quote(dictionary.name)} has no effect, because the schema has no word or text column.`

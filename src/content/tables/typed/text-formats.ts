@@ -6,18 +6,18 @@ import type { Maker } from '../../core/maker.js';
 import { type Piece, concat, slice } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import type { FieldFormat } from '../../text/dictionary.js';
-import { type Census, Chance } from './census.js';
+import { ESCAPES } from './components/lists.js';
 import { Fitter } from './fitting.js';
+import { type Histogram, Sampler } from './histogram.js';
 import { memoryOf } from './memory.js';
-import { ESCAPES } from './parts/lists.js';
 import { type RowFormat, RowLayout } from './row-layout.js';
 import { rowWriters, rowsPiece } from './rows.js';
 import type { Schema } from './schema.js';
 import { ROW_FILLER_CAUSE, longestWithin } from './sizing.js';
 
-function rowsOf(kernel: Kernel, layout: RowLayout): (census: Census) => Piece {
+function rowsOf(kernel: Kernel, layout: RowLayout): (histogram: Histogram) => Piece {
   const [writer] = rowWriters(kernel, [layout]);
-  return (census) => rowsPiece(writer!, census, 0, census.rows);
+  return (histogram) => rowsPiece(writer!, histogram, 0, histogram.rows);
 }
 
 export interface Dialect {
@@ -43,8 +43,8 @@ export function* delimitedTable(
   });
   const head = Buffer.from(start + headers.join(delimiter) + eol);
   const tokens = columns.flatMap((column, i) => {
-    const { parts, hasBlanks } = column.profile;
-    const mark = markFor(parts.map(({ signs }) => signs).join(''), hasBlanks);
+    const { components, hasBlanks } = column.model;
+    const mark = markFor(components.map(({ signs }) => signs).join(''), hasBlanks);
     // Readers skip an empty line.
     const nil = columns.length === 1 ? '""' : '';
     return [{ column, open: mark, close: mark, nil }, i < columns.length - 1 ? delimiter : eol];
@@ -70,8 +70,8 @@ export function* delimitedTable(
         { nearestBytes },
       );
     },
-    make: (size, seed) => concat([head, rows(fitter.fit(new Chance(schema, seed), size - head.length))]),
-    makeRows: (count, seed) => concat([head, rows(new Chance(schema, seed).census(count))]),
+    make: (size, seed) => concat([head, rows(fitter.fit(new Sampler(schema, seed), size - head.length))]),
+    makeRows: (count, seed) => concat([head, rows(new Sampler(schema, seed).histogram(count))]),
   };
 }
 
@@ -93,9 +93,10 @@ export function* paddedTable(
   const layout = yield* RowLayout.build(schema, format);
   const rows = rowsOf(kernel, layout);
   const frameBytes = start.length + end.length - skippedBytes;
-  const bytesOf = (census: Census): number => frameBytes + layout.bytesOf(census.rows, census.totals);
-  const file = (census: Census, padding: string): Piece => {
-    const body = rows(census);
+  const bytesOf = (histogram: Histogram): number =>
+    frameBytes + layout.bytesOf(histogram.rows, histogram.totals);
+  const file = (histogram: Histogram, padding: string): Piece => {
+    const body = rows(histogram);
     return concat([start, slice(body, skippedBytes, body.size - skippedBytes), padding + end]);
   };
   return {
@@ -103,13 +104,13 @@ export function* paddedTable(
     minBytes: frameBytes + layout.rowBytes.max + layout.countedBytes(1),
     warning: schema.warning,
     make(size, seed) {
-      const census = longestWithin(new Chance(schema, seed), size, layout.rowBytes.min, bytesOf);
-      const spareBytes = size - bytesOf(census);
+      const histogram = longestWithin(new Sampler(schema, seed), size, layout.rowBytes.min, bytesOf);
+      const spareBytes = size - bytesOf(histogram);
       return {
-        ...file(census, whitespace(seed, spareBytes)),
+        ...file(histogram, whitespace(seed, spareBytes)),
         warning: fillerWarning(size, spareBytes, ROW_FILLER_CAUSE),
       };
     },
-    makeRows: (count, seed) => file(new Chance(schema, seed).census(count), ''),
+    makeRows: (count, seed) => file(new Sampler(schema, seed).histogram(count), ''),
   };
 }

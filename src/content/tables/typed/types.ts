@@ -1,11 +1,11 @@
-// The types of column. A type reads its arguments, and says what parts its values are made of.
+// The types of column. A type reads its arguments, and says what components its values are made of.
 import { quote, within } from '../../../errors.js';
 import { invalidOption } from '../../core/options.js';
 import type { Quirks } from '../../core/quirks.js';
 import type { Dictionary } from '../../text/dictionary.js';
 import { isFormula } from '../../text/escapes.js';
-import * as listed from './listed-values.js';
-import { listOf } from './parts/lists.js';
+import type { Component } from './components/component.js';
+import { listOf } from './components/lists.js';
 import {
   BOOLEANS,
   DAY_SECONDS,
@@ -16,9 +16,9 @@ import {
   dates,
   decimals,
   timestamps,
-} from './parts/numbers.js';
-import type { Part } from './parts/part.js';
-import { MAX_TEXT_CHARACTERS, texts, words } from './parts/texts.js';
+} from './components/numbers.js';
+import { MAX_TEXT_CHARACTERS, texts, words } from './components/texts.js';
+import * as listed from './listed-values.js';
 import { decimalRange, integerRange, readInteger, timeRange } from './ranges.js';
 import { readValue, split } from './syntax.js';
 
@@ -31,7 +31,7 @@ export type Storage =
 
 export interface ColumnType {
   storage: Storage;
-  parts: Part[];
+  components: Component[];
   /** For a type whose values can be long. */
   maxCharacters?: number;
   usesDictionary?: boolean;
@@ -65,20 +65,20 @@ function plain(read: (context: TypeContext) => ColumnType): Reader {
   };
 }
 
-function string(...parts: Part[]): ColumnType {
-  return { storage: { as: 'string' }, parts };
+function string(...components: Component[]): ColumnType {
+  return { storage: { as: 'string' }, components };
 }
 
 const TYPES: Record<string, Reader> = {
   id(argument) {
     const first = readInteger(argument || '1');
     if (first < 0 || first > MAX_FIRST_ID) throw invalidOption(`an id starts at 0 to ${MAX_FIRST_ID}.`);
-    return { storage: { as: 'id', first }, parts: [counter(first)] };
+    return { storage: { as: 'id', first }, components: [counter(first)] };
   },
-  uuid: plain(() => ({ storage: { as: 'uuid' }, parts: [UUIDS] })),
+  uuid: plain(() => ({ storage: { as: 'uuid' }, components: [UUIDS] })),
   int(argument) {
     const range = integerRange(argument, '0..9999');
-    return { storage: { as: 'integer', range }, parts: [decimals(range, 0, 8)] };
+    return { storage: { as: 'integer', range }, components: [decimals(range, 0, 8)] };
   },
   decimal(argument) {
     const { places, ...range } = decimalRange(argument, '0..9999');
@@ -86,10 +86,10 @@ const TYPES: Record<string, Reader> = {
     const bytes = precision <= 9 ? 4 : 8;
     return {
       storage: { as: 'decimal', range, places, precision, bytes },
-      parts: [decimals(range, places, bytes)],
+      components: [decimals(range, places, bytes)],
     };
   },
-  bool: plain(() => ({ storage: { as: 'boolean' }, parts: [BOOLEANS] })),
+  bool: plain(() => ({ storage: { as: 'boolean' }, components: [BOOLEANS] })),
   oneOf(argument, { quirks }) {
     const items = split(argument, split(argument, '|').length > 1 ? '|' : ',');
     if (items.includes(''))
@@ -105,11 +105,11 @@ const TYPES: Record<string, Reader> = {
   date(argument) {
     const { min, max } = timeRange(argument, DEFAULT_YEARS);
     const range = { min: Math.floor(min / DAY_SECONDS), max: Math.floor(max / DAY_SECONDS) };
-    return { storage: { as: 'date', range }, parts: [dates(range)] };
+    return { storage: { as: 'date', range }, components: [dates(range)] };
   },
   timestamp(argument) {
     const range = timeRange(argument, DEFAULT_YEARS);
-    return { storage: { as: 'timestamp', range }, parts: [timestamps(range)] };
+    return { storage: { as: 'timestamp', range }, components: [timestamps(range)] };
   },
   firstName: plain(() => string(listed.firstNames())),
   lastName: plain(() => string(listed.lastNames())),

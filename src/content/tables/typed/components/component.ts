@@ -5,7 +5,7 @@ import type { CellTable, Entry } from './cell-table.js';
 /** How a format writes values: as a CSV field, in JSON, in XML, in a worksheet's cell, or as Parquet's bytes. */
 export type Encoding = FieldFormat | 'json' | 'xml' | 'cell' | 'binary';
 
-/** Where the kernel finds a part's cells in a batch of rows. See kernels/assembly/cells.ts. */
+/** Where the kernel finds a component's cells in a batch of rows. See kernels/assembly/cells.ts. */
 export interface Batch {
   classes: number;
   entries: number;
@@ -13,22 +13,22 @@ export interface Batch {
   firstRow: number;
 }
 
-export interface EncodedPart {
+export interface EncodedComponent {
   /** One for each class. */
   entries: Entry[];
   append(run: CellFunctions, batch: Batch): void;
-  /** For a part whose length follows from its row, and not from a class: its bytes in the first `rows` rows. */
+  /** For a component whose length follows from its row, and not from a class: its bytes in the first `rows` rows. */
   countedBytes?(rows: number): number;
 }
 
 /**
- * A value is one part or several, end to end. A part's values fall into classes, and all the values of a class have one
+ * A value is one component or several, end to end, such as a first name and a last name. A component's values fall into classes, and all the values of a class have one
  * length in every encoding. So the bytes of any number of rows follow from how many cells each class has.
  */
-export interface Part {
-  /** How many of the part's values each class has. */
+export interface Component {
+  /** How many of the component's values each class has. */
   weights: number[];
   /** The spaces and punctuation that its values may hold. They decide whether CSV quotes a column. */
   signs: string;
-  encode(encoding: Encoding, table: CellTable): EncodedPart;
+  encode(encoding: Encoding, table: CellTable): EncodedComponent;
 }

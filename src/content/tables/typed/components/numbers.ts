@@ -1,7 +1,7 @@
-// Parts that the kernel works out: numbers, dates, and their kin.
+// Components that the kernel works out: numbers, dates, and their kin.
 import type { CellFunctions } from '../../../kernels/kernel.js';
+import type { Batch, EncodedComponent, Encoding, Component } from './component.js';
 import { fixedTexts } from './lists.js';
-import type { Batch, EncodedPart, Encoding, Part } from './part.js';
 
 export const DAY_SECONDS = 86_400;
 /** A spreadsheet's number for 1970-01-01. It counts a 29 February 1900, so the days before that are one less. */
@@ -34,7 +34,7 @@ function cut({ min, max }: Range, steps: number[]): Range[] {
 }
 
 /** A number from one of these classes. */
-function numbers(classes: Range[], signs: string, notationOf: (encoding: Encoding) => Notation): Part {
+function numbers(classes: Range[], signs: string, notationOf: (encoding: Encoding) => Notation): Component {
   const weights = classes.map(({ min, max }) => max - min + 1);
   const isSmall = Math.max(...weights) <= MAX_SMALL_CLASS;
   return {
@@ -76,7 +76,7 @@ function decimal(places: number): Notation {
 }
 
 /** The range counts in units of the last place. Parquet stores a value in `binaryBytes`. */
-export function decimals(range: Range, places: number, binaryBytes: number): Part {
+export function decimals(range: Range, places: number, binaryBytes: number): Component {
   const longer = POWERS_OF_TEN.slice(places + 1);
   const steps = [...longer.map((power) => 1 - power).reverse(), 0, ...longer];
   return numbers(cut(range, steps), '-.', (encoding) =>
@@ -89,7 +89,7 @@ function serialOf(day: number): number {
 }
 
 /** The range counts days since 1970. */
-export function dates(range: Range): Part {
+export function dates(range: Range): Component {
   return numbers(cut(range, SERIAL_STEPS), '-', (encoding) => {
     if (encoding === 'binary') return binary(4);
     if (encoding === 'cell')
@@ -99,7 +99,7 @@ export function dates(range: Range): Part {
 }
 
 /** The range counts seconds since 1970. Parquet gets milliseconds. */
-export function timestamps(range: Range): Part {
+export function timestamps(range: Range): Component {
   const dayOf = (second: number): number => Math.floor(second / DAY_SECONDS);
   const steps = SERIAL_STEPS.map((day) => day * DAY_SECONDS);
   return numbers(cut(range, steps), '-:', (encoding) => {
@@ -118,7 +118,7 @@ export function timestamps(range: Range): Part {
 }
 
 /** 16 digits that start with one of these prefixes of six, and end in a check digit. */
-export function cardNumbers(prefixes: number[]): Part {
+export function cardNumbers(prefixes: number[]): Component {
   const classes = prefixes.map((prefix) => ({ min: prefix * 1e9, max: (prefix + 1) * 1e9 - 1 }));
   return numbers(classes, '', () => ({
     lengthOf: () => 16,
@@ -127,7 +127,7 @@ export function cardNumbers(prefixes: number[]): Part {
 }
 
 /** False and then true. Parquet packs the classes themselves into bits, so they have no bytes there. */
-export const BOOLEANS: Part = {
+export const BOOLEANS: Component = {
   weights: [1, 1],
   signs: '',
   encode: (encoding, table) =>
@@ -137,7 +137,7 @@ export const BOOLEANS: Part = {
     ),
 };
 
-export const UUIDS: Part = {
+export const UUIDS: Component = {
   weights: [1],
   signs: '-',
   encode: (encoding) => ({
@@ -155,9 +155,9 @@ function digitsBelow(end: number): number {
 }
 
 /** Numbers that count the rows from `first`, and start again after every `period` rows. No batch crosses a period. */
-export function counter(first: number, period = Number.MAX_SAFE_INTEGER): Part {
+export function counter(first: number, period = Number.MAX_SAFE_INTEGER): Component {
   const digitsIn = (rows: number): number => digitsBelow(first + rows) - digitsBelow(first);
-  const asText: EncodedPart = {
+  const asText: EncodedComponent = {
     entries: [{ length: 0 }],
     countedBytes: (rows) =>
       (rows < period ? 0 : Math.floor(rows / period) * digitsIn(period)) + digitsIn(rows % period),
@@ -166,7 +166,7 @@ export function counter(first: number, period = Number.MAX_SAFE_INTEGER): Part {
       run.appendCounted();
     },
   };
-  const asBinary: EncodedPart = {
+  const asBinary: EncodedComponent = {
     entries: [{ length: 8 }],
     append(run, { classes, entries, firstRow }) {
       run.countValues(first + firstRow);

@@ -1,6 +1,10 @@
 // How many cells each class has: in a whole table, and before any row. Both take the same few steps at any size, which is
-// what makes a table seekable. Each class in turn, the rarest first, takes its share of the cells that are left, rounded
-// up or down by a seeded phase. So no count ever falls as rows are added, and even the rarest class has its true chance.
+// what makes a table seekable.
+//
+// This is systematic sampling. Each class in turn, the rarest first, takes its share of the cells that are left, rounded up or
+// down by a seeded fraction. Take int(0..99) in 25 rows. The class of one digit has a share of 0.1, so with the fraction 0.7 it
+// gets floor(2.5 + 0.7) = 3 cells, and the class of two digits gets the other 22. The column takes 3 + 44 bytes, whatever
+// its values are. No count ever falls as rows are added, and even the rarest class has its true probability.
 import { fractions, keyOf } from '../../core/key.js';
 import { type Column, type Schema, VALUES } from './schema.js';
 
@@ -11,25 +15,25 @@ export function zeroCounts({ counters }: Schema): Counts {
   return new Float64Array(counters);
 }
 
-function fillWith(fraction: (index: number) => number, phases: Float64Array): void {
-  for (let i = 0; i < phases.length; i++) phases[i] = fraction(i);
+function fillWith(fraction: (index: number) => number, roundings: Float64Array): void {
+  for (let i = 0; i < roundings.length; i++) roundings[i] = fraction(i);
 }
 
-/** Sets a column's counters in `totals`. As a function for one column, V8 has optimised it within a wide table's first census. */
+/** Sets a column's counters in `totals`. As a function for one column, V8 has optimised it within a wide table's first histogram. */
 function countAll(
-  { profile, firstCounter }: Column,
+  { model, firstCounter }: Column,
   rows: number,
-  phases: Float64Array,
+  roundings: Float64Array,
   totals: Counts,
 ): void {
-  for (const { offset, shares, order } of profile.draws) {
+  for (const { offset, shares, order } of model.distributions) {
     const first = firstCounter + offset;
     let cells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
     let shareLeft = 1;
     for (let i = 0; i < order.length - 1; i++) {
       const index = order[i]!;
       const share = shares[index]!;
-      const taken = Math.floor(cells * (share / shareLeft) + phases[2 * (first + index)]!);
+      const taken = Math.floor(cells * (share / shareLeft) + roundings[2 * (first + index)]!);
       totals[first + index] = Math.min(cells, taken);
       cells -= totals[first + index]!;
       shareLeft -= share;
@@ -39,39 +43,39 @@ function countAll(
 }
 
 /** What a seed decides about a table. */
-export class Chance {
+export class Sampler {
   readonly key: Buffer;
   /** Two for each counter: one rounds its total, and the other its count before a row. */
-  readonly phases: Float64Array;
+  readonly roundings: Float64Array;
 
   constructor(
     readonly schema: Schema,
     seed: string,
   ) {
     this.key = keyOf('schema', seed);
-    this.phases = new Float64Array(2 * schema.counters);
-    fillWith(fractions(this.key), this.phases);
+    this.roundings = new Float64Array(2 * schema.counters);
+    fillWith(fractions(this.key), this.roundings);
   }
 
   /** The table of this many rows, which is the same in every format. */
-  census(rows: number): Census {
-    const { schema, phases } = this;
+  histogram(rows: number): Histogram {
+    const { schema, roundings } = this;
     const totals = zeroCounts(schema);
-    for (const column of schema.columns) countAll(column, rows, phases, totals);
-    return { chance: this, rows, totals };
+    for (const column of schema.columns) countAll(column, rows, roundings, totals);
+    return { sampler: this, rows, totals };
   }
 }
 
 /** One table: its seed, its rows, and how many cells of each class it has. */
-export interface Census {
-  chance: Chance;
+export interface Histogram {
+  sampler: Sampler;
   rows: number;
   totals: Counts;
 }
 
 /** How many of the first `cells` of `allCells` fall to a class that has `total` of them all. */
-function shareOf(cells: number, total: number, allCells: number, phase: number): number {
-  const even = total === 0 ? 0 : Math.floor(cells * (total / allCells) + phase);
+function shareOf(cells: number, total: number, allCells: number, rounding: number): number {
+  const even = total === 0 ? 0 : Math.floor(cells * (total / allCells) + rounding);
   // The bounds take up the rounding of numbers near 2^53. `Math.min` and `Math.max` would take twice as long.
   const least = total - (allCells - cells);
   const most = total < cells ? total : cells;
@@ -81,20 +85,20 @@ function shareOf(cells: number, total: number, allCells: number, phase: number):
 
 /** Sets a column's counters in `counts` to how many cells each class has before a row that starts a window. */
 export function countBefore(
-  { chance, rows, totals }: Census,
+  { sampler, rows, totals }: Histogram,
   column: Column,
   row: number,
   counts: Counts,
 ): void {
-  const { profile, firstCounter } = column;
-  for (const { offset, order } of profile.draws) {
+  const { model, firstCounter } = column;
+  for (const { offset, order } of model.distributions) {
     const first = firstCounter + offset;
     let cells = offset === 0 ? row : counts[firstCounter + VALUES]!;
     let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
     for (let i = 0; i < order.length; i++) {
       const counter = first + order[i]!;
       const total = totals[counter]!;
-      const taken = shareOf(cells, total, allCells, chance.phases[2 * counter + 1]!);
+      const taken = shareOf(cells, total, allCells, sampler.roundings[2 * counter + 1]!);
       counts[counter] = taken;
       cells -= taken;
       allCells -= total;
@@ -107,24 +111,24 @@ export function countBefore(
  * processor works on the rows side by side, so this takes a fraction of the time of `countBefore` for each.
  */
 export function addBytesBefore(
-  { chance, rows, totals }: Census,
+  { sampler, rows, totals }: Histogram,
   column: Column,
   lengths: number[],
   ends: Float64Array,
   sums: Float64Array,
 ): void {
-  const { profile, firstCounter } = column;
+  const { model, firstCounter } = column;
   const [cells, values] = [ends.slice(), ends.slice()];
-  for (const { offset, order } of profile.draws) {
+  for (const { offset, order } of model.distributions) {
     let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
     cells.set(values);
     for (const index of order) {
       const own = offset + index;
       const total = totals[firstCounter + own]!;
-      const phase = chance.phases[2 * (firstCounter + own) + 1]!;
+      const rounding = sampler.roundings[2 * (firstCounter + own) + 1]!;
       const length = lengths[own]!;
       for (let i = 0; i < cells.length; i++) {
-        const taken = shareOf(cells[i]!, total, allCells, phase);
+        const taken = shareOf(cells[i]!, total, allCells, rounding);
         if (own === VALUES) values[i] = taken;
         cells[i]! -= taken;
         sums[i]! += taken * length;

@@ -1,13 +1,16 @@
-// Sizes that are dealt out like cards, so that their sum is known without a look at each file. A group has a deck of sizes
-// that follow its distribution. Its files take as many whole decks as they can, and a smaller one for the rest.
+// Sizes by stratified sampling, so that their sum is known without a look at each file.
+//
+// A group's distribution is cut into up to 1,024 strata of equal probability, and the middle of each stands for it. With 4 strata,
+// sizes from 0 to 80 would be 10, 30, 50 and 70. Of 10 files, 8 get those sizes twice over, and the other 2 get 20 and 60 from 2 strata of
+// their own. The sum is 400. A seeded permutation says which file gets which size.
 import { fractions, keyOf } from '../content/core/key.js';
 import { BallastError } from '../errors.js';
 import { permutation } from './permutation.js';
 import { type SizeAt, type SizeRange, quantilesOf } from './sizes.js';
 
-const MAX_DECK = 1024;
-/** The decks of all groups together, which bounds the time that planning takes. */
-const MAX_DEALT = 16_384;
+const MAX_STRATA = 1024;
+/** The strata of all groups together, which bounds the time that planning takes. */
+const MAX_STRATA_OF_PLAN = 16_384;
 /** No filesystem counts in smaller units, so a size that moves within one takes the same room. */
 const SECTOR_BYTES = 512;
 const COUNT_GUESSES = 4;
@@ -21,23 +24,23 @@ export interface SizeRun {
   count: number;
 }
 
-export interface DealtSizes {
+export interface StratifiedSizes {
   count: number;
   runs: SizeRun[];
   /** `start` is the index of the group's first file. An index outside the group draws from the same sizes. */
   sizesFrom(start: number, seed: string): SizeAt;
 }
 
-/** One size of a deck, and the files that get it. The first `longer` of them have one more byte. */
+/** One size of a sample, and the files that get it. The first `longer` of them have one more byte. */
 interface Stratum extends SizeRun {
   drawn: number;
   longer: number;
 }
 
-interface Hand {
+interface Sample {
   range: SizeRange;
   count: number;
-  deckSize: number;
+  period: number;
   strata: Stratum[];
 }
 
@@ -57,27 +60,27 @@ function scaled({ min, max }: SizeRange, drawn: number, scale: number): number {
   return Math.max(min, Math.min(max, Math.floor(drawn * scale)));
 }
 
-function handOf(range: SizeRange, count: number, groups: number): Hand {
-  const deckSize = Math.min(MAX_DECK, Math.floor(MAX_DEALT / groups));
+function sampleOf(range: SizeRange, count: number, groups: number): Sample {
+  const period = Math.min(MAX_STRATA, Math.floor(MAX_STRATA_OF_PLAN / groups));
   const quantile = quantilesOf(range);
-  const deck = (length: number, copies: number): Stratum[] =>
+  const stratify = (length: number, copies: number): Stratum[] =>
     Array.from({ length: copies > 0 ? length : 0 }, (_, i) => {
       const drawn = quantile((i + 0.5) / length);
       return { drawn, bytes: scaled(range, drawn, 1), count: copies, longer: 0 };
     });
-  const strata = [...deck(deckSize, Math.floor(count / deckSize)), ...deck(count % deckSize, 1)];
-  return { range, count, deckSize, strata };
+  const strata = [...stratify(period, Math.floor(count / period)), ...stratify(count % period, 1)];
+  return { range, count, period, strata };
 }
 
-function bytesAt(hands: Hand[], scale: number): number {
+function bytesAt(samples: Sample[], scale: number): number {
   let bytes = 0;
-  for (const { range, strata } of hands)
+  for (const { range, strata } of samples)
     for (const { drawn, count } of strata) bytes += count * scaled(range, drawn, scale);
   return bytes;
 }
 
-function dealt({ range, count, deckSize, strata }: Hand): DealtSizes {
-  const inDecks = count - (count % deckSize);
+function sizesOf({ range, count, period, strata }: Sample): StratifiedSizes {
+  const inPeriods = count - (count % period);
   return {
     count,
     runs: strata.flatMap(({ bytes, count, longer }) => [
@@ -90,16 +93,16 @@ function dealt({ range, count, deckSize, strata }: Hand): DealtSizes {
       const fraction = fractions(key.subarray(16));
       return (index) => {
         const isOwn = index >= start && index < start + count;
-        const slot = isOwn ? order.at(index - start) : Math.floor(fraction(count + index) * count);
-        const copy = slot < inDecks ? Math.floor(slot / deckSize) : 0;
-        const stratum = strata[slot < inDecks ? slot % deckSize : strata.length - (count - slot)]!;
+        const item = isOwn ? order.at(index - start) : Math.floor(fraction(count + index) * count);
+        const copy = item < inPeriods ? Math.floor(item / period) : 0;
+        const stratum = strata[item < inPeriods ? item % period : strata.length - (count - item)]!;
         const { bytes, longer } = stratum;
         const isOdd = copy % 2 === 1;
         if (longer > 0 || (!isOdd && copy + 1 === stratum.count)) return copy < longer ? bytes + 1 : bytes;
         // Two copies of a size move apart by the same amount, so that few files of a large group have one size.
         const inSector = (bytes + SECTOR_BYTES - 1) % SECTOR_BYTES;
         const room = Math.min(bytes - range.min, range.max - bytes, inSector, SECTOR_BYTES - 1 - inSector);
-        const distance = Math.floor(fraction(isOdd ? slot - deckSize : slot) * (room + 1));
+        const distance = Math.floor(fraction(isOdd ? item - period : item) * (room + 1));
         return isOdd ? bytes + distance : bytes - distance;
       };
     },
@@ -107,16 +110,16 @@ function dealt({ range, count, deckSize, strata }: Hand): DealtSizes {
 }
 
 /** The sizes of `count` files, in a plan that has so many `groups`. */
-export function dealSizes(range: SizeRange, count: number, groups: number): DealtSizes {
-  return dealt(handOf(range, count, groups));
+export function stratifiedSizes(range: SizeRange, count: number, groups: number): StratifiedSizes {
+  return sizesOf(sampleOf(range, count, groups));
 }
 
 /** The number of files whose sizes come nearest to the total as they are. */
-function naturalCount(totalBytes: number, handsFor: (count: number) => Hand[]): number {
+function naturalCount(totalBytes: number, samplesFor: (count: number) => Sample[]): number {
   let best = { count: 1, error: Infinity };
-  let count = MAX_DEALT;
+  let count = MAX_STRATA_OF_PLAN;
   for (let guess = 0; guess <= COUNT_GUESSES; guess++) {
-    const ratio = totalBytes / Math.max(1, bytesAt(handsFor(count), 1));
+    const ratio = totalBytes / Math.max(1, bytesAt(samplesFor(count), 1));
     const error = Math.max(ratio, 1 / ratio);
     if (error < best.error) best = { count, error };
     count = Math.max(1, Math.min(MAX_COUNT, Math.round(count * ratio)));
@@ -144,17 +147,17 @@ function possibleCount(totalBytes: number, ranges: SizeRange[], weights: number[
 }
 
 /** Scales all sizes by one factor, within their ranges, and hands out the last bytes. */
-function fit(hands: Hand[], totalBytes: number): void {
+function fit(samples: Sample[], totalBytes: number): void {
   let low = 0;
   let high = 1;
-  while (bytesAt(hands, high) < totalBytes) high *= 2;
+  while (bytesAt(samples, high) < totalBytes) high *= 2;
   for (let step = 0; step < SCALE_STEPS; step++) {
     const middle = (low + high) / 2;
-    if (bytesAt(hands, middle) <= totalBytes) low = middle;
+    if (bytesAt(samples, middle) <= totalBytes) low = middle;
     else high = middle;
   }
-  let left = totalBytes - bytesAt(hands, low);
-  for (const { range, strata } of hands) {
+  let left = totalBytes - bytesAt(samples, low);
+  for (const { range, strata } of samples) {
     for (const stratum of strata) {
       const least = scaled(range, stratum.drawn, low);
       const extra = Math.min(left, stratum.count * (scaled(range, stratum.drawn, high) - least));
@@ -166,10 +169,16 @@ function fit(hands: Hand[], totalBytes: number): void {
 }
 
 /** The sizes of groups whose weights share out the number of files, and which add up to exactly `totalBytes`. */
-export function dealTotal(totalBytes: number, ranges: SizeRange[], weights: number[]): DealtSizes[] {
-  const handsFor = (total: number): Hand[] =>
-    shareOut(total, weights).map((count, i) => handOf(ranges[i]!, count, ranges.length));
-  const hands = handsFor(possibleCount(totalBytes, ranges, weights, naturalCount(totalBytes, handsFor)));
-  fit(hands, totalBytes);
-  return hands.map(dealt);
+export function sizesAddingUpTo(
+  totalBytes: number,
+  ranges: SizeRange[],
+  weights: number[],
+): StratifiedSizes[] {
+  const samplesFor = (total: number): Sample[] =>
+    shareOut(total, weights).map((count, i) => sampleOf(ranges[i]!, count, ranges.length));
+  const samples = samplesFor(
+    possibleCount(totalBytes, ranges, weights, naturalCount(totalBytes, samplesFor)),
+  );
+  fit(samples, totalBytes);
+  return samples.map(sizesOf);
 }

@@ -1,8 +1,8 @@
-// Parts that are drawn from a list of texts.
+// Components that are drawn from a list of texts.
 import type { Quirks } from '../../../core/quirks.js';
 import { escapeCell, escapeXml, isFormula, startsAsFormula } from '../../../text/escapes.js';
 import type { CellTable, Entry } from './cell-table.js';
-import type { EncodedPart, Encoding, Part } from './part.js';
+import type { EncodedComponent, Encoding, Component } from './component.js';
 
 function field(isMarked: (text: string) => boolean): (text: string) => string {
   return (text) => (isMarked(text) ? `'${text}` : text).replaceAll('"', '""');
@@ -53,7 +53,7 @@ export function classesOf(texts: readonly string[], quirks: Quirks = {}): string
   );
 }
 
-export class List implements Part {
+export class List implements Component {
   readonly weights: number[];
   readonly signs: string;
   private readonly encoded: Partial<Record<Encoding, Buffer[]>> = {};
@@ -82,7 +82,7 @@ export class List implements Part {
     );
   }
 
-  encode(encoding: Encoding, table: CellTable): EncodedPart {
+  encode(encoding: Encoding, table: CellTable): EncodedComponent {
     return {
       entries: this.entriesIn(encoding, table),
       append: (run, { classes, entries, stream }) => run.appendListed(classes, entries, stream),
@@ -96,7 +96,7 @@ export function listOf(texts: readonly string[], quirks?: Quirks): List {
 }
 
 /** A text for each class, which stands as it is. */
-export function fixedTexts(texts: string[], table: CellTable): EncodedPart {
+export function fixedTexts(texts: string[], table: CellTable): EncodedComponent {
   return {
     entries: texts.map((text) => ({ length: Buffer.byteLength(text), first: table.add(Buffer.from(text)) })),
     append: (run, { classes, entries }) => run.appendFixed(classes, entries),
