@@ -7,9 +7,11 @@ import { type Units, parseSize, sizeLabel } from '../units/size.js';
 import type { TimeRange } from './attributes.js';
 import { parametersOf } from './content-options.js';
 import type { JobSpec } from './job-spec.js';
-import type { OwnOptions } from './planned-file.js';
 import { type SizeAt, type SizeRange, drawSizes } from './sizes.js';
 import { type SizeRun, stratifiedSizes, sizesAddingUpTo } from './stratified-sizes.js';
+
+/** The options that may differ from file to file of a group. */
+export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
 
 type FileGroup = Schemas['FileGroup'];
 

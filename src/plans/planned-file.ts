@@ -1,9 +1,7 @@
 import { modeOf } from './attributes.js';
 import type { Attributes } from './extras/entry.js';
-import type { GroupContent } from './groups.js';
+import type { GroupContent, OwnOptions } from './groups.js';
 import type { JobSpec } from './job-spec.js';
-
-export type OwnOptions = Partial<Record<'needle' | 'label', string>>;
 
 export interface PlannedFile {
   /** Its place among the files of all shards and generations, from 0. */

@@ -17,10 +17,10 @@ test('a permutation has each number once, and leads back', () => {
       fc.integer({ min: 1, max: 500 }),
       fc.uint8Array({ minLength: 16, maxLength: 16 }),
       (size, key) => {
-        const { at, placeOf } = permutation(size, Buffer.from(key));
+        const { at, inverse } = permutation(size, Buffer.from(key));
         const places = [...Array(size).keys()];
         expect(sorted(places.map(at))).toEqual(places);
-        expect(places.map(at).map(placeOf)).toEqual(places);
+        expect(places.map(at).map(inverse)).toEqual(places);
       },
     ),
   );

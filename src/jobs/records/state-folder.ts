@@ -9,7 +9,8 @@ import { adviceFor, isDiskFull } from '../../volumes/failures.js';
 import type { Mount } from '../../volumes/mounts/inspect.js';
 import type { KnownMount } from '../../volumes/mounts/known-mount.js';
 import { StateLock } from './lock/state-lock.js';
-import { type JobRecord, parseRecord, toStored } from './record.js';
+import type { JobRecord } from './record.js';
+import { parseRecord, toStored } from './stored-record.js';
 
 /** Room that is given up for a moment when a record must be saved on a full disk. */
 const SPARE_FILE = 'spare';
