@@ -159,6 +159,18 @@ paths:
           description: 'csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused.',
         }
       - {
+          name: badRows,
+          in: query,
+          schema: { type: string },
+          description: 'csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`.',
+        }
+      - {
+          name: defects,
+          in: query,
+          schema: { type: string },
+          description: 'The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`.',
+        }
+      - {
           name: template,
           in: query,
           schema: { type: string },
@@ -655,6 +667,26 @@ paths:
             headers: { X-Ballast-Revision: *revision },
             content: { application/json: { schema: { $ref: '#/components/schemas/Checksum' } } },
           }
+        '400': { $ref: '#/components/responses/BadRequest' }
+        '401': { $ref: '#/components/responses/Unauthorized' }
+        '403': { $ref: '#/components/responses/Forbidden' }
+        4XX: { $ref: '#/components/responses/Refused' }
+        '503': { $ref: '#/components/responses/Unavailable' }
+
+  /v1/bad-rows/{name}:
+    parameters: *spec
+    get:
+      operationId: getBadRows
+      tags: [content]
+      summary: The answer key of a table with `badRows`
+      x-eov-allow-unknown-query-parameters: true
+      responses:
+        '200':
+          description: A line for each bad row, in the order of the rows.
+          headers: { X-Ballast-Revision: *revision }
+          content:
+            application/x-ndjson:
+              { schema: { type: string }, x-item-schema: { $ref: '#/components/schemas/BadRow' } }
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }
@@ -1757,6 +1789,17 @@ components:
         digest: { type: string, description: In lower-case hex. }
         bytes: { type: integer, format: int64 }
 
+    Defect: { type: string, enum: [type, range, duplicate, columns, quote, encoding] }
+
+    BadRow:
+      type: object
+      required: [row, line, column, defect]
+      properties:
+        row: { type: integer, format: int64, description: 'From 1. The header is no row.' }
+        line: { type: integer, format: int64, description: "From 1, as an importer counts the file's lines." }
+        column: { type: string, description: The header of the column that is spoilt. }
+        defect: { $ref: '#/components/schemas/Defect' }
+
     Received:
       type: object
       required: [bytes, seconds, bytesPerSecond]
@@ -1900,6 +1943,15 @@ components:
         delimiter: { type: string }
         bom: { type: boolean }
         escapeFormulas: { type: boolean }
+        badRows: { anyOf: [{ type: integer }, { type: string }] }
+        defects:
+          {
+            anyOf:
+              [
+                { type: string },
+                { type: array, maxItems: 6, items: { $ref: '#/components/schemas/Defect' } },
+              ],
+          }
         template: { type: string }
         title: { anyOf: [{ type: string }, { type: number }] }
         author: { anyOf: [{ type: string }, { type: number }] }

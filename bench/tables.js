@@ -9,11 +9,16 @@ import { firstByteMs } from './requests.js';
 import { withNginxFile } from './wire.js';
 
 const SCHEMA = 'schema=id,name,email,country,date,amount:decimal';
+/** The most that a table may have, and so the slowest. */
+const BAD_ROWS = '&badRows=100000';
 const KINDS = ['csv', 'tsv', 'json', 'ndjson', 'xml', 'xlsx', 'parquet'];
 const DUCKDB_ROWS = 5_000_000;
 const FAKER_ROWS = 50_000;
 
-const download = (kind) => (server) => curlSeconds(`${server.url}/v1/content/2GB.${kind}?${SCHEMA}`, 2 * GIB);
+const download =
+  (kind, more = '') =>
+  (server) =>
+    curlSeconds(`${server.url}/v1/content/2GB.${kind}?${SCHEMA}${more}`, 2 * GIB);
 
 /** The seconds that DuckDB would take for 2 GiB. It draws its names from lists too, and writes to memory. */
 async function duckdbSeconds(folder) {
@@ -58,14 +63,23 @@ export async function tables({ table, nodes, folder }) {
     await withNginxFile(servers[0], folder, async (fromNginx) => {
       for (const kind of ['csv', 'ndjson', 'parquet']) {
         const ratios = await speedRatios(fromNginx, servers, download(kind));
-        table.addSpeeds(`\`${kind}\` with a schema`, 'nginx', { min: 0.25 }, 2, ratios);
+        table.addSpeeds(
+          `\`${kind}\` with a schema`,
+          'nginx',
+          { min: kind === 'csv' ? 0.3 : 0.25 },
+          2,
+          ratios,
+        );
       }
+      const ratios = await speedRatios(fromNginx, servers, download('csv', BAD_ROWS));
+      table.addSpeeds('`csv` with a schema and 100,000 bad rows', 'nginx', { min: 0.3 }, 2, ratios);
     });
-    for (const [peer, target, time] of [
+    for (const [peer, target, time, more] of [
       ["DuckDB's COPY", { min: 5 }, () => duckdbSeconds(folder)],
+      ["DuckDB's COPY, with bad rows", { min: 5 }, () => duckdbSeconds(folder), BAD_ROWS],
       ['Faker', {}, fakerSeconds],
     ]) {
-      const ratios = await speedRatios(time, servers, download('csv'), 3);
+      const ratios = await speedRatios(time, servers, download('csv', more), 3);
       table.add(
         `${peer}, MB/s`,
         {},
@@ -83,14 +97,14 @@ export async function tables({ table, nodes, folder }) {
       await inTurns(servers, slowestStart, 3),
     );
   });
-  for (const kind of ['csv', 'parquet', 'xlsx']) {
+  for (const [kind, more] of [['csv'], ['csv', BAD_ROWS], ['parquet'], ['xlsx']]) {
     const megabytes = (node) =>
       withServers([node], async ([server]) => {
-        await download(kind)(server);
+        await download(kind, more)(server);
         return memoryOf(server.pid);
       });
     table.add(
-      `Peak memory for 2 GiB of \`${kind}\` with a schema, MB`,
+      `Peak memory for 2 GiB of \`${kind}\` with a schema${more ? ' and bad rows' : ''}, MB`,
       { max: 150 },
       await inTurns(nodes, megabytes, 1),
     );

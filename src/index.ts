@@ -21,6 +21,8 @@ export type ContentOptions = Omit<Schemas['Content'], 'authors'> & {
   authors?: string;
 };
 
+export type BadRow = Schemas['BadRow'];
+
 /** Offsets as in `fs.createReadStream`: `end` is that of the last byte. */
 export interface ByteRange {
   start?: number;
@@ -35,6 +37,8 @@ export interface Content {
   revision: number;
   /** What a server would send as X-Ballast-Warning. */
   warning?: string;
+  /** The answer key of a table with `badRows`. */
+  badRows(): BadRow[];
   stream(range?: ByteRange): Readable;
   /** Up to 4 GiB. The type is one that `fetch` takes as a body, in every version of TypeScript. */
   buffer(range?: ByteRange): ReturnType<typeof Buffer.alloc>;
@@ -82,6 +86,7 @@ export function createContent(name: string | number, options: ContentOptions = {
     seed,
     revision,
     warning,
+    badRows: () => [...engine!.badRowsOf(content)],
     stream: (range) => pieceStream(part(range)),
     buffer: (range) => bufferOf(part(range)),
   };

@@ -49,6 +49,10 @@ export interface paths {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -282,6 +286,10 @@ export interface paths {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -339,6 +347,120 @@ export interface paths {
         };
         /** The digest of some content, up to 100GB */
         get: operations["getChecksum"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/bad-rows/{name}": {
+        parameters: {
+            query?: {
+                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                seed?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is the newest. */
+                revision?: number;
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                kind?: string;
+                /** @description random: the ratio that a compressor should reach. */
+                compress?: number;
+                /** @description random: the ratio of all blocks to distinct blocks. */
+                dedupe?: number;
+                /** @description random: the dedupe unit, 4KB by default. */
+                block?: string;
+                /** @description pattern: the text to repeat, `.` by default. */
+                text?: string;
+                /** @description pattern: the bytes to repeat, in hex. */
+                hex?: string;
+                /** @description printable: the characters to draw from. */
+                alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
+                /** @description printable: your own characters. */
+                chars?: string;
+                /** @description guids: one word for each, or three to a line. */
+                layout?: "words" | "lines";
+                /** @description depth-gauge: the bytes in a line, 64 by default. */
+                lineLength?: number;
+                /** @description depth-gauge, words, csv, tsv: the line end. */
+                eol?: "lf" | "crlf";
+                /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
+                dictionary?: string;
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                needle?: string;
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                schema?: string;
+                /** @description Tables: the numeric columns, 10 by default. */
+                columns?: number;
+                /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
+                delimiter?: string;
+                /** @description csv, tsv: start with a byte-order mark. */
+                bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
+                /** @description xlsx, docx, pptx: the asset to add the content to. */
+                template?: string;
+                /** @description Documents: the title. eml: the subject. */
+                title?: string;
+                /** @description Documents: the author property. */
+                author?: string;
+                /** @description Documents: the last-modified-by property. */
+                modifiedBy?: string;
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
+                created?: string;
+                /** @description Documents: the modified property, as an ISO 8601 date. */
+                modified?: string;
+                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                authors?: string;
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
+                dateFrom?: string;
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
+                dateTo?: string;
+                /** @description zip, tar, tgz: the files in the archive. */
+                entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
+            };
+            header?: never;
+            path: {
+                /**
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
+                 * @example 1KB.txt
+                 */
+                name: string;
+            };
+            cookie?: never;
+        };
+        /** The answer key of a table with `badRows` */
+        get: operations["getBadRows"];
         put?: never;
         post?: never;
         delete?: never;
@@ -431,6 +553,10 @@ export interface paths {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -1230,6 +1356,23 @@ export interface components {
             /** Format: int64 */
             bytes: number;
         };
+        /** @enum {string} */
+        Defect: "type" | "range" | "duplicate" | "columns" | "quote" | "encoding";
+        BadRow: {
+            /**
+             * Format: int64
+             * @description From 1. The header is no row.
+             */
+            row: number;
+            /**
+             * Format: int64
+             * @description From 1, as an importer counts the file's lines.
+             */
+            line: number;
+            /** @description The header of the column that is spoilt. */
+            column: string;
+            defect: components["schemas"]["Defect"];
+        };
         Received: {
             /** Format: int64 */
             bytes: number;
@@ -1353,6 +1496,8 @@ export interface components {
             delimiter?: string;
             bom?: boolean;
             escapeFormulas?: boolean;
+            badRows?: number | string;
+            defects?: string | components["schemas"]["Defect"][];
             template?: string;
             title?: string | number;
             author?: string | number;
@@ -1979,6 +2124,10 @@ export interface operations {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -2154,6 +2303,10 @@ export interface operations {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -2637,6 +2790,10 @@ export interface operations {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -2705,6 +2862,130 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Checksum"];
+                };
+            };
+            400: components["responses"]["BadRequest"];
+            401: components["responses"]["Unauthorized"];
+            403: components["responses"]["Forbidden"];
+            503: components["responses"]["Unavailable"];
+            "4XX": components["responses"]["Refused"];
+        };
+    };
+    getBadRows: {
+        parameters: {
+            query?: {
+                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                seed?: string;
+                /** @description `si` makes KB mean 1,000 bytes. */
+                units?: "binary" | "si";
+                /** @description Pins the layout for good. By default it is the newest. */
+                revision?: number;
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                kind?: string;
+                /** @description random: the ratio that a compressor should reach. */
+                compress?: number;
+                /** @description random: the ratio of all blocks to distinct blocks. */
+                dedupe?: number;
+                /** @description random: the dedupe unit, 4KB by default. */
+                block?: string;
+                /** @description pattern: the text to repeat, `.` by default. */
+                text?: string;
+                /** @description pattern: the bytes to repeat, in hex. */
+                hex?: string;
+                /** @description printable: the characters to draw from. */
+                alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
+                /** @description printable: your own characters. */
+                chars?: string;
+                /** @description guids: one word for each, or three to a line. */
+                layout?: "words" | "lines";
+                /** @description depth-gauge: the bytes in a line, 64 by default. */
+                lineLength?: number;
+                /** @description depth-gauge, words, csv, tsv: the line end. */
+                eol?: "lf" | "crlf";
+                /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
+                dictionary?: string;
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                needle?: string;
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                schema?: string;
+                /** @description Tables: the numeric columns, 10 by default. */
+                columns?: number;
+                /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
+                delimiter?: string;
+                /** @description csv, tsv: start with a byte-order mark. */
+                bom?: boolean;
+                /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
+                escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
+                /** @description xlsx, docx, pptx: the asset to add the content to. */
+                template?: string;
+                /** @description Documents: the title. eml: the subject. */
+                title?: string;
+                /** @description Documents: the author property. */
+                author?: string;
+                /** @description Documents: the last-modified-by property. */
+                modifiedBy?: string;
+                /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
+                created?: string;
+                /** @description Documents: the modified property, as an ISO 8601 date. */
+                modified?: string;
+                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                authors?: string;
+                /** @description Documents: the earliest date to draw. log: the time of the first line. */
+                dateFrom?: string;
+                /** @description Documents: the latest date to draw. log: the time of the last line. */
+                dateTo?: string;
+                /** @description zip, tar, tgz: the files in the archive. */
+                entries?: number;
+                /** @description png, jpeg, gif, mp4: the width in pixels. */
+                width?: number;
+                /** @description png, jpeg, gif, mp4: the height in pixels. */
+                height?: number;
+                /** @description mp4: how long it plays. */
+                duration?: string;
+                /** @description wav: samples a second, 44100 by default. */
+                sampleRate?: number;
+                /** @description wav: 2 by default. */
+                channels?: number;
+                /** @description log: the form of a line. */
+                format?: "combined" | "common" | "syslog" | "json" | "logfmt";
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                pages?: number;
+                /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
+                picture?: "card" | "noise";
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                label?: string;
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                orientation?: number;
+                /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
+                fps?: number;
+                /** @description mp4: whether there is quiet sound. A card has it by default, and true implies picture=card. */
+                audio?: boolean;
+            };
+            header?: never;
+            path: {
+                /**
+                 * @description A size with an optional extension, such as `100MB.bin`, or a table's row count, such as `1000rows.xlsx`. A label may go before the size and an offset after it, as in `report-5MB+1.pdf`.
+                 * @example 1KB.txt
+                 */
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description A line for each bad row, in the order of the rows. */
+            200: {
+                headers: {
+                    /** @description The revision of the content. */
+                    "X-Ballast-Revision"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/x-ndjson": string;
                 };
             };
             400: components["responses"]["BadRequest"];
@@ -3009,6 +3290,10 @@ export interface operations {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */
@@ -3139,6 +3424,10 @@ export interface operations {
                 bom?: boolean;
                 /** @description csv, tsv: whether a header or value that a spreadsheet would run gets an apostrophe. Until it is given, such a schema is refused. */
                 escapeFormulas?: boolean;
+                /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
+                badRows?: string;
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
                 /** @description Documents: the title. eml: the subject. */

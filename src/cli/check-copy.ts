@@ -20,7 +20,7 @@ import { volumeFailure } from '../volumes/failures.js';
 import { type Mount, createInspector } from '../volumes/mounts/inspect.js';
 import { EXIT } from './exit-codes.js';
 import { withBar } from './progress.js';
-import { type ReportFile, openReport } from './report-file.js';
+import { FINDINGS, type ReportFile, openReport } from './report-file.js';
 import { type Flags, type Terminal, report, textOf } from './terminal.js';
 import { verdictLines } from './verdict.js';
 
@@ -83,7 +83,7 @@ export async function checkCopy(
       report(stdout, flags, { filesTotal, bytesTotal }, text);
       return 0;
     }
-    if (flags.report !== undefined) file = await openReport(textOf(flags, 'report')!);
+    if (flags.report !== undefined) file = await openReport(textOf(flags, 'report')!, FINDINGS);
     const request = {
       ...optionsOf(resolved.spec, top),
       mount,

@@ -33,6 +33,7 @@ async function defineCommands(
     .option('--size <size>', 'the size, for a name that gives none, such as report.pdf')
     .option('-o, --output <file>', 'a file, a folder, or - for standard output (default: the name)')
     .option('-f, --force', 'replace a file that exists')
+    .option('--report <file>', 'with --bad-rows: write the answer key there, as NDJSON')
     .option('--quota <size>', "the most that the file's folder may hold");
   addSettings(generate, ['BALLAST_RESERVE']);
 

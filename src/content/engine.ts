@@ -5,12 +5,12 @@ import { BallastError, quote, within } from '../errors.js';
 import { type Steps, finish } from '../runtime/steps.js';
 import { PB, type Units } from '../units/size.js';
 import { Assets } from './assets/assets.js';
-import { USUAL_RECIPE_BYTES } from './core/maker.js';
+import { type Amount, type BadRow, USUAL_RECIPE_BYTES } from './core/maker.js';
 import { choiceOption, invalidOption, readText } from './core/options.js';
 import { Kernel } from './kernels/kernel.js';
 import type { Kind } from './kinds/kind.js';
 import { KINDS, findKind } from './kinds/registry.js';
-import { type Amount, type Name, parseName } from './name.js';
+import { type Name, parseName } from './name.js';
 import { type Content, type Parameters, type Recipe, recipeOf } from './recipe.js';
 import {
   LATEST_REVISION,
@@ -119,6 +119,10 @@ export class Engine {
         }
       }),
     );
+  }
+
+  badRowsOf({ spec: { parameters, amount, seed } }: Content): Iterable<BadRow> {
+    return this.recipe(parameters).badRowsOf(amount, seed);
   }
 
   recipe(parameters: Parameters, extension?: string): Recipe {

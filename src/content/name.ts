@@ -1,8 +1,6 @@
 import { BallastError, quote } from '../errors.js';
 import { type Units, parseSize } from '../units/size.js';
-
-/** How much content is asked for. */
-export type Amount = { bytes: number } | { rows: number };
+import type { Amount } from './core/maker.js';
 
 /** A dot before a digit is a decimal point until the unit has begun. Any other dot starts the extension. */
 const NAME = /^((?:[^a-z.]|\.(?=\d))*[^.]*)(?:\.(.*))?$/is;

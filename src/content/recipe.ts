@@ -1,10 +1,17 @@
 import { hash } from 'node:crypto';
 import { BallastError } from '../errors.js';
 import { sizeLabel } from '../units/size.js';
-import { type Body, type Maker, USUAL_BODY_BYTES, USUAL_RECIPE_BYTES, joinWarnings } from './core/maker.js';
+import {
+  type Amount,
+  type BadRow,
+  type Body,
+  type Maker,
+  USUAL_BODY_BYTES,
+  USUAL_RECIPE_BYTES,
+  joinWarnings,
+} from './core/maker.js';
 import type { Quirks } from './core/quirks.js';
 import type { Kind } from './kinds/kind.js';
-import type { Amount } from './name.js';
 import type { Revision } from './revisions.js';
 import { checkMarkup, checkNoise } from './text/needle-check.js';
 import { drawnNamesOf } from './text/properties.js';
@@ -45,6 +52,8 @@ export interface Recipe {
   /** Refuses a range of sizes unless every one of them can be made. */
   checkSizes(min: number, max: number): void;
   make(amount: Amount, seed?: string): Content;
+  /** The answer key of the content that `make` gives. */
+  badRowsOf(amount: Amount, seed: string): Iterable<BadRow>;
   /** Refuses a needle that the markup can hold. It takes a sample, so a job with a needle for each file asks only once. */
   checkNeedle(): void;
 }
@@ -123,10 +132,17 @@ export function recipeOf(
       if (needle !== undefined) checkMarkup(needle, maker, drawnNamesOf(options));
     },
     checkSizes(min, max) {
-      if (min === max) return checkSize(min);
-      if (maker.hasGaps) throw new BallastError('size_out_of_range', GAPS);
-      checkBounds(min);
+      if (min < max && maker.hasGaps) throw new BallastError('size_out_of_range', GAPS);
+      if (min < max) checkBounds(min);
       checkSize(max);
+      maker.checkRange?.(min, max);
+    },
+    badRowsOf(amount, seed) {
+      if (maker.badRowsOf) return maker.badRowsOf(amount, seed);
+      throw new BallastError(
+        'invalid_option',
+        'This content has no bad rows to list. Ask for a csv, tsv or ndjson with a schema and badRows.',
+      );
     },
     make(amount, seed = String('rows' in amount ? amount.rows : amount.bytes)) {
       if ('bytes' in amount) checkSize(amount.bytes);

@@ -32,6 +32,8 @@ export interface UpgradedJob {
   hasLiteralNeedle: boolean;
   /** Where no kind is stated, the extension of a file's name picks it. */
   namesPickKinds: boolean;
+  /** The schemas of the share preset, where they are not today's. */
+  shareTables?: { staff: string; orders: string };
 }
 
 interface Migration {
@@ -119,6 +121,7 @@ const FROM_2: Migration = {
         ...(kind === 'pdf' && { paddedXref: true }),
         ...(kind === 'xml' && { narrowNames: true }),
         ...(TABLES.includes(kind) && given.schema === undefined && { seededHeaders: true }),
+        ...(given.schema !== undefined && { looseTypes: true }),
         ...(given.needle !== undefined && { uncheckedNeedle: true }),
       },
     };
@@ -127,6 +130,10 @@ const FROM_2: Migration = {
     ...job,
     spec: movedToGroups(movedToGroups(job.spec, 'pages'), 'created'),
     namesPickKinds: false,
+    shareTables: {
+      staff: 'id,name,email,phone,city,joined:date',
+      orders: 'order:id(1001),customer:name,country,date,amount:decimal,paid:bool',
+    },
   }),
 };
 

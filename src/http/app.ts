@@ -3,17 +3,16 @@ import helmet from 'helmet';
 import type { Schemas } from '../api/schemas.js';
 import { Sets } from '../sets/sets.js';
 import { addCloudflare } from './compat/cloudflare.js';
-import { addHttpbin } from './compat/httpbin.js';
 import { addHttpbinStatus } from './compat/httpbin-status.js';
+import { addHttpbin } from './compat/httpbin.js';
 import { addLibreSpeed } from './compat/librespeed.js';
 import { getResponsivenessConfiguration } from './compat/responsiveness.js';
 import type { Context, Handler } from './context.js';
 import { stripBasePath } from './links.js';
 import type { MemoryBudget } from './memory/budget.js';
 import { Contents } from './memory/contents.js';
-import { admit } from './middleware/admit.js';
-import type { SendQueues } from './transfer/sockets.js';
 import { access } from './middleware/access.js';
+import { admit } from './middleware/admit.js';
 import { chain } from './middleware/chain.js';
 import { readJobBody } from './middleware/job-body.js';
 import { observe } from './middleware/observe.js';
@@ -21,6 +20,7 @@ import { problems } from './middleware/problems.js';
 import { checkProtocol } from './middleware/protocol.js';
 import { readQuery } from './middleware/query.js';
 import { validate } from './middleware/validate.js';
+import { getBadRows } from './routes/bad-rows.js';
 import { getChecksum } from './routes/checksum.js';
 import { CONTENT_PATH, getContent } from './routes/content.js';
 import { jobRoutes } from './routes/jobs.js';
@@ -29,6 +29,7 @@ import { pageRoutes, staticFiles } from './routes/pages.js';
 import { SET_PATH, createSet, getSet } from './routes/sets.js';
 import { sink } from './routes/sink.js';
 import { verify } from './routes/verify.js';
+import type { SendQueues } from './transfer/sockets.js';
 import { Transfers } from './transfer/transfers.js';
 
 /** helmet, changed so that other pages may use content and so that our own pages work over plain HTTP. */
@@ -92,6 +93,7 @@ export function createApp(context: Context, queues: SendQueues, memory: MemoryBu
   app.use(validated);
 
   app.post('/v1/sets', createSet(context, contents));
+  app.get('/v1/bad-rows/:name', getBadRows(context, contents, transfers));
   app.get('/v1/checksum/:name', getChecksum(context, contents, transfers));
   app.all('/v1/verify/:name', verify(context, contents, transfers, memory));
   app.all('/v1/sink{/:name}', sink(transfers, memory));

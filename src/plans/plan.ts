@@ -50,7 +50,7 @@ export class Plan {
 
   constructor(readonly resolved: ResolvedSpec) {
     const { seed, times } = resolved;
-    this.spec = expandPreset(resolved.spec);
+    this.spec = expandPreset({ ...resolved.spec, revision: resolved.revision });
     const expanded = { ...resolved, spec: this.spec };
     this.groups = groupsOf(expanded, resolved.spec.preset).filter(({ count }) => count > 0);
     this.firstTotal = this.groups.reduce((sum, { count }) => sum + count, 0);

@@ -1,6 +1,7 @@
-// A preset stands for a job that is written with the other fields. Set tokens and records name it, so it may never change.
+// A preset stands for a job that is written with the other fields. Set tokens and records name it, so it changes only with a revision.
 import { isDeepStrictEqual } from 'node:util';
 import type { Schemas } from '../api/schemas.js';
+import { LATEST_REVISION, upgradeJob } from '../content/revisions.js';
 import { BallastError, within } from '../errors.js';
 import { parseSize, sizeLabel } from '../units/size.js';
 import type { JobSpec } from './job-spec.js';
@@ -12,19 +13,24 @@ const STEPS = [1, 2, 5, 10, 20, 50, 100, 200, 500];
 const LADDER = [...STEPS.slice(2).map((n) => `${n}KB`), ...STEPS.map((n) => `${n}MB`), '1GB'];
 
 const CARD = { picture: 'card' } as const;
-const STAFF = 'id,name,email,phone,city,joined:date';
-const ORDERS = 'order:id(1001),customer:name,country,date,amount:decimal,paid:bool';
+const TABLES = {
+  staff: 'id,name,email,phone,street,postcode,city,joined:date',
+  orders:
+    'order:id(1001),customer:company,country,placed:date,shipped:after(placed)?,status:oneOf(paid*80|open*15|refunded*5),amount:decimal',
+};
+
+type ShareRow = [weight: number, min: string, median: string, max: string, content: Schemas['Content']];
 
 /** Of 1,000 files: how many there are of a kind, and their least, median and largest size. */
-const SHARE: [weight: number, min: string, median: string, max: string, content: Schemas['Content']][] = [
+const shareRows = ({ staff, orders }: typeof TABLES): ShareRow[] => [
   [220, '12KB', '45KB', '8MB', { kind: 'docx', ...CARD }],
-  [100, '8KB', '40KB', '10MB', { kind: 'xlsx', schema: ORDERS }],
-  [50, '8KB', '20KB', '1MB', { kind: 'xlsx', schema: STAFF }],
+  [100, '8KB', '40KB', '10MB', { kind: 'xlsx', schema: orders }],
+  [50, '8KB', '20KB', '1MB', { kind: 'xlsx', schema: staff }],
   [40, '40KB', '700KB', '30MB', { kind: 'pptx', ...CARD }],
   [220, '10KB', '120KB', '15MB', { kind: 'pdf', ...CARD }],
   [120, '20KB', '800KB', '8MB', { kind: 'jpeg', ...CARD }],
   [45, '8KB', '100KB', '4MB', { kind: 'png', ...CARD }],
-  [45, '1KB', '25KB', '20MB', { kind: 'csv', schema: ORDERS }],
+  [45, '1KB', '25KB', '20MB', { kind: 'csv', schema: orders }],
   [90, '2KB', '20KB', '8MB', { kind: 'eml' }],
   [56, '100B', '3KB', '500KB', { kind: 'words' }],
   [12, '10KB', '1MB', '200MB', { kind: 'zip' }],
@@ -46,9 +52,11 @@ function ladder({ count, units }: JobSpec, maxBytes: number): FileGroup[] {
 }
 
 /** Kinds whose files would all be larger than `maxBytes` are left out. */
-function share({ count, units }: JobSpec, maxBytes: number): FileGroup[] {
+function share({ count, units, revision = LATEST_REVISION }: JobSpec, maxBytes: number): FileGroup[] {
   const bytesOf = (size: string): number => parseSize(size, units);
-  const rows = SHARE.filter(([, min]) => bytesOf(min) <= maxBytes);
+  const rows = shareRows(upgradeJob({}, revision).shareTables ?? TABLES).filter(
+    ([, min]) => bytesOf(min) <= maxBytes,
+  );
   if (rows.length === 0)
     throw new BallastError('invalid_size', "maxSize: a share's smallest files have 100 bytes.");
   const groups = rows.map(([weight, min, median, max, content]) => {
@@ -71,7 +79,7 @@ function share({ count, units }: JobSpec, maxBytes: number): FileGroup[] {
 
 /** Whether a group is one of the share's, as in a share that has been written out. */
 export function isShareGroup(group: FileGroup): boolean {
-  return SHARE.some(
+  return shareRows(TABLES).some(
     ([weight, , , , content]) => weight === group.weight && isDeepStrictEqual(content, group.content),
   );
 }
@@ -84,5 +92,9 @@ export function expandPreset(spec: JobSpec): JobSpec {
   const { units } = spec;
   if (preset === 'ladder') return { ...others, files: ladder({ count, units }, maxBytes) };
   const given = Object.entries(others).filter(([, value]) => value !== undefined);
-  return { ...SHARE_FIELDS, ...Object.fromEntries(given), files: share({ count, units }, maxBytes) };
+  return {
+    ...SHARE_FIELDS,
+    ...Object.fromEntries(given),
+    files: share({ count, units, revision: spec.revision }, maxBytes),
+  };
 }

@@ -30,7 +30,7 @@ export function resolveSpec(spec: JobSpec, defaultDirectory = '.'): ResolvedSpec
 
 /** The job with no preset, and with all that decides its files stated, so that it stands for the same files when it is used again. */
 export function writtenOut({ spec, seed, revision, times }: ResolvedSpec): JobSpec {
-  const { files, ...fields } = expandPreset(spec);
+  const { files, ...fields } = expandPreset({ ...spec, revision });
   const isOpen = hasRelativeTimes(fields) || !fields.fileTimes;
   return {
     ...fields,

@@ -13,6 +13,9 @@ const SAMPLE_BYTES = 4 * 2 ** 20;
 const TABLE_ROWS = 6;
 const TABLE_COLUMNS = 20;
 const TABLE_BYTES = 2 ** 18;
+/** Enough for each usual defect, and for a duplicate email. */
+const SAMPLE_BAD_ROWS = { count: 4, rows: 80 };
+const LINE_CHARACTERS = 400;
 const TEXT = /^text\/|json|[/+]xml$|^message\//;
 
 export interface Chosen {
@@ -76,7 +79,10 @@ function rowsOf(text: string): string[][] {
 /** The rows come from the TSV with the same seed and columns, because a browser cannot read every table's format. */
 async function tablePreview({ url, seed }: Chosen): Promise<Preview> {
   const shared = [...url.searchParams].filter(([name]) => ['schema', 'columns', 'dictionary'].includes(name));
-  const source = new URL(`${TABLE_ROWS}rows.tsv?${new URLSearchParams([...shared, ['seed', seed]])}`, url);
+  const source = new URL(
+    `${TABLE_ROWS}rows.tsv?${new URLSearchParams([...shared, ['seed', seed], ['escapeFormulas', 'false']])}`,
+    url,
+  );
   const text = await (await request(source.href, { headers: { Range: `bytes=0-${TABLE_BYTES}` } })).text();
   const rows = rowsOf(text).map((cells, i) =>
     element(
@@ -88,9 +94,42 @@ async function tablePreview({ url, seed }: Chosen): Promise<Preview> {
   return { node: element('table', {}, ...rows), note: 'Shown are sample rows with these columns.' };
 }
 
+/** A large file's first rows may all be good, so this shows a short table with the same options, and marks its bad rows. */
+async function badRowsPreview({ kind, url, seed }: Chosen): Promise<Preview> {
+  const query = new URLSearchParams(url.search);
+  query.set('seed', seed);
+  query.set('badRows', String(SAMPLE_BAD_ROWS.count));
+  const [table, key] = await Promise.all(
+    ['content', 'bad-rows'].map(async (route) => {
+      const source = new URL(`../${route}/${SAMPLE_BAD_ROWS.rows}rows.${kind.name}?${query}`, url);
+      return (await (await request(source.href)).text()).trimEnd().split(/\r?\n/);
+    }),
+  );
+  const badRows = key!.map((line) => JSON.parse(line) as Schemas['BadRow']);
+  const rows = [...new Set([1, 2, ...badRows.map(({ line }) => line)])].map((number) => {
+    const bad = badRows.find(({ line }) => line === number);
+    const cells = [
+      String(number),
+      bad ? `${bad.defect} in ${bad.column}` : '',
+      table![number - 1]!.slice(0, LINE_CHARACTERS),
+    ];
+    return element(
+      'tr',
+      { className: bad ? 'bad-row' : '' },
+      ...cells.map((cell) => element('td', {}, cell)),
+    );
+  });
+  const head = element('tr', {}, ...['Line', 'Defect', 'Text'].map((text) => element('th', {}, text)));
+  return {
+    node: element('table', {}, head, ...rows),
+    note: 'Shown are the first lines and the bad rows of a short sample.',
+  };
+}
+
 export function previewOf(chosen: Chosen): Promise<Preview> | Preview {
   const { kind, start } = chosen;
   if (/^(image|audio|video)\//.test(kind.mediaType)) return mediaPreview(chosen);
+  if (Number.parseFloat(chosen.url.searchParams.get('badRows') ?? '') > 0) return badRowsPreview(chosen);
   if (isTable(kind)) return tablePreview(chosen);
   if (isText(kind) || kind.mediaType === 'application/octet-stream')
     return { node: element('pre', {}, textOrHex(start)) };

@@ -37,9 +37,9 @@ test('generate writes a file under its name, and replaces one only with --force'
     kind: 'csv',
     seed: '1048576',
   });
-  expect((await ballast(['generate', '9', '-o', '1MB.csv'], { cwd, env })).code).toBe(5);
+  expect((await ballast(['generate', '9.bin', '-o', '1MB.csv'], { cwd, env })).code).toBe(5);
   expect(readFileSync(join(cwd, '1MB.csv')).equals(make('1MB.csv', { columns: 3, bom: true }))).toBe(true);
-  expect((await ballast(['generate', '9', '-o', '1MB.csv', '--force'], { cwd, env })).code).toBe(0);
+  expect((await ballast(['generate', '9.bin', '-o', '1MB.csv', '--force'], { cwd, env })).code).toBe(0);
   expect([readdirSync(cwd), readFileSync(join(cwd, '1MB.csv'))]).toEqual([['1MB.csv'], make(9)]);
 });
 

@@ -115,7 +115,7 @@ function requestsOf(path, { parameters, operationId }) {
   const inQuery = parameters.filter((parameter) => parameter.in === 'query');
   const query = someOf(
     inQuery.filter(({ name }) => !QUICK[name]).map(({ name, schema }) => [name, valuesOf(schema)]),
-  );
+  ).map((values) => (operationId === 'getBadRows' ? { schema: 'id,name', badRows: 1, ...values } : values));
   const quick = someOf(
     inQuery.filter(({ name }) => QUICK[name]).map(({ name }) => [name, fc.constantFrom(...QUICK[name])]),
     // With no duration, it would drip for two seconds.

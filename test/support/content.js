@@ -67,6 +67,9 @@ export const MIXED_SCHEMA =
   'card,phone,ipv4,firstName,lastName,city,word,note:text?0.3,"Zoë, <1>":oneOf("a,b"|=1|-3|<é>|"say ""hi""")';
 
 /** Every kind, and each of its options at least once. */
+const LINKED_SCHEMA =
+  'name?,email,company,street,postcode,country,countryCode?,url,card,sku:pattern(Aa-%23%23),s:oneOf(a*8|bb*2),date,b:after(date)?,v:varchar(9),d:decimal(4,2)';
+
 export const SPECS = [
   ...engine.describeKinds().map(({ name }) => `kind=${name}`),
   'kind=random&compress=2.5',
@@ -126,6 +129,10 @@ export const SPECS = [
     (kind) => `kind=${kind}&schema=${MIXED_SCHEMA}${/sv$/.test(kind) ? '&escapeFormulas=true' : ''}`,
   ),
   'kind=csv&schema=id,name,email,country,date,amount:decimal',
+  ...['csv', 'xlsx', 'parquet'].map((kind) => `kind=${kind}&schema=${LINKED_SCHEMA}`),
+  ...['csv', 'tsv', 'ndjson'].map(
+    (kind) => `kind=${kind}&schema=id,name,date,n:int&badRows=1&defects=type,range,columns,quote,encoding`,
+  ),
   'kind=xlsx&schema=id(999),text(0..3000),big:int(-999999999999999..999999999999999)&dictionary=lorem',
   ...['png', 'jpeg', 'gif', 'mp4', 'docx', 'pptx', 'pdf'].map((kind) => `kind=${kind}&picture=card`),
   ...['png', 'gif'].map((kind) => `kind=${kind}&label=Zoë's <1>&width=333&height=77`),

@@ -71,14 +71,32 @@ test.each(['parquet', 'ndjson'])(
   async (kind) => {
     const { page, complaints } = await setUp();
     await page.getByRole('combobox', { name: 'Kind' }).selectOption(kind);
-    await page.getByRole('button', { name: 'Example: Payments' }).click();
-    await page.locator('#preview th', { hasText: /^amount$/ }).waitFor();
+    await page.getByRole('button', { name: 'Example: Customers' }).click();
+    await page.locator('#preview th', { hasText: /^updated$/ }).waitFor();
     expect(await page.locator('#preview td:nth-child(1)').allTextContents()).toEqual([...'123456']);
     await page.getByRole('textbox', { name: 'Schema' }).fill('<b>:oneOf(say "hi")');
     await page.locator('#preview th', { hasText: '<b>' }).waitFor();
     expect([await page.locator('#preview td').first().textContent(), complaints]).toEqual(['say "hi"', []]);
   },
 );
+
+test('the preview marks bad rows, and the download has them', async () => {
+  const { page, complaints } = await setUp();
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption('csv');
+  await page.getByRole('textbox', { name: 'Size', exact: true }).fill('1MB');
+  await page.getByRole('textbox', { name: 'Schema' }).fill('id,name,date');
+  await page.getByRole('textbox', { name: 'Bad rows' }).fill('1%');
+  await page.locator('#preview .bad-row').first().waitFor();
+  const marked = await page.locator('#preview .bad-row').allInnerTexts();
+  expect([marked.length, marked.find((row) => row.includes('range in date'))]).toEqual([
+    4,
+    expect.stringMatching(/\d{4}-13-\d\d/),
+  ]);
+  expect((await downloaded(page))[1].equals(make('1MB.csv', { schema: 'id,name,date', badRows: '1%' }))).toBe(
+    true,
+  );
+  expect(complaints).toEqual([]);
+});
 
 test('with a token and by keyboard, a job is tried, started, watched, cancelled and deleted, and its text stays text', async () => {
   const { page, root, complaints } = await setUp(PRIVATE);
@@ -122,7 +140,7 @@ test('the page offers the card first, and noise stays a choice across a reload',
   await page.waitForURL(/picture=noise/);
   await page.reload();
   await page.locator('#preview img').waitFor();
-  expect((await downloaded(page))[1].equals(make('200KB.jpg'))).toBe(true);
+  expect((await downloaded(page))[1].equals(make('200KB.jpg', { picture: 'noise' }))).toBe(true);
   expect(complaints).toEqual([]);
 });
 
@@ -149,7 +167,7 @@ test.each([
   await page.getByRole('textbox', { name: 'Size', exact: true }).fill('200KB');
   await page.getByRole('combobox', { name: 'Kind' }).selectOption('jpeg');
   for (const line of ['URL', 'curl'])
-    expect(await page.getByLabel(line, { exact: true }).inputValue()).toContain('/200KB.jpg?picture=card');
+    expect(await page.getByLabel(line, { exact: true }).inputValue()).toMatch(/\/200KB\.jpg'?$/);
   const [name, bytes] = await downloaded(page);
   expect([name, bytes.equals(make('200KB.jpg', { picture: 'card' }))]).toEqual(['200KB.jpg', true]);
 });

@@ -22,7 +22,7 @@ import {
 const COLUMNS = {
   // The type in Parquet as DuckDB and pyarrow name it, and in a workbook as openpyxl does.
   id: ['BIGINT', 'int64', 'n'],
-  uuid: ['UUID', 'extension<arrow.uuid>', 's'],
+  uuid: ['VARCHAR', 'string', 's'],
   name: ['VARCHAR', 'string', 's'],
   'email?': ['VARCHAR', 'string?', 's'],
   'born:date(1900-03-01..2200)?0.2': ['DATE', 'date32[day]?', 'd'],
@@ -34,6 +34,9 @@ const COLUMNS = {
   'seen:bool?0.3': ['BOOLEAN', 'bool?', 'b'],
   card: ['VARCHAR', 'string', 's'],
   'note:text?0.3': ['VARCHAR', 'string?', 's'],
+  'later:after(at)?': ['TIMESTAMP WITH TIME ZONE', 'timestamp[ms, tz=UTC]?', 'd'],
+  'sku:pattern(AA-####)': ['VARCHAR', 'string', 's'],
+  'company?': ['VARCHAR', 'string?', 's'],
   'odd:oneOf("a,b"|"say ""hi"""|<é&東>|_x0041_)': ['VARCHAR', 'string', 's'],
 };
 const schema = Object.keys(COLUMNS);
@@ -123,7 +126,7 @@ test('the readers of workbooks find the types and the values', async () => {
   const shown = objects.map((object) =>
     Object.entries(object).map(([header, value]) => {
       if (value === null) return '';
-      if (header === 'at') return value.replace('T', ' ').slice(0, 19);
+      if (header === 'at' || header === 'later') return value.replace('T', ' ').slice(0, 19);
       if (header === 'amount' || header === 'rate') return value.toFixed(header === 'rate' ? 6 : 2);
       return typeof value === 'boolean' ? String(value).toUpperCase() : String(value);
     }),
@@ -152,7 +155,7 @@ test('the readers of workbooks find the types and the values', async () => {
 test('formulas, blanks and line breaks stay text in a spreadsheet, from xlsx and from csv', async () => {
   const values = ['=1+1', '@SUM(1)', ' lead', 'two\nlines', '+cmd|x'];
   const awkward = { schema: `=A2&B2:oneOf(${values.map((value) => `"${value}"`).join('|')}),id` };
-  const paths = [saved('100rows.xlsx', awkward), saved('100rows.csv', awkward)];
+  const paths = [saved('100rows.xlsx', awkward), saved('100rows.csv', { ...awkward, escapeFormulas: true })];
   for (const [i, path] of paths.entries()) {
     const [converted] = await libreOffice([path], 'csv:Text - txt - csv (StarCalc):44,34,76');
     const column = parseCsv(readFileSync(converted, 'utf8')).map(([cell]) =>
@@ -274,8 +277,8 @@ test("the row groups' bounds are true, and a filter gives the same answer with a
   );
   const filters = [
     `id BETWEEN ${edge} AND ${edge} + 1`,
-    'amount = 9999.99',
-    'amount <= -99',
+    'amount >= 9999.9',
+    'amount <= -98.9',
     'rate < -99990',
     "born <= DATE '1900-03-01'",
     `"at" >= '2030-12-31'`,

@@ -24,6 +24,7 @@ import { assertFileSize, assertNaming } from '../../volumes/files/limits.js';
 import { FLUSH_BYTES, PartFile, fileExistsError } from '../../volumes/files/part-file.js';
 import { temporaryName } from '../../volumes/files/paths.js';
 import { type Inspection, createInspector } from '../../volumes/mounts/inspect.js';
+import { withAnswerKey } from '../answer-key-file.js';
 import { engineOf, parametersOf, quotaOf, withKindOfFile } from '../flags.js';
 import { reportWarnings } from '../job-report.js';
 import { chunksForFile, chunksOf, pour, spareCoresFor } from '../pour.js';
@@ -172,9 +173,19 @@ export async function generate(terminal: Terminal, flags: Flags, name: string): 
   const engine = await engineOf(terminal.env);
   const content = contentOf(engine, name, flags);
   const { size: bytes, kind, seed, revision } = content;
-  const path = await deliver(terminal, engine, content, name, flags).catch((error: unknown) => {
-    throw volumeFailure(error);
-  });
+  const write = (): Promise<string | undefined> =>
+    deliver(terminal, engine, content, name, flags).catch((error: unknown) => {
+      throw volumeFailure(error);
+    });
+  const keyPath = textOf(flags, 'report');
+  const path = await (keyPath === undefined
+    ? write()
+    : withAnswerKey(
+        keyPath,
+        targetOf(textOf(flags, 'output') ?? '.', name),
+        engine.badRowsOf(content),
+        write,
+      ));
   if (path === undefined) return 0;
   const misnamed = flags.kind
     ? undefined

@@ -1,3 +1,4 @@
+import type { Schemas } from '../../api/schemas.js';
 import { KB } from '../../units/size.js';
 import type { Piece } from './piece.js';
 
@@ -19,6 +20,11 @@ export interface Surroundings {
   noise?: { from: number; isBase64?: boolean };
 }
 
+/** How much content is asked for. */
+export type Amount = { bytes: number } | { rows: number };
+
+export type BadRow = Schemas['BadRow'];
+
 /** A kind with its options applied. */
 export interface Maker {
   /** Every size from `minBytes` to `maxBytes` can be made, whatever the seed. */
@@ -30,6 +36,8 @@ export interface Maker {
   checkSize?(bytes: number): void;
   /** There are sizes that cannot be made above `minBytes` too, and `checkSize` refuses them. */
   hasGaps?: boolean;
+  /** Refuses a job's sizes unless every seed can make each of them. A single file is refused only if its own seed cannot. */
+  checkRange?(minBytes: number, maxBytes: number): void;
   /** What a caller should know about these options, at any size. */
   warning?: string;
   surroundings?: Surroundings;
@@ -40,6 +48,8 @@ export interface Maker {
   make(size: number, seed: string): Body;
   /** For tables: the content that has this many rows. */
   makeRows?(rows: number, seed: string): Body;
+  /** For a table that has bad rows: their answer key. */
+  badRowsOf?(amount: Amount, seed: string): Iterable<BadRow>;
 }
 
 /** The memory that a recipe and a body hold at the most, unless their maker says more. test/support/held.js measures both. */

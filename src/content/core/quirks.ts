@@ -16,6 +16,11 @@ export interface Quirks {
   seededHeaders?: true;
   /** Tables: in csv and tsv, a sign gets an apostrophe even where a spreadsheet would not run what follows it. */
   escapedSigns?: true;
+  /**
+   * Schemas: an email is random and may repeat, a card has free digits, Parquet has UUIDs as bytes, `oneOf` has no
+   * weights, and a number may be written with leading zeros.
+   */
+  looseTypes?: true;
   /** xml: names keep only Latin, Greek, Cyrillic and Chinese letters. */
   narrowNames?: true;
   /** A needle is planted even if the file may hold it a second time. */

@@ -5,17 +5,29 @@ import { packageFile } from '../../runtime/package-files.js';
 export interface CellFunctions {
   fillClass(classes: number, count: number, index: number): void;
   shuffle(classes: number, count: number): void;
-  spread(classes: number, count: number, presence: number, rows: number): void;
+  scatter(to: number, classes: number, patterns: number, pattern: number, rows: number): void;
+  keepPresent(to: number, classes: number, patterns: number, bit: number, rows: number): void;
   measure(classes: number, entries: number, count: number): number;
   startRows(table: number, firstRow: number, count: number, rowStride: number): void;
   joinRows(to: number, isPrefixed: boolean): number;
+  rowStart(row: number): number;
   appendShort(entries: number): void;
   appendFixed(classes: number, entries: number): void;
   appendListed(classes: number, entries: number, stream: number): void;
   appendText(classes: number, entries: number, stream: number, words: number): void;
   appendUuids(classes: number, entries: number, stream: number, asText: boolean): void;
+  appendTags(classes: number, entries: number, stream: number): void;
+  appendTemplates(
+    classes: number,
+    entries: number,
+    stream: number,
+    template: number,
+    fields: number,
+    fieldCount: number,
+  ): void;
   drawSmallValues(classes: number, entries: number, stream: number): void;
   drawValues(classes: number, entries: number, stream: number): void;
+  drawLaterValues(classes: number, entries: number, stream: number): void;
   countValues(first: number): void;
   appendCounted(): void;
   appendDecimals(classes: number, entries: number, places: number): void;

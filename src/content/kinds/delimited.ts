@@ -3,6 +3,7 @@ import { dictionaryOption } from '../assets/options.js';
 import { defaulted, eolOption, flagOption, invalidOption, optional } from '../core/options.js';
 import { type Markup, columnsOption, shapeOf } from '../tables/plain/table.js';
 import { textTable } from '../tables/plain/text-table.js';
+import { badRowOptions, checkBadRowOptions } from '../tables/typed/bad-rows/options.js';
 import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { columnLabel } from '../tables/typed/syntax.js';
 import { delimitedTable } from '../tables/typed/text-formats.js';
@@ -58,9 +59,11 @@ function delimited(name: string, mediaType: string, separator: string, eol: 'lf'
         },
         flagOption('').parse,
       ),
+      ...badRowOptions,
     },
     *prepare(options, kernel, quirks) {
-      const { schema, columns, dictionary, delimiter, eol, bom, escapeFormulas } = options;
+      const { schema, columns, dictionary, delimiter, eol, bom, escapeFormulas, badRows, defects } = options;
+      checkBadRowOptions(options);
       const start = bom ? '\ufeff' : '';
       const encoding = quirks.escapedSigns
         ? 'unsignedField'
@@ -70,7 +73,7 @@ function delimited(name: string, mediaType: string, separator: string, eol: 'lf'
       if (schema) {
         const typed = yield* buildSchema(schema, dictionary, quirks);
         if (escapeFormulas === undefined) refuseFormulas(typed);
-        return yield* delimitedTable(kernel, typed, { delimiter, eol, start, encoding });
+        return yield* delimitedTable(kernel, typed, { delimiter, eol, start, encoding, badRows, defects });
       }
       const markup: Markup = {
         header: (headers) => start + headers.join(delimiter) + eol,

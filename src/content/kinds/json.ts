@@ -2,6 +2,8 @@ import { dictionaryOption } from '../assets/options.js';
 import { concat, slice } from '../core/piece.js';
 import { type Markup, columnsOption, shapeOf } from '../tables/plain/table.js';
 import { type Frame, textTable } from '../tables/plain/text-table.js';
+import { badRowOptions, checkBadRowOptions } from '../tables/typed/bad-rows/options.js';
+import { NDJSON_SYNTAX, type RowSyntax } from '../tables/typed/bad-rows/syntaxes.js';
 import type { Token } from '../tables/typed/row-layout.js';
 import { type Schema, buildSchema, schemaOption } from '../tables/typed/schema.js';
 import { type Envelope, paddedTable } from '../tables/typed/text-formats.js';
@@ -14,6 +16,8 @@ interface Dialect extends Pick<Kind, 'name' | 'description' | 'mediaType' | 'ext
   /** With a schema: what stands before each object, and around all of them. */
   separator: string;
   envelope: Envelope;
+  /** A format that has one takes `badRows`. */
+  syntax?: RowSyntax;
 }
 
 function objectTokens({ columns }: Schema, separator: string): Token[] {
@@ -27,7 +31,7 @@ function objectTokens({ columns }: Schema, separator: string): Token[] {
   return [separator, ...cells, '}'];
 }
 
-function objects({ rowStart, rowEnd, frame, separator, envelope, ...kind }: Dialect): Kind {
+function objects({ rowStart, rowEnd, frame, separator, envelope, syntax, ...kind }: Dialect): Kind {
   const markup: Markup = {
     header: () => '',
     literals: (keys) => [
@@ -38,8 +42,14 @@ function objects({ rowStart, rowEnd, frame, separator, envelope, ...kind }: Dial
   };
   return defineKind({
     ...kind,
-    options: { schema: schemaOption, columns: columnsOption, dictionary: dictionaryOption },
-    *prepare({ schema, columns, dictionary }, kernel, quirks) {
+    options: {
+      schema: schemaOption,
+      columns: columnsOption,
+      dictionary: dictionaryOption,
+      ...(syntax && badRowOptions),
+    },
+    *prepare({ schema, columns, dictionary, badRows, defects }, kernel, quirks) {
+      checkBadRowOptions({ schema, badRows, defects });
       if (schema) {
         const typed = yield* buildSchema(schema, dictionary, quirks);
         return yield* paddedTable(
@@ -47,6 +57,7 @@ function objects({ rowStart, rowEnd, frame, separator, envelope, ...kind }: Dial
           typed,
           { encoding: 'json', tokens: objectTokens(typed, separator) },
           envelope,
+          syntax && { badRows, defects, syntax },
         );
       }
       return textTable(kernel, shapeOf({ dictionary, columns }, 'json', markup, quirks), frame);
@@ -76,4 +87,5 @@ export const ndjson = objects({
   rowEnd: '}\n',
   separator: '\n',
   envelope: { start: '', end: '\n', skippedBytes: 1 },
+  syntax: NDJSON_SYNTAX,
 });

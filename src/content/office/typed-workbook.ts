@@ -103,15 +103,9 @@ function headerRow({ columns }: Schema): string {
   return `<row r="1">${cells.join('')}</row>`;
 }
 
-function columnWidths({ columns, lengths }: RowLayout): string {
+function columnWidths({ columns, longestBytes }: RowLayout): string {
   const elements = columns.flatMap(({ header, model }, i) => {
-    const longest = model.distributions
-      .slice(1)
-      .reduce(
-        (sum, { offset, shares }) => sum + Math.max(...lengths[i]!.slice(offset, offset + shares.length)),
-        0,
-      );
-    const valueWidth = model.storage.as === 'timestamp' ? WIDTHS.timestamp : longest + 1;
+    const valueWidth = model.storage.as === 'timestamp' ? WIDTHS.timestamp : longestBytes[i]! + 1;
     const width = Math.min(WIDTHS.max, Math.max(valueWidth, header.length + 1));
     return width > WIDTHS.min ? `<col min="${i + 1}" max="${i + 1}" width="${width}" customWidth="1"/>` : [];
   });

@@ -1,3 +1,4 @@
+import type { BadRow } from '../../content/core/maker.js';
 import { type Engine, distinctContents, revisionsOf } from '../../content/engine.js';
 import type { Content, Parameters, Recipe } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
@@ -64,6 +65,21 @@ export class Contents {
       if (reason instanceof BallastError && reason.code === 'too_many_streams') throw reason;
     }
     return distinctContents(tries);
+  }
+
+  async openBadRows(
+    res: Res,
+    name: string,
+    parameters: Parameters,
+  ): Promise<{ revision: number; badRows: Iterable<BadRow> }> {
+    const order = this.engine.order(name, parameters);
+    const recipe = await this.shared.open(res, order);
+    // The key holds its table for as long as it is read.
+    this.budget.grow(res, recipe.bodyBytes(order.amount));
+    return this.turns.run(() => {
+      const { revision, seed } = recipe.make(order.amount, order.seed);
+      return { revision, badRows: recipe.badRowsOf(order.amount, seed) };
+    });
   }
 
   createSet(res: Res, spec: JobSpec): Promise<NewSet> {

@@ -36,9 +36,9 @@ export interface ManifestPage {
 
 function queryOf(parameters: Parameters): string {
   const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
-  // Only a schema can be a list.
-  const textOf = (value: unknown): string => (Array.isArray(value) ? schemaText(value) : String(value));
-  return given.map(([name, value]) => `${name}=${encodeURIComponent(textOf(value))}`).join('&');
+  const textOf = (name: string, value: unknown): string =>
+    name === 'schema' && Array.isArray(value) ? schemaText(value) : String(value);
+  return given.map(([name, value]) => `${name}=${encodeURIComponent(textOf(name, value))}`).join('&');
 }
 
 /** A file that has only been touched is no longer the job's, but it is still there. */

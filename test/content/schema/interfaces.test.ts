@@ -1,5 +1,5 @@
 // A schema over HTTP, in jobs, in sets, in the command and in the library.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { createContent } from '../../../src/index.js';
@@ -84,4 +84,69 @@ test('a job whose sizes whole rows may miss is refused before it writes', async 
     });
   }
   expect(await tryJob({ content, files: [{ size: 109 }] })).toMatchObject({ filesTotal: 1 });
+});
+
+test('the server, the command and the library give the same bad rows, and the same answer key', async () => {
+  const query = `50KB.csv?schema=${schema}&badRows=2%25&defects=type,quote&seed=s`;
+  const [table, key] = [await api.call(`/v1/content/${query}`), await api.call(`/v1/bad-rows/${query}`)];
+  const cwd = scratch();
+  const flags = ['--schema', schema, '--bad-rows', '2%', '--defects', 'type,quote', '--seed', 's'];
+  await ballast(['generate', '50KB.csv', ...flags, '--report', 'key.ndjson'], {
+    cwd,
+    env: { BALLAST_RESERVE: '0' },
+  });
+  const content = createContent('50KB.csv', { schema, badRows: '2%', defects: ['quote', 'type'], seed: 's' });
+  const entries = [...content.badRows()];
+  expect([key.headers['content-type'], entries.length > 10]).toEqual([
+    expect.stringMatching('^application/x-ndjson'),
+    true,
+  ]);
+  expect(String(key.body)).toBe(entries.map((entry) => `${JSON.stringify(entry)}\n`).join(''));
+  expect([readFileSync(join(cwd, '50KB.csv')), readFileSync(join(cwd, 'key.ndjson'))]).toEqual([
+    table.body,
+    key.body,
+  ]);
+  expect(content.buffer()).toEqual(table.body);
+});
+
+test('an answer key is refused for content that has no bad rows', async () => {
+  for (const name of ['1KB', `1KB.csv?schema=${schema}`])
+    expect((await api.call(`/v1/bad-rows/${name}`)).json).toMatchObject({
+      status: 400,
+      detail: expect.stringContaining('badRows'),
+    });
+  expect(() => createContent('1KB.csv').badRows()).toThrow('no bad rows');
+});
+
+test.each([
+  ['mine.txt', 'is not an earlier report'],
+  ['9KB.csv', 'the table'],
+  ['missing/key.ndjson', '--report'],
+])('generate --report %s is refused before anything is written', async (report, message) => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'mine.txt'), 'mine');
+  const flags = ['--schema', schema, '--bad-rows', '2', '--report', report];
+  expect(
+    await ballast(['generate', '9KB.csv', ...flags], { cwd, env: { BALLAST_RESERVE: '0' } }),
+  ).toMatchObject({
+    stderr: expect.stringContaining(message),
+  });
+  expect([readdirSync(cwd), String(readFileSync(join(cwd, 'mine.txt')))]).toEqual([['mine.txt'], 'mine']);
+});
+
+test("a job's files have bad rows, whose key is at the manifest's URL", async () => {
+  const content = { kind: 'ndjson', schema, badRows: 3, defects: ['range'] };
+  const { id } = await api.finish({ files: [{ size: '9KB' }], content });
+  const [{ path, url }] = await api.manifest(id);
+  const key = await (await fetch(url.replace('/content/', '/bad-rows/'))).text();
+  const lines = String(readFileSync(join(api.root, path))).split('\n');
+  expect(key.match(/(?<="line":)\d+/g).map(Number)).toEqual(
+    lines.flatMap((line, i) => (line.includes('"country":"xx"') ? i + 1 : [])),
+  );
+  expect(
+    await tryJob({ content: { ...content, badRows: 50 }, files: [{ size: { min: '1KB', max: '1MB' } }] }),
+  ).toMatchObject({
+    status: 400,
+    detail: expect.stringContaining('badRows'),
+  });
 });

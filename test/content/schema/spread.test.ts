@@ -69,7 +69,7 @@ function columnsOf(name, schema) {
 }
 
 const SCHEMA =
-  'a:int(0..799),b:int(0..799),bool,oneOf(a|bb|ccc|dd),decimal(-40..39.99),date(2000-01-01..2002-03-10),name,email,note:text(1..40)?0.5,big:int(0..7999999999),uuid';
+  'a:int(0..799),b:int(0..799),bool,oneOf(a|bb|ccc|dd),decimal(-40..39.99),date(2000-01-01..2002-03-10),name,city,note:text(1..40)?0.5,big:int(0..7999999999),uuid';
 
 test('the tests below would fail a periodic column, a copy and a lopsided one', () => {
   const [drawn] = columnsOf(`${ROWS}rows.csv`, SCHEMA);

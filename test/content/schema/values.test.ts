@@ -1,9 +1,14 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Assets } from '../../../src/content/assets/assets.js';
 import { Engine } from '../../../src/content/engine.js';
-import { TYPE_NAMES } from '../../../src/content/tables/typed/types.js';
+import { RowLayout } from '../../../src/content/tables/typed/row-layout.js';
+import { buildSchema } from '../../../src/content/tables/typed/schema.js';
+import { readSchema } from '../../../src/content/tables/typed/syntax.js';
+import { TYPE_NAMES } from '../../../src/content/tables/typed/type-names.js';
 import { buildDictionary } from '../../../src/content/text/dictionary.js';
+import { finish } from '../../../src/runtime/steps.js';
 import { GB, MB, MIXED_SCHEMA, engine, make, read } from '../../support/content.js';
 import { TEXT_READERS, asGiven } from '../../support/tables.js';
 
@@ -22,6 +27,7 @@ const awkwardText = fc.string({
   minLength: 1,
   maxLength: 9,
 });
+const PLACEHOLDERS = { '#': /\d/, A: /[A-Z]/, a: /[a-z]/ };
 const NAME = /^\p{L}[\p{L} .'-]*$/u;
 
 function passesLuhn(digits) {
@@ -61,6 +67,23 @@ const TYPES = {
     text: `oneOf(${values.map(quoted).join('|')})`,
     holds: (value) => values.includes(value),
   })),
+  pattern: fc
+    .array(
+      fc.oneof(
+        fc.constantFrom('#', 'A', 'a'),
+        fc.constantFrom(...'-7 ,"<&=_xé😀#Aa\\').map((sign) => `\\${sign}`),
+      ),
+      {
+        minLength: 1,
+        maxLength: 9,
+      },
+    )
+    .map((parts) => ({
+      text: `pattern(${quoted(parts.join(''))})`,
+      holds: (value) =>
+        [...value].length === parts.length &&
+        [...value].every((sign, i) => PLACEHOLDERS[parts[i]]?.test(sign) ?? parts[i] === `\\${sign}`),
+    })),
   date: ordered(seconds).map((ends) => {
     const [min, max] = ends.map((end) => isoOf(end).slice(0, 10));
     return {
@@ -78,15 +101,17 @@ const TYPES = {
   firstName: fixed('firstName', matching(NAME)),
   lastName: fixed('lastName', matching(NAME)),
   name: fixed('name', (value) => NAME.test(value) && /\S \S/.test(value)),
+  email: fixed('email', matching(/^[a-z]+\.[a-z]+\.[\da-z]{10}@example\.(com|net|org)$/)),
+  phone: fixed('phone', matching(/^[2-9]\d\d-555-01\d\d$/)),
+  company: fixed('company', (value) => NAME.test(value) && /\S [A-Z]\w+$/.test(value)),
+  street: fixed('street', matching(/^[1-9]\d{0,2} \p{L}[\p{L} .'-]* [A-Z][a-z]+$/u)),
+  postcode: fixed('postcode', matching(/^\d{5}$/)),
   city: fixed('city', matching(NAME)),
   country: fixed('country', matching(NAME)),
-  email: fixed('email', matching(/^[a-z]+\.[a-z]+\d{3}@example\.(com|net|org)$/)),
-  phone: fixed('phone', matching(/^[2-9]\d\d-555-01\d\d$/)),
+  countryCode: fixed('countryCode', matching(/^[A-Z]{2}$/)),
+  url: fixed('url', matching(/^https:\/\/[a-z]+\.example\.(com|net|org)\/[a-z]*$/)),
   ipv4: fixed('ipv4', matching(/^(192\.0\.2|198\.51\.100|203\.0\.113)\.([1-9]\d?|1\d\d|2[0-4]\d|25[0-4])$/)),
-  card: fixed(
-    'card',
-    (value) => /^(400000|411111|424242|510510|555555)\d{10}$/.test(value) && passesLuhn(value),
-  ),
+  card: fixed('card', (value) => /^\d{16}$/.test(value) && passesLuhn(value)),
   word: fixed('word', matching(/^[a-z]+$/)),
   text: ordered(fc.integer({ min: 1, max: 400 })).map(([min, max]) => ({
     text: `text(${min}..${max})`,
@@ -112,7 +137,8 @@ function expectTable([headers, ...rows], schema) {
   expect(wrong).toEqual([]);
 }
 
-test('these tests draw every type', () => expect(Object.keys(TYPES)).toEqual(TYPE_NAMES));
+test('these tests draw every type, but for the one that links.test.ts does', () =>
+  expect(Object.keys(TYPES)).toEqual(TYPE_NAMES.filter((name) => name !== 'after')));
 
 test.each(Object.keys(TEXT_READERS))(
   '%s has any size, in whole rows whose values keep to their types',
@@ -173,8 +199,9 @@ test.each(['1PB', '123456789012345'])(
 );
 
 test.each(TYPE_NAMES)('1,000 columns of %s read the same from any offset', (type) => {
-  const column = type === 'id' ? type : `${type}${type === 'oneOf' ? '(a|bc)' : ''}?`;
-  const schema = Array.from({ length: 1000 }, (_, i) => `c${i}:${column}`);
+  const special = { id: 'id', oneOf: 'oneOf(a|bc)?', pattern: 'pattern(A#)?', after: 'after(c0)' };
+  const column = (i) => (type === 'after' && i === 0 ? 'date' : (special[type] ?? `${type}?`));
+  const schema = Array.from({ length: 1000 }, (_, i) => `c${i}:${column(i)}`);
   const content = engine.open('300rows.csv', { schema });
   const whole = read(content);
   const rows = String(whole).split('\r\n').slice(0, -1);
@@ -267,4 +294,65 @@ test('the footer of a Parquet file stays under 15 MB, or gets a warning', () => 
     expect(footer.bytes).toBeLessThanOrEqual(15 * MB);
     expect(footer.warning).not.toContain('Trino');
   }
+});
+
+function valuesOf(schema, rows = 20_000) {
+  return TEXT_READERS.csv(make(`${rows}rows.csv`, { schema }))
+    .slice(1)
+    .flat();
+}
+
+test('a card is one of the few numbers that are published for tests', () => {
+  const cards = new Set(valuesOf('card'));
+  expect(cards.size).toBe(12);
+  expect([...cards]).toEqual(
+    expect.arrayContaining(['4242424242424242', '4111111111111111', '5555555555554444']),
+  );
+});
+
+test('weights set how often a value comes', () => {
+  const values = valuesOf('s:oneOf(active*80|trial*15|"a*5"*4.5|gone*0.5)', 100_000);
+  const shares = ['active', 'trial', 'a*5', 'gone'].map(
+    (own) => values.filter((value) => value === own).length / 1000,
+  );
+  expect(shares).toEqual([80, 15, 4.5, 0.5].map((share) => expect.closeTo(share, 0)));
+  expect(shares[3]).toBeGreaterThan(0.3);
+});
+
+test('a pattern reaches every character, and is text in every format', () => {
+  const values = valuesOf('p:pattern(#Aa)');
+  expect([0, 1, 2].map((at) => new Set(values.map((value) => value[at])).size)).toEqual([10, 26, 26]);
+  expect(new Set(valuesOf('p:pattern(###)')).size).toBe(1000);
+  expect(JSON.parse(make('1rows.ndjson', { schema: 'p:pattern(00###),postcode' }))).toEqual({
+    p: expect.stringMatching(/^00\d{3}$/),
+    postcode: expect.stringMatching(/^\d{5}$/),
+  });
+});
+
+test.each([
+  ['VARCHAR(255)', /^.{1,255}$/],
+  ['varchar(3)', /^.{1,3}$/],
+  ['character varying(4000)', /^.{1,255}$/],
+  ['char(20)', /^.{20}$/],
+  ['char', /^.$/],
+  ['DECIMAL(4,2)', /^\d{1,2}\.\d\d$/],
+  ['numeric(2, 2)', /^0\.\d\d$/],
+  ['numeric(3)', /^\d{1,3}$/],
+  ['decimal(38,10)', /^\d{1,6}\.\d{9}$/],
+  ['smallint', { test: within(0, 32_767) }],
+  ['tinyint', { test: within(0, 127) }],
+  ['serial', { test: within(1, 20_000) }],
+  ['timestamptz', /^20\d\d-\d\d-\d\dT\d\d:\d\d:\d\dZ$/],
+])('%s gives values that such a column takes', (type, form) => {
+  expect(valuesOf(`a:${type}`).filter((value) => !form.test(value))).toEqual([]);
+});
+
+test("the docs give each listed type's longest value", () => {
+  const rows = [...readFileSync('docs/tables.md', 'utf8').matchAll(/^\| `(\w+)` +\|.*\| (\d+) +\|$/gm)];
+  const schema = finish(
+    buildSchema(readSchema(rows.map(([, type]) => type).join()), buildDictionary('english', ['a']), {}),
+  );
+  const tokens = schema.columns.map((column) => ({ column, open: '', close: '', nil: '' }));
+  const { longestBytes } = finish(RowLayout.build(schema, { encoding: 'field', tokens }));
+  expect([rows.length > 15, longestBytes]).toEqual([true, rows.map(([, , bytes]) => Number(bytes))]);
 });

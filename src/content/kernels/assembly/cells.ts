@@ -8,7 +8,7 @@ import { writeCard, writeDate, writeDecimal, writeSerial, writeTimestamp, writeU
 import { DRAWS, GOLDEN, KEY, below, mix, noise } from './noise';
 
 /** The classes of a window's cells, 16 bits each. */
-export const CLASSES: usize = memory.data(2560 * 1024, 16);
+export const CLASSES: usize = memory.data(4096 * 1024, 16);
 const ROWS: usize = memory.data(1280 * 1024, 64);
 /** Where the next component goes in each row's buffer. */
 const CURSORS: usize = memory.data(4 * 1024, 16);
@@ -36,13 +36,19 @@ export function shuffle(classes: usize, count: u32): void {
   }
 }
 
-/** Moves `count` classes out to the rows that have a value, and gives the other rows the class 0. */
-export function spread(classes: usize, count: u32, presence: usize, rows: u32): void {
-  for (let row = rows; row > 0; row--) {
-    const hasValue = load<u16>(presence + ((row - 1) << 1));
-    count -= hasValue;
-    store<u16>(classes + ((row - 1) << 1), load<u16>(classes + (count << 1)) * hasValue);
+/** Gives the rows that have one null pattern the `classes`, in order. */
+export function scatter(to: usize, classes: usize, patterns: usize, pattern: u32, rows: u32): void {
+  for (let at: u32 = 0; at < rows << 1; at += 2) {
+    const isOwn = load<u16>(patterns + at) === pattern;
+    store<u16>(to + at, select<u16>(load<u16>(classes), load<u16>(to + at), isOwn));
+    classes += usize(isOwn) << 1;
   }
+}
+
+/** Copies the classes of the rows whose null pattern has a bit set, and gives the other rows the class 0. */
+export function keepPresent(to: usize, classes: usize, patterns: usize, bit: u32, rows: u32): void {
+  for (let at: u32 = 0; at < rows << 1; at += 2)
+    store<u16>(to + at, load<u16>(classes + at) * ((load<u16>(patterns + at) >> u16(bit)) & 1));
 }
 
 /** The bytes that an `append` function would add to `count` rows. */
@@ -58,6 +64,13 @@ export function startRows(table: usize, first: f64, count: u32, bytes: u32): voi
   rowCount = count;
   rowStride = bytes;
   for (let i: u32 = 0; i < count; i++) store<u32>(CURSORS + (i << 2), ROWS + i * bytes);
+}
+
+/** Where a row of the batch starts in what `joinRows` writes. */
+export function rowStart(row: u32): u32 {
+  let bytes: u32 = 0;
+  for (let i: u32 = 0; i < row; i++) bytes += load<u32>(CURSORS + (i << 2)) - u32(ROWS) - i * rowStride;
+  return bytes;
 }
 
 /** Copies a row's first `leadBytes` whatever its length, which spares most rows a branch that is hard to predict. */
@@ -205,11 +218,27 @@ export function drawSmallValues(classes: usize, entries: usize, stream: u32): vo
   }
 }
 
+function drawBelow(count: i64, state: u64): i64 {
+  const fraction = f64(i64(inline.always(mix(state)) >> 11)) * (1.0 / 9007199254740992.0);
+  return i64(fraction * f64(count));
+}
+
 export function drawValues(classes: usize, entries: usize, stream: u32): void {
   for (let i: u32 = 0, count = rowCount, state = stateOf(stream); i < count; i++, state += GOLDEN) {
     const entry = entryOf(classes, entries, i);
-    const fraction = f64(i64(inline.always(mix(state)) >> 11)) * (1.0 / 9007199254740992.0);
-    store<i64>(VALUES + (i << 3), load<i64>(entry, 8) + i64(fraction * f64(load<i64>(entry, 16))));
+    store<i64>(
+      VALUES + (i << 3),
+      load<i64>(entry, 8) + inline.always(drawBelow(load<i64>(entry, 16), state)),
+    );
+  }
+}
+
+/** Replaces each value by one from it up to the last of its class. */
+export function drawLaterValues(classes: usize, entries: usize, stream: u32): void {
+  for (let i: u32 = 0, count = rowCount, state = stateOf(stream); i < count; i++, state += GOLDEN) {
+    const entry = entryOf(classes, entries, i);
+    const left = load<i64>(entry, 8) + load<i64>(entry, 16) - valueAt(i);
+    store<i64>(VALUES + (i << 3), valueAt(i) + inline.always(drawBelow(left, state)));
   }
 }
 
@@ -276,5 +305,59 @@ export function appendUuids(classes: usize, entries: usize, stream: u32, asText:
     store<u64>(to, first);
     store<u64>(to, second, 8);
     if (asText) writeUuid(to, first, second);
+  }
+}
+
+/** Digits and letters that cannot be taken for each other, as in Crockford's base 32. */
+// prettier-ignore
+const TAG_CHARACTERS: usize = memory.data<u8>([
+  48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 97, 98, 99, 100, 101, 102,
+  103, 104, 106, 107, 109, 110, 112, 113, 114, 115, 116, 118, 119, 120, 121, 122,
+], 16);
+const TAG_MASK: u64 = 0x3ffffffffffff;
+
+/** Ten characters that no other row has, and `@`. The row's number goes through a keyed bijection on 50 bits, which hold any table. */
+export function appendTags(classes: usize, entries: usize, stream: u32): void {
+  const low = v128.load(TAG_CHARACTERS);
+  const high = v128.load(TAG_CHARACTERS, 16);
+  const sixteen = i8x16.splat(16);
+  for (let i: u32 = 0, count = rowCount, state = stateOf(stream); i < count; i++, state += GOLDEN) {
+    let bits = state & TAG_MASK;
+    bits = ((bits ^ (bits >> 25)) * 0xbf58476d1ce4e5b9) & TAG_MASK;
+    bits ^= bits >> 25;
+    // Eight groups of five bits move apart, into a byte each.
+    let front = (bits & 0xfffff) | ((bits & 0xfffff00000) << 12);
+    front = (front & 0x000003ff000003ff) | ((front & 0x000ffc00000ffc00) << 6);
+    front = (front & 0x001f001f001f001f) | ((front & 0x03e003e003e003e0) << 3);
+    const digits = i64x2.replace_lane(i64x2.splat(front), 1, ((bits >> 40) & 31) | ((bits >> 45) << 8));
+    const text = v128.or(i8x16.swizzle(low, digits), i8x16.swizzle(high, i8x16.sub(digits, sixteen)));
+    v128.store(inline.always(placeOf(classes, entries, i)), i8x16.replace_lane(text, 10, 0x40));
+  }
+}
+
+/**
+ * Copies a template, and draws some of its characters. `fields` has two u16 for each of those: its offset, and how many
+ * characters it may be, from the template's on.
+ */
+export function appendTemplates(
+  classes: usize,
+  entries: usize,
+  stream: u32,
+  template: u32,
+  fields: u32,
+  fieldCount: u32,
+): void {
+  const from = base + template;
+  const length = load<u32>(entries, 32);
+  for (let i: u32 = 0, count = rowCount, state = stateOf(stream); i < count; i++, state += GOLDEN) {
+    const to = placeOf(classes, entries, i);
+    copy(to, from, length);
+    let bits = mix(state);
+    for (let j: u32 = 0, draws: u64 = 0; j < fieldCount; j++, draws >>= 16) {
+      if (j % 4 === 0) draws = mix((bits += GOLDEN));
+      const field = base + fields + (j << 2);
+      const at = load<u16>(field);
+      store<u8>(to + at, load<u8>(from + at) + ((u32(draws & 0xffff) * load<u16>(field, 2)) >> 16));
+    }
   }
 }

@@ -7,11 +7,12 @@ import type { Maker } from '../../core/maker.js';
 import { concat } from '../../core/piece.js';
 import type { Kernel } from '../../kernels/kernel.js';
 import { CellTable } from '../../tables/typed/components/cell-table.js';
+import { hasValue } from '../../tables/typed/family.js';
 import { type Histogram, Sampler, countBefore, zeroCounts } from '../../tables/typed/histogram.js';
 import { memoryOf } from '../../tables/typed/memory.js';
 import { RowLayout } from '../../tables/typed/row-layout.js';
-import { type RowWindow, type WindowHead, rowWriters, rowsPiece } from '../../tables/typed/rows.js';
-import { type Column, NULLS, type Schema } from '../../tables/typed/schema.js';
+import { type WindowHead, rowWriters, rowsPiece } from '../../tables/typed/rows.js';
+import type { Column, Schema } from '../../tables/typed/schema.js';
 import { longestWithin } from '../../tables/typed/sizing.js';
 import {
   COMMON_FOOTER_BYTES,
@@ -42,8 +43,8 @@ function packBits(classes: Uint16Array, skipped: number, set: number): Buffer {
   return bytes;
 }
 
-function levelsOf(window: RowWindow): Buffer[] {
-  const bits = packBits(window.classesIn(1), -1, 1);
+function levelsOf(presence: Uint16Array): Buffer[] {
+  const bits = packBits(presence, -1, 1);
   const header = Buffer.allocUnsafe(LEVELS_HEADER_BYTES);
   const run = 2 * bits.length + 1;
   header.writeUInt32LE(2 + bits.length);
@@ -51,7 +52,10 @@ function levelsOf(window: RowWindow): Buffer[] {
   return [header, bits];
 }
 
-function pagesOf({ model }: Column, windowRows: number): WindowHead {
+function pagesOf({ columns, vectors, schema: { windowRows } }: RowLayout): WindowHead {
+  const column = columns[0]!;
+  const { model } = column;
+  const [presence, classes] = [vectors.presenceOf(column), vectors.classesOf(column, model.variables[0]!)];
   const isOptional = model.nullShare > 0;
   const isBoolean = model.storage.as === 'boolean';
   const pageBytes = PAGE_HEADER_BYTES + (isOptional ? LEVELS_HEADER_BYTES : 0);
@@ -61,8 +65,8 @@ function pagesOf({ model }: Column, windowRows: number): WindowHead {
       Math.ceil(rows / 8) * (Number(isOptional) + Number(isBoolean)),
     wrap(window) {
       // Booleans have room for every row, so that a page's size does not depend on its nulls.
-      const values = isBoolean ? packBits(window.classesIn(isOptional ? 2 : 1), 0, 2) : window;
-      const page = concat([...(isOptional ? levelsOf(window) : []), values]);
+      const values = isBoolean ? packBits(window.classesIn(classes), 0, 2) : window;
+      const page = concat([...(isOptional ? levelsOf(window.classesIn(presence)) : []), values]);
       return concat([pageHeader(window.rows, page.size), page]);
     },
   };
@@ -78,15 +82,16 @@ export function* typedParquet(kernel: Kernel, schema: Schema): Steps<Maker> {
     layouts.push(yield* RowLayout.build(schema, { encoding: 'binary', tokens, isPrefixed }, table));
   }
   const writers = rowWriters(kernel, layouts);
-  const pages = columns.map((column) => pagesOf(column, windowRows));
+  const pages = layouts.map(pagesOf);
   const fields = columns.map(fieldOf);
   const counts = zeroCounts(schema);
   const rowBytes = (bound: 'min' | 'mean' | 'max', rows = windowRows): number =>
     layouts.reduce((sum, layout, i) => sum + layout.rowBytes[bound] + pages[i]!.bytesBefore(rows) / rows, 0);
 
-  const nullsBefore = (histogram: Histogram, column: Column, row: number): number => {
-    countBefore(histogram, column, row, counts);
-    return counts[column.firstCounter + NULLS]!;
+  const nullsBefore = (histogram: Histogram, { model, family }: Column, row: number): number => {
+    countBefore(histogram, family, row, counts);
+    const patterns = [...family.model.patternShares.keys()].filter((pattern) => !hasValue(model, pattern));
+    return patterns.reduce((sum, pattern) => sum + counts[family.firstCounter + pattern]!, 0);
   };
   const chunksOf = (histogram: Histogram, groupRows: number): Chunks => ({
     rows: histogram.rows,

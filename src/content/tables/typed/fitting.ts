@@ -7,10 +7,10 @@
 import type { Steps } from '../../../runtime/steps.js';
 import { gcd } from '../../../units/gcd.js';
 import { largest } from '../../../units/search.js';
+import type { FamilyModel } from './family.js';
 import { type Histogram, Sampler, type Counts } from './histogram.js';
 import { type Adjustments, type Move, adjustmentsOf } from './moves.js';
 import type { RowLayout } from './row-layout.js';
-import { NULLS, type ColumnModel, VALUES } from './schema.js';
 import { longestWithin } from './sizing.js';
 
 /** How many row counts on each side of the likeliest are looked at, and how many of those are tried, at first and at last. */
@@ -38,7 +38,7 @@ function apply(attempt: Attempt, firstCounter: number, move: Move, cells: number
 export class Fitter {
   /** From this many bytes on, rows can make every size. It is Infinity if there may always be gaps. */
   readonly gaplessBytes: number;
-  private readonly columns: (Adjustments & { firstCounter: number })[];
+  private readonly families: (Adjustments & { firstCounter: number })[];
   private readonly moveSizes: number[];
   /** Every move is a multiple of this, which is 0 if all columns have a fixed width. */
   private readonly unitBytes: number;
@@ -48,9 +48,9 @@ export class Fitter {
   private readonly reference: Sampler;
 
   static *build(layout: RowLayout): Steps<Fitter> {
-    const adjustments = new Map<ColumnModel, Adjustments>();
-    for (const [i, { model }] of layout.columns.entries()) {
-      if (!adjustments.has(model)) adjustments.set(model, adjustmentsOf(model, layout.lengths[i]!));
+    const adjustments = new Map<FamilyModel, Adjustments>();
+    for (const [{ model }, lengths] of layout.lengths) {
+      if (!adjustments.has(model)) adjustments.set(model, adjustmentsOf(model, lengths));
       yield;
     }
     const fitter = new Fitter(layout, adjustments);
@@ -60,9 +60,9 @@ export class Fitter {
 
   private constructor(
     private readonly layout: RowLayout,
-    adjustments: Map<ColumnModel, Adjustments>,
+    adjustments: Map<FamilyModel, Adjustments>,
   ) {
-    this.columns = layout.columns.map(({ model, firstCounter }) => ({
+    this.families = [...layout.lengths.keys()].map(({ model, firstCounter }) => ({
       ...adjustments.get(model)!,
       firstCounter,
     }));
@@ -73,7 +73,7 @@ export class Fitter {
     this.reference = new Sampler(layout.schema, '');
     this.shortestBytes =
       layout.bytesOf(1, this.atShortest(this.reference, 1).totals) - layout.countedBytes(1);
-    const sizes = this.columns.flatMap(({ runs }) => runs).reduce((sum, { length }) => sum + length - 1, 0);
+    const sizes = this.families.flatMap(({ runs }) => runs).reduce((sum, { length }) => sum + length - 1, 0);
     // From here on, n rows at their longest take no less than n + 1 rows at their shortest.
     const rows = Math.ceil((this.shortestBytes + layout.maxCountedBytes) / sizes);
     this.gaplessBytes = sizes === 0 ? Infinity : this.bytesAtShortest(rows);
@@ -142,7 +142,7 @@ export class Fitter {
   private moveGreedily(attempt: Attempt, deviations: number, bannedBytes = 0): boolean {
     const { rows, totals } = attempt.histogram;
     let isOpen = false;
-    for (const { moves, firstCounter } of this.columns) {
+    for (const { moves, firstCounter } of this.families) {
       for (const move of moves) {
         const wanted = Math.trunc(attempt.missingBytes / move.bytes);
         if (wanted <= 0 || move.bytes === bannedBytes) continue;
@@ -173,7 +173,7 @@ export class Fitter {
   }
 
   private force(attempt: Attempt, bytes: number): boolean {
-    for (const { moves, firstCounter } of this.columns) {
+    for (const { moves, firstCounter } of this.families) {
       const move = moves.find(
         (move) => move.bytes === bytes && movable(attempt.histogram.totals, firstCounter, move) > 0,
       );
@@ -190,8 +190,8 @@ export class Fitter {
 
   private atShortest(sampler: Sampler, rows: number): Histogram {
     const histogram = sampler.histogram(0);
-    for (const { runs, firstCounter } of this.columns) {
-      const counters = runs.length > 0 ? [VALUES, ...runs.map(([shortest]) => shortest!)] : [NULLS];
+    for (const { fullest, runs, firstCounter } of this.families) {
+      const counters = [fullest, ...runs.map(([shortest]) => shortest!)];
       for (const counter of counters) histogram.totals[firstCounter + counter] = rows;
     }
     return { ...histogram, rows };
@@ -204,7 +204,7 @@ export class Fitter {
       histogram: this.atShortest(sampler, rows),
       missingBytes: bytes - this.bytesAtShortest(rows),
     };
-    for (const { runs, firstCounter } of this.columns) {
+    for (const { runs, firstCounter } of this.families) {
       for (const run of runs) {
         for (let i = 1; i < run.length; i++) {
           const move = { from: [run[i - 1]!], to: [run[i]!], bytes: 1, share: 1 };

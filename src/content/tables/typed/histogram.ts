@@ -6,9 +6,9 @@
 // gets floor(2.5 + 0.7) = 3 cells, and the class of two digits gets the other 22. The column takes 3 + 44 bytes, whatever
 // its values are. No count ever falls as rows are added, and even the rarest class has its true probability.
 import { fractions, keyOf } from '../../core/key.js';
-import { type Column, type Schema, VALUES } from './schema.js';
+import { type Family, type Schema } from './schema.js';
 
-/** A number for each class of each column. */
+/** A number for each class of each family. */
 export type Counts = Float64Array;
 
 export function zeroCounts({ counters }: Schema): Counts {
@@ -19,16 +19,16 @@ function fillWith(fraction: (index: number) => number, roundings: Float64Array):
   for (let i = 0; i < roundings.length; i++) roundings[i] = fraction(i);
 }
 
-/** Sets a column's counters in `totals`. As a function for one column, V8 has optimised it within a wide table's first histogram. */
+/** Sets a family's counters in `totals`. As a function for one family, V8 has optimised it within a wide table's first histogram. */
 function countAll(
-  { model, firstCounter }: Column,
+  { model, firstCounter }: Family,
   rows: number,
   roundings: Float64Array,
   totals: Counts,
 ): void {
-  for (const { offset, shares, order } of model.distributions) {
+  for (const { offset, pattern, shares, order } of model.distributions) {
     const first = firstCounter + offset;
-    let cells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    let cells = pattern === undefined ? rows : totals[firstCounter + pattern]!;
     let shareLeft = 1;
     for (let i = 0; i < order.length - 1; i++) {
       const index = order[i]!;
@@ -61,7 +61,7 @@ export class Sampler {
   histogram(rows: number): Histogram {
     const { schema, roundings } = this;
     const totals = zeroCounts(schema);
-    for (const column of schema.columns) countAll(column, rows, roundings, totals);
+    for (const family of schema.families) countAll(family, rows, roundings, totals);
     return { sampler: this, rows, totals };
   }
 }
@@ -83,18 +83,17 @@ function shareOf(cells: number, total: number, allCells: number, rounding: numbe
   return raised < most ? raised : most;
 }
 
-/** Sets a column's counters in `counts` to how many cells each class has before a row that starts a window. */
+/** Sets a family's counters in `counts` to how many cells each class has before a row that starts a window. */
 export function countBefore(
   { sampler, rows, totals }: Histogram,
-  column: Column,
+  { model, firstCounter }: Family,
   row: number,
   counts: Counts,
 ): void {
-  const { model, firstCounter } = column;
-  for (const { offset, order } of model.distributions) {
+  for (const { offset, pattern, order } of model.distributions) {
     const first = firstCounter + offset;
-    let cells = offset === 0 ? row : counts[firstCounter + VALUES]!;
-    let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
+    let cells = pattern === undefined ? row : counts[firstCounter + pattern]!;
+    let allCells = pattern === undefined ? rows : totals[firstCounter + pattern]!;
     for (let i = 0; i < order.length; i++) {
       const counter = first + order[i]!;
       const total = totals[counter]!;
@@ -107,29 +106,30 @@ export function countBefore(
 }
 
 /**
- * Adds to `sums` what a column's cells take before each of some rows, given the bytes of a cell of each class. The
+ * Adds to `sums` what a family's cells take before each of some rows, given the bytes of a cell of each class. The
  * processor works on the rows side by side, so this takes a fraction of the time of `countBefore` for each.
  */
 export function addBytesBefore(
   { sampler, rows, totals }: Histogram,
-  column: Column,
+  { model, firstCounter }: Family,
   lengths: number[],
   ends: Float64Array,
   sums: Float64Array,
 ): void {
-  const { model, firstCounter } = column;
-  const [cells, values] = [ends.slice(), ends.slice()];
-  for (const { offset, order } of model.distributions) {
-    let allCells = offset === 0 ? rows : totals[firstCounter + VALUES]!;
-    cells.set(values);
+  const cells = ends.slice();
+  const byPattern = model.patternShares.map(() => ends.slice());
+  for (const { offset, pattern, order } of model.distributions) {
+    let allCells = pattern === undefined ? rows : totals[firstCounter + pattern]!;
+    cells.set(pattern === undefined ? ends : byPattern[pattern]!);
     for (const index of order) {
       const own = offset + index;
       const total = totals[firstCounter + own]!;
       const rounding = sampler.roundings[2 * (firstCounter + own) + 1]!;
       const length = lengths[own]!;
+      const counts = pattern === undefined ? byPattern[index] : undefined;
       for (let i = 0; i < cells.length; i++) {
         const taken = shareOf(cells[i]!, total, allCells, rounding);
-        if (own === VALUES) values[i] = taken;
+        if (counts) counts[i] = taken;
         cells[i]! -= taken;
         sums[i]! += taken * length;
       }

@@ -9,8 +9,12 @@ const LEAST_EXPECTED_BYTES = 256 * KB;
 /** A column that is like no other, and has many classes. */
 const COSTLIEST_COLUMN_BYTES = 24 * KB;
 
-export function memoryOf({ columns, counters }: Schema): Required<Pick<Maker, 'sharedBytes' | 'bodyBytes'>> {
-  const models = [...new Set(columns.map(({ model }) => model))];
+export function memoryOf({
+  columns,
+  families,
+  counters,
+}: Schema): Required<Pick<Maker, 'sharedBytes' | 'bodyBytes'>> {
+  const models = [...new Set(families.map(({ model }) => model))];
   const distinctCounters = models.reduce((sum, model) => sum + model.counters, 0);
   return {
     sharedBytes: 5 * KB * columns.length + 48 * counters + 640 * distinctCounters,

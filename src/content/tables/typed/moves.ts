@@ -1,21 +1,23 @@
-// The ways in which a column's cells can grow or shrink. For int(0..999), a cell can move from one digit to two, from two to three,
+// The ways in which a family's cells can grow or shrink. For int(0..999), a cell can move from one digit to two, from two to three,
 // and back. Those three lengths form a run, because each is one byte longer than the last.
-import { type Distribution, NULLS, type ColumnModel, VALUES } from './schema.js';
+import type { Distribution, FamilyModel } from './family.js';
 
-/** Takes a cell out of some counters of its column, and puts it in others. */
+/** Takes a cell out of some counters of its family, and puts it in others. */
 export interface Move {
   from: number[];
   to: number[];
   bytes: number;
-  /** The share of the column's cells that the rarer side has. */
+  /** The share of the rows that the rarer side has. */
   share: number;
 }
 
-/** What a column's cells can take. */
+/** What a family's cells can take. */
 export interface Adjustments {
   /** The commonest first. */
   moves: Move[];
-  /** For each component, the counters of its longest run of classes in which each is one byte longer than the last. */
+  /** The null pattern that has the most values. */
+  fullest: number;
+  /** For each variable in that pattern, the counters of its longest run of classes in which each is one byte longer than the last. */
   runs: number[][];
 }
 
@@ -69,26 +71,38 @@ function longestRun(sizes: Length[]): number[] {
   return longest;
 }
 
-/** `lengths` has the bytes of each of the column's counters. */
-export function adjustmentsOf({ distributions, nullShare }: ColumnModel, lengths: number[]): Adjustments {
-  if (nullShare === 1) return { moves: [], runs: [] };
-  const components = distributions
-    .slice(1)
-    .map((distribution) => ({ distribution, sizes: lengthsOf(distribution, lengths) }));
-  const moves = components.flatMap(({ distribution, sizes }) =>
-    movesOf(distribution, sizes, lengths, 1 - nullShare),
-  );
-  const shortest = [VALUES, ...components.map(({ sizes }) => sizes[0]!.counter)];
-  const bytes = shortest.reduce((sum, counter) => sum + lengths[counter]!, -lengths[NULLS]!);
-  if (nullShare > 0 && bytes !== 0) {
-    const share = Math.min(nullShare, ...components.map(({ sizes }) => sizes[0]!.share * (1 - nullShare)));
-    moves.push(
-      { from: [NULLS], to: shortest, bytes, share },
-      { from: shortest, to: [NULLS], bytes: -bytes, share },
-    );
+/** `lengths` has the bytes of each of the family's counters. */
+export function adjustmentsOf({ distributions, patternShares }: FamilyModel, lengths: number[]): Adjustments {
+  const patterns = [...patternShares.entries()]
+    .filter(([, share]) => share > 0)
+    .map(([pattern, share]) => {
+      const drawn = distributions
+        .filter((distribution) => distribution.pattern === pattern)
+        .map((distribution) => ({ distribution, sizes: lengthsOf(distribution, lengths) }));
+      const shortest = [pattern, ...drawn.map(({ sizes }) => sizes[0]!.counter)];
+      return {
+        pattern,
+        drawn,
+        shortest,
+        shortestBytes: shortest.reduce((sum, counter) => sum + lengths[counter]!, 0),
+        shortestShare: Math.min(share, ...drawn.map(({ sizes }) => sizes[0]!.share * share)),
+        moves: drawn.flatMap(({ distribution, sizes }) => movesOf(distribution, sizes, lengths, share)),
+      };
+    });
+  const full = patterns.at(-1)!;
+  const moves = patterns.flatMap(({ moves }) => moves);
+  // A row of the shortest values can also lose some of them, or gain them back.
+  for (const { shortest, shortestBytes, shortestShare } of patterns) {
+    const [bytes, share] = [full.shortestBytes - shortestBytes, Math.min(shortestShare, full.shortestShare)];
+    if (bytes !== 0)
+      moves.push(
+        { from: shortest, to: full.shortest, bytes, share },
+        { from: full.shortest, to: shortest, bytes: -bytes, share },
+      );
   }
   return {
     moves: moves.sort((a, b) => b.share - a.share),
-    runs: components.map(({ sizes }) => longestRun(sizes)),
+    fullest: full.pattern,
+    runs: full.drawn.map(({ sizes }) => longestRun(sizes)),
   };
 }

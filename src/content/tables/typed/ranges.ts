@@ -65,3 +65,25 @@ export function timeRange(argument: string, fallback: string): Range {
   const dayOf = (end: string, day: string): string => (/^\d{4}$/.test(end) ? `${end}-${day}` : end);
   return ordered(ends, parseDate(dayOf(ends[0]!, '01-01')), parseDate(dayOf(ends[1]!, '12-31'), '23:59:59'));
 }
+
+/** SQL's `decimal(p,s)`, if the argument has that form: all that such a column takes from 0 up, within the digits that a number may have. */
+export function sqlDecimalRange(argument: string): (Range & { places: number }) | undefined {
+  const [, precision, scale = '0'] = /^(\d+)(?:\s*,\s*(\d+))?$/.exec(argument) ?? [];
+  if (precision === undefined) return undefined;
+  const wholeDigits = Number(precision) - Number(scale);
+  if (wholeDigits < 0 || Number(precision) < 1)
+    throw invalidOption(
+      `${quote(argument)} is neither a precision and a smaller scale, as in 10,2, nor a range such as 0..99.99.`,
+    );
+  const places = Math.min(MAX_PLACES, Number(scale));
+  return { min: 0, max: Number(`1e${Math.min(MAX_DIGITS, wholeDigits + places)}`) - 1, places };
+}
+
+/** A number would lose its leading zeros, which its user probably wants. */
+export function refuseLeadingZeros(argument: string): void {
+  const [padded] = /(?<=^|\.\.|…|\s)[+-]?0\d+/.exec(argument) ?? [];
+  if (padded === undefined) return;
+  throw invalidOption(
+    `a number has no leading zeros, as ${quote(padded)} does. For digits as text, write pattern(${padded.replace(/\d/g, '#')}).`,
+  );
+}

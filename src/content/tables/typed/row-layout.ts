@@ -2,11 +2,13 @@ import type { Steps } from '../../../runtime/steps.js';
 import { KB, MB, roundUp } from '../../../units/size.js';
 import { WHITESPACE_SEAL_BYTES } from '../../core/crc.js';
 import { invalidOption } from '../../core/options.js';
+import { ALL_PRESENT, ClassVectors } from './class-vectors.js';
 import { CellTable, type Entry } from './components/cell-table.js';
 import type { EncodedComponent, Encoding, Component } from './components/component.js';
 import { fixedTexts } from './components/lists.js';
+import { hasValue } from './family.js';
 import { type Histogram, type Counts, addBytesBefore, countBefore } from './histogram.js';
-import { type Column, NULLS, type Schema, VALUES } from './schema.js';
+import type { Column, Family, Schema } from './schema.js';
 
 const MAX_ROW_BYTES = 256 * KB;
 /** The most digits of a number that counts rows. */
@@ -39,24 +41,16 @@ export interface Step {
   append: EncodedComponent['append'];
   /** The address of its entries in the table. */
   entries: number;
-  /** The distribution whose classes it follows, as an index in `vectors` counted from 1. With 0, every row has the class 1. */
+  /** The class vector that it follows. */
   vector: number;
   stream: number;
-}
-
-/** A distribution that has to be shuffled. */
-export interface ClassVector {
-  column: Column;
-  distribution: number;
-  /** The vector that says which rows have a value, or 0 if all do. */
-  presence: number;
 }
 
 const NULL_ENTRY: Entry = { length: 0 };
 const SHORT_BYTES = 16;
 const appendShort: Step['append'] = (run, { entries }) => run.appendShort(entries);
 
-function cellBytesOf({ firstCounter }: Column, lengths: number[], counts: Counts): number {
+function cellBytesOf({ firstCounter }: Family, lengths: number[], counts: Counts): number {
   let bytes = 0;
   for (let i = 0; i < lengths.length; i++) bytes += lengths[i]! * counts[firstCounter + i]!;
   return bytes;
@@ -66,9 +60,11 @@ function cellBytesOf({ firstCounter }: Column, lengths: number[], counts: Counts
 export class RowLayout {
   readonly columns: Column[] = [];
   readonly steps: Step[] = [];
-  readonly vectors: ClassVector[] = [];
-  /** The bytes that a cell adds, for each counter of each column's model. */
-  readonly lengths: number[][] = [];
+  readonly vectors: ClassVectors;
+  /** For each counter of each family, the bytes that a row adds. */
+  readonly lengths = new Map<Family, number[]>();
+  /** For each of `columns`, the bytes of its longest value. */
+  readonly longestBytes: number[] = [];
   /** What a row takes at the least, on average and at the most, without the numbers that count rows. */
   readonly rowBytes = { min: 0, mean: 0, max: 0 };
   rowStride = 0;
@@ -83,15 +79,18 @@ export class RowLayout {
     readonly schema: Schema,
     readonly format: RowFormat,
     readonly table: CellTable,
-  ) {}
+  ) {
+    this.vectors = new ClassVectors(schema);
+  }
 
   static *build(schema: Schema, format: RowFormat, table = new CellTable()): Steps<RowLayout> {
     const layout = new RowLayout(schema, format, table);
     for (const token of format.tokens) {
       if (typeof token === 'string') layout.addText(token);
       else if ('column' in token) yield layout.addCell(token);
-      else layout.addComponent(token, 0, 0);
+      else layout.addComponent(token, ALL_PRESENT, 0);
     }
+    for (const [family, lengths] of layout.lengths) yield layout.addBounds(family, lengths);
     layout.endRow();
     return layout;
   }
@@ -128,21 +127,20 @@ export class RowLayout {
   /** The bytes of the first `rows` rows, which have these counts. */
   bytesOf(rows: number, counts: Counts): number {
     let bytes = rows * this.fixedBytes + this.countedBytes(rows);
-    for (let i = 0; i < this.columns.length; i++)
-      bytes += cellBytesOf(this.columns[i]!, this.lengths[i]!, counts);
+    for (const [family, lengths] of this.lengths) bytes += cellBytesOf(family, lengths, counts);
     return bytes;
   }
 
   /** The bytes before a row that starts a window or ends the table. `counts` is left with the counts there. */
   bytesBefore(histogram: Histogram, row: number, counts: Counts): number {
-    for (const column of this.columns) countBefore(histogram, column, row, counts);
+    for (const family of this.lengths.keys()) countBefore(histogram, family, row, counts);
     return this.bytesOf(row, counts);
   }
 
   /** `bytesBefore`, for many rows at once. */
   bytesBeforeEach(histogram: Histogram, rows: Float64Array): Float64Array {
     const sums = rows.map((row) => row * this.fixedBytes + this.countedBytes(row));
-    this.columns.forEach((column, i) => addBytesBefore(histogram, column, this.lengths[i]!, rows, sums));
+    for (const [family, lengths] of this.lengths) addBytesBefore(histogram, family, lengths, rows, sums);
     return sums;
   }
 
@@ -153,7 +151,7 @@ export class RowLayout {
 
   /** Fixed texts that follow each other are written as one. */
   private flush(): void {
-    if (this.pending !== '') this.addChoice('', this.pending, 0);
+    if (this.pending !== '') this.addChoice('', this.pending, ALL_PRESENT);
     this.pending = '';
   }
 
@@ -163,7 +161,7 @@ export class RowLayout {
       const component = fixedTexts([ifNull, ifValue], table);
       return { component, entries: table.addEntries(component.entries) };
     });
-    const isShort = vector === 0 && Buffer.byteLength(ifValue) <= SHORT_BYTES;
+    const isShort = vector === ALL_PRESENT && Buffer.byteLength(ifValue) <= SHORT_BYTES;
     this.steps.push({
       append: isShort ? appendShort : step.component.append,
       entries: step.entries,
@@ -186,10 +184,9 @@ export class RowLayout {
 
   private addCell(cell: Cell): void {
     const { column, open, close, nil } = cell;
-    const presence =
-      column.model.nullShare > 0 ? this.vectors.push({ column, distribution: 0, presence: 0 }) : 0;
+    const presence = this.vectors.presenceOf(column);
     const addEdge = (ifNull: string, ifValue: string): void => {
-      if (presence === 0) this.pending += ifValue;
+      if (presence === ALL_PRESENT) this.pending += ifValue;
       else if (ifNull + ifValue !== '') {
         this.flush();
         this.addChoice(ifNull, ifValue, presence);
@@ -197,36 +194,50 @@ export class RowLayout {
     };
     addEdge(nil, open);
     const components = column.model.components.map((component, i) => {
-      const vector =
-        component.weights.length > 1
-          ? this.vectors.push({ column, distribution: i + 1, presence })
-          : presence;
-      return this.addComponent(component, vector, column.firstDistribution + i + 1);
+      const variable = column.model.variables[i]!;
+      const stream = column.family.firstDistribution + variable.distributions[0]!;
+      return this.addComponent(component, this.vectors.classesOf(column, variable), stream);
     });
     addEdge('', close);
     this.measure(cell, components);
   }
 
   private measure({ column, open, close, nil }: Cell, components: EncodedComponent[]): void {
-    const { model } = column;
-    const lengths = [Buffer.byteLength(nil), Buffer.byteLength(open + close)];
-    const value = { min: lengths[VALUES]!, mean: lengths[VALUES]!, max: lengths[VALUES]! };
+    const { model, family } = column;
+    const { patternShares, distributions, counters } = family.model;
+    const lengths = this.lengths.get(family) ?? Array<number>(counters).fill(0);
+    for (const pattern of patternShares.keys())
+      lengths[pattern]! += Buffer.byteLength(hasValue(model, pattern) ? open + close : nil);
     for (const [i, { entries }] of components.entries()) {
-      const own = entries.map(({ length }) => length);
-      lengths.push(...own);
-      value.min += Math.min(...own);
-      value.mean += own.reduce((sum, length, j) => sum + length * model.distributions[i + 1]!.shares[j]!, 0);
-      value.max += Math.max(...own);
+      for (const place of model.variables[i]!.distributions) {
+        const { offset, pattern } = distributions[place]!;
+        if (hasValue(model, pattern!)) entries.forEach(({ length }, j) => (lengths[offset + j]! += length));
+      }
     }
-    const { nullShare } = model;
-    const extremes = [
-      ...(nullShare > 0 ? [lengths[NULLS]!] : []),
-      ...(nullShare < 1 ? [value.min, value.max] : []),
-    ];
-    this.rowBytes.min += Math.min(...extremes);
-    this.rowBytes.mean += nullShare * lengths[NULLS]! + (1 - nullShare) * value.mean;
-    this.rowBytes.max += Math.max(...extremes);
+    this.lengths.set(family, lengths);
     this.columns.push(column);
-    this.lengths.push(lengths);
+    this.longestBytes.push(
+      components.reduce((sum, { entries }) => sum + Math.max(...entries.map(({ length }) => length)), 0),
+    );
+  }
+
+  /** Adds what a family's cells take to `rowBytes`. */
+  private addBounds({ model: { patternShares, distributions } }: Family, lengths: number[]): void {
+    const rows = patternShares.map((_, pattern) => ({
+      min: lengths[pattern]!,
+      mean: lengths[pattern]!,
+      max: lengths[pattern]!,
+    }));
+    for (const { offset, pattern, shares } of distributions.slice(1)) {
+      const own = lengths.slice(offset, offset + shares.length);
+      const row = rows[pattern!]!;
+      row.min += Math.min(...own);
+      row.mean += own.reduce((sum, length, j) => sum + length * shares[j]!, 0);
+      row.max += Math.max(...own);
+    }
+    const possible = rows.filter((_, pattern) => patternShares[pattern]! > 0);
+    this.rowBytes.min += Math.min(...possible.map(({ min }) => min));
+    this.rowBytes.mean += rows.reduce((sum, { mean }, pattern) => sum + patternShares[pattern]! * mean, 0);
+    this.rowBytes.max += Math.max(...possible.map(({ max }) => max));
   }
 }

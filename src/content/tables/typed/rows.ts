@@ -7,8 +7,7 @@ import { type Piece, unevenSeries } from '../../core/piece.js';
 import type { Chunk, Kernel } from '../../kernels/kernel.js';
 import type { Batch } from './components/component.js';
 import { type Histogram, type Counts, countBefore, zeroCounts } from './histogram.js';
-import type { RowLayout, ClassVector } from './row-layout.js';
-import { VALUES } from './schema.js';
+import type { RowLayout } from './row-layout.js';
 
 /** A layout, with the bytes of its table once every layout that shares the table has been added to it. */
 export interface RowWriter {
@@ -37,15 +36,16 @@ export class RowWindow implements Piece {
   constructor(
     private readonly writer: RowWriter,
     private readonly histogram: Histogram,
-    private readonly firstRow: number,
+    readonly firstRow: number,
     readonly size: number,
   ) {
     this.rows = Math.min(writer.layout.schema.windowRows, histogram.rows - firstRow);
     this.inputs = { key: histogram.sampler.key, cells: writer.cells };
   }
 
-  fill(target: Uint8Array, offset: number): void {
-    const { kernel } = this.writer;
+  /** `onBatch` is told of each batch of rows, once its bytes are in `target`. */
+  fill(target: Uint8Array, offset: number, onBatch?: (firstRow: number, endRow: number) => void): void {
+    const { kernel, layout } = this.writer;
     const { scratch, rendered } = kernel;
     for (let done = 0; done < target.length;) {
       const at = offset + done;
@@ -54,7 +54,30 @@ export class RowWindow implements Piece {
       const length = Math.min(rendered.offset + rendered.bytes - at, target.length - done);
       target.set(new Uint8Array(kernel.memory.buffer, scratch + at - rendered.offset, length), done);
       done += length;
+      onBatch?.(
+        this.firstRow + this.place.row,
+        this.firstRow + Math.min(this.rows, this.place.row + layout.batchRows),
+      );
     }
+  }
+
+  /** A row of the window, by its number in the table: where it starts in the window, and a character for each of its bytes. */
+  rowAt(number: number): { offset: number; text: string } {
+    const { kernel, layout } = this.writer;
+    const { place } = this;
+    const row = number - this.firstRow;
+    if (kernel.rendered.by !== this || row < place.row || row >= place.row + layout.batchRows) {
+      this.assignClasses();
+      if (row < place.row) place.row = place.offset = 0;
+      for (; row >= place.row + layout.batchRows; place.row += layout.batchRows)
+        place.offset += this.measure(place.row);
+      this.renderBatch();
+    }
+    const [start, end] = [kernel.run.rowStart(row - place.row), kernel.run.rowStart(row - place.row + 1)];
+    return {
+      offset: place.offset + start,
+      text: kernel.memory.toString('latin1', kernel.scratch + start, kernel.scratch + end),
+    };
   }
 
   /** The class of each row in one of the layout's vectors. It holds until the kernel is next used. */
@@ -64,44 +87,21 @@ export class RowWindow implements Piece {
   }
 
   private addressOf(vector: number, row = 0): number {
-    const { kernel, layout } = this.writer;
-    return kernel.addresses.classes + 2 * (vector * layout.schema.windowRows + row);
+    return this.writer.layout.vectors.addressOf(this.writer.kernel, vector, row);
   }
 
-  /** Gives each class its count of the window's cells, and shuffles them. In a component, the class 0 stands for a null. */
   private assignClasses(): void {
     const { histogram, firstRow, rows } = this;
     const { kernel, layout, counts } = this.writer;
     kernel.load(this.inputs);
     if (kernel.assigned === this) return;
     const [before, after] = counts;
-    for (const column of layout.columns) {
-      countBefore(histogram, column, firstRow, before);
-      countBefore(histogram, column, firstRow + rows, after);
+    for (const family of layout.lengths.keys()) {
+      countBefore(histogram, family, firstRow, before);
+      countBefore(histogram, family, firstRow + rows, after);
     }
-    kernel.run.fillClass(this.addressOf(0), rows, VALUES);
-    layout.vectors.forEach((vector, i) => this.fillVector(vector, this.addressOf(i + 1)));
+    layout.vectors.fill(kernel, { firstRow, rows, before, after });
     kernel.assigned = this;
-  }
-
-  private fillVector({ column, distribution, presence }: ClassVector, classes: number): void {
-    const {
-      kernel: { run },
-      layout,
-      counts: [before, after],
-    } = this.writer;
-    const { windowRows, distributions } = layout.schema;
-    const { offset, shares } = column.model.distributions[distribution]!;
-    let cells = 0;
-    for (let index = 0; index < shares.length; index++) {
-      const counter = column.firstCounter + offset + index;
-      const count = after[counter]! - before[counter]!;
-      if (count > 0) run.fillClass(classes + 2 * cells, count, distribution === 0 ? index : index + 1);
-      cells += count;
-    }
-    run.begin((this.firstRow / windowRows) * distributions + column.firstDistribution + distribution);
-    run.shuffle(classes, cells);
-    if (presence !== 0) run.spread(classes, cells, this.addressOf(presence), this.rows);
   }
 
   /** The bytes of a whole batch, without writing it. */
@@ -135,7 +135,7 @@ export class RowWindow implements Piece {
   private render(offset: number): void {
     const { place } = this;
     const { kernel, layout } = this.writer;
-    const { run, scratch, rendered, addresses } = kernel;
+    const { rendered } = kernel;
     this.assignClasses();
     // A batch of nulls may have no bytes.
     do {
@@ -148,24 +148,32 @@ export class RowWindow implements Piece {
         place.offset += rendered.bytes;
       }
       this.seek(offset);
-      batch.firstRow = this.firstRow + place.row;
-      run.startRows(
-        addresses.cells,
-        batch.firstRow,
-        Math.min(layout.batchRows, this.rows - place.row),
-        layout.rowStride,
-      );
-      for (const { append, vector, entries, stream } of layout.steps) {
-        batch.classes = this.addressOf(vector, place.row);
-        batch.entries = addresses.cells + entries;
-        batch.stream = stream;
-        append(run, batch);
-      }
-      const bytes = run.joinRows(scratch, layout.format.isPrefixed ?? false);
-      rendered.by = this;
-      rendered.offset = place.offset;
-      rendered.bytes = layout.format.isSealed ? sealRows(kernel, bytes) : bytes;
+      this.renderBatch();
     } while (rendered.bytes === 0);
+  }
+
+  /** Writes the batch at `place`, once the window's classes have been assigned. */
+  private renderBatch(): void {
+    const { place } = this;
+    const { kernel, layout } = this.writer;
+    const { run, scratch, rendered, addresses } = kernel;
+    batch.firstRow = this.firstRow + place.row;
+    run.startRows(
+      addresses.cells,
+      batch.firstRow,
+      Math.min(layout.batchRows, this.rows - place.row),
+      layout.rowStride,
+    );
+    for (const { append, vector, entries, stream } of layout.steps) {
+      batch.classes = this.addressOf(vector, place.row);
+      batch.entries = addresses.cells + entries;
+      batch.stream = stream;
+      append(run, batch);
+    }
+    const bytes = run.joinRows(scratch, layout.format.isPrefixed ?? false);
+    rendered.by = this;
+    rendered.offset = place.offset;
+    rendered.bytes = layout.format.isSealed ? sealRows(kernel, bytes) : bytes;
   }
 }
 

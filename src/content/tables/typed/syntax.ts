@@ -5,6 +5,7 @@ import { UNPRINTABLE, codePointName, invalidOption, readText } from '../../core/
 
 export const MAX_COLUMNS = 1000;
 export const MAX_SCHEMA_BYTES = 64 * KB;
+export const MAX_VALUE_BYTES = 1024;
 const MAX_HEADER_BYTES = 255;
 const DEFAULT_NULL_SHARE = 0.1;
 
@@ -19,9 +20,11 @@ export interface ColumnSpec {
 
 /** A quoted text. Within it, its own quote is doubled. */
 const QUOTED = String.raw`"(?:[^"]|"")*"|'(?:[^']|'')*'`;
+/** Within a pattern, a bracket after a backslash is no bracket. */
+const PATTERN = String.raw`[ \t]{0,9}pattern\((?!["'])(?:\\.|[^\\()])*\)`;
 /** Quotes count only around a whole header or value, so `O'Brien` and `5" disk` need none. */
 const TOKEN = new RegExp(
-  String.raw`(?<=^|[,:|(\n])[ \t]*(?:${QUOTED})(?=\s*(?:[,:|)\n]|$))|[,:|()\n]|[^,:|()\n]+`,
+  String.raw`(?<=^|[,:|(\n])[ \t]*(?:${QUOTED})(?=\s*(?:[,:|)\n]|\*\s*\d|$))|${PATTERN}|[,:|()\n]|[^,:|()\n]+`,
   'g',
 );
 const WHOLLY_QUOTED = new RegExp(`^(?:${QUOTED})$`);

@@ -54,12 +54,14 @@ export function classesOf(texts: readonly string[], quirks: Quirks = {}): string
 }
 
 export class List implements Component {
-  readonly weights: number[];
   readonly signs: string;
   private readonly encoded: Partial<Record<Encoding, Buffer[]>> = {};
 
-  constructor(readonly classes: string[][]) {
-    this.weights = classes.map((texts) => texts.length);
+  /** By default a class is as likely as it has texts. */
+  constructor(
+    readonly classes: string[][],
+    readonly weights = classes.map((texts) => texts.length),
+  ) {
     this.signs = [
       ...new Set(
         classes
@@ -70,13 +72,21 @@ export class List implements Component {
     ].join('');
   }
 
+  /** The list with each text changed. A draw picks the same place in both, so the texts of a class must keep one length. */
+  map(change: (text: string) => string): List {
+    return new List(
+      this.classes.map((texts) => texts.map(change)),
+      this.weights,
+    );
+  }
+
   entriesIn(encoding: Encoding, table: CellTable): Entry[] {
     const encoded = (this.encoded[encoding] ??= this.classes.map((texts) =>
       Buffer.from((PLAIN.test(texts[0]!) ? texts : texts.map(ESCAPES[encoding])).join('')),
     ));
     return table.once(this.classes, () =>
       encoded.map((bytes, i) => {
-        const count = this.weights[i]!;
+        const count = this.classes[i]!.length;
         return { length: bytes.length / count, first: table.add(bytes), count };
       }),
     );
@@ -93,6 +103,20 @@ export class List implements Component {
 /** One of these texts. A text that stands twice is twice as likely. */
 export function listOf(texts: readonly string[], quirks?: Quirks): List {
   return new List(classesOf(texts, quirks));
+}
+
+/** One of these texts, each as likely as its weight. */
+export function weightedListOf(items: { text: string; weight: number }[], quirks: Quirks): List {
+  const classes = groupBy(items, ({ weight }) => weight).flatMap((alike) =>
+    classesOf(
+      alike.map(({ text }) => text),
+      quirks,
+    ).map((texts) => ({ texts, weight: texts.length * alike[0]!.weight })),
+  );
+  return new List(
+    classes.map(({ texts }) => texts),
+    classes.map(({ weight }) => weight),
+  );
 }
 
 /** A text for each class, which stands as it is. */

@@ -33,8 +33,13 @@ function cut({ min, max }: Range, steps: number[]): Range[] {
   return starts.map((start, i) => ({ min: start, max: (starts[i + 1] ?? max + 1) - 1 }));
 }
 
-/** A number from one of these classes. */
-function numbers(classes: Range[], signs: string, notationOf: (encoding: Encoding) => Notation): Component {
+/** A number from one of these classes. Each of `delays` is a stream that then moves it further up its class. */
+function numbers(
+  classes: Range[],
+  signs: string,
+  notationOf: (encoding: Encoding) => Notation,
+  delays: number[] = [],
+): Component {
   const weights = classes.map(({ min, max }) => max - min + 1);
   const isSmall = Math.max(...weights) <= MAX_SMALL_CLASS;
   return {
@@ -50,6 +55,7 @@ function numbers(classes: Range[], signs: string, notationOf: (encoding: Encodin
         })),
         append(run, batch) {
           (isSmall ? run.drawSmallValues : run.drawValues)(batch.classes, batch.entries, batch.stream);
+          for (const delay of delays) run.drawLaterValues(batch.classes, batch.entries, batch.stream + delay);
           write(run, batch);
         },
       };
@@ -89,20 +95,21 @@ function serialOf(day: number): number {
 }
 
 /** The range counts days since 1970. */
-export function dates(range: Range): Component {
-  return numbers(cut(range, SERIAL_STEPS), '-', (encoding) => {
+export function dates(range: Range, delays?: number[]): Component {
+  const notationOf = (encoding: Encoding): Notation => {
     if (encoding === 'binary') return binary(4);
     if (encoding === 'cell')
       return { ...decimal(0), shift: serialOf, lengthOf: (day) => digitsOf(serialOf(day)) };
     return { lengthOf: () => 10, write: (run, { classes, entries }) => run.appendDates(classes, entries) };
-  });
+  };
+  return numbers(cut(range, SERIAL_STEPS), '-', notationOf, delays);
 }
 
 /** The range counts seconds since 1970. Parquet gets milliseconds. */
-export function timestamps(range: Range): Component {
+export function timestamps(range: Range, delays?: number[]): Component {
   const dayOf = (second: number): number => Math.floor(second / DAY_SECONDS);
   const steps = SERIAL_STEPS.map((day) => day * DAY_SECONDS);
-  return numbers(cut(range, steps), '-:', (encoding) => {
+  const notationOf = (encoding: Encoding): Notation => {
     if (encoding === 'binary') return binary(8, 1000);
     if (encoding !== 'cell')
       return {
@@ -114,7 +121,8 @@ export function timestamps(range: Range): Component {
       shift: (second) => second + (serialOf(dayOf(second)) - dayOf(second)) * DAY_SECONDS,
       write: (run, { classes, entries }) => run.appendSerials(classes, entries),
     };
-  });
+  };
+  return numbers(cut(range, steps), '-:', notationOf, delays);
 }
 
 /** 16 digits that start with one of these prefixes of six, and end in a check digit. */
@@ -137,13 +145,28 @@ export const BOOLEANS: Component = {
     ),
 };
 
-export const UUIDS: Component = {
+/** With `isPacked`, Parquet gets 16 bytes in place of the text. */
+export function uuids(isPacked: boolean): Component {
+  return {
+    weights: [1],
+    signs: '-',
+    encode(encoding) {
+      const asText = encoding !== 'binary' || !isPacked;
+      return {
+        entries: [{ length: asText ? 36 : 16 }],
+        append: (run, { classes, entries, stream }) => run.appendUuids(classes, entries, stream, asText),
+      };
+    },
+  };
+}
+
+/** Ten digits and small letters that no other row has, and `@`. In a list, that sign would be escaped as a formula's start. */
+export const TAGS: Component = {
   weights: [1],
-  signs: '-',
-  encode: (encoding) => ({
-    entries: [{ length: encoding === 'binary' ? 16 : 36 }],
-    append: (run, { classes, entries, stream }) =>
-      run.appendUuids(classes, entries, stream, encoding !== 'binary'),
+  signs: '@',
+  encode: () => ({
+    entries: [{ length: 11 }],
+    append: (run, { classes, entries, stream }) => run.appendTags(classes, entries, stream),
   }),
 };
 
