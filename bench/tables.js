@@ -71,8 +71,10 @@ export async function tables({ table, nodes, folder }) {
           ratios,
         );
       }
-      const ratios = await speedRatios(fromNginx, servers, download('csv', BAD_ROWS));
-      table.addSpeeds('`csv` with a schema and 100,000 bad rows', 'nginx', { min: 0.3 }, 2, ratios);
+      for (const count of [1000, 100_000]) {
+        const ratios = await speedRatios(fromNginx, servers, download('csv', `&badRows=${count}`));
+        table.addSpeeds(`\`csv\` with a schema and ${count} bad rows`, 'nginx', { min: 0.3 }, 2, ratios);
+      }
     });
     for (const [peer, target, time, more] of [
       ["DuckDB's COPY", { min: 5 }, () => duckdbSeconds(folder)],

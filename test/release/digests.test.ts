@@ -6,7 +6,7 @@ import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
 import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
-import { parametersOf, read } from '../support/content.js';
+import { SPECS, parametersOf, read } from '../support/content.js';
 
 const FILE = 'test/release/digests.json';
 const pinned = JSON.parse(readFileSync(FILE, 'utf8'));
@@ -48,6 +48,10 @@ const isCorrected = (spec) =>
 
 test.each(FIRST_SPECS.filter((spec) => !isCorrected(spec)))('%s keeps its bytes in revision 3', (spec) =>
   expect(digestsOf(spec, 3)).toBe(digestsOf(spec, 2)),
+);
+
+test.each(SPECS)('%s gives its pinned bytes in revision 3', (spec) =>
+  expectPinned(`${spec}&revision=3`, digestsOf(spec, 3)),
 );
 
 test.each([

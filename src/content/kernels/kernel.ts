@@ -29,7 +29,7 @@ export interface CellFunctions {
   drawValues(classes: number, entries: number, stream: number): void;
   drawLaterValues(classes: number, entries: number, stream: number): void;
   countValues(first: number): void;
-  appendCounted(): void;
+  appendCounted(first: number): void;
   appendDecimals(classes: number, entries: number, places: number): void;
   appendDates(classes: number, entries: number): void;
   appendTimestamps(classes: number, entries: number): void;

@@ -9,6 +9,10 @@ import { DRAWS, GOLDEN, KEY, below, mix, noise } from './noise';
 
 /** The classes of a window's cells, 16 bits each. */
 export const CLASSES: usize = memory.data(4096 * 1024, 16);
+/** The bits of the batch's last few streams, and which those are. Linked columns draw from one stream. */
+const BIT_SLOTS: u32 = 4;
+const BITS: usize = memory.data(BIT_SLOTS * 4096, 16);
+const SLOT_STREAMS: usize = memory.data(16, 16);
 const ROWS: usize = memory.data(1280 * 1024, 64);
 /** Where the next component goes in each row's buffer. */
 const CURSORS: usize = memory.data(4 * 1024, 16);
@@ -63,6 +67,7 @@ export function startRows(table: usize, first: f64, count: u32, bytes: u32): voi
   firstRow = u64(first);
   rowCount = count;
   rowStride = bytes;
+  v128.store(SLOT_STREAMS, i32x4.splat(-1));
   for (let i: u32 = 0; i < count; i++) store<u32>(CURSORS + (i << 2), ROWS + i * bytes);
 }
 
@@ -126,8 +131,12 @@ function stateOf(stream: u32): u64 {
 /** The rows whose draws share a key. Batches have a power of two of rows, so they fit these spans. */
 const SPAN_ROWS: u32 = 256;
 
-/** Puts 32 bits for each row in DRAWS: a keyed hash of its place in its span, four rows at a time. */
-function drawBits(stream: u32): void {
+/** Gives where 32 bits for each row are: a keyed hash of its place in its span, four rows at a time. */
+function drawBits(stream: u32): usize {
+  const slot = stream % BIT_SLOTS;
+  const draws = BITS + (slot << 12);
+  if (load<u32>(SLOT_STREAMS + (slot << 2)) === stream) return draws;
+  store<u32>(SLOT_STREAMS + (slot << 2), stream);
   const lanes = i32x4(0, 1, 2, 3);
   const first = i32x4.splat(0x21f0aaad);
   const second = i32x4.splat(0x735a2d97);
@@ -138,7 +147,7 @@ function drawBits(stream: u32): void {
     const inner = i32x4.splat(u32(key >> 32));
     const step = i32x4.splat(4);
     let places = i32x4.add(lanes, i32x4.splat(u32(key) + u32(row % SPAN_ROWS)));
-    for (let at = DRAWS + (done << 2), end = at + (min(count - done, SPAN_ROWS) << 2); at < end; at += 16) {
+    for (let at = draws + (done << 2), end = at + (min(count - done, SPAN_ROWS) << 2); at < end; at += 16) {
       let bits = i32x4.mul(v128.xor(places, i32x4.shr_u(places, 16)), first);
       bits = i32x4.add(v128.xor(bits, i32x4.shr_u(bits, 15)), inner);
       bits = i32x4.mul(v128.xor(bits, i32x4.shr_u(bits, 16)), second);
@@ -147,6 +156,7 @@ function drawBits(stream: u32): void {
       places = i32x4.add(places, step);
     }
   }
+  return draws;
 }
 
 function copy(to: usize, from: usize, length: u32): void {
@@ -181,11 +191,11 @@ export function appendFixed(classes: usize, entries: usize): void {
 
 export function appendListed(classes: usize, entries: usize, stream: u32): void {
   const table = base;
-  drawBits(stream);
+  const draws = drawBits(stream);
   for (let i: u32 = 0, count = rowCount; i < count; i++) {
     const entry = entryOf(classes, entries, i);
     const to = inline.always(advance(i, load<u32>(entry)));
-    inline.always(copyDrawn(to, table, entry, load<u32>(DRAWS + (i << 2))));
+    inline.always(copyDrawn(to, table, entry, load<u32>(draws + (i << 2))));
   }
 }
 
@@ -210,10 +220,10 @@ const VALUES: usize = memory.data(8 * 1024, 16);
 
 /** For classes of so few values that 32 bits draw them evenly. */
 export function drawSmallValues(classes: usize, entries: usize, stream: u32): void {
-  drawBits(stream);
+  const draws = drawBits(stream);
   for (let i: u32 = 0, count = rowCount; i < count; i++) {
     const entry = entryOf(classes, entries, i);
-    const index = inline.always(below(DRAWS + (i << 2), load<u32>(entry, 16)));
+    const index = inline.always(below(draws + (i << 2), load<u32>(entry, 16)));
     store<i64>(VALUES + (i << 3), load<i64>(entry, 8) + i64(index));
   }
 }
@@ -257,10 +267,10 @@ function placeOf(classes: usize, entries: usize, row: u32): usize {
 }
 
 /** Whole numbers that have no classes, because their lengths follow from their rows. */
-export function appendCounted(): void {
-  for (let i: u32 = 0, count = rowCount; i < count; i++) {
+export function appendCounted(first: f64): void {
+  for (let i: u32 = 0, count = rowCount, value = i64(first); i < count; i++) {
     const to = load<u32>(CURSORS + (i << 2));
-    store<u32>(CURSORS + (i << 2), inline.always(writeDecimal(to, valueAt(i), 0)));
+    store<u32>(CURSORS + (i << 2), inline.always(writeDecimal(to, value + i, 0)));
   }
 }
 
@@ -316,8 +326,13 @@ const TAG_CHARACTERS: usize = memory.data<u8>([
 ], 16);
 const TAG_MASK: u64 = 0x3ffffffffffff;
 
-/** Ten characters that no other row has, and `@`. The row's number goes through a keyed bijection on 50 bits, which hold any table. */
+/**
+ * Ten characters that no other row has, and then one of the class's texts, which lie 16 bytes apart. The row's number goes
+ * through a keyed bijection on 50 bits, which hold any table.
+ */
 export function appendTags(classes: usize, entries: usize, stream: u32): void {
+  const endings = base + load<u32>(entries, 40);
+  const endingCount = u64(load<u32>(entries, 48));
   const low = v128.load(TAG_CHARACTERS);
   const high = v128.load(TAG_CHARACTERS, 16);
   const sixteen = i8x16.splat(16);
@@ -331,7 +346,9 @@ export function appendTags(classes: usize, entries: usize, stream: u32): void {
     front = (front & 0x001f001f001f001f) | ((front & 0x03e003e003e003e0) << 3);
     const digits = i64x2.replace_lane(i64x2.splat(front), 1, ((bits >> 40) & 31) | ((bits >> 45) << 8));
     const text = v128.or(i8x16.swizzle(low, digits), i8x16.swizzle(high, i8x16.sub(digits, sixteen)));
-    v128.store(inline.always(placeOf(classes, entries, i)), i8x16.replace_lane(text, 10, 0x40));
+    const to = inline.always(placeOf(classes, entries, i));
+    v128.store(to, text);
+    v128.store(to, v128.load(endings + (u32(((bits & 0xffffffff) * endingCount) >> 32) << 4)), 10);
   }
 }
 

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { packageFile } from '../../../runtime/package-files.js';
 import { List, groupBy, listOf } from './components/lists.js';
+import { tags } from './components/numbers.js';
 import { COUNTRY_CODES } from './country-codes.js';
 
 type Names = Record<'firstNames' | 'lastNames' | 'cities' | 'countries', string[]>;
@@ -95,7 +96,7 @@ export const firstNamesWithSpace = onDemand(() => namesOf().firstNames.map((name
 export const lastNames = onDemand(() => namesOf().lastNames);
 export const mailableFirstNames = once(() => mailable(namesOf().firstNames));
 export const mailableLastNames = once(() => mailable(namesOf().lastNames));
-export const mailDomains = onDemand(() => DOMAINS);
+export const addressEnds = tags(DOMAINS.map((domain) => `@${domain}`));
 export const cities = onDemand(() => namesOf().cities);
 export const countries = onDemand(() => namesOf().countries);
 export const countryCodes = once(() =>

@@ -11,7 +11,6 @@ import {
   BOOLEANS,
   DAY_SECONDS,
   type Range,
-  TAGS,
   cardNumbers,
   counter,
   dates,
@@ -213,7 +212,7 @@ export const TYPES: Record<TypeName, Reader> = {
     if (quirks.looseTypes) return string(...listed.looseAddresses());
     const names = [listed.mailableFirstNames().inAddress, listed.mailableLastNames().inAddress];
     return {
-      ...string(...names, TAGS, listed.mailDomains()),
+      ...string(...names, listed.addressEnds),
       facts: ['firstName', 'lastName'],
       isDistinct: true,
     };

@@ -46,16 +46,12 @@ export class BadRows {
       fill: (target, offset) =>
         window.fill(target, offset, (from, to) => {
           for (const mark of placement.marksIn(from, to)) {
-            const windowOf = this.windowsFrom(histogram, window);
-            const { row, earlier } = this.locate(mark, windowOf);
+            const { row, earlier } = this.locate(mark, this.windowsFrom(histogram, window));
             if (row < from || row >= to) continue;
             const { offset: at, text } = window.rowAt(row);
-            const bytes = Buffer.from(this.spoil(text, mark, earlier), 'latin1');
-            const [start, end] = [
-              Math.max(0, offset - at),
-              Math.min(bytes.length, offset + target.length - at),
-            ];
-            if (start < end) target.set(bytes.subarray(start, end), at + start - offset);
+            const bad = this.spoil(text, mark, earlier);
+            const end = Math.min(bad.length, offset + target.length - at);
+            for (let i = Math.max(0, offset - at); i < end; i++) target[at + i - offset] = bad.charCodeAt(i);
           }
         }),
     });

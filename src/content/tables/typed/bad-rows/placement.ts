@@ -55,6 +55,8 @@ export class Placement {
   readonly count: number;
   private readonly ways: Way[];
   private readonly fraction: (index: number) => number;
+  /** Most strata have many batches of rows, which all ask for one mark. */
+  private last?: { index: number; mark: Mark };
 
   constructor(
     private readonly schema: Schema,
@@ -98,7 +100,9 @@ export class Placement {
     const marks: Mark[] = [];
     const first = Math.max(0, Math.floor((from / this.rows) * this.count) - 1);
     for (let index = first; index < this.count && this.stratumStart(index) < to; index++) {
-      const mark = this.markAt(index);
+      if (this.stratumStart(index + 1) <= from) continue;
+      if (this.last?.index !== index) this.last = { index, mark: this.markAt(index) };
+      const { mark } = this.last;
       if (mark.firstRow < to && mark.firstRow + mark.rows > from) marks.push(mark);
     }
     return marks;

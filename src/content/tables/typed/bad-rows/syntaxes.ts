@@ -33,17 +33,24 @@ export function unquoted(cell: string): [quote: string, inner: string] {
 }
 
 export function delimitedSyntax(delimiter: string, headerLines: number): RowSyntax {
-  const field = new RegExp(`("(?:[^"]|"")*"|[^${delimiter}\\r\\n]*)(?:[${delimiter}]|\\r?\\n$)`, 'gy');
   return {
     headerLines,
     hasRawLineBreaks: true,
     firstCharacter: FIRST.csv,
-    cellsOf: (row) =>
-      [...row.matchAll(field)].map(({ 1: cell, index }) => ({
-        from: index,
-        start: index,
-        end: index + cell!.length,
-      })),
+    cellsOf(row) {
+      const cells: Span[] = [];
+      const rowEnd = row.length - (row.endsWith('\r\n') ? 2 : 1);
+      for (let start = 0; start <= rowEnd;) {
+        let end = start;
+        // A doubled quote closes a quoted run, and opens the next.
+        while (row[end] === '"') end = row.indexOf('"', end + 1) + 1;
+        end = row.indexOf(delimiter, end);
+        if (end < 0) end = rowEnd;
+        cells.push({ from: start, start, end });
+        start = end + 1;
+      }
+      return cells;
+    },
     notANumber: (number) => number.replace(/\d/, 'x'),
     miscounted(row, cells, column, prefersMore) {
       const { start, end } = cells[column]!;

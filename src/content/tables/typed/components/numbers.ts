@@ -160,15 +160,18 @@ export function uuids(isPacked: boolean): Component {
   };
 }
 
-/** Ten digits and small letters that no other row has, and `@`. In a list, that sign would be escaped as a formula's start. */
-export const TAGS: Component = {
-  weights: [1],
-  signs: '@',
-  encode: () => ({
-    entries: [{ length: 11 }],
-    append: (run, { classes, entries, stream }) => run.appendTags(classes, entries, stream),
-  }),
-};
+/** Ten digits and small letters that no other row has, and one of these endings. They have one length, of up to 16 bytes. */
+export function tags(endings: string[]): Component {
+  const bytes = Buffer.from(endings.map((ending) => ending.padEnd(16)).join(''));
+  return {
+    weights: [1],
+    signs: endings.join('').replace(/\w/g, ''),
+    encode: (_, table) => ({
+      entries: [{ length: 10 + endings[0]!.length, first: table.add(bytes), count: endings.length }],
+      append: (run, { classes, entries, stream }) => run.appendTags(classes, entries, stream),
+    }),
+  };
+}
 
 /** The digits of all the whole numbers below `end`. */
 function digitsBelow(end: number): number {
@@ -184,10 +187,7 @@ export function counter(first: number, period = Number.MAX_SAFE_INTEGER): Compon
     entries: [{ length: 0 }],
     countedBytes: (rows) =>
       (rows < period ? 0 : Math.floor(rows / period) * digitsIn(period)) + digitsIn(rows % period),
-    append(run, { firstRow }) {
-      run.countValues(first + (firstRow % period));
-      run.appendCounted();
-    },
+    append: (run, { firstRow }) => run.appendCounted(first + (firstRow % period)),
   };
   const asBinary: EncodedComponent = {
     entries: [{ length: 8 }],
