@@ -682,11 +682,10 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       responses:
         '200':
-          description: A line for each bad row, in the order of the rows.
+          description: A line for each bad row, in the order of the rows. The schema is that of a line.
           headers: { X-Ballast-Revision: *revision }
           content:
-            application/x-ndjson:
-              { schema: { type: string }, x-item-schema: { $ref: '#/components/schemas/BadRow' } }
+            application/x-ndjson: { schema: { $ref: '#/components/schemas/BadRow' } }
         '400': { $ref: '#/components/responses/BadRequest' }
         '401': { $ref: '#/components/responses/Unauthorized' }
         '403': { $ref: '#/components/responses/Forbidden' }

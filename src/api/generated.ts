@@ -2977,7 +2977,7 @@ export interface operations {
         };
         requestBody?: never;
         responses: {
-            /** @description A line for each bad row, in the order of the rows. */
+            /** @description A line for each bad row, in the order of the rows. The schema is that of a line. */
             200: {
                 headers: {
                     /** @description The revision of the content. */
@@ -2985,7 +2985,7 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/x-ndjson": string;
+                    "application/x-ndjson": components["schemas"]["BadRow"];
                 };
             };
             400: components["responses"]["BadRequest"];
