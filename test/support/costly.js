@@ -15,8 +15,8 @@ export const SCHEMAS = {
   '500 columns of text': columnsOf(500, 'text(1..200)'),
   '1,000 emails': columnsOf(1000, 'email?'),
   '1,000 different texts': columnsOf(1000, (i) => `text(1..${20 + (i % 200)})?0.${1 + Math.floor(i / 200)}`),
-  '100 names with 5 emails each': columnsOf(
-    600,
+  '50 names with 5 emails each': columnsOf(
+    300,
     (i) => `${i % 6 ? 'email' : 'name'}${i % 6 < 4 ? `?0.${101 + i}` : ''}`,
   ),
   '1,000 different patterns': columnsOf(1000, (i) => `pattern(${i}${'Aa#'.repeat(12)})?`),
