@@ -2,6 +2,7 @@ import { largest } from '../units/search.js';
 import type { Extras } from './extras/extras.js';
 import type { Group, ResolvedSpec } from './groups.js';
 import { joinPath } from './paths.js';
+import { type Sequence, sequence } from './sequence.js';
 import { EvenTree } from './trees/even-tree.js';
 import { DEFAULT_DEPTH, NaturalTree } from './trees/natural-tree.js';
 import type { FolderClass, Tree } from './trees/tree.js';
@@ -13,6 +14,14 @@ interface Base {
   members: { group: Group; firstOrdinal: number }[];
 }
 
+/** The names of a folder's folders, and the indexes of its first files. */
+export interface FolderContents {
+  subfolders: Sequence<string>;
+  indexes: Sequence<number>;
+  /** Both lists rise, and the names have one length. */
+  isRising?: boolean;
+}
+
 function namesIn(path: string): string[] {
   return path === '.' ? [] : path.split('/');
 }
@@ -22,17 +31,18 @@ function treeOf({ spec: { tree }, seed }: ResolvedSpec, files: number): Tree {
   return new EvenTree(files, tree?.depth ?? 0, tree?.fanout ?? 1);
 }
 
-function* indexesOf({ members }: Base, ordinals: Iterable<number>): Generator<number> {
-  for (const ordinal of ordinals) {
+function indexesOf({ members }: Base, ordinals: Sequence<number>): Sequence<number> {
+  return sequence(ordinals.length, (place) => {
+    const ordinal = ordinals.at(place)!;
     const { group, firstOrdinal } =
       members[largest(members.length - 1, (i) => members[i]!.firstOrdinal <= ordinal)]!;
-    yield group.start + ordinal - firstOrdinal;
-  }
+    return group.start + ordinal - firstOrdinal;
+  });
 }
 
-function* joined<T>(first: Iterable<T> = [], second: Iterable<T> = []): Generator<T> {
-  yield* first;
-  yield* second;
+function joined<T>(first: Sequence<T>, second: Sequence<T>): Sequence<T> {
+  const { length } = first;
+  return sequence(length + second.length, (i) => (i < length ? first.at(i) : second.at(i - length))!);
 }
 
 /** The folders of a plan. They are the same in every generation. */
@@ -79,11 +89,21 @@ export class Folders {
 
   /** Whether a folder of the plan is one that gets files. */
   holdsFiles(folder: string): boolean {
-    return this.open(folder)?.indexes.next().done === false;
+    return (this.open(folder)?.indexes.length ?? 0) > 0;
   }
 
-  /** The names of a folder's folders, and the indexes of its first files. It gives nothing if the plan has no such folder. */
-  open(folder: string): { subfolders: Generator<string>; indexes: Generator<number> } | undefined {
+  /** It gives nothing if the plan has no such folder. */
+  open(folder: string): FolderContents | undefined {
+    const [own, extra] = this.partsOf(folder);
+    if (!own || !extra) return own ?? extra;
+    return {
+      subfolders: joined(own.subfolders, extra.subfolders),
+      indexes: joined(own.indexes, extra.indexes),
+    };
+  }
+
+  /** What the groups' files put into a folder, and what the extra entries do. */
+  partsOf(folder: string): [own?: FolderContents, extra?: FolderContents] {
     const { directory, spec } = this.resolved;
     const names = namesIn(folder);
     const top = namesIn(directory).length + (spec.folderPerSize ? 1 : 0);
@@ -91,18 +111,17 @@ export class Folders {
     const branch = base?.tree.open(names.slice(top));
     const subfolders = branch?.subfolders ?? this.subfoldersAboveBases(folder);
     const others = this.extras.contents.get(folder);
-    if (!subfolders && !others) return undefined;
-    const entries = [...(others ?? [])];
-    return {
-      subfolders: joined(
+    return [
+      subfolders && {
         subfolders,
-        entries.filter((entry) => typeof entry === 'string'),
-      ),
-      indexes: joined(
-        branch && indexesOf(base!, branch.ordinals),
-        entries.filter((entry) => typeof entry === 'number').map(this.indexOfExtra),
-      ),
-    };
+        indexes: branch ? indexesOf(base!, branch.ordinals) : [],
+        isRising: base?.tree instanceof EvenTree,
+      },
+      others && {
+        subfolders: [...others].filter((entry) => typeof entry === 'string'),
+        indexes: [...others].filter((entry) => typeof entry === 'number').map(this.indexOfExtra),
+      },
+    ];
   }
 
   /** The folders from the bases down, in classes. */

@@ -11,6 +11,7 @@ import { gcd } from '../units/gcd.js';
 import { largest } from '../units/search.js';
 import type { JobSpec } from './job-spec.js';
 import { type Permutation, permutation } from './permutation.js';
+import { type Sequence, sequence } from './sequence.js';
 
 export type Change = keyof Schemas['Changes'];
 export type Percentages = Record<Change, number>;
@@ -137,6 +138,7 @@ export class Generations {
   private readonly steps: Step[];
   private readonly ranks: Permutation;
   private readonly prototypes: Permutation;
+  private survivors: Uint32Array | undefined;
 
   constructor(
     readonly percentages: Percentages,
@@ -159,13 +161,14 @@ export class Generations {
    * In rising order, the first generation's files that are left in a generation. Some deleted ones may be among them,
    * but never a long run of those.
    */
-  *firstSurvivors(generation: number): Generator<number> {
+  firstSurvivors(generation: number): Sequence<number> {
     const { firstCount, ranks } = this;
     const { deleted } = this.steps[generation]!;
     const length = Math.max(0, firstCount - deleted);
-    if (length <= MAX_LISTED_SURVIVORS)
-      yield* Uint32Array.from({ length }, (_, i) => ranks.inverse(deleted + i)).sort();
-    else for (let number = 0; number < firstCount; number++) yield number;
+    if (length > MAX_LISTED_SURVIVORS) return sequence(firstCount, (number) => number);
+    if (this.survivors?.length !== length)
+      this.survivors = Uint32Array.from({ length }, (_, i) => ranks.inverse(deleted + i)).sort();
+    return this.survivors;
   }
 
   /** The number of the oldest added file that is left in a generation. All later ones are left too. */
@@ -194,10 +197,16 @@ export class Generations {
     return number < this.firstCount ? number : this.prototypes.at(number % this.firstCount);
   }
 
-  /** The added files that have this prototype. */
+  /** The number of the first file that is added with this prototype, if that many are. Others follow, `firstCount` apart. */
+  firstAddedLike(prototype: number): number {
+    return this.firstCount + this.prototypes.inverse(prototype);
+  }
+
+  /** The added files that have this prototype, and are left. */
   *addedLike(prototype: number): Generator<number> {
-    const { firstCount, added } = this;
-    for (let nth = this.prototypes.inverse(prototype); nth < added; nth += firstCount) yield firstCount + nth;
+    const { firstCount, added, deleted } = this;
+    for (let number = this.firstAddedLike(prototype); number < firstCount + added; number += firstCount)
+      if (number >= deleted) yield number;
   }
 
   private rankOf(number: number): number {

@@ -11,7 +11,16 @@ const LONGEST_WORD = longestOf(words);
 
 type Field = (index: number, bytes: number, group: Group) => string;
 
+/** Names that are a fixed text, then the index in so many digits or more, and then anything. */
+export interface Numbering {
+  lead: string;
+  width: number;
+  /** Whether a rename puts its mark before the index, as in `part-v2.007`. */
+  isRenamedInLead: boolean;
+}
+
 export interface Names {
+  numbering: Numbering | undefined;
   /** Whether the template gives every file a name of its own, whatever the plan. */
   isUnique: boolean;
   nameOf: Field;
@@ -27,11 +36,16 @@ function hex(value: number): string {
   return (value >>> 16).toString(16).padStart(4, '0') + (value & 0xffff).toString(16).padStart(4, '0');
 }
 
+/** A name without its extension. No rename changes it. */
+export function stemOf(name: string): string {
+  return name.lastIndexOf('.') > 0 ? name.slice(0, name.lastIndexOf('.')) : name;
+}
+
 /** The name of a file that has been renamed so many times. */
 export function renamed(name: string, times: number): string {
   if (times === 0) return name;
-  const end = name.lastIndexOf('.') > 0 ? name.lastIndexOf('.') : name.length;
-  return `${name.slice(0, end)}${name.includes(' ') ? ' ' : '-'}v${times + 1}${name.slice(end)}`;
+  const stem = stemOf(name);
+  return `${stem}${name.includes(' ') ? ' ' : '-'}v${times + 1}${name.slice(stem.length)}`;
 }
 
 /** A name with its first letter from a to z in the other case. */
@@ -70,7 +84,10 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, firstTotal: nu
       `name: ${quote(piece)} is not one of ${Object.keys(fields).join(', ')}.`,
     );
   });
+  const lead = prefix + pieces[0]!;
+  const isRenamedInLead = lead.lastIndexOf('.') > 0 && !pieces.slice(1).join('').includes('.');
   return {
+    numbering: pieces[1] === '{index}' ? { lead, width, isRenamedInLead } : undefined,
     isUnique: hasIndex || pieces.includes('{random}'),
     nameOf: (index, bytes, group) => parts.reduce((name, part) => name + part(index, bytes, group), prefix),
     indexOf,

@@ -39,10 +39,10 @@ export class Plan {
   readonly count: number;
   readonly ordinaryCount: number;
   /** How many extra entries have indexes among the shared ones. */
-  private readonly sharedExtras: number;
-  private readonly generations: Generations | undefined;
+  readonly sharedExtras: number;
+  readonly generations: Generations | undefined;
+  readonly names: Names;
   private readonly versionsOf: ReturnType<typeof versionMaker> | undefined;
-  private readonly names: Names;
   private readonly timeAt: ((index: number) => number) | undefined;
   private readonly shard: { index: number; count: number };
   /** The files whose names do not lead back to them, by their path without its letter case. */
@@ -155,10 +155,16 @@ export class Plan {
   *entriesOf(folder: string): Generator<string | PlannedFile | undefined> {
     const { subfolders, indexes } = this.folders.open(folder)!;
     for (const name of subfolders) yield joinPath(folder, name);
-    for (const index of indexes) {
-      yield this.fileAt(index);
-      if (!this.generations || index >= this.firstTotal) continue;
-      for (const number of this.generations.addedLike(index)) yield this.fileAt(number + this.sharedExtras);
+    for (const index of this.indexesLike(indexes)) yield index === undefined ? undefined : this.fileAt(index);
+  }
+
+  /** Of some first files, those that are left and those that were added to their folders, with a gap for each deleted one. */
+  *indexesLike(first: Iterable<number>): Generator<number | undefined> {
+    const { generations } = this;
+    for (const index of first) {
+      const canChange = generations && index < this.firstTotal;
+      yield canChange && generations.isDeleted(index) ? undefined : index;
+      if (canChange) for (const number of generations.addedLike(index)) yield number + this.sharedExtras;
     }
   }
 
@@ -220,6 +226,19 @@ export class Plan {
     return this.names.isUnique;
   }
 
+  /** The folder of a file that is no extra entry. */
+  folderAt(index: number): string {
+    const number = this.numberOf(index)!;
+    const prototype = this.generations?.prototypeOf(number) ?? number;
+    return this.folders.folderOf(this.groupAt(prototype), prototype);
+  }
+
+  /** The name that such a file had at first. */
+  firstNameAt(index: number): string {
+    const group = this.groupOf(this.numberOf(index)!);
+    return this.names.nameOf(index, group.sizeAt(index), group);
+  }
+
   /** A file's number among those that can change. An extra entry has none. */
   private numberOf(index: number): number | undefined {
     if (index < this.firstTotal) return index;
@@ -232,7 +251,7 @@ export class Plan {
   }
 
   private groupOf(number: number): Group {
-    return this.groupAt(this.generations!.prototypeOf(number));
+    return this.groupAt(this.generations?.prototypeOf(number) ?? number);
   }
 
   private indexOfExtra(extra: number): number {

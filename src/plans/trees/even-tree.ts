@@ -1,3 +1,4 @@
+import { sequence } from '../sequence.js';
 import type { Branch, FolderClass, Tree } from './tree.js';
 
 /** Files go to the leaves in rotation: the digits of a file's ordinal, in base `fanout`, name the folders down to its leaf. */
@@ -28,11 +29,10 @@ export class EvenTree implements Tree {
     const first = digits.reduceRight((sum, digit) => sum * fanout + digit, 0);
     if (!isNamed || names.length > depth || first >= files) return undefined;
     const stride = fanout ** names.length;
-    if (names.length === depth) return { subfolders: [], ordinals: this.ordinalsFrom(first, stride) };
-    return {
-      subfolders: this.namesUpTo(Math.min(fanout, Math.ceil((files - first) / stride))),
-      ordinals: [],
-    };
+    const count = Math.ceil((files - first) / stride);
+    if (names.length === depth)
+      return { subfolders: [], ordinals: sequence(count, (i) => first + i * stride) };
+    return { subfolders: sequence(Math.min(fanout, count), (digit) => this.nameOf(digit)), ordinals: [] };
   }
 
   *census(): Generator<FolderClass> {
@@ -47,13 +47,5 @@ export class EvenTree implements Tree {
 
   private nameOf(digit: number): string {
     return `d${String(digit + 1).padStart(String(this.fanout).length, '0')}`;
-  }
-
-  private *namesUpTo(count: number): Generator<string> {
-    for (let digit = 0; digit < count; digit++) yield this.nameOf(digit);
-  }
-
-  private *ordinalsFrom(first: number, stride: number): Generator<number> {
-    for (let ordinal = first; ordinal < this.files; ordinal += stride) yield ordinal;
   }
 }

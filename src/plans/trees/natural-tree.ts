@@ -5,6 +5,7 @@ import { fractions, keyOf } from '../../content/core/key.js';
 import { largest } from '../../units/search.js';
 import { FOLDER_NAMES, NAMES_IN_LIST } from '../office-words.js';
 import { type Permutation, permutation } from '../permutation.js';
+import { sequence } from '../sequence.js';
 import type { Branch, FolderClass, Tree } from './tree.js';
 
 export const DEFAULT_DEPTH = 8;
@@ -87,7 +88,9 @@ export class NaturalTree implements Tree {
       if (at < 0) return undefined;
       folder = this.childOf(folder, at);
     }
-    return { subfolders: this.namesIn(folder).sort(), ordinals: this.ordinalsIn(folder) };
+    const { start, shape } = folder;
+    const ordinals = sequence(shape.ownFiles, (i) => this.moved(start + i, this.runs.at));
+    return { subfolders: this.namesIn(folder).sort(), ordinals };
   }
 
   *census(): Generator<FolderClass> {
@@ -103,10 +106,6 @@ export class NaturalTree implements Tree {
       }
       counts = below;
     }
-  }
-
-  private *ordinalsIn({ start, shape }: Folder): Generator<number> {
-    for (let place = start; place < start + shape.ownFiles; place++) yield this.moved(place, this.runs.at);
   }
 
   /** Turns a place into an ordinal, or the other way round. */

@@ -1,3 +1,5 @@
+import type { Sequence } from '../sequence.js';
+
 /** Folders that are alike: how many there are, and the most that each holds. */
 export interface FolderClass {
   count: number;
@@ -5,10 +7,10 @@ export interface FolderClass {
   subfolders: number;
 }
 
-/** What a folder holds. */
+/** What a folder holds. In an even tree, both lists rise. */
 export interface Branch {
-  subfolders: Iterable<string>;
-  ordinals: Iterable<number>;
+  subfolders: Sequence<string>;
+  ordinals: Sequence<number>;
 }
 
 /** How files, numbered from 0 by their ordinal, are spread over a folder and those below it. It is never held. */
