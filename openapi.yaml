@@ -20,6 +20,10 @@ tags:
       description: 'Content of an exact size. Open to all, unless it names a word list or a template of the operator, or BALLAST_PRIVATE is set.',
     }
   - { name: sets, description: "A job's files, served with no disk. Access is as for content." }
+  - {
+      name: s3,
+      description: 'Sets as read-only S3 buckets, in path style. A `GET /` that is signed with Signature Version 4 is ListBuckets. A write is 403, and any other subresource 501.',
+    }
   - { name: rigs, description: 'Uploads, checks and digests.' }
   - { name: jobs, description: 'Writing files to volumes. Needs the token.' }
   - { name: compatibility, description: "The routes of httpbin, Cloudflare's speed test and LibreSpeed." }
@@ -1630,6 +1634,83 @@ paths:
       x-eov-allow-unknown-query-parameters: true
       responses: *page
 
+  /{bucket}:
+    parameters:
+      - &bucket
+        name: bucket
+        in: path
+        required: true
+        schema: { type: string }
+        example: 1000x1mb
+        description: "`COUNTxSIZE[-EXT][--SEED]`, `share-SIZE[--SEED]`, or `set` with a set's token as the access key's id."
+    get:
+      operationId: listObjects
+      tags: [s3]
+      summary: ListObjects, ListObjectsV2 and GetBucketLocation. HEAD is HeadBucket
+      parameters:
+        - { name: list-type, in: query, schema: { type: integer, enum: [2] } }
+        - { name: prefix, in: query, schema: { type: string } }
+        - { name: delimiter, in: query, schema: { type: string } }
+        - {
+            name: max-keys,
+            in: query,
+            schema: { type: integer, minimum: 0 },
+            description: A page has up to 1000.,
+          }
+        - { name: encoding-type, in: query, schema: { type: string, enum: [url] } }
+        - { name: marker, in: query, schema: { type: string }, description: In version 1. }
+        - { name: start-after, in: query, schema: { type: string }, description: In version 2. }
+        - { name: continuation-token, in: query, schema: { type: string }, description: In version 2. }
+        - { name: fetch-owner, in: query, schema: { type: boolean }, description: In version 2. }
+        - {
+            name: location,
+            in: query,
+            allowEmptyValue: true,
+            schema: { type: string },
+            description: Asks for the region in place of a list.,
+          }
+      responses:
+        '200':
+          description: Keys in the order of their UTF-8 bytes.
+          content: &s3Xml { application/xml: { schema: { type: string } } }
+        4XX: &s3Error { description: "S3's `Error`.", content: *s3Xml }
+        default: *s3Error
+
+  /{bucket}/{key}:
+    parameters:
+      - *bucket
+      - {
+          name: key,
+          in: path,
+          required: true,
+          schema: { type: string },
+          example: file-0001.bin,
+          description: It may hold slashes.,
+        }
+    get:
+      operationId: getObject
+      tags: [s3]
+      summary: GetObject. HEAD is HeadObject
+      description: It takes one range, conditions, and the six `response-` parameters that set a header.
+      parameters:
+        - {
+            name: partNumber,
+            in: query,
+            schema: { type: integer, minimum: 1 },
+            description: Every object has one part.,
+          }
+        - { name: versionId, in: query, schema: { type: string, enum: ['null'] } }
+        - name: x-amz-checksum-mode
+          in: header
+          schema: { type: string, enum: [ENABLED] }
+          description: Adds `x-amz-checksum-crc32` to a whole object of up to 8 MiB.
+      responses:
+        '200': { $ref: '#/components/responses/Bytes' }
+        '206': { $ref: '#/components/responses/Bytes' }
+        '304': { description: The caller's copy is current. }
+        4XX: *s3Error
+        default: *s3Error
+
 components:
   securitySchemes:
     token:
@@ -2234,6 +2315,21 @@ components:
           properties:
             index: { type: integer, minimum: 0, description: From 0. }
             count: { type: integer, minimum: 1, maximum: 100000 }
+        delivery:
+          type: object
+          additionalProperties: false
+          description: For a set. Its files are served with these delivery options, and its lists with the delay and the status.
+          properties:
+            rate: { $ref: '#/components/schemas/Quantity' }
+            link: { type: string }
+            delay: { $ref: '#/components/schemas/Quantity' }
+            jitter: { $ref: '#/components/schemas/Quantity' }
+            fault: { type: string, enum: [reset, truncate, stall, corrupt] }
+            faultAt: { $ref: '#/components/schemas/Quantity' }
+            status: { type: integer, minimum: 400, maximum: 599 }
+            retryAfter: { $ref: '#/components/schemas/Quantity' }
+            failRate: { type: number, minimum: 0, maximum: 1 }
+            failFirst: { type: integer, minimum: 0, maximum: 1000000, description: It counts for each path. }
         dryRun: { type: boolean }
 
     DataSet:
@@ -2241,6 +2337,11 @@ components:
       required: [url, seed, filesTotal, warnings]
       properties:
         url: { type: string, description: "The set's path on this server, with a closing slash." }
+        s3:
+          type: object
+          description: The set as a bucket. It is absent if a folder has too many files to sort, which a warning then says.
+          required: [bucket, accessKeyId]
+          properties: { bucket: { type: string }, accessKeyId: { type: string } }
         seed: { type: string }
         filesTotal: { type: integer, format: int64 }
         bytesTotal:

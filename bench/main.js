@@ -14,6 +14,7 @@ import { modes } from './modes.js';
 import { readers } from './readers.js';
 import { requests } from './requests.js';
 import { rigs } from './rigs.js';
+import { s3 } from './s3.js';
 import { sets } from './sets.js';
 import { small } from './small.js';
 import { start } from './start.js';
@@ -35,6 +36,7 @@ const SECTIONS = {
   crowds,
   readers,
   sets,
+  s3,
   migrations,
   disk,
   files,

@@ -26,6 +26,7 @@ const CATALOGUE = {
   idempotency_mismatch: [422, 'Idempotency key already used'],
   headers_too_large: [431, 'Headers too large'],
   internal_error: [500, 'Internal error'],
+  not_implemented: [501, 'Not implemented'],
   too_many_streams: [503, 'Too many streams'],
   too_many_jobs: [503, 'Too many jobs'],
   shutting_down: [503, 'Shutting down'],

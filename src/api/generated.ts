@@ -1251,6 +1251,60 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/{bucket}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /**
+                 * @description `COUNTxSIZE[-EXT][--SEED]`, `share-SIZE[--SEED]`, or `set` with a set's token as the access key's id.
+                 * @example 1000x1mb
+                 */
+                bucket: string;
+            };
+            cookie?: never;
+        };
+        /** ListObjects, ListObjectsV2 and GetBucketLocation. HEAD is HeadBucket */
+        get: operations["listObjects"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/{bucket}/{key}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                /**
+                 * @description `COUNTxSIZE[-EXT][--SEED]`, `share-SIZE[--SEED]`, or `set` with a set's token as the access key's id.
+                 * @example 1000x1mb
+                 */
+                bucket: string;
+                /**
+                 * @description It may hold slashes.
+                 * @example file-0001.bin
+                 */
+                key: string;
+            };
+            cookie?: never;
+        };
+        /**
+         * GetObject. HEAD is HeadObject
+         * @description It takes one range, conditions, and the six `response-` parameters that set a header.
+         */
+        get: operations["getObject"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
 }
 export type webhooks = Record<string, never>;
 export interface components {
@@ -1681,11 +1735,31 @@ export interface components {
                 index: number;
                 count: number;
             };
+            /** @description For a set. Its files are served with these delivery options, and its lists with the delay and the status. */
+            delivery?: {
+                rate?: components["schemas"]["Quantity"];
+                link?: string;
+                delay?: components["schemas"]["Quantity"];
+                jitter?: components["schemas"]["Quantity"];
+                /** @enum {string} */
+                fault?: "reset" | "truncate" | "stall" | "corrupt";
+                faultAt?: components["schemas"]["Quantity"];
+                status?: number;
+                retryAfter?: components["schemas"]["Quantity"];
+                failRate?: number;
+                /** @description It counts for each path. */
+                failFirst?: number;
+            };
             dryRun?: boolean;
         };
         DataSet: {
             /** @description The set's path on this server, with a closing slash. */
             url: string;
+            /** @description The set as a bucket. It is absent if a folder has too many files to sort, which a warning then says. */
+            s3?: {
+                bucket: string;
+                accessKeyId: string;
+            };
             seed: string;
             /** Format: int64 */
             filesTotal: number;
@@ -5572,6 +5646,123 @@ export interface operations {
                 };
             };
             "4XX": components["responses"]["Refused"];
+        };
+    };
+    listObjects: {
+        parameters: {
+            query?: {
+                "list-type"?: 2;
+                prefix?: string;
+                delimiter?: string;
+                /** @description A page has up to 1000. */
+                "max-keys"?: number;
+                "encoding-type"?: "url";
+                /** @description In version 1. */
+                marker?: string;
+                /** @description In version 2. */
+                "start-after"?: string;
+                /** @description In version 2. */
+                "continuation-token"?: string;
+                /** @description In version 2. */
+                "fetch-owner"?: boolean;
+                /** @description Asks for the region in place of a list. */
+                location?: string;
+            };
+            header?: never;
+            path: {
+                /**
+                 * @description `COUNTxSIZE[-EXT][--SEED]`, `share-SIZE[--SEED]`, or `set` with a set's token as the access key's id.
+                 * @example 1000x1mb
+                 */
+                bucket: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Keys in the order of their UTF-8 bytes. */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/xml": string;
+                };
+            };
+            /** @description S3's `Error`. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/xml": string;
+                };
+            };
+            /** @description S3's `Error`. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/xml": string;
+                };
+            };
+        };
+    };
+    getObject: {
+        parameters: {
+            query?: {
+                /** @description Every object has one part. */
+                partNumber?: number;
+                versionId?: "null";
+            };
+            header?: {
+                /** @description Adds `x-amz-checksum-crc32` to a whole object of up to 8 MiB. */
+                "x-amz-checksum-mode"?: "ENABLED";
+            };
+            path: {
+                /**
+                 * @description `COUNTxSIZE[-EXT][--SEED]`, `share-SIZE[--SEED]`, or `set` with a set's token as the access key's id.
+                 * @example 1000x1mb
+                 */
+                bucket: string;
+                /**
+                 * @description It may hold slashes.
+                 * @example file-0001.bin
+                 */
+                key: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            200: components["responses"]["Bytes"];
+            206: components["responses"]["Bytes"];
+            /** @description The caller's copy is current. */
+            304: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description S3's `Error`. */
+            "4XX": {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/xml": string;
+                };
+            };
+            /** @description S3's `Error`. */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/xml": string;
+                };
+            };
         };
     };
 }

@@ -58,7 +58,10 @@ async function defineCommands(
     async () => (await import('./commands/submit.js')).submit,
   )
     .option('--url <url>', 'the server (default: http://127.0.0.1:8080) [BALLAST_URL]')
-    .option('--set', "write nothing, and print the URL of a data set with the job's files")
+    .option(
+      '--set',
+      "write nothing, and print the URL and the S3 settings of a data set with the job's files",
+    )
     .option('--generation <number>', "in place of the job's own")
     .option('--wait', 'wait for the job to end, and fail if it fails')
     .option('--dry-run', 'say whether the job fits, and write nothing')
@@ -73,7 +76,10 @@ async function defineCommands(
   )
     .option('--as <name>', "the content, such as 100MB.bin (default: the file's name)")
     .option('--job <job-file>', "the folder stands for this job's directory")
-    .option('--set <url>', 'the folder stands for the top of this data set; no server is called')
+    .option(
+      '--set <url>',
+      'the folder stands for the top of this data set, or of s3://BUCKET; no server is called',
+    )
     .option(
       '--generation <n|a..b>',
       "in place of the job's or the set's own; a range is for a copy taken while the files changed",

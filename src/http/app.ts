@@ -29,6 +29,7 @@ import { pageRoutes, staticFiles } from './routes/pages.js';
 import { SET_PATH, createSet, getSet } from './routes/sets.js';
 import { sink } from './routes/sink.js';
 import { verify } from './routes/verify.js';
+import { serveBuckets } from './s3/buckets.js';
 import type { SendQueues } from './transfer/sockets.js';
 import { Transfers } from './transfer/transfers.js';
 
@@ -77,6 +78,7 @@ export function createApp(context: Context, queues: SendQueues, memory: MemoryBu
       ...(config.basePath ? [stripBasePath(config.basePath)] : []),
       secureHeaders(context),
       checkProtocol,
+      serveBuckets(context, contents, transfers, memory),
       access(config),
       admit(memory),
       readQuery,

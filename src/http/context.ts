@@ -2,9 +2,9 @@ import type { Request, Response } from 'express';
 import type { Config } from '../config/config.js';
 import type { Engine } from '../content/engine.js';
 import type { JobService } from '../jobs/job-service.js';
+import type { Remote } from '../runtime/rpc.js';
 import type { Log } from '../telemetry/log.js';
 import type { Metrics } from '../telemetry/metrics.js';
-import type { Remote } from '../runtime/rpc.js';
 import type { OpenList } from './open-list.js';
 import type { Lifetime } from './transfer/lifetime.js';
 import type { Turns } from './transfer/turns.js';
@@ -65,6 +65,11 @@ export interface Context {
 
 export type Query = Record<string, string | undefined>;
 
+export interface ErrorForm {
+  mediaType: string;
+  textOf(problem: { status: number } & Record<string, unknown>): string;
+}
+
 /** What the middleware leaves for the handlers. */
 export interface Locals {
   lifetime: Lifetime;
@@ -83,6 +88,8 @@ export interface Locals {
   isDraining?: boolean;
   /** The answer is only for who has the token. */
   isPrivate?: boolean;
+  /** How a refusal is written, where that is not as a problem in JSON. */
+  errorForm?: ErrorForm;
 }
 
 export type Req = Request<Record<string, string>>;

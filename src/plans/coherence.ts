@@ -111,6 +111,8 @@ export function checkCoherent(spec: JobSpec): void {
     check(spec);
   if (spec.type === 'verify') return checkKnowable(spec);
   ttlMsOf(spec);
+  if (spec.delivery)
+    refuse('delivery says how a data set is served, and a job that writes has no use for it.');
   for (const field of ['compare', 'allow'] as const)
     if (spec[field] !== undefined) refuse(`${field} goes with type: verify.`);
 }

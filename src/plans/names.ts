@@ -21,6 +21,7 @@ export interface Numbering {
 
 export interface Names {
   numbering: Numbering | undefined;
+  showsSize: boolean;
   /** Whether the template gives every file a name of its own, whatever the plan. */
   isUnique: boolean;
   nameOf: Field;
@@ -88,6 +89,7 @@ export function namesOf({ spec, seed, indexWidth }: ResolvedSpec, firstTotal: nu
   const isRenamedInLead = lead.lastIndexOf('.') > 0 && !pieces.slice(1).join('').includes('.');
   return {
     numbering: pieces[1] === '{index}' ? { lead, width, isRenamedInLead } : undefined,
+    showsSize: pieces.includes('{size}'),
     isUnique: hasIndex || pieces.includes('{random}'),
     nameOf: (index, bytes, group) => parts.reduce((name, part) => name + part(index, bytes, group), prefix),
     indexOf,

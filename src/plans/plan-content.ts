@@ -51,6 +51,7 @@ export class PlanContent {
   });
   /** Groups with the same options share a key, and so a recipe. */
   private readonly keys = new Map<GroupContent, string>();
+  private readonly tags = new Map<GroupContent, string>();
 
   constructor(
     private readonly plan: Plan,
@@ -79,6 +80,19 @@ export class PlanContent {
       seed,
     );
     return special?.data ? withHoles(content, special.data) : content;
+  }
+
+  /** 32 hex digits that change when a file's bytes do. It makes no content, so it is quick enough for a list. */
+  tagOf({ group, bytes, seed, ownOptions }: PlannedFile): string {
+    let recipeTag = this.tags.get(group);
+    if (recipeTag === undefined) {
+      recipeTag = hash('sha256', this.keyOf(group) + JSON.stringify(this.recipe(group).assets)).slice(0, 16);
+      this.tags.set(group, recipeTag);
+    }
+    return hash(
+      'sha256',
+      `${recipeTag} ${bytes} ${ownOptions ? JSON.stringify(ownOptions) : ''} ${seed}`,
+    ).slice(0, 32);
   }
 
   /** Checks the options and sizes of every group. It gives the assets that they use. */

@@ -236,7 +236,7 @@ export class Plan {
   /** The name that such a file had at first. */
   firstNameAt(index: number): string {
     const group = this.groupOf(this.numberOf(index)!);
-    return this.names.nameOf(index, group.sizeAt(index), group);
+    return this.names.nameOf(index, this.names.showsSize ? group.sizeAt(index) : 0, group);
   }
 
   /** A file's number among those that can change. An extra entry has none. */

@@ -7,10 +7,8 @@ import {
 import { type Piece, concat, literal } from '../content/core/piece.js';
 import { modeOf } from '../plans/attributes.js';
 import { roundUp } from '../units/size.js';
-import type { DataSet, OnDemand } from './sets.js';
+import { DEFAULT_MODIFIED, type DataSet, type OnDemand } from './sets.js';
 
-/** The time of a file that the plan gives none. */
-const DEFAULT_MODIFIED = Date.UTC(2020, 0, 1) / 1000;
 const ZEROS = Buffer.alloc(TAR_END_BYTES);
 const NOTHING = literal('');
 

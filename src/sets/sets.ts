@@ -9,6 +9,7 @@ import { checkCoherent } from '../plans/coherence.js';
 import { filesOfFill, fillsToTarget } from '../plans/fill.js';
 import type { ResolvedSpec } from '../plans/groups.js';
 import { type JobSpec, createChecker } from '../plans/job-spec.js';
+import { SortedKeys } from '../plans/keys/sorted-keys.js';
 import { type AssetHashes, PlanContent, assertSameAssets } from '../plans/plan-content.js';
 import { assertSound } from '../plans/plan-limits.js';
 import { Plan } from '../plans/plan.js';
@@ -16,6 +17,7 @@ import type { PlannedFile } from '../plans/planned-file.js';
 import { resolveSpec } from '../plans/resolve.js';
 import type { Steps } from '../runtime/steps.js';
 import { KB } from '../units/size.js';
+import { SET_BUCKET, specOfBucket } from './buckets.js';
 import { decodeToken, encodeToken, invalidToken } from './token.js';
 
 const MAX_GROUPS = 100;
@@ -32,10 +34,14 @@ const PLAN_BYTES = { fixed: 256 * KB, group: 8 * KB, runOfSizes: 160, classOfFol
 /** The fields of a job that say how it writes, and nothing about which files there are. */
 const WRITING_FIELDS: string[] = ['volume', 'ifExists', 'rate', 'ttl', 'sync', 'systemDisk', 'dryRun'];
 
+/** In seconds since 1970: the time of a file that the plan gives none, where a format must have one. */
+export const DEFAULT_MODIFIED = Date.UTC(2020, 0, 1) / 1000;
+
 /** A plan that is served with no disk. */
 export interface DataSet {
   plan: Plan;
   content: PlanContent;
+  keys: SortedKeys;
   /** The most memory that it holds. */
   sharedBytes: number;
 }
@@ -58,7 +64,7 @@ function resolve(spec: JobSpec): ResolvedSpec {
   if (spec.type === 'verify') refuse('A set checks nothing. Leave out type, or send the job to /v1/jobs.');
   if (spec.specialFiles)
     refuse('A set has no special files, because HTTP cannot carry them. Write them with a job.');
-  checkCoherent(spec);
+  checkCoherent({ ...spec, delivery: undefined });
   if (fillsToTarget(spec)) refuse('A set has no disk to fill. Give fill.bytes, files or preset.');
   if ((spec.files?.length ?? 0) > MAX_GROUPS)
     refuse(
@@ -118,20 +124,34 @@ export class Sets {
   *create(given: JobSpec): Steps<NewSet> {
     const { engine } = this;
     const spec = fixedSpecOf(resolve(given), engine);
-    const { plan, content, assets } = yield* this.check(spec);
+    const { plan, content, keys, assets } = yield* this.check(spec);
     const warnings = yield* content.warnings();
     const own = Object.entries(assets).filter(([name]) => !engine.assets.isBuiltIn(name));
     const unused = WRITING_FIELDS.filter((field) => field in given);
+    const token = encodeToken(spec, Object.fromEntries(own));
+    const { obstacle } = keys;
     return {
-      token: encodeToken(spec, Object.fromEntries(own)),
+      token,
+      s3: obstacle ? undefined : { bucket: SET_BUCKET, accessKeyId: token },
       seed: plan.resolved.seed,
       filesTotal: plan.filesTotal,
       bytesTotal: yield* bytesTotalOf(plan),
       warnings: [
         ...unused.map((field) => `${field} has no effect, because a set writes nothing.`),
+        ...(obstacle ? [`The set is no S3 bucket, because ${obstacle}`] : []),
         ...warnings,
       ],
     };
+  }
+
+  isToken(text: string): boolean {
+    try {
+      this.namesAssets(text);
+      return true;
+    } catch (error) {
+      if (error instanceof BallastError) return false;
+      throw error;
+    }
   }
 
   /** Whether a token's set names an asset. It looks none up, so it tells a stranger nothing. */
@@ -145,6 +165,11 @@ export class Sets {
     const fixed = within("The set's token", () => fixedSpecOf(resolve(spec), this.engine));
     if (JSON.stringify(fixed) !== JSON.stringify(spec)) throw invalidToken('was not made by POST /v1/sets.');
     return yield* this.check(spec);
+  }
+
+  /** The set of a bucket whose name says what it holds. */
+  *openBucket(name: string): Steps<DataSet> {
+    return yield* this.check(this.checkSpec(specOfBucket(name)));
   }
 
   private decode(token: string): { spec: JobSpec; assets: AssetHashes } {
@@ -164,6 +189,7 @@ export class Sets {
     assertSound(plan);
     const content = new PlanContent(plan, this.engine);
     const assets = yield* content.check();
-    return { plan, content, assets, sharedBytes: planBytes + content.sharedBytes };
+    const keys = new SortedKeys(plan);
+    return { plan, content, keys, assets, sharedBytes: planBytes + content.sharedBytes + keys.sharedBytes };
   }
 }

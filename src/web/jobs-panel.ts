@@ -69,13 +69,19 @@ export class JobsPanel {
   }
 
   private async makeSet(): Promise<Outcome> {
-    const { url, filesTotal, bytesTotal, warnings } = await post<Schemas['DataSet']>(
+    const { url, s3, filesTotal, bytesTotal, warnings } = await post<Schemas['DataSet']>(
       'v1/sets',
       this.form.setJson,
     );
     // A proxy may add a prefix that the server does not know.
     const { href } = new URL(url.slice(url.lastIndexOf('v1/sets/')), location.href);
     byId<HTMLInputElement>('set-url').value = byId<HTMLAnchorElement>('set-link').href = href;
+    byId<HTMLInputElement>('set-key').value = s3?.accessKeyId ?? '';
+    byId('set-bucket').textContent = s3?.bucket ?? '';
+    byId('set-endpoint').textContent = href
+      .slice(0, href.lastIndexOf('/v1/sets/'))
+      .replace('//localhost', '//127.0.0.1');
+    byId('set-s3').hidden = !s3;
     byId('set-result').hidden = false;
     const size = bytesTotal === undefined ? `${filesTotal} files` : formatFiles(filesTotal, bytesTotal);
     return { note: [`The data set has ${size}. Nothing is written to a disk.`, ...warnings].join(' ') };

@@ -94,6 +94,7 @@ const { url: setUrl } = (await api.call('/v1/sets', { method: 'POST', body: '{"f
 const IN_PATH = {
   token: fc.constant(setUrl.split('/')[3]),
   name: NAMES,
+  bucket: fc.constant('3x1kb'),
   n: fc.constantFrom('0', '1', '999'),
   id: fc.constant(job.id),
   codes: fc.constantFrom('200', '302', '401', '200:9,503'),
@@ -121,7 +122,9 @@ function requestsOf(path, { parameters, operationId }) {
     // With no duration, it would drip for two seconds.
     path === '/drip' ? ['duration'] : [],
   ).filter((values) => Object.entries(values).every(([name, value]) => QUICK[name].includes(value)));
-  const segment = fc.oneof({ arbitrary: IN_PATH[/\{(\w+)\}/.exec(path)?.[1] ?? 'n'], weight: 6 }, JUNK);
+  // A path that does not start as a bucket's name does is not S3's.
+  const junk = path.startsWith('/{bucket}') ? JUNK.map((text) => `1x1${text}`) : JUNK;
+  const segment = fc.oneof({ arbitrary: IN_PATH[/\{(\w+)\}/.exec(path)?.[1] ?? 'n'], weight: 6 }, junk);
   const spec = description.components.schemas.JobSpec;
   const plans = fc.oneof(
     ...['files', 'fill', 'preset'].map((name) => valuesOf({ ...spec, required: [name] })),
@@ -130,7 +133,7 @@ function requestsOf(path, { parameters, operationId }) {
     ? fc.oneof({ arbitrary: plans, weight: 9 }, fc.jsonValue()).map((value) => JSON.stringify(value))
     : fc.constant(undefined);
   return fc.tuple(segment, query, quick, body).map(([segment, query, quick, body]) => ({
-    target: `${path.replace(/\{\w+\}/, encodeURIComponent(segment || '0')).replace('{path}', 'file-1.bin')}${operationId === 'listSet' ? '/' : ''}?${new URLSearchParams({ ...query, ...quick })}`,
+    target: `${path.replace(/\{\w+\}/, encodeURIComponent(segment || '0')).replace(/\{(path|key)\}/, 'file-1.bin')}${operationId === 'listSet' ? '/' : ''}?${new URLSearchParams({ ...query, ...quick })}`,
     body,
   }));
 }

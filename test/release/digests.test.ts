@@ -6,6 +6,8 @@ import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
 import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
+import { finish } from '../../src/runtime/steps.js';
+import { Sets } from '../../src/sets/sets.js';
 import { SPECS, parametersOf, read } from '../support/content.js';
 
 const FILE = 'test/release/digests.json';
@@ -94,4 +96,12 @@ test.each([
     ({ path, bytes, seed }) => `${path} ${bytes} ${seed}\n`,
   );
   expectPinned(JSON.stringify(spec), digest(...files));
+});
+
+test.each(['12x1kb', '3kx20kb-pdf--a', 'share-300mb'])('the bucket %s has its pinned objects', (name) => {
+  const { plan, content } = finish(new Sets(engine).openBucket(name));
+  const files = Array.from({ length: plan.count }, (_, i) => plan.file(i));
+  const lines = files.map((file) => `${file.path} ${file.bytes} ${file.modified} ${content.tagOf(file)}\n`);
+  const starts = files.map((file) => read(content.of(file), 0, Math.min(file.bytes, 2000)));
+  expectPinned(`s3://${name}`, `${digest(...lines)} ${digest(...starts)}`);
 });

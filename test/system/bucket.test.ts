@@ -5,40 +5,22 @@ import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND } from '../support/ballast.js';
 import { scratch, server } from '../support/fixtures.js';
 import { subfolder } from '../support/folders.js';
-import { attempt, find, freePort, launchOn, until } from '../support/programs.js';
+import { minio } from '../support/peers.js';
+import { attempt, find } from '../support/programs.js';
 
 const [KEY, SECRET] = ['dummy-key', 'dummy-secret'];
 const SHARE = { preset: 'share', count: 20, maxSize: '100KB', seed: 's', awkwardNames: ['unicode', 'case'] };
-
-async function minio() {
-  const port = await freePort();
-  const env = {
-    MINIO_ROOT_USER: KEY,
-    MINIO_ROOT_PASSWORD: SECRET,
-    MINIO_UPDATE: 'off',
-    MINIO_BROWSER: 'off',
-    MINIO_CI_CD: 'on',
-    HOME: scratch(),
-  };
-  const started = await launchOn(
-    port,
-    'minio',
-    ['server', '--quiet', '--address', `127.0.0.1:${port}`, scratch()],
-    { env },
-  );
-  onTestFinished(() => started.stop('SIGKILL'));
-  await until(async () => (await fetch(`${started.url}/minio/health/cluster`)).ok);
-  return started.url;
-}
 
 test.each(['rclone', 'rclone-current'])(
   'with %s, the recipe passes a true copy, and fails a damaged object that has no MD5',
   async (program) => {
     const [api, cwd] = [await server(), scratch()];
+    const peer = await minio(scratch(), KEY, SECRET);
+    onTestFinished(() => peer.stop('SIGKILL'));
     const remote = {
       TYPE: 's3',
       PROVIDER: 'Minio',
-      ENDPOINT: await minio(),
+      ENDPOINT: peer.url,
       ENV_AUTH: 'false',
       ACCESS_KEY_ID: KEY,
       SECRET_ACCESS_KEY: SECRET,

@@ -10,6 +10,7 @@ import { tmpfs } from '../support/filesystems.js';
 import { filesIn } from '../support/folders.js';
 import { mounted, scratch, server } from '../support/fixtures.js';
 import { run, until } from '../support/programs.js';
+import { sdkOf } from '../support/s3-clients.js';
 
 const PRIVATE = { BALLAST_TOKEN: 'secret', BALLAST_PRIVATE: 'true' };
 
@@ -238,6 +239,11 @@ test("under a base path, the form draws a dry run, runs a fill, verifies it, and
   await page.getByText(/^planned 7(\.\d)? MB/).waitFor();
   await page.getByRole('button', { name: "Get a data set's link" }).click();
   await page.getByText('The data set has 7 files').waitFor();
+  const [endpoint, Bucket] = await Promise.all(
+    ['#set-endpoint', '#set-bucket'].map((id) => page.locator(id).innerText()),
+  );
+  const { s3 } = await sdkOf({ endpoint, key: await page.getByLabel('S3 access key ID').inputValue() });
+  expect((await s3.listObjectsV2({ Bucket })).KeyCount).toBe(7);
   expect(
     (await fetch(`${await page.getByLabel('Link of the data set').inputValue()}file-7.bin`)).status,
   ).toBe(200);

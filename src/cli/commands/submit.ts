@@ -5,9 +5,9 @@ import type { Environment } from '../../config/settings.js';
 import { readTokenFile, tokenFileIn } from '../../config/token-file.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
 import { createChecker } from '../../plans/job-spec.js';
-import { numberOf } from '../numbers.js';
 import { readJobFile } from '../job-file.js';
 import { follow, reportPlan } from '../job-report.js';
+import { numberOf } from '../numbers.js';
 import { type Flags, type Terminal, report, textOf } from '../terminal.js';
 
 /** While it waits, the command sits out a restart of the server, which resumes the job. */
@@ -82,6 +82,11 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
     const link = server + set.url.slice(set.url.lastIndexOf('/v1/sets/'));
     for (const warning of set.warnings) terminal.stderr.write(`ballast: ${warning}\n`);
     report(stdout, flags, { ...set, url: link }, link);
+    // Scripts take all of the standard output for the URL.
+    if (set.s3 && !flags.json)
+      terminal.stderr.write(
+        `As an S3 bucket:\n  Endpoint       ${server}\n  Bucket         ${set.s3.bucket}\n  Access key ID  ${set.s3.accessKeyId}\n  Secret key     any text, or the server's token where content needs it\n`,
+      );
     return 0;
   }
   if (spec.dryRun) return reportPlan(terminal, flags, await call(url, post));

@@ -1,11 +1,12 @@
 import { existingFolder } from '../../config/read-setting.js';
 import type { Engine } from '../../content/engine.js';
-import { BallastError, quote, within } from '../../errors.js';
+import { BallastError, messageOf, quote, within } from '../../errors.js';
 import { checkCoherent } from '../../plans/coherence.js';
 import type { ResolvedSpec } from '../../plans/groups.js';
 import { createChecker } from '../../plans/job-spec.js';
 import { resolveSpec } from '../../plans/resolve.js';
 import { finish } from '../../runtime/steps.js';
+import { BUCKET_GRAMMAR, SET_BUCKET, specOfBucket } from '../../sets/buckets.js';
 import { Sets } from '../../sets/sets.js';
 import { checkCopy } from '../check-copy.js';
 import { contentFlagsOf, engineOf, flagOf } from '../flags.js';
@@ -16,8 +17,25 @@ import { type Flags, type Terminal, textOf } from '../terminal.js';
 
 const SET_URL = /^(?:.*\/v1\/sets\/)?([\w-]+)(?:\.tar|\/([^?]*))?(?:\?.*)?$/;
 
+const BUCKET_URL = /^s3:\/\/(.*?)\/?$/;
+
+function fieldsOfBucket(name: string): Record<string, unknown> {
+  if (name === SET_BUCKET)
+    throw new BallastError(
+      'invalid_option',
+      `--set: for the bucket ${name}, give the access key's id in place of s3://${name}.`,
+    );
+  try {
+    return specOfBucket(name);
+  } catch (error) {
+    throw new BallastError('invalid_option', `--set: ${quote(name)}: ${messageOf(error)} ${BUCKET_GRAMMAR}`);
+  }
+}
+
 /** The fields of a set, with the directory that the copy's files have. Its URL may go on to the set's own directory. */
 async function fieldsOfSet(url: string, engine: Engine): Promise<Record<string, unknown>> {
+  const bucket = BUCKET_URL.exec(url.trim())?.[1];
+  if (bucket !== undefined) return fieldsOfBucket(bucket);
   const [, token, path = ''] = SET_URL.exec(url.trim()) ?? [];
   if (!token) throw new BallastError('invalid_token', `--set: ${quote(url)} is not the URL of a data set.`);
   const { resolved } = finish(new Sets(engine).open(token)).plan;

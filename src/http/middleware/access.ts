@@ -15,11 +15,14 @@ const CORS_HEADERS = Object.entries({
   'Timing-Allow-Origin': '*',
 });
 
+/** Hashes have one length, so the comparison tells nothing about the secret's. */
+export function isSecret(given: string, secret: string): boolean {
+  return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', secret, 'buffer'));
+}
+
 export function hasToken({ token }: Config, { headers }: Res['req']): boolean {
   const given = /^Bearer +(\S+) *$/i.exec(headers.authorization ?? '')?.[1];
-  if (token === undefined || given === undefined) return false;
-  // Hashes have one length, so the comparison tells nothing about the token's.
-  return timingSafeEqual(hash('sha256', given, 'buffer'), hash('sha256', token, 'buffer'));
+  return token !== undefined && given !== undefined && isSecret(given, token);
 }
 
 /** Refuses a request without the token. The answer to one with it is for no shared cache. */
@@ -40,16 +43,20 @@ function requireToken(config: Config, res: Res, subject: string): void {
   );
 }
 
+export function refuseOtherOrigins(res: Res): void {
+  for (const [name] of CORS_HEADERS) res.removeHeader(name);
+  res.setHeader('Cross-Origin-Resource-Policy', 'same-origin');
+}
+
 /** Call this for a request that names an asset, before the name is looked up, so that a stranger learns nothing. */
 export function guardAssets(config: Config, res: Res): void {
   if (config.hasPublicAssets) return;
-  for (const [name] of CORS_HEADERS) res.removeHeader(name);
-  res.setHeader('Cross-Origin-Resource-Policy', 'same-origin');
+  refuseOtherOrigins(res);
   requireToken(config, res, 'A template, or a word list other than english and lorem,');
 }
 
 /** Returns true if the request was a preflight, which has then been answered. */
-function allowOtherOrigins(req: Req, res: Res): boolean {
+export function allowOtherOrigins(req: Req, res: Res): boolean {
   for (const [name, value] of CORS_HEADERS) res.setHeader(name, value);
   if (req.method !== 'OPTIONS') return false;
   res.setHeader('Access-Control-Allow-Methods', 'GET, HEAD, POST, PUT, PATCH, DELETE');

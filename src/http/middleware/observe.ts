@@ -16,6 +16,7 @@ function localsOf(lifetime: Lifetime): Locals {
     hasSlot: false,
     isDraining: false,
     isPrivate: false,
+    errorForm: undefined,
   };
 }
 

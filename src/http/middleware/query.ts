@@ -12,7 +12,7 @@ const CASELESS = new Set([
 ]);
 const MAX_PARAMETERS = 100;
 
-function decode(text: string): string {
+export function decode(text: string): string {
   try {
     return text.includes('%') ? decodeURIComponent(text) : text;
   } catch {

@@ -44,13 +44,19 @@ function shapeOf(method: string, path: string, query: Query, free: Set<string>):
   return shape;
 }
 
+/** The paths of buckets would match any other. Their requests never come here, because S3's errors are its own. */
+function withoutBuckets(description: Record<string, unknown>): object {
+  const paths = Object.entries(description.paths as object).filter(([path]) => !path.startsWith('/{bucket}'));
+  return { ...description, paths: Object.fromEntries(paths) };
+}
+
 /** Compiling the schemas takes most of a second, so all services in a process share them. */
 const validators = new LRUCache<boolean, RequestHandler>({
   max: 2,
   memoMethod: (validateResponses) =>
     Router().use(
       middleware({
-        apiSpec: readApiDescription() as unknown as Options['apiSpec'],
+        apiSpec: withoutBuckets(readApiDescription()) as unknown as Options['apiSpec'],
         validateApiSpec: validateResponses,
         validateResponses,
         validateSecurity: false,

@@ -1,4 +1,4 @@
-import type { Res } from '../context.js';
+import type { ErrorForm, Res } from '../context.js';
 import { awaitsContinue, hasBody } from '../transfer/read-body.js';
 import { setCacheControl } from './cache-control.js';
 
@@ -16,7 +16,11 @@ const CONTENT_HEADERS = [
   'X-Ballast-Revision',
   'X-Ballast-Seed',
   'X-Ballast-Warning',
+  'x-amz-checksum-crc32',
+  'x-amz-checksum-type',
 ];
+
+const AS_JSON: ErrorForm = { mediaType: 'application/problem+json', textOf: JSON.stringify };
 
 function isUploading(res: Res): boolean {
   const { complete, httpVersionMajor } = res.req;
@@ -35,10 +39,11 @@ export function endEarly(res: Res, text: string, mediaType: string): void {
   res.req.once('end', () => res.end()).resume();
 }
 
-/** Answers with an RFC 9457 problem. */
+/** Answers with an RFC 9457 problem, or what stands for it in the request's protocol. */
 export function sendProblem(res: Res, problem: { status: number } & Record<string, unknown>): void {
   if (res.locals.lifetime.isOver) return;
   for (const name of CONTENT_HEADERS) res.removeHeader(name);
   setCacheControl(res.status(problem.status), { isOneOff: true });
-  endEarly(res, JSON.stringify(problem), 'application/problem+json');
+  const { textOf, mediaType } = res.locals.errorForm ?? AS_JSON;
+  endEarly(res, textOf(problem), mediaType);
 }

@@ -24,6 +24,12 @@ export interface Serving {
   /** The content's own modification time. */
   modifiedMs?: number;
   warning?: string;
+  /** In place of the content's own. */
+  etag?: string;
+  /** Headers that the caller has chosen, which replace the usual ones. */
+  headers?: [name: string, value: string][];
+  /** HEAD takes a range too. */
+  hasRangedHead?: boolean;
 }
 
 function dispositionOf(filename: string): string {
@@ -86,7 +92,7 @@ export async function serveContent(
   const hasMaxAge = options.maxAgeSeconds !== undefined;
   const isKept = hasMaxAge && !options.isShaped && !serving.isFresh;
   // The compressed bytes may differ with Node's version, so their tag is weak.
-  const etag = options.gzip ? `W/"${content.identity()}-gzip"` : `"${content.identity()}"`;
+  const etag = serving.etag ?? (options.gzip ? `W/"${content.identity()}-gzip"` : `"${content.identity()}"`);
   // With a Last-Modified, caches would keep a response by their own guess, so only maxAge adds one.
   const validators = { etag, modifiedMs: serving.modifiedMs ?? (isKept ? CONSTANT_MODIFIED_MS : undefined) };
   res.setHeader('ETag', etag);
@@ -101,7 +107,9 @@ export async function serveContent(
   const takesRanges = !serving.isFresh && !options.gzip;
   res.setHeader('Content-Type', content.mediaType);
   res.setHeader('Accept-Ranges', takesRanges ? 'bytes' : 'none');
-  if (MARKUP.test(content.mediaType)) res.setHeader('Content-Security-Policy', "sandbox; default-src 'none'");
+  for (const [name, value] of serving.headers ?? []) res.setHeader(name, value);
+  if (MARKUP.test(content.mediaType) || serving.headers?.length)
+    res.setHeader('Content-Security-Policy', "sandbox; default-src 'none'");
   if (disposition) res.setHeader('Content-Disposition', disposition);
   const unkept =
     hasMaxAge && !isKept
@@ -110,7 +118,7 @@ export async function serveContent(
   setWarning(res, content.warning, serving.warning, unkept);
   // RFC 9110, 14.2: only GET has ranges.
   const ranges =
-    takesRanges && method === 'GET' && isRangeCurrent(headers, validators)
+    takesRanges && (method === 'GET' || serving.hasRangedHead) && isRangeCurrent(headers, validators)
       ? rangesOf(headers.range, content.size)
       : undefined;
   // A fault needs one run of bytes to have its place in, so with several ranges it gets the whole content.

@@ -6,12 +6,13 @@ import { MANIFEST_TYPES, type ManifestFormat, isSumFormat } from '../../plans/ma
 import { archiveOf } from '../../sets/archive.js';
 import { changesOf, indexOf, manifestOf, sitemapOf } from '../../sets/listings.js';
 import { type DataSet, type OnDemand, namesAssets } from '../../sets/sets.js';
-import type { Context, Handler, Query, Req } from '../context.js';
+import type { Context, Handler, Query, Req, Res } from '../context.js';
 import { baseUrlOf } from '../links.js';
 import type { Contents } from '../memory/contents.js';
 import { guardAssets } from '../middleware/access.js';
 import { serveContent } from '../response/serve-content.js';
 import { type Stream, joinedPieces, joinedTexts, serveStream } from '../response/serve-stream.js';
+import { checkDelivery, fileDeliveryOf, listDeliveryOf } from '../response/set-delivery.js';
 import type { Transfers } from '../transfer/transfers.js';
 
 const SETS = '/v1/sets/';
@@ -68,10 +69,16 @@ function withSlash({ url, path }: Req): string {
   return `./${path.slice(path.lastIndexOf('/') + 1)}/${url.includes('?') ? url.slice(url.indexOf('?')) : ''}`;
 }
 
+/** The URL's own options go before the set's. */
+function deliverAs({ locals }: Res, options: Query | undefined): void {
+  if (options) locals.query = { ...options, ...locals.query };
+}
+
 export function createSet({ config }: Context, contents: Contents): Handler {
   return async (req, res) => {
     const spec = req.body as JobSpec;
     if (namesAssets(spec)) guardAssets(config, res);
+    checkDelivery(spec);
     const { token, ...set } = await contents.createSet(res, spec);
     res.json({ url: `${config.basePath}/v1/sets/${token}/`, ...set } satisfies Schemas['DataSet']);
   };
@@ -87,6 +94,7 @@ export function getSet({ config }: Context, contents: Contents, transfers: Trans
     const set = await contents.openSet(res, token);
     const { plan } = set;
     if (rest === '.tar') {
+      deliverAs(res, fileDeliveryOf(plan, '/.tar'));
       const archive = {
         kind: 'tar',
         mediaType: 'application/x-tar',
@@ -109,10 +117,12 @@ export function getSet({ config }: Context, contents: Contents, transfers: Trans
         `${baseUrlOf(req, config)}/v1/sets/${token}/`,
         contents.onDemand(set),
       );
+      deliverAs(res, listDeliveryOf(plan, path));
       return serveStream(transfers, res, list);
     }
     const file = plan.fileWith(path);
     if (file) {
+      deliverAs(res, fileDeliveryOf(plan, path, file.bytes));
       // RFC 9110, 8.8.2.1: it is never later than the response's own date.
       const nowMs = 1000 * Math.floor(Date.now() / 1000);
       const modifiedMs = file.modified === undefined ? undefined : Math.min(nowMs, 1000 * file.modified);

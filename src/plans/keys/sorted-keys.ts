@@ -64,11 +64,14 @@ export class SortedKeys {
 
   /** The most memory that a walk holds. */
   get walkBytes(): number {
-    const nameBytes = Math.max(...this.plan.longestNames.map((name) => Buffer.byteLength(name)));
-    const { folders, resolved } = this.plan;
-    return (
-      this.sortedAtOnce * (SORTING_BYTES + nameBytes + folders.treePathBytes + resolved.directory.length)
-    );
+    return this.sortedAtOnce * (SORTING_BYTES + this.pathBytes);
+  }
+
+  /** About the most that a path takes. */
+  get pathBytes(): number {
+    const { folders, resolved, longestNames } = this.plan;
+    const lengths = longestNames.map((name) => Buffer.byteLength(`${resolved.directory}/${name}`));
+    return folders.treePathBytes + Math.max(...lengths);
   }
 
   /** A folder comes before what it holds, and may hold no file. */
