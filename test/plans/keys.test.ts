@@ -7,7 +7,6 @@ import { finish } from '../../src/runtime/steps.js';
 import { filesOf, planOf } from '../support/plans.js';
 
 const byBytes = (a, b) => Buffer.compare(Buffer.from(a), Buffer.from(b));
-const nameOf = (item) => item.path ?? item;
 const maybe = (item) => fc.option(item, { nil: undefined, freq: 2 });
 const percent = fc.constantFrom(0, 0, 3, 20);
 
@@ -21,14 +20,22 @@ function plainList(paths, { prefix, delimiter, after }) {
   return [...new Set(rolled)].filter((item) => byBytes(item, after) > 0).sort(byBytes);
 }
 
-function pagedList(keys, request) {
+function page(keys, request) {
   const items = [];
-  for (let { after } = request; ; after = items.at(-1)) {
-    const page = finish(pageOf(keys, { ...request, after }));
-    items.push(...page.items.map(nameOf));
-    if (!page.isTruncated) return items;
-    expect(page.items.length).toBe(request.maxItems);
+  return { items, ...finish(pageOf(keys, request, (item) => items.push(item.path ?? item))) };
+}
+
+function pagedList(keys, request) {
+  const all = [];
+  for (let { after } = request; after !== undefined;) {
+    const { items, count, next } = page(keys, { ...request, after });
+    expect([count, next]).toEqual(
+      next === undefined ? [items.length, next] : [request.maxItems, items.at(-1)],
+    );
+    all.push(...items);
+    after = next;
   }
+  return all;
 }
 
 const specs = fc
@@ -142,8 +149,7 @@ test.each([
     let index = Math.floor(0.995 * plan.total);
     while (!plan.fileAt(index)) index++;
     const { path } = plan.fileAt(index);
-    const page = finish(pageOf(keys, { prefix: '', delimiter: '', after: path.slice(0, -1), maxItems: 300 }));
-    const paths = page.items.map(nameOf);
+    const paths = page(keys, { prefix: '', delimiter: '', after: path.slice(0, -1), maxItems: 300 }).items;
     expect([paths[0], paths]).toEqual([path, [...new Set(paths)].sort(byBytes)]);
     expect(paths.filter((each) => !plan.fileWith(each))).toEqual([]);
   },

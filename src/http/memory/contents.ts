@@ -3,11 +3,10 @@ import { type Engine, distinctContents, revisionsOf } from '../../content/engine
 import type { Content, Parameters, Recipe } from '../../content/recipe.js';
 import { BallastError } from '../../errors.js';
 import type { JobSpec } from '../../plans/job-spec.js';
-import { type Page, type PageRequest, pageOf } from '../../plans/keys/page.js';
+import { type Item, type Page, type PageRequest, pageOf } from '../../plans/keys/page.js';
 import type { PlannedFile } from '../../plans/planned-file.js';
-import type { Steps } from '../../runtime/steps.js';
 import type { DataSet, NewSet, OnDemand, Sets } from '../../sets/sets.js';
-import { KB, MB } from '../../units/size.js';
+import { MB } from '../../units/size.js';
 import type { Res } from '../context.js';
 import { ClientLeft } from '../transfer/lifetime.js';
 import type { Turns } from '../transfer/turns.js';
@@ -19,8 +18,8 @@ import { Shared } from './shared.js';
 
 /** About what a share holds, which is more than most sets do. */
 const EXPECTED_SET_BYTES = 8 * MB;
-/** A listed file as an object, as text and as bytes: without its path, and how often that stands in them. */
-const [ITEM_BYTES, ITEM_COPIES] = [KB, 6];
+/** The most that a listed file takes: without its path, and for each byte of that once it is escaped. */
+const [ITEM_BYTES, BYTES_PER_PATH_BYTE] = [320, 5];
 
 /** The routes get content and sets only from here, so that all that they hold is shared and counted. */
 export class Contents {
@@ -108,16 +107,13 @@ export class Contents {
     });
   }
 
-  /** A page of a set's keys, as `write` gives it. */
-  async listKeys(
-    res: Res,
-    { keys }: DataSet,
-    request: PageRequest,
-    write: (page: Page) => Steps<Buffer>,
-  ): Promise<Buffer> {
-    const { signal } = res.locals.lifetime;
-    this.budget.grow(res, keys.walkBytes + request.maxItems * (ITEM_BYTES + ITEM_COPIES * keys.pathBytes));
-    return this.openings.run(write(await this.openings.run(pageOf(keys, request), 0, signal)), 0, signal);
+  /** Walks a page of a set's keys, and counts the text that `take` makes of them. */
+  listKeys(res: Res, { keys }: DataSet, request: PageRequest, take: (item: Item) => void): Promise<Page> {
+    this.budget.grow(
+      res,
+      keys.walkBytes + request.maxItems * (ITEM_BYTES + BYTES_PER_PATH_BYTE * keys.pathBytes),
+    );
+    return this.openings.run(pageOf(keys, request, take), 0, res.locals.lifetime.signal);
   }
 
   openFile(res: Res, { content }: DataSet, file: PlannedFile): Content | Promise<Content> {

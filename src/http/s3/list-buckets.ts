@@ -2,11 +2,9 @@
 import { readNumber } from '../../content/core/options.js';
 import { within } from '../../errors.js';
 import { SET_BUCKET } from '../../sets/buckets.js';
-import { DEFAULT_MODIFIED } from '../../sets/sets.js';
-import { formatDate } from '../../units/date.js';
 import type { Query } from '../context.js';
 import { refuseOthers } from './errors.js';
-import { OWNER, document, element } from './xml.js';
+import { DEFAULT_TIME, OWNER, document, element } from './xml.js';
 
 export const REGION = 'us-east-1';
 const NAMES = ['1000x1mb', '100mx4kb', '50kx200kb-pdf', SET_BUCKET, 'share-2gb'];
@@ -25,7 +23,7 @@ export function bucketsXml(query: Query, hasSet: boolean): string {
   const names = NAMES.filter(
     (name) => name.startsWith(prefix) && name > after && region === REGION && (hasSet || name !== SET_BUCKET),
   );
-  const created = element('CreationDate', formatDate(DEFAULT_MODIFIED).replace('Z', '.000Z'));
+  const created = element('CreationDate', DEFAULT_TIME);
   const buckets = names.slice(0, count).map((name) => `<Bucket>${element('Name', name)}${created}</Bucket>`);
   const next = element('ContinuationToken', names.length > count ? names[count - 1] : undefined);
   return document('ListAllMyBucketsResult', `${OWNER}<Buckets>${buckets.join('')}</Buckets>${next}`);

@@ -1,11 +1,11 @@
 // ListObjects and ListObjectsV2.
 import { invalidOption, readNumber } from '../../content/core/options.js';
-import { literal } from '../../content/core/piece.js';
+import { concat } from '../../content/core/piece.js';
 import { quote, within } from '../../errors.js';
 import type { Page, PageRequest } from '../../plans/keys/page.js';
-import type { Steps } from '../../runtime/steps.js';
-import { DEFAULT_MODIFIED, type DataSet } from '../../sets/sets.js';
-import { formatDate } from '../../units/date.js';
+import type { PlannedFile } from '../../plans/planned-file.js';
+import type { DataSet } from '../../sets/sets.js';
+import { KB } from '../../units/size.js';
 import type { Query, Res } from '../context.js';
 import type { Contents } from '../memory/contents.js';
 import { setCacheControl } from '../response/cache-control.js';
@@ -16,10 +16,11 @@ import type { Transfers } from '../transfer/transfers.js';
 import { refuseOthers } from './errors.js';
 import { etagOf } from './get-object.js';
 import { encodeStrictly } from './signature.js';
-import { OWNER, UNWRITABLE, XML_TYPE, document, element } from './xml.js';
+import { DEFAULT_TIME, OWNER, UNWRITABLE, XML_TYPE, element, opening, timeOf } from './xml.js';
 
 const MAX_KEYS = 1000;
-const ITEMS_PER_STEP = 64;
+const ROOT = 'ListBucketResult';
+const BATCH_CHARACTERS = 2 * KB;
 const IN_BOTH = ['prefix', 'delimiter', 'max-keys', 'encoding-type'];
 const PARAMETERS = {
   1: [...IN_BOTH, 'marker'],
@@ -81,16 +82,14 @@ function keyElement({ isEncoded }: Listing, name: string, text: string | undefin
   throw invalidOption(`${quote(text)} holds a character that XML cannot. Add encoding-type=url.`);
 }
 
-function headOf(listing: Listing, { items, isTruncated }: Page): string {
+function headOf(listing: Listing, { count, next }: Page): string {
   const { bucket, query, prefix, delimiter, maxItems, isVersion2, isEncoded } = listing;
-  const last = isTruncated ? items.at(-1)! : undefined;
-  const next = typeof last === 'object' ? last.path : last;
   const places = isVersion2
     ? [
         keyElement(listing, 'StartAfter', query['start-after'] || undefined),
         element('ContinuationToken', query['continuation-token']),
         element('NextContinuationToken', next && tokenAfter(next)),
-        element('KeyCount', items.length),
+        element('KeyCount', count),
       ]
     : [keyElement(listing, 'Marker', query.marker ?? ''), keyElement(listing, 'NextMarker', next)];
   return [
@@ -100,23 +99,31 @@ function headOf(listing: Listing, { items, isTruncated }: Page): string {
     element('MaxKeys', maxItems),
     keyElement(listing, 'Delimiter', delimiter || undefined),
     element('EncodingType', isEncoded ? 'url' : undefined),
-    element('IsTruncated', isTruncated),
+    element('IsTruncated', next !== undefined),
   ].join('');
 }
 
-function* xmlOf(set: DataSet, listing: Listing, page: Page): Steps<Buffer> {
-  const end = `${listing.showsOwner ? OWNER : ''}<StorageClass>STANDARD</StorageClass></Contents>`;
-  let [contents, prefixes] = ['', ''];
-  for (const [i, item] of page.items.entries()) {
-    if (i % ITEMS_PER_STEP === 0) yield;
-    if (typeof item === 'string') {
-      prefixes += `<CommonPrefixes>${keyElement(listing, 'Prefix', item)}</CommonPrefixes>`;
-      continue;
-    }
-    const modified = formatDate(item.modified ?? DEFAULT_MODIFIED).slice(0, -1);
-    contents += `<Contents>${keyElement(listing, 'Key', item.path)}<LastModified>${modified}.000Z</LastModified><ETag>${etagOf(set, item)}</ETag><Size>${item.bytes}</Size>${end}`;
+function objectXml(set: DataSet, listing: Listing, file: PlannedFile): string {
+  const modified = file.modified === undefined ? DEFAULT_TIME : timeOf(file.modified);
+  const owner = listing.showsOwner ? OWNER : '';
+  return `<Contents>${keyElement(listing, 'Key', file.path)}<LastModified>${modified}</LastModified><ETag>${etagOf(set, file)}</ETag><Size>${file.bytes}</Size>${owner}<StorageClass>STANDARD</StorageClass></Contents>`;
+}
+
+/** Text that is turned into bytes as it comes. A whole page of it would outlive collections, and make the heap grow. */
+class Batches {
+  private readonly batches: Buffer[] = [];
+  private text = '';
+
+  add(text: string): void {
+    this.text += text;
+    if (this.text.length < BATCH_CHARACTERS) return;
+    this.batches.push(Buffer.from(this.text));
+    this.text = '';
   }
-  return Buffer.from(document('ListBucketResult', headOf(listing, page) + contents + prefixes));
+
+  get parts(): (Buffer | string)[] {
+    return [...this.batches, this.text];
+  }
 }
 
 export async function listObjects(
@@ -130,8 +137,19 @@ export async function listObjects(
   const delivery = deliveryOf(listDeliveryOf(set.plan, listing.prefix) ?? {}, 'download', undefined);
   if (await sendDetour(transfers, res, delivery)) return;
   await transfers.enter(res);
-  const xml = await contents.listKeys(res, set, listing, (page) => xmlOf(set, listing, page));
+  const [objects, prefixes] = [new Batches(), new Batches()];
+  const page = await contents.listKeys(res, set, listing, (item) =>
+    typeof item === 'string'
+      ? prefixes.add(`<CommonPrefixes>${keyElement(listing, 'Prefix', item)}</CommonPrefixes>`)
+      : objects.add(objectXml(set, listing, item)),
+  );
+  const xml = concat([
+    opening(ROOT) + headOf(listing, page),
+    ...objects.parts,
+    ...prefixes.parts,
+    `</${ROOT}>`,
+  ]);
   res.setHeader('Content-Type', XML_TYPE);
   setCacheControl(res, { isOneOff: delivery.isShaped, isData: true });
-  await transfers.send(res, literal(xml), 'xml', delivery);
+  await transfers.send(res, xml, 'xml', delivery);
 }

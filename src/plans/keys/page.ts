@@ -17,15 +17,17 @@ export interface PageRequest {
   maxItems: number;
 }
 
+/** A file, or a common prefix. */
+export type Item = PlannedFile | string;
+
 export interface Page {
-  /** Files and common prefixes, in order. */
-  items: (PlannedFile | string)[];
-  /** More may follow the last item. Such a page is never empty, because clients would take that for the end. */
-  isTruncated: boolean;
+  count: number;
+  /** The last item's key, if more may follow it. Such a page is never empty, because clients would take that for the end. */
+  next?: string;
 }
 
 /** The items, with gaps between them. */
-function* itemsOf(keys: SortedKeys, request: PageRequest): Generator<PlannedFile | string | undefined> {
+function* itemsOf(keys: SortedKeys, request: PageRequest): Generator<Item | undefined> {
   const [prefix, delimiter, after] = [toKey(request.prefix), toKey(request.delimiter), toKey(request.after)];
   const commonOf = (key: string): string | undefined => {
     const at = delimiter === '' ? -1 : key.indexOf(delimiter, prefix.length);
@@ -51,15 +53,18 @@ function* itemsOf(keys: SortedKeys, request: PageRequest): Generator<PlannedFile
   }
 }
 
-export function* pageOf(keys: SortedKeys, request: PageRequest): Steps<Page> {
-  const items: Page['items'] = [];
-  let gaps = 0;
+/** `take` is given each item in order. */
+export function* pageOf(keys: SortedKeys, request: PageRequest, take: (item: Item) => void): Steps<Page> {
+  let [count, gaps, last] = [0, 0, ''];
   for (const item of request.maxItems === 0 ? [] : itemsOf(keys, request)) {
-    if (item === undefined) gaps++;
-    else if (items.length === request.maxItems) return { items, isTruncated: true };
-    else items.push(item);
-    if (gaps > MAX_GAPS && items.length > 0) return { items, isTruncated: true };
-    if ((gaps + items.length) % ITEMS_PER_STEP === 0) yield;
+    if (item === undefined ? ++gaps > MAX_GAPS && count > 0 : count === request.maxItems)
+      return { count, next: last };
+    if (item !== undefined) {
+      take(item);
+      last = typeof item === 'string' ? item : item.path;
+      count++;
+    }
+    if ((gaps + count) % ITEMS_PER_STEP === 0) yield;
   }
-  return { items, isTruncated: false };
+  return { count };
 }
