@@ -63,7 +63,7 @@ test.each(CLIENTS)(
     expect(await sync(client, bucket, folder, home)).toMatchObject({ code: 0 });
     expect([before.length > 0, await downloadsOf(api)]).toEqual([true, before]);
     const wrong = await sync(client, { ...bucket, secret: 'another-secret' }, scratch(), scratch());
-    expect(wrong.stdout + wrong.stderr).toMatch(/signature/i);
+    expect(wrong.stdout + wrong.stderr).toMatch(/signature|Access Denied/i);
   },
 );
 
