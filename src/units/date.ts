@@ -4,6 +4,10 @@ const DAY = String.raw`(\d{4}(?:-\d\d-|/\d\d/)\d\d)`;
 const TIME = String.raw`(\d\d:\d\d)(:\d\d)?(?:\.\d+)?`;
 const ZONE = String.raw`Z|UTC|GMT|(?:UTC|GMT)?([+ -])([01]\d|2[0-3])(?::?([0-5]\d))?`;
 const DATE = new RegExp(String.raw`^${DAY}(?:[T ]${TIME}\s*(?:${ZONE})?| UTC| GMT)?$`, 'i');
+const NAMED_MONTH = /^(?:(\d\d?)\.?[ -])?([a-z]{3,9})\.?(?: (\d\d?))?,?[ -](\d{4})/i;
+const MONTHS = 'january february march april may june july august september october november december'.split(
+  ' ',
+);
 const YEARS = { min: 1900, max: 2999 };
 
 function twoDigits(number: number): string {
@@ -18,12 +22,25 @@ export function formatDate(seconds: number): string {
   return `${day}T${twoDigits(date.getUTCHours())}:${twoDigits(date.getUTCMinutes())}:${twoDigits(date.getUTCSeconds())}Z`;
 }
 
+/** `15 Jan 2020` and `January 15, 2020` as `2020-01-15`. */
+function withMonthNumber(text: string): string {
+  return text.replace(
+    NAMED_MONTH,
+    (named, dayBefore: string, name: string, dayAfter: string, year: string) => {
+      const month = MONTHS.findIndex((each) => each.startsWith(name.toLowerCase()));
+      const isWhole = month >= 0 && !dayBefore !== !dayAfter;
+      return isWhole ? `${year}-${twoDigits(month + 1)}-${twoDigits(Number(dayBefore ?? dayAfter))}` : named;
+    },
+  );
+}
+
 /**
- * Reads an ISO 8601 date, also with slashes or with `UTC`, as seconds since 1970. No zone means UTC, and no time means `timeOfDay`.
+ * Reads an ISO 8601 date, also with slashes, a month's name or `UTC`, as seconds since 1970. No zone means UTC, and no time means `timeOfDay`.
  * A space may stand for the zone's plus sign, which is what a query string makes of it.
  */
 export function parseDate(input: string, timeOfDay = '00:00:00'): number {
-  const [, day = '', time, second = ':00', sign, hours = '0', minutes = '0'] = DATE.exec(input.trim()) ?? [];
+  const [, day = '', time, second = ':00', sign, hours = '0', minutes = '0'] =
+    DATE.exec(withMonthNumber(input.trim())) ?? [];
   const local = `${day.replaceAll('/', '-')}T${time ? time + second : timeOfDay}Z`;
   const seconds = Date.parse(local) / 1000;
   const year = Number(day.slice(0, 4));

@@ -10,6 +10,8 @@ export const PB = MB * GB;
 
 const PREFIXES = 'kmgtp';
 const QUANTITY = /^([\d.,][\d_.,]*)(?:e([+-]?\d+))?\s*([a-z/]*)$/;
+/** The size needs its unit, or `1-5` might be a range. An offset in KB or more might be the end of one too. */
+const WITH_OFFSET = /^([^+-]{1,50}[kmgtpb])\s*(\+|-(?=\s*\d+\s*b?\s*$))\s*(\d.*)$/i;
 const BYTE_UNIT = /^(?:([kmgtp])(i?))?(?:b|bytes?)?$/;
 const BIT_UNIT = /^([kmgtp]?)(?:bits?(?:\/s)?|bps)$/;
 /** `Mb/s` and `MBps`: the letter case says bits and the spelling bytes, or the other way round. */
@@ -74,8 +76,16 @@ function bytesPerUnit(unit: string, units: Units, input: unknown): bigint {
   return power(units === 'si' && !match[2] ? 1000n : 1024n, match[1]);
 }
 
-/** Reads a size as people write it. The arithmetic is exact, and a fraction of a byte rounds down. */
+/** Reads a size as people write it, also with an offset, as in `10MB+1`. The arithmetic is exact, and a fraction of a byte rounds down. */
 export function parseSize(input: string | number, units: Units = 'binary'): number {
+  const [, size, sign, offset] = WITH_OFFSET.exec(String(input)) ?? [];
+  if (size === undefined) return parsePlainSize(input, units);
+  const bytes = parsePlainSize(size, units) + (sign === '+' ? 1 : -1) * parsePlainSize(offset!, units);
+  if (bytes >= 0 && Number.isSafeInteger(bytes)) return bytes;
+  throw invalid(input, 'has an offset that takes it below 0, or to 8PB.');
+}
+
+function parsePlainSize(input: string | number, units: Units): number {
   const quantity = readQuantity(input, 'a size: write one such as 1048576, 18B, 100KB or 1.5GB');
   if (BIT_UNIT.test(quantity.unit)) {
     throw invalid(input, 'counts bits, so it is no size: give bytes, such as 100MB.');
