@@ -115,3 +115,17 @@ test('maxBytes takes an upload of that size, and refuses one more byte, declared
   }
   expect((await post('/v1/sink?maxBytes=1KB&units=si', Buffer.alloc(1001))).status).toBe(413);
 });
+
+test.each([
+  ['Content-Disposition: form-data; name="a"\r\nContent-Type: image/png', 'a Content-Type but no filename'],
+  [
+    `X: ${'y'.repeat(20_000)}\r\nContent-Disposition: form-data; name="a"; filename="b"`,
+    'first 16KB of its headers',
+  ],
+])('the sink says why a form has no file (%#)', async (headers, why) => {
+  const body = `--B\r\n${headers}\r\n\r\nabc\r\n--B--\r\n`;
+  expect(await post('/v1/sink', body, { 'Content-Type': 'multipart/form-data; boundary=B' })).toMatchObject({
+    files: [],
+    warning: expect.stringContaining(why),
+  });
+});

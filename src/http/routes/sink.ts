@@ -24,8 +24,11 @@ function assertWithin(bytes: number, maxBytes: number): void {
 }
 
 /** The sink takes any body, so a form that cannot be read gets a warning and no refusal. */
-function formWarning({ fault, filesTotal }: FormReader): string | undefined {
+function formWarning(form: FormReader, bytes: number): string | undefined {
+  const { fault, filesTotal } = form;
   if (fault !== undefined) return `The form's files are not listed, because it cannot be read: ${fault}.`;
+  const why = form.whyNoFile(bytes);
+  if (why) return `The form has no file: ${why}.`;
   return filesTotal > MAX_LISTED_FILES
     ? `Only the first ${MAX_LISTED_FILES} of the form's ${filesTotal} files are listed.`
     : undefined;
@@ -48,7 +51,7 @@ export function sink(transfers: Transfers, memory: MemoryBudget): Handler {
     const { bytes } = received;
     const seconds = Math.ceil(1000 * received.ms) / 1e6;
     const files = form?.fault === undefined ? form?.files : undefined;
-    setWarning(res, form && formWarning(form));
+    setWarning(res, form && formWarning(form, bytes));
     res.json({
       bytes,
       seconds,

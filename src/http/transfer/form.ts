@@ -2,7 +2,7 @@
 import { Busboy, type BusboyInstance } from '@fastify/busboy';
 import type { Schemas } from '../../api/schemas.js';
 import { messageOf } from '../../errors.js';
-import { KB } from '../../units/size.js';
+import { KB, sizeLabel } from '../../units/size.js';
 import type { Lifetime } from './lifetime.js';
 
 const LIMITS = { parts: 10_000, fields: 1000, fieldSize: KB, headerSize: 16 * KB };
@@ -21,6 +21,7 @@ export class FormReader {
   private readonly parser: BusboyInstance | undefined;
   private onOutcome: (() => void) | undefined;
   private isFinished = false;
+  private hasTypedField = false;
   private uncountedBytes = LIMITS.headerSize;
 
   /** `onFirstFile` gets the bytes of the first file. */
@@ -31,8 +32,10 @@ export class FormReader {
         limits: LIMITS,
         preservePath: true,
         // A browser sends a part with an empty name for an input in which no file was chosen.
-        isPartAFile: (_, type, name) =>
-          name === undefined ? type === 'application/octet-stream' : name !== '',
+        isPartAFile: (_, type, name) => {
+          if (name === undefined && type !== 'text/plain') this.hasTypedField = true;
+          return name === undefined ? type === 'application/octet-stream' : name !== '';
+        },
       });
     } catch {
       this.fault = 'its Content-Type names no boundary that can be used';
@@ -59,6 +62,16 @@ export class FormReader {
         this.isFinished = true;
         this.onOutcome?.();
       });
+  }
+
+  /** Why a form of so many bytes has no file, where its sender seems to have meant one. */
+  whyNoFile(bytes: number): string | undefined {
+    if (this.filesTotal > 0) return undefined;
+    if (this.hasTypedField) return 'a part has a Content-Type but no filename, so it counts as a field';
+    const limit = sizeLabel(LIMITS.headerSize);
+    return bytes > LIMITS.headerSize
+      ? `a file's part needs a filename within the first ${limit} of its headers`
+      : undefined;
   }
 
   /** It may keep the chunk for a moment. It gives how much more memory the form holds since the last one. */
