@@ -6,6 +6,7 @@ const assembly = 'src/content/kernels/assembly/**';
 
 /** Imports run one way: each folder of src/ may import only those on the lines below its own. */
 const layers = [
+  ['library'],
   ['cli'],
   ['server'],
   ['http'],

@@ -2003,7 +2003,7 @@ components:
         kind: { type: string }
         compress: { type: number, minimum: 1, maximum: 100 }
         dedupe: { type: number, minimum: 1, maximum: 1000 }
-        block: { anyOf: [{ type: string }, { type: number }] }
+        block: { $ref: '#/components/schemas/Quantity' }
         text: { anyOf: [{ type: string }, { type: number }] }
         hex: { anyOf: [{ type: string }, { type: number }] }
         alphabet: { type: string, enum: [ascii, alphanumeric, password, hex, base64] }
@@ -2044,7 +2044,7 @@ components:
         entries: { type: integer, minimum: 1, maximum: 100000 }
         width: { type: integer, minimum: 1, maximum: 16384 }
         height: { type: integer, minimum: 1, maximum: 16384 }
-        duration: { anyOf: [{ type: string }, { type: number }] }
+        duration: { $ref: '#/components/schemas/Quantity' }
         sampleRate: { type: integer, minimum: 8000, maximum: 384000 }
         channels: { type: integer, minimum: 1, maximum: 8 }
         format: { type: string, enum: [combined, common, syslog, json, logfmt] }

@@ -40,14 +40,9 @@ fs.cpSync('node_modules/@faker-js/faker/LICENSE', `${out}/names/LICENSE`);
 fs.writeFileSync(`${out}/names/names.json`, JSON.stringify(names));
 
 fs.cpSync('src/web', `${out}/web`, { recursive: true, filter: (path) => !path.endsWith('.ts') });
+// package.json pins Swagger UI, because later releases depend on a package that reports each install.
 const vendored = {
-  'swagger-ui-dist': [
-    'swagger-ui-bundle.js',
-    'swagger-ui-bundle.js.LICENSE.txt',
-    'swagger-ui.css',
-    'LICENSE',
-    'NOTICE',
-  ],
+  'swagger-ui-dist': ['swagger-ui-bundle.js', 'swagger-ui.css', 'LICENSE', 'NOTICE'],
   uplot: ['dist/uPlot.iife.min.js', 'dist/uPlot.min.css', 'LICENSE'],
 };
 for (const [name, files] of Object.entries(vendored)) {

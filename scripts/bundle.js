@@ -6,6 +6,7 @@ import { build } from 'rolldown';
 
 const ENTRIES = {
   main: 'src/cli/main.ts',
+  library: 'src/library/commands.ts',
   health: 'src/cli/health.ts',
   worker: 'src/server/worker.ts',
   'task-thread': 'src/jobs/tasks/task-thread.ts',

@@ -1529,7 +1529,7 @@ export interface components {
             kind?: string;
             compress?: number;
             dedupe?: number;
-            block?: string | number;
+            block?: components["schemas"]["Quantity"];
             text?: string | number;
             hex?: string | number;
             /** @enum {string} */
@@ -1564,7 +1564,7 @@ export interface components {
             entries?: number;
             width?: number;
             height?: number;
-            duration?: string | number;
+            duration?: components["schemas"]["Quantity"];
             sampleRate?: number;
             channels?: number;
             /** @enum {string} */

@@ -21,7 +21,7 @@ import { type Mount, createInspector } from '../volumes/mounts/inspect.js';
 import { EXIT } from './exit-codes.js';
 import { withBar } from './progress.js';
 import { FINDINGS, type ReportFile, openReport } from './report-file.js';
-import { type Flags, type Terminal, report, textOf } from './terminal.js';
+import { type Flags, type Terminal, textOf } from './terminal.js';
 import { verdictLines } from './verdict.js';
 
 const SHOW_EVERY_MS = 250;
@@ -67,7 +67,7 @@ export async function checkCopy(
   { all: assets }: Assets,
   { name, volume, top, resolved: given }: CopyToCheck,
 ): Promise<number> {
-  const { env, signal, stdout } = terminal;
+  const { env, signal } = terminal;
   const maxBytes = readSetting(env, 'BALLAST_MAX_SIZE', parseSize)!;
   const mount = mountOf(volume);
   const threads = new ThreadPool<CheckTasks>(threadBudget(1).taskThreads, 'dist/cli/check-thread.js', {
@@ -80,7 +80,7 @@ export async function checkCopy(
     const { resolved, filesTotal, bytesTotal } = planned;
     if (flags.dryRun) {
       const text = `The check would look for ${formatFiles(filesTotal, bytesTotal)}.`;
-      report(stdout, flags, { filesTotal, bytesTotal }, text);
+      terminal.report({ filesTotal, bytesTotal }, text);
       return 0;
     }
     if (flags.report !== undefined) file = await openReport(textOf(flags, 'report')!, FINDINGS);
@@ -100,7 +100,7 @@ export async function checkCopy(
     const bytesRead = progress.get('bytesRead');
     const state = hasPassed(verification) ? 'succeeded' : 'failed';
     const lines = verdictLines(name, verification);
-    report(stdout, flags, { state, filesTotal, bytesTotal, bytesRead, verification }, lines.join('\n'));
+    terminal.report({ state, filesTotal, bytesTotal, bytesRead, verification }, lines.join('\n'));
     return state === 'succeeded' ? 0 : EXIT.differs;
   } finally {
     threads.close();

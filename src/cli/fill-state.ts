@@ -8,6 +8,7 @@ import { hashOfSpec } from '../jobs/admit/idempotency.js';
 import { JobService } from '../jobs/job-service.js';
 import type { JobRecord } from '../jobs/records/record.js';
 import { peekRecords } from '../jobs/records/state-folder.js';
+import { fillsToTarget } from '../plans/fill.js';
 import type { JobSpec } from '../plans/job-spec.js';
 import { createLog } from '../telemetry/log.js';
 import { Metrics } from '../telemetry/metrics.js';
@@ -21,11 +22,18 @@ import { assetsOf } from './flags.js';
 
 const PREFIX = 'fill-';
 
-/** How fast a job writes, where it may, and which generation it has come to, are no part of which job it is. */
+/**
+ * How fast a job writes, where it may, how long its files stay and which generation it has come to are no part of which job it is.
+ * Nor is the level that a fill in a stated directory aims at.
+ */
 function keyOf(spec: JobSpec, volume: string): string {
+  const isLevel = fillsToTarget(spec) && spec.directory !== undefined;
   return hashOfSpec({
     ...spec,
-    ttl: typeof spec.ttl === 'string' ? spec.ttl.toLowerCase() : spec.ttl,
+    ...(isLevel && {
+      fill: spec.fill!.inodesPercent === undefined ? { usedPercent: 0 } : { inodesPercent: 0 },
+    }),
+    ttl: undefined,
     rate: undefined,
     systemDisk: undefined,
     dryRun: undefined,
@@ -55,10 +63,13 @@ function ownStateFolder(spec: JobSpec, volume: VolumeConfig): string {
   return join(volume.path, OWN_FOLDER, PREFIX + keyOf(spec, volume.name));
 }
 
-/** The earlier runs of a job, by their records. A folder's name only has to be unique. */
+/** The earlier runs of a job, by their records. A run that added files has a prefix of its own, and is known by its folder. */
 export async function fillsOf(spec: JobSpec, volume: VolumeConfig): Promise<RecordedFill[]> {
   const key = keyOf(spec, volume.name);
-  return (await fillsOn(volume)).filter(({ record }) => keyOf(record.resolved.spec, volume.name) === key);
+  const fills = await fillsOn(volume);
+  const own = fills.filter(({ record }) => keyOf(record.resolved.spec, volume.name) === key);
+  const folders = new Set([ownStateFolder(spec, volume), ...own.map(({ folder }) => folder)]);
+  return fills.filter(({ folder }) => folders.has(folder));
 }
 
 export async function stateFolderOf(spec: JobSpec, volume: VolumeConfig): Promise<string> {

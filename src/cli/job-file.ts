@@ -1,25 +1,12 @@
-import { isScalar, parseAllDocuments, visit } from 'yaml';
+import { type Scalar, isScalar, isSeq, parseAllDocuments, visit } from 'yaml';
 import { BallastError, messageOf, within } from '../errors.js';
 import { MAX_SPEC_BYTES } from '../plans/job-spec.js';
 import { decodeText } from '../runtime/decode-text.js';
 import { sizeLabel } from '../units/size.js';
-import { numberOf, refuseDottedThousands } from './numbers.js';
+import { type FieldType, fieldTypes } from './field-types.js';
 import { readChunks } from './input.js';
+import { numberOf, refuseDottedThousands } from './numbers.js';
 import type { Terminal } from './terminal.js';
-
-/** The fields that hold text. YAML would read `seed: 007` as 7 and `hex: 0011` as 11. */
-const TEXT_FIELDS = new Set(
-  'volume directory seed name prefix text hex chars needle label title author modifiedBy dictionary template fileMode from to'.split(
-    ' ',
-  ),
-);
-
-/** The fields that hold a count or a share, which templating tools often put in quotes. */
-const COUNT_FIELDS = new Set(
-  'count weight generation add modify append rename touch delete stealth shrink recase index depth fanout usedPercent inodesPercent columns entries revision width height pages fps orientation sampleRate channels'.split(
-    ' ',
-  ),
-);
 
 /** What comes along when a job is copied from a page, and which the parser's message would not name. */
 const PASTED = [
@@ -35,10 +22,20 @@ function checkPasted(text: string): void {
   }
 }
 
-/** Editors let JSON have lines of `//` comments. YAML takes them with a `#`. */
+/** Editors let JSON have `//` comments. YAML takes them with a `#`. */
 function withYamlComments(text: string): string {
-  const commented = text.replace(/^([ \t]*)\/\//gm, '$1#');
+  const commented = text.replace(/"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(?<!:)\/\/.*/g, (part) =>
+    part.replace(/^\/\//, ' #'),
+  );
   return /^[ \t]*[^\s#]/m.exec(commented)?.[0].endsWith('{') ? commented : text;
+}
+
+/** YAML would read `seed: 007` as 7 and `hex: 0011` as 11. Templating tools often put a number in quotes. */
+function retype(scalar: Scalar, type: FieldType | undefined): void {
+  const { value, source } = scalar;
+  if (type === 'text' && ['number', 'boolean'].includes(typeof value)) scalar.value = source;
+  if (type === 'number' || (type === 'either' && !String(value).includes('%')))
+    scalar.value = numberOf(value);
 }
 
 /** Reads a job in YAML or JSON. It is not checked yet. */
@@ -51,16 +48,17 @@ export function parseJobFile(written: string): Record<string, unknown> {
   if (!document || documents.length > 1) {
     throw new BallastError('invalid_request', `it holds ${documents.length} jobs, and must hold one.`);
   }
+  const types = fieldTypes();
   visit(document, {
     Pair(_, { key, value }) {
-      if (!isScalar(key) || !isScalar(value)) return;
+      if (!isScalar(key)) return;
       const field = String(key.value);
-      // A program may write a JSON number in this way, and there it has one meaning.
-      const isJsonNumber = key.type === 'QUOTE_DOUBLE' && typeof value.value === 'number';
-      if (!isJsonNumber) refuseDottedThousands(field, value.source ?? '');
-      if (COUNT_FIELDS.has(field)) value.value = numberOf(value.value);
-      if (TEXT_FIELDS.has(field) && ['number', 'boolean'].includes(typeof value.value))
-        value.value = value.source;
+      for (const scalar of (isSeq(value) ? value.items : [value]).filter(isScalar)) {
+        // A program may write a JSON number in this way, and there it has one meaning.
+        const isJsonNumber = key.type === 'QUOTE_DOUBLE' && typeof scalar.value === 'number';
+        if (!isJsonNumber) refuseDottedThousands(field, scalar.source ?? '');
+        retype(scalar, types.get(field));
+      }
     },
   });
   try {

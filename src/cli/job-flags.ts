@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import { BallastError, quote } from '../errors.js';
 import { contentFlagsOf } from './flags.js';
 import { numberOf } from './numbers.js';
@@ -31,8 +31,7 @@ export function addJobFlags(command: Command): void {
     .option('--allocate', 'take the room at once, without writing')
     .option('--shard <index/count>', 'write one share of the files, such as 0/4')
     .option('--shared-volume', 'start only if all shards fit on this volume')
-    // It is refused with its reason, or printed with the job.
-    .addOption(new Option('--ttl <duration>').hideHelp());
+    .option('--ttl <duration>', 'hold the files this long, then remove them');
 }
 
 function given(fields: Record<string, unknown>): Record<string, unknown> | undefined {

@@ -8,7 +8,7 @@ import { resolveSpec, writtenOut } from '../plans/resolve.js';
 import { finish } from '../runtime/steps.js';
 import { engineOf } from './flags.js';
 import { reportWarnings } from './job-report.js';
-import { type Flags, type Terminal, report } from './terminal.js';
+import type { Terminal } from './terminal.js';
 
 /** Each field, and each field of a group, takes one line. */
 function yamlOf(spec: JobSpec): string {
@@ -22,7 +22,7 @@ function yamlOf(spec: JobSpec): string {
 }
 
 /** Prints a job as a file that stands for the same files whenever it is used: to write them, to advance them or to check them. */
-export async function printJob(terminal: Terminal, flags: Flags, spec: JobSpec): Promise<number> {
+export async function printJob(terminal: Terminal, spec: JobSpec): Promise<number> {
   checkCoherent(spec);
   const resolved = resolveSpec(spec);
   // A fill has no files until it meets a volume.
@@ -34,6 +34,6 @@ export async function printJob(terminal: Terminal, flags: Flags, spec: JobSpec):
     reportWarnings(terminal, finish(content.warnings()));
   }
   const printed = writtenOut(resolved);
-  report(terminal.stdout, flags, printed, yamlOf(printed));
+  terminal.report(printed, yamlOf(printed));
   return 0;
 }

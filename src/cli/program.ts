@@ -5,10 +5,12 @@ import { SETTINGS } from '../config/settings.js';
 import { toProblem } from '../errors.js';
 import { packageVersion } from '../runtime/package-files.js';
 import { EXIT, EXIT_HELP, exitCodeOf } from './exit-codes.js';
+import { inFlags } from './in-flags.js';
 import { refuseDottedThousands } from './numbers.js';
 import { addSettings, environmentOf } from './setting-flags.js';
 import type { Flags, Terminal } from './terminal.js';
 
+type Process = Omit<Terminal, 'say' | 'report'>;
 type Action = (terminal: Terminal, flags: Flags, argument: string) => Promise<number>;
 
 /** Each command is loaded when it runs, so that none pays for the others' libraries. So are the flags that the kinds give it. */
@@ -40,7 +42,7 @@ async function defineCommands(
   const fill = add(
     'fill [job-file]',
     'run a job on a folder, with no server; if it is interrupted, run it again',
-    ['--volume /mnt/scratch --used-percent 80', '--volume /mnt/source --preset share --total-size 2GB'],
+    ['--volume /mnt/scratch --used-percent 80 --ttl 10m'],
     async () => (await import('./commands/fill.js')).fill,
   )
     .option('--volume <path>', 'the folder (default: from BALLAST_VOLUMES)')
@@ -104,24 +106,35 @@ async function defineCommands(
   }
 }
 
-function fail({ stdout, stderr, signal }: Terminal, flags: Flags, error: unknown): number {
+function terminalOf(process: Process, command: Command): Terminal {
+  const flags = command.opts<Flags>();
+  return {
+    ...process,
+    env: environmentOf(process.env, flags),
+    say: (message) => void process.stderr.write(`ballast: ${inFlags(message, command, process.env)}\n`),
+    report: (result, line, stream = process.stdout) =>
+      void stream.write(`${flags.json ? JSON.stringify(result) : line}\n`),
+  };
+}
+
+function fail({ stdout, say, signal }: Terminal, flags: Flags, error: unknown): number {
   if (signal.aborted) return 128 + constants.signals[signal.reason as NodeJS.Signals];
   const problem = toProblem(error);
   if (flags.json && flags.output !== '-') stdout.write(`${JSON.stringify(problem)}\n`);
-  stderr.write(`ballast: ${problem.detail.replace('kind=random', '--kind random')}\n`);
+  say(problem.detail);
   return exitCodeOf(problem.code);
 }
 
 /** Runs the `ballast` command, and gives its exit code. */
-export async function run(args: string[], terminal: Terminal): Promise<number> {
+export async function run(args: string[], process: Process): Promise<number> {
   let exitCode = 0;
   const program = new Command('ballast')
     .description('Test data of any exact size: over HTTP, in a file, or all over a volume.')
     .version(packageVersion())
     .addHelpText('after', EXIT_HELP)
     .configureOutput({
-      writeOut: (text) => terminal.stdout.write(text),
-      writeErr: (text) => terminal.stderr.write(text),
+      writeOut: (text) => process.stdout.write(text),
+      writeErr: (text) => process.stderr.write(text),
     })
     .exitOverride();
   await defineCommands(args, (usage, summary, examples, load) => {
@@ -130,15 +143,12 @@ export async function run(args: string[], terminal: Terminal): Promise<number> {
     if (usage !== 'serve') command.option('--json', 'print the result, or the problem, as JSON');
     return command.addHelpText('after', `\nExamples:\n${lines.join('\n')}`).action(async () => {
       const flags = command.opts<Flags>();
+      const terminal = terminalOf(process, command);
       const action = await load();
       try {
         refuseRevisionSetting(terminal.env);
         for (const [name, value] of Object.entries(flags)) refuseDottedThousands(name, String(value));
-        exitCode = await action(
-          { ...terminal, env: environmentOf(terminal.env, flags) },
-          flags,
-          command.args[0]!,
-        );
+        exitCode = await action(terminal, flags, command.args[0]!);
       } catch (error) {
         exitCode = fail(terminal, flags, error);
       }

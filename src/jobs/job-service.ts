@@ -129,7 +129,7 @@ export class JobService {
     return (await this.intake.createVerifier(record, request)).view();
   }
 
-  /** Runs a job once more, so that it writes whichever of its files are missing. `spec` may differ in its speed, and have a later generation. */
+  /** Runs a job once more, so that it writes whichever of its files are missing. `spec` may differ in its speed and its target, and have a later generation. */
   async rerun(id: string, spec: JobSpec, signal?: AbortSignal): Promise<Schemas['Job']> {
     const job = await this.findWriteJob(id);
     return (await this.intake.rerun(job, spec, () => this.assertIdle(job), signal)).view();

@@ -16,8 +16,8 @@ export interface Service {
   ownToken?: string;
   /** Reads the certificate's files now. They are also read every few seconds. */
   reloadCertificate(): void;
-  /** Pauses jobs where the next start resumes them, drains requests, and lets go of everything. */
-  stop(): Promise<void>;
+  /** Pauses jobs where the next start resumes them, or removes them with their files. It drains requests, and lets go of everything. */
+  stop(options?: { removesJobs: boolean }): Promise<void>;
 }
 
 /** Wires the whole service from its configuration. */
@@ -58,12 +58,17 @@ export async function startService(given: Config, log: Log): Promise<Service> {
     url,
     ownToken: own?.atStart,
     reloadCertificate: () => void watcher?.reload(),
-    async stop() {
+    async stop({ removesJobs } = { removesJobs: false }) {
       log.info('stopping');
       stopping.abort();
       watcher?.stop();
-      await Promise.all([jobs.pause(), server.stop()]);
-      await jobs.close();
+      await Promise.all([removesJobs || jobs.pause(), server.stop()]);
+      try {
+        for (const { id } of removesJobs ? (await jobs.list({ limit: Infinity })).jobs : [])
+          await jobs.remove(id);
+      } finally {
+        await jobs.close();
+      }
       log.info('stopped');
     },
   };

@@ -105,7 +105,8 @@ test('a command that is typed as people expect works, or says what was meant', a
   await said('generate 1MB.txt --seed mine');
   expect(await said('verify 1MB.txt')).toMatch(/does not hold what its name stands for.*--seed/);
   expect(await said('fill . --bytes 1MB')).toContain('ballast fill --volume .');
-  expect(await said('fill --ttl 5m')).toContain('needs a server');
+  expect(await said('fill --ttl 5m --remove')).toContain('takes no --ttl');
+  expect(await said('generate 1KB --kind printable --chars a')).toContain('use --kind pattern');
   expect(await said('fill --volume . --size 1KB --count 10.000')).toContain('is ambiguous');
 });
 

@@ -43,3 +43,37 @@ test('a ttl that may mean months is refused, except by a check, which has no use
   expect(ttlMsOf(read(`${FILES}ttl: 6m`))).toBe(360_000);
   expect(() => checkCoherent(read(`${FILES}ttl: 6M\ntype: verify\nseed: s\ndirectory: d`))).not.toThrow();
 });
+
+test.each([
+  [`${FILES}content: {kind: depth-gauge, lineLength: "80"}`, { content: { lineLength: 80 } }],
+  [
+    `${FILES}content: {kind: docx, authors: [007, Legal], created: 15 Jan 2020}`,
+    { content: { authors: ['007', 'Legal'] } },
+  ],
+  [
+    `${FILES}content: {kind: csv, schema: id, badRows: 2%}\ngeneration: "0"`,
+    { content: { badRows: '2%' }, generation: 0 },
+  ],
+  [
+    '{ // a job\n "files": [{"size": 1}], // one\n "name": "a//b" } // end',
+    { files: [{ size: 1 }], name: 'a//b' },
+  ],
+])('%s takes its types from the schema', (text, fields) => expect(read(text)).toMatchObject(fields));
+
+test.each([
+  ['10MB+1', 10_485_761],
+  ['10 MB - 1', 10_485_759],
+  ['1MB+2KB', 1_050_624],
+])('the size %s has an offset', (size, bytes) =>
+  expect(planOf(`files: [{size: ${size}}]`).file(0).bytes).toBe(bytes),
+);
+
+test.each(['1MB-5MB', '1-5', '0B-1'])('the size %s is refused', (size) =>
+  expect(() => planOf(`files: [{size: ${size}}]`)).toThrow(/is not a size|below 0/),
+);
+
+test.each(['15 Jan 2020', '15. January 2020', '"Jan 15, 2020"', '15-jan-2020'])('%s is a date', (date) =>
+  expect(planOf(`${FILES}fileTimes: {from: ${date}, to: 2020-02-01}`).resolved.times.from).toBe(
+    Date.UTC(2020, 0, 15) / 1000,
+  ),
+);

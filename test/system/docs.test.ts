@@ -25,7 +25,7 @@ const PAGES = [
 const textOf = (page) => readFileSync(page, 'utf8');
 const blocksOf = (page) =>
   [...textOf(page).matchAll(/^```(\w+) ?(\S*)\n(.*?)^```/gms)].filter(
-    ([, language]) => !['bash', 'text', 'nginx'].includes(language),
+    ([, language]) => !['bash', 'text', 'nginx', 'ts'].includes(language),
   );
 
 test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples of %s work', async (page) => {

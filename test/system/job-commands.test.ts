@@ -270,7 +270,7 @@ test('fill says why it does not start, and leaves nothing', async () => {
     [[], 2, /Say what to write/],
     [[jobFile('files: [{ sise: 1 }]')], 2, /files\[0\].*size/],
     [[jobFile('a: [')], 2, /job.yaml.*line 1/],
-    [[jobFile({ ...JOB, ttl: '1h' })], 2, /ttl/],
+    [[jobFile({ ...JOB, ttl: 'soon' })], 2, /ttl/],
     [['--used-percent', '120'], 2, /usedPercent must be <= 100/],
   ];
   for (const [args, code, cause] of cases) {

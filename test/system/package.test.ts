@@ -1,12 +1,12 @@
 import { cpSync, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND, listening } from '../support/ballast.js';
 import { make } from '../support/content.js';
 import { subfolder } from '../support/folders.js';
 import { scratch } from '../support/fixtures.js';
-import { ROOT, launch, run, until } from '../support/programs.js';
+import { ROOT, find, launch, run, until } from '../support/programs.js';
 
 /** A repository of the files that git would keep. */
 async function checkout() {
@@ -20,22 +20,35 @@ async function checkout() {
   return cwd;
 }
 
-const CONSUMER = `import { type Content, createContent } from 'ballast';
+const CONSUMER = `import { type Content, createClient, createContent } from 'ballast';
 const content: Content = createContent('1KB.csv', { columns: 2 });
 // @ts-expect-error The options are typed.
 export const wrong = () => createContent(1, { colour: 'red' });
+// @ts-expect-error So are a client's paths.
+export const lost = () => createClient({ url: '' }).GET('/v1/nowhere');
 content.stream().pipe(process.stdout);`;
 
-const DOCS = readFileSync('docs/command.md', 'utf8');
-const NPM = { npm_config_prefer_offline: 'true', npm_config_audit: 'false', npm_config_fund: 'false' };
+const installsIn = (page) => readFileSync(page, 'utf8').match(/^npm (ci|install|config) [^#]*[^\s#]/gm);
+/** Each install takes half a minute, so by default only the stricter npm tries them all. */
+const NPMS = process.env.ALL_NPMS ? ['at hand', '12'] : ['12'];
 
-test.each(DOCS.match(/^npm install -g [^#]*[^\s#]/gm))(
-  'after `%s` in a fresh clone, it serves content, its docs and its page',
-  async (line) => {
+function envOf(npm) {
+  const folder = npm === '12' ? `${dirname(find(join(ROOT, '.tools/npm12/npm')))}:` : '';
+  return {
+    npm_config_prefer_offline: 'true',
+    npm_config_audit: 'false',
+    npm_config_fund: 'false',
+    PATH: folder + process.env.PATH,
+  };
+}
+
+test.each(installsIn('docs/command.md').flatMap((line) => NPMS.map((npm) => [npm, line])))(
+  'with npm %s, after `%s` in a fresh clone, it serves content, its docs and its page',
+  async (npm, line) => {
     const [clone, prefix] = [await checkout(), scratch()];
     await run('bash', ['-ec', line], {
       cwd: clone,
-      env: { ...NPM, npm_config_prefix: prefix, GIT_URL: `file://${clone}` },
+      env: { ...envOf(npm), npm_config_prefix: prefix, GIT_URL: `file://${clone}` },
     });
     const launched = launch(join(prefix, 'bin/ballast'), ['serve', '--port', 0], { cwd: scratch() });
     onTestFinished(async () => void (await launched.stop('SIGKILL')));
@@ -52,36 +65,59 @@ test.each(DOCS.match(/^npm install -g [^#]*[^\s#]/gm))(
   },
 );
 
-test("as a dependency it is typed, and the docs' example compiles under tsc --init", async () => {
-  const cwd = scratch();
-  writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }');
-  await run('npm', ['install', `git+file://${await checkout()}`], { cwd, env: NPM });
-  const tsc = (...args) =>
-    run(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), ...args], { cwd });
-  writeFileSync(join(cwd, 'example.ts'), /^```js\n(.*?)^```/ms.exec(DOCS)[1]);
-  await tsc('--init');
-  await tsc('--noEmit');
-  writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
-  await tsc('--typeRoots', join(ROOT, 'node_modules/@types'), '--types', 'node');
-  expect(await run(process.execPath, ['consumer.js'], { cwd })).toBe(String(make('1KB.csv', { columns: 2 })));
+const OTHERS =
+  'vitest@4 typescript@5 express@5 multer@2 @aws-sdk/client-s3@3 @types/express@5 @types/multer@2 @types/node@20';
+const [FROM_GIT, PACKED] = installsIn('docs/library.md');
+const DEPENDENCIES = [
+  ['12', FROM_GIT],
+  ['at hand', PACKED],
+  ['at hand', FROM_GIT],
+  ['12', PACKED],
+].slice(0, 2 * NPMS.length);
 
-  // A project of CommonJS modules finds the types too, and loads the package with require.
-  const older = subfolder(cwd, 'older');
-  const compilerOptions = {
-    module: 'commonjs',
-    target: 'es2020',
-    strict: true,
-    types: ['node'],
-    typeRoots: [join(ROOT, 'node_modules/@types')],
-  };
-  writeFileSync(join(older, 'package.json'), '{}');
-  writeFileSync(join(older, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-  writeFileSync(join(older, 'consumer.ts'), CONSUMER);
-  await tsc('--project', older);
-  expect(await run(process.execPath, ['consumer.js'], { cwd: older })).toBe(
-    String(make('1KB.csv', { columns: 2 })),
-  );
-});
+test.each(DEPENDENCIES)(
+  "with npm %s, after `%s`, the docs' tests compile under tsc --init, and pass",
+  async (npm, line) => {
+    const [cwd, clone] = [scratch(), await checkout()];
+    const env = {
+      ...envOf(npm),
+      CLONE: clone,
+      GIT_URL: `file://${clone}`,
+      AWS_EC2_METADATA_DISABLED: 'true',
+    };
+    const shell = (script) => run('bash', ['-ec', script], { cwd, env });
+    const tsc = (...args) => shell(`node_modules/.bin/tsc ${args.join(' ')}`);
+    writeFileSync(join(cwd, 'package.json'), '{ "type": "module" }');
+    await shell(`${line}\nnpm install -D ${OTHERS}`);
+    writeFileSync(
+      join(cwd, 'ballast.test.ts'),
+      /^```ts.*?\n(.*?)^```/ms.exec(readFileSync('docs/library.md', 'utf8'))[1],
+    );
+    expect(await shell('NO_COLOR=1 node_modules/.bin/vitest run')).toMatch(/Tests +5 passed \(5\)/);
+    writeFileSync(join(cwd, 'consumer.ts'), CONSUMER);
+    await tsc('--init');
+    await tsc();
+    expect(await run(process.execPath, ['consumer.js'], { cwd })).toBe(
+      String(make('1KB.csv', { columns: 2 })),
+    );
+
+    // A project of CommonJS modules finds the types too, and loads the package with require.
+    const older = subfolder(cwd, 'older');
+    const compilerOptions = {
+      module: 'commonjs',
+      target: 'es2020',
+      strict: true,
+      types: ['node'],
+    };
+    writeFileSync(join(older, 'package.json'), '{}');
+    writeFileSync(join(older, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+    writeFileSync(join(older, 'consumer.ts'), CONSUMER);
+    await tsc('--project', older);
+    expect(await run(process.execPath, ['consumer.js'], { cwd: older })).toBe(
+      String(make('1KB.csv', { columns: 2 })),
+    );
+  },
+);
 
 test('a build does not take the files from under a running server', async () => {
   const before = statSync('dist/cli/main.js').ino;

@@ -28,7 +28,7 @@ import { withAnswerKey } from '../answer-key-file.js';
 import { engineOf, parametersOf, quotaOf, withKindOfFile } from '../flags.js';
 import { reportWarnings } from '../job-report.js';
 import { chunksForFile, chunksOf, pour, spareCoresFor } from '../pour.js';
-import { type Flags, type Terminal, report, textOf } from '../terminal.js';
+import { type Flags, type Terminal, textOf } from '../terminal.js';
 
 const FORCE_HINT = 'Add --force to replace it.';
 
@@ -191,16 +191,15 @@ export async function generate(terminal: Terminal, flags: Flags, name: string): 
     ? undefined
     : misnamedWarning(basename(path), kind, (other) => `add --kind ${other}`);
   const warning = [content.warning, misnamed].filter(Boolean).join(' ') || undefined;
-  if (warning && !flags.json) terminal.stderr.write(`ballast: ${warning}\n`);
+  if (warning && !flags.json) terminal.say(warning);
   // Standard output may be the content itself. A fresh seed is told, or it would be lost.
   const isContentOut = path === '-' || /^\/dev\/(stdout|fd\/1)$/.test(textOf(flags, 'output') ?? '');
   if (isContentOut && !flags.json && seed === (flags.seed ?? seed)) return 0;
   const line = `Wrote ${bytes} bytes of ${kind} to ${path} (seed ${seed}).`;
-  report(
-    isContentOut ? terminal.stderr : terminal.stdout,
-    flags,
+  terminal.report(
     { path, bytes, kind, seed, revision, warning },
     line,
+    isContentOut ? terminal.stderr : undefined,
   );
   return 0;
 }

@@ -3,7 +3,7 @@ import { Engine, type KindInfo } from '../../content/engine.js';
 import { findKind } from '../../content/kinds/registry.js';
 import { formatBytes } from '../../units/format.js';
 import { flagOf, oppositeOf, usageOf } from '../flags.js';
-import { type Flags, type Terminal, report } from '../terminal.js';
+import { type Flags, type Terminal } from '../terminal.js';
 
 const USUAL_COLUMNS = 80;
 const NAME_COLUMNS = 13;
@@ -33,7 +33,11 @@ function detailsOf(kind: KindInfo, indented: Indent): string {
   return [indented(about, 0), ...lines].join('\n');
 }
 
-export async function kinds({ stdout }: Terminal, flags: Flags, name: string | undefined): Promise<number> {
+export async function kinds(
+  { stdout, report }: Terminal,
+  _: Flags,
+  name: string | undefined,
+): Promise<number> {
   const indented: Indent = (text, indent) =>
     new Help().boxWrap(text, (stdout.columns || USUAL_COLUMNS) - indent).replace(/^/gm, ' '.repeat(indent));
   const all = new Engine().describeKinds();
@@ -43,10 +47,10 @@ export async function kinds({ stdout }: Terminal, flags: Flags, name: string | u
       '',
       '"ballast kinds KIND" explains the flags of one kind.',
     ];
-    report(stdout, flags, { kinds: all }, lines.join('\n'));
+    report({ kinds: all }, lines.join('\n'));
   } else {
     const kind = all.find((each) => each.name === findKind(name).name)!;
-    report(stdout, flags, kind, detailsOf(kind, indented));
+    report(kind, detailsOf(kind, indented));
   }
   return 0;
 }

@@ -7,7 +7,7 @@ import { formatCount, formatFiles } from '../../units/format.js';
 import { EXIT } from '../exit-codes.js';
 import { type RecordedFill, fillsOf, fillsOn, withJobs } from '../fill-state.js';
 import { reportWarnings } from '../job-report.js';
-import { type Flags, type Terminal, report } from '../terminal.js';
+import { type Flags, type Terminal } from '../terminal.js';
 
 interface Listed {
   id: string;
@@ -59,21 +59,20 @@ async function choose(flags: Flags, spec: JobSpec, volume: VolumeConfig): Promis
   return fills;
 }
 
-/** Removes the files and the records of a job's runs, of the fills in a directory, or of the volume's only fill. */
-export async function removeFills(
+interface Removed {
+  jobs: number;
+  filesRemoved: number;
+  filesLeft: number;
+  warnings: string[];
+}
+
+export async function removeRecorded(
   terminal: Terminal,
-  flags: Flags,
-  { dryRun, ...spec }: JobSpec,
   volume: VolumeConfig,
-): Promise<number> {
-  const fills = await choose(flags, spec, volume);
-  if (fills.length === 0) {
-    throw new BallastError(
-      'invalid_request',
-      `${volume.path} has no record of such a fill. To see those that it has, use --remove --all --dry-run.`,
-    );
-  }
-  const total = { jobs: fills.length, filesRemoved: 0, filesLeft: 0, warnings: [] as string[] };
+  fills: RecordedFill[],
+  dryRun = false,
+): Promise<Removed> {
+  const total: Removed = { jobs: fills.length, filesRemoved: 0, filesLeft: 0, warnings: [] };
   // The run that made a folder removes it, so those that wrote there later go first.
   const newestFirst = fills.toSorted((a, b) => (a.record.id < b.record.id ? 1 : -1));
   for (const folder of new Set(newestFirst.map(({ folder }) => folder))) {
@@ -88,11 +87,29 @@ export async function removeFills(
       }
     });
   }
+  return total;
+}
+
+/** Removes the files and the records of a job's runs, of the fills in a directory, or of the volume's only fill. */
+export async function removeFills(
+  terminal: Terminal,
+  flags: Flags,
+  { dryRun, ...spec }: JobSpec,
+  volume: VolumeConfig,
+): Promise<number> {
+  const fills = await choose(flags, spec, volume);
+  if (fills.length === 0) {
+    throw new BallastError(
+      'invalid_request',
+      `${volume.path} has no record of such a fill. To see those that it has, use --remove --all --dry-run.`,
+    );
+  }
+  const total = await removeRecorded(terminal, volume, fills, dryRun);
   const files = formatCount(total.filesRemoved, 'file');
   const lines = dryRun
     ? [`It would remove ${files} of:`, ...fills.map(listed).map(lineOf)]
     : [`Removed ${files}.`];
-  report(terminal.stdout, flags, { ...total, fills: fills.map(listed) }, lines.join('\n'));
+  terminal.report({ ...total, fills: fills.map(listed) }, lines.join('\n'));
   reportWarnings(terminal, total.warnings);
   return total.filesLeft > 0 ? EXIT.failed : 0;
 }

@@ -6,9 +6,9 @@ import { readTokenFile, tokenFileIn } from '../../config/token-file.js';
 import { BallastError, type Problem, fromProblem, messageOf, quote } from '../../errors.js';
 import { createChecker } from '../../plans/job-spec.js';
 import { readJobFile } from '../job-file.js';
-import { follow, reportPlan } from '../job-report.js';
+import { follow, reportJob, reportPlan } from '../job-report.js';
 import { numberOf } from '../numbers.js';
-import { type Flags, type Terminal, report, textOf } from '../terminal.js';
+import { type Flags, type Terminal, textOf } from '../terminal.js';
 
 /** While it waits, the command sits out a restart of the server, which resumes the job. */
 const OUTAGE_MS = 120_000;
@@ -51,7 +51,7 @@ async function call<T>(url: string, init: RequestInit): Promise<T> {
 }
 
 export async function submit(terminal: Terminal, flags: Flags, path: string): Promise<number> {
-  const { env, signal, stdout } = terminal;
+  const { env, signal } = terminal;
   const server = serverUrlOf(textOf(flags, 'url') ?? (env.BALLAST_URL || 'http://127.0.0.1:8080'));
   const url = `${server}/v1/jobs`;
   if (flags.set && (flags.wait || flags.dryRun || flags.idempotencyKey !== undefined)) {
@@ -80,8 +80,8 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
   if (flags.set) {
     const set = await call<Schemas['DataSet']>(`${server}/v1/sets`, post);
     const link = server + set.url.slice(set.url.lastIndexOf('/v1/sets/'));
-    for (const warning of set.warnings) terminal.stderr.write(`ballast: ${warning}\n`);
-    report(stdout, flags, { ...set, url: link }, link);
+    for (const warning of set.warnings) terminal.say(warning);
+    terminal.report({ ...set, url: link }, link);
     // Scripts take all of the standard output for the URL.
     if (set.s3 && !flags.json)
       terminal.stderr.write(
@@ -89,13 +89,13 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
       );
     return 0;
   }
-  if (spec.dryRun) return reportPlan(terminal, flags, await call(url, post));
+  if (spec.dryRun) return reportPlan(terminal, await call(url, post));
   const job = await call<Job>(url, post);
   if (!flags.wait) {
-    report(stdout, flags, job, `Job ${job.id} is accepted: ${url}/${job.id}`);
+    terminal.report(job, `Job ${job.id} is accepted: ${url}/${job.id}`);
     return 0;
   }
-  return follow(terminal, flags, job, async (waitMs) => {
+  const ended = await follow(terminal, job, async (waitMs) => {
     for (const endMs = performance.now() + OUTAGE_MS; ; await sleep(500, undefined, { signal })) {
       try {
         return await call<Job>(`${url}/${job.id}?wait=${terminal.stderr.isTTY ? waitMs : 5000}ms`, {
@@ -108,4 +108,5 @@ export async function submit(terminal: Terminal, flags: Flags, path: string): Pr
       }
     }
   });
+  return reportJob(terminal, ended);
 }

@@ -60,11 +60,12 @@ function assertFlags(flags: Flags): void {
     );
 }
 
-async function planOf(terminal: Terminal, flags: Flags, engine: Engine): Promise<ResolvedSpec> {
-  const fields =
-    flags.set === undefined
-      ? { ...(await readJobFile(textOf(flags, 'job')!, terminal)), directory: '.' }
-      : await fieldsOfSet(textOf(flags, 'set')!, engine);
+async function planOf(
+  flags: Flags,
+  job: Record<string, unknown> | string,
+  engine: Engine,
+): Promise<ResolvedSpec> {
+  const fields = typeof job === 'string' ? await fieldsOfSet(job, engine) : { ...job, directory: '.' };
   const { seed, compare } = flags;
   const given = Object.entries({
     seed,
@@ -85,11 +86,22 @@ async function planOf(terminal: Terminal, flags: Flags, engine: Engine): Promise
 /** `ballast verify DIR` with --job or --set. */
 export async function verifyCopy(terminal: Terminal, flags: Flags, path: string): Promise<number> {
   assertFlags(flags);
+  const job = textOf(flags, 'set') ?? (await readJobFile(textOf(flags, 'job')!, terminal));
+  return verifyAgainst(terminal, flags, path, job);
+}
+
+/** `job` is a job's fields, or the address of a set. */
+export async function verifyAgainst(
+  terminal: Terminal,
+  flags: Flags,
+  path: string,
+  job: Record<string, unknown> | string,
+): Promise<number> {
   const volume = {
     name: path,
     path: within('The copy', () => existingFolder(path)),
   };
   const engine = await engineOf(terminal.env);
-  const resolved = await planOf(terminal, flags, engine);
+  const resolved = await planOf(flags, job, engine);
   return checkCopy(terminal, flags, engine.assets, { name: path, volume, top: '.', resolved });
 }

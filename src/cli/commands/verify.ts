@@ -7,7 +7,7 @@ import { BallastError } from '../../errors.js';
 import { engineOf, parametersOf, withKindOfFile } from '../flags.js';
 import { readChunks } from '../input.js';
 import { withSteps } from '../progress.js';
-import { type Flags, type Terminal, report, textOf } from '../terminal.js';
+import { type Flags, type Terminal, textOf } from '../terminal.js';
 
 function candidatesFor(engine: Engine, name: string, path: string, flags: Flags): Content[] {
   try {
@@ -47,7 +47,7 @@ export async function verify(terminal: Terminal, flags: Flags, path: string): Pr
     }
   });
   const { content, difference } = comparison.result();
-  if (content.warning && !flags.json) terminal.stderr.write(`ballast: ${content.warning}\n`);
+  if (content.warning && !flags.json) terminal.say(content.warning);
   if (difference) {
     const subject =
       basename(path) === name ? `${path} does not hold what its name stands for` : `${path} is not ${name}`;
@@ -59,9 +59,7 @@ export async function verify(terminal: Terminal, flags: Flags, path: string): Pr
       ...difference,
     });
   }
-  report(
-    terminal.stdout,
-    flags,
+  terminal.report(
     { path, bytes: content.size, revision: content.revision },
     `${path} is ${name}: all ${content.size} bytes match${candidates.length > 1 ? ` revision ${content.revision}` : ''}.`,
   );

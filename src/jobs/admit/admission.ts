@@ -25,6 +25,7 @@ import type { VolumeTasks } from '../volume-tasks.js';
 import { firstBudget, withMargin } from './fill-budget.js';
 import { fillWarnings } from './fill-warnings.js';
 import { newRecord } from './new-record.js';
+import { assertOwnFolder } from './preset-folder.js';
 import type { Reservation, Reservations } from './reservations.js';
 
 const RESUME_POLL_MS = 20;
@@ -79,6 +80,11 @@ export class Admission {
     const volume = this.volumes.find(draft.volume);
     const mount = await this.tasks.mountFor(draft);
     this.assertOutsideState(mount, draft.resolved.directory);
+    if (spec.preset)
+      assertOwnFolder(
+        spec,
+        this.recordsOn(mount).filter((record) => record.volume === volume.name),
+      );
     await this.waitForResumedJobs(volume, mount, signal);
     // A pass is repeated if other jobs have overtaken what it read.
     for (;;) {

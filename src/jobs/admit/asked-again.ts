@@ -1,5 +1,6 @@
 import { BallastError } from '../../errors.js';
 import { checkChanges, checkCoherent } from '../../plans/coherence.js';
+import { fillsToTarget } from '../../plans/fill.js';
 import { MAX_GENERATION, generationsOf } from '../../plans/generations.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import type { JobRecord } from '../records/record.js';
@@ -23,7 +24,7 @@ export function targetOf(record: JobRecord, asked: number | undefined): number {
   return asked ?? least;
 }
 
-/** The record of a job that is asked for again, at another speed or in a later generation. What its last run ended with no longer holds. */
+/** The record of a job that is asked for again, at another speed, to another target or in a later generation. What its last run ended with no longer holds. */
 export function askedAgain(record: JobRecord, asked: JobSpec): JobRecord {
   checkChanges(asked);
   const { rate, sync } = asked;
@@ -34,6 +35,7 @@ export function askedAgain(record: JobRecord, asked: JobSpec): JobRecord {
     ...record.resolved.spec,
     rate,
     sync,
+    ...(fillsToTarget(asked) && { fill: { ...asked.fill, fileSize: record.resolved.spec.fill!.fileSize } }),
     ...(advances && { generation: targetOf(record, generation) }),
   };
   checkCoherent(spec);
