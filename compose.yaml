@@ -30,6 +30,7 @@ services:
     ports: ['127.0.0.1:3000:3000']
     volumes:
       - ./compose/grafana-datasource.yaml:/etc/grafana/provisioning/datasources/ballast.yaml:ro
+      - ./compose/grafana-dashboards.yaml:/etc/grafana/provisioning/dashboards/ballast.yaml:ro
       - ./helm/ballast/files/dashboard.json:/dashboards/ballast.json:ro
 
 volumes:

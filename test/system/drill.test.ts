@@ -37,7 +37,7 @@ async function drillOn(job, fields) {
 test('the drill holds its target, and then leaves nothing', async () => {
   const { start, percent, left } = await drillOn({ fill: { usedPercent: 90 }, ttl: '3s' });
   const pod = start();
-  await until(() => pod.output.includes('Holding for 3 seconds'));
+  await until(() => pod.output.includes('Holding for 3'));
   expect(await percent()).toBe(90);
   expect([await pod.exit, left()]).toEqual([0, ['theirs']]);
 });

@@ -50,7 +50,10 @@ spec:
         - {{- $container | nindent 10 }}
           command: [sh, -c]
           args:
-            - {{ .Files.Get "files/drill.sh" | replace "$" "$$" | toJson }}
+            - |
+              exec ballast fill - --volume "$$VOLUME" --ttl "$$HOLD_SECONDS" $${QUOTA:+--quota "$$QUOTA"} <<END
+              $$JOB
+              END
           env:
             - { name: JOB, value: {{ toJson $job | replace "$" "$$" | quote }} }
             - { name: HOLD_SECONDS, value: {{ include "ballast.seconds" (list "drill.job.ttl" $drill.job.ttl) | quote }} }

@@ -6,7 +6,8 @@ metadata:
   labels: {{- include "ballast.labels" (list . "test") | nindent 4 }}
   annotations:
     helm.sh/hook: test
-    helm.sh/hook-delete-policy: before-hook-creation,hook-succeeded
+    # Helm 3 would delete a pod that has succeeded before `helm test --logs` reads it.
+    helm.sh/hook-delete-policy: before-hook-creation
 spec:
   {{- include "ballast.pod" . | nindent 2 }}
   restartPolicy: Never
