@@ -18,6 +18,7 @@ import type { DataSet, OnDemand } from './sets.js';
 const SITEMAP_URLS = 50_000;
 const SITEMAP_BYTES = 50 * MB;
 const SITEMAP_NAMESPACE = 'http://www.sitemaps.org/schemas/sitemap/0.9';
+const VIEWPORT = '<meta name="viewport" content="width=device-width, initial-scale=1, minimum-scale=1">';
 /** More than the tags of a sitemap's row and the name of a size's folder take. */
 const ROW_SLACK_BYTES = 200;
 /** Each chunk is made and hashed in one go, so all lists can share it. */
@@ -39,14 +40,15 @@ function nameOf(path: string): string {
 function linkTo(entry: string | PlannedFile): string {
   const name = typeof entry === 'string' ? `${nameOf(entry)}/` : nameOf(entry.path);
   const facts = typeof entry === 'string' ? '' : ` ${entry.bytes}${entry.trait ? ` ${entry.trait}` : ''}`;
-  return `<a href="${encodePath(name)}">${escapeMarkup(name)}</a>${facts}\n`;
+  return `<a href="${encodePath(name)}">${escapeMarkup(name)}</a>${facts}<br>\n`;
 }
 
 export function* indexOf(plan: Plan, folder: string): Generator<string> {
   const title = `Index of /${folder === '.' ? '' : `${escapeMarkup(folder)}/`}`;
-  yield `<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>${title}</title>\n<h1>${title}</h1>\n<pre>\n`;
+  yield `<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n${VIEWPORT}\n<title>${title}</title>\n<h1>${title.replaceAll('/', '/<wbr>')}</h1>\n<p>\n`;
+  if (folder !== '.') yield '<a href="../">../</a><br>\n';
   for (const entry of plan.entriesOf(folder)) yield entry ? linkTo(entry) : '';
-  yield '</pre>\n</html>\n';
+  yield '</p>\n</html>\n';
 }
 
 /** `url` is the set's own, with its closing slash. */

@@ -1,6 +1,6 @@
 import type UPlot from 'uplot';
 import { formatBytes } from '../units/format.js';
-import { byId, repeat } from './dom.js';
+import { byId, repeat, setText } from './dom.js';
 
 declare const uPlot: typeof UPlot;
 
@@ -67,7 +67,7 @@ export function startChart(): void {
         'm',
       ).exec(metrics)?.[1];
       speeds[i] = [...speeds[i]!.slice(1), value === undefined ? null : Number(value)];
-      byId(`speed-${destination}`).textContent = value === undefined ? 'unknown' : speedLabel(Number(value));
+      setText(byId(`speed-${destination}`), value === undefined ? 'unknown' : speedLabel(Number(value)));
     }
     chart.setData([ages, ...speeds]);
   });

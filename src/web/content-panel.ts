@@ -1,7 +1,7 @@
-import { namesAsset } from '../api/asset-names.js';
 import type { Schemas } from '../api/schemas.js';
 import { formatBytes } from '../units/format.js';
-import { download, obstacleTo, request, requestJson } from './client.js';
+import { needsToken, obstacleTo } from './access.js';
+import { download, request, requestJson } from './client.js';
 import { afterTyping, byId, element } from './dom.js';
 import { kindGroups, optionField } from './kind-fields.js';
 import { PREVIEW_BYTES, type Preview, firstBytes, previewOf } from './preview.js';
@@ -26,18 +26,21 @@ export class ContentPanel {
   private readonly form = byId<HTMLFormElement>('content-form');
   private readonly kindField = byId<HTMLSelectElement>('kind');
   private readonly link = byId<HTMLAnchorElement>('download');
+  /** What has been typed into the fields of options. Another kind that has the same option keeps it. */
+  private readonly typed = new Map<string, string>();
   private latest = 0;
 
-  constructor() {
+  constructor(private readonly onKinds: (kinds: Kind[]) => void) {
     const previewLater = afterTyping(() => this.reporting(() => this.update()));
     this.kindField.addEventListener('input', () => this.showOptions());
     this.form.addEventListener('submit', (event) => event.preventDefault());
-    this.form.addEventListener('input', () => {
+    this.form.addEventListener('input', ({ target }) => {
       if (this.kinds.length === 0) return;
+      if (target instanceof HTMLInputElement) this.typed.set(target.name, target.value);
       this.showLinks();
       previewLater.call();
     });
-    window.addEventListener('hashchange', () => (this.readAddress(), void this.load()));
+    window.addEventListener('hashchange', () => (this.readAddress(), previewLater.call()));
     this.link.addEventListener('click', (event) => {
       if (!this.needsToken) return;
       event.preventDefault();
@@ -51,7 +54,8 @@ export class ContentPanel {
       if (obstacle) throw new Error(obstacle);
       if (this.kinds.length === 0) {
         this.kinds = (await requestJson<Schemas['KindList']>('v1/kinds')).kinds;
-        for (const id of ['kind', 'job-kind']) byId(id).replaceChildren(...kindGroups(this.kinds));
+        this.kindField.replaceChildren(...kindGroups(this.kinds));
+        this.onKinds(this.kinds);
         this.readAddress();
       }
       await this.update();
@@ -66,6 +70,8 @@ export class ContentPanel {
   private readAddress(): void {
     if (this.kinds.length === 0) return;
     const saved = new URLSearchParams(location.hash.slice(1));
+    this.typed.clear();
+    saved.forEach((value, name) => this.typed.set(name, value));
     this.kindField.value = (this.kinds.find(({ name }) => name === saved.get('kind')) ?? this.kinds[0]!).name;
     this.showOptions();
     for (const field of this.form.querySelectorAll<HTMLInputElement>('[name]:not(#kind)'))
@@ -77,6 +83,8 @@ export class ContentPanel {
     byId('kind-description').textContent =
       description + (takesRows ? ' The size may be a count, such as 1000rows.' : '');
     byId('options').replaceChildren(...options.map(optionField));
+    for (const input of byId('options').querySelectorAll('input'))
+      input.value = this.typed.get(input.name) ?? '';
   }
 
   private get fields(): [string, string][] {
@@ -84,14 +92,15 @@ export class ContentPanel {
   }
 
   private get needsToken(): boolean {
-    const { content, assets } = document.body.dataset;
-    return content === 'token' || (assets === 'token' && namesAsset(Object.fromEntries(this.fields)));
+    return needsToken([Object.fromEntries(this.fields)]);
   }
 
   /** These follow the form without waiting for the preview, so that a quick click does not get the choice before. */
   private showLinks(): { name: string; url: string } {
     const { extensions, mediaType } = this.kind;
-    const name = `${byId<HTMLInputElement>('size').value.replace(/\s/g, '')}.${extensions[0] ?? (mediaType.startsWith('text/') ? 'txt' : 'bin')}`;
+    const name = `${byId<HTMLInputElement>('size')
+      .value.replace(/\s/g, '')
+      .replace(/^\.(?=\d)/, '0.')}.${extensions[0] ?? (mediaType.startsWith('text/') ? 'txt' : 'bin')}`;
     const query = String(
       new URLSearchParams(
         this.fields.filter(([field]) => field !== 'size' && (field !== 'kind' || extensions.length === 0)),

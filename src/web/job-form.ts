@@ -1,6 +1,16 @@
 // Turns the form for common jobs into the JSON of the advanced view, which is what is sent.
 import type { Schemas } from '../api/schemas.js';
 import { byId, element } from './dom.js';
+import { kindGroups } from './kind-fields.js';
+
+const SAVED_KEY = 'ballast-job';
+
+/** What has been typed. It lasts as long as the tab, so the form is the same after Back or a reload. */
+interface Draft {
+  fields: Record<string, string>;
+  /** The JSON, if that was edited after the fields. */
+  json?: string;
+}
 
 function specOf(form: HTMLFormElement): Schemas['JobSpec'] {
   const data = new FormData(form);
@@ -16,55 +26,67 @@ function specOf(form: HTMLFormElement): Schemas['JobSpec'] {
   return {
     volume: text('volume'),
     directory: text('directory'),
+    seed: text('seed'),
     ...plans[text('plan')!],
     content: text('kind') ? { kind: text('kind') } : undefined,
     changes: text('changes') ? true : undefined,
     awkwardNames: text('awkwardNames') ? true : undefined,
     specialFiles: text('specialFiles') ? true : undefined,
-    ttl: text('ttl'),
+    ttl: text('ttl')?.toLowerCase() === 'never' ? undefined : text('ttl'),
   };
+}
+
+function freshDraft(): Draft {
+  return { fields: { seed: Math.random().toString(36).slice(2, 8) } };
 }
 
 export class JobForm {
   private readonly form = byId<HTMLFormElement>('job-form');
   private readonly editor = byId<HTMLTextAreaElement>('job');
-  private readonly volumes = byId<HTMLSelectElement>('job-volume');
+  private readonly draft =
+    (JSON.parse(sessionStorage.getItem(SAVED_KEY) ?? 'null') as Draft | null) ?? freshDraft();
 
   constructor() {
-    this.form.addEventListener('input', ({ target }) => target === this.editor || this.update());
-    this.update();
+    this.form.addEventListener('input', ({ target }) => {
+      const { name, value } = target as HTMLInputElement;
+      this.draft.json = target === this.editor ? value : undefined;
+      if (name) this.draft.fields[name] = value;
+      this.show();
+    });
+    this.show();
   }
 
   get json(): string {
     return this.editor.value;
   }
 
-  /** The job without what only writing needs. JSON that does not parse goes as it is, so that the server names its fault. */
-  get setJson(): string {
-    try {
-      return JSON.stringify({ ...(JSON.parse(this.json) as object), volume: undefined, ttl: undefined });
-    } catch {
-      return this.json;
-    }
+  offerKinds(kinds: Schemas['Kind'][]): void {
+    byId('job-kind').replaceChildren(...kindGroups(kinds));
+    this.show();
   }
 
   offerVolumes(volumes: Schemas['Volume'][]): void {
-    if (this.volumes.length > 0) return;
-    const isUntouched = this.json === this.jsonOfFields;
-    this.volumes.append(...volumes.map(({ name }) => element('option', {}, name)));
-    if (isUntouched) this.update();
+    const list = byId<HTMLSelectElement>('job-volume');
+    if (String([...list.options].map(({ value }) => value)) === String(volumes.map(({ name }) => name)))
+      return;
+    list.replaceChildren(...volumes.map(({ name }) => element('option', {}, name)));
+    this.show();
   }
 
-  private get jsonOfFields(): string {
-    return JSON.stringify(specOf(this.form), null, 2);
-  }
-
-  private update(): void {
+  private show(): void {
+    const { form, draft, editor } = this;
+    for (const [name, value] of Object.entries(draft.fields)) {
+      const field = form.elements.namedItem(name) as HTMLInputElement | HTMLSelectElement;
+      const isOffered = !('options' in field) || [...field.options].some((option) => option.value === value);
+      if (field.value !== value && isOffered) field.value = value;
+    }
     const plan = byId<HTMLSelectElement>('job-plan').value;
-    for (const label of this.form.querySelectorAll<HTMLElement>('[data-plan]')) {
+    for (const label of form.querySelectorAll<HTMLElement>('[data-plan]')) {
       label.hidden = !label.dataset.plan!.split(' ').includes(plan);
       label.querySelector<HTMLInputElement>('input, select')!.disabled = label.hidden;
     }
-    this.editor.value = this.jsonOfFields;
+    const json = draft.json ?? JSON.stringify(specOf(form), null, 2);
+    if (editor.value !== json) editor.value = json;
+    sessionStorage.setItem(SAVED_KEY, JSON.stringify(draft));
   }
 }

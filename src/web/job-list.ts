@@ -1,68 +1,23 @@
 import type { Schemas } from '../api/schemas.js';
-import {
-  describeChanged,
-  describeFinding,
-  describeProblems,
-  describeScope,
-  hasPassed,
-  remarksOn,
-} from '../api/verdicts.js';
-import { formatBytes, formatSeconds } from '../units/format.js';
-import { download, request } from './client.js';
-import { byId, element } from './dom.js';
+import { type Refusal, download, request } from './client.js';
+import { byId, element, setText, whileBusy } from './dom.js';
+import { factsOf, figuresOf, remarksOf, verdictOf } from './job-texts.js';
 
 type Job = Schemas['Job'];
 
-const SHOWN_FINDINGS = 10;
+interface Actions {
+  reload(): Promise<void>;
+  makeSet(job: Job): Promise<void>;
+}
+
+interface Row {
+  item: HTMLElement;
+  update(job: Job): void;
+  showCheck(check: Job | undefined): void;
+}
+
 /** A manifest needs the token, so it goes through the page's memory. */
 const MAX_MANIFEST_FILES = 1_000_000;
-
-function figuresOf({
-  filesWritten,
-  filesTotal,
-  bytesWritten,
-  bytesTotal,
-  bytesPerSecond,
-  etaSeconds,
-  state,
-  filesRemovedAt,
-}: Job): string {
-  const figures = [
-    `${filesWritten} of ${filesTotal} files`,
-    `${formatBytes(bytesWritten)} of ${formatBytes(bytesTotal)}`,
-  ];
-  if (state === 'running') figures.push(`${formatBytes(bytesPerSecond)}/s`);
-  if (state === 'running' && etaSeconds !== null) figures.push(`${formatSeconds(etaSeconds)} left`);
-  if (filesRemovedAt) figures.push('removed by its ttl');
-  return figures.join(', ');
-}
-
-function findingsOf({ verification }: Job): string[] {
-  if (!verification) return [];
-  const scope = describeScope(verification);
-  return [
-    hasPassed(verification)
-      ? `It matches: ${scope}.`
-      : `It differs: ${describeProblems(verification)}. Checked ${scope}.`,
-    ...remarksOn(verification),
-    ...verification.findings.slice(0, SHOWN_FINDINGS).map(describeFinding),
-  ];
-}
-
-function remarksOf(job: Job): string {
-  const { waitingFor, reached, generation, changed, warnings = [] } = job;
-  return [
-    ...(waitingFor ? [`Waiting: ${waitingFor}`] : []),
-    ...(reached
-      ? [`Reached ${reached.usedPercent}% used, with ${formatBytes(reached.freeBytes)} free.`]
-      : []),
-    ...(generation === undefined
-      ? []
-      : [`Generation ${generation}${changed ? `: ${describeChanged(changed)}` : ''}.`]),
-    ...warnings.map((warning) => `Warning: ${warning}`),
-    ...findingsOf(job),
-  ].join('\n');
-}
 
 function downloadManifest({ id, filesTotal }: Job): Promise<void> {
   if (filesTotal > MAX_MANIFEST_FILES)
@@ -83,12 +38,19 @@ function check(id: string, copy?: { volume: string; directory: string }): Promis
 }
 
 /** A row is changed in place, so that the keyboard's focus stays where it is. */
-function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement; update(job: Job): void } {
+function createRow(first: Job, { reload, makeSet }: Actions): Row {
+  let latest = first;
+  /** The last refusal was for an outage or a token, so it ends when the server answers again. */
+  let isPassing = false;
+  /** The button that had the focus when it was hidden. It gets it back once the job has ended. */
+  let resting: HTMLElement | undefined;
   const { id, type, volume, directory } = first;
   const name = `${type === 'verify' ? 'Check of ' : ''}${volume}: ${directory}`;
   const state = element('span');
   const line = (className: string): HTMLElement => element('p', { className });
+  const facts = line('hint');
   const figures = line('hint');
+  const verdict = line('remarks');
   const remarks = line('remarks');
   const problem = line('problem');
   const refusal = line('problem');
@@ -96,15 +58,20 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
   const progress = element('progress', { max: 1, ariaLabel: `Progress of ${name}` });
   const button = (label: string, action: () => Promise<unknown> | undefined): HTMLElement => {
     const act = async (): Promise<void> => {
-      refusal.textContent = await Promise.resolve()
+      setText(byId('jobs-warning'), '');
+      const error = await Promise.resolve()
         .then(action)
         .then(
-          () => '',
-          (error: Error) => error.message,
+          () => undefined,
+          (error: Refusal) => error,
         );
+      setText(refusal, error?.message ?? '');
+      isPassing = error?.status === 0 || error?.status === 401;
       await reload();
     };
-    return element('button', { ariaLabel: `${label} ${name}`, onclick: () => void act() }, label);
+    const made = element('button', { ariaLabel: `${label} ${name}` }, label);
+    made.addEventListener('click', ({ detail }) => detail > 1 || whileBusy(made, act));
+    return made;
   };
   const verify = button('Verify', () => check(id));
   const checkCopy = button('Check a copy', () => {
@@ -115,6 +82,7 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
   });
   const advance = button('Advance', () => request(`v1/jobs/${id}/advance`, { method: 'POST' }));
   const manifest = button('Manifest', () => downloadManifest(first));
+  const set = button('Data set', () => makeSet(latest));
   const cancel = button(
     'Cancel',
     () => (remove.focus(), request(`v1/jobs/${id}/cancel`, { method: 'POST' })),
@@ -125,7 +93,7 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
     const { headers } = await request(`v1/jobs/${id}`, { method: 'DELETE' });
     byId('jobs-warning').textContent = headers.get('X-Ballast-Warning') ?? '';
   });
-  const title = element('p', { title: id }, element('b', {}, name), ' ', state);
+  const title = element('p', {}, element('b', {}, name), ' ', state);
   const buttons = element(
     'div',
     { className: 'buttons' },
@@ -133,47 +101,86 @@ function createRow(first: Job, reload: () => Promise<void>): { item: HTMLElement
     checkCopy,
     advance,
     manifest,
+    set,
     cancel,
     remove,
   );
+  const item = element(
+    'li',
+    { tabIndex: -1 },
+    title,
+    facts,
+    progress,
+    figures,
+    remarks,
+    problem,
+    verdict,
+    refusal,
+    buttons,
+  );
+  const showButtons = ({ finishedAt, filesRemovedAt, generation, spec }: Job): void => {
+    const focused = document.activeElement as HTMLElement;
+    manifest.hidden = type !== 'write';
+    set.hidden = manifest.hidden || (spec.fill !== undefined && spec.fill.bytes === undefined);
+    checkCopy.hidden = type !== 'write' || finishedAt === undefined;
+    verify.hidden = checkCopy.hidden || filesRemovedAt !== undefined;
+    advance.hidden = verify.hidden || generation === undefined;
+    cancel.hidden = finishedAt !== undefined;
+    if (focused.hidden && buttons.contains(focused)) {
+      resting = focused;
+      item.focus({ preventScroll: true });
+    } else if (focused === item && resting && !resting.hidden) resting.focus({ preventScroll: true });
+  };
   return {
-    item: element('li', {}, title, progress, figures, remarks, problem, refusal, buttons),
+    item,
     update(job) {
-      Object.assign(state, { textContent: job.state, className: job.state });
+      if (isPassing || job.state !== latest.state) setText(refusal, '');
+      latest = job;
+      setText(state, (state.className = job.state));
       const done =
         job.bytesTotal > 0
           ? (job.bytesWritten + job.bytesSkipped) / job.bytesTotal
           : job.filesWritten / job.filesTotal;
       progress.value = job.state === 'succeeded' ? 1 : done || 0;
-      figures.textContent = figuresOf(job);
-      problem.textContent = job.error?.detail ?? '';
-      remarks.textContent = remarksOf(job);
-      manifest.hidden = type !== 'write';
-      checkCopy.hidden = type !== 'write' || job.finishedAt === undefined;
-      verify.hidden = checkCopy.hidden || job.filesRemovedAt !== undefined;
-      advance.hidden = verify.hidden || job.generation === undefined;
-      cancel.hidden = job.finishedAt !== undefined;
+      setText(facts, factsOf(job));
+      setText(figures, figuresOf(job));
+      setText(problem, job.error?.detail ?? '');
+      setText(remarks, remarksOf(job));
+      showButtons(job);
+    },
+    showCheck(check) {
+      const className = `remarks ${check?.state ?? ''}`;
+      if (verdict.className !== className) setText(refusal, '');
+      verdict.className = className;
+      setText(verdict, check ? verdictOf(check) : '');
     },
   };
 }
 
-/** Returns a function that shows a page of jobs. */
-export function createJobList(reload: () => Promise<void>): (page: Schemas['JobList']) => void {
-  const rows = new Map<string, ReturnType<typeof createRow>>();
+/** Returns a function that shows a page of jobs. A check that has ended shows on the row of the job that it checks, if there is one. */
+export function createJobList(actions: Actions): (page: Schemas['JobList']) => void {
+  const rows = new Map<string, Row>();
   const list = byId('jobs');
   return ({ jobs, nextCursor }) => {
+    const ids = new Set(jobs.map(({ id }) => id));
+    const shown = jobs.filter(
+      ({ verifies = '', finishedAt }) => !ids.has(verifies) || finishedAt === undefined,
+    );
     for (const [id, { item }] of rows) {
-      if (jobs.some((job) => job.id === id)) continue;
+      if (shown.some((job) => job.id === id)) continue;
       item.remove();
       rows.delete(id);
     }
-    for (const [i, job] of jobs.entries()) {
-      const row = rows.get(job.id) ?? createRow(job, reload);
+    for (const [i, job] of shown.entries()) {
+      const row = rows.get(job.id) ?? createRow(job, actions);
       if (!rows.has(job.id)) list.insertBefore(row.item, list.children[i] ?? null);
       rows.set(job.id, row);
       row.update(job);
+      row.showCheck(jobs.find(({ verifies }) => verifies === job.id));
     }
-    byId('jobs-note').textContent =
-      jobs.length === 0 ? 'No jobs.' : nextCursor ? `The newest ${jobs.length}.` : '';
+    setText(
+      byId('jobs-note'),
+      jobs.length === 0 ? 'No jobs.' : nextCursor ? `The newest ${jobs.length}.` : '',
+    );
   };
 }

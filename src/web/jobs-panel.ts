@@ -1,19 +1,17 @@
 import type { Schemas } from '../api/schemas.js';
-import { formatFiles, formatPlan } from '../units/format.js';
-import { Refusal, obstacleTo, requestJson } from './client.js';
-import { afterTyping, byId, repeat } from './dom.js';
+import { formatPlan } from '../units/format.js';
+import { obstacleTo } from './access.js';
+import { Refusal, post, requestJson } from './client.js';
+import { afterTyping, byId, repeat, setText, whileBusy } from './dom.js';
 import { JobForm } from './job-form.js';
 import { createJobList } from './job-list.js';
+import { hideSet, showSet } from './set-result.js';
 import { showVolumes } from './volume-bars.js';
 
 interface Outcome {
   note: string;
   className?: string;
   planned?: Schemas['DryRun'];
-}
-
-function post<T>(path: string, body: string): Promise<T> {
-  return requestJson<T>(path, { method: 'POST', body });
 }
 
 function describePlan(plan: Schemas['DryRun']): string {
@@ -23,39 +21,63 @@ function describePlan(plan: Schemas['DryRun']): string {
 
 /** Shows volumes and jobs, tries and starts jobs, and makes data sets. */
 export class JobsPanel {
-  private readonly form = new JobForm();
-  private readonly showJobs = createJobList(() => this.load());
+  readonly form = new JobForm();
+  private readonly showJobs = createJobList({
+    reload: () => this.load(),
+    makeSet: (job) => this.makeSetOf(job),
+  });
   /** The dry run of the job in the form, which is drawn on its volume's bar. */
   private planned: Schemas['DryRun'] | undefined;
   /** Asking again is of no use until the token changes. */
   private isRefused = false;
+  /** A refusal from while the server could not be used ends with that. */
+  private wasDown = false;
   private latest = { load: 0, action: 0 };
 
   constructor() {
     const tryLater = afterTyping(() => obstacleTo('jobs') ?? void this.noting(() => this.dryRun()));
-    const act = (action: () => Promise<Outcome>): void => (tryLater.cancel(), void this.noting(action));
-    byId('job-form').addEventListener('input', () => ((byId('set-result').hidden = true), tryLater.call()));
-    byId('job-form').addEventListener('submit', (event) => (event.preventDefault(), act(() => this.start())));
-    byId('dry-run').addEventListener('click', () => act(() => this.dryRun()));
-    byId('make-set').addEventListener('click', () => act(() => this.makeSet()));
+    const act = (id: string, action: () => Promise<Outcome>): void => {
+      tryLater.cancel();
+      void whileBusy(byId(id), () => this.noting(action));
+    };
+    byId('job-form').addEventListener('input', () => (hideSet(), tryLater.call()));
+    byId('job-form').addEventListener(
+      'submit',
+      (event) => (event.preventDefault(), act('start', () => this.start())),
+    );
+    // The second click of a double click may come after a quick job has been accepted.
+    byId('start').addEventListener('click', (event) => event.detail > 1 && event.preventDefault());
+    byId('dry-run').addEventListener('click', () => act('dry-run', () => this.dryRun()));
+    byId('make-set').addEventListener('click', () => act('make-set', () => this.makeSet(this.form.json)));
     repeat(1000, () => (this.isRefused ? Promise.resolve() : this.load()));
   }
 
-  async load(): Promise<void> {
+  /** What was refused under the last token no longer holds. */
+  restart(): Promise<void> {
+    return this.noting(async () => ({ note: '' }));
+  }
+
+  private async load(): Promise<void> {
     const turn = ++this.latest.load;
     try {
       const obstacle = obstacleTo('jobs');
       if (obstacle) throw new Refusal(obstacle, 401);
       const { volumes } = await requestJson<Schemas['VolumeList']>('v1/volumes');
-      const page = await requestJson<Schemas['JobList']>('v1/jobs?limit=50');
+      const page = await requestJson<Schemas['JobList']>('v1/jobs?limit=100');
       if (turn !== this.latest.load) return;
       showVolumes(volumes, this.planned);
       this.showJobs(page);
       this.form.offerVolumes(volumes);
-      [this.isRefused, byId('access').textContent] = [false, ''];
+      setText(byId('access'), '');
+      this.isRefused = false;
+      if (this.wasDown && byId('job-note').className === 'problem') setText(byId('job-note'), '');
+      this.wasDown = false;
     } catch (error) {
       const { status, message } = error as Refusal;
-      [this.isRefused, byId('access').textContent] = [status === 401 || status === 403, message];
+      if (turn !== this.latest.load) return;
+      setText(byId('access'), message);
+      this.isRefused = status === 401 || status === 403;
+      this.wasDown = true;
     }
   }
 
@@ -68,23 +90,14 @@ export class JobsPanel {
     return { note: `Started the job ${(await post<Schemas['Job']>('v1/jobs', this.form.json)).id}.` };
   }
 
-  private async makeSet(): Promise<Outcome> {
-    const { url, s3, filesTotal, bytesTotal, warnings } = await post<Schemas['DataSet']>(
-      'v1/sets',
-      this.form.setJson,
-    );
-    // A proxy may add a prefix that the server does not know.
-    const { href } = new URL(url.slice(url.lastIndexOf('v1/sets/')), location.href);
-    byId<HTMLInputElement>('set-url').value = byId<HTMLAnchorElement>('set-link').href = href;
-    byId<HTMLInputElement>('set-key').value = s3?.accessKeyId ?? '';
-    byId('set-bucket').textContent = s3?.bucket ?? '';
-    byId('set-endpoint').textContent = href
-      .slice(0, href.lastIndexOf('/v1/sets/'))
-      .replace('//localhost', '//127.0.0.1');
-    byId('set-s3').hidden = !s3;
-    byId('set-result').hidden = false;
-    const size = bytesTotal === undefined ? `${filesTotal} files` : formatFiles(filesTotal, bytesTotal);
-    return { note: [`The data set has ${size}. Nothing is written to a disk.`, ...warnings].join(' ') };
+  private async makeSet(json: string): Promise<Outcome> {
+    return { note: await showSet(json) };
+  }
+
+  private async makeSetOf({ spec, seed, revision, directory, generation }: Schemas['Job']): Promise<void> {
+    hideSet();
+    await this.noting(() => this.makeSet(JSON.stringify({ ...spec, seed, revision, directory, generation })));
+    byId('job-note').scrollIntoView({ block: 'center' });
   }
 
   /** Shows what an action came to, unless a later one has begun. */

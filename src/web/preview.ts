@@ -7,15 +7,15 @@ import { element } from './dom.js';
 export const PREVIEW_BYTES = 1024;
 
 const ROW_BYTES = 16;
-/** A larger picture, sound or video is shown by a sample of its kind. */
+/** Of a larger picture, sound or video, only this much is shown. */
 const MAX_MEDIA_BYTES = 16 * 2 ** 20;
-const SAMPLE_BYTES = 4 * 2 ** 20;
 const TABLE_ROWS = 6;
 const TABLE_COLUMNS = 20;
 const TABLE_BYTES = 2 ** 18;
 /** Enough for each usual defect, and for a duplicate email. */
 const SAMPLE_BAD_ROWS = { count: 4, rows: 80 };
 const LINE_CHARACTERS = 400;
+const DELIMITERS: Record<string, string> = { csv: ',', tsv: '\t' };
 const TEXT = /^text\/|json|[/+]xml$|^message\//;
 
 export interface Chosen {
@@ -56,42 +56,41 @@ function textOrHex(bytes: Uint8Array): string {
   ).join('\n');
 }
 
+function startOf(url: URL, bytes: number): Promise<Response> {
+  return request(url.href, { headers: { Range: `bytes=0-${bytes - 1}` } });
+}
+
 async function mediaPreview({ kind, url, bytes }: Chosen): Promise<Preview> {
-  const isSample = bytes > MAX_MEDIA_BYTES;
-  const source = isSample ? new URL(`${SAMPLE_BYTES}.${kind.extensions[0]}${url.search}`, url) : url;
-  const src = URL.createObjectURL(await (await request(source.href)).blob());
+  const src = URL.createObjectURL(await (await startOf(url, MAX_MEDIA_BYTES)).blob());
   const node = kind.mediaType.startsWith('image/')
     ? element('img', { src, alt: `The ${kind.name} picture` })
     : element(kind.mediaType.startsWith('video/') ? 'video' : 'audio', { src, controls: true });
-  return { node, note: isSample ? `Shown is a sample of ${formatBytes(SAMPLE_BYTES)}.` : undefined };
+  return {
+    node,
+    note: bytes > MAX_MEDIA_BYTES ? `Shown are its first ${formatBytes(MAX_MEDIA_BYTES)}.` : undefined,
+  };
 }
 
-/** The whole rows of a TSV file, whose fields may be quoted as in CSV. */
-function rowsOf(text: string): string[][] {
-  const rows: string[][] = [[]];
-  for (const [, quoted, plain, end] of text.matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))([\t\n])/gy)) {
-    rows.at(-1)!.push(quoted?.replaceAll('""', '"') ?? plain!);
-    if (end === '\n') rows.push([]);
+/** The first whole rows of a CSV or TSV file. */
+async function tableOf(url: URL, delimiter: string): Promise<HTMLElement> {
+  const text = await (await startOf(url, TABLE_BYTES)).text();
+  const field = new RegExp(`(?:"((?:[^"]|"")*)"|([^${delimiter}\\r\\n]*))(${delimiter}|\\r?\\n)`, 'gy');
+  const rows = [element('tr')];
+  for (const [, quoted, plain, end] of text.matchAll(field)) {
+    const row = rows.at(-1)!;
+    if (row.cells.length < TABLE_COLUMNS)
+      row.append(element(rows.length === 1 ? 'th' : 'td', {}, quoted?.replaceAll('""', '"') ?? plain!));
+    if (end !== delimiter && rows.push(element('tr')) > TABLE_ROWS + 1) break;
   }
-  return rows.slice(0, -1);
+  return element('table', {}, ...rows.slice(0, -1));
 }
 
-/** The rows come from the TSV with the same seed and columns, because a browser cannot read every table's format. */
-async function tablePreview({ url, seed }: Chosen): Promise<Preview> {
+/** A browser cannot read a workbook or a Parquet file, so these rows come from a TSV with the same seed and columns. */
+async function samplePreview({ url, seed }: Chosen): Promise<Preview> {
   const shared = [...url.searchParams].filter(([name]) => ['schema', 'columns', 'dictionary'].includes(name));
-  const source = new URL(
-    `${TABLE_ROWS}rows.tsv?${new URLSearchParams([...shared, ['seed', seed], ['escapeFormulas', 'false']])}`,
-    url,
-  );
-  const text = await (await request(source.href, { headers: { Range: `bytes=0-${TABLE_BYTES}` } })).text();
-  const rows = rowsOf(text).map((cells, i) =>
-    element(
-      'tr',
-      {},
-      ...cells.slice(0, TABLE_COLUMNS).map((cell) => element(i === 0 ? 'th' : 'td', {}, cell)),
-    ),
-  );
-  return { node: element('table', {}, ...rows), note: 'Shown are sample rows with these columns.' };
+  const query = new URLSearchParams([...shared, ['seed', seed], ['escapeFormulas', 'false']]);
+  const node = await tableOf(new URL(`${TABLE_ROWS}rows.tsv?${query}`, url), '\t');
+  return { node, note: 'Shown are sample rows with these columns.' };
 }
 
 /** A large file's first rows may all be good, so this shows a short table with the same options, and marks its bad rows. */
@@ -130,7 +129,9 @@ export function previewOf(chosen: Chosen): Promise<Preview> | Preview {
   const { kind, start } = chosen;
   if (/^(image|audio|video)\//.test(kind.mediaType)) return mediaPreview(chosen);
   if (Number.parseFloat(chosen.url.searchParams.get('badRows') ?? '') > 0) return badRowsPreview(chosen);
-  if (isTable(kind)) return tablePreview(chosen);
+  if (DELIMITERS[kind.name] && !chosen.url.searchParams.has('delimiter'))
+    return tableOf(chosen.url, DELIMITERS[kind.name]!).then((node) => ({ node }));
+  if (isTable(kind) && !isText(kind)) return samplePreview(chosen);
   if (isText(kind) || kind.mediaType === 'application/octet-stream')
     return { node: element('pre', {}, textOrHex(start)) };
   return {

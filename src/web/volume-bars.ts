@@ -1,6 +1,6 @@
 import type { Schemas } from '../api/schemas.js';
 import { formatBytes } from '../units/format.js';
-import { byId, element } from './dom.js';
+import { byId, element, patch } from './dom.js';
 
 /** Under a quota, the bar is the quota and not the filesystem. */
 function sharesOf(volume: Schemas['Volume']): Record<string, number> {
@@ -62,8 +62,9 @@ function barFor(volume: Schemas['Volume'], plannedBytes: number | undefined): HT
 }
 
 export function showVolumes(volumes: Schemas['Volume'][], planned: Schemas['DryRun'] | undefined): void {
-  byId('volumes').replaceChildren(
-    ...volumes.map((volume) =>
+  patch(
+    byId('volumes'),
+    volumes.map((volume) =>
       barFor(volume, volume.name === planned?.volume ? planned.requiredBytes : undefined),
     ),
   );

@@ -260,7 +260,9 @@ test("awkward names show their trait in a set's lists and a job's manifest", asy
     expect(await text(`${list}ndjson`)).toMatch(/"path":"traits\/awkward\/Empty file.txt".*"trait":"empty"/);
     expect(await text(`${list}csv`)).toMatch(/^path,bytes,url,trait\r\n.*,\r\n[^]*,empty\r\n$/);
   }
-  expect(await text(`${url}traits/awkward/`)).toMatch(/Empty folder\/<\/a>\n.*Empty file.txt<\/a> 0 empty/);
+  expect(await text(`${url}traits/awkward/`)).toMatch(
+    /Empty folder\/<\/a><br>\n.*Empty file.txt<\/a> 0 empty/,
+  );
   expect((await api.call(`${url}?format=changes`)).json.detail).toMatch(/has no changes/);
   await api.remove(job.id);
 });

@@ -5,31 +5,12 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { COMMAND } from '../support/ballast.js';
 import { openPage } from '../support/browser.js';
+import { PRIVATE, downloaded, setUp } from '../support/page.js';
 import { make } from '../support/content.js';
-import { tmpfs } from '../support/filesystems.js';
 import { filesIn } from '../support/folders.js';
-import { mounted, scratch, server } from '../support/fixtures.js';
+import { scratch, server } from '../support/fixtures.js';
 import { run, until } from '../support/programs.js';
 import { sdkOf } from '../support/s3-clients.js';
-
-const PRIVATE = { BALLAST_TOKEN: 'secret', BALLAST_PRIVATE: 'true' };
-
-async function setUp(env = {}, options = {}) {
-  const root = await mounted(tmpfs(512));
-  const api = await server({ BALLAST_VOLUMES: `scratch=${root}`, BALLAST_STATE_DIR: scratch(), ...env });
-  const opened = await openPage(options);
-  // A test that sets a token of its own types it in.
-  await opened.page.goto(env.BALLAST_TOKEN ? api.url : `${api.url}/#token=${api.token}`);
-  return { api, root, ...opened };
-}
-
-async function downloaded(page) {
-  const [download] = await Promise.all([
-    page.waitForEvent('download'),
-    page.getByRole('link', { name: 'Download' }).press('Enter'),
-  ]);
-  return [download.suggestedFilename(), readFileSync(await download.path())];
-}
 
 test('the curl line for a size with an offset saves a name that verifies', async () => {
   const { page } = await setUp();
@@ -47,7 +28,7 @@ test('content is chosen, previewed and downloaded, and its curl line works', asy
   const { page, complaints } = await setUp();
   await page.getByRole('combobox', { name: 'Kind' }).selectOption('csv');
   await page.getByRole('textbox', { name: 'Size', exact: true }).fill('20 KB');
-  await page.getByLabel('Seed').fill("it's <b>");
+  await page.getByLabel('Seed', { exact: true }).fill("it's <b>");
   await page.getByRole('textbox', { name: 'Columns' }).fill('2');
   const expected = make('20KB.csv', { seed: "it's <b>", columns: 2 });
   await page.waitForURL(/columns=2/);
@@ -67,19 +48,16 @@ test('content is chosen, previewed and downloaded, and its curl line works', asy
   await page.getByRole('alert').getByText('ambiguous').waitFor();
 });
 
-test.each(['parquet', 'ndjson'])(
-  '%s offers example schemas, and shows their rows as a table',
-  async (kind) => {
-    const { page, complaints } = await setUp();
-    await page.getByRole('combobox', { name: 'Kind' }).selectOption(kind);
-    await page.getByRole('button', { name: 'Example: Customers' }).click();
-    await page.locator('#preview th', { hasText: /^updated$/ }).waitFor();
-    expect(await page.locator('#preview td:nth-child(1)').allTextContents()).toEqual([...'123456']);
-    await page.getByRole('textbox', { name: 'Schema' }).fill('<b>:oneOf(say "hi")');
-    await page.locator('#preview th', { hasText: '<b>' }).waitFor();
-    expect([await page.locator('#preview td').first().textContent(), complaints]).toEqual(['say "hi"', []]);
-  },
-);
+test.each(['parquet', 'csv'])('%s offers example schemas, and shows their rows as a table', async (kind) => {
+  const { page, complaints } = await setUp();
+  await page.getByRole('combobox', { name: 'Kind' }).selectOption(kind);
+  await page.getByRole('button', { name: 'Example: Customers' }).click();
+  await page.locator('#preview th', { hasText: /^updated$/ }).waitFor();
+  expect(await page.locator('#preview td:nth-child(1)').allTextContents()).toEqual([...'123456']);
+  await page.getByRole('textbox', { name: 'Schema' }).fill('<b>:oneOf(say "hi"),name');
+  await page.locator('#preview th', { hasText: '<b>' }).waitFor();
+  expect([await page.locator('#preview td').first().textContent(), complaints]).toEqual(['say "hi"', []]);
+});
 
 test('the preview marks bad rows, and the download has them', async () => {
   const { page, complaints } = await setUp();
