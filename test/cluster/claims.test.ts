@@ -86,13 +86,13 @@ test("the README's drill fills a running app's claim, gives the room back, and l
     );
 
   await install(values);
-  await untilLogged('Holding for 3600 seconds');
+  await untilLogged('Holding for 1h');
   expect(await percent()).toBe(90);
   // A drill with another target takes over from the first, and runs to its end.
   await helm(['upgrade', 'ballast', CHART, '--reuse-values'], {
     drill: { job: { fill: { usedPercent: 60 }, ttl: '20s' } },
   });
-  await untilLogged('Holding for 20 seconds');
+  await untilLogged('Holding for 20s');
   expect(await percent()).toBe(60);
   expect(await outcomeOf()).toBe('Complete');
   expect({ listing: await listing(), percent: await percent() }).toEqual(before);
