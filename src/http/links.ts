@@ -21,9 +21,10 @@ export function stripBasePath(basePath: string): Handler {
   return (req, res, next) => {
     const rest = req.url.slice(basePath.length);
     if (!req.url.startsWith(basePath) || !/^($|[/?])/.test(rest)) return next();
-    // The page's links are relative, so its address must end in a slash.
-    if (!rest.startsWith('/')) return res.redirect(308, `${basePath}/${rest}`);
-    req.url = rest;
+    // The page's links are relative, so its address must end in a slash. An S3 client follows no redirect.
+    if (rest.startsWith('/')) req.url = rest;
+    else if (req.headers.authorization?.startsWith('AWS4-')) req.url = `/${rest}`;
+    else return res.redirect(308, `${basePath}/${rest}`);
     next();
   };
 }

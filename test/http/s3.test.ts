@@ -273,3 +273,8 @@ test('the command checks a download of a bucket, and fails a damaged one', async
     new RegExp(`Endpoint +${api.url}\n +Bucket +set\n +Access key ID +${stdout.split('/')[5]}\n`),
   );
 });
+
+test('buckets are listed at a base path that has no closing slash', async () => {
+  const { call } = await service({ BALLAST_BASE_PATH: '/lab' });
+  expect(textsIn(await call('/lab', { headers: signed('a') }), 'Name')).toContain('share-2gb');
+});
