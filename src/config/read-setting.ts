@@ -52,7 +52,7 @@ export function timeout(text: string): number {
 export function refuseRevisionSetting(env: Environment): void {
   readSetting(env, 'BALLAST_REVISION', (text) => {
     throw new Error(
-      `this setting is gone. Unset it, and state revision=${text} in each URL or job that needs those bytes.`,
+      `this setting is gone. Unset it, and state "revision=${text}" in each URL or job that needs those bytes.`,
     );
   });
 }

@@ -29,8 +29,8 @@ export const lost = () => createClient({ url: '' }).GET('/v1/nowhere');
 content.stream().pipe(process.stdout);`;
 
 const installsIn = (page) => readFileSync(page, 'utf8').match(/^npm (ci|install|config) [^#]*[^\s#]/gm);
-/** Each install takes half a minute, so by default only the stricter npm tries them all. */
-const NPMS = process.env.ALL_NPMS ? ['at hand', '12'] : ['12'];
+/** Each install takes most of a minute, so by default one of each sort is tried: from a clone, from git and from a package. */
+const TRIES_ALL = Boolean(process.env.ALL_NPMS);
 
 function envOf(npm) {
   const folder = npm === '12' ? `${dirname(find(join(ROOT, '.tools/npm12/npm')))}:` : '';
@@ -42,28 +42,32 @@ function envOf(npm) {
   };
 }
 
-test.each(installsIn('docs/command.md').flatMap((line) => NPMS.map((npm) => [npm, line])))(
-  'with npm %s, after `%s` in a fresh clone, it serves content, its docs and its page',
-  async (npm, line) => {
-    const [clone, prefix] = [await checkout(), scratch()];
-    await run('bash', ['-ec', line], {
-      cwd: clone,
-      env: { ...envOf(npm), npm_config_prefix: prefix, GIT_URL: `file://${clone}` },
-    });
-    const launched = launch(join(prefix, 'bin/ballast'), ['serve', '--port', 0], { cwd: scratch() });
-    onTestFinished(async () => void (await launched.stop('SIGKILL')));
-    const api = await listening(launched);
-    expect((await api.call('/v1/content/1MB.pdf')).body.equals(make('1MB.pdf'))).toBe(true);
-    for (const page of ['/', '/docs']) {
-      const links = [...String((await api.call(page)).body).matchAll(/"(static\/[^"]+)"/g)].map(
-        ([, link]) => `/${link}`,
-      );
-      expect(links.length).toBeGreaterThan(3);
-      for (const link of [...links, '/openapi.yaml'])
-        expect([link, (await api.call(link)).status]).toEqual([link, 200]);
-    }
-  },
-);
+test.each(
+  installsIn('docs/command.md')
+    .flatMap((line) => [
+      ['12', line],
+      ['at hand', line],
+    ])
+    .slice(0, TRIES_ALL ? Infinity : 1),
+)('with npm %s, after `%s` in a fresh clone, it serves content, its docs and its page', async (npm, line) => {
+  const [clone, prefix] = [await checkout(), scratch()];
+  await run('bash', ['-ec', line], {
+    cwd: clone,
+    env: { ...envOf(npm), npm_config_prefix: prefix, GIT_URL: `file://${clone}` },
+  });
+  const launched = launch(join(prefix, 'bin/ballast'), ['serve', '--port', 0], { cwd: scratch() });
+  onTestFinished(async () => void (await launched.stop('SIGKILL')));
+  const api = await listening(launched);
+  expect((await api.call('/v1/content/1MB.pdf')).body.equals(make('1MB.pdf'))).toBe(true);
+  for (const page of ['/', '/docs']) {
+    const links = [...String((await api.call(page)).body).matchAll(/"(static\/[^"]+)"/g)].map(
+      ([, link]) => `/${link}`,
+    );
+    expect(links.length).toBeGreaterThan(3);
+    for (const link of [...links, '/openapi.yaml'])
+      expect([link, (await api.call(link)).status]).toEqual([link, 200]);
+  }
+});
 
 const OTHERS =
   'vitest@4 typescript@5 express@5 multer@2 @aws-sdk/client-s3@3 @types/express@5 @types/multer@2 @types/node@20';
@@ -73,7 +77,7 @@ const DEPENDENCIES = [
   ['at hand', PACKED],
   ['at hand', FROM_GIT],
   ['12', PACKED],
-].slice(0, 2 * NPMS.length);
+].slice(0, TRIES_ALL ? Infinity : 2);
 
 test.each(DEPENDENCIES)(
   "with npm %s, after `%s`, the docs' tests compile under tsc --init, and pass",

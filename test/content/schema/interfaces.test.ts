@@ -58,7 +58,7 @@ test('names in columns point to schema', async () => {
     (await tryJob({ files: [{ size: '1MB' }], content: { kind: 'csv', columns: ['name', 'email'] } })).detail,
     (await ballast(['generate', '1MB.csv', '--columns', 'name,email'], { cwd: scratch() })).stderr,
   ];
-  for (const detail of details) expect(detail).toContain('schema=name,email');
+  for (const detail of details) expect(detail).toMatch(/as in (schema=|--schema )name,email/);
 });
 
 test("a group's schema or columns takes the place of the job's", async () => {
