@@ -40,13 +40,19 @@ test.each(['1', '2'])(
     expect([served + refused, served > count / 2]).toEqual([count, true]);
     expect((await usedBytes(api)) / budget).toSatisfy((share) => share > 0.85 && share <= 1);
 
-    const { status, headers, json } = await api.call(path);
-    expect([status, headers['retry-after'], json.code]).toEqual([503, '1', 'too_many_streams']);
+    // The connections that were refused have left room for a few more.
+    const late = [];
+    do late.push(await fetch(api.url + path));
+    while (late.at(-1).ok && late.length < 20);
+    const refusal = late.pop();
+    expect([refusal.status, refusal.headers.get('retry-after')]).toEqual([503, '1']);
+    const json = await refusal.json();
+    expect(json.code).toBe('too_many_streams');
     expect(json.detail).toContain('memory budget');
     for (const route of ['/healthz', '/readyz', '/v1/jobs', '/v1/volumes'])
       expect((await api.call(route)).status).toBe(200);
 
-    await leave();
+    await Promise.all([leave(), ...late.map(({ body }) => body.cancel())]);
     await until(async () => (await usedBytes(api)) < 100 * KB);
     expect((await api.call('/v1/content/1MB.pptx')).status).toBe(200);
   },
