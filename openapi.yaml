@@ -6,9 +6,9 @@ info:
   description: |
     Test data of any exact size, streamed over HTTP or written to volumes. The same URL always gives the same bytes.
 
-    - **Sizes**: `104857600`, `18B`, `100K`, `1.5MB`, `10Gi`, `1e6`. KB is 1,024 bytes unless `units=si`.
+    - **Sizes**: `104857600`, `18B`, `100K`, `1.5MB`, `10Gi`, `1e6`. KB is 1,024 bytes unless `units=si`. A fraction of a byte rounds down.
     - **Rates**: `10MB/s` in bytes, or `100Mbit` in decimal bits. `/min`, `/h` and `/d` work too.
-    - **Durations**: `500ms`, `30s`, `10m`, `2h`, `1d`, `1h30m`, or a number of seconds.
+    - **Durations**: `500ms`, `30s`, `10m`, `2h`, `1d`, `1h30m`, `1y` (365 days), or a number of seconds.
     - **Errors** are RFC 9457 problems with a stable `code`.
 servers:
   - url: /
@@ -22,11 +22,17 @@ tags:
   - { name: sets, description: "A job's files, served with no disk. Access is as for content." }
   - {
       name: s3,
-      description: 'Sets as read-only S3 buckets, in path style. A `GET /` that is signed with Signature Version 4 is ListBuckets. A write is 403, and any other subresource 501.',
+      description: 'Sets as read-only S3 buckets, in path style. A `GET /` that is signed with Signature Version 4 is ListBuckets. A write is 403, and any other subresource 501. The region is `us-east-1`. Where content needs the token, a request must have a signature that is less than 15 minutes old, or be a presigned URL that has not expired.',
     }
-  - { name: rigs, description: 'Uploads, checks and digests.' }
+  - {
+      name: rigs,
+      description: 'Uploads, checks and digests. An upload may take any time while it keeps moving. One that is refused is read for up to 10 seconds, so that its client gets the reason. A form may have 10,000 parts, 1,000 of them fields. `verify` and `checksum` ignore the other delivery options, so the query of a download can be reused. The sink lists unknown parameters in X-Ballast-Warning.',
+    }
   - { name: jobs, description: 'Writing files to volumes. Needs the token.' }
-  - { name: compatibility, description: "The routes of httpbin, Cloudflare's speed test and LibreSpeed." }
+  - {
+      name: compatibility,
+      description: "The routes of httpbin, Cloudflare's speed test and LibreSpeed. They give errors as problems, refuse a repeated parameter, list unknown ones in X-Ballast-Warning, are `no-store`, and allow any origin. Unlike httpbin's, sizes may have a unit and are not clamped, seeded bytes are those of `random`, a seed is any text, parameter names are case-sensitive, and a bad number is a 400. Cloudflare's `cf-meta-*` headers, TCP figures and TURN server are not there, and nor is LibreSpeed's telemetry.",
+    }
   - { name: operations, description: 'Health, metrics and documentation.' }
 
 paths:
@@ -45,7 +51,7 @@ paths:
           name: seed,
           in: query,
           schema: { type: string },
-          description: 'Any text. By default it is the size in bytes. `random` draws a fresh one.',
+          description: 'Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges.',
         }
       - &units {
           name: units,
@@ -63,7 +69,7 @@ paths:
           name: kind,
           in: query,
           schema: { type: string },
-          description: 'What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`.',
+          description: 'What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too.',
         }
       - {
           name: compress,
@@ -75,13 +81,13 @@ paths:
           name: dedupe,
           in: query,
           schema: { type: number, minimum: 1, maximum: 1000 },
-          description: 'random: the ratio of all blocks to distinct blocks.',
+          description: 'random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning.',
         }
       - {
           name: block,
           in: query,
           schema: { type: string },
-          description: 'random: the dedupe unit, 4KB by default.',
+          description: 'random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`.',
         }
       - {
           name: text,
@@ -106,7 +112,7 @@ paths:
           name: layout,
           in: query,
           schema: { type: string, enum: [words, lines] },
-          description: 'guids: one word for each, or three to a line.',
+          description: 'guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line.',
         }
       - {
           name: lineLength,
@@ -130,19 +136,19 @@ paths:
           name: needle,
           in: query,
           schema: { type: string },
-          description: 'Text, documents, logs and mail: a search term that is planted exactly once.',
+          description: "Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL.",
         }
       - {
           name: schema,
           in: query,
           schema: { type: string },
-          description: 'Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`.',
+          description: 'Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`.',
         }
       - {
           name: columns,
           in: query,
           schema: { type: integer, minimum: 1, maximum: 16383 },
-          description: 'Tables: the numeric columns, 10 by default.',
+          description: 'Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table.',
         }
       - {
           name: delimiter,
@@ -172,7 +178,7 @@ paths:
           name: defects,
           in: query,
           schema: { type: string },
-          description: 'The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`.',
+          description: 'The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member.',
         }
       - {
           name: template,
@@ -203,13 +209,13 @@ paths:
           name: modified,
           in: query,
           schema: { type: string },
-          description: 'Documents: the modified property, as an ISO 8601 date.',
+          description: 'Documents: the modified property, as an ISO 8601 date. It is never before `created`.',
         }
       - {
           name: authors,
           in: query,
           schema: { type: string },
-          description: 'Documents: the names to draw from, separated by commas or semicolons.',
+          description: 'Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas.',
         }
       - {
           name: dateFrom,
@@ -264,7 +270,7 @@ paths:
           name: pages,
           in: query,
           schema: { type: integer, minimum: 1, maximum: 100000 },
-          description: 'pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000.',
+          description: "pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top.",
         }
       - {
           name: picture,
@@ -276,13 +282,13 @@ paths:
           name: label,
           in: query,
           schema: { type: string },
-          description: 'The large text on a card, of up to 64 characters. It implies picture=card.',
+          description: 'The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning.',
         }
       - {
           name: orientation,
           in: query,
           schema: { type: integer, minimum: 1, maximum: 8 },
-          description: 'jpeg: how the card is stored, as EXIF numbers it. It implies picture=card.',
+          description: 'jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides.',
         }
       - {
           name: fps,
@@ -300,7 +306,7 @@ paths:
       operationId: getContent
       tags: [content]
       summary: Download content
-      description: 'Ranges and conditional requests follow RFC 9110. The parameters `_`, `r`, `t`, `n`, `cb` and `nocache` are ignored. Any other that the kind does not take is refused.'
+      description: 'Up to 100 ranges, and conditional requests, follow RFC 9110. The parameters `_`, `r`, `t`, `n`, `cb` and `nocache` are ignored. Any other that the kind does not take is refused. In a query, `+` is a space, and text beyond ASCII must be percent-encoded. `html` and `xml` are served in a sandbox, with no access to this origin.'
       # The handler refuses unknown parameters itself, because it can list what the kind takes.
       x-eov-allow-unknown-query-parameters: true
       parameters: &delivery
@@ -314,13 +320,13 @@ paths:
             name: rate,
             in: query,
             schema: { type: string },
-            description: 'Move the body at this rate.',
+            description: 'Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left.',
           }
         - &delay {
             name: delay,
             in: query,
             schema: { type: string },
-            description: 'Wait this long before the headers of the answer, up to 1h.',
+            description: 'Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there.',
           }
         - &jitter {
             name: jitter,
@@ -338,25 +344,25 @@ paths:
             name: encoding,
             in: query,
             schema: { type: string, enum: [gzip, identity] },
-            description: '`gzip` compresses the response. It is then chunked, and has no ranges.',
+            description: '`gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag.',
           }
         - &maxAge {
             name: maxAge,
             in: query,
             schema: { type: string },
-            description: 'Let caches keep the response this long, up to 365d.',
+            description: 'Let caches keep the response this long, up to 365d. It adds a constant Last-Modified. A response that is paced, delayed or may fail stays `no-store`.',
           }
         - &fault {
             name: fault,
             in: query,
             schema: { type: string, enum: [reset, truncate, stall, corrupt] },
-            description: 'Break the transfer at `faultAt`. An upload cannot be corrupted.',
+            description: 'Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2.',
           }
         - &faultAt {
             name: faultAt,
             in: query,
             schema: { type: string },
-            description: 'An offset in the body, as a size. By default it is the middle.',
+            description: 'An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further.',
           }
         - &status {
             name: status,
@@ -380,19 +386,19 @@ paths:
             name: failFirst,
             in: query,
             schema: { type: integer, minimum: 0, maximum: 1000000 },
-            description: '`status` or `fault` fires in only the first so many requests with one `attempt`.',
+            description: '`status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count.',
           }
         - &attempt {
             name: attempt,
             in: query,
             schema: { type: string },
-            description: 'A key of your own, of up to 128 bytes, under which `failFirst` counts.',
+            description: 'A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000.',
           }
         - &link {
             name: link,
             in: query,
             schema: { type: string },
-            description: 'With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate.',
+            description: 'With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused.',
           }
         - &retryAfterAs {
             name: retryAfterAs,
@@ -404,7 +410,7 @@ paths:
             name: redirectStatus,
             in: query,
             schema: { type: integer, enum: [301, 302, 303, 307, 308] },
-            description: 'With `redirects`: their status, 302 by default.',
+            description: 'With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too.',
           }
         - &redirects {
             name: redirects,
@@ -454,7 +460,7 @@ paths:
       operationId: createSet
       tags: [sets]
       summary: Turn a job's plan into the URL of a data set
-      description: Nothing is stored. The URL carries the plan, so it works on every replica and in every later release.
+      description: 'Nothing is stored. The URL carries the plan, so it works on every replica and in every later release. With no `directory`, the files are at the top of the set. An age in `fileTimes` counts back from now.'
       requestBody:
         required: true
         description: A job with no `shard`. Fields that say how to write, such as `volume`, get a warning.
@@ -521,12 +527,12 @@ paths:
       operationId: listSet
       tags: [sets]
       summary: A set's index, manifest or sitemap
-      description: The set's `url` is this path with a closing slash. Without one, the answer is a redirect to it.
+      description: "The set's `url` is this path with a closing slash. Without one, the answer is a redirect to it. Lists are made as they are sent, so they have no length and no ranges. Past 50,000 files, the sitemap is an index of sitemaps. A line of `changes` has `change`, `path`, `from` and `bytes`."
       parameters:
         - name: format
           in: query
           schema: { type: string, enum: [ndjson, csv, sitemap, sha256sum, md5sum, changes] }
-          description: A list of all files, or with `changes` of those that the last step changed. Without it, the answer is the HTML index of the top folder.
+          description: A list of all files, or with `changes` of those that the last generation changed. Without it, the answer is the HTML index of the top folder.
         - name: page
           in: query
           schema: { type: integer, minimum: 1, maximum: 1000000 }
@@ -577,6 +583,7 @@ paths:
       operationId: getSetFile
       tags: [sets]
       summary: A file or a folder of a set
+      description: 'With `fileTimes`, a file has a Last-Modified, which is never in the future.'
       parameters:
         [
           *units,
@@ -707,7 +714,7 @@ paths:
             name: maxBytes,
             in: query,
             schema: { type: string },
-            description: 'Refuse a body that is larger than this size, with 413.',
+            description: "Refuse a body that is larger than this size, with 413. A declared length is refused at once. A form's own markup counts.",
           }
         - *units
         - *rate
@@ -836,7 +843,7 @@ paths:
             name: Idempotency-Key,
             in: header,
             schema: { type: string, minLength: 1, maxLength: 255 },
-            description: 'A retry with the same key and body gives the same job.',
+            description: 'A retry with the same key and body gives the same job. That holds for as long as its record exists.',
           }
         - {
             name: dryRun,
@@ -965,6 +972,7 @@ paths:
       operationId: getManifest
       tags: [jobs]
       summary: A row for each file of a job
+      description: 'A file that `ifExists: skip` found at the start has no row. Awkward names and special files have their `trait`, and a link has its `target`. Links and sparse files have no `url`, and lists of checksums leave links out.'
       security: *token
       parameters:
         - {
@@ -1024,6 +1032,7 @@ paths:
       operationId: advanceJob
       tags: [jobs]
       summary: Change a job's files in place, into a later generation
+      description: 'It goes forwards only, and resumes after a crash. One that does not fit changes nothing. A file is read whole before it is changed or deleted.'
       security: *token
       requestBody:
         description: With no body, it goes to the next generation.
@@ -1149,7 +1158,7 @@ paths:
             name: chunk_size,
             in: query,
             schema: { type: integer },
-            description: 10240 by default.,
+            description: '10240 by default. A chunk has at most 256 KB.',
           }
         - *rate
         - *delay
@@ -1174,6 +1183,7 @@ paths:
       operationId: httpbinRange
       tags: [compatibility]
       summary: httpbin's repeated alphabet, with ranges
+      description: 'Several ranges get the whole content, and a 416 has no Content-Type.'
       x-eov-allow-unknown-query-parameters: true
       parameters:
         - *n
@@ -1216,6 +1226,7 @@ paths:
       operationId: httpbinDrip
       tags: [compatibility]
       summary: httpbin's asterisks, spread over a time
+      description: 'The first byte comes at once, and the rest evenly. `rate` may stand in for `duration`.'
       x-eov-allow-unknown-query-parameters: true
       parameters:
         - { name: numbytes, in: query, schema: { type: string }, description: 10 by default. }
@@ -1360,7 +1371,7 @@ paths:
             name: ckSize,
             in: query,
             schema: { type: integer, minimum: 1, maximum: 1024 },
-            description: 'The size in MiB, 4 by default.',
+            description: 'The size in MiB, 4 by default. One outside 1 to 1,024 is refused.',
           }
         - *rate
         - *delay
@@ -1402,6 +1413,7 @@ paths:
       operationId: libreSpeedAddress
       tags: [compatibility]
       summary: LibreSpeed's client address
+      description: 'It is the address of the connection. No proxy header is read, and no provider is looked up.'
       x-eov-allow-unknown-query-parameters: true
       parameters: &getIP
         - *rate
@@ -1544,6 +1556,7 @@ paths:
       operationId: getResponsivenessConfiguration
       tags: [compatibility]
       summary: The configuration of the IETF responsiveness test
+      description: 'It follows draft-ietf-ippm-responsiveness, and also has the older names that the Go client reads.'
       x-eov-allow-unknown-query-parameters: true
       responses:
         '200':
@@ -1647,6 +1660,7 @@ paths:
       operationId: listObjects
       tags: [s3]
       summary: ListObjects, ListObjectsV2 and GetBucketLocation. HEAD is HeadBucket
+      description: 'A continuation token works on every replica. A page may have fewer keys than `max-keys` where they are far apart, but only the last is empty. With renames, a folder of over 100,000 files whose names have a dot before `{index}` needs one after it too.'
       parameters:
         - { name: list-type, in: query, schema: { type: integer, enum: [2] } }
         - { name: prefix, in: query, schema: { type: string } }
@@ -1691,7 +1705,7 @@ paths:
       operationId: getObject
       tags: [s3]
       summary: GetObject. HEAD is HeadObject
-      description: It takes one range, conditions, and the six `response-` parameters that set a header.
+      description: "It takes one range, conditions, and the six `response-` parameters that set a header. Last-Modified is the file's time in the set, or else the start of 2020. The ETag changes when the bytes do."
       parameters:
         - {
             name: partNumber,
@@ -1997,7 +2011,7 @@ components:
 
     Content:
       type: object
-      description: A kind and its options, as in `GET /v1/content/{name}`.
+      description: "A kind and its options, as in `GET /v1/content/{name}`. A group's `content` adds to the job's, and a group of another kind inherits the options that its kind takes."
       additionalProperties: false
       properties:
         kind: { type: string }
@@ -2057,6 +2071,7 @@ components:
 
     SizeRange:
       type: object
+      description: '`lognormal` is a bell around the geometric mean, or around `median`. With a `totalSize` of only a few files, the sizes are scaled to fit.'
       additionalProperties: false
       required: [min, max]
       properties:
@@ -2089,7 +2104,7 @@ components:
 
     Fill:
       type: object
-      description: One target, and the size of the files that reach it.
+      description: 'One target, and the size of the files that reach it. With `inodesPercent` they are the smallest, unless `fileSize` is given. Files that are already at its paths count. The totals of a fill to a target can change until it ends.'
       additionalProperties: false
       properties:
         usedPercent: { type: number, minimum: 0, maximum: 100, description: As `df` counts it. }
@@ -2100,27 +2115,56 @@ components:
 
     Changes:
       type: object
-      description: What each step does, in percent of the first generation's files. One that is left out is 0.
+      description: "What each generation does, in percent of the first generation's files. One that is left out is 0. A generation changes a file in at most one way, and files that have changed are likelier to change again."
       additionalProperties: false
       minProperties: 1
       properties:
         add: &percent { type: number, minimum: 0, maximum: 100 }
-        modify: *percent
-        append: *percent
+        modify:
+          {
+            type: number,
+            minimum: 0,
+            maximum: 100,
+            description: 'New bytes and a newer time. A file under 4 KB, or of `zeros` or `pattern`, also gains a byte.',
+          }
+        append:
+          {
+            type: number,
+            minimum: 0,
+            maximum: 100,
+            description: 'Newer, and longer by a tenth of its first size, at most 1 MB.',
+          }
         rename: *percent
         touch: *percent
         delete: *percent
         stealth:
-          { type: number, minimum: 0, maximum: 100, description: New bytes under the same size and time. }
-        shrink: { type: number, minimum: 0, maximum: 100, description: Shorter and newer. }
-        recase: { type: number, minimum: 0, maximum: 100, description: A rename in letter case alone. }
+          {
+            type: number,
+            minimum: 0,
+            maximum: 100,
+            description: 'New bytes under the same size and time. `zeros` and `pattern` cannot take it, and a file of a few bytes may draw the same ones again.',
+          }
+        shrink:
+          {
+            type: number,
+            minimum: 0,
+            maximum: 100,
+            description: "Newer, and shorter by a tenth of its first size, at most 1 MB. At its group's least size, or at half of a fixed size, it is only touched.",
+          }
+        recase:
+          {
+            type: number,
+            minimum: 0,
+            maximum: 100,
+            description: 'A rename in letter case alone. A volume that ignores letter case refuses it.',
+          }
 
     Generation:
       {
         type: integer,
         minimum: 0,
         maximum: 1000,
-        description: How many steps of `changes` the files have been through.,
+        description: How many rounds of `changes` the files have been through.,
       }
 
     Generations:
@@ -2188,7 +2232,7 @@ components:
 
     JobSpec:
       type: object
-      description: Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files.
+      description: 'Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files. A `ttl` is at most 365d, and a `rate` at least 1 byte a second. `fileTimes`, `fileMode` and `allocate` are tried first, and refused if the filesystem lacks them.'
       additionalProperties: false
       properties:
         type:
@@ -2210,7 +2254,7 @@ components:
           {
             type: string,
             enum: [ladder, share],
-            description: "`ladder` has 17 sizes from 5KB to 1GB. `share` is an office's file share.",
+            description: "`ladder` has 5, 10, 20, 50, 100, 200 and 500 KB; 1, 2, 5, 10, 20, 50, 100, 200 and 500 MB; and 1 GB. `share` is an office's file share, whose fields a dry run gives in `expanded`. A field of your own takes the place of the preset's.",
           }
         totalSize: { $ref: '#/components/schemas/Quantity' }
         count:
@@ -2227,7 +2271,7 @@ components:
         name:
           {
             type: string,
-            description: 'Takes {index}, {size}, {random}, {word}, {title} and {ext}. By default it is file-{index}.{ext}.',
+            description: 'Takes {index}, {size}, {random}, {word}, {title} and {ext}. By default it is file-{index}.{ext}. {index} has as many digits as the number of files, or more in a file that a generation adds. Each {word} in a name is the same, and {title} has two to four. A name that two files could share is refused, and past 10,000 files it needs {index} or {random}.',
           }
         prefix: { type: string }
         folderPerSize: { type: boolean }
@@ -2261,7 +2305,7 @@ components:
               }
             - { type: boolean }
         specialFiles:
-          description: Further entries, in a folder `special`, that copies often lose. `true` is every trait but `owners`.
+          description: 'Further entries, in a folder `special`, that copies often lose. `true` is every trait but `owners`. Links count as files, and sparse files with their whole length, though they need only 256 KB. No link leads to anything outside the folder that exists. The first shard writes them all. `xattrs` needs the optional package @napi-rs/xattr.'
           anyOf:
             - {
                 type: array,
@@ -2272,12 +2316,12 @@ components:
               }
             - { type: boolean }
         changes:
-          description: '`true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%.'
+          description: '`true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%. With no `fileTimes`, the times are in 2025.'
           anyOf: [{ $ref: '#/components/schemas/Changes' }, { type: boolean }]
         generation: { $ref: '#/components/schemas/Generations' }
         fileTimes:
           type: object
-          description: The range from which each file's modification time is drawn.
+          description: "The range from which each file's modification time is drawn. Times lie between 1970 and 2099. If `to` is an age or `now`, the first generation ends at least 1,000 times `step` ago, so that no file is dated in the future."
           additionalProperties: false
           required: [from]
           properties:
@@ -2292,17 +2336,21 @@ components:
                 type: string,
                 description: 'With `changes`: each generation dates its changes within a further span of this length after `to`. By default it is `1h`, or `10s` if `to` is an age or `now`.',
               }
-        fileMode: { type: string, description: 'The permissions of each file, in octal, such as `0640`.' }
+        fileMode:
+          {
+            type: string,
+            description: 'The permissions of each file, in octal, such as `0640`. The owner must be allowed to read.',
+          }
         allocate:
           {
             type: boolean,
-            description: 'Make files of zeros that take their room at once, without writing them.',
+            description: 'Make files of zeros that take their room at once, without writing them. It uses the program `fallocate` for files over 256 KB, and takes no `rate` and no kind but `zeros`.',
           }
         ifExists:
           {
             type: string,
             enum: [fail, skip, reuse, overwrite],
-            description: '`fail` by default. `reuse` skips a file that is the planned one, and fails on any other.',
+            description: '`fail` by default. `reuse` skips a file that is the planned one, and fails on any other. `overwrite` keeps the old file until the new one is whole.',
           }
         rate: { $ref: '#/components/schemas/Quantity' }
         ttl: { $ref: '#/components/schemas/Quantity' }
@@ -2318,7 +2366,7 @@ components:
         delivery:
           type: object
           additionalProperties: false
-          description: For a set. Its files are served with these delivery options, and its lists with the delay and the status.
+          description: 'For a set. Its files are served with these delivery options, and its lists with the delay and the status. A file that ends before `faultAt` has no fault.'
           properties:
             rate: { $ref: '#/components/schemas/Quantity' }
             link: { type: string }
@@ -2329,7 +2377,13 @@ components:
             status: { type: integer, minimum: 400, maximum: 599 }
             retryAfter: { $ref: '#/components/schemas/Quantity' }
             failRate: { type: number, minimum: 0, maximum: 1 }
-            failFirst: { type: integer, minimum: 0, maximum: 1000000, description: It counts for each path. }
+            failFirst:
+              {
+                type: integer,
+                minimum: 0,
+                maximum: 1000000,
+                description: 'It counts for each path, until ten minutes after its last request.',
+              }
         dryRun: { type: boolean }
 
     DataSet:

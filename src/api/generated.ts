@@ -7,19 +7,19 @@ export interface paths {
     "/v1/content/{name}": {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -29,7 +29,7 @@ export interface paths {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -37,11 +37,11 @@ export interface paths {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -51,7 +51,7 @@ export interface paths {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -63,9 +63,9 @@ export interface paths {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -85,13 +85,13 @@ export interface paths {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -110,7 +110,7 @@ export interface paths {
         };
         /**
          * Download content
-         * @description Ranges and conditional requests follow RFC 9110. The parameters `_`, `r`, `t`, `n`, `cb` and `nocache` are ignored. Any other that the kind does not take is refused.
+         * @description Up to 100 ranges, and conditional requests, follow RFC 9110. The parameters `_`, `r`, `t`, `n`, `cb` and `nocache` are ignored. Any other that the kind does not take is refused. In a query, `+` is a space, and text beyond ASCII must be percent-encoded. `html` and `xml` are served in a sandbox, with no access to this origin.
          */
         get: operations["getContent"];
         put?: never;
@@ -133,7 +133,7 @@ export interface paths {
         put?: never;
         /**
          * Turn a job's plan into the URL of a data set
-         * @description Nothing is stored. The URL carries the plan, so it works on every replica and in every later release.
+         * @description Nothing is stored. The URL carries the plan, so it works on every replica and in every later release. With no `directory`, the files are at the top of the set. An age in `fileTimes` counts back from now.
          */
         post: operations["createSet"];
         delete?: never;
@@ -174,7 +174,7 @@ export interface paths {
         };
         /**
          * A set's index, manifest or sitemap
-         * @description The set's `url` is this path with a closing slash. Without one, the answer is a redirect to it.
+         * @description The set's `url` is this path with a closing slash. Without one, the answer is a redirect to it. Lists are made as they are sent, so they have no length and no ranges. Past 50,000 files, the sitemap is an index of sitemaps. A line of `changes` has `change`, `path`, `from` and `bytes`.
          */
         get: operations["listSet"];
         put?: never;
@@ -197,7 +197,10 @@ export interface paths {
             };
             cookie?: never;
         };
-        /** A file or a folder of a set */
+        /**
+         * A file or a folder of a set
+         * @description With `fileTimes`, a file has a Last-Modified, which is never in the future.
+         */
         get: operations["getSetFile"];
         put?: never;
         post?: never;
@@ -244,19 +247,19 @@ export interface paths {
     "/v1/checksum/{name}": {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -266,7 +269,7 @@ export interface paths {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -274,11 +277,11 @@ export interface paths {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -288,7 +291,7 @@ export interface paths {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -300,9 +303,9 @@ export interface paths {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -322,13 +325,13 @@ export interface paths {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -358,19 +361,19 @@ export interface paths {
     "/v1/bad-rows/{name}": {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -380,7 +383,7 @@ export interface paths {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -388,11 +391,11 @@ export interface paths {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -402,7 +405,7 @@ export interface paths {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -414,9 +417,9 @@ export interface paths {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -436,13 +439,13 @@ export interface paths {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -511,19 +514,19 @@ export interface paths {
     "/v1/verify/{name}": {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -533,7 +536,7 @@ export interface paths {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -541,11 +544,11 @@ export interface paths {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -555,7 +558,7 @@ export interface paths {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -567,9 +570,9 @@ export interface paths {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -589,13 +592,13 @@ export interface paths {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -706,7 +709,10 @@ export interface paths {
             };
             cookie?: never;
         };
-        /** A row for each file of a job */
+        /**
+         * A row for each file of a job
+         * @description A file that `ifExists: skip` found at the start has no row. Awkward names and special files have their `trait`, and a link has its `target`. Links and sparse files have no `url`, and lists of checksums leave links out.
+         */
         get: operations["getManifest"];
         put?: never;
         post?: never;
@@ -746,7 +752,10 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Change a job's files in place, into a later generation */
+        /**
+         * Change a job's files in place, into a later generation
+         * @description It goes forwards only, and resumes after a crash. One that does not fit changes nothing. A file is read whole before it is changed or deleted.
+         */
         post: operations["advanceJob"];
         delete?: never;
         options?: never;
@@ -829,7 +838,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** httpbin's repeated alphabet, with ranges */
+        /**
+         * httpbin's repeated alphabet, with ranges
+         * @description Several ranges get the whole content, and a 416 has no Content-Type.
+         */
         get: operations["httpbinRange"];
         put?: never;
         post?: never;
@@ -846,7 +858,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** httpbin's asterisks, spread over a time */
+        /**
+         * httpbin's asterisks, spread over a time
+         * @description The first byte comes at once, and the rest evenly. `rate` may stand in for `duration`.
+         */
         get: operations["httpbinDrip"];
         put?: never;
         post?: never;
@@ -946,7 +961,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** LibreSpeed's client address */
+        /**
+         * LibreSpeed's client address
+         * @description It is the address of the connection. No proxy header is read, and no provider is looked up.
+         */
         get: operations["libreSpeedAddress"];
         put?: never;
         post?: never;
@@ -1119,7 +1137,10 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** The configuration of the IETF responsiveness test */
+        /**
+         * The configuration of the IETF responsiveness test
+         * @description It follows draft-ietf-ippm-responsiveness, and also has the older names that the Go client reads.
+         */
         get: operations["getResponsivenessConfiguration"];
         put?: never;
         post?: never;
@@ -1264,7 +1285,10 @@ export interface paths {
             };
             cookie?: never;
         };
-        /** ListObjects, ListObjectsV2 and GetBucketLocation. HEAD is HeadBucket */
+        /**
+         * ListObjects, ListObjectsV2 and GetBucketLocation. HEAD is HeadBucket
+         * @description A continuation token works on every replica. A page may have fewer keys than `max-keys` where they are far apart, but only the last is empty. With renames, a folder of over 100,000 files whose names have a dot before `{index}` needs one after it too.
+         */
         get: operations["listObjects"];
         put?: never;
         post?: never;
@@ -1294,7 +1318,7 @@ export interface paths {
         };
         /**
          * GetObject. HEAD is HeadObject
-         * @description It takes one range, conditions, and the six `response-` parameters that set a header.
+         * @description It takes one range, conditions, and the six `response-` parameters that set a header. Last-Modified is the file's time in the set, or else the start of 2020. The ETag changes when the bytes do.
          */
         get: operations["getObject"];
         put?: never;
@@ -1524,7 +1548,7 @@ export interface components {
         };
         /** @description A size, a rate or a duration, as a number or with its unit. */
         Quantity: string | number;
-        /** @description A kind and its options, as in `GET /v1/content/{name}`. */
+        /** @description A kind and its options, as in `GET /v1/content/{name}`. A group's `content` adds to the job's, and a group of another kind inherits the options that its kind takes. */
         Content: {
             kind?: string;
             compress?: number;
@@ -1577,6 +1601,7 @@ export interface components {
             fps?: number;
             audio?: boolean;
         };
+        /** @description `lognormal` is a bell around the geometric mean, or around `median`. With a `totalSize` of only a few files, the sizes are scaled to fit. */
         SizeRange: {
             min: components["schemas"]["Quantity"];
             max: components["schemas"]["Quantity"];
@@ -1595,7 +1620,7 @@ export interface components {
             weight?: number;
             content?: components["schemas"]["Content"];
         };
-        /** @description One target, and the size of the files that reach it. */
+        /** @description One target, and the size of the files that reach it. With `inodesPercent` they are the smallest, unless `fileSize` is given. Files that are already at its paths count. The totals of a fill to a target can change until it ends. */
         Fill: {
             /** @description As `df` counts it. */
             usedPercent?: number;
@@ -1605,22 +1630,24 @@ export interface components {
             inodesPercent?: number;
             fileSize?: components["schemas"]["Quantity"];
         };
-        /** @description What each step does, in percent of the first generation's files. One that is left out is 0. */
+        /** @description What each generation does, in percent of the first generation's files. One that is left out is 0. A generation changes a file in at most one way, and files that have changed are likelier to change again. */
         Changes: {
             add?: number;
+            /** @description New bytes and a newer time. A file under 4 KB, or of `zeros` or `pattern`, also gains a byte. */
             modify?: number;
+            /** @description Newer, and longer by a tenth of its first size, at most 1 MB. */
             append?: number;
             rename?: number;
             touch?: number;
             delete?: number;
-            /** @description New bytes under the same size and time. */
+            /** @description New bytes under the same size and time. `zeros` and `pattern` cannot take it, and a file of a few bytes may draw the same ones again. */
             stealth?: number;
-            /** @description Shorter and newer. */
+            /** @description Newer, and shorter by a tenth of its first size, at most 1 MB. At its group's least size, or at half of a fixed size, it is only touched. */
             shrink?: number;
-            /** @description A rename in letter case alone. */
+            /** @description A rename in letter case alone. A volume that ignores letter case refuses it. */
             recase?: number;
         };
-        /** @description How many steps of `changes` the files have been through. */
+        /** @description How many rounds of `changes` the files have been through. */
         Generation: number;
         /** @description A generation. A check also takes a range such as `3..9`, for a copy that was taken while the files changed. */
         Generations: components["schemas"]["Generation"] | string;
@@ -1650,7 +1677,7 @@ export interface components {
             allow?: components["schemas"]["Allow"];
             generation?: components["schemas"]["Generations"];
         };
-        /** @description Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files. */
+        /** @description Give one of `files`, `preset` and `fill`. A job writes up to 100,000,000 files. A `ttl` is at most 365d, and a `rate` at least 1 byte a second. `fileTimes`, `fileMode` and `allocate` are tried first, and refused if the filesystem lacks them. */
         JobSpec: {
             /**
              * @description `verify` writes nothing, and checks that `directory` holds these files.
@@ -1675,7 +1702,7 @@ export interface components {
             content?: components["schemas"]["Content"];
             files?: components["schemas"]["FileGroup"][];
             /**
-             * @description `ladder` has 17 sizes from 5KB to 1GB. `share` is an office's file share.
+             * @description `ladder` has 5, 10, 20, 50, 100, 200 and 500 KB; 1, 2, 5, 10, 20, 50, 100, 200 and 500 MB; and 1 GB. `share` is an office's file share, whose fields a dry run gives in `expanded`. A field of your own takes the place of the preset's.
              * @enum {string}
              */
             preset?: "ladder" | "share";
@@ -1686,7 +1713,7 @@ export interface components {
             fill?: components["schemas"]["Fill"];
             /** @description Lets a fill to a target fill the filesystem that holds `/`. */
             systemDisk?: boolean;
-            /** @description Takes {index}, {size}, {random}, {word}, {title} and {ext}. By default it is file-{index}.{ext}. */
+            /** @description Takes {index}, {size}, {random}, {word}, {title} and {ext}. By default it is file-{index}.{ext}. {index} has as many digits as the number of files, or more in a file that a generation adds. Each {word} in a name is the same, and {title} has two to four. A name that two files could share is refused, and past 10,000 files it needs {index} or {random}. */
             name?: string;
             prefix?: string;
             folderPerSize?: boolean;
@@ -1703,12 +1730,12 @@ export interface components {
             };
             /** @description Further files, in a folder `awkward`, whose names break copies. */
             awkwardNames?: ("unicode" | "case" | "windows" | "url" | "long" | "empty")[] | boolean;
-            /** @description Further entries, in a folder `special`, that copies often lose. `true` is every trait but `owners`. */
+            /** @description Further entries, in a folder `special`, that copies often lose. `true` is every trait but `owners`. Links count as files, and sparse files with their whole length, though they need only 256 KB. No link leads to anything outside the folder that exists. The first shard writes them all. `xattrs` needs the optional package @napi-rs/xattr. */
             specialFiles?: ("symlinks" | "hardLinks" | "sparse" | "modes" | "xattrs" | "folderTimes" | "owners")[] | boolean;
-            /** @description `true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%. */
+            /** @description `true` adds 4%, modifies 2%, appends to 1%, renames 0.5%, touches 0.5% and deletes 1%. With no `fileTimes`, the times are in 2025. */
             changes?: components["schemas"]["Changes"] | boolean;
             generation?: components["schemas"]["Generations"];
-            /** @description The range from which each file's modification time is drawn. */
+            /** @description The range from which each file's modification time is drawn. Times lie between 1970 and 2099. If `to` is an age or `now`, the first generation ends at least 1,000 times `step` ago, so that no file is dated in the future. */
             fileTimes?: {
                 /** @description The oldest time: a date such as `2024-05-17`, or an age such as `90d`. */
                 from: string;
@@ -1717,12 +1744,12 @@ export interface components {
                 /** @description With `changes`: each generation dates its changes within a further span of this length after `to`. By default it is `1h`, or `10s` if `to` is an age or `now`. */
                 step?: string;
             };
-            /** @description The permissions of each file, in octal, such as `0640`. */
+            /** @description The permissions of each file, in octal, such as `0640`. The owner must be allowed to read. */
             fileMode?: string;
-            /** @description Make files of zeros that take their room at once, without writing them. */
+            /** @description Make files of zeros that take their room at once, without writing them. It uses the program `fallocate` for files over 256 KB, and takes no `rate` and no kind but `zeros`. */
             allocate?: boolean;
             /**
-             * @description `fail` by default. `reuse` skips a file that is the planned one, and fails on any other.
+             * @description `fail` by default. `reuse` skips a file that is the planned one, and fails on any other. `overwrite` keeps the old file until the new one is whole.
              * @enum {string}
              */
             ifExists?: "fail" | "skip" | "reuse" | "overwrite";
@@ -1735,7 +1762,7 @@ export interface components {
                 index: number;
                 count: number;
             };
-            /** @description For a set. Its files are served with these delivery options, and its lists with the delay and the status. */
+            /** @description For a set. Its files are served with these delivery options, and its lists with the delay and the status. A file that ends before `faultAt` has no fault. */
             delivery?: {
                 rate?: components["schemas"]["Quantity"];
                 link?: string;
@@ -1747,7 +1774,7 @@ export interface components {
                 status?: number;
                 retryAfter?: components["schemas"]["Quantity"];
                 failRate?: number;
-                /** @description It counts for each path. */
+                /** @description It counts for each path, until ten minutes after its last request. */
                 failFirst?: number;
             };
             dryRun?: boolean;
@@ -2156,19 +2183,19 @@ export interface operations {
     getContent: {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -2178,7 +2205,7 @@ export interface operations {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -2186,11 +2213,11 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -2200,7 +2227,7 @@ export interface operations {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -2212,9 +2239,9 @@ export interface operations {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -2234,13 +2261,13 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -2248,21 +2275,21 @@ export interface operations {
                 audio?: boolean;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
-                /** @description Let caches keep the response this long, up to 365d. */
+                /** @description Let caches keep the response this long, up to 365d. It adds a constant Last-Modified. A response that is paced, delayed or may fail stays `no-store`. */
                 maxAge?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -2270,15 +2297,15 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
@@ -2335,19 +2362,19 @@ export interface operations {
     headContent: {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -2357,7 +2384,7 @@ export interface operations {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -2365,11 +2392,11 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -2379,7 +2406,7 @@ export interface operations {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -2391,9 +2418,9 @@ export interface operations {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -2413,13 +2440,13 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -2427,21 +2454,21 @@ export interface operations {
                 audio?: boolean;
                 /** @description The name in Content-Disposition. */
                 filename?: string;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
-                /** @description Let caches keep the response this long, up to 365d. */
+                /** @description Let caches keep the response this long, up to 365d. It adds a constant Last-Modified. A response that is paced, delayed or may fail stays `no-store`. */
                 maxAge?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -2449,15 +2476,15 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
@@ -2561,9 +2588,9 @@ export interface operations {
             query?: {
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
@@ -2573,17 +2600,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -2617,15 +2644,15 @@ export interface operations {
     listSet: {
         parameters: {
             query?: {
-                /** @description A list of all files, or with `changes` of those that the last step changed. Without it, the answer is the HTML index of the top folder. */
+                /** @description A list of all files, or with `changes` of those that the last generation changed. Without it, the answer is the HTML index of the top folder. */
                 format?: "ndjson" | "csv" | "sitemap" | "sha256sum" | "md5sum" | "changes";
                 /** @description With `format=sitemap`: one of the sitemaps that the index of a large set lists. */
                 page?: number;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
@@ -2635,17 +2662,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -2695,21 +2722,21 @@ export interface operations {
                 units?: "binary" | "si";
                 /** @description The name in Content-Disposition. */
                 filename?: string;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
-                /** @description Let caches keep the response this long, up to 365d. */
+                /** @description Let caches keep the response this long, up to 365d. It adds a constant Last-Modified. A response that is paced, delayed or may fail stays `no-store`. */
                 maxAge?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -2717,17 +2744,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -2822,19 +2849,19 @@ export interface operations {
     getChecksum: {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -2844,7 +2871,7 @@ export interface operations {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -2852,11 +2879,11 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -2866,7 +2893,7 @@ export interface operations {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -2878,9 +2905,9 @@ export interface operations {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -2900,13 +2927,13 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -2948,19 +2975,19 @@ export interface operations {
     getBadRows: {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -2970,7 +2997,7 @@ export interface operations {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -2978,11 +3005,11 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -2992,7 +3019,7 @@ export interface operations {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -3004,9 +3031,9 @@ export interface operations {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -3026,13 +3053,13 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -3072,19 +3099,19 @@ export interface operations {
     putSink: {
         parameters: {
             query?: {
-                /** @description Refuse a body that is larger than this size, with 413. */
+                /** @description Refuse a body that is larger than this size, with 413. A declared length is refused at once. A form's own markup counts. */
                 maxBytes?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -3092,17 +3119,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -3133,19 +3160,19 @@ export interface operations {
     postSink: {
         parameters: {
             query?: {
-                /** @description Refuse a body that is larger than this size, with 413. */
+                /** @description Refuse a body that is larger than this size, with 413. A declared length is refused at once. A form's own markup counts. */
                 maxBytes?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -3153,17 +3180,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -3194,19 +3221,19 @@ export interface operations {
     putNamedSink: {
         parameters: {
             query?: {
-                /** @description Refuse a body that is larger than this size, with 413. */
+                /** @description Refuse a body that is larger than this size, with 413. A declared length is refused at once. A form's own markup counts. */
                 maxBytes?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -3214,17 +3241,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -3258,19 +3285,19 @@ export interface operations {
     postNamedSink: {
         parameters: {
             query?: {
-                /** @description Refuse a body that is larger than this size, with 413. */
+                /** @description Refuse a body that is larger than this size, with 413. A declared length is refused at once. A form's own markup counts. */
                 maxBytes?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -3278,17 +3305,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -3322,19 +3349,19 @@ export interface operations {
     putVerify: {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -3344,7 +3371,7 @@ export interface operations {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -3352,11 +3379,11 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -3366,7 +3393,7 @@ export interface operations {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -3378,9 +3405,9 @@ export interface operations {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -3400,13 +3427,13 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -3456,19 +3483,19 @@ export interface operations {
     postVerify: {
         parameters: {
             query?: {
-                /** @description Any text. By default it is the size in bytes. `random` draws a fresh one. */
+                /** @description Any text of up to 1,024 bytes. By default it is the size in bytes, or the row count. `random` draws a fresh one, and that response is `no-store` and has no ranges. */
                 seed?: string;
                 /** @description `si` makes KB mean 1,000 bytes. */
                 units?: "binary" | "si";
                 /** @description Pins the layout for good. By default it is the newest. */
                 revision?: number;
-                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. */
+                /** @description What to make; `GET /v1/kinds` lists the kinds. By default the extension picks it, or else `random`. An extension works as a kind too. */
                 kind?: string;
                 /** @description random: the ratio that a compressor should reach. */
                 compress?: number;
-                /** @description random: the ratio of all blocks to distinct blocks. */
+                /** @description random: the ratio of all blocks to distinct blocks. A size with too few blocks for it gets a warning. */
                 dedupe?: number;
-                /** @description random: the dedupe unit, 4KB by default. */
+                /** @description random: the dedupe unit, 4KB by default. It is a multiple of 512 bytes, or of 4KB with `compress`. */
                 block?: string;
                 /** @description pattern: the text to repeat, `.` by default. */
                 text?: string;
@@ -3478,7 +3505,7 @@ export interface operations {
                 alphabet?: "ascii" | "alphanumeric" | "password" | "hex" | "base64";
                 /** @description printable: your own characters. */
                 chars?: string;
-                /** @description guids: one word for each, or three to a line. */
+                /** @description guids: `words` joins the digits with underscores and ends in a space, 37 bytes each. `lines` has three and CRLF, 110 bytes a line. */
                 layout?: "words" | "lines";
                 /** @description depth-gauge: the bytes in a line, 64 by default. */
                 lineLength?: number;
@@ -3486,11 +3513,11 @@ export interface operations {
                 eol?: "lf" | "crlf";
                 /** @description Text, tables and documents: `english`, `lorem` or an asset's name. */
                 dictionary?: string;
-                /** @description Text, documents, logs and mail: a search term that is planted exactly once. */
+                /** @description Text, documents, logs and mail: a search term that is planted exactly once. It has up to 128 bytes, and ends the text or labels the last row. Words of the dictionary that contain its longest word are left out. It is refused if the file's markup or numbers can spell it, or its random data would in one file of a thousand. A template's own text is not searched. A `common` log has it percent-encoded, in the last URL. */
                 needle?: string;
-                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. */
+                /** @description Tables: your own columns, each as header:type, with commas between them. It takes the place of columns. For example: `id,name,country:oneOf(DE|FR),amount:decimal`. It does not go with `needle`. */
                 schema?: string;
-                /** @description Tables: the numeric columns, 10 by default. */
+                /** @description Tables: the numeric columns, 10 by default. They hold 1 to 9,999. The headers are the same for every seed, so the files of a job read as one table. */
                 columns?: number;
                 /** @description csv, tsv: a comma, semicolon, pipe, colon, tab or space, or its name. */
                 delimiter?: string;
@@ -3500,7 +3527,7 @@ export interface operations {
                 escapeFormulas?: boolean;
                 /** @description csv, tsv, ndjson with a schema: how many rows to spoil, as a count up to 100000 or a percentage such as `2%`. */
                 badRows?: string;
-                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. */
+                /** @description The ways to spoil a row, with commas between them: `type`, `range`, `duplicate`, `columns`, and only when listed, `quote` and `encoding`. One that has no suitable column is left out by default, and refused if it is listed. In `ndjson`, `columns` leaves out a member. */
                 defects?: string;
                 /** @description xlsx, docx, pptx: the asset to add the content to. */
                 template?: string;
@@ -3512,9 +3539,9 @@ export interface operations {
                 modifiedBy?: string;
                 /** @description Documents, and a jpeg card: the created property, as an ISO 8601 date. */
                 created?: string;
-                /** @description Documents: the modified property, as an ISO 8601 date. */
+                /** @description Documents: the modified property, as an ISO 8601 date. It is never before `created`. */
                 modified?: string;
-                /** @description Documents: the names to draw from, separated by commas or semicolons. */
+                /** @description Documents: up to 1,000 names to draw from, separated by commas, or by semicolons if they hold commas. */
                 authors?: string;
                 /** @description Documents: the earliest date to draw. log: the time of the first line. */
                 dateFrom?: string;
@@ -3534,13 +3561,13 @@ export interface operations {
                 channels?: number;
                 /** @description log: the form of a line. */
                 format?: "combined" | "common" | "syslog" | "json" | "logfmt";
-                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. */
+                /** @description pdf, docx, pptx: the number of pages or slides. docx and pptx take up to 1000. A template's own come on top. */
                 pages?: number;
                 /** @description Pictures, video and documents: a card shows its seed or label, and noise does not compress. Pictures and video have a card by default, wherever one fits. */
                 picture?: "card" | "noise";
-                /** @description The large text on a card, of up to 64 characters. It implies picture=card. */
+                /** @description The large text on a card, of up to 64 characters. It implies picture=card. A card that is too small for its text keeps its colours, with a warning. */
                 label?: string;
-                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. */
+                /** @description jpeg: how the card is stored, as EXIF numbers it. It implies picture=card. `width` and `height` are the stored sides. */
                 orientation?: number;
                 /** @description mp4: frames a second. It implies picture=card, which has 30 by default. */
                 fps?: number;
@@ -3650,7 +3677,7 @@ export interface operations {
                 dryRun?: boolean;
             };
             header?: {
-                /** @description A retry with the same key and body gives the same job. */
+                /** @description A retry with the same key and body gives the same job. That holds for as long as its record exists. */
                 "Idempotency-Key"?: string;
             };
             path?: never;
@@ -3921,15 +3948,15 @@ export interface operations {
             query?: {
                 /** @description 0 by default. */
                 bytes?: string;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -3937,21 +3964,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -3973,15 +4000,15 @@ export interface operations {
     cloudflareUp: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -3989,17 +4016,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -4029,15 +4056,15 @@ export interface operations {
             query?: {
                 /** @description A fresh one by default. */
                 seed?: string;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4045,21 +4072,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -4086,17 +4113,17 @@ export interface operations {
             query?: {
                 /** @description A fresh one by default. */
                 seed?: string;
-                /** @description 10240 by default. */
+                /** @description 10240 by default. A chunk has at most 256 KB. */
                 chunk_size?: number;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4104,21 +4131,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -4143,19 +4170,19 @@ export interface operations {
     httpbinRange: {
         parameters: {
             query?: {
-                /** @description 10240 by default. */
+                /** @description 10240 by default. A chunk has at most 256 KB. */
                 chunk_size?: number;
                 /** @description The time for the whole content, up to 1d. */
                 duration?: string;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4163,17 +4190,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
@@ -4212,15 +4239,15 @@ export interface operations {
                 numbytes?: string;
                 /** @description The time for the whole content, up to 1d. */
                 duration?: string;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4228,21 +4255,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
                 /** @description The status to answer with. */
                 code?: number;
@@ -4594,17 +4621,17 @@ export interface operations {
     libreSpeedGarbage: {
         parameters: {
             query?: {
-                /** @description The size in MiB, 4 by default. */
+                /** @description The size in MiB, 4 by default. One outside 1 to 1,024 is refused. */
                 ckSize?: number;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4612,21 +4639,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -4648,15 +4675,15 @@ export interface operations {
     libreSpeedPing: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4664,17 +4691,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -4702,15 +4729,15 @@ export interface operations {
     libreSpeedUpload: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4718,17 +4745,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -4756,15 +4783,15 @@ export interface operations {
     libreSpeedAddress: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4772,21 +4799,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -4815,17 +4842,17 @@ export interface operations {
     libreSpeedGarbagePhp: {
         parameters: {
             query?: {
-                /** @description The size in MiB, 4 by default. */
+                /** @description The size in MiB, 4 by default. One outside 1 to 1,024 is refused. */
                 ckSize?: number;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4833,21 +4860,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -4869,17 +4896,17 @@ export interface operations {
     libreSpeedGarbageBackend: {
         parameters: {
             query?: {
-                /** @description The size in MiB, 4 by default. */
+                /** @description The size in MiB, 4 by default. One outside 1 to 1,024 is refused. */
                 ckSize?: number;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4887,21 +4914,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -4923,17 +4950,17 @@ export interface operations {
     libreSpeedGarbageBackendPhp: {
         parameters: {
             query?: {
-                /** @description The size in MiB, 4 by default. */
+                /** @description The size in MiB, 4 by default. One outside 1 to 1,024 is refused. */
                 ckSize?: number;
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4941,21 +4968,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -4977,15 +5004,15 @@ export interface operations {
     libreSpeedPingPhp: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -4993,17 +5020,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -5031,15 +5058,15 @@ export interface operations {
     libreSpeedUploadPhp: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5047,17 +5074,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -5085,15 +5112,15 @@ export interface operations {
     libreSpeedPingBackend: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5101,17 +5128,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -5139,15 +5166,15 @@ export interface operations {
     libreSpeedUploadBackend: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5155,17 +5182,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -5193,15 +5220,15 @@ export interface operations {
     libreSpeedPingBackendPhp: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5209,17 +5236,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -5247,15 +5274,15 @@ export interface operations {
     libreSpeedUploadBackendPhp: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5263,17 +5290,17 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
             };
             header?: never;
@@ -5301,15 +5328,15 @@ export interface operations {
     libreSpeedAddressPhp: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5317,21 +5344,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -5360,15 +5387,15 @@ export interface operations {
     libreSpeedAddressBackend: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5376,21 +5403,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;
@@ -5419,15 +5446,15 @@ export interface operations {
     libreSpeedAddressBackendPhp: {
         parameters: {
             query?: {
-                /** @description Move the body at this rate. */
+                /** @description Move the body at this rate. A download is written every 10 ms, or less often past 80 of them, and catches up by at most 250 ms after a pause. Paced and stalled uploads get at most 90% of BALLAST_MAX_STREAMS, because it can take minutes to see that a remote client has left. */
                 rate?: string;
-                /** @description Wait this long before the headers of the answer, up to 1h. */
+                /** @description Wait this long before the headers of the answer, up to 1h. A client that has shut down its sending side gets a `100 Continue` after 250 ms, to see whether it is still there. */
                 delay?: string;
                 /** @description Vary `delay` evenly by up to this much. */
                 jitter?: string;
-                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. */
+                /** @description Break the transfer at `faultAt`. An upload cannot be corrupted. A `reset` waits until the bytes before it are acknowledged. Only Linux tells that, so elsewhere it waits 2 seconds for each MB, up to 8. `truncate` resets a body that has no length over HTTP/1.0 or HTTP/2, and cancels an upload over HTTP/2. */
                 fault?: "reset" | "truncate" | "stall" | "corrupt";
-                /** @description An offset in the body, as a size. By default it is the middle. */
+                /** @description An offset in the body, as a size. By default it is the middle. Only a response that includes it has the fault, unless it starts there. An upload is read up to 64 KB further. */
                 faultAt?: string;
                 /** @description Answer with this status, and move no body. */
                 status?: number;
@@ -5435,21 +5462,21 @@ export interface operations {
                 retryAfter?: string;
                 /** @description `status` or `fault` fires in only this share of requests. */
                 failRate?: number;
-                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. */
+                /** @description `status` or `fault` fires in only the first so many requests with one `attempt`. A request in which the fault cannot fire, such as a HEAD, does not count. */
                 failFirst?: number;
-                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. */
+                /** @description A key of your own, of up to 128 bytes, under which `failFirst` counts. It holds across workers, and is forgotten 10 minutes after its last use, or as the oldest of 100,000. */
                 attempt?: string;
                 /** @description Redirect so many times to the same route before the answer. */
                 redirects?: number;
-                /** @description With `redirects`: their status, 302 by default. */
+                /** @description With `redirects`: their status, 302 by default. Clients send an upload again only after 307 and 308, which `verify` obeys too. */
                 redirectStatus?: 301 | 302 | 303 | 307 | 308;
                 /** @description With `retryAfter`: the form of Retry-After. */
                 retryAfterAs?: "seconds" | "date";
-                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. */
+                /** @description With `rate`: all transfers in one direction that give this name, of up to 128 bytes, share the rate. It holds across workers. Until its last transfer ends, another rate for it is refused. */
                 link?: string;
                 /** @description Send without Content-Length. */
                 chunked?: boolean;
-                /** @description `gzip` compresses the response. It is then chunked, and has no ranges. */
+                /** @description `gzip` compresses a download, whatever the client accepts. It is then chunked, and has no ranges and a weak ETag. */
                 encoding?: "gzip" | "identity";
             };
             header?: never;

@@ -4,14 +4,16 @@ import { existsSync, readFileSync, readdirSync, symlinkSync, writeFileSync } fro
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { readApiDescription } from '../../src/api/schemas.js';
 import { SETTINGS } from '../../src/config/settings.js';
 import { COMMAND } from '../support/ballast.js';
 import { render } from '../support/chart.js';
 import { engine } from '../support/content.js';
 import { tmpfs } from '../support/filesystems.js';
 import { subfolder } from '../support/folders.js';
-import { mounted, server } from '../support/fixtures.js';
-import { ROOT, run } from '../support/programs.js';
+import { mounted, scratch, server } from '../support/fixtures.js';
+import { ROOT, find, run } from '../support/programs.js';
+import { clientEnv } from '../support/s3-clients.js';
 
 const PAGES = [
   'README.md',
@@ -33,10 +35,12 @@ test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples of %s
   const api = await server({ BALLAST_VOLUMES: `default=${volume}`, BALLAST_TOKEN: '' }, { cwd });
   symlinkSync(ROOT, join(subfolder(cwd, 'node_modules'), 'ballast'));
   symlinkSync(COMMAND, join(subfolder(cwd, 'bin'), 'ballast'));
-  const options = { cwd, env: { PATH: `${cwd}/bin:${dirname(process.execPath)}:${process.env.PATH}` } };
+  symlinkSync(find('aws'), join(cwd, 'bin/aws'));
+  const PATH = `${cwd}/bin:${dirname(process.execPath)}:${process.env.PATH}`;
+  const options = { cwd, env: { ...clientEnv({ endpoint: api.url }, scratch()), PATH } };
   for (const [, language, name, source] of blocksOf(page)) {
     const code = source
-      .replaceAll('localhost:8080', new URL(api.url).host)
+      .replace(/(localhost|127\.0\.0\.1):8080/g, new URL(api.url).host)
       .replaceAll('/mnt/scratch', volume);
     if (name === 'values') {
       for (const { data } of (await render(parse(code))).filter(({ data }) => data?.['job.json'])) {
@@ -89,4 +93,13 @@ test('the docs name every setting, kind and option, and the true least sizes', (
   expect(
     Object.keys(SETTINGS).filter((name) => !textOf('docs/configuration.md').includes(`\`${name}\``)),
   ).toEqual([]);
+});
+
+test.each([
+  ['docs/jobs.md', 'Field', ({ JobSpec }) => Object.keys(JobSpec.properties)],
+  ['docs/verdict.md', 'Finding', ({ FindingProblem }) => FindingProblem.enum],
+])('%s has one table with every %s', (page, heading, namesIn) => {
+  const [table] = new RegExp(`^\\| ${heading} .*?\\n(?!\\|)`, 'ms').exec(textOf(page));
+  const listed = table.match(/^\|[^|]+/gm).flatMap((cell) => cell.match(/(?<=`)\w+(?=`)/g) ?? []);
+  expect(listed.sort()).toEqual(namesIn(readApiDescription().components.schemas).toSorted());
 });
