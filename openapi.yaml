@@ -1,7 +1,7 @@
 openapi: 3.0.3
 info:
   title: Ballast
-  version: 2.0.0-dev
+  version: 2.0.0
   license: { name: MIT, url: 'https://opensource.org/license/mit' }
   description: |
     Test data of any exact size, streamed over HTTP or written to volumes. The same URL always gives the same bytes.
