@@ -1,15 +1,16 @@
-// copies/ has job files that state no revision, and the files that version 1.2.0 wrote for each.
-import { appendFileSync, readdirSync, writeFileSync } from 'node:fs';
+// copies/ has job files that state no revision, and the files that a release wrote for each. One that is named after its
+// version has that server's manifest too. The others are from 1.2.0.
+import { appendFileSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ballast } from '../support/ballast.js';
 import { make } from '../support/content.js';
-import { scratch } from '../support/fixtures.js';
+import { scratch, service } from '../support/fixtures.js';
 import { run } from '../support/programs.js';
 
 async function restored(name) {
   const folder = scratch();
-  await run('tar', ['-xzf', `test/release/copies/${name}.tar.gz`, '-C', folder]);
+  await run('tar', ['-xpzf', `test/release/copies/${name}.tar.gz`, '-C', folder]);
   return folder;
 }
 
@@ -28,6 +29,32 @@ test.each([
   expect(await check(folder, name)).toMatchObject({ code: 0, filesRead, revision: 2 });
   expect(await check(folder, name, '--revision', '2')).toMatchObject({ code: 0, filesRead });
 });
+
+test.each([
+  ['1.0.0', 1, 8],
+  ['1.1.0', 2, 13],
+  ['1.2.0', 2, 15],
+  ['2.0.0', 3, 34],
+])(
+  "a backup from %s verifies with its job file, and with its manifest's URLs",
+  async (version, revision, count) => {
+    const folder = await restored(version);
+    const { code, filesChecked, revision: found = 3 } = await check(folder, version);
+    expect([code, filesChecked, found]).toEqual([0, count, revision]);
+
+    const { call } = await service();
+    const lines = readFileSync(`test/release/copies/${version}.ndjson`, 'utf8').trim().split('\n');
+    expect(lines).toHaveLength(count);
+    for (const { path, url } of lines.map((line) => JSON.parse(line)).filter(({ url }) => url)) {
+      const body = readFileSync(join(folder, path.replace('backup/', '')));
+      const target = url.replace(/^http:\/\/[^/]+/, '');
+      // The manifests of 1.0.0 state no revision, so a download needs the changelog's step.
+      const download = await call(version === '1.0.0' ? `${target}&revision=1` : target);
+      const upload = await call(target.replace('/content/', '/verify/'), { method: 'PUT', body });
+      expect([path, download.body.equals(body), upload.status]).toEqual([path, true, 200]);
+    }
+  },
+);
 
 test.each(['tables', 'defaults'])('in a damaged backup of %s, only the damage is named', async (name) => {
   const folder = await restored(name);

@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
+import { SPECIAL_FILES } from '../../src/plans/extras/special-files.js';
 import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
 import { finish } from '../../src/runtime/steps.js';
@@ -105,3 +106,8 @@ test.each(['12x1kb', '3kx20kb-pdf--a', 'share-300mb'])('the bucket %s has its pi
   const starts = files.map((file) => read(content.of(file), 0, Math.min(file.bytes, 2000)));
   expectPinned(`s3://${name}`, `${digest(...lines)} ${digest(...starts)}`);
 });
+
+test.each(Object.keys(SPECIAL_FILES.traits))(
+  'the special files of the trait %s are the released ones',
+  (trait) => expectPinned(`specialFiles=${trait}`, digest(JSON.stringify(SPECIAL_FILES.traits[trait]))),
+);

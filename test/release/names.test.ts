@@ -1,4 +1,4 @@
-// What programs rely on must outlive every release. openapi.json and names.json are those of the last one.
+// What programs rely on must outlive every release. openapi.json and names.json are those of 1.2.0.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readApiDescription } from '../../src/api/schemas.js';
@@ -10,13 +10,16 @@ import { breaksBetween } from './breaks.js';
 const pinned = (name) => JSON.parse(readFileSync(`test/release/${name}.json`, 'utf8'));
 const released = pinned('openapi');
 
-/** The breaks that CHANGELOG.md gives an upgrade step for. */
+/** The breaks since 1.2.0 that CHANGELOG.md gives an upgrade step for. */
 const MEANT = [/^\w+ \/v1\/(jobs|volumes|assets)\S* has another security$/, /\.assets\[\]\.warning is gone$/];
 const GONE = ['BALLAST_REVISION', 'serve --revision'];
 
-test('openapi.yaml breaks no client of the last release', () => {
-  const breaks = breaksBetween(released, readApiDescription());
-  expect(breaks.filter((text) => !MEANT.some((pattern) => pattern.test(text)))).toEqual([]);
+test.each([
+  ['openapi', MEANT],
+  ['openapi-2.0.0', []],
+])('openapi.yaml breaks no client of %s.json', (name, meant) => {
+  const breaks = breaksBetween(pinned(name), readApiDescription());
+  expect(breaks.filter((text) => !meant.some((pattern) => pattern.test(text)))).toEqual([]);
 });
 
 test.each([
@@ -43,8 +46,11 @@ test('the check passes a new option, a new field of an answer and a looser bound
   expect(breaksBetween(released, changed)).toEqual([]);
 });
 
-test('the flags, settings, metrics and exports of the last release are all still there', async () => {
-  const names = pinned('names');
+test.each([
+  ['names', GONE],
+  ['names-2.0.0', []],
+])('the flags, settings, metrics and exports of %s.json are all still there', async (name, gone) => {
+  const names = pinned(name);
   const kinds = (await ballast(['kinds'])).stdout;
   for (const [command, words] of Object.entries(names.help)) {
     const help = (await ballast([command, '--help'])).stdout;
@@ -52,7 +58,7 @@ test('the flags, settings, metrics and exports of the last release are all still
     const listed = help.includes('--kind ') ? help + kinds : help;
     const kept = words
       .split(' ')
-      .filter((word) => !GONE.includes(word) && !GONE.includes(`${command} ${word}`));
+      .filter((word) => !gone.includes(word) && !gone.includes(`${command} ${word}`));
     expect(listed.match(/--[a-z\d-]+|[A-Z_\d]{4,}/g)).toEqual(expect.arrayContaining(kept));
   }
   const metrics = String((await (await service()).call('/metrics')).body).match(/(?<=^# TYPE )\w+/gm);

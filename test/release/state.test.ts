@@ -1,5 +1,5 @@
 // state/ is the state folder and the volume of a released server that was killed in the middle of its work.
-import { cpSync, readFileSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RECORD_VERSION } from '../../src/jobs/records/record.js';
@@ -66,6 +66,12 @@ function copyOfFormat(version) {
   return { root, state, records };
 }
 
+function restoreTimes(version, root) {
+  const times = JSON.parse(readFileSync(`test/release/state/${version}/times.json`, 'utf8'));
+  for (const [path, micros] of Object.entries(times))
+    utimesSync(join(root, path), (micros + 0.5) / 1e6, (micros + 0.5) / 1e6);
+}
+
 test('a state folder of format 2 opens whole, and its unfinished job resumes', async () => {
   const { root, state, records } = copyOfFormat(2);
   const ids = {};
@@ -95,10 +101,7 @@ test('a state folder of format 2 opens whole, and its unfinished job resumes', a
 
 test('a state folder of format 3 opens whole, and its unfinished advance resumes', async () => {
   const { root, state, records } = copyOfFormat(3);
-  for (const [path, micros] of Object.entries(
-    JSON.parse(readFileSync('test/release/state/3/times.json', 'utf8')),
-  ))
-    utimesSync(join(root, path), (micros + 0.5) / 1e6, (micros + 0.5) / 1e6);
+  restoreTimes(3, root);
   const idOf = (type, directory) =>
     records.find((record) => record.type === type && record.order.directory === directory).id;
   const api = await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state });
@@ -118,6 +121,31 @@ test('a state folder of format 3 opens whole, and its unfinished advance resumes
     await api.remove(id);
   }
   expect(readdirSync(root)).toEqual([]);
+});
+
+test('a state folder of format 4 opens whole, and its unfinished job and advance resume', async () => {
+  const { root, state, records } = copyOfFormat(4);
+  restoreTimes(4, root);
+  for (const path of filesIn(root)) chmodSync(join(root, path), 0o644);
+  const idOf = (directory) => records.find(({ order }) => order?.directory === directory).id;
+  const api = await service({ BALLAST_VOLUMES: `default=${root}`, BALLAST_STATE_DIR: state });
+
+  const whole = { state: 'succeeded', filesSkipped: 0 };
+  expect(await api.ended(idOf('running'))).toMatchObject({ ...whole, filesWritten: 3 });
+  expect(readFileSync(join(root, 'running/2.pdf'))).toEqual(
+    make('3KB.pdf', { seed: 'running/2', revision: 3 }),
+  );
+  expect(await api.ended(idOf('advancing'))).toMatchObject({ ...whole, generation: 2, filesWritten: 12 });
+  expect((await api.job(idOf('advanced'))).changed).toMatchObject({ stealth: 1, shrink: 1, recase: 1 });
+  expect((await api.job(idOf('copy'))).verification).toMatchObject({ extra: 1, allowed: ['extra'] });
+  expect(await api.advance(idOf('advanced'), 3)).toMatchObject(whole);
+  for (const id of ['running', 'advancing', 'advanced'].map(idOf)) {
+    expect(await api.verify(id)).toMatchObject({ state: 'succeeded', error: null });
+    await api.remove(id);
+  }
+  expect(await api.job(idOf('skipping'))).toMatchObject({ filesWritten: 2, filesSkipped: 1 });
+  await api.remove(idOf('skipping'));
+  expect(filesIn(root)).toEqual(['skipping/file-2.txt']);
 });
 
 test('a job of format 3 whose ttl is 6M keeps the six minutes that it was accepted with', async () => {
