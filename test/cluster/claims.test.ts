@@ -1,4 +1,4 @@
-// The chart's Jobs, on claims that it did not make.
+// The chart's pods, on claims that it did not make.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, test } from 'vitest';
@@ -15,6 +15,36 @@ async function startPod(kubectl, name, options) {
   await kubectl('wait', '--for=condition=Ready', `pod/${name}`, '--timeout=10m');
   return (...command) => kubectl('exec', name, '--', ...command);
 }
+
+const APP = { user: 999, fsGroup: 999 };
+
+/** Starts an app that keeps a private file on its claim. `listing` shows what no other pod may change. */
+async function startApp(kubectl, claimName, storageClass) {
+  await kubectl.apply(claim(claimName, storageClass, 'ReadWriteOnce'));
+  const inApp = await startPod(kubectl, 'postgres', { claimName, ...APP });
+  const shell = (script) => inApp('sh', '-c', `cd /claim && ${script}`);
+  await shell('umask 077 && mkdir data && echo secret >data/key');
+  const listing = () => shell("stat -c '%n %u %g %a' . && stat -c '%n %u %g %a %s %y %z' data data/key");
+  return { shell, listing };
+}
+
+test("a server writes to another app's claim as that app's user, and changes no owner or mode there", async () => {
+  const { kubectl, helm, install, connect } = await namespace();
+  const { shell, listing } = await startApp(kubectl, 'app-data', smallClass);
+  const before = await listing();
+  await install({
+    volumes: { default: { existingClaim: 'app-data', size: '50Mi' } },
+    podSecurityContext: { runAsUser: APP.user, runAsGroup: APP.user },
+  });
+  const api = await connect();
+  const job = await api.finish({ directory: 'fixtures', files: [{ size: '1MB', count: 2 }] });
+  expect(job.state).toBe('succeeded');
+  expect(await shell('stat -c %s fixtures/*')).toMatch(/^1048576\n1048576/);
+  await api.remove(job.id);
+  await helm(['uninstall', 'ballast']);
+  expect(await listing()).toBe(before);
+  expect((await kubectl.get('pvc', 'app-data')).metadata.deletionTimestamp).toBeUndefined();
+});
 
 test('two shards on a shared claim, one of them killed, equal the job that has none', async ({ skip }) => {
   skip(!sharedClass, 'Set TEST_SHARED_CLASS to a storage class with ReadWriteMany.');
@@ -59,26 +89,18 @@ test("the README's drill fills a running app's claim, gives the room back, and l
     !smallClass,
     'Set TEST_SMALL_CLASS to a storage class whose claims are filesystems of their own, of 1 GB at most.',
   );
-  const { kubectl, helm, install, outcomeOf } = await namespace();
+  const { kubectl, helm, install, podsOf, outcomeOf } = await namespace();
   const examples = readFileSync('helm/ballast/README.md', 'utf8').matchAll(/```yaml values\n(.*?)```/gs);
   const values = [...examples].map(([, text]) => parse(text)).find(({ drill }) => drill);
-  await kubectl.apply(claim(values.drill.claim, smallClass, 'ReadWriteOnce'));
-  const inApp = await startPod(kubectl, 'postgres', {
-    claimName: values.drill.claim,
-    user: 999,
-    fsGroup: 999,
-  });
-  const shell = (script) => inApp('sh', '-c', `cd /claim && ${script}`);
-  const space = async () => (await shell("stat -f -c '%b %f %a %S' .")).split(' ').map(Number);
+  const app = await startApp(kubectl, values.drill.claim, smallClass);
+  const space = async () => (await app.shell("stat -f -c '%b %f %a %S' .")).split(' ').map(Number);
   const percent = async () => {
     const [blocks, free, available] = await space();
     return Math.ceil((100 * (blocks - free)) / (blocks - free + available));
   };
-  const listing = () =>
-    shell("stat -c '%n %u %g %a' . && stat -c '%n %u %g %a %s %y %z' data data/key && echo .[!.]* *");
+  const listing = async () => (await app.listing()) + (await app.shell('echo .[!.]* *'));
   const [blocks, , , blockBytes] = await space();
   expect(blocks * blockBytes).toBeLessThanOrEqual(2 ** 30);
-  await shell('umask 077 && mkdir data && echo secret >data/key');
   const before = { listing: await listing(), percent: await percent() };
   const untilLogged = (text) =>
     eventually(async () =>
@@ -95,5 +117,12 @@ test("the README's drill fills a running app's claim, gives the room back, and l
   await untilLogged('Holding for 20s');
   expect(await percent()).toBe(60);
   expect(await outcomeOf()).toBe('Complete');
+  expect({ listing: await listing(), percent: await percent() }).toEqual(before);
+
+  // An uninstall ends a drill early.
+  await helm(['upgrade', 'ballast', CHART, '--reuse-values'], { drill: { job: { ttl: '2h' } } });
+  await untilLogged('Holding for 2h');
+  await helm(['uninstall', 'ballast']);
+  await eventually(async () => (await podsOf('drill')).length === 0);
   expect({ listing: await listing(), percent: await percent() }).toEqual(before);
 });

@@ -36,14 +36,15 @@ async function untilState(container, check) {
 
 export const untilHealthy = (container) => untilState(container, ({ Health }) => Health.Status === 'healthy');
 
-/** A client for the container that publishes port 8080, once that answers. */
-export async function published(container, volume) {
-  const api = clientOf(engine.publishedUrl, TOKEN, volume);
+/** A client for the container that publishes port 8080, once that answers. `readToken` is called then. */
+export async function published(container, { volume, readToken = () => TOKEN } = {}) {
   await untilState(container, () =>
-    api.call('/readyz').then(
-      ({ status }) => status === 200,
-      () => false,
-    ),
+    clientOf(engine.publishedUrl)
+      .call('/readyz')
+      .then(
+        ({ status }) => status === 200,
+        () => false,
+      ),
   );
-  return api;
+  return clientOf(engine.publishedUrl, await readToken(), volume);
 }

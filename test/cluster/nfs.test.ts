@@ -79,7 +79,7 @@ describe.skipIf(!ssh)('NFS', () => {
   describe.each(VERSIONS)('version %s', (version) => {
     async function setUp({ BALLAST_RESERVE: reserve } = {}) {
       const name = nameOf(version, reserve);
-      const api = await published(server, name);
+      const api = await published(server, { volume: name });
       onTestFinished(async () => {
         for (const { id } of (await api.call('/v1/jobs')).json.jobs) await api.remove(id);
         await asServer('sh', ['-c', `rm -rf /nfs/${name}/*`]);
@@ -88,7 +88,7 @@ describe.skipIf(!ssh)('NFS', () => {
         await docker('kill', '--signal', signal, server);
         await docker('wait', server);
         await docker('start', server);
-        return published(server, name);
+        return published(server, { volume: name });
       };
       return { api, restart, log: () => logsOf(server), volume: volumeAt(`/nfs/${name}`, asServer) };
     }

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { RELEASED_CHARTS } from '../support/chart.js';
+import { clientOf } from '../support/client.js';
+import { MB } from '../support/content.js';
 import { CHART, IMAGE_VALUES, eventually, namespace } from './namespace.js';
 
 const succeeded = { state: 'succeeded', error: null };
@@ -15,6 +17,7 @@ async function expectJobToOutlive({ connect, kubectl }, replacePod) {
   await eventually(async () => (await before.job(id)).bytesWritten > 0);
   await replacePod();
   const after = await connect();
+  expect(after.token).toBe(before.token);
   expect(await after.ended(id)).toMatchObject({ ...succeeded, filesWritten: 10, filesSkipped: 0 });
   expect(await kubectl('logs', 'deployment/ballast')).toMatch(new RegExp(`${id}.*job resumed`));
   expect(await after.verify(id)).toMatchObject(succeeded);
@@ -32,6 +35,11 @@ test("the README's install and test pass as written, and a job outlives an upgra
         .slice(1),
     );
   expect(output).toMatch(/Phase: +Succeeded/);
+  const api = await space.connect();
+  expect((await clientOf(api.url).call('/v1/jobs')).status).toBe(401);
+  // The chart's limit is 1 GiB. With none, the budget would be larger than that.
+  const budgetMB = (await api.metric('ballast_memory_budget_bytes')) / MB;
+  expect([budgetMB > 500, budgetMB < 900]).toEqual([true, true]);
   await expectJobToOutlive(space, () => space.helm(['upgrade', 'ballast', CHART, '--reuse-values'], NEW_POD));
   await expectJobToOutlive(space, () =>
     space.kubectl('delete', 'pods', '--selector=app.kubernetes.io/component=server'),
