@@ -44,9 +44,17 @@ function shapeOf(method: string, path: string, query: Query, free: Set<string>):
   return shape;
 }
 
-/** The paths of buckets would match any other. Their requests never come here, because S3's errors are its own. */
-function withoutBuckets(description: Record<string, unknown>): object {
-  const paths = Object.entries(description.paths as object).filter(([path]) => !path.startsWith('/{bucket}'));
+/**
+ * What the validator is given. The paths of buckets would match any other, and their requests never come here, because S3's
+ * errors are its own. It would also compile the schema of every response, even if it checks none.
+ */
+function descriptionFor(validateResponses: boolean): object {
+  const description = readApiDescription();
+  const paths = Object.entries(
+    description.paths as Record<string, Record<string, { responses?: object }>>,
+  ).filter(([path]) => !path.startsWith('/{bucket}'));
+  if (!validateResponses)
+    for (const operation of paths.flatMap(([, item]) => Object.values(item))) operation.responses &&= {};
   return { ...description, paths: Object.fromEntries(paths) };
 }
 
@@ -56,7 +64,7 @@ const validators = new LRUCache<boolean, RequestHandler>({
   memoMethod: (validateResponses) =>
     Router().use(
       middleware({
-        apiSpec: withoutBuckets(readApiDescription()) as unknown as Options['apiSpec'],
+        apiSpec: descriptionFor(validateResponses) as unknown as Options['apiSpec'],
         validateApiSpec: validateResponses,
         validateResponses,
         validateSecurity: false,
