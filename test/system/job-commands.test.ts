@@ -271,7 +271,7 @@ test('fill says why it does not start, and leaves nothing', async () => {
     [[jobFile('files: [{ sise: 1 }]')], 2, /files\[0\].*size/],
     [[jobFile('a: [')], 2, /job.yaml.*line 1/],
     [[jobFile({ ...JOB, ttl: 'soon' })], 2, /ttl/],
-    [['--used-percent', '120'], 2, /usedPercent must be <= 100/],
+    [['--used-percent', '120'], 2, /--used-percent must be <= 100/],
   ];
   for (const [args, code, cause] of cases) {
     expect(await ballast(['fill', '--volume', root, '--reserve', '0', ...args])).toMatchObject({

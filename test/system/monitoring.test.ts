@@ -13,7 +13,7 @@ test('Docker Compose reads compose.yaml, asks for a token, and finds every file 
   const sources = [services.prometheus, services.grafana].flatMap(({ volumes }) =>
     volumes.map((volume) => volume.source ?? volume.split(':')[0]),
   );
-  expect(sources).toHaveLength(4);
+  expect(sources).toHaveLength(5);
   expect(sources.filter((path) => !existsSync(path))).toEqual([]);
 });
 

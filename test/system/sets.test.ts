@@ -77,7 +77,7 @@ url = sys.argv[1]
 get = lambda url: request.urlopen(url).read()
 def walk(path):
     page = html5lib.HTMLParser(strict=True, namespaceHTMLElements=False).parse(get(url + parse.quote(path)))
-    return [file for a in page.iter('a') for file in (walk(path + a.text) if a.text[-1] == '/' else [path + a.text])]
+    return [file for a in page.iter('a') if a.text != '../' for file in (walk(path + a.text) if a.text[-1] == '/' else [path + a.text])]
 sitemap = [parse.unquote(entry[0].text[len(url):]) for entry in xml.fromstring(get(url + '?format=sitemap'))]
 rows = [row['path'] for row in csv.DictReader(io.StringIO(get(url + '?format=csv').decode()))]
 print(json.dumps([walk(''), sitemap, rows]))`;
