@@ -16,8 +16,8 @@ class SlowestFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    // Tests wait for a server much of the time, so two run at once even on two cores. More would need more memory.
-    maxWorkers: 2,
+    // Tests wait for a server much of the time, so three run at once even on two cores. More would need more memory.
+    maxWorkers: 3,
     sequence: { sequencer: SlowestFirst },
     coverage: {
       include: ['src/**/*.ts'],
@@ -28,7 +28,6 @@ export default defineConfig({
       {
         test: {
           name: 'unit',
-          maxWorkers: 3,
           // A worker keeps its modules from one file to the next, so a test must undo what it mocks.
           isolate: false,
           sequence: { groupOrder: 1 },

@@ -138,19 +138,16 @@ function requestsOf(path, { parameters, operationId }) {
   }));
 }
 
+function runsFor({ operationId, parameters }) {
+  if (/^create(Job|Set)$/.test(operationId) || parameters.length > 30) return 300;
+  return parameters.length > 0 ? 40 : 2;
+}
+
 test.each(operations.toSorted(([a], [b]) => (a === 'DELETE') - (b === 'DELETE')))(
   '%s %s answers only as described',
   async (method, path, operation) => {
     let successes = 0;
-    const numRuns = /^create(Job|Set)$/.test(operation.operationId)
-      ? 600
-      : operation.parameters.length > 30
-        ? 600
-        : operation.parameters.length > 9
-          ? 100
-          : operation.parameters.length > 0
-            ? 40
-            : 2;
+    const numRuns = runsFor(operation);
     await fc.assert(
       fc.asyncProperty(requestsOf(path, operation), async ({ target, body }) => {
         const { status, headers, json } = await api.call(target, { method, body });

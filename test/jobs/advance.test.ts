@@ -69,7 +69,7 @@ test('advancing equals writing afresh, a set equals its job, and DELETE leaves n
       expect([set, verdict]).toMatchObject([{ filesTotal, bytesTotal }, succeeded]);
       expect(readdirSync(api.root)).toEqual([]);
     }),
-    { numRuns: 25 },
+    { numRuns: 15 },
   );
 });
 

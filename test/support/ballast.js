@@ -6,8 +6,12 @@ import { ROOT, attempt, launch, until } from './programs.js';
 
 export const COMMAND = join(ROOT, 'dist/cli/main.js');
 
+/** Node reads that file at every start, which takes longer than the start itself. */
+const NO_EXTRA_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
+
 export function ballast(args, options) {
-  return attempt(process.execPath, [COMMAND, ...args], options);
+  const env = { ...NO_EXTRA_CERTIFICATES, ...options?.env };
+  return attempt(process.execPath, [COMMAND, ...args], { ...options, env });
 }
 
 /** The token of the tests' servers, unless a test sets another, or an empty one so that the server makes its own. */
@@ -25,7 +29,7 @@ export async function listening(server, token) {
 }
 
 export function serve(env = {}, { node = process.execPath, command = COMMAND, flags = [], cwd } = {}) {
-  const settings = { PORT: '0', BALLAST_TOKEN: TOKEN, ...env };
+  const settings = { ...NO_EXTRA_CERTIFICATES, PORT: '0', BALLAST_TOKEN: TOKEN, ...env };
   return listening(
     launch(node, [...flags, command, 'serve'], { env: settings, cwd }),
     settings.BALLAST_TOKEN,

@@ -67,15 +67,14 @@ export function testConformance(name, setUp) {
     expect(await volume.files()).toEqual([]);
   });
 
-  test.each([
-    ['skip', undefined, 60],
-    ['skip', '700KB', 60],
-    ['overwrite', undefined, 35],
-    ['overwrite', '700KB', 70],
-  ])(
-    'a fill to 30 is followed by one with %s and the fileSize %s, which ends at %i',
-    async (ifExists, fileSize, usedPercent) => {
-      const { api, volume } = await setUp();
+  test('a fill to 30 is followed by one that skips or overwrites its files, and ends at its own target', async () => {
+    const { api, volume } = await setUp();
+    for (const [ifExists, fileSize, usedPercent] of [
+      ['skip', undefined, 60],
+      ['skip', '700KB', 60],
+      ['overwrite', undefined, 35],
+      ['overwrite', '700KB', 70],
+    ]) {
       const spec = (usedPercent) => ({
         directory: 'n',
         seed: 's',
@@ -84,14 +83,17 @@ export function testConformance(name, setUp) {
       });
       const first = await api.finish(spec(30));
       const second = await api.finish(spec(usedPercent));
-      expect([second, (await volume.df()).percent]).toMatchObject([succeeded, usedPercent]);
+      expect([second, (await volume.df()).percent], `${ifExists} ${fileSize}`).toMatchObject([
+        succeeded,
+        usedPercent,
+      ]);
       expect(await api.verify(second.id)).toMatchObject(succeeded);
       await api.remove(second.id);
       if (ifExists === 'skip') expect(await api.verify(first.id)).toMatchObject(succeeded);
       await api.remove(first.id);
       expect(await volume.files()).toEqual([]);
-    },
-  );
+    }
+  });
 
   test('fill to 100, delete and fill again works with no pause', async () => {
     const { api, volume } = await setUp();

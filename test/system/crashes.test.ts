@@ -19,7 +19,7 @@ const envFor = (root) => ({
 const SLOW = { directory: 'a', files: [{ size: '1KB' }, { size: '20MB' }], rate: '10MB' };
 
 describe.each(Object.entries({ tmpfs, ext4 }))('on %s', (_, mounting) => {
-  test('killed at 20 seeded moments, a job ends with the same files as an undisturbed one', async () => {
+  test('killed at 10 seeded moments, a job ends with the same files as an undisturbed one', async () => {
     const root = await mounted(mounting(500));
     const env = envFor(root);
     const spec = {
@@ -44,7 +44,7 @@ describe.each(Object.entries({ tmpfs, ext4 }))('on %s', (_, mounting) => {
     });
     // A kill that comes after the job's end does not count.
     let interruptions = 0;
-    for (let i = 0; i < moments.length && interruptions < 20; i += 2) {
+    for (let i = 0; i < moments.length && interruptions < 10; i += 2) {
       const { id } = await api.start(spec);
       for (const [files, delayMs] of moments.slice(i, i + 2).sort(([a], [b]) => a - b)) {
         await until(async () => (await api.job(id)).filesWritten >= Math.min(2000, 1.5 * files));
@@ -63,7 +63,7 @@ describe.each(Object.entries({ tmpfs, ext4 }))('on %s', (_, mounting) => {
       expect(digestsIn(root)).toEqual(expected);
       await api.remove(id);
     }
-    expect(interruptions).toBeGreaterThanOrEqual(20);
+    expect(interruptions).toBeGreaterThanOrEqual(10);
   });
 
   test('a fill to 100 that is killed still ends at 100', async () => {

@@ -18,8 +18,9 @@ const locksIn = (env) => readdirSync(env.BALLAST_STATE_DIR).filter((name) => nam
 const refused = [6, expect.stringContaining('Another Ballast')];
 const ending = async (started) => [await started.exit, started.output];
 
-describe.each(Object.entries(FILESYSTEMS))('on %s, when it is full', (_, mounting) => {
-  test.each([0, 1000])('user %i removes a fill', async (uid) => {
+describe.each(Object.entries(FILESYSTEMS))('on %s, when it is full', (name, mounting) => {
+  // Only ext4 keeps blocks for root.
+  test.each(name.startsWith('ext4') ? [0, 1000] : [1000])('user %i removes a fill', async (uid) => {
     const root = await mounted(mounting());
     const fill = (...flags) =>
       ending(launchAs(uid, {}, ['fill', '--volume', root, '--directory', 'a', ...flags]));

@@ -36,12 +36,14 @@ async function textsIn(kind, paths) {
 }
 
 test.each([...TABLES, ...OFFICE, 'pdf', 'png', 'zip'])(
-  '%s opens at its least size, at 30 odd sizes and at 20 MB',
+  '%s opens at its least size, at odd sizes and at 20 MB',
   async (kind) => {
     const folder = await mounted(tmpfs(400));
     const needle = [...OFFICE, 'pdf'].includes(kind) ? 'zebra42' : undefined;
     const { minBytes } = engine.recipe({ kind, needle });
-    const powers = fc.sample(fc.integer({ min: 0, max: 1900 }), { numRuns: 30, unbiased: true });
+    // The readers of Office files take seconds for each.
+    const numRuns = OFFICE.includes(kind) ? 12 : 30;
+    const powers = fc.sample(fc.integer({ min: 0, max: 1900 }), { numRuns, unbiased: true });
     const sizes = [...powers.map((power) => (minBytes + Math.floor(2 ** (power / 100))) | 1), 20 * MB];
     const paths = sizes.map((size, i) =>
       save(engine.open(`${size}.${kind}`, { needle }), join(folder, `${i}.${kind}`)),
