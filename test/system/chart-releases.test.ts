@@ -173,18 +173,19 @@ test.each(RELEASED_CHARTS)(
 
 test("the drill's quota is the capacity of its claim", async () => {
   const { kubectl, helm } = await restrictedNamespace(plane);
-  const accessModes = ['ReadWriteOnce'];
+  // A class of its own keeps the pending claims of other tests from taking the volume.
+  const shared = { accessModes: ['ReadWriteOnce'], storageClassName: 'app' };
   await kubectl.apply({
     apiVersion: 'v1',
     kind: 'PersistentVolume',
     metadata: { name: 'app' },
-    spec: { accessModes, capacity: { storage: '2G' }, nfs: { server: '127.0.0.1', path: '/app' } },
+    spec: { ...shared, capacity: { storage: '2G' }, nfs: { server: '127.0.0.1', path: '/app' } },
   });
   await kubectl.apply({
     apiVersion: 'v1',
     kind: 'PersistentVolumeClaim',
     metadata: { name: 'app' },
-    spec: { accessModes, volumeName: 'app', resources: { requests: { storage: '1G' } } },
+    spec: { ...shared, volumeName: 'app', resources: { requests: { storage: '1G' } } },
   });
   await kubectl('wait', 'pvc/app', '--for=jsonpath={.status.phase}=Bound', '--timeout=60s');
   await helm(['install', 'ballast', CHART], MODES.drill);

@@ -155,6 +155,7 @@ test('a private server says how to fetch a set', async () => {
 
 test("a set's index fits a phone and leads to its parent, and Back finds the form as it was", async () => {
   const { page } = await setUp({}, PHONE);
+  await page.getByText('reserve 25.6 MB').waitFor();
   await page.getByLabel('What to write').selectOption('share');
   await page.getByLabel('Size of the share').fill('7MB');
   const json = await page.locator('#job').inputValue();
