@@ -53,6 +53,8 @@ test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples of %s
     else await run('bash', ['-euo', 'pipefail', '-c', code], options);
   }
   expect((await api.call('/v1/jobs?state=failed')).json.jobs).toEqual([]);
+  // A reader goes on to the next page, whose share would be refused beside this one's.
+  expect(readdirSync(volume)).not.toContain('share');
 });
 
 /** The anchors that GitHub gives a page's headings. */
