@@ -34,7 +34,7 @@ async function runAsDocumented(...flags) {
 
 /** A client with the token that the docs' `docker exec` prints. */
 function connect(container) {
-  const command = /^docker exec ballast ([^#]*) #/m.exec(DOCS)[1].split(' ');
+  const command = /^docker exec ballast (.*?) +#/m.exec(DOCS)[1].split(' ');
   return published(container, { readToken: () => docker('exec', container, ...command) });
 }
 

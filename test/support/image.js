@@ -5,8 +5,8 @@ import { dirname, join } from 'node:path';
 import { subfolder } from './folders.js';
 import { ROOT, find, run } from './programs.js';
 
-/** What the Dockerfile, Ballast and the chart call, besides Node. */
-const PROGRAMS = ['sh', 'env', 'ln', 'mkdir', 'chown', 'stat', 'sync', 'flock', 'fallocate', 'sleep'];
+/** What the Dockerfile, Ballast, the chart and the docs call, besides Node. */
+const PROGRAMS = ['sh', 'env', 'ln', 'mkdir', 'chown', 'stat', 'sync', 'flock', 'fallocate', 'sleep', 'cat'];
 
 /** A root filesystem with Node 24, npm, and those programs. */
 async function baseFiles(root) {
