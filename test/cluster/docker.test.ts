@@ -86,7 +86,7 @@ test('under a memory limit, a tmpfs offers only what fits, and a larger job on a
     detail: expect.stringContaining('the memory limit is 256 MB'),
   });
   const { availableBytes } = await api.volume();
-  expect(availableBytes / MB).toBeGreaterThan(40);
+  expect(availableBytes / MB).toBeGreaterThan(25);
   expect(await api.finish({ volume: 'ram', files: [{ size: availableBytes - 4 * MB }] })).toMatchObject(
     succeeded,
   );

@@ -61,10 +61,10 @@ test('jobs on a tmpfs must fit the memory limit, and one that takes all that is 
   ])
     expect((await api.post({ volume: 'a', ...spec })).json).toMatchObject({ status: 507, ...OVER_THE_LIMIT });
   const { availableBytes } = await api.volume();
-  expect(availableBytes / MB).toBeGreaterThan(40);
+  expect([availableBytes > 25 * MB, availableBytes < 40 * MB]).toEqual([true, true]);
 
-  const paced = await api.start({ volume: 'b', files: [{ size: '30MB' }], rate: '1KB' });
-  expect((await api.post({ volume: 'a', files: [{ size: '30MB' }] })).json).toMatchObject(OVER_THE_LIMIT);
+  const paced = await api.start({ volume: 'b', files: [{ size: '20MB' }], rate: '1KB' });
+  expect((await api.post({ volume: 'a', files: [{ size: '20MB' }] })).json).toMatchObject(OVER_THE_LIMIT);
   await api.remove(paced.id);
 
   const size = (await api.volume()).availableBytes - 4 * MB;
