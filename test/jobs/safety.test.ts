@@ -98,6 +98,17 @@ test.each([
   });
 });
 
+test("of shares that are sent at the same moment, only one takes the preset's folder", async () => {
+  const api = await service();
+  const answers = await Promise.all(
+    ['a', 'b', 'c', 'd'].map((seed) => api.post({ preset: 'share', totalSize: '1MB', seed })),
+  );
+  const refused = answers.filter(({ status }) => status !== 202);
+  expect(refused.map(({ json }) => json.detail)).toEqual(
+    Array(3).fill(expect.stringContaining("the preset's own folder")),
+  );
+});
+
 test('a job whose directory has become a file can still be deleted', async () => {
   const api = await service();
   const { id } = await api.finish({ ...THREE, folderPerSize: true });

@@ -80,11 +80,7 @@ export class Admission {
     const volume = this.volumes.find(draft.volume);
     const mount = await this.tasks.mountFor(draft);
     this.assertOutsideState(mount, draft.resolved.directory);
-    if (spec.preset)
-      assertOwnFolder(
-        spec,
-        this.recordsOn(mount).filter((record) => record.volume === volume.name),
-      );
+    this.assertFreeFolder(spec, volume, mount);
     await this.waitForResumedJobs(volume, mount, signal);
     // A pass is repeated if other jobs have overtaken what it read.
     for (;;) {
@@ -101,6 +97,7 @@ export class Admission {
         // A fill's own offer serves, or any other writer would push a fill that needs all the room into a refusal.
         const offer = fillOffer ?? (await this.offer(volume, signal));
         signal?.throwIfAborted();
+        this.assertFreeFolder(spec, volume, mount);
         if (!paths.areFree(mount, plan) || (fillOffer && isStale(fillOffer, fillOffer.promisedSince())))
           continue;
         const required = this.reservations.requiredBy(record, plan, offer);
@@ -243,6 +240,13 @@ export class Admission {
       .map(({ name }) => name);
     const records = this.registry.all().map(({ record }) => record);
     return records.filter(({ type, volume }) => type === 'write' && names.includes(volume));
+  }
+
+  /** This is asked before a job is planned, and again just before it takes its room, as another may have come between. */
+  private assertFreeFolder(spec: JobSpec, volume: Volume, mount: Mount): void {
+    if (!spec.preset) return;
+    const recorded = this.recordsOn(mount).filter((record) => record.volume === volume.name);
+    assertOwnFolder(spec, [...recorded, ...this.reservations.holdersOf(mount)]);
   }
 
   private assertOutsideState({ root }: Mount, directory: string): void {

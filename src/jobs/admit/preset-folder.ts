@@ -7,7 +7,10 @@ import type { JobRecord } from '../records/record.js';
  * Refuses a job that would put its files among another's only because their preset names one folder. A copy of that folder
  * would then pass the check of neither. Shards, and a job with `ifExists`, mean to share it.
  */
-export function assertOwnFolder(spec: JobSpec, onVolume: JobRecord[]): void {
+export function assertOwnFolder(
+  spec: JobSpec,
+  onVolume: Pick<JobRecord, 'id' | 'resolved' | 'filesRemovedAt'>[],
+): void {
   if (spec.directory !== undefined || spec.shard || (spec.ifExists ?? 'fail') !== 'fail') return;
   const { directory } = expandPreset(spec);
   const other = onVolume.find(

@@ -60,6 +60,13 @@ export class Reservations {
     return [...this.claims].filter(({ id }) => id !== jobId).map(({ placement }) => placement);
   }
 
+  /** The jobs that hold room under a root. One that has only just been admitted is among them before it is on record. */
+  holdersOf({ root }: Mount): Pick<JobRecord, 'id' | 'resolved'>[] {
+    return [...this.claims].flatMap(({ id, placement }) =>
+      placement.root === root ? { id, resolved: placement.resolved } : [],
+    );
+  }
+
   get partPrefixes(): string[] {
     return [...this.claims].map(({ id }) => partPrefix(id));
   }
