@@ -4,7 +4,6 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
-import { SPECIAL_FILES } from '../../src/plans/extras/special-files.js';
 import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
 import { finish } from '../../src/runtime/steps.js';
@@ -107,7 +106,25 @@ test.each(['12x1kb', '3kx20kb-pdf--a', 'share-300mb'])('the bucket %s has its pi
   expectPinned(`s3://${name}`, `${digest(...lines)} ${digest(...starts)}`);
 });
 
-test.each(Object.keys(SPECIAL_FILES.traits))(
+/** What a copy must keep of a special entry besides its bytes and its time. */
+function attributesOf({ mode, owner, xattrs = {}, target, names, data } = {}) {
+  const values = Object.entries(xattrs).map(([name, value]) => `${name}=${value.toString('hex')}`);
+  return JSON.stringify([mode, owner?.uid, owner?.gid, values.sort(), target, names, data]);
+}
+
+test.each(['symlinks', 'hardLinks', 'sparse', 'modes', 'xattrs', 'folderTimes', 'owners'])(
   'the special files of the trait %s are the released ones',
-  (trait) => expectPinned(`specialFiles=${trait}`, digest(JSON.stringify(SPECIAL_FILES.traits[trait]))),
+  (trait) => {
+    const fileTimes = { from: '2020-01-01', to: '2021-01-01' };
+    const spec = { files: [{ size: 1 }], directory: 'a', seed: 'pinned', revision: 3, fileTimes };
+    const plan = new Plan(resolveSpec({ ...spec, specialFiles: [trait] }));
+    const files = Array.from({ length: plan.count }, (_, i) => plan.file(i)).map(
+      ({ path, bytes, seed, group, modified, special }) =>
+        `${path} ${bytes} ${seed} ${group.parameters.kind} ${modified} ${attributesOf(special)}\n`,
+    );
+    const folders = [...plan.extras.folders].map(
+      ([path, { special }]) => `${path}/ ${special.modified} ${attributesOf(special)}\n`,
+    );
+    expectPinned(`specialFiles=${trait}`, digest(...files, ...folders));
+  },
 );
