@@ -95,6 +95,13 @@ test('under a memory limit, a tmpfs offers only what fits, and a larger job on a
   expect(await stateOf(container)).toMatchObject({ Running: true, OOMKilled: false });
 });
 
+/** Runs in a container beside the server. It prints how many got each status, and holds them for at most 15 minutes. */
+const SLOW_READERS = `
+setTimeout(() => process.exit(), 900_000);
+const requestOf = (seed) => ({ path: '/v1/content/100MB.pptx?seed=' + seed, reads: false });
+console.log(JSON.stringify(await crowdOf('http://127.0.0.1:8080', 600, requestOf).answers));
+`;
+
 test('under a memory limit, a crowd of slow readers is partly refused, and the server outlives it', async () => {
   const container = await runAsDocumented('--memory', '256m', '--memory-swap', '256m');
   const api = await connect(container);
@@ -103,7 +110,7 @@ test('under a memory limit, a crowd of slow readers is partly refused, and the s
   await docker(
     ...['run', '--detach', '--name', crowd, '--network', `container:${container}`, '--no-healthcheck'],
     ...['--entrypoint', 'node', image, '--input-type=module'],
-    ...['--eval', readFileSync('test/cluster/crowd.js', 'utf8'), '600'],
+    ...['--eval', readFileSync('test/support/crowd.js', 'utf8') + SLOW_READERS],
   );
   const answers = await until(
     async () => {
