@@ -13,8 +13,8 @@ const MAX_SERVER_SHARE = 0.6;
 
 /** Each volume has threads of its own, which take this much for plain work. A process's figure includes one volume's. */
 export const VOLUME_BYTES = 48 * MB;
-/** On Node 24, a second busy volume was measured to add 57 MB with the kernel's share. Its writes need some page cache too. */
-const FURTHER_VOLUME_BYTES = 64 * MB;
+/** What the kernel needs for a further busy volume: its threads' stacks and page tables, and page cache for its writes. */
+const VOLUME_KERNEL_BYTES = 16 * MB;
 const MAX_BUSY_VOLUMES = 3;
 
 /** What of Ballast's own needs memory. */
@@ -37,7 +37,7 @@ export function busyVolumes(volumes: number): number {
 }
 
 function furtherVolumesBytes(volumes: number): number {
-  return FURTHER_VOLUME_BYTES * (busyVolumes(volumes) - 1);
+  return (VOLUME_BYTES + VOLUME_KERNEL_BYTES) * (busyVolumes(volumes) - 1);
 }
 
 /** What a server needs while it runs jobs, besides its streams. */
