@@ -85,7 +85,7 @@ export class Assets {
           : `a ${type} template`;
       throw new BallastError(
         'invalid_option',
-        `${quote(name)} is not ${what} in BALLAST_ASSETS_DIR. GET /v1/assets lists the assets.`,
+        `${quote(name)} is not ${what} in BALLAST_ASSETS_DIR. A server lists its assets at /v1/assets.`,
       );
     }
     return asset;
