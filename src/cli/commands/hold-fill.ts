@@ -35,6 +35,7 @@ export async function holdFill(
   const fills = (await fillsOf(spec, volume)).filter(({ record }) => !(isRefused && hasEnded(record)));
   const { jobs, filesRemoved, filesLeft, warnings } = await removeRecorded(terminal, volume, fills);
   reportWarnings(terminal, jobs > 0 ? [`Removed ${formatCount(filesRemoved, 'file')}.`, ...warnings] : []);
+  // A scheduler tries again after a plain failure, but another run would find the same file in its way.
   if (filesLeft > 0) return EXIT.conflict;
   if (outcome.status === 'rejected') throw outcome.reason;
   return outcome.value;
