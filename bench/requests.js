@@ -42,8 +42,9 @@ const EXTREMES = [
   ['50MB.xlsx?columns=2000', '0-'],
   ['50MB.json?columns=2000&dictionary=english', '0-'],
   ['50MB.csv?columns=1', '0-'],
-  ['4095MB.xlsx?columns=1&needle=ing', '-1000000'],
-  ['4095MB.docx?needle=ing', '-1000000'],
+  // Only the older revisions take a needle that so many words hold.
+  ['4095MB.xlsx?columns=1&needle=ing&revision=2', '-1000000'],
+  ['4095MB.docx?needle=ing&revision=2', '-1000000'],
   ['4095MB.pptx', '0-8000000'],
   ['4095MB.pptx', '-1000000'],
   ['4095MB.pdf', '-30000000'],
