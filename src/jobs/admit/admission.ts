@@ -80,7 +80,7 @@ export class Admission {
     const volume = this.volumes.find(draft.volume);
     const mount = await this.tasks.mountFor(draft);
     this.assertOutsideState(mount, draft.resolved.directory);
-    this.assertFreeFolder(spec, volume, mount);
+    this.assertFreeFolder(spec, draft, mount);
     await this.waitForResumedJobs(volume, mount, signal);
     // A pass is repeated if other jobs have overtaken what it read.
     for (;;) {
@@ -97,7 +97,7 @@ export class Admission {
         // A fill's own offer serves, or any other writer would push a fill that needs all the room into a refusal.
         const offer = fillOffer ?? (await this.offer(volume, signal));
         signal?.throwIfAborted();
-        this.assertFreeFolder(spec, volume, mount);
+        this.assertFreeFolder(spec, draft, mount);
         if (!paths.areFree(mount, plan) || (fillOffer && isStale(fillOffer, fillOffer.promisedSince())))
           continue;
         const required = this.reservations.requiredBy(record, plan, offer);
@@ -243,10 +243,11 @@ export class Admission {
   }
 
   /** This is asked before a job is planned, and again just before it takes its room, as another may have come between. */
-  private assertFreeFolder(spec: JobSpec, volume: Volume, mount: Mount): void {
+  private assertFreeFolder(spec: JobSpec, { id, volume }: JobRecord, mount: Mount): void {
     if (!spec.preset) return;
-    const recorded = this.recordsOn(mount).filter((record) => record.volume === volume.name);
-    assertOwnFolder(spec, [...recorded, ...this.reservations.holdersOf(mount)]);
+    const recorded = this.recordsOn(mount).filter((record) => record.volume === volume);
+    const admitted = this.reservations.placementsOfOthers(id).filter(({ root }) => root === mount.root);
+    assertOwnFolder(spec, [...recorded, ...admitted]);
   }
 
   private assertOutsideState({ root }: Mount, directory: string): void {

@@ -55,16 +55,11 @@ export class Reservations {
     private readonly onRelease: () => void,
   ) {}
 
-  /** Where the jobs other than this one are writing. */
-  placementsOfOthers(jobId: string): Placement[] {
-    return [...this.claims].filter(({ id }) => id !== jobId).map(({ placement }) => placement);
-  }
-
-  /** The jobs that hold room under a root. One that has only just been admitted is among them before it is on record. */
-  holdersOf({ root }: Mount): Pick<JobRecord, 'id' | 'resolved'>[] {
-    return [...this.claims].flatMap(({ id, placement }) =>
-      placement.root === root ? { id, resolved: placement.resolved } : [],
-    );
+  /** Where the jobs other than this one are writing. One that has only just been admitted is among them before it is on record. */
+  placementsOfOthers(jobId: string): (Placement & { id: string })[] {
+    return [...this.claims]
+      .filter(({ id }) => id !== jobId)
+      .map(({ id, placement }) => ({ id, ...placement }));
   }
 
   get partPrefixes(): string[] {
