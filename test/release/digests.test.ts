@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadAssets } from '../../src/content/assets/load.js';
 import { Engine } from '../../src/content/engine.js';
+import { SPECIAL_FILES } from '../../src/plans/extras/special-files.js';
 import { Plan } from '../../src/plans/plan.js';
 import { resolveSpec } from '../../src/plans/resolve.js';
 import { finish } from '../../src/runtime/steps.js';
@@ -112,7 +113,7 @@ function attributesOf({ mode, owner, xattrs = {}, target, names, data } = {}) {
   return JSON.stringify([mode, owner?.uid, owner?.gid, values.sort(), target, names, data]);
 }
 
-test.each(['symlinks', 'hardLinks', 'sparse', 'modes', 'xattrs', 'folderTimes', 'owners'])(
+test.each(Object.keys(SPECIAL_FILES.traits))(
   'the special files of the trait %s are the released ones',
   (trait) => {
     const fileTimes = { from: '2020-01-01', to: '2021-01-01' };
