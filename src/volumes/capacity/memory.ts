@@ -13,7 +13,10 @@ const MAX_SERVER_SHARE = 0.6;
 
 /** Each volume has threads of its own, which take this much for plain work. A process's figure includes one volume's. */
 export const VOLUME_BYTES = 48 * MB;
-/** What the kernel needs for a further busy volume: its threads' stacks and page tables, and page cache for its writes. */
+/**
+ * An allowance for what the kernel needs for a further busy volume: its threads' stacks and page tables, and page cache
+ * for its writes. On Node 24, a second busy volume was measured to add 57 MB, its threads included.
+ */
 const VOLUME_KERNEL_BYTES = 16 * MB;
 const MAX_BUSY_VOLUMES = 3;
 
