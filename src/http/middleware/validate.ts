@@ -45,20 +45,30 @@ function shapeOf(method: string, path: string, query: Query, free: Set<string>):
 }
 
 /**
- * What the validator is given. The paths of buckets would match any other, and their requests never come here, because S3's
- * errors are its own. It would also compile the schema of every response, even if it checks none.
+ * What the validator is given. It compiles every schema that it is shown, at each start, so it gets only what it checks.
+ * Bodies are left out: `readJobBody` has checked those that are JSON, and the others may hold anything. The paths of buckets
+ * would match any other, and their requests never come here, because S3's errors are its own.
  */
 function descriptionFor(validateResponses: boolean): object {
+  type Operation = { requestBody?: object; responses?: object };
   const description = readApiDescription();
-  const paths = Object.entries(
-    description.paths as Record<string, Record<string, { responses?: object }>>,
-  ).filter(([path]) => !path.startsWith('/{bucket}'));
-  if (!validateResponses)
-    for (const operation of paths.flatMap(([, item]) => Object.values(item))) operation.responses &&= {};
-  return { ...description, paths: Object.fromEntries(paths) };
+  const items = Object.entries(description.paths as Record<string, Record<string, Operation>>).filter(
+    ([path]) => !path.startsWith('/{bucket}'),
+  );
+  for (const operation of items.flatMap(([, item]) => Object.values(item))) {
+    delete operation.requestBody;
+    if (!validateResponses) operation.responses &&= {};
+  }
+  const paths = Object.fromEntries(items);
+  if (validateResponses) return { ...description, paths };
+  const text = JSON.stringify(paths);
+  const ofParameters = Object.entries((description.components as { schemas: object }).schemas).filter(
+    ([name]) => text.includes(`"#/components/schemas/${name}"`),
+  );
+  return { ...description, paths, components: { schemas: Object.fromEntries(ofParameters) } };
 }
 
-/** Compiling the schemas takes most of a second, so all services in a process share them. */
+/** Compiling the schemas takes a while, so all services in a process share them. */
 const validators = new LRUCache<boolean, RequestHandler>({
   max: 2,
   memoMethod: (validateResponses) =>
@@ -88,9 +98,9 @@ export function validate(validateResponses: boolean): Handler {
     const shape = validateResponses ? undefined : shapeOf(req.method, path, res.locals.query, free);
     res.locals.operation = shape && passed.get(shape);
     if (res.locals.operation) return next();
-    // The validator keeps a checker for every Content-Type that it meets, so it is shown only ours.
+    // The validator keeps a checker for every Content-Type that it meets, so it is shown none.
     res.locals.contentType = req.headers['content-type'];
-    req.headers['content-type'] = req.body === undefined ? undefined : 'application/json';
+    req.headers['content-type'] = undefined;
     Object.defineProperty(req, 'query', {
       value: { ...res.locals.query },
       writable: true,
