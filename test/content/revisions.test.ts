@@ -11,10 +11,11 @@ import { LATEST_REVISION } from '../../src/content/revisions.js';
 import { createContent } from '../../src/index.js';
 import { ballast } from '../support/ballast.js';
 import { engine, make, occurrences, read } from '../support/content.js';
-import { scratch, service } from '../support/fixtures.js';
+import { scratch, service, sharedService } from '../support/fixtures.js';
+
+const api = await sharedService();
 
 test('a response says its revision, which a URL can pin, and only corrected kinds differ', async () => {
-  const api = await service();
   const get = async (path) => {
     const { headers, body } = await api.call(`/v1/content/${path}`);
     return [headers['x-ballast-revision'], headers.etag, body];
@@ -41,7 +42,7 @@ test.each([['serve'], ['generate', '1KB', '-o', '-']])(
 test.each(['900KB.xlsx', '7000rows.xlsx'])(
   'verifying %s takes either revision unless one is stated, and says which',
   async (name) => {
-    const [api, path] = [await service(), join(scratch(), name)];
+    const path = join(scratch(), name);
     for (const revision of [1, 2, 3]) {
       const verify = (query) =>
         api.call(`/v1/verify/${name}?${query}`, { method: 'PUT', body: make(name, { revision }) });
@@ -82,7 +83,6 @@ test('a name takes a label, an offset and an alias', () => {
 });
 
 test("a job's groups inherit what their kinds take, each file gets its own needle, and the rest is warned of", async () => {
-  const api = await service();
   const files = ['docx', 'html', 'png'].map((kind) => ({ size: '20KB', count: 4, content: { kind } }));
   const spec = { content: { needle: 'zq{index}', columns: 3 }, files };
   const job = await api.finish(spec);
@@ -108,7 +108,7 @@ test("a job's groups inherit what their kinds take, each file gets its own needl
 });
 
 test("where no kind is stated, a file's extension picks it", async () => {
-  const [api, path] = [await service(), join(scratch(), 'report.PDF')];
+  const path = join(scratch(), 'report.PDF');
   const generate = (...args) => ballast(['generate', ...args, '-o', path, '--force', '--reserve', 0]);
   const verdict = async () => (await ballast(['verify', path, '--as', '9KB'])).stdout;
   expect([(await generate('9KB')).stderr, readFileSync(path)]).toEqual(['', make('9KB.pdf')]);
@@ -180,7 +180,6 @@ test.each(['route 66\nalpha\nbeta', '12 34\n56 78\n9 0', 'r2d2\nc3po\nmp3'])(
 );
 
 test('with changes and an age, no generation has a time in the future, and a set keeps those times', async () => {
-  const api = await service();
   const spec = { files: [{ size: 9, count: 20 }], changes: { touch: 100 }, fileTimes: { from: '90d' } };
   for (const generation of [1, 1000]) {
     const { url, warnings } = (
@@ -196,7 +195,6 @@ test('with changes and an age, no generation has a time in the future, and a set
 });
 
 test('a small share warns of nothing that its user did not write', async () => {
-  const api = await service();
   const { warnings, expanded } = (await api.post({ preset: 'share', totalSize: '20MB', dryRun: true })).json;
   expect([warnings, (await api.post({ ...expanded, dryRun: true })).json.warnings]).toEqual([[], []]);
 });
@@ -220,7 +218,7 @@ test('a word list that is not Unicode is refused wherever it is used', async () 
 
 test('a job in a code page is refused, over HTTP and from a file, and nothing is written', async () => {
   const body = Buffer.from('{"directory": "\xce\xf2\xf7\xe5\xf2\xfb", "files": [{"size": 1}]}', 'latin1');
-  const [api, file] = [await service(), join(scratch(), 'job.json')];
+  const file = join(scratch(), 'job.json');
   writeFileSync(file, body);
   expect((await api.call('/v1/jobs', { method: 'POST', body })).json).toMatchObject({
     status: 400,
@@ -234,7 +232,6 @@ test('a job in a code page is refused, over HTTP and from a file, and nothing is
 });
 
 test('every kind can be written by a job', async () => {
-  const api = await service();
   const { id, state } = await api.finish({
     files: engine.describeKinds().map(({ name }) => ({ size: 50_001, content: { kind: name } })),
   });

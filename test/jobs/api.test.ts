@@ -12,9 +12,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { KB, parseCsv } from '../support/content.js';
 import { filesIn } from '../support/folders.js';
-import { placesIn, scratch, server, service } from '../support/fixtures.js';
+import { placesIn, scratch, server, service, sharedService } from '../support/fixtures.js';
 import { until } from '../support/programs.js';
 import { rawRequest } from '../support/sockets.js';
+
+const api = await sharedService();
 
 const SLOW = { files: [{ size: '1KB', count: 2 }, { size: '1MB' }], rate: '20KB' };
 
@@ -63,7 +65,6 @@ test("the contract's example is written, and each manifest URL gives its file's 
 });
 
 test('a long manifest has every row once, and its CSV keeps a name from being a formula', async () => {
-  const api = await service();
   const { id } = await api.finish({
     directory: '.',
     prefix: '=a,"b" ',
@@ -89,7 +90,6 @@ test('with nothing set, the volume and the state are made on first use', async (
 });
 
 test('a dry run gives the plan and writes nothing', async () => {
-  const api = await service();
   const spec = { directory: 'a', fill: { bytes: '2500KB', fileSize: '1MB' } };
   const answers = [
     await api.post({ ...spec, dryRun: true }),
@@ -106,13 +106,11 @@ test('a dry run gives the plan and writes nothing', async () => {
 });
 
 test('a fill in bytes is exact even when its rest is too small for the kind', async () => {
-  const api = await service();
   await api.finish({ directory: '.', content: { kind: 'docx' }, fill: { bytes: 20_010, fileSize: 10_000 } });
   expect(filesIn(api.root).map((path) => statSync(join(api.root, path)).size)).toEqual([10_000, 10_010]);
 });
 
 test('a running job shows its progress and its promise, and cancel keeps only whole files', async () => {
-  const api = await service();
   const { id } = await api.start({ ...SLOW, directory: 'a' });
   await until(async () => (await api.job(id)).bytesWritten > 5 * KB);
   const running = (await api.call(`/v1/jobs/${id}?wait=50ms`)).json;
@@ -135,7 +133,6 @@ test('a running job shows its progress and its promise, and cancel keeps only wh
 });
 
 test('the manifest of a cancelled job says which files are not there', async () => {
-  const api = await service();
   const { id } = await api.start({
     files: [
       { size: '1KB', count: 2 },
@@ -189,7 +186,6 @@ test.each(['1', '2'])(
 );
 
 test('jobs past the sixteenth wait in a queue, and can be deleted there', async () => {
-  const api = await service();
   const ids = [];
   for (let i = 0; i < 18; i++) ids.push((await api.start({ files: [{ size: '1KB' }], rate: 1 })).id);
   expect((await api.call('/v1/jobs?state=queued')).json.jobs.map(({ id }) => id)).toEqual([ids[17], ids[16]]);
@@ -199,7 +195,6 @@ test('jobs past the sixteenth wait in a queue, and can be deleted there', async 
 });
 
 test('the list is paged, newest first', async () => {
-  const api = await service();
   const ids = [];
   for (let i = 0; i < 5; i++) ids.unshift((await api.finish({ files: [{ size: 1 }] })).id);
   const first = (await api.call('/v1/jobs?limit=3')).json;
@@ -208,7 +203,6 @@ test('the list is paged, newest first', async () => {
 });
 
 test('verify names a changed file and its offset, a short one and a missing one', async () => {
-  const api = await service();
   const { id } = await api.finish({ directory: '.', name: '{index}', files: [{ size: '600KB', count: 5 }] });
   expect(await api.verify(id)).toMatchObject({
     type: 'verify',
@@ -238,7 +232,6 @@ test('verify names a changed file and its offset, a short one and a missing one'
 });
 
 test('an Idempotency-Key gives one job, even to requests at the same time, and only for the same body', async () => {
-  const api = await service();
   const headers = { 'Idempotency-Key': 'k' };
   const answers = await Promise.all(
     [
@@ -253,7 +246,6 @@ test('an Idempotency-Key gives one job, even to requests at the same time, and o
 });
 
 test('a body works with a byte-order mark, in UTF-16, and labelled as a form', async () => {
-  const api = await service();
   const text = '\ufeff{"files":[{"size":"1KB"}],"dryRun":true}';
   for (const body of [Buffer.from(text), Buffer.from(text, 'utf16le')]) {
     expect(
@@ -269,7 +261,6 @@ test('a body works with a byte-order mark, in UTF-16, and labelled as a form', a
 });
 
 test('a bad job is refused with its cause, before anything is written', async () => {
-  const api = await service();
   const files = [{ size: 1 }];
   const cases = [
     [{}, /exactly one of files/],
@@ -302,7 +293,7 @@ test('a bad job is refused with its cause, before anything is written', async ()
 });
 
 test('a body past the limit is refused before it has all come', async () => {
-  const { url, token } = await service();
+  const { url, token } = api;
   const head = `POST /v1/jobs HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer ${token}\r\n`;
   for (const text of [
     `${head}Content-Length: 999999999\r\n\r\n`,

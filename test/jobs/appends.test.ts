@@ -14,8 +14,10 @@ import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { make } from '../support/content.js';
 import { stateOf } from '../support/copies.js';
-import { service } from '../support/fixtures.js';
+import { sharedService } from '../support/fixtures.js';
 import { until } from '../support/programs.js';
+
+const api = await sharedService();
 
 /** `random` grows at its end, and a docx is written anew. With these figures either advance takes half a second. */
 describe.each([
@@ -23,18 +25,17 @@ describe.each([
   ['docx', { files: [{ size: '100KB', content: { kind: 'docx' } }], rate: '220KB' }, 1],
 ])('an append to a %s file', (extension, fields, steps) => {
   async function written() {
-    const api = await service();
     const { id } = await api.finish({ directory: 'a', seed: 's', changes: { append: 100 }, ...fields });
     const path = join(api.root, `a/file-1.${extension}`);
     const advancing = async (generation) => {
       await api.act(id, 'advance', { generation });
       await until(async () => (await api.job(id)).state === 'running');
     };
-    return { api, id, path, advancing };
+    return { id, path, advancing };
   }
 
   test('never takes its name away', async () => {
-    const { api, id, path, advancing } = await written();
+    const { id, path, advancing } = await written();
     await advancing(steps);
     let job;
     void api.ended(id).then((ended) => (job = ended));
@@ -43,7 +44,7 @@ describe.each([
   });
 
   test('keeps what another program writes meanwhile, and says so', async () => {
-    const { api, id, path, advancing } = await written();
+    const { id, path, advancing } = await written();
     const fd = openSync(path, 'a');
     await advancing(steps);
     writeSync(fd, 'mine');
@@ -57,7 +58,7 @@ describe.each([
   });
 
   test('keeps what a program writes afterwards, through a descriptor from before', async () => {
-    const { api, id, path } = await written();
+    const { id, path } = await written();
     const fd = openSync(path, 'a');
     await api.advance(id);
     writeSync(fd, 'mine');
@@ -66,7 +67,7 @@ describe.each([
   });
 
   test('that is cancelled leaves the file as it is in one generation', async () => {
-    const { api, id, path, advancing } = await written();
+    const { id, path, advancing } = await written();
     await advancing(steps);
     expect((await api.cancel(id)).json.state).toBe('cancelled');
     expect(readdirSync(join(api.root, 'a'))).toEqual([`file-1.${extension}`]);
@@ -78,7 +79,6 @@ describe.each([
 });
 
 test.each([300, 1000])('an append that a kill left with %i of its 1,000 bytes is finished', async (bytes) => {
-  const api = await service();
   const spec = { seed: 's', files: [{ size: 10_000 }], changes: { append: 100 } };
   const { id } = await api.finish({ ...spec, directory: 'a' });
   await api.finish({ ...spec, directory: 'b', generation: 2 });

@@ -11,8 +11,10 @@ import {
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { flipByte, problemsIn } from '../support/copies.js';
-import { scratch, service } from '../support/fixtures.js';
+import { scratch, service, sharedService } from '../support/fixtures.js';
 import { filesIn, subfolder } from '../support/folders.js';
+
+const api = await sharedService();
 
 const SPEC = {
   directory: 'source',
@@ -22,15 +24,14 @@ const SPEC = {
   changes: true,
 };
 
-async function withCopy(spec = SPEC, env) {
-  const api = await service(env);
+async function withCopy(spec = SPEC) {
   const { id } = await api.finish(spec);
   cpSync(join(api.root, 'source'), join(api.root, 'copy'), { recursive: true, preserveTimestamps: true });
-  return { api, id, at: (name) => join(api.root, 'copy', name) };
+  return { id, at: (name) => join(api.root, 'copy', name) };
 }
 
 test('a copy is checked by its job or by its spec, and each kind of damage is named', async () => {
-  const { api, id, at } = await withCopy();
+  const { id, at } = await withCopy();
   const both = async (compare) => {
     const byJob = await api.verify(id, { directory: 'copy', compare });
     const bySpec = await api.finish({ ...SPEC, type: 'verify', directory: 'copy', compare });
@@ -89,7 +90,7 @@ test('a copy is checked by its job or by its spec, and each kind of damage is na
 
 test('an old copy is stale exactly where the steps since then have changed it', async () => {
   const changes = { add: 12, modify: 12, append: 12, rename: 12, touch: 12, delete: 12 };
-  const { api, id } = await withCopy({ ...SPEC, changes, generation: 2 });
+  const { id } = await withCopy({ ...SPEC, changes, generation: 2 });
   await api.advance(id);
   const { url } = await api.set({ ...SPEC, changes, generation: 3, directory: 'copy' });
   const rows = String((await api.call(`${url}?format=changes`)).body)
@@ -131,7 +132,7 @@ test("a shard checks its own files, and neither another shard's nor the state fo
 });
 
 test('a check says how many files it left unchecked, and a check of the directory reads them', async () => {
-  const { api, at } = await withCopy();
+  const { at } = await withCopy();
   flipByte(at('é3'), 0);
   const { id, filesSkipped } = await api.finish({ ...SPEC, directory: 'copy', ifExists: 'skip' });
   expect(filesSkipped).toBe(9);
@@ -146,7 +147,7 @@ test('a check says how many files it left unchecked, and a check of the director
 
 test('no flipped byte of an Office file passes as rewritten', async () => {
   const spec = { ...SPEC, files: [{ size: 3700, content: { kind: 'docx' } }] };
-  const { api, id, at } = await withCopy(spec);
+  const { id, at } = await withCopy(spec);
   const original = readFileSync(at('é1'));
   for (let offset = 0; offset < 3700; offset += offset < 60 || offset > 3400 ? 7 : 151) {
     writeFileSync(at('é1'), original);
@@ -158,7 +159,7 @@ test('no flipped byte of an Office file passes as rewritten', async () => {
 });
 
 test('a check that cannot know its files, or has fields that it does not take, is refused', async () => {
-  const { api, id } = await withCopy();
+  const { id } = await withCopy();
   const before = filesIn(api.root);
   for (const [fields, why] of [
     [{ seed: undefined }, /no fixed seed/],

@@ -4,9 +4,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { MB } from '../support/content.js';
-import { placesIn, scratch, server, service } from '../support/fixtures.js';
+import { placesIn, scratch, server, service, sharedService } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
 import { run, until } from '../support/programs.js';
+
+const api = await sharedService();
 
 const DAY_MS = 86_400_000;
 
@@ -20,28 +22,26 @@ async function editUnseen(path) {
   await run('touch', ['-r', reference, path]);
 }
 
-const leftBy = async (api, id) => {
-  const { status, headers } = await api.remove(id);
+const leftBy = async (client, id) => {
+  const { status, headers } = await client.remove(id);
   return [status, headers['x-ballast-files-left'], headers['x-ballast-warning']];
 };
 
 test.each([
   ['after the job', {}, () => {}],
   ['with a planned time', { fileTimes: { from: '2020-01-01', to: '2021-01-01' } }, () => {}],
-  ['before an advance that adds files', { changes: { add: 100 } }, (api, id) => api.advance(id)],
+  ['before an advance that adds files', { changes: { add: 100 } }, (id) => api.advance(id)],
 ])('a file that is edited %s, with its size and time put back, stays', async (_, fields, afterwards) => {
-  const api = await service();
   const { id } = await api.finish({ directory: 'a', files: [{ size: '200KB', count: 3 }], ...fields });
   await editUnseen(join(api.root, 'a/file-2.bin'));
   // This one gets a new change time, and keeps its bytes.
   fs.chmodSync(join(api.root, 'a/file-3.bin'), 0o600);
-  await afterwards(api, id);
+  await afterwards(id);
   expect(await leftBy(api, id)).toEqual([204, '1', expect.stringContaining('"a/file-2.bin"')]);
   expect(filesIn(api.root)).toEqual(['a/file-2.bin']);
 });
 
 test('so does one that is edited while its job still writes', async () => {
-  const api = await service();
   const { id } = await api.start({ directory: 'a', files: [{ size: '1KB', count: 999 }], rate: '20KB' });
   await until(async () => (await api.job(id)).filesWritten > 0);
   await sleep(1300);
@@ -68,7 +68,6 @@ test.each([
   ['its folder was renamed', 'a', '3', /"a" was renamed to "b", and its files stay/],
   ['a file was moved', 'a/file-1.bin', '0', /^Files not found: 1\./],
 ])('DELETE says so if %s', async (_, path, left, text) => {
-  const api = await service();
   const { id } = await api.finish({ directory: 'a', files: [{ size: 1, count: 3 }] });
   fs.renameSync(join(api.root, path), join(api.root, 'b'));
   expect(await leftBy(api, id)).toEqual([204, left, expect.stringMatching(text)]);
@@ -77,7 +76,6 @@ test.each([
 test.each(['rename', 'delete'])(
   'DELETE names an edited file that an advance could not %s',
   async (change) => {
-    const api = await service();
     const { id } = await api.finish({
       directory: 'a',
       files: [{ size: 9, count: 3 }],
@@ -93,15 +91,15 @@ test.each(['rename', 'delete'])(
 /** A server whose start prunes. `restart` gives the job's record these dates, in days ago, while it is down. */
 async function pruningServer(spec) {
   const { env, root, state } = placesIn(scratch());
-  let api = await server(env);
-  const { id } = await api.finish({ directory: 'a', files: [{ size: 1 }], ...spec });
+  let running = await service(env);
+  const { id } = await running.finish({ directory: 'a', files: [{ size: 1 }], ...spec });
   const file = join(state, `job-${id}.json`);
   const stored = () => JSON.parse(fs.readFileSync(file, 'utf8'));
   const restart = async (ages) => {
-    await api.stop();
+    await running.stop();
     const dates = Object.entries(ages).map(([name, days]) => [name, new Date(Date.now() - days * DAY_MS)]);
     fs.writeFileSync(file, JSON.stringify({ ...stored(), ...Object.fromEntries(dates) }));
-    return (api = await server(env));
+    return (running = await service(env));
   };
   const move = (from, to) => fs.renameSync(join(root, from), join(root, to));
   return { id, root, file, stored, restart, move };
@@ -123,9 +121,9 @@ test('an old record outlives a folder that is away for a while, and goes once th
 test('a ttl that ends while the folder is away removes the files when it is back', async () => {
   const { id, root, stored, restart, move } = await pruningServer({ ttl: '1h' });
   move('a', 'away');
-  const api = await restart({ expiresAt: 1 });
+  const restarted = await restart({ expiresAt: 1 });
   await until(() => stored().filesRemovedAt);
-  expect((await api.job(id)).warnings).toEqual([expect.stringContaining('renamed to "away"')]);
+  expect((await restarted.job(id)).warnings).toEqual([expect.stringContaining('renamed to "away"')]);
   move('away', 'a');
   await restart({});
   await until(() => fs.readdirSync(root).length === 0);

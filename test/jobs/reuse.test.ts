@@ -2,8 +2,10 @@
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { service } from '../support/fixtures.js';
+import { sharedService } from '../support/fixtures.js';
 import { filesIn } from '../support/folders.js';
+
+const api = await sharedService();
 
 const specOf = (count, fields) => ({
   directory: 'a',
@@ -14,7 +16,6 @@ const specOf = (count, fields) => ({
 const REUSE = { ifExists: 'reuse' };
 
 test('planned files are kept, listed and checked, and stay when the job is deleted', async () => {
-  const api = await service();
   await api.finish(specOf(3));
   const { ino } = statSync(join(api.root, 'a/file-1.bin'));
   const job = await api.finish(specOf(5, REUSE));
@@ -27,7 +28,6 @@ test('planned files are kept, listed and checked, and stay when the job is delet
 });
 
 test('a file with another seed is a 409, and one wrong byte in the middle fails the job', async () => {
-  const api = await service();
   await api.finish(specOf(3));
   expect((await api.post(specOf(5, { ...REUSE, seed: 'other' }))).json).toMatchObject({
     status: 409,
@@ -45,7 +45,6 @@ test('a file with another seed is a 409, and one wrong byte in the middle fails 
 });
 
 test('an advance changes reused files too, and fails on one that someone has changed', async () => {
-  const api = await service();
   const changes = { modify: 20, append: 20, rename: 20, touch: 20, delete: 20 };
   await api.finish(specOf(10, { changes }));
   const { id } = await api.finish(specOf(10, { changes, ...REUSE }));

@@ -11,13 +11,15 @@ import {
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { digestsIn, filesIn, subfolder } from '../support/folders.js';
-import { scratch, service } from '../support/fixtures.js';
+import { scratch, service, sharedService } from '../support/fixtures.js';
 import { until } from '../support/programs.js';
+
+const api = await sharedService();
 
 const THREE = { directory: 'a', name: '{index}', files: [{ size: 4, count: 3 }] };
 
 test('no directory, name or prefix leaves the volume', async () => {
-  const [api, outside] = [await service(), scratch()];
+  const outside = scratch();
   symlinkSync(outside, join(api.root, 'link'));
   symlinkSync(outside, join(subfolder(api.root, 'real'), 'd1'));
   const attempts = [
@@ -52,7 +54,7 @@ test('a job cannot write into the state folder', async () => {
 });
 
 test('a folder that becomes a link is followed neither by the job, nor by its check, nor by its deletion', async () => {
-  const [api, outside] = [await service(), scratch()];
+  const outside = scratch();
   const { id } = await api.start({ ...THREE, files: [{ size: 100, count: 500 }], rate: 2000 });
   await until(async () => (await api.job(id)).filesWritten > 1);
   renameSync(join(api.root, 'a'), join(outside, 'a'));
@@ -67,7 +69,7 @@ test('a folder that becomes a link is followed neither by the job, nor by its ch
 });
 
 test('ifExists fails before anything is written, skips, or overwrites a link and not its target', async () => {
-  const [api, outside] = [await service(), scratch()];
+  const outside = scratch();
   writeFileSync(join(outside, 'precious'), 'mine');
   symlinkSync(join(outside, 'precious'), join(subfolder(api.root, 'a'), '2'));
   expect((await api.post(THREE)).json).toMatchObject({ status: 409, detail: expect.stringContaining('a/2') });
@@ -90,7 +92,6 @@ test.each([
   ['a/d1/4B', { tree: { depth: 1, fanout: 1 }, name: '{size}' }],
   ['d1/d1', { directory: '.', tree: { depth: 1, fanout: 1 }, name: 'd{index}' }],
 ])('a folder at the planned path %s refuses the job before it begins', async (path, fields) => {
-  const api = await service();
   subfolder(api.root, path);
   expect((await api.post({ directory: 'a', files: [{ size: 4 }], ...fields })).json).toMatchObject({
     code: 'file_exists',
@@ -99,7 +100,6 @@ test.each([
 });
 
 test("of shares that are sent at the same moment, only one takes the preset's folder", async () => {
-  const api = await service();
   const answers = await Promise.all(
     ['a', 'b', 'c', 'd'].map((seed) => api.post({ preset: 'share', totalSize: '1MB', seed })),
   );
@@ -110,7 +110,6 @@ test("of shares that are sent at the same moment, only one takes the preset's fo
 });
 
 test('a job whose directory has become a file can still be deleted', async () => {
-  const api = await service();
   const { id } = await api.finish({ ...THREE, folderPerSize: true });
   renameSync(join(api.root, 'a'), join(api.root, 'moved'));
   writeFileSync(join(api.root, 'a'), 'theirs');
@@ -118,7 +117,6 @@ test('a job whose directory has become a file can still be deleted', async () =>
 });
 
 test('the old file stays until its replacement is whole', async () => {
-  const api = await service();
   writeFileSync(join(subfolder(api.root, 'a'), '1'), 'old');
   const { id } = await api.start({ ...THREE, files: [{ size: '1MB' }], ifExists: 'overwrite', rate: '20KB' });
   await until(async () => (await api.job(id)).bytesWritten > 0);
@@ -127,7 +125,6 @@ test('the old file stays until its replacement is whole', async () => {
 });
 
 test('a file that appears while the job runs is not replaced', async () => {
-  const api = await service();
   const { id } = await api.start({ ...THREE, files: [{ size: 1000, count: 3 }], rate: 1000 });
   await until(async () => (await api.job(id)).bytesWritten > 0);
   writeFileSync(join(api.root, 'a/3'), 'theirs');
@@ -139,7 +136,6 @@ test('a file that appears while the job runs is not replaced', async () => {
 });
 
 test.each(['delete', 'ttl'])('%s removes only what the job wrote', async (how) => {
-  const api = await service();
   const at = (name) => join(api.root, 'kept/a', name);
   writeFileSync(join(subfolder(api.root, 'kept/a'), '1'), 'skip');
   const { id } = await api.finish({
@@ -160,7 +156,6 @@ test.each(['delete', 'ttl'])('%s removes only what the job wrote', async (how) =
 });
 
 test('deleting removes the folders that the job made, and no others', async () => {
-  const api = await service();
   mkdirSync(join(api.root, 'old'));
   const { id } = await api.finish({
     directory: 'old/new',
@@ -173,7 +168,6 @@ test('deleting removes the folders that the job made, and no others', async () =
 });
 
 test('a file of zeros is not sparse', async () => {
-  const api = await service();
   const { bytesOnDisk } = await api.finish({
     ...THREE,
     files: [{ size: '2MB' }],
@@ -200,7 +194,6 @@ test('a quota counts what the volume holds and what is promised', async () => {
 });
 
 test("beside a job that writes in the volume's root, DELETE removes its folders, apart from those that the other needs", async () => {
-  const api = await service();
   const finished = [
     await api.finish({ ...THREE, directory: 'a/b' }),
     await api.finish({ ...THREE, directory: 'd2' }),

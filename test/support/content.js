@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import yauzl from 'yauzl';
 import { Engine } from '../../src/content/engine.js';
 
@@ -15,9 +16,10 @@ export function make(name, parameters = {}, maker = engine) {
   return read(maker.open(String(name), parameters));
 }
 
+/** A digest of each whole block. A `Set` takes these much sooner than the blocks themselves. */
 export function blocksOf(bytes, blockBytes = 4096) {
   return Array.from({ length: Math.floor(bytes.length / blockBytes) }, (_, i) =>
-    bytes.toString('latin1', i * blockBytes, (i + 1) * blockBytes),
+    hash('sha256', bytes.subarray(i * blockBytes, (i + 1) * blockBytes), 'base64'),
   );
 }
 

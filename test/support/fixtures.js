@@ -1,6 +1,7 @@
 // What a test needs for as long as it runs. Each is cleaned up when the test ends.
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { afterAll, afterEach, onTestFinished } from 'vitest';
 import { readConfig } from '../../src/config/config.js';
 import { createLog } from '../../src/telemetry/log.js';
 import { startService } from '../../src/server/start.js';
@@ -41,6 +42,17 @@ export async function service(env) {
   const opened = await openService(env);
   onTestFinished(opened.stop);
   return opened;
+}
+
+/** One service for a whole file, since a volume's threads take longer to start than most tests run. Each test finds it empty. */
+export async function sharedService() {
+  const api = await openService();
+  afterEach(async () => {
+    for (const { id } of (await api.call('/v1/jobs?limit=1000')).json.jobs) await api.remove(id);
+    for (const name of readdirSync(api.root)) removeFolder(join(api.root, name));
+  });
+  afterAll(api.stop);
+  return api;
 }
 
 /** The built server as a process of its own. */
