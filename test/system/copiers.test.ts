@@ -2,6 +2,7 @@
 // of the table in the docs. `TABLE=write` writes that table anew.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { format, resolveConfig } from 'prettier';
 import { expect, test } from 'vitest';
@@ -10,7 +11,7 @@ import { parseLines, problemsIn, readingOf } from '../support/copies.js';
 import { tmpfs } from '../support/filesystems.js';
 import { mounted, scratch, service } from '../support/fixtures.js';
 import { subfolder } from '../support/folders.js';
-import { run } from '../support/programs.js';
+import { launch, run } from '../support/programs.js';
 import { COPIERS, copyWith, runScript } from './copiers.js';
 
 const PAGE = 'docs/verdict.md';
@@ -148,6 +149,34 @@ test("each tool's verdict agrees with find, getfattr and rsync, and with the tab
   expect(withoutVersions(page)).toBe(withoutVersions(updated));
 });
 
+/** Lets a script run only for the first moments of each advance, so that steps pass meanwhile on any machine. */
+async function runWhileAdvancing(api, id, script, env) {
+  const tool = launch('bash', ['-ec', script], {
+    env: { HOME: scratch(), LC_ALL: 'C.UTF-8', ...env },
+    detached: true,
+  });
+  const signal = (name) => {
+    try {
+      process.kill(-tool.pid, name);
+    } catch (error) {
+      if (error.code !== 'ESRCH') throw error;
+    }
+  };
+  try {
+    signal('SIGSTOP');
+    for (let steps = 0; steps < 300 && !tool.hasEnded; steps++) {
+      await api.act(id, 'advance');
+      signal('SIGCONT');
+      await sleep(50);
+      signal('SIGSTOP');
+      expect((await api.ended(id)).state).toBe('succeeded');
+    }
+  } finally {
+    signal('SIGCONT');
+  }
+  expect(await tool.exit, tool.output).toBe(0);
+}
+
 test('a backup and a copy that are taken while a share advances pass over their range of generations', async () => {
   const changes = {
     add: 5,
@@ -169,20 +198,17 @@ test('a backup and a copy that are taken while a share advances pass over their 
   });
   const env = { FROM: share, RESTIC_REPOSITORY: scratch(), RESTIC_PASSWORD: 'test' };
   await runScript('restic init', env);
-  // Each tool is slowed down so that several steps pass meanwhile. 24 and 3 are their exit codes for files that have vanished.
-  const scripts = [
-    'rsync -a --bwlimit=8m "$FROM/" "$TO" || [ $? = 24 ]',
-    `cd "$FROM"; restic backup . & while kill -STOP $! 2>/dev/null; do sleep 0.05; kill -CONT $! || break; sleep 0.01; done
-     wait $! || [ $? = 3 ]; restic restore latest --target "$TO"`,
+  // 24 and 3 are their exit codes for files that have vanished.
+  const tools = [
+    ['rsync -a --bwlimit=8m "$FROM/" "$TO" || [ $? = 24 ]'],
+    ['cd "$FROM"; restic backup . || [ $? = 3 ]', 'restic restore latest --target "$TO"'],
   ];
-  for (const [i, script] of scripts.entries()) {
+  for (const [i, [copy, restore]] of tools.entries()) {
     const target = subfolder(root, `target-${i}`);
     const first = (await api.job(id)).generation;
-    let isCopying = true;
-    const copying = runScript(script, { ...env, TO: target }).finally(() => (isCopying = false));
-    let last = first;
-    while (isCopying && last < first + 150) last = (await api.advance(id)).generation;
-    await copying;
+    await runWhileAdvancing(api, id, copy, { ...env, TO: target });
+    if (restore) await runScript(restore, { ...env, TO: target });
+    const last = (await api.job(id)).generation;
     expect(await verify(target, '--generation', `${first}..${last}`)).toEqual({ code: 0, findings: [] });
     const reading = await readingOf(target);
     expect([
