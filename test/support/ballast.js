@@ -7,7 +7,7 @@ import { ROOT, attempt, launch, until } from './programs.js';
 export const COMMAND = join(ROOT, 'dist/cli/main.js');
 
 /** Node reads that file at every start, which takes longer than the start itself. */
-const NO_EXTRA_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
+export const NO_EXTRA_CERTIFICATES = { NODE_EXTRA_CA_CERTS: undefined };
 
 export function ballast(args, options) {
   const env = { ...NO_EXTRA_CERTIFICATES, ...options?.env };

@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { afterAll, afterEach, onTestFinished } from 'vitest';
 import { readConfig } from '../../src/config/config.js';
 import { createLog } from '../../src/telemetry/log.js';
-import { startService } from '../../src/server/start.js';
 import { serve } from './ballast.js';
 import { clientOf } from './client.js';
 import { engine, parametersOf } from './content.js';
@@ -30,6 +29,8 @@ export function placesIn(folder) {
 
 /** The service in this process, on a real socket, with its responses checked against openapi.yaml. */
 export async function openService(env = {}) {
+  // Loading the whole server takes a second, and most system tests run it as a process instead.
+  const { startService } = await import('../../src/server/start.js');
   const folder = temporaryFolder();
   const places = placesIn(folder);
   const config = readConfig({ PORT: '0', BALLAST_DRAIN_TIMEOUT: '0', ...places.env, ...env });

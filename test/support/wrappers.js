@@ -1,14 +1,14 @@
 // Runs Ballast through programs that change its user, its limits or what it can see.
 import { rmdirSync } from 'node:fs';
 import { onTestFinished } from 'vitest';
-import { COMMAND } from './ballast.js';
+import { COMMAND, NO_EXTRA_CERTIFICATES } from './ballast.js';
 import { makeCgroup } from './cgroups.js';
 import { launch } from './programs.js';
 
 /** Starts the command, by default the server, through another program. */
 export function launchUnder(program, options, env, args = ['serve']) {
   const started = launch(program, [...options, process.execPath, COMMAND, ...args], {
-    env: { PORT: '0', ...env },
+    env: { ...NO_EXTRA_CERTIFICATES, PORT: '0', ...env },
   });
   onTestFinished(async () => void (await started.stop('SIGKILL')));
   return started;
