@@ -1,6 +1,14 @@
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
+/** Tests that need only Node, but would make `npm test` half as long again. */
+const slow = [
+  'test/check/damage.test.ts',
+  'test/http/{description,memory}.test.ts',
+  'test/jobs/advance.test.ts',
+  'test/library-commands.test.ts',
+  'test/release/copies.test.ts',
+];
 const system = 'test/system/**/*.test.ts';
 const cluster = 'test/cluster/**/*.test.ts';
 
@@ -13,6 +21,15 @@ class SlowestFirst extends BaseSequencer {
     return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
   }
 }
+
+const onlyNode = {
+  // A worker keeps its modules from one file to the next, so a test must undo what it mocks.
+  isolate: false,
+  sequence: { groupOrder: 1 },
+  setupFiles: ['test/support/seed.js'],
+  testTimeout: 120_000,
+  hookTimeout: 60_000,
+};
 
 export default defineConfig({
   test: {
@@ -27,17 +44,13 @@ export default defineConfig({
     projects: [
       {
         test: {
+          ...onlyNode,
           name: 'unit',
-          // A worker keeps its modules from one file to the next, so a test must undo what it mocks.
-          isolate: false,
-          sequence: { groupOrder: 1 },
           include: ['test/**/*.test.ts'],
-          exclude: [system, cluster],
-          setupFiles: ['test/support/seed.js'],
-          testTimeout: 120_000,
-          hookTimeout: 60_000,
+          exclude: [...slow, system, cluster],
         },
       },
+      { test: { ...onlyNode, name: 'slow', include: slow } },
       {
         test: {
           name: 'system',
