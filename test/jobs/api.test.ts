@@ -111,6 +111,8 @@ test('a fill in bytes is exact even when its rest is too small for the kind', as
 });
 
 test('a running job shows its progress and its promise, and cancel keeps only whole files', async () => {
+  // The shared one's speed would still show what earlier tests wrote.
+  const api = await service();
   const { id } = await api.start({ ...SLOW, directory: 'a' });
   await until(async () => (await api.job(id)).bytesWritten > 5 * KB);
   const running = (await api.call(`/v1/jobs/${id}?wait=50ms`)).json;
