@@ -82,11 +82,17 @@ export const COPIERS = {
   },
 };
 
-/** Runs a script as `COPIERS` has them. */
-export function runScript(script, env) {
-  return run('bash', ['-eo', 'pipefail', '-c', `umask 022; ${script}`], {
+/** The arguments and the environment with which bash runs a script as `COPIERS` has them. */
+export function shellFor(script, env) {
+  return {
+    args: ['-eo', 'pipefail', '-c', `umask 022; ${script}`],
     env: { HOME: scratch(), LC_ALL: 'C.UTF-8', ...env },
-  });
+  };
+}
+
+export function runScript(script, env) {
+  const shell = shellFor(script, env);
+  return run('bash', shell.args, { env: shell.env });
 }
 
 export async function copyWith(name, from, to) {

@@ -12,7 +12,7 @@ import { tmpfs } from '../support/filesystems.js';
 import { mounted, scratch, service } from '../support/fixtures.js';
 import { subfolder } from '../support/folders.js';
 import { launch, run } from '../support/programs.js';
-import { COPIERS, copyWith, runScript } from './copiers.js';
+import { COPIERS, copyWith, runScript, shellFor } from './copiers.js';
 
 const PAGE = 'docs/verdict.md';
 const SPEC = {
@@ -151,10 +151,8 @@ test("each tool's verdict agrees with find, getfattr and rsync, and with the tab
 
 /** Lets a script run only for the first moments of each advance, so that steps pass meanwhile on any machine. */
 async function runWhileAdvancing(api, id, script, env) {
-  const tool = launch('bash', ['-ec', script], {
-    env: { HOME: scratch(), LC_ALL: 'C.UTF-8', ...env },
-    detached: true,
-  });
+  const shell = shellFor(script, env);
+  const tool = launch('bash', shell.args, { env: shell.env, detached: true });
   const signal = (name) => {
     try {
       process.kill(-tool.pid, name);
@@ -165,7 +163,7 @@ async function runWhileAdvancing(api, id, script, env) {
   try {
     signal('SIGSTOP');
     for (let steps = 0; steps < 300 && !tool.hasEnded; steps++) {
-      await api.act(id, 'advance');
+      expect((await api.act(id, 'advance')).status).toBe(202);
       signal('SIGCONT');
       await sleep(50);
       signal('SIGSTOP');
