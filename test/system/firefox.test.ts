@@ -26,8 +26,8 @@ test('in Firefox, content is previewed and saved, a job runs and is checked, and
   const page = await browser.newPage();
   const errors = [];
   page.on('pageerror', (error) => errors.push(error.message));
-  const shows = (text) =>
-    until(() => page.evaluate((text) => document.body.innerText.includes(text), text).catch(() => false));
+  const holds = (condition) => until(() => page.evaluate(condition).catch(() => false));
+  const shows = (text) => holds(`document.body.innerText.includes(${JSON.stringify(text)})`);
   const click = (text) => page.locator(`:is(button, a)::-p-text("${text}")`).click();
 
   await page.goto(`${api.url}/#token=${api.token}&kind=jpeg&size=200KB`);
@@ -48,6 +48,13 @@ test('in Firefox, content is previewed and saved, a job runs and is checked, and
   await page.locator('#set-link').click();
   await shows('Index of /');
   await page.evaluate('history.back()');
-  await shows('Size of the share');
-  expect([await page.$eval('#job', ({ value }) => JSON.parse(value).totalSize), errors]).toEqual(['5MB', []]);
+  // A page that was left during a request is not cached, and then its HTML shows before its script has run.
+  await holds("document.readyState === 'complete' && document.querySelector('#job') !== null");
+  const form = await page.evaluate(() => [
+    JSON.parse(document.querySelector('#job').value).totalSize,
+    ...['totalSize', 'count'].map((name) =>
+      document.querySelector(`#job-form [name=${name}]`).checkVisibility(),
+    ),
+  ]);
+  expect([form, errors]).toEqual([['5MB', true, false], []]);
 });
