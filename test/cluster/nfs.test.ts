@@ -81,7 +81,7 @@ describe.skipIf(!ssh)('NFS', () => {
       const name = nameOf(version, reserve);
       const api = await published(server, { volume: name });
       onTestFinished(async () => {
-        for (const { id } of (await api.call('/v1/jobs')).json.jobs) await api.remove(id);
+        await api.removeAll();
         await asServer('sh', ['-c', `rm -rf /nfs/${name}/*`]);
       });
       const restart = async (signal) => {

@@ -39,6 +39,7 @@ export function clientOf(url, token, volume) {
     call(`/v1/jobs/${id}/${action}`, { method: 'POST', body: body && JSON.stringify(body) });
   const job = async (id) => (await call(`/v1/jobs/${id}`)).json;
   const ended = async (id) => (await call(`/v1/jobs/${id}?wait=10m`)).json;
+  const remove = (id) => call(`/v1/jobs/${id}`, { method: 'DELETE' });
   const accepted = ({ status, json }) => {
     if (status !== 202) throw new Error(`The job was refused with ${status}: ${json.detail}`);
     return json;
@@ -58,7 +59,10 @@ export function clientOf(url, token, volume) {
       ended(accepted(await act(id, 'advance', generation && { generation })).id),
     set: async (spec) => (await call('/v1/sets', { method: 'POST', body: JSON.stringify(spec) })).json,
     cancel: (id) => call(`/v1/jobs/${id}/cancel`, { method: 'POST' }),
-    remove: (id) => call(`/v1/jobs/${id}`, { method: 'DELETE' }),
+    remove,
+    async removeAll() {
+      for (const { id } of (await call('/v1/jobs?limit=1000')).json.jobs) await remove(id);
+    },
     volume: async (index = 0) => {
       const { volumes } = (await call('/v1/volumes')).json;
       return volume ? volumes.find(({ name }) => name === volume) : volumes[index];

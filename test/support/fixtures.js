@@ -49,7 +49,7 @@ export async function service(env) {
 export async function sharedService() {
   const api = await openService();
   afterEach(async () => {
-    for (const { id } of (await api.call('/v1/jobs?limit=1000')).json.jobs) await api.remove(id);
+    await api.removeAll();
     for (const name of readdirSync(api.root)) removeFolder(join(api.root, name));
   });
   afterAll(api.stop);
