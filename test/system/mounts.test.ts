@@ -1,5 +1,5 @@
 // A job writes to, and removes from, only the filesystem on which it was promised its room.
-import { readdirSync } from 'node:fs';
+import { mkdirSync, readdirSync, rmdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { COMMAND, ballast, listening } from '../support/ballast.js';
@@ -83,11 +83,16 @@ describe.each(Object.entries({ ext4: () => ext4(50), XFS: () => xfs(300), btrfs:
       await api.stop('SIGKILL');
       const device = () => run('findmnt', ['-no', 'MAJ:MIN', root]);
       const before = await device();
-      await run('umount', [root]);
-      // Other filesystems take the loop devices that are free.
-      for (let i = 0; i < 3; i++) await mounted(ext4(10));
-      await filesystem.attach();
-      expect(await device()).not.toBe(before);
+      // A mount gets the lowest number that is free, and other tests take and free numbers too.
+      await until(async () => {
+        await run('umount', [root]);
+        // Another test's mount namespace may hold a copy of the mount, and so its device. The copy goes with the folder.
+        rmdirSync(root);
+        mkdirSync(root);
+        await mounted(ext4(10));
+        await filesystem.attach();
+        return (await device()) !== before;
+      });
       const elsewhere = scratch();
       const script = `mount --bind '${root}' '${elsewhere}' && exec '${process.execPath}' '${COMMAND}' serve`;
       const pod = launch('unshare', ['--mount', 'sh', '-c', script], {
