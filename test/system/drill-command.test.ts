@@ -70,3 +70,15 @@ test("a second share does not go into the first one's folder", async () => {
     codes.push((await share(...flags.split(' '))).code);
   expect(codes).toEqual([0, 0, 5, 0]);
 });
+
+test("of shares that start at the same moment, only one takes the preset's folder", async () => {
+  const root = await mounted(tmpfs(60));
+  const share = (seed) =>
+    ballast(['fill', '--volume', root, '--preset', 'share', '--total-size', '1MB', '--seed', seed]);
+  const runs = await Promise.all(['a', 'b', 'c'].map(share));
+  expect(runs.filter(({ code }) => code !== 0).map(({ code, stderr }) => [code, stderr])).toEqual(
+    Array(2).fill([5, expect.stringContaining("the preset's own folder")]),
+  );
+  expect((await ballast(['fill', '--volume', root, '--remove'])).code).toBe(0);
+  expect(readdirSync(root)).toEqual([]);
+});

@@ -3,13 +3,13 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Schemas } from '../../api/schemas.js';
 import type { VolumeConfig } from '../../config/volumes.js';
 import { FRESH_SEED } from '../../content/engine.js';
-import { assertOwnFolder } from '../../jobs/admit/preset-folder.js';
 import type { JobService } from '../../jobs/job-service.js';
 import { fillsToTarget } from '../../plans/fill.js';
 import type { JobSpec } from '../../plans/job-spec.js';
 import { formatMount } from '../../units/format.js';
-import { fillsOn, makeOwnFolder, stateFolderOf, withJobs } from '../fill-state.js';
+import { makeOwnFolder, stateFolderOf, withJobs } from '../fill-state.js';
 import { follow, reportJob, reportPlan, reportWarnings } from '../job-report.js';
+import { assertFreePresetFolder, takePresetFolder } from '../preset-folder.js';
 import type { Terminal } from '../terminal.js';
 
 type Job = Schemas['Job'];
@@ -66,6 +66,7 @@ async function write(
     last && last.directory !== last.id
       ? { ...spec, prefix: `${spec.prefix ?? ''}${Date.now().toString(36)}-` }
       : spec;
+  await assertFreePresetFolder(next, volume);
   // The dry run comes first, so that a refusal does not even leave a state folder.
   const plan = await jobs.dryRun(next, signal);
   const lowers = plan.filesTotal === 0 && isRetargeted;
@@ -73,7 +74,8 @@ async function write(
   if (lowers) return reportJob(terminal, await rerun(terminal, jobs, runs, spec));
   if (plan.filesTotal > 0) {
     makeOwnFolder(volume);
-    return reportJob(terminal, await ended(terminal, jobs, await jobs.create(next, undefined, signal)));
+    const job = await takePresetFolder(next, volume, signal, () => jobs.create(next, undefined, signal));
+    return reportJob(terminal, await ended(terminal, jobs, job));
   }
   const nothing = { state: 'succeeded', filesTotal: 0, filesWritten: 0, bytesTotal: 0, bytesWritten: 0 };
   terminal.report(
@@ -92,12 +94,6 @@ export async function writeFill(
   sharedDirectory: string | undefined,
 ): Promise<number> {
   const folder = await stateFolderOf(spec, volume);
-  const fills = await fillsOn(volume);
-  if (!fills.some((fill) => fill.folder === folder))
-    assertOwnFolder(
-      spec,
-      fills.map(({ record }) => record),
-    );
   return withJobs(terminal.env, volume, { folder, sharedDirectory }, async (jobs) => {
     if (sharedDirectory !== undefined) await jobs.assertAllShardsFit(spec, terminal.signal);
     return write(terminal, jobs, volume, spec);
