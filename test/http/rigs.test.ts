@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { once } from 'node:events';
 import { crc32 } from 'node:zlib';
 import { afterAll, describe, expect, test } from 'vitest';
 import { Pacer } from '../../src/runtime/pacer.js';
@@ -78,6 +79,29 @@ describe('uploads', () => {
     good.write('.');
     await until(() => good.received.includes('"firstMismatch":0'));
   });
+
+  test.each([
+    ['/v1/verify/2?seed=random', 400],
+    ['/v1/sink?maxBytes=1KB', 413],
+    ['/v1/sink?redirects=1', 302],
+  ])(
+    'a client that does not wait for 100 (Continue) can finish sending to %s, and gets %i',
+    async (path, status) => {
+      const client = await rawRequest(
+        url,
+        `PUT ${path} HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: ${20 * MB}\r\n\r\n`,
+      );
+      client.allowHalfOpen = true;
+      // A server that had closed both directions would answer the body with a reset.
+      await once(client, 'end');
+      client.end(Buffer.alloc(20 * MB));
+      const hadError = await client.ended;
+      expect([hadError, client.received]).toEqual([
+        false,
+        expect.stringMatching(new RegExp(`^HTTP/1.1 ${status} .*\r\nConnection: close\r\n`, 's')),
+      ]);
+    },
+  );
 });
 
 describe('checksums', () => {

@@ -23,8 +23,8 @@ const CONTENT_HEADERS = [
 const AS_JSON: ErrorForm = { mediaType: 'application/problem+json', textOf: JSON.stringify };
 
 function isUploading(res: Res): boolean {
-  const { complete, httpVersionMajor } = res.req;
-  return httpVersionMajor === 1 && hasBody(res) && !complete && !awaitsContinue(res);
+  const { complete, httpVersionMajor, method } = res.req;
+  return httpVersionMajor === 1 && method !== 'HEAD' && hasBody(res) && !complete;
 }
 
 /** Sends a short answer, also to a request whose body has not been read. */
@@ -33,7 +33,10 @@ export function endEarly(res: Res, text: string, mediaType: string): void {
   if (!isUploading(res)) return void res.send(text);
 
   // Many clients read no answer until they have sent all of their body. Closing first would give them a broken pipe.
-  res.setHeader('Content-Length', Buffer.byteLength(text)).write(text);
+  res.setHeader('Content-Length', Buffer.byteLength(text));
+  // One that has asked for a 100 (Continue) may send its body without it, or never. So only the server's side is closed.
+  if (awaitsContinue(res)) res.setHeader('Connection', 'close').write(text, () => res.req.socket.end());
+  else res.write(text);
   const timer = setTimeout(() => res.req.socket.destroySoon(), DRAIN_MS);
   res.locals.lifetime.onEnd(() => clearTimeout(timer));
   res.req.once('end', () => res.end()).resume();
